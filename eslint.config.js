@@ -5,21 +5,37 @@ import tseslint from 'typescript-eslint';
 /** Data flows one way: each folder of src/ may import only the folders listed for it. */
 const mayImport = {
   model: [],
-  files: ['model'],
+  kinds: ['model'],
+  files: ['model', 'kinds'],
   git: ['model'],
-  ledger: ['model', 'git'],
-  plan: ['model'],
-  providers: ['model'],
-  apply: ['model', 'plan', 'ledger', 'providers'],
-  evaluate: ['model', 'plan', 'providers'],
-  report: ['model', 'plan'],
-  commands: ['model', 'files', 'git', 'ledger', 'plan', 'providers', 'apply', 'evaluate', 'report'],
+  plan: ['model', 'kinds'],
+  ledger: ['model', 'kinds', 'files', 'git', 'plan'],
+  evaluate: ['model', 'kinds', 'plan'],
+  providers: ['model', 'kinds', 'evaluate'],
+  engine: ['model', 'kinds', 'files', 'git', 'plan', 'ledger', 'evaluate', 'providers'],
+  apply: ['model', 'git', 'plan', 'ledger', 'providers'],
+  authoring: ['model', 'kinds', 'files', 'plan'],
+  report: ['model', 'kinds', 'plan'],
   github: ['model'],
-  cli: ['model', 'plan', 'report', 'commands', 'sandbox'],
-  action: ['model', 'git', 'plan', 'report', 'commands', 'github'],
+  commands: [
+    'model',
+    'kinds',
+    'files',
+    'git',
+    'plan',
+    'ledger',
+    'evaluate',
+    'providers',
+    'engine',
+    'apply',
+    'authoring',
+    'github',
+  ],
+  cli: ['model', 'plan', 'report', 'engine', 'commands', 'sandbox'],
+  action: ['model', 'git', 'plan', 'report', 'engine', 'commands', 'github'],
   sandbox: [],
 };
-const pure = ['model', 'plan', 'report'];
+const pure = ['model', 'kinds', 'plan', 'report'];
 
 const importDirections = Object.entries(mayImport).map(([folder, allowed]) => {
   const forbidden = Object.keys(mayImport).filter((other) => other !== folder && !allowed.includes(other));

@@ -9,7 +9,7 @@ import { commentFailure, commentOutcomes } from './outcomes.ts';
 import { blockFindings, type Finding, publishFindings, publishOutputs } from './publish.ts';
 import { annotate, fail, log, setOutputs, summarise, SUMMARY_LIMIT } from './runner.ts';
 import { requireToken } from './token.ts';
-import { Tracer } from './tracer.ts';
+import { PullRequestFinder } from './pull-request-finder.ts';
 import { type Trunk, trunkOf } from './trunk.ts';
 
 const SUPERSEDED = 'Newer changes to these files have been merged, so this run leaves them to a newer one.';
@@ -19,7 +19,7 @@ export async function runApply(job: Job): Promise<void> {
   const trunk = await requireTrunk(job);
   if (trunk.hasMovedOn) return annotate('notice', SUPERSEDED);
 
-  const tracer = new Tracer(job, trunk.name);
+  const tracer = new PullRequestFinder(job, trunk.name);
   let result: ApplyResult;
   try {
     await requireToken(job);

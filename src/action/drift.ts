@@ -1,6 +1,6 @@
 import { drift } from '../commands/drift.ts';
 import { pull } from '../commands/pull.ts';
-import { openWorkspace } from '../commands/workspace.ts';
+import { openWorkspace } from '../engine/folder.ts';
 import { bodyOf, POST_LIMIT, type Topic } from '../github/posts.ts';
 import {
   closeIssue,

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { dirname, relative, resolve, sep } from 'node:path';
-import type { CommonOptions, ProgressEvent } from '../commands/options.ts';
+import type { CommonOptions, ProgressEvent } from '../engine/options.ts';
 import { Repository } from '../git/repository.ts';
 import { connect, type GitHub } from '../github/client.ts';
 import { GitHubError } from '../github/errors.ts';

@@ -9,11 +9,11 @@ import type { ApplyResult } from '../plan/types.ts';
 import { applyMarkdown, mentionsRequest, withdrawsRequest } from '../report/index.ts';
 import { ifPossible, type Job, postOf } from './job.ts';
 import { failureMarkdown, runLink } from './markdown.ts';
-import type { Tracer } from './tracer.ts';
+import type { PullRequestFinder } from './pull-request-finder.ts';
 
 const EARLIER = { open: '\n\n<details><summary>Earlier runs</summary>\n\n', close: '\n\n</details>' };
 
-export async function commentOutcomes(job: Job, tracer: Tracer, result: ApplyResult): Promise<void> {
+export async function commentOutcomes(job: Job, tracer: PullRequestFinder, result: ApplyResult): Promise<void> {
   const withdrawn = await withdrawalsByPullRequest(job, tracer, result);
   for (const number of unique([...tracer.concerned.keys(), ...withdrawn.keys()])) {
     const own = narrowed(result, tracer.concerned.get(number) ?? new Set(), withdrawn.get(number) ?? []);
@@ -37,7 +37,7 @@ export async function commentOutcomes(job: Job, tracer: Tracer, result: ApplyRes
 /** A withdrawn request has no step to trace. It concerns those that waited for it, and those whose plan withdrew it. */
 async function withdrawalsByPullRequest(
   { github, directory }: Job,
-  tracer: Tracer,
+  tracer: PullRequestFinder,
   { plan, finished }: ApplyResult,
 ): Promise<Map<number, Withdrawal[]>> {
   const withdrawn = new Map<number, Withdrawal[]>();
@@ -57,7 +57,7 @@ async function withdrawalsByPullRequest(
 }
 
 /** Tells those who are waiting for an apply that it did not get as far as any outcome. */
-export async function commentFailure(job: Job, tracer: Tracer, error: unknown): Promise<void> {
+export async function commentFailure(job: Job, tracer: PullRequestFinder, error: unknown): Promise<void> {
   const numbers = new Set(tracer.concerned.keys());
   const latest = await tracer.latest();
   const topic = { kind: 'plan', directory: job.directory } as const;

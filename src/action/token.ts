@@ -1,6 +1,6 @@
-import { tokenFor } from '../commands/connect.ts';
-import { providerAt } from '../commands/earlier-provider.ts';
-import { openWorkspace } from '../commands/workspace.ts';
+import { tokenFor } from '../engine/connect.ts';
+import { providerAt } from '../engine/earlier-provider.ts';
+import { openWorkspace } from '../engine/folder.ts';
 import { FlagplanError } from '../model/problems.ts';
 import type { Job } from './job.ts';
 

@@ -1,4 +1,4 @@
-import { openWorkspace } from '../commands/workspace.ts';
+import { openWorkspace } from '../engine/folder.ts';
 import { relation } from '../git/ancestry.ts';
 import { remoteBranch } from '../git/remote.ts';
 import { FlagplanError } from '../model/problems.ts';

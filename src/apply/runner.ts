@@ -5,20 +5,20 @@ import { groupBy } from '../model/json.ts';
 import { FlagplanError, messageOf } from '../model/problems.ts';
 import { type Live, revisionOf } from '../model/resource.ts';
 import { plain, say, type Sentence } from '../model/sentence.ts';
-import type { Draft } from '../plan/draft.ts';
-import type { DraftStep } from '../plan/steps.ts';
+import type { ChangeSet } from '../plan/diff/index.ts';
+import type { DiffStep } from '../plan/diff/steps.ts';
 import type { Outcome, Plan, Step } from '../plan/types.ts';
 import { VendorError } from '../providers/errors.ts';
 import type { Adapter, Edit, Provider, WriteContext, Written } from '../providers/provider.ts';
-import { fieldNames, objectionTo, outstanding, targetOf } from './look.ts';
+import { fieldNames, objectionTo, outstanding, targetOf } from './preconditions.ts';
 
 export interface RunSettings {
-  readonly draft: Draft;
+  readonly draft: ChangeSet;
   readonly plan: Plan;
   readonly provider: Provider;
   /** Throws when this run may no longer write. */
   readonly verifyClaim: () => Promise<void>;
-  readonly commentFor: (step: DraftStep) => string;
+  readonly commentFor: (step: DiffStep) => string;
   readonly signal?: AbortSignal;
   readonly onOutcome?: (outcome: Outcome) => void;
 }
@@ -27,7 +27,7 @@ type Result = Omit<Outcome, 'step' | 'address'>;
 
 /** A step being tried, with what an earlier try left in doubt. */
 interface Attempt {
-  readonly step: DraftStep;
+  readonly step: DiffStep;
   readonly doubt?: { readonly versions: string; readonly error: VendorError };
   /** Why the last try was turned away, when nothing of it was stored. */
   readonly refusal?: VendorError;
@@ -39,7 +39,7 @@ const IMPATIENT_TRIES = 2;
 export class Runner {
   readonly #settings: RunSettings;
   readonly #planned: ReadonlyMap<string, Step>;
-  readonly #outcomes = new Map<DraftStep, Outcome>();
+  readonly #outcomes = new Map<DiffStep, Outcome>();
   readonly #lastReplies = new Map<Address, Live | undefined>();
   #stopped: Sentence | undefined;
 
@@ -70,7 +70,7 @@ export class Runner {
   }
 
   /** The outcome of a step that is not to be tried now. */
-  #held(step: DraftStep): Result | undefined {
+  #held(step: DiffStep): Result | undefined {
     const [block] = this.#planned.get(step.id)?.blocks ?? [];
     if (block) return { status: 'blocked', detail: block.reason };
     if (this.#settings.signal?.aborted) this.#stopped ??= say`The apply was cancelled.`;
@@ -83,7 +83,7 @@ export class Runner {
   }
 
   /** A write that may have been stored is read back before it is sent again. */
-  async #write(adapter: Adapter, steps: readonly DraftStep[]): Promise<void> {
+  async #write(adapter: Adapter, steps: readonly DiffStep[]): Promise<void> {
     let attempts: readonly Attempt[] = steps.map((step) => ({ step }));
     for (let round = 1; attempts.length > 0; round++) {
       const ready = await this.#look(adapter, attempts);
@@ -94,7 +94,7 @@ export class Runner {
           this.#finish(step, failed(doubt?.error ?? refusal ?? 'The vendor kept turning it away.'));
         return;
       }
-      const context = { comment: this.#settings.commentFor(first.step), impatient: round <= IMPATIENT_TRIES };
+      const context = { comment: this.#settings.commentFor(first.step), abortIfDelayed: round <= IMPATIENT_TRIES };
       const replies = await send(
         adapter,
         ready.map(({ edit }) => edit),
@@ -102,8 +102,8 @@ export class Runner {
       );
       attempts = ready.flatMap(({ step, doubt, edit }, index): Attempt[] => {
         const reply = replies[index] ?? new Error('The provider gave no result for this write.');
-        if (reply instanceof VendorError && reply.fate === 'stale') return [{ step, doubt, refusal: reply }];
-        if (reply instanceof VendorError && reply.fate === 'unknown') {
+        if (reply instanceof VendorError && reply.failure === 'stale') return [{ step, doubt, refusal: reply }];
+        if (reply instanceof VendorError && reply.failure === 'unknown') {
           return [{ step, doubt: { versions: versionsOf(step, edit.live), error: reply } }];
         }
         this.#finish(step, reply instanceof Error ? failed(reply, doubt !== undefined) : this.#confirm(step, reply));
@@ -170,7 +170,7 @@ export class Runner {
     return (only?.step.phase === 'clean-up' ? draft.input.environments : plan.environments).map(({ key }) => key);
   }
 
-  #editOf(step: DraftStep, live: Live | undefined): Edit {
+  #editOf(step: DiffStep, live: Live | undefined): Edit {
     const { id, address, action, phase, changes } = step;
     return {
       id,
@@ -185,7 +185,7 @@ export class Runner {
   }
 
   /** A success status does not prove that a change landed; the reply does. */
-  #confirm(step: DraftStep, written: Written): Result {
+  #confirm(step: DiffStep, written: Written): Result {
     if (written.status !== 'applied') return written;
     this.#lastReplies.set(step.resource.address, written.live);
     const { waiting } = outstanding(step, written.live, this.#settings.draft.input);
@@ -196,7 +196,7 @@ export class Runner {
     };
   }
 
-  #finish(step: DraftStep, result: Result): void {
+  #finish(step: DiffStep, result: Result): void {
     const outcome = { step: step.id, address: step.address, ...result };
     this.#outcomes.set(step, outcome);
     this.#settings.onOutcome?.(outcome);
@@ -216,7 +216,7 @@ async function send(adapter: Adapter, edits: readonly Edit[], context: WriteCont
   return Promise.all(edits.map((edit) => adapter.write(edit, context).catch(asError)));
 }
 
-function versionsOf(step: DraftStep, live: Live | undefined): string {
+function versionsOf(step: DiffStep, live: Live | undefined): string {
   return [...new Set(step.changes.map(({ environment }) => revisionOf(live, environment).version))].join();
 }
 

@@ -1,4 +1,4 @@
-import type { ProgressEvent } from '../commands/options.ts';
+import type { ProgressEvent } from '../engine/options.ts';
 import { inert } from '../report/inert.ts';
 
 /** Quick work shows nothing. */

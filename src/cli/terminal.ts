@@ -1,7 +1,7 @@
 // Results go to stdout. Progress, advice and errors go to stderr.
 import picocolors from 'picocolors';
-import { EXIT } from '../commands/exit-code.ts';
-import type { CommonOptions } from '../commands/options.ts';
+import { EXIT } from '../plan/exit-code.ts';
+import type { CommonOptions } from '../engine/options.ts';
 import { type Diagnostic, FlagplanError, InvalidFilesError, isError, messageOf } from '../model/problems.ts';
 import { counted } from '../model/sentence.ts';
 import { inert } from '../report/inert.ts';

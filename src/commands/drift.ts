@@ -2,16 +2,16 @@ import pLimit from 'p-limit';
 import { markedCommit } from '../apply/comment.ts';
 import { type Address, resourceOf, within } from '../model/address.ts';
 import { ARCHIVED } from '../model/change.ts';
-import { kindNamed } from '../model/kinds/index.ts';
+import { kindNamed } from '../kinds/index.ts';
 import { say } from '../model/sentence.ts';
 import type { Note } from '../model/step.ts';
 import { DAY_MS } from '../model/time.ts';
-import { driftOf } from '../plan/drift.ts';
+import { driftOf } from '../plan/describe/drift.ts';
 import { type Drift, type DriftReport, PLAN_VERSION } from '../plan/types.ts';
-import type { CommonOptions } from './options.ts';
-import { openBooks } from './planning/books.ts';
-import { inSituation, type Situation } from './planning/situation.ts';
-import { openWorkspace } from './workspace.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { loadLedger } from '../ledger/load.ts';
+import { inSituation, type Situation } from '../engine/build-plan.ts';
+import { openWorkspace } from '../engine/folder.ts';
 
 export interface DriftOptions extends CommonOptions {
   readonly only?: readonly string[];
@@ -26,7 +26,7 @@ const AT_ONCE = 4;
 export async function drift(options: DriftOptions = {}): Promise<DriftReport> {
   const workspace = await openWorkspace(options);
   const { config } = workspace;
-  return inSituation(workspace, openBooks(workspace), { only: options.only, access: 'read' }, async (situation) => {
+  return inSituation(workspace, loadLedger(workspace), { only: options.only, access: 'read' }, async (situation) => {
     const { draft, provider } = situation;
     const moved = draft.resources.flatMap((resource) =>
       driftOf(resource, ['drift', 'conflict', 'takeover'], draft.input),
@@ -35,7 +35,7 @@ export async function drift(options: DriftOptions = {}): Promise<DriftReport> {
     const [explained, unfiled, survey] = await Promise.all([
       Promise.all(moved.map((each) => limit(() => withHistory(each, situation)))),
       options.only?.length ? [] : findUnfiled(situation),
-      provider.survey({
+      provider.pendingChanges({
         edits: [],
         drifted: moved.map(({ address }) => ({ address, live: draft.input.live.get(resourceOf(address)) })),
         covers: () => false,

@@ -2,7 +2,6 @@ import { closest } from 'fastest-levenshtein';
 import { decide } from '../evaluate/decide.ts';
 import { Evaluator, HOLDS } from '../evaluate/evaluator.ts';
 import { PatternGuard } from '../evaluate/patterns.ts';
-import { loadEngine } from '../evaluate/sdk/engine.ts';
 import { closureOf, isSegment, type State } from '../evaluate/state.ts';
 import { valueOf } from '../evaluate/variations.ts';
 import { nameOf, variationText } from '../evaluate/words.ts';
@@ -12,12 +11,12 @@ import { FlagplanError } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import type { Evaluation, Served } from '../plan/evaluation.ts';
 import { PLAN_VERSION } from '../plan/types.ts';
-import { checkedEnvironments, connect } from './connect.ts';
-import { filesState, liveState } from './evaluation/states.ts';
-import type { CommonOptions } from './options.ts';
-import { LiveReader } from './planning/reader.ts';
-import { byAddress } from './planning/revision.ts';
-import { loadDocuments, openWorkspace, type Workspace } from './workspace.ts';
+import { checkedEnvironments, connect } from '../engine/connect.ts';
+import { filesState, liveState } from '../engine/sdk-states.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { LiveReader } from '../engine/live-reader.ts';
+import { byAddress } from '../engine/folder-at-commit.ts';
+import { loadDocuments, openWorkspace, type Workspace } from '../engine/folder.ts';
 
 export interface EvaluateOptions extends CommonOptions {
   /** A flag's key, or `flag/KEY`, `segment/KEY` or `ai-config/KEY`. */
@@ -41,7 +40,7 @@ export async function evaluate(options: EvaluateOptions): Promise<Evaluation> {
   const address = addressOf(subject, environment);
   const state = live ? await readLive(workspace, declared, address) : fromFiles(workspace, declared, address);
 
-  const bench = { engine: await loadEngine(workspace.config.provider), guard: new PatternGuard(), work: 0 };
+  const bench = { sdk: await workspace.vendor.loadSdk(), guard: new PatternGuard(), work: 0 };
   const { status, variations = [], why } = await decide(new Evaluator(bench, state), address, context);
   if (status === 'refused') throw new FlagplanError(`Nothing is served: ${why.text}.`);
   const resource = state.find(address);

@@ -1,19 +1,19 @@
-import { Draft } from '../files/draft.ts';
+import { FileEdits } from '../files/file-edits.ts';
 import { type Added, addResources, copySchemas, type Skipped } from '../files/write/index.ts';
 import { type Address, addressOf, parseAddress, type Selector, selector, within } from '../model/address.ts';
 import { ARCHIVED } from '../model/change.ts';
 import type { Config } from '../model/config.ts';
 import { isList } from '../model/json.ts';
 import type { Kind } from '../model/kind.ts';
-import { kindNamed, KINDS } from '../model/kinds/index.ts';
+import { kindNamed, KINDS } from '../kinds/index.ts';
 import { FlagplanError } from '../model/problems.ts';
-import { bare, fieldsOf, type Resource, scopesOf } from '../model/resource.ts';
+import { bare, fieldsOf, type Resource, unitsOf } from '../model/resource.ts';
 import { say } from '../model/sentence.ts';
 import { VendorError } from '../providers/errors.ts';
-import { checkedEnvironments, connect } from './connect.ts';
-import type { CommonOptions } from './options.ts';
-import { LISTED_KINDS, LiveReader } from './planning/reader.ts';
-import { loadDocuments, openWorkspace, type Workspace } from './workspace.ts';
+import { checkedEnvironments, connect } from '../engine/connect.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { LISTED_KINDS, LiveReader } from '../engine/live-reader.ts';
+import { loadDocuments, openWorkspace, type Workspace } from '../engine/folder.ts';
 
 export interface ImportOptions extends CommonOptions {
   /** Addresses, with globs. By default, everything. */
@@ -59,7 +59,7 @@ export async function importResources(options: ImportOptions = {}): Promise<Impo
   const unfiled = wanted.filter((each) => !filed.has(addressOf(each)));
   const current = unfiled.filter(({ fields }) => options.archived || fields[ARCHIVED] !== true);
 
-  const draft = new Draft(workspace.dir);
+  const draft = new FileEdits(workspace.dir);
   const { added, skipped } = await addResources(draft, current, { config, others: [...live, ...declared] });
   if (added.length > 0) await copySchemas(draft);
   await draft.save();
@@ -123,7 +123,7 @@ export function managedPart(
 }
 
 function hasTag(resource: Resource, tags: readonly string[]): boolean {
-  return scopesOf(resource).some((scope) => {
+  return unitsOf(resource).some((scope) => {
     const own = fieldsOf(resource, scope)?.tags;
     return isList(own) && tags.some((tag) => own.includes(tag));
   });

@@ -7,9 +7,9 @@ import { Repository } from '../git/repository.ts';
 import type { Config, ProviderName } from '../model/config.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { vendorNamed } from '../providers/index.ts';
-import { connect, tokenFor } from './connect.ts';
-import type { CommonOptions } from './options.ts';
-import { workflowFiles } from './workflows.ts';
+import { connect, tokenFor } from '../engine/connect.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { workflowFiles } from '../github/workflows.ts';
 
 export interface InitOptions extends CommonOptions {
   readonly provider: ProviderName;

@@ -1,10 +1,10 @@
 import type { Allowance, Guard, Plan } from '../plan/types.ts';
-import type { CommonOptions } from './options.ts';
-import { openBooks } from './planning/books.ts';
-import { offlinePlan } from './planning/offline.ts';
-import { openPlanner } from './planning/planner.ts';
-import { type DraftOptions, inSituation } from './planning/situation.ts';
-import { openWorkspace } from './workspace.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { loadLedger } from '../ledger/load.ts';
+import { offlinePlan } from '../engine/offline-plan.ts';
+import { openPlanner } from '../engine/planner.ts';
+import { type DraftOptions, inSituation } from '../engine/build-plan.ts';
+import { openWorkspace } from '../engine/folder.ts';
 
 export interface PlanOptions extends CommonOptions, DraftOptions {
   /** The guards to lift. */
@@ -17,7 +17,7 @@ export interface PlanOptions extends CommonOptions, DraftOptions {
 export async function plan(options: PlanOptions = {}): Promise<Plan> {
   const workspace = await openWorkspace(options);
   if (options.offline) return offlinePlan(workspace, options);
-  return inSituation(workspace, openBooks(workspace), { ...options, access: 'read' }, async (situation) =>
+  return inSituation(workspace, loadLedger(workspace), { ...options, access: 'read' }, async (situation) =>
     (await openPlanner(situation, options)).plan(options.allow ?? []),
   );
 }

@@ -1,5 +1,5 @@
 import { structuredPatch } from 'diff';
-import type { FileChange } from '../files/draft.ts';
+import type { FileChange } from '../files/file-edits.ts';
 import { disagreement } from '../files/edit/agreement.ts';
 import { editResources, type Rewrite } from '../files/edit/index.ts';
 import { isIgnored } from '../files/ignore.ts';
@@ -7,16 +7,16 @@ import { listFiles } from '../files/index.ts';
 import { nearest, suggestion } from '../files/problem.ts';
 import { type Address, addressOf, resourceOf, selector } from '../model/address.ts';
 import type { Config } from '../model/config.ts';
-import { kindNamed } from '../model/kinds/index.ts';
+import { kindNamed } from '../kinds/index.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { type Declared, type Fields, fieldsOf, withFields } from '../model/resource.ts';
 import { say, type Sentence } from '../model/sentence.ts';
-import { segmentReferences, unexpired } from '../model/targeting/refs.ts';
-import { ruleKey } from '../model/targeting/rules.ts';
-import type { Targeting } from '../model/targeting/types.ts';
-import type { CommonOptions } from './options.ts';
-import { assertValid } from './valid-draft.ts';
-import { loadDocuments, openWorkspace } from './workspace.ts';
+import { segmentReferences, unexpired } from '../kinds/targeting/refs.ts';
+import { ruleKey } from '../kinds/targeting/rules.ts';
+import type { Targeting } from '../kinds/targeting/types.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { assertValid } from '../engine/valid-draft.ts';
+import { loadDocuments, openWorkspace } from '../engine/folder.ts';
 
 export interface PromoteOptions extends CommonOptions {
   /** A flag's key, or the address of a flag or an AI config. */

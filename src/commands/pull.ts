@@ -1,4 +1,4 @@
-import type { Draft } from '../files/draft.ts';
+import type { FileEdits } from '../files/file-edits.ts';
 import { editResources, type Rewrite } from '../files/edit/index.ts';
 import { addResources, type Skipped } from '../files/write/index.ts';
 import { type Address, resourceOf, within } from '../model/address.ts';
@@ -8,14 +8,14 @@ import { isObject, type Json, own, unique } from '../model/json.ts';
 import type { Kind } from '../model/kind.ts';
 import type { Resource } from '../model/resource.ts';
 import { plain, say } from '../model/sentence.ts';
-import type { Difference } from '../plan/merge.ts';
-import { reconcile, type Reconciled } from '../plan/reconcile.ts';
+import type { Difference } from '../plan/diff/merge.ts';
+import { diffResource, type ResourceDiff } from '../plan/diff/resource.ts';
 import { managedPart } from './import.ts';
-import type { CommonOptions } from './options.ts';
-import { openBooks } from './planning/books.ts';
-import { inSituation, type Situation } from './planning/situation.ts';
-import { assertValid } from './valid-draft.ts';
-import { openWorkspace } from './workspace.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { loadLedger } from '../ledger/load.ts';
+import { inSituation, type Situation } from '../engine/build-plan.ts';
+import { assertValid } from '../engine/valid-draft.ts';
+import { openWorkspace } from '../engine/folder.ts';
 
 export interface PullOptions extends CommonOptions {
   /** Addresses, with globs. By default, everything. */
@@ -35,12 +35,12 @@ export interface Pulled {
 /** Writes what changed at the vendor back into the files. Every byte that need not change stays. */
 export async function pull(options: PullOptions = {}): Promise<Pulled> {
   const workspace = await openWorkspace(options);
-  return inSituation(workspace, openBooks(workspace), { only: options.only, access: 'read' }, async (situation) => {
+  return inSituation(workspace, loadLedger(workspace), { only: options.only, access: 'read' }, async (situation) => {
     // As for reverting drift, so that every difference names a variation by the value that it has in the file.
     const input = { ...situation.draft.input, revertDrift: true };
     const choices = situation.draft.resources
       .filter(({ differences }) => differences.length > 0)
-      .map(({ address }) => choose(reconcile(address, input), options.theirs ?? false));
+      .map(({ address }) => choose(diffResource(address, input), options.theirs ?? false));
     const taken = choices.filter(({ differences }) => differences.length > 0);
     const { draft, refused } = await edit(taken, situation);
     await assertValid(workspace, draft, situation.desired.paths);
@@ -60,13 +60,13 @@ export async function pull(options: PullOptions = {}): Promise<Pulled> {
 }
 
 interface Choice {
-  readonly resource: Reconciled;
+  readonly resource: ResourceDiff;
   /** Those to settle in favour of live. */
   readonly differences: readonly Difference[];
   readonly skipped: readonly Skipped[];
 }
 
-function choose(resource: Reconciled, theirs: boolean): Choice {
+function choose(resource: ResourceDiff, theirs: boolean): Choice {
   const births = resource.differences.filter(creates);
   // Where it does not exist, that is the only difference that counts.
   const told = resource.differences.filter(
@@ -89,11 +89,14 @@ function choose(resource: Reconciled, theirs: boolean): Choice {
   return { resource, differences: told.filter(({ verdict }) => verdict === 'drift'), skipped };
 }
 
-function addressesOf({ address }: Reconciled, differences: readonly Difference[]): Address[] {
+function addressesOf({ address }: ResourceDiff, differences: readonly Difference[]): Address[] {
   return unique(differences.map(({ environment }) => within(address, environment)));
 }
 
-async function edit(choices: readonly Choice[], situation: Situation): Promise<{ draft: Draft; refused: Skipped[] }> {
+async function edit(
+  choices: readonly Choice[],
+  situation: Situation,
+): Promise<{ draft: FileEdits; refused: Skipped[] }> {
   const { workspace, desired, reader } = situation;
   const { dir, config } = workspace;
   const rewrites = choices.flatMap(({ resource, differences }): Rewrite[] => {
@@ -130,7 +133,7 @@ function towardsLive(kind: Kind, difference: Difference): Change {
 }
 
 /** Where the vendor keeps no variations, a rule can come to serve a value that no difference adds to the file. */
-function missingItems({ address, kind, live }: Reconciled, target: Resource): Change[] {
+function missingItems({ address, kind, live }: ResourceDiff, target: Resource): Change[] {
   return (kind.references?.(target) ?? []).flatMap(({ to, item }): Change[] => {
     if (!item || resourceOf(to) !== address) return [];
     const { field, id } = item;

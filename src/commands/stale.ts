@@ -1,12 +1,12 @@
 import { type Address, addressOf, resourceOf, selector } from '../model/address.ts';
 import { groupBy, unique } from '../model/json.ts';
-import { type Flag, flagKind } from '../model/kinds/flag.ts';
+import { type Flag, flagKind } from '../kinds/flag/index.ts';
 import type { Live } from '../model/resource.ts';
 import { type StaleReport, staleFlags } from '../plan/stale.ts';
 import { PLAN_VERSION } from '../plan/types.ts';
-import { checkedEnvironments, connect } from './connect.ts';
-import type { CommonOptions } from './options.ts';
-import { loadDocuments, openWorkspace } from './workspace.ts';
+import { checkedEnvironments, connect } from '../engine/connect.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { loadDocuments, openWorkspace } from '../engine/folder.ts';
 
 export interface StaleOptions extends CommonOptions {
   readonly only?: readonly string[];

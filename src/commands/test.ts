@@ -1,15 +1,14 @@
 import { Evaluator } from '../evaluate/evaluator.ts';
 import { PatternGuard } from '../evaluate/patterns.ts';
-import { loadEngine } from '../evaluate/sdk/engine.ts';
 import { runSuite, subjectOf } from '../evaluate/suites.ts';
 import { selector } from '../model/address.ts';
 import { FlagplanError } from '../model/problems.ts';
 import type { CaseResult, TestReport } from '../plan/evaluation.ts';
 import { PLAN_VERSION } from '../plan/types.ts';
-import { filesState } from './evaluation/states.ts';
-import type { CommonOptions } from './options.ts';
-import { byAddress } from './planning/revision.ts';
-import { loadDocuments, openWorkspace } from './workspace.ts';
+import { filesState } from '../engine/sdk-states.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { byAddress } from '../engine/folder-at-commit.ts';
+import { loadDocuments, openWorkspace } from '../engine/folder.ts';
 
 export interface TestOptions extends CommonOptions {
   /** Addresses of the tests' subjects, with globs. By default, all. */
@@ -32,7 +31,7 @@ export async function test(options: TestOptions = {}): Promise<TestReport> {
 
   const cases: CaseResult[] = [];
   if (suites.length > 0) {
-    const bench = { engine: await loadEngine(workspace.config.provider), guard: new PatternGuard(), work: 0 };
+    const bench = { sdk: await workspace.vendor.loadSdk(), guard: new PatternGuard(), work: 0 };
     const evaluator = new Evaluator(bench, filesState(byAddress(declared), Date.now()));
     for (const suite of suites) cases.push(...(await runSuite(suite, evaluator)));
   }

@@ -1,6 +1,6 @@
-import type { CommonOptions } from './options.ts';
-import { needingGit, openBooks } from './planning/books.ts';
-import { openWorkspace } from './workspace.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { needingGit, loadLedger } from '../ledger/load.ts';
+import { openWorkspace } from '../engine/folder.ts';
 
 export interface Unlocked {
   /** The claim that was released. Absent when there was none. */
@@ -11,7 +11,7 @@ export interface Unlocked {
 export async function unlock(options: CommonOptions = {}): Promise<Unlocked> {
   const workspace = await openWorkspace(options);
   for (;;) {
-    const { store, tip, ledger } = needingGit(await openBooks(workspace), 'A claim is kept in the ledger, in git.');
+    const { store, tip, ledger } = needingGit(await loadLedger(workspace), 'A claim is kept in the ledger, in git.');
     if (!ledger.claim) return {};
     const { host, pid } = ledger.claim;
     if (await store.save(tip, { ...ledger, claim: undefined }, 'Release the claim')) return { released: { host, pid } };

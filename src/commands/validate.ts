@@ -1,7 +1,7 @@
 import { listFiles } from '../files/index.ts';
 import type { Diagnostic } from '../model/problems.ts';
-import type { CommonOptions } from './options.ts';
-import { loadDocuments, openWorkspace } from './workspace.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { loadDocuments, openWorkspace } from '../engine/folder.ts';
 
 export interface Validation {
   /** Warnings. Errors are thrown together, as an `InvalidFilesError`. */

@@ -2,11 +2,11 @@
 import { type Address, parseAddress } from '../model/address.ts';
 import { groupBy, type JsonObject } from '../model/json.ts';
 import { joined, plain, say, type Sentence } from '../model/sentence.ts';
-import { conditionText, ruleName } from '../model/targeting/sentences.ts';
-import { DEFAULT_CONTEXT_KIND, type Individual, type VariationRef } from '../model/targeting/types.ts';
+import { conditionText, ruleName } from '../kinds/targeting/sentences.ts';
+import { DEFAULT_CONTEXT_KIND, type Individual, type VariationRef } from '../kinds/targeting/types.ts';
 import { type Branch, explore, whereUnknown } from './buckets.ts';
 import { type Evaluator, HOLDS } from './evaluator.ts';
-import type { Answer } from './sdk/engine.ts';
+import type { Answer } from './sdk.ts';
 import { environmentOf, isSegment, membershipOf } from './state.ts';
 import { reasonText } from './words.ts';
 

@@ -1,23 +1,23 @@
 // Asks a vendor's SDK what a state serves, and keeps its answer only where the state holds all that it rests on.
 import { type Address, addressOf, parseAddress, resourceOf } from '../model/address.ts';
 import type { JsonObject } from '../model/json.ts';
-import { kindNamed } from '../model/kinds/index.ts';
-import type { SegmentFields } from '../model/kinds/segment.ts';
+import { kindNamed } from '../kinds/index.ts';
+import type { SegmentFields } from '../kinds/segment/index.ts';
 import { type Resource, withFields } from '../model/resource.ts';
 import { messageOf } from '../model/problems.ts';
 import { say, type Sentence } from '../model/sentence.ts';
-import { unexpired } from '../model/targeting/refs.ts';
-import { conditionKey } from '../model/targeting/rules.ts';
-import type { Clause, Targeting } from '../model/targeting/types.ts';
+import { unexpired } from '../kinds/targeting/refs.ts';
+import { conditionKey } from '../kinds/targeting/rules.ts';
+import type { Clause, Targeting } from '../kinds/targeting/types.ts';
 import type { Dice, Draw } from './buckets.ts';
 import { type PatternGuard, textsIn } from './patterns.ts';
-import { type Answer, type Engine, type Program, unknown } from './sdk/engine.ts';
+import { type Answer, type Sdk, type Program, unknown } from './sdk.ts';
 import { closureOf, dependenciesOf, environmentOf, isSegment, membershipOf, type State, targetingOf } from './state.ts';
 import { nameOf } from './words.ts';
 
 /** What the evaluators of one run share. */
-export interface Bench {
-  readonly engine: Engine;
+export interface EvaluationContext {
+  readonly sdk: Sdk;
   readonly guard: PatternGuard;
   /** In evaluations. Limits on it bound a plan's time, and give the same plan on any machine. */
   work: number;
@@ -39,10 +39,10 @@ const WORK_OF_LOADING = 20;
 
 export class Evaluator {
   readonly state: State;
-  readonly #bench: Bench;
+  readonly #bench: EvaluationContext;
   readonly #subjects = new Map<string, Subject>();
 
-  constructor(bench: Bench, state: State) {
+  constructor(bench: EvaluationContext, state: State) {
     this.#bench = bench;
     this.state = state;
   }
@@ -63,7 +63,7 @@ export class Evaluator {
       const field = fields.find((each) => targeting[each] === undefined && each in environmentFields);
       return field && unknown(say`the file of ${nameOf(resource)} leaves ${field} to the vendor`);
     };
-    const whileOff = this.#bench.engine.servesOffVariation ? gap('offVariation') : undefined;
+    const whileOff = this.#bench.sdk.servesOffVariation ? gap('offVariation') : undefined;
     if (answer.reason.kind === 'off') return gap('enabled') ?? whileOff ?? answer;
 
     let doubted: Answer | undefined;
@@ -115,7 +115,7 @@ export class Evaluator {
 
   #isBig(segment: Resource, environment: string): boolean {
     const live = this.state.live?.get(addressOf(segment));
-    const hidden = live !== undefined && this.#bench.engine.hidesMembers(live, environment);
+    const hidden = live !== undefined && this.#bench.sdk.hidesMembers(live, environment);
     return hidden || membershipOf(segment, environment).unbounded === true;
   }
 
@@ -170,7 +170,7 @@ export class Evaluator {
     });
     const read = [addressOf(resource), ...dependencies.map(resourceOf)];
     this.#bench.work += WORK_OF_LOADING;
-    return this.#bench.engine.load({
+    return this.#bench.sdk.load({
       resources: [resource, ...others].map((each) => withoutExpired(each, environment, state.now)),
       live: state.live && read.flatMap((address) => state.live?.get(address) ?? []),
       environment,

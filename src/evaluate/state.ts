@@ -1,11 +1,11 @@
 import { type Address, addressOf, type Identity, parseAddress, resourceOf } from '../model/address.ts';
 import { ARCHIVED } from '../model/change.ts';
 import { own, unique } from '../model/json.ts';
-import { kindNamed } from '../model/kinds/index.ts';
-import type { SegmentFields } from '../model/kinds/segment.ts';
+import { kindNamed } from '../kinds/index.ts';
+import type { SegmentFields } from '../kinds/segment/index.ts';
 import type { Live, Resource } from '../model/resource.ts';
-import { segmentReferences } from '../model/targeting/refs.ts';
-import type { Targeting } from '../model/targeting/types.ts';
+import { segmentReferences } from '../kinds/targeting/refs.ts';
+import type { Targeting } from '../kinds/targeting/types.ts';
 
 /** Flags, segments and AI configs at one moment. A field that a resource leaves out is unknown. */
 export interface State {

@@ -1,11 +1,11 @@
 import { equal, type Json } from '../model/json.ts';
-import { type AiConfig, builtInVariations } from '../model/kinds/ai/config.ts';
-import { changedParts } from '../model/kinds/ai/variation.ts';
-import { type Flag, impliedVariations } from '../model/kinds/flag.ts';
-import { refOf, valueOfRef, variationsNamed } from '../model/kinds/variations.ts';
+import { type AiConfig, builtInVariations } from '../kinds/ai-config/index.ts';
+import { changedParts } from '../kinds/ai-config/variation.ts';
+import { type Flag, impliedVariations } from '../kinds/flag/index.ts';
+import { refOf, valueOfRef, variationsNamed } from '../kinds/flag/variations.ts';
 import type { Resource } from '../model/resource.ts';
-import { servedBy } from '../model/targeting/refs.ts';
-import type { Targeting, VariationRef } from '../model/targeting/types.ts';
+import { servedBy } from '../kinds/targeting/refs.ts';
+import type { Targeting, VariationRef } from '../kinds/targeting/types.ts';
 
 /** A flag's or an AI config's, in the vendor's order. */
 export function variationRefs(resource: Resource): VariationRef[] {

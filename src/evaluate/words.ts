@@ -1,10 +1,10 @@
 import type { Identity } from '../model/address.ts';
-import { kindNamed } from '../model/kinds/index.ts';
+import { kindNamed } from '../kinds/index.ts';
 import type { Resource } from '../model/resource.ts';
 import { plain, say, type Sentence } from '../model/sentence.ts';
-import { conditionText, ruleName } from '../model/targeting/sentences.ts';
-import type { Serve, VariationRef } from '../model/targeting/types.ts';
-import type { Reason } from './sdk/engine.ts';
+import { conditionText, ruleName } from '../kinds/targeting/sentences.ts';
+import type { Serve, VariationRef } from '../kinds/targeting/types.ts';
+import type { Reason } from './sdk.ts';
 import { isArchived, targetingOf } from './state.ts';
 
 export function nameOf({ kind, key }: Identity): Sentence {

@@ -63,7 +63,7 @@ export interface Codec<R extends Resource = Resource, Written extends JsonObject
   /** For an edit: restates references to variations whose values it changes, in this resource or in another. */
   follow?(resource: R, edit: Lookups): R;
   /** For `import`: a live resource without the fields that are not worth a line. */
-  concise?(resource: R): R;
+  omitDefaults?(resource: R): R;
 }
 
 /** The members that have a value, so that a field which a file leaves out is absent. */

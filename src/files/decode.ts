@@ -9,7 +9,7 @@ import { decodeIgnored, environmentsOf, type Ignored, isIgnored } from './ignore
 import { type Cursor, quoted } from './problem.ts';
 import { decodeText } from './yaml/text.ts';
 
-export interface Surroundings {
+export interface DocumentContext {
   readonly tree: FileTree;
   readonly config: Config;
   readonly now: number;
@@ -28,7 +28,7 @@ export interface Decoded {
 export async function decodeResource(
   codec: Codec,
   written: JsonObject,
-  around: Surroundings,
+  around: DocumentContext,
   at: Cursor,
 ): Promise<Decoded> {
   const { config, now } = around;
@@ -51,7 +51,7 @@ export async function decodeResource(
 
 async function readAttachment(
   typed: string,
-  { tree, file }: Surroundings,
+  { tree, file }: DocumentContext,
   read: Set<string>,
   at: Cursor,
 ): Promise<string | undefined> {

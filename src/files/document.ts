@@ -5,7 +5,7 @@ import type { JsonObject } from '../model/json.ts';
 import type { Diagnostic } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import type { Codec } from './codec.ts';
-import { decodeResource, type Surroundings } from './decode.ts';
+import { decodeResource, type DocumentContext } from './decode.ts';
 import { CONFIG_FILE } from './folder.ts';
 import { CODECS } from './kinds/index.ts';
 import { decodeTestSuite, TEST_FORMAT, type WrittenTest } from './kinds/test-suite.ts';
@@ -26,7 +26,7 @@ export type ReadDocument = (ResourceDocument & { readonly written: JsonObject })
 
 export async function readDocument(
   document: ParsedDocument,
-  around: Surroundings,
+  around: DocumentContext,
   diagnostics: Diagnostic[],
 ): Promise<ReadDocument | undefined> {
   const format = formatOf(document, diagnostics);
@@ -46,12 +46,12 @@ export async function readDocument(
     if (wellFormed) throw error;
     return undefined;
   } finally {
-    diagnostics.push(...places.diagnostics([...problems, ...withoutEchoes(at.problems, problems)]));
+    diagnostics.push(...places.diagnostics([...problems, ...dropFollowOnErrors(at.problems, problems)]));
   }
 }
 
 /** What is found at, inside or right around a value that breaks the schema only repeats that fault. */
-function withoutEchoes(found: readonly Problem[], known: readonly Problem[]): Problem[] {
+function dropFollowOnErrors(found: readonly Problem[], known: readonly Problem[]): Problem[] {
   if (known.length === 0) return [...found];
   const spoiled = new Set(known.flatMap(({ path }) => [path.join('\n'), path.slice(0, -1).join('\n')]));
   const broken = known.slice(0, LIMITS.problemsShown);

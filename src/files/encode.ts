@@ -3,14 +3,14 @@ import type { Config } from '../model/config.ts';
 import type { JsonObject } from '../model/json.ts';
 import type { Resource } from '../model/resource.ts';
 import type { Lookup } from './codec.ts';
-import type { Draft } from './draft.ts';
+import type { FileEdits } from './file-edits.ts';
 import { type FileTree, pathInside } from './folder.ts';
 import { type Ignored, withIgnored } from './ignore.ts';
 import { codecFor } from './kinds/index.ts';
 import { attachmentPath } from './write/paths.ts';
 
 export interface Encoding {
-  readonly draft: Draft;
+  readonly draft: FileEdits;
   readonly config: Config;
   readonly lookup: Lookup;
   /** The document's own file. */

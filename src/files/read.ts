@@ -3,7 +3,7 @@ import type { Config, TestSuite } from '../model/config.ts';
 import type { Diagnostic } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import { checkTogether } from './cross-checks.ts';
-import type { Surroundings } from './decode.ts';
+import type { DocumentContext } from './decode.ts';
 import { readDocument, type ResourceDocument } from './document.ts';
 import { type FileTree, reasonOf } from './folder.ts';
 import { documentsIn } from './written.ts';
@@ -27,7 +27,7 @@ interface Contents {
 
 /** Reads subsets of a folder's files, and parses none twice. Bad input is reported, never thrown. */
 export class DocumentReader {
-  readonly #around: Omit<Surroundings, 'file'>;
+  readonly #around: Omit<DocumentContext, 'file'>;
   readonly #parsed = new Map<string, Contents>();
   #turnEnds = 0;
 

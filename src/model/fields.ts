@@ -8,7 +8,7 @@ export function identify(spec: FieldSpec, item: Json): string {
 /** Whether two values of a field, or two of its items, mean the same. Absent and unset do. */
 export function same(spec: FieldSpec, a: Json | undefined, b: Json | undefined): boolean {
   if (a == null || b == null) return a == null && b == null;
-  return equal(a, b) || (spec.essence !== undefined && equal(spec.essence(a), spec.essence(b)));
+  return equal(a, b) || (spec.normalise !== undefined && equal(spec.normalise(a), spec.normalise(b)));
 }
 
 /** A list's items in an order of their own, for an `essence` in which order does not count. */

@@ -47,7 +47,7 @@ export interface FieldSpec<T extends Json = Json> {
   /** Lines up the items of a set, where an item can keep its place through a change of identity. */
   pair?(sides: Sides<readonly T[]>): Sides<T>[];
   /** What counts in a comparison, where that is less than the whole value. */
-  essence?(value: T): Json;
+  normalise?(value: T): Json;
   /** Decides what is served. It is written apart from metadata and after creation, and approvals can gate it. */
   readonly targeting?: boolean;
   /** For a set whose items each take a request. Each gets a step, so that half a write never passes for a whole one. */
@@ -84,7 +84,7 @@ export interface Reference {
   /** Only orders the writes. The other side need not have been read, and may be removed while this still names it. */
   readonly weak?: boolean;
   /** The other side need only exist, and the vendor drops this with it. So only a file that declares it keeps it there. */
-  readonly lapses?: boolean;
+  readonly cascades?: boolean;
 }
 
 export interface AlignContext {
@@ -130,7 +130,7 @@ export interface Kind<R extends Resource = Resource> {
     lookup: (address: Address) => Resource | undefined,
   ): Line[];
   /** Words for creating or removing one, where there is more to say than that. */
-  describeLife?(event: 'create' | 'remove', resource: R, wording: Wording): Line[];
+  describeLifecycle?(event: 'create' | 'remove', resource: R, wording: Wording): Line[];
 }
 
 export function specsOf(kind: Kind, environment: string | undefined): Readonly<Record<string, FieldSpec>> {

@@ -65,7 +65,7 @@ export function withFields<R extends Resource>(resource: R, environment: string 
 }
 
 /** Where a resource keeps fields: `undefined` for the resource-wide ones, then each environment. */
-export function scopesOf(resource: Resource): (string | undefined)[] {
+export function unitsOf(resource: Resource): (string | undefined)[] {
   return [undefined, ...Object.keys(resource.environments)];
 }
 

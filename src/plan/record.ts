@@ -3,10 +3,10 @@ import { type Address, within } from '../model/address.ts';
 import { applyChanges, ARCHIVED, type Change, creates, EXISTS, specOf } from '../model/change.ts';
 import { identify } from '../model/fields.ts';
 import type { Recorded } from '../model/record.ts';
-import { type Fields, fieldsOf, type Resource, scopesOf, withFields } from '../model/resource.ts';
-import type { Difference } from './merge.ts';
-import { isAdopted, type Life, type Reconciled } from './reconcile.ts';
-import { ownedFields } from './sides.ts';
+import { type Fields, fieldsOf, type Resource, unitsOf, withFields } from '../model/resource.ts';
+import type { Difference } from './diff/merge.ts';
+import { isAdopted, type LifecycleGroup, type ResourceDiff } from './diff/resource.ts';
+import { ownedFields } from './diff/sides.ts';
 
 /** `cleared`: nothing blocks it, but it has not been written. */
 export type Progress = 'written' | 'cleared' | 'blocked';
@@ -14,13 +14,13 @@ export type Progress = 'written' | 'cleared' | 'blocked';
 type Scope = string | undefined;
 
 /** A resource at one moment of an apply. */
-interface Standing extends Reconciled {
+interface Standing extends ResourceDiff {
   readonly progress: (difference: Difference) => Progress;
   /** The file's changes that are still to be written. */
   readonly unwritten: readonly Difference[];
 }
 
-export function recordOf(resource: Reconciled, progressOf: Standing['progress']): Recorded | undefined {
+export function recordOf(resource: ResourceDiff, progressOf: Standing['progress']): Recorded | undefined {
   const progress = (each: Difference): Progress => (each.awaits ? 'cleared' : progressOf(each));
   const unwritten = resource.differences.filter((each) => each.verdict !== 'drift' && progress(each) !== 'written');
   const standing = { ...resource, sides: resource.sidesInFileTerms(), progress, unwritten };
@@ -28,23 +28,26 @@ export function recordOf(resource: Reconciled, progressOf: Standing['progress'])
   return desired ? recordOfDeclared(standing, desired) : base && recordOfUndeclared(standing, base);
 }
 
-function recordOfUndeclared({ kind, record, live, lives, unwritten }: Standing, base: Resource): Recorded | undefined {
-  const gone = lives.filter(
-    ({ anchor, scopes }) => scopes.includes(anchor) && !unwritten.some((each) => each.environment === anchor),
+function recordOfUndeclared(
+  { kind, record, live, lifecycles, unwritten }: Standing,
+  base: Resource,
+): Recorded | undefined {
+  const gone = lifecycles.filter(
+    ({ rootUnit, units }) => units.includes(rootUnit) && !unwritten.some((each) => each.environment === rootUnit),
   );
   if (gone.length === 0) return { ...record, ...base };
   if (kind.archives && live) return { ...base, fields: { ...base.fields, [ARCHIVED]: true }, removed: true };
-  const deletions = gone.map(({ anchor }) => ({ environment: anchor, field: EXISTS, after: false }));
+  const deletions = gone.map(({ rootUnit }) => ({ environment: rootUnit, field: EXISTS, after: false }));
   return applyChanges(kind, base, deletions);
 }
 
 function recordOfDeclared(standing: Standing, desired: Resource): Recorded | undefined {
-  const { record, sides, lives, unwritten } = standing;
-  const settled = lives.flatMap((life) => settledScopes(standing, life));
+  const { record, sides, lifecycles, unwritten } = standing;
+  const settled = lifecycles.flatMap((life) => settledScopes(standing, life));
   if (settled.length === 0 && !sides.base) return undefined;
 
   let next: Resource = { ...desired, fields: {}, environments: {} };
-  for (const scope of scopesOf(desired)) {
+  for (const scope of unitsOf(desired)) {
     const fields = settled.includes(scope) ? settledFields(standing, scope) : fieldsOf(sides.base, scope);
     next = withFields(next, scope, fields);
   }
@@ -55,20 +58,20 @@ function recordOfDeclared(standing: Standing, desired: Resource): Recorded | und
   const unborn = Object.keys(desired.environments).filter((key) => isUnborn(standing, key));
   const unadopted = unadoptedIn(
     standing,
-    scopesOf(desired).filter((scope) => !settled.includes(scope)),
+    unitsOf(desired).filter((scope) => !settled.includes(scope)),
   );
   return { ...next, ...(unborn.length > 0 && { unborn }), ...(unadopted.length > 0 && { unadopted }) };
 }
 
 /** Nothing is recorded of what does not exist yet, or of a takeover, which must block until it is settled. */
-function settledScopes(standing: Standing, { scopes }: Life): readonly Scope[] {
+function settledScopes(standing: Standing, { units }: LifecycleGroup): readonly Scope[] {
   const { progress } = standing;
-  const differences = standing.differences.filter((each) => scopes.includes(each.environment));
+  const differences = standing.differences.filter((each) => units.includes(each.environment));
   if (differences.some((each) => creates(each) && progress(each) !== 'written')) return [];
   const disputed = differences.some(
     (each) => each.verdict === 'takeover' && !isAdopted(standing, each.environment) && progress(each) === 'blocked',
   );
-  return disputed ? scopes.filter((scope) => isAdopted(standing, scope)) : scopes;
+  return disputed ? units.filter((scope) => isAdopted(standing, scope)) : units;
 }
 
 function wasJustCreated({ differences, progress }: Standing, scope: Scope): boolean {
@@ -78,9 +81,9 @@ function wasJustCreated({ differences, progress }: Standing, scope: Scope): bool
 }
 
 function isUnborn(standing: Standing, environment: string): boolean {
-  const { record, lives, unwritten } = standing;
+  const { record, lifecycles, unwritten } = standing;
   if (!record?.unborn?.includes(environment) && !wasJustCreated(standing, environment)) return false;
-  const planned = lives.some(({ scopes }) => scopes.includes(environment));
+  const planned = lifecycles.some(({ units }) => units.includes(environment));
   return !planned || unwritten.some((each) => each.environment === environment);
 }
 

@@ -1,11 +1,11 @@
 import { type Address, addressOf } from '../model/address.ts';
 import type { ProviderName } from '../model/config.ts';
 import { type Json, unique } from '../model/json.ts';
-import type { Flag } from '../model/kinds/flag.ts';
-import { valueOfRef } from '../model/kinds/variations.ts';
+import type { Flag } from '../kinds/flag/index.ts';
+import { valueOfRef } from '../kinds/flag/variations.ts';
 import type { Declared, Live, Usage } from '../model/resource.ts';
-import { servedBy } from '../model/targeting/refs.ts';
-import type { Targeting, VariationRef } from '../model/targeting/types.ts';
+import { servedBy } from '../kinds/targeting/refs.ts';
+import type { Targeting, VariationRef } from '../kinds/targeting/types.ts';
 import { DAY_MS } from '../model/time.ts';
 import type { PLAN_VERSION } from './types.ts';
 

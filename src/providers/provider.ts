@@ -1,3 +1,4 @@
+import type { Sdk } from '../evaluate/sdk.ts';
 import type { Address } from '../model/address.ts';
 import type { Config, ProviderName } from '../model/config.ts';
 import type { Diagnostic } from '../model/problems.ts';
@@ -21,6 +22,8 @@ export interface Vendor {
   /** What the files ask for that this vendor cannot do, or does differently. */
   check(declared: readonly Declared[], config: Config): Diagnostic[];
   connect(connection: Connection): Promise<Provider>;
+  /** The vendor's own SDK, which evaluates flags with no connection. It is large, so it is loaded on demand. */
+  loadSdk(): Promise<Sdk>;
 }
 
 export interface Connection {
@@ -62,7 +65,7 @@ export interface WriteContext {
    * Whether this is a first try. If so, a write that had to wait for the rate limit before its first request throws
    * a `VendorError` whose fate is `stale`, since the look that it rests on has aged.
    */
-  readonly impatient: boolean;
+  readonly abortIfDelayed: boolean;
 }
 
 export type Written<R extends Resource = Resource, Native = unknown> =
@@ -77,7 +80,7 @@ export type Written<R extends Resource = Resource, Native = unknown> =
   /** Left out for a reason that needs a person and is no failure, such as a declined request. */
   | { readonly status: 'skipped'; readonly requestId?: string; readonly link?: string; readonly detail: Sentence };
 
-export interface EditReview {
+export interface Preview {
   readonly requests: readonly VendorRequest[];
   /** Why the vendor would reject it, or would quietly do something else. */
   readonly refusal?: Sentence;
@@ -92,7 +95,7 @@ export interface Adapter<R extends Resource = Resource, Native = unknown> {
   /** Those that exist among `keys`, read afresh with at least these environments. */
   get(keys: readonly string[], environments: readonly string[]): Promise<Live<R, Native>[]>;
   /** What writing it would take. It only reads, and as little as it can. */
-  review(edit: Edit<R, Native>): Promise<EditReview>;
+  preview(edit: Edit<R, Native>): Promise<Preview>;
   /** Sends the least that turns `live` into `target`, and nothing if they agree. Throws a `VendorError`. */
   write(edit: Edit<R, Native>, context: WriteContext): Promise<Written<R, Native>>;
   /** For a kind that is created in batches: a result for each edit, in order. */
@@ -101,7 +104,7 @@ export interface Adapter<R extends Resource = Resource, Native = unknown> {
   dependants?(key: string, environment: string): Promise<Address[] | undefined>;
 }
 
-export interface Survey {
+export interface PendingQuery {
   readonly edits: readonly Edit[];
   readonly drifted: readonly { readonly address: Address; readonly live?: Live }[];
   /** Whether the plan speaks for an address, so that no edit there means that none is wanted. */
@@ -118,7 +121,9 @@ export interface Provider {
   /** By address of the resource, in one request. Undefined when the vendor does not know. */
   usage(environment: string): Promise<Map<Address, Usage> | undefined>;
   /** What is pending at the vendor around a plan: schedules to mention, and requests of ours to take back. */
-  survey(survey: Survey): Promise<{ readonly notes: readonly Note[]; readonly withdrawals: readonly Withdrawal[] }>;
+  pendingChanges(
+    query: PendingQuery,
+  ): Promise<{ readonly notes: readonly Note[]; readonly withdrawals: readonly Withdrawal[] }>;
   withdraw(withdrawal: Withdrawal): Promise<void>;
   /** The vendor's time, from the last reply's `Date` header. Expiries follow this clock and not ours. */
   now(): number;

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { apply } from '../../src/commands/apply.ts';
-import { exitCodeOf } from '../../src/commands/exit-code.ts';
+import { exitCodeOf } from '../../src/plan/exit-code.ts';
 import { type Sandbox, startSandbox } from '../../src/sandbox/index.ts';
 import { type Edits, Remote, type RemoteImage } from '../support/github/remote.ts';
 

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, type TestContext, vi } from 'vitest';
 import { parse } from 'yaml';
-import { workflowFiles } from '../../src/commands/workflows.ts';
+import { workflowFiles } from '../../src/github/workflows.ts';
 import { type SandboxOptions, startSandbox } from '../../src/sandbox/index.ts';
 import type { Permissions } from '../support/github/api.ts';
 import { startGitHub } from '../support/github/index.ts';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { workflowFiles, type WorkflowOptions } from '../../src/commands/workflows.ts';
+import { workflowFiles, type WorkflowOptions } from '../../src/github/workflows.ts';
 
 const read = (path: string) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
 const usual: WorkflowOptions = { provider: 'launchdarkly', directory: 'flags', branch: 'main' };

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { exitCodeOf } from '../../src/commands/exit-code.ts';
+import { exitCodeOf } from '../../src/plan/exit-code.ts';
 import { files, flag, instructionKinds, segment } from '../support/documents.ts';
 import { blocks, createProject, statuses } from '../support/project.ts';
 

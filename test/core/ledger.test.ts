@@ -1,7 +1,7 @@
 import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { exitCodeOf } from '../../src/commands/exit-code.ts';
+import { exitCodeOf } from '../../src/plan/exit-code.ts';
 import { plan, unlock } from '../../src/index.ts';
 import { countryRule, files, flag } from '../support/documents.ts';
 import { git, temporaryFolder } from '../support/git.ts';

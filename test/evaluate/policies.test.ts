@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { exitCodeOf } from '../../src/commands/exit-code.ts';
+import { exitCodeOf } from '../../src/plan/exit-code.ts';
 import { blocks } from '../support/project.ts';
 import { applied, checkout, filesOf, nordic, objections, split, toggle } from './support.ts';
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { evaluate } from '../../src/commands/eval.ts';
-import { exitCodeOf } from '../../src/commands/exit-code.ts';
+import { exitCodeOf } from '../../src/plan/exit-code.ts';
 import { test as runTests } from '../../src/commands/test.ts';
 import { blocks, createProject, statuses } from '../support/project.ts';
 import { applied, checkout, filesOf, nordic, objections, PROVIDERS, segment, split, suite, toggle } from './support.ts';

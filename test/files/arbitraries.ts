@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { canonical } from '../../src/model/json.ts';
-import { OPERATORS } from '../../src/model/targeting/types.ts';
+import { OPERATORS } from '../../src/kinds/targeting/types.ts';
 
 const AWKWARD = [
   ...['007', '1.10', '1e3', 'NO', 'yes', 'true', 'null', '~', '25%', '2027-03-01', '0x1F', '-', '<<', '__proto__'],

@@ -4,7 +4,7 @@ import { diffLines } from 'diff';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parseDocument, visit } from 'yaml';
-import { Draft } from '../../src/files/draft.ts';
+import { FileEdits } from '../../src/files/file-edits.ts';
 import { disagreement } from '../../src/files/edit/agreement.ts';
 import { editResources } from '../../src/files/edit/index.ts';
 import { addResources } from '../../src/files/write/index.ts';
@@ -254,7 +254,7 @@ it('turns any document, in any layout, into any other state', async () => {
   });
   await fc.assert(
     fc.asyncProperty(twoStates, layout, async ([start, target], { comments, ...options }) => {
-      const draft = new Draft(dir);
+      const draft = new FileEdits(dir);
       await addResources(draft, [start], { config, others: [] });
       const document = parseDocument(draft.changes()[0].after!, { schema: 'failsafe' });
       if (comments) visit(document, { Scalar: (key, node) => void (key !== 'key' && (node.comment = ' note')) });

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { Draft } from '../../src/files/draft.ts';
+import { FileEdits } from '../../src/files/file-edits.ts';
 import { disagreement } from '../../src/files/edit/agreement.ts';
 import { codecFor } from '../../src/files/kinds/index.ts';
 import { addResources, copySchemas } from '../../src/files/write/index.ts';
@@ -25,7 +25,7 @@ const flag = (key: string, production = {}, fields = {}) => ({
 });
 
 async function written(live: any[], { dir = folderWith({}), settings = config } = {}) {
-  const draft = new Draft(dir);
+  const draft = new FileEdits(dir);
   const result = await addResources(draft, live, { config: settings, others: [] });
   const files = Object.fromEntries(draft.changes().map(({ path, after }) => [path, after!]));
   return { ...result, draft, files };
@@ -79,7 +79,7 @@ it('reads back whatever it writes', async () => {
       const { files, added } = await written([live], { dir });
       const [declared] = await resources(files);
       expect(added[0].remarks).toEqual([]);
-      expect(disagreement(declared, codecFor(live.kind).concise!(live)), Object.values(files)[0]).toBeUndefined();
+      expect(disagreement(declared, codecFor(live.kind).omitDefaults!(live)), Object.values(files)[0]).toBeUndefined();
     }),
     { seed: 2027, numRuns: 100, endOnFailure: true },
   );

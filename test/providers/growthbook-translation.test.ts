@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { unordered } from '../../src/model/fields.ts';
-import { ruleKey } from '../../src/model/targeting/rules.ts';
+import { ruleKey } from '../../src/kinds/targeting/rules.ts';
 import { growthBook } from '../../src/providers/growthbook/index.ts';
 import { sdkAttributes, sdkPayload } from '../../src/providers/growthbook/payload.ts';
 import { startSandbox } from '../../src/sandbox/index.ts';
@@ -64,7 +64,7 @@ async function write(provider, blank, environments) {
     live,
     target,
   };
-  return { before: live, target, after: (await adapter.write(edit, { comment: 'Test', impatient: false })).live };
+  return { before: live, target, after: (await adapter.write(edit, { comment: 'Test', abortIfDelayed: false })).live };
 }
 
 const meaning = ({ targets, rules, fallthrough }) => [unordered(targets), rules.map(ruleKey), fallthrough];

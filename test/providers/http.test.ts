@@ -56,17 +56,17 @@ describe.each(Object.entries(FAULTS))('after %s', (_, fault) => {
     expect(await http.get(THING)).toEqual({ ok: true });
   });
 
-  test('a write is not, and its fate is unknown', async () => {
+  test('a write is not, and its outcome is unknown', async () => {
     const { http, seen } = await serving([fault, ok]);
-    await expect(http.write(PUT)).rejects.toMatchObject({ fate: 'unknown' });
+    await expect(http.write(PUT)).rejects.toMatchObject({ failure: 'unknown' });
     expect(seen).toHaveLength(1);
   });
 });
 
 describe('rate limits', () => {
-  test('a write that got a 429 is sent again, unless it is impatient', async () => {
+  test('a write that got a 429 is sent again, unless it must abort if delayed', async () => {
     const { http, seen } = await serving([json(429), json(429, {}, { 'retry-after': '0.01' }), ok]);
-    await expect(http.write(PUT, { impatient: true })).rejects.toMatchObject({ fate: 'stale' });
+    await expect(http.write(PUT, { abortIfDelayed: true })).rejects.toMatchObject({ failure: 'stale' });
     expect(await http.write(PUT)).toEqual({ ok: true });
     expect(seen).toHaveLength(3);
   });
@@ -112,7 +112,7 @@ test('an interruption lets the write under way finish, and starts no other', asy
   const stopping = new AbortController();
   const { http, seen } = await serving([(...args) => (stopping.abort(), ok(...args))], { signal: stopping.signal });
   const outcomes = await Promise.allSettled([http.write(PUT), http.write(PUT)]);
-  expect(outcomes).toMatchObject([{ value: { ok: true } }, { reason: { fate: 'refused' } }]);
+  expect(outcomes).toMatchObject([{ value: { ok: true } }, { reason: { failure: 'refused' } }]);
   expect(seen).toHaveLength(1);
 });
 
@@ -147,7 +147,7 @@ test('a missing token, a garbled one and a host that is down get a sentence each
   expect(connect('one\ntwo')).toThrow('copy the token again');
   await once(server.close(), 'close');
   await expect(http.write(PUT)).rejects.toMatchObject({
-    fate: 'refused',
+    failure: 'refused',
     message: `Cannot reach Acme at ${origin}: the connection was refused.`,
   });
 });

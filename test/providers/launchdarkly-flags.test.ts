@@ -204,10 +204,10 @@ describe('writing targeting', () => {
   test.each([
     ['lost-reply', 'unknown'],
     ['cut-body', 'unknown'],
-  ] as const)('never resends a patch after a %s', async (kind, fate) => {
+  ] as const)('never resends a patch after a %s', async (kind, failure) => {
     const { write, sandbox } = await withColour();
     sandbox.intercept(({ method }) => (method === 'PATCH' ? { kind } : undefined));
-    await expect(write(PRODUCTION, { enabled: true })).rejects.toMatchObject({ fate });
+    await expect(write(PRODUCTION, { enabled: true })).rejects.toMatchObject({ failure });
     expect(sandbox.requests.filter(({ method }) => method === 'PATCH')).toHaveLength(1);
   });
 });

@@ -105,7 +105,7 @@ describe('approvals', () => {
   test('a request whose reply was lost is not filed twice', async () => {
     const { write, sandbox, api } = await connected(gated);
     sandbox.intercept(({ method }) => (method === 'POST' ? { kind: 'lost-reply' } : undefined));
-    await expect(write(PRODUCTION, { enabled: true })).rejects.toMatchObject({ fate: 'unknown' });
+    await expect(write(PRODUCTION, { enabled: true })).rejects.toMatchObject({ failure: 'unknown' });
     expect((await write(PRODUCTION, { enabled: true })).written.status).toBe('pending-approval');
     expect(await requestsOf(api)).toHaveLength(1);
   });
@@ -164,7 +164,7 @@ describe('expiries', () => {
     sandbox.intercept(({ method, path }) =>
       method === 'PATCH' && !path.includes('expiring') ? { kind: 'lost-reply' } : undefined,
     );
-    await expect(write(PRODUCTION, ana('blue', { until }))).rejects.toMatchObject({ fate: 'unknown' });
+    await expect(write(PRODUCTION, ana('blue', { until }))).rejects.toMatchObject({ failure: 'unknown' });
     expect((await read(PRODUCTION)).environments.production).toMatchObject(ana('blue', { until }));
   });
 

@@ -25,7 +25,7 @@ test('creates and deletes a segment, and takes one that is already gone for dele
   const deletion = await edit(BETA, { exists: false });
   await write(BETA, { exists: false });
   expect(await read(BETA)).toBeUndefined();
-  expect(await provider.adapter('segment').write(deletion, { comment: '', impatient: false })).toEqual({
+  expect(await provider.adapter('segment').write(deletion, { comment: '', abortIfDelayed: false })).toEqual({
     status: 'applied',
   });
 });

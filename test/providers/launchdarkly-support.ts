@@ -2,7 +2,7 @@ import { onTestFinished } from 'vitest';
 import { addressOf } from '../../src/model/address.ts';
 import { applyChanges, type Change, itemsOf, specOf, standings } from '../../src/model/change.ts';
 import { same } from '../../src/model/fields.ts';
-import { kindNamed } from '../../src/model/kinds/index.ts';
+import { kindNamed } from '../../src/kinds/index.ts';
 import { fieldsOf } from '../../src/model/resource.ts';
 import { launchDarkly } from '../../src/providers/launchdarkly/index.ts';
 import type { Connection, Edit } from '../../src/providers/provider.ts';
@@ -10,7 +10,7 @@ import type { SandboxOptions } from '../../src/sandbox/index.ts';
 import { open } from '../sandbox/launchdarkly-support.ts';
 
 export const ENVIRONMENTS = ['staging', 'production'];
-export const CONTEXT = { comment: 'Because', impatient: false };
+export const CONTEXT = { comment: 'Because', abortIfDelayed: false };
 
 export const ref = (value: unknown) => JSON.stringify(value);
 export const serve = (value: unknown) => ({ variation: ref(value) });
@@ -76,7 +76,7 @@ export async function connected(options: Omit<SandboxOptions, 'provider'> = {}, 
 
   async function review(...args: Parameters<typeof edit>) {
     const planned = await edit(...args);
-    return adapterOf(planned).review(planned);
+    return adapterOf(planned).preview(planned);
   }
 
   /** Writes, and fails unless an applied write's reply shows every change. */

@@ -28,7 +28,7 @@ test.each(['flagsmith', 'nodeutils'])('writing %s back as it was read sends noth
       ]) {
         const write = { id: '', address: `${kind}/${live.key}${scope}`, action: 'update', phase: 'update' } as const;
         const target = JSON.parse(JSON.stringify(live));
-        expect(await adapter.review({ ...write, changes: [], live, target })).toEqual({ requests: [] });
+        expect(await adapter.preview({ ...write, changes: [], live, target })).toEqual({ requests: [] });
       }
     }
   }

@@ -3,14 +3,14 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
-import { filesState, plannedState } from '../../src/commands/evaluation/states.ts';
-import { openBooks } from '../../src/commands/planning/books.ts';
-import { inSituation } from '../../src/commands/planning/situation.ts';
-import { openWorkspace } from '../../src/commands/workspace.ts';
+import { filesState, plannedState } from '../../src/engine/sdk-states.ts';
+import { loadLedger } from '../../src/ledger/load.ts';
+import { inSituation } from '../../src/engine/build-plan.ts';
+import { openWorkspace } from '../../src/engine/folder.ts';
 import { decide } from '../../src/evaluate/decide.ts';
 import { Evaluator } from '../../src/evaluate/evaluator.ts';
 import { PatternGuard } from '../../src/evaluate/patterns.ts';
-import { engine } from '../../src/evaluate/sdk/launchdarkly.ts';
+import { sdk } from '../../src/providers/launchdarkly/sdk.ts';
 import { importResources } from '../../src/index.ts';
 import { startSandbox } from '../../src/sandbox/index.ts';
 import { temporaryFolder } from '../support/git.ts';
@@ -79,11 +79,11 @@ async function outcomesOf(sdkData, evaluations) {
     const workspace = await openWorkspace(options);
     return await inSituation(
       workspace,
-      openBooks(workspace),
+      loadLedger(workspace),
       { access: 'read' },
       async ({ desired, draft, reader }) => {
         expect(draft.steps.map(({ id }) => id)).toEqual([]);
-        const bench = { engine, guard: new PatternGuard(), work: 0 };
+        const bench = { sdk, guard: new PatternGuard(), work: 0 };
         const files = new Evaluator(bench, filesState(desired.declared, draft.input.now, draft));
         const planned = new Evaluator(bench, plannedState(reader, draft));
         const outcomes = [];

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { EXIT, exitCodeOf } from '../../commands/exit-code.ts';
+import { EXIT, exitCodeOf } from '../../plan/exit-code.ts';
 import { FlagplanError } from '../../model/problems.ts';
 import { counted } from '../../model/sentence.ts';
 import { type ApplyResult, type Guard, GUARDS, type Plan } from '../../plan/types.ts';

@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
-import { EXIT, exitCodeOf } from '../../commands/exit-code.ts';
+import { EXIT, exitCodeOf } from '../../plan/exit-code.ts';
 import type { Guard, Plan } from '../../plan/types.ts';
 import {
   allowOption,

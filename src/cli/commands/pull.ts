@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { EXIT } from '../../commands/exit-code.ts';
+import { EXIT } from '../../plan/exit-code.ts';
 import { folderCommand, type FolderFlags, onlyOption, onTerminal } from '../options.ts';
 
 interface Flags extends FolderFlags {

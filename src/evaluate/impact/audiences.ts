@@ -1,14 +1,14 @@
 // Who could be treated differently by a flag: everyone whom it, or anything that it depends on, singles out.
 import { type Address, addressOf, parseAddress } from '../../model/address.ts';
 import { canonical, groupBy } from '../../model/json.ts';
-import type { SegmentFields } from '../../model/kinds/segment.ts';
+import type { SegmentFields } from '../../kinds/segment/index.ts';
 import {
   type Clause,
   DEFAULT_CONTEXT_KIND,
   type Individual,
   individualKey,
   type Targeting,
-} from '../../model/targeting/types.ts';
+} from '../../kinds/targeting/types.ts';
 import { closureOf, environmentOf, isSegment, membershipOf, targetingOf } from '../state.ts';
 import { hintsFor, product } from './candidates.ts';
 import type { Comparison } from './comparison.ts';

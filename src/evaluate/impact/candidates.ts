@@ -1,7 +1,7 @@
 // Guesses at values on either side of a clause. The SDK has the last word on each, so a wrong guess does no harm.
 import { isList, isObject, type Json, type JsonObject, own } from '../../model/json.ts';
 import { DAY_MS } from '../../model/time.ts';
-import type { AttributeClause } from '../../model/targeting/types.ts';
+import type { AttributeClause } from '../../kinds/targeting/types.ts';
 import { subjectOf } from '../../providers/growthbook/conditions/attributes.ts';
 
 const MOST_VALUES = 8;

@@ -6,12 +6,12 @@ import { say, type Sentence } from '../../model/sentence.ts';
 import { isSegment } from '../state.ts';
 import type { Audience, Audiences } from './audiences.ts';
 import type { Comparison } from './comparison.ts';
-import { type Fate, Fates, moveKey } from './fate.ts';
+import { type TrafficShift, TrafficShifts, moveKey } from './shift.ts';
 import { EVERYONE, includes, intersection, type Profile, profileText, union } from './profile.ts';
 
 export interface Cohort {
   readonly profile: Profile;
-  readonly fate: Fate;
+  readonly fate: TrafficShift;
   /** Those among them whose fate is another. */
   readonly exceptions: readonly Profile[];
 }
@@ -25,7 +25,7 @@ export interface Census {
 
 interface Group {
   readonly profile: Profile;
-  readonly fate: Fate;
+  readonly fate: TrafficShift;
   readonly parts: readonly Profile[];
   /** How many audiences it is the intersection of. */
   readonly depth: number;
@@ -38,9 +38,9 @@ const DEEPEST = 3;
 export async function takeCensus(comparison: Comparison, address: Address, audiences: Audiences): Promise<Census> {
   const { bench, after } = comparison;
   const limit = bench.work + MOST_WORK;
-  const fates = new Fates(comparison, address);
+  const fates = new TrafficShifts(comparison, address);
   const doubts = audiences.closure.flatMap((each) => (isSegment(parseAddress(each)) && after.secretOf(each)) || []);
-  const fateOf = async (profile: Profile): Promise<Fate | undefined> => {
+  const fateOf = async (profile: Profile): Promise<TrafficShift | undefined> => {
     const example = await audiences.examples.of(profile);
     const fate = example && (await fates.ofExample(example));
     doubts.push(...(fate?.doubts ?? []));
@@ -107,7 +107,7 @@ function crossing(a: Group, b: Group): Audience {
 
 async function groupsOf(
   { whole, parts }: Audience,
-  fateOf: (profile: Profile) => Promise<Fate | undefined>,
+  fateOf: (profile: Profile) => Promise<TrafficShift | undefined>,
   depth: number,
 ): Promise<Group[]> {
   const tried: Group[] = [];

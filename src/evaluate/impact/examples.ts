@@ -1,7 +1,7 @@
 // Makes up a context that fits a profile, and has the SDK confirm that it does.
 import { canonical, groupBy, isObject, type Json, type JsonObject, own } from '../../model/json.ts';
-import { clauseSubject } from '../../model/targeting/rules.ts';
-import { type AttributeClause, type Clause, DEFAULT_CONTEXT_KIND } from '../../model/targeting/types.ts';
+import { clauseSubject } from '../../kinds/targeting/rules.ts';
+import { type AttributeClause, type Clause, DEFAULT_CONTEXT_KIND } from '../../kinds/targeting/types.ts';
 import type { Dice } from '../buckets.ts';
 import { type Evaluator, HOLDS } from '../evaluator.ts';
 import { blendOf, candidatesFor } from './candidates.ts';

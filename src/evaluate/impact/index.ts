@@ -9,7 +9,7 @@ import { nameOf } from '../words.ts';
 import { Audiences } from './audiences.ts';
 import { takeCensus } from './cohorts.ts';
 import type { Comparison } from './comparison.ts';
-import { Fates, totalShare } from './fate.ts';
+import { TrafficShifts, totalShare } from './shift.ts';
 import { censusLines, reshuffleWarnings, type Versions } from './sentences.ts';
 import { hiddenRules, staysOff } from './warnings.ts';
 
@@ -110,7 +110,7 @@ class Examiner {
     }
     const start = bench.work;
     for (const side of [before, after]) side.screen(address, samples);
-    const fates = new Fates(this.#input, address);
+    const fates = new TrafficShifts(this.#input, address);
     let [moved, unknown] = [0, 0];
     for (const context of samples) {
       const inTime = bench.work - start < MOST_SAMPLE_WORK;

@@ -1,14 +1,14 @@
 import { canonical, groupBy } from '../../model/json.ts';
 import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
-import { clauseEssence } from '../../model/targeting/rules.ts';
-import { conditionText } from '../../model/targeting/sentences.ts';
+import { clauseEssence } from '../../kinds/targeting/rules.ts';
+import { conditionText } from '../../kinds/targeting/sentences.ts';
 import {
   type AttributeClause,
   type Clause,
   DEFAULT_CONTEXT_KIND,
   type Individual,
   individualKey,
-} from '../../model/targeting/types.ts';
+} from '../../kinds/targeting/types.ts';
 
 /** Some contexts, as a reviewer is told of them. */
 export interface Profile {

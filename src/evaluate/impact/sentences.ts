@@ -1,12 +1,12 @@
 import { groupBy } from '../../model/json.ts';
 import type { Resource } from '../../model/resource.ts';
 import { joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
-import { conditionText, valueText } from '../../model/targeting/sentences.ts';
+import { conditionText, valueText } from '../../kinds/targeting/sentences.ts';
 import { distinct } from '../decide.ts';
 import { valueOf } from '../variations.ts';
 import { variationText } from '../words.ts';
 import type { Census, Cohort } from './cohorts.ts';
-import { type Move, totalShare } from './fate.ts';
+import { type Move, totalShare } from './shift.ts';
 import { clauseKey, includes, type Profile, profileText, union } from './profile.ts';
 
 /** A flag before and after, for the names of its variations. */

@@ -2,9 +2,9 @@
 import { equal } from '../../model/json.ts';
 import type { Resource } from '../../model/resource.ts';
 import { say, type Sentence } from '../../model/sentence.ts';
-import { clauseSubject, ruleKey } from '../../model/targeting/rules.ts';
-import { ruleName } from '../../model/targeting/sentences.ts';
-import type { Clause, Rule } from '../../model/targeting/types.ts';
+import { clauseSubject, ruleKey } from '../../kinds/targeting/rules.ts';
+import { ruleName } from '../../kinds/targeting/sentences.ts';
+import type { Clause, Rule } from '../../kinds/targeting/types.ts';
 import { isArchived, targetingOf } from '../state.ts';
 import type { Examples } from './examples.ts';
 import { clauseKey } from './profile.ts';

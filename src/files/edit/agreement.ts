@@ -2,7 +2,7 @@ import { itemsOf, specOf } from '../../model/change.ts';
 import { same } from '../../model/fields.ts';
 import { type Json, own, unique } from '../../model/json.ts';
 import type { FieldSpec } from '../../model/kind.ts';
-import { kindNamed } from '../../model/kinds/index.ts';
+import { kindNamed } from '../../kinds/index.ts';
 import { fieldsOf, type Resource } from '../../model/resource.ts';
 
 /** The first field in which two states of a resource mean different things. */

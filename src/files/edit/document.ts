@@ -4,7 +4,7 @@ import { type Diagnostic, isError } from '../../model/problems.ts';
 import type { Declared, Resource } from '../../model/resource.ts';
 import type { Lookup, Lookups } from '../codec.ts';
 import { readDocument } from '../document.ts';
-import type { Draft } from '../draft.ts';
+import type { FileEdits } from '../file-edits.ts';
 import { type Encoded, encodeResource, overlaid } from '../encode.ts';
 import type { FileTree } from '../folder.ts';
 import { codecFor } from '../kinds/index.ts';
@@ -15,7 +15,7 @@ import { patchDocument } from './patch.ts';
 import { Refusal } from './source.ts';
 
 export interface Workbench extends Lookups {
-  readonly draft: Draft;
+  readonly draft: FileEdits;
   readonly config: Config;
 }
 

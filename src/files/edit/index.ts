@@ -1,12 +1,12 @@
 import { type Address, addressOf, resourceOf } from '../../model/address.ts';
 import type { Config } from '../../model/config.ts';
 import { groupBy } from '../../model/json.ts';
-import { promptText } from '../../model/kinds/ai/variation.ts';
-import { kindNamed } from '../../model/kinds/index.ts';
+import { promptText } from '../../kinds/ai-config/variation.ts';
+import { kindNamed } from '../../kinds/index.ts';
 import type { Declared, Resource } from '../../model/resource.ts';
 import { say, type Sentence } from '../../model/sentence.ts';
 import type { Lookup } from '../codec.ts';
-import { Draft } from '../draft.ts';
+import { FileEdits } from '../file-edits.ts';
 import { lookupIn, type Skipped } from '../write/index.ts';
 import { decodeText } from '../yaml/text.ts';
 import { confirmed, editDocument, type Rewrite, type Workbench } from './document.ts';
@@ -26,7 +26,7 @@ export interface Folder {
 
 export interface Edited {
   /** Nothing is on disk until this is saved. */
-  readonly draft: Draft;
+  readonly draft: FileEdits;
   readonly refused: Skipped[];
 }
 
@@ -43,7 +43,7 @@ export async function editResources(
   const refused: Skipped[] = [];
   // One document's spelling of a variation depends on another's edit, so each refusal means a fresh start without it.
   for (;;) {
-    const draft = new Draft(dir);
+    const draft = new FileEdits(dir);
     const after: Lookup = (identity) => pending.get(addressOf(identity))?.target ?? before(identity);
     const followers = declared.filter((each) => !pending.has(addressOf(each)) && leadersOf(each, pending).length > 0);
     const all = [...pending.values(), ...followers.map((each) => ({ declared: each, target: each }))];

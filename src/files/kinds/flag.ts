@@ -5,8 +5,8 @@ import {
   type FlagFields,
   flagKind,
   impliedVariations,
-} from '../../model/kinds/flag.ts';
-import { renameVariations } from '../../model/targeting/refs.ts';
+} from '../../kinds/flag/index.ts';
+import { renameVariations } from '../../kinds/targeting/refs.ts';
 import { type Codec, type DecodeContext, type EncodeContext, type Lookups, present, unusual } from '../codec.ts';
 import { decodeMaintainer, encodeMaintainer, type WrittenMaintainer } from './maintainer.ts';
 import { decodeTargeting, encodeTargeting, USUAL_TARGETING, type WrittenTargeting } from './targeting/index.ts';
@@ -91,7 +91,7 @@ function follow(flag: Flag, lookups: Lookups): Flag {
   return { ...flag, fields: { ...flag.fields, defaults: defaults && mapValues(defaults, rename) }, environments };
 }
 
-function concise(flag: Flag): Flag {
+function omitDefaults(flag: Flag): Flag {
   const usual = {
     name: flag.key,
     description: '',
@@ -120,5 +120,5 @@ export const flagCodec: Codec<Flag, WrittenFlag> = {
   link: linkPrerequisites,
   encode,
   follow,
-  concise,
+  omitDefaults,
 };

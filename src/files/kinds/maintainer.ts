@@ -1,4 +1,4 @@
-import type { Maintainer } from '../../model/kinds/maintainer.ts';
+import type { Maintainer } from '../../kinds/maintainer.ts';
 
 export type WrittenMaintainer = string | { readonly team: string } | null;
 

@@ -1,7 +1,7 @@
 import { equal, type Json, mapValues, own, unique } from '../../model/json.ts';
-import { type Segment, type SegmentFields, segmentKind, type SegmentRule } from '../../model/kinds/segment.ts';
-import { pairRules } from '../../model/targeting/rules.ts';
-import { percentOf } from '../../model/targeting/sentences.ts';
+import { type Segment, type SegmentFields, segmentKind, type SegmentRule } from '../../kinds/segment/index.ts';
+import { pairRules } from '../../kinds/targeting/rules.ts';
+import { percentOf } from '../../kinds/targeting/sentences.ts';
 import { type Clock, type Codec, type DecodeContext, type EncodeContext, present, unusual } from '../codec.ts';
 import { Cursor } from '../problem.ts';
 import { encodeClauses } from './targeting/clauses.ts';
@@ -116,7 +116,7 @@ function writtenAtTop(field: Field, previous: WrittenSegment): Json | undefined 
   );
 }
 
-function concise(segment: Segment): Segment {
+function omitDefaults(segment: Segment): Segment {
   const usual = { name: segment.key, description: '', tags: [], unbounded: false, unboundedContextKind: null };
   return { ...segment, environments: mapValues(segment.environments, (fields) => unusual(fields, usual)) };
 }
@@ -128,5 +128,5 @@ export const segmentCodec: Codec<Segment, WrittenSegment> = {
   folder: 'segments',
   decode,
   encode,
-  concise,
+  omitDefaults,
 };

@@ -1,8 +1,8 @@
 import type { Identity } from '../../model/address.ts';
-import type { Flag } from '../../model/kinds/flag.ts';
-import type { VariationRef } from '../../model/targeting/types.ts';
+import type { Flag } from '../../kinds/flag/index.ts';
+import type { VariationRef } from '../../kinds/targeting/types.ts';
 import type { Lookups } from '../codec.ts';
-import { pairVariations, refOf, type Variation, variationsNamed } from '../../model/kinds/variations.ts';
+import { pairVariations, refOf, type Variation, variationsNamed } from '../../kinds/flag/variations.ts';
 import type { Cursor } from '../problem.ts';
 import { asBoolean, asNumber } from '../schema/scalars.ts';
 import { type Handle, isHandle, type Naming } from './targeting/naming.ts';

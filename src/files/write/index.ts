@@ -3,7 +3,7 @@ import type { Config } from '../../model/config.ts';
 import type { Resource } from '../../model/resource.ts';
 import { plain, say, type Sentence } from '../../model/sentence.ts';
 import type { Lookup } from '../codec.ts';
-import type { Draft } from '../draft.ts';
+import type { FileEdits } from '../file-edits.ts';
 import { codecFor } from '../kinds/index.ts';
 import { newDocument } from './document.ts';
 import { homeFinder } from './paths.ts';
@@ -29,11 +29,11 @@ export function lookupIn(resources: readonly Resource[]): Lookup {
 
 /** Gives each live resource a new file. `others` are the resources that these may refer to. */
 export async function addResources(
-  draft: Draft,
+  draft: FileEdits,
   live: readonly Resource[],
   { config, others }: { readonly config: Config; readonly others: readonly Resource[] },
 ): Promise<Added> {
-  const resources = live.map((resource) => codecFor(resource.kind).concise?.(resource) ?? resource);
+  const resources = live.map((resource) => codecFor(resource.kind).omitDefaults?.(resource) ?? resource);
   const lookup = lookupIn([...others, ...resources]);
   const homeOf = homeFinder(config);
   const result: Added = { added: [], skipped: [] };

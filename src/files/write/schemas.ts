@@ -1,7 +1,7 @@
 // Editors need the schemas at a path or a URL. A copy beside the files works offline, and however flagplan is run.
 import { readdir, readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
-import type { Draft } from '../draft.ts';
+import type { FileEdits } from '../file-edits.ts';
 import { CONFIG_FILE } from '../folder.ts';
 import { CONFIG_SCHEMA, schemaFolder } from '../schema/store.ts';
 
@@ -15,7 +15,7 @@ export function schemaLine(file: string): string {
 }
 
 /** Adds the copies, or brings them up to date. */
-export async function copySchemas(draft: Draft): Promise<void> {
+export async function copySchemas(draft: FileEdits): Promise<void> {
   const folder = schemaFolder();
   for (const name of await readdir(folder)) {
     const path = posix.join(COPIES, name);

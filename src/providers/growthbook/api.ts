@@ -24,7 +24,7 @@ const dialect: Dialect = {
   explain({ request, status, message, body }) {
     if (status === 402) return { message: `The organisation's GrowthBook plan does not allow this: ${message}.` };
     // Opening a draft conflicts with nothing: there it means that the feature has all the drafts that it may have.
-    if (status === 409 && !request.path.text.endsWith('/revisions')) return { fate: 'stale' };
+    if (status === 409 && !request.path.text.endsWith('/revisions')) return { failure: 'stale' };
     const reasons = gatesOf(body).flatMap(({ messages }) => (isList(messages) ? messages.map(String) : []));
     return reasons.length > 0 ? { message: `GrowthBook will not publish this: ${reasons.join(' ')}` } : undefined;
   },
@@ -43,7 +43,7 @@ export class GrowthBookHttp extends HttpClient {
     if (reply != null) return reply;
     const [{ method, path }] = args;
     throw new VendorError(`GrowthBook did not confirm ${method} ${path.text}: the reply is empty.`, {
-      fate: 'unknown',
+      failure: 'unknown',
     });
   }
 }
@@ -88,7 +88,7 @@ export function readList<T>(
       const page = await http.get<Record<string, unknown>>(list.path, { ...list.query, limit: PAGE_SIZE, offset });
       const { [list.name]: items, total } = page;
       if (!Array.isArray(items)) {
-        throw new VendorError(`GrowthBook answered ${list.path.text} with no ${list.name}.`, { fate: 'refused' });
+        throw new VendorError(`GrowthBook answered ${list.path.text} with no ${list.name}.`, { failure: 'refused' });
       }
       return { items: items as T[], total: typeof total === 'number' ? total : undefined };
     },

@@ -1,6 +1,6 @@
 // What GrowthBook cannot do, or does differently. `validate` and the table in docs/growthbook.md both come from here.
-import type { Flag } from '../../model/kinds/flag.ts';
-import { type Individual, type Matcher, OPERATORS, type Serve } from '../../model/targeting/types.ts';
+import type { Flag } from '../../kinds/flag/index.ts';
+import { type Individual, type Matcher, OPERATORS, type Serve } from '../../kinds/targeting/types.ts';
 import { flawsOf } from './conditions/inspect.ts';
 import { clauses, differingPrerequisites, type Finder, hashesNested, items, operators, unsent } from './finders.ts';
 

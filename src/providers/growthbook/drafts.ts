@@ -90,7 +90,7 @@ interface Routes {
 }
 
 function stale(): VendorError {
-  return new VendorError('It was changed in GrowthBook while the draft was being written.', { fate: 'stale' });
+  return new VendorError('It was changed in GrowthBook while the draft was being written.', { failure: 'stale' });
 }
 
 /** A saved group's id is not in its address, so it is in the id of its draft. */

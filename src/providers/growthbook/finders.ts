@@ -1,9 +1,9 @@
 // Ways to find where a resource asks for something, for the table of capabilities.
 import { unordered } from '../../model/fields.ts';
 import { equal, type Json, own } from '../../model/json.ts';
-import type { Flag } from '../../model/kinds/flag.ts';
-import { type Declared, type FieldPath, fieldsOf, type Resource, scopesOf } from '../../model/resource.ts';
-import { type Clause, DEFAULT_CONTEXT_KIND, type Serve } from '../../model/targeting/types.ts';
+import type { Flag } from '../../kinds/flag/index.ts';
+import { type Declared, type FieldPath, fieldsOf, type Resource, unitsOf } from '../../model/resource.ts';
+import { type Clause, DEFAULT_CONTEXT_KIND, type Serve } from '../../kinds/targeting/types.ts';
 
 export type Finder = (resource: Declared) => FieldPath[];
 
@@ -17,7 +17,7 @@ export function unsent(...names: string[]): { subject: string; unsent: string[];
     subject: names.map((name) => `\`${name}\``).join(', '),
     unsent: names,
     find: (resource) =>
-      scopesOf(resource).flatMap((environment) =>
+      unitsOf(resource).flatMap((environment) =>
         names
           .filter((field) => isSet(own(fieldsOf(resource, environment), field)))
           .map((field) => ({ environment, field })),

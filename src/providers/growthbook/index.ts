@@ -19,4 +19,5 @@ export const growthBook: Vendor = {
   writesWholeResources: true,
   check,
   connect: async (connection) => (await import('./provider.ts')).connect(connection),
+  loadSdk: async () => (await import('./sdk.ts')).sdk,
 };

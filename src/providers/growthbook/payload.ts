@@ -1,7 +1,7 @@
 // What GrowthBook would send to its SDKs, worked out with no request, so that a state can be evaluated before it exists.
 import { isList, isObject, type Json, type JsonObject, mapValues, own } from '../../model/json.ts';
-import type { Flag } from '../../model/kinds/flag.ts';
-import type { Segment } from '../../model/kinds/segment.ts';
+import type { Flag } from '../../kinds/flag/index.ts';
+import type { Segment } from '../../kinds/segment/index.ts';
 import type { Live, Resource } from '../../model/resource.ts';
 import { allOf, anyOf, NOBODY } from './conditions/compile.ts';
 import { parseCondition } from './conditions/read.ts';

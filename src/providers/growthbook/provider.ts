@@ -13,7 +13,7 @@ import { teamAdapter } from './people/teams.ts';
 import { SegmentAdapter } from './segments/adapter.ts';
 import { GroupWriter } from './segments/writer.ts';
 import { Session } from './session.ts';
-import { namesakesIn, withdraw, withdrawalsIn } from './survey.ts';
+import { namesakesIn, withdraw, withdrawalsIn } from './pending-changes.ts';
 
 const HISTORIES = { flag: flagHistory, segment: segmentHistory };
 
@@ -44,8 +44,8 @@ export function connect(connection: Connection): Provider {
     },
     // SDKs evaluate flags by themselves, and the API does not say which ones they asked for.
     usage: () => Promise.resolve(undefined),
-    async survey(survey) {
-      return { notes: await namesakesIn(session, survey), withdrawals: await withdrawalsIn(session, drafts, survey) };
+    async pendingChanges(query) {
+      return { notes: await namesakesIn(session, query), withdrawals: await withdrawalsIn(session, drafts, query) };
     },
     withdraw: (withdrawal) => withdraw(drafts, withdrawal),
     now: () => session.http.now(),

@@ -1,18 +1,18 @@
 import type { Sentence } from '../../model/sentence.ts';
 import { VendorError } from '../errors.ts';
-import type { EditReview } from '../provider.ts';
+import type { Preview } from '../provider.ts';
 
 /** A write that GrowthBook would get wrong. A review reports it, and a write that still meets it fails. */
 export class Refusal extends VendorError {
   readonly reason: Sentence;
 
   constructor(reason: Sentence) {
-    super(reason.text, { fate: 'refused' });
+    super(reason.text, { failure: 'refused' });
     this.reason = reason;
   }
 }
 
-export async function reviewed(review: () => EditReview | Promise<EditReview>): Promise<EditReview> {
+export async function reviewed(review: () => Preview | Promise<Preview>): Promise<Preview> {
   try {
     return await review();
   } catch (error) {

@@ -1,6 +1,6 @@
 import { groupBy } from '../../model/json.ts';
 import type { Resource } from '../../model/resource.ts';
-import type { Segment } from '../../model/kinds/segment.ts';
+import type { Segment } from '../../kinds/segment/index.ts';
 import { VendorError } from '../errors.ts';
 import { type HttpClient, path } from '../http/index.ts';
 import type { Connection } from '../provider.ts';
@@ -129,7 +129,7 @@ export class Session {
   async #readAttributes(): Promise<AttributeTypes> {
     type Attribute = { readonly property: string; readonly datatype: string; readonly archived?: boolean };
     const { attributes } = await this.http.get<{ attributes?: Attribute[] }>(path`/api/v1/attributes`);
-    if (!attributes) throw new VendorError('GrowthBook answered with no attributes.', { fate: 'refused' });
+    if (!attributes) throw new VendorError('GrowthBook answered with no attributes.', { failure: 'refused' });
     return new Map(attributes.map(({ property, datatype }) => [property, datatype]));
   }
 

@@ -1,8 +1,8 @@
 import { canonical, type Json } from '../../model/json.ts';
-import { valueType } from '../../model/kinds/flag.ts';
-import { valueOfRef } from '../../model/kinds/variations.ts';
+import { valueType } from '../../kinds/flag/index.ts';
+import { valueOfRef } from '../../kinds/flag/variations.ts';
 import { plain, say } from '../../model/sentence.ts';
-import type { VariationRef } from '../../model/targeting/types.ts';
+import type { VariationRef } from '../../kinds/targeting/types.ts';
 import type { ValueType } from './native.ts';
 import { Refusal } from './refusal.ts';
 

@@ -3,10 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { isObject } from '../../model/json.ts';
 import { FlagplanError } from '../../model/problems.ts';
-import { type Fate, VendorError } from '../errors.ts';
+import { type FailureKind, VendorError } from '../errors.ts';
 import type { Connection } from '../provider.ts';
 import { VendorClock } from './clock.ts';
-import { type Allowance, Pacer } from './pacer.ts';
+import { type RateLimit, Pacer } from './pacer.ts';
 import { targetOf } from './path.ts';
 import type { Dialect, Headers, Path, Query, Request } from './types.ts';
 import { type Reply, type Silence, Wire } from './wire.ts';
@@ -69,9 +69,9 @@ export class HttpClient {
   }
 
   /** Writes go one at a time, and one that may have been stored is never sent again. An empty reply is undefined. */
-  async write<T>(request: Request, { impatient = false }: { readonly impatient?: boolean } = {}): Promise<T> {
+  async write<T>(request: Request, { abortIfDelayed = false }: { readonly abortIfDelayed?: boolean } = {}): Promise<T> {
     if (this.#options.access !== 'write') throw new Error(`A read-only client was asked to ${request.method}.`);
-    return (await this.#writes(() => this.#exchange(request, impatient))) as T;
+    return (await this.#writes(() => this.#exchange(request, abortIfDelayed))) as T;
   }
 
   /** The vendor's time. */
@@ -95,13 +95,13 @@ export class HttpClient {
     await this.#wire.close();
   }
 
-  async #exchange(request: Request, impatient: boolean): Promise<unknown> {
+  async #exchange(request: Request, abortIfDelayed: boolean): Promise<unknown> {
     const { title } = this.#dialect;
     const reading = request.method === 'GET';
     let target = targetOf(request);
     let [failures, limited, redirects] = [0, 0, 0];
     for (;;) {
-      const reply = await this.#attempt(request, target, impatient, limited);
+      const reply = await this.#attempt(request, target, abortIfDelayed, limited);
       if ('status' in reply && reply.status === 429) {
         if (++limited < MOST_RATE_LIMITS) continue;
         throw this.#error(`${title} keeps answering that its rate limit is used up. Try again later.`, 'refused', 429);
@@ -128,12 +128,12 @@ export class HttpClient {
     }
   }
 
-  async #attempt(request: Request, target: string, impatient: boolean, limited: number): Promise<Reply | Silence> {
+  async #attempt(request: Request, target: string, abortIfDelayed: boolean, limited: number): Promise<Reply | Silence> {
     const turn = await this.#pacer.turn(`${request.method} ${request.path.pattern}`);
-    let allowances: Allowance[] = [];
+    let allowances: RateLimit[] = [];
     try {
       if (this.#stopped.aborted) throw interrupted();
-      if (impatient && (turn.waited || limited > 0)) {
+      if (abortIfDelayed && (turn.waited || limited > 0)) {
         throw this.#error(`${this.#dialect.title}'s rate limit held the write up.`, 'stale');
       }
       const body = request.body === undefined ? undefined : JSON.stringify(request.body);
@@ -159,7 +159,7 @@ export class HttpClient {
     }
   }
 
-  #allowancesOf({ status, headers }: Reply, limited: number): Allowance[] {
+  #allowancesOf({ status, headers }: Reply, limited: number): RateLimit[] {
     const now = Date.now();
     const local = (at: number): number => now + at - this.#clock.now();
     const allowances = this.#dialect
@@ -196,7 +196,7 @@ export class HttpClient {
     const reply = body === NOT_JSON ? undefined : body;
     const own = this.#dialect.explain?.({ request, status, body: reply, message });
     const words = own?.message ?? this.#refusal(request, status, message);
-    throw new VendorError(this.redact(words), { fate: own?.fate ?? 'refused', status, reply });
+    throw new VendorError(this.redact(words), { failure: own?.failure ?? 'refused', status, reply });
   }
 
   #refusal(request: Request, status: number, message: string): string {
@@ -246,8 +246,8 @@ export class HttpClient {
     });
   }
 
-  #error(message: string, fate: Fate, status?: number): VendorError {
-    return new VendorError(this.redact(message), { fate, status });
+  #error(message: string, failure: FailureKind, status?: number): VendorError {
+    return new VendorError(this.redact(message), { failure, status });
   }
 }
 
@@ -256,7 +256,7 @@ function nameOf({ method, path }: Request): string {
 }
 
 function interrupted(): VendorError {
-  return new VendorError('The run was interrupted.', { fate: 'refused' });
+  return new VendorError('The run was interrupted.', { failure: 'refused' });
 }
 
 function parse(text: string): unknown {

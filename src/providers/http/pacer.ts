@@ -1,5 +1,5 @@
 /** What is left of one rate limit, on our own clock. */
-export interface Allowance {
+export interface RateLimit {
   readonly scope: string;
   readonly remaining: number;
   readonly size?: number;
@@ -10,7 +10,7 @@ export interface Turn {
   /** Whether it had to wait for a limit to reset. */
   readonly waited: boolean;
   /** Ends the turn, with what its reply said. */
-  end(allowances: readonly Allowance[]): void;
+  end(limits: readonly RateLimit[]): void;
 }
 
 interface Flight {
@@ -18,7 +18,7 @@ interface Flight {
   readonly landed: Promise<void>;
 }
 
-interface Bucket extends Allowance {
+interface Bucket extends RateLimit {
   /** Absent when every route shares it. */
   readonly route?: string;
 }
@@ -52,14 +52,14 @@ export class Pacer {
     let land = (): void => undefined;
     const flight = { route, landed: new Promise<void>((resolve) => (land = resolve)) };
     this.#flights.add(flight);
-    return (allowances) => {
-      for (const allowance of allowances) {
-        const own = allowance.scope === 'route';
-        const name = own ? route : allowance.scope;
+    return (limits) => {
+      for (const limit of limits) {
+        const own = limit.scope === 'route';
+        const name = own ? route : limit.scope;
         const last = this.#buckets.get(name);
         // Replies overtake each other, so one that arrived meanwhile may know better.
-        const overtaken = last && !known.has(last) && last.resetAt > Date.now() && last.remaining < allowance.remaining;
-        if (!overtaken) this.#buckets.set(name, { ...allowance, route: own ? route : undefined });
+        const overtaken = last && !known.has(last) && last.resetAt > Date.now() && last.remaining < limit.remaining;
+        if (!overtaken) this.#buckets.set(name, { ...limit, route: own ? route : undefined });
       }
       this.#flights.delete(flight);
       land();

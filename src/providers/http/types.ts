@@ -1,5 +1,5 @@
 import type { Json } from '../../model/json.ts';
-import type { Fate } from '../errors.ts';
+import type { FailureKind } from '../errors.ts';
 
 export type Headers = Readonly<Record<string, string | undefined>>;
 
@@ -49,7 +49,7 @@ export interface Dialect {
   /** On a 429, `Retry-After` is followed unless one of these is used up. */
   limits(headers: Headers): Limit[];
   /** Words or a fate of the vendor's own. By default it is `refused`, and a 401 or 403 points to the token. */
-  explain?(rejection: Rejection): { readonly message?: string; readonly fate?: Fate } | undefined;
+  explain?(rejection: Rejection): { readonly message?: string; readonly failure?: FailureKind } | undefined;
   /** Matches the vendor's other secrets, such as SDK keys, so that no error shows them. Needs the `g` flag. */
   readonly secrets?: RegExp;
 }

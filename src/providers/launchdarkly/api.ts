@@ -43,7 +43,7 @@ export function itemsOf<T>(reply: unknown, route: Path): T[] {
 
 export function unexpectedReply(route: Path): VendorError {
   return new VendorError(`The reply to GET ${route.text} is not LaunchDarkly's: check FLAGPLAN_BASE_URL.`, {
-    fate: 'refused',
+    failure: 'refused',
   });
 }
 

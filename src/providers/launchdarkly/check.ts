@@ -1,6 +1,6 @@
 import { groupBy } from '../../model/json.ts';
-import type { FlagFields } from '../../model/kinds/flag.ts';
-import type { SegmentFields } from '../../model/kinds/segment.ts';
+import type { FlagFields } from '../../kinds/flag/index.ts';
+import type { SegmentFields } from '../../kinds/segment/index.ts';
 import type { Diagnostic } from '../../model/problems.ts';
 import type { Declared, FieldPath } from '../../model/resource.ts';
 

@@ -1,10 +1,10 @@
-import { individualSet } from '../../model/targeting/fields.ts';
+import { individualSet } from '../../kinds/targeting/fields.ts';
 import { VendorError } from '../errors.ts';
-import type { Edit, EditReview, WriteContext } from '../provider.ts';
+import type { Edit, Preview, WriteContext } from '../provider.ts';
 import { reviewPatches, submitPatches, type Submitted } from './approvals/index.ts';
 import { type ExpiryChange, expiryPatches, readExpiries, writeExpiries } from './expiries.ts';
 import { type Patch, requestOf, shown } from './patch.ts';
-import { patient, type Session } from './session.ts';
+import { followUp, type Session } from './session.ts';
 import type { Placed } from './targeting/individuals.ts';
 
 /** All that one edit of a flag or a segment sends: its patches, and then the expiries of the targets that they list. */
@@ -13,11 +13,7 @@ export interface Delivery {
   readonly expiries?: ExpiryChange;
 }
 
-export async function reviewDelivery(
-  session: Session,
-  edit: Edit,
-  { patches, expiries }: Delivery,
-): Promise<EditReview> {
+export async function reviewDelivery(session: Session, edit: Edit, { patches, expiries }: Delivery): Promise<Preview> {
   const review = await reviewPatches(session, edit, patches);
   if (!expiries || review.refusal || (review.approval && review.approval.status !== 'approved')) return review;
   return {
@@ -40,14 +36,14 @@ export async function deliver<T>(
   try {
     const submitted = await submitPatches<T>(session, edit, patches, context);
     if (submitted.status === 'applied' && expiries) {
-      await writeExpiries(session, expiries, patches.length === 0 ? context : patient(context));
+      await writeExpiries(session, expiries, patches.length === 0 ? context : followUp(context));
     }
     return submitted;
   } catch (error) {
-    const lost = error instanceof VendorError && error.fate === 'unknown';
+    const lost = error instanceof VendorError && error.failure === 'unknown';
     // A target that was stored without its expiry would look like somebody else's edit.
     if (lost && expiries && expiryPatches(expiries).length > 0 && listsAll(await readListed(), expiries.target)) {
-      await writeExpiries(session, expiries, patient(context));
+      await writeExpiries(session, expiries, followUp(context));
     }
     throw error;
   }

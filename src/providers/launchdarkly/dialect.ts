@@ -24,7 +24,7 @@ export const dialect: Dialect = {
       return { message: `LaunchDarkly refused ${request.method} ${request.path.text}: ${message}.` };
     }
     // A lock race, a key taken meanwhile or a JSON patch whose list has moved: a fresh look tells which.
-    return status === 409 || /\btest(ing)? (op|value|failed)/i.test(message) ? { fate: 'stale' } : undefined;
+    return status === 409 || /\btest(ing)? (op|value|failed)/i.test(message) ? { failure: 'stale' } : undefined;
   },
   secrets: /\b(api|sdk|mob)-[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\b/gi,
 };

@@ -1,13 +1,13 @@
 // An expiry is kept apart from its target, behind a route of its own for each resource and environment.
 import { equal } from '../../model/json.ts';
-import { individualSet } from '../../model/targeting/fields.ts';
-import type { Individual } from '../../model/targeting/types.ts';
+import { individualSet } from '../../kinds/targeting/fields.ts';
+import type { Individual } from '../../kinds/targeting/types.ts';
 import { VendorError } from '../errors.ts';
 import type { Path } from '../http/index.ts';
 import type { WriteContext } from '../provider.ts';
 import { itemsOf } from './api.ts';
 import { type Instruction, type Patch, type SemanticPatch } from './patch.ts';
-import { patient, type Session } from './session.ts';
+import { followUp, type Session } from './session.ts';
 import { MOST_TARGETS_PER_REQUEST, type Placed } from './targeting/individuals.ts';
 
 interface WireExpiry {
@@ -124,13 +124,13 @@ export async function writeExpiries(session: Session, change: ExpiryChange, cont
   for (let tries = 1; instructions.length > 0; tries++) {
     try {
       for (const [index, batch] of inBatches(change.path, instructions).entries())
-        await send(session, batch, tries === 1 && index === 0 ? context : patient(context));
+        await send(session, batch, tries === 1 && index === 0 ? context : followUp(context));
       return;
     } catch (error) {
       if (!(error instanceof VendorError) || tries === MOST_TRIES) throw error;
-      if (error.fate === 'stale' && error.status === undefined) throw error;
+      if (error.failure === 'stale' && error.status === undefined) throw error;
       const left = instructionsFor(change, await readExpiries(session, change));
-      if (error.fate === 'refused' && (left.length === 0 || equal(left, instructions))) throw error;
+      if (error.failure === 'refused' && (left.length === 0 || equal(left, instructions))) throw error;
       instructions = left;
     }
   }
@@ -143,5 +143,5 @@ async function send(session: Session, patch: SemanticPatch, context: WriteContex
     errors?.flatMap(({ message }) => message ?? []).join('; ') || 'it gave no reason',
   );
   const count = `${failedInstructions || errors?.length} of ${patch.instructions.length}`;
-  throw new VendorError(`LaunchDarkly failed ${count} changes to expiries: ${reasons}.`, { fate: 'refused' });
+  throw new VendorError(`LaunchDarkly failed ${count} changes to expiries: ${reasons}.`, { failure: 'refused' });
 }

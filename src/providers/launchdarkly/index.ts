@@ -20,4 +20,5 @@ export const launchDarkly: Vendor = {
     const { connect } = await import('./provider.ts');
     return connect(connection);
   },
+  loadSdk: async () => (await import('./sdk.ts')).sdk,
 };

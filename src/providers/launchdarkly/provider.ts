@@ -28,11 +28,8 @@ export function connect(connection: Connection): Provider {
     },
     history: (address, since) => readHistory(session, address, since),
     usage: (environment) => readUsage(session, environment),
-    async survey(survey) {
-      const [notes, withdrawals] = await Promise.all([
-        scheduleNotes(session, survey),
-        findWithdrawals(session, survey),
-      ]);
+    async pendingChanges(query) {
+      const [notes, withdrawals] = await Promise.all([scheduleNotes(session, query), findWithdrawals(session, query)]);
       return { notes, withdrawals };
     },
     withdraw: ({ id }) => withdraw(session, id),

@@ -4,7 +4,7 @@ import { fieldsOf } from '../../model/resource.ts';
 import { joined, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
 import { distance, moment } from '../../model/time.ts';
-import type { Survey } from '../provider.ts';
+import type { PendingQuery } from '../provider.ts';
 import { api, itemsOf } from './api.ts';
 import { ifPermitted } from './dialect.ts';
 import type { Instruction } from './patch.ts';
@@ -56,7 +56,7 @@ export async function readSchedules(session: Session, key: string, environment: 
 }
 
 /** Notes on the schedules of the flags' environments that have drifted or are about to be written. */
-export async function scheduleNotes(session: Session, { edits, drifted }: Survey): Promise<Note[]> {
+export async function scheduleNotes(session: Session, { edits, drifted }: PendingQuery): Promise<Note[]> {
   const ofFlags = (addresses: Address[]): Address[] => unique(addresses).filter((each) => /^flag\/[^/]+\/./.test(each));
   const written = ofFlags(edits.filter(({ live }) => live).map(({ address }) => address));
   const turnedOff = new Set([

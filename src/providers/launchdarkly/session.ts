@@ -57,7 +57,7 @@ export class Session {
   /** A plan asks once about a member, however many flags name them. A write must see one who was invited since. */
   memberId(email: string, purpose: Purpose): Promise<string | undefined> {
     const read = (): Promise<string | undefined> => this.directory.idOf(email);
-    return purpose === 'review' ? this.once(`member ${email}`, read) : read();
+    return purpose === 'preview' ? this.once(`member ${email}`, read) : read();
   }
 
   /** One resource as its file declares it, and then as the ledger has it. */
@@ -88,6 +88,6 @@ export class Session {
 }
 
 /** For a request that follows another of the same write, which is past starting over. */
-export function patient(context: WriteContext): WriteContext {
-  return { ...context, impatient: false };
+export function followUp(context: WriteContext): WriteContext {
+  return { ...context, abortIfDelayed: false };
 }

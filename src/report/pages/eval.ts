@@ -1,6 +1,6 @@
 import { parseAddress } from '../../model/address.ts';
 import { joined, plain, say, type Sentence } from '../../model/sentence.ts';
-import { valueText } from '../../model/targeting/sentences.ts';
+import { valueText } from '../../kinds/targeting/sentences.ts';
 import type { Evaluation, Served } from '../../plan/evaluation.ts';
 import type { Page } from '../page.ts';
 import { subjectOf } from './words.ts';

@@ -1,6 +1,6 @@
 import { parseAddress, resourceOf } from '../../model/address.ts';
 import { groupBy, unique } from '../../model/json.ts';
-import { kindNamed } from '../../model/kinds/index.ts';
+import { kindNamed } from '../../kinds/index.ts';
 import { listed, plain, say } from '../../model/sentence.ts';
 import type { Objection, Plan, Step } from '../../plan/types.ts';
 import type { Entry, Item, Page, Section, Setting } from '../page.ts';

@@ -1,6 +1,6 @@
 import { type Address, parseAddress, resourceOf } from '../../model/address.ts';
 import { groupBy, unique } from '../../model/json.ts';
-import { kindNamed } from '../../model/kinds/index.ts';
+import { kindNamed } from '../../kinds/index.ts';
 import type { Place } from '../../model/problems.ts';
 import type { Environment } from '../../model/resource.ts';
 import { counted, digits, joined, type Line, plain, say, type Sentence } from '../../model/sentence.ts';

@@ -1,6 +1,6 @@
 import { mapValues, own, unique } from '../../../model/json.ts';
-import { type AiConfig, type AiConfigFields, aiConfigKind, DISABLED } from '../../../model/kinds/ai/config.ts';
-import type { Targeting } from '../../../model/targeting/types.ts';
+import { type AiConfig, type AiConfigFields, aiConfigKind, DISABLED } from '../../../kinds/ai-config/index.ts';
+import type { Targeting } from '../../../kinds/targeting/types.ts';
 import { type Codec, type DecodeContext, type EncodeContext, type Lookup, present, unusual } from '../../codec.ts';
 import { type Cursor, quoted } from '../../problem.ts';
 import { decodeMaintainer, encodeMaintainer, type WrittenMaintainer } from '../maintainer.ts';
@@ -82,7 +82,7 @@ function encode({ key, fields, environments }: AiConfig, context: EncodeContext<
   });
 }
 
-function concise(config: AiConfig): AiConfig {
+function omitDefaults(config: AiConfig): AiConfig {
   const usual = {
     name: config.key,
     description: '',
@@ -108,5 +108,5 @@ export const aiConfigCodec: Codec<AiConfig, WrittenConfig> = {
   decode,
   link: checkJudges,
   encode,
-  concise,
+  omitDefaults,
 };

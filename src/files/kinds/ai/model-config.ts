@@ -1,4 +1,4 @@
-import { type ModelConfig, type ModelConfigFields, modelConfigKind } from '../../../model/kinds/ai/model-config.ts';
+import { type ModelConfig, type ModelConfigFields, modelConfigKind } from '../../../kinds/model-config.ts';
 import { type Codec, present, unusual } from '../../codec.ts';
 
 type WrittenModelConfig = ModelConfigFields & { readonly key: string };
@@ -27,5 +27,5 @@ export const modelConfigCodec: Codec<ModelConfig, WrittenModelConfig> = {
   folder: 'model-configs',
   decode: (written) => ({ kind: modelConfigKind.name, key: written.key, fields: fieldsIn(written), environments: {} }),
   encode: ({ key, fields }) => ({ key, ...fieldsIn(fields) }),
-  concise: (model) => ({ ...model, fields: unusual(model.fields, { ...USUAL, name: model.key }) }),
+  omitDefaults: (model) => ({ ...model, fields: unusual(model.fields, { ...USUAL, name: model.key }) }),
 };

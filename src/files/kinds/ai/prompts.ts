@@ -1,5 +1,5 @@
 // A prompt stands in its document or in a file of its own, and stays where its author put it.
-import { promptText, withUnixLines } from '../../../model/kinds/ai/variation.ts';
+import { promptText, withUnixLines } from '../../../kinds/ai-config/variation.ts';
 import type { DecodeContext, EncodeContext } from '../../codec.ts';
 import type { Cursor } from '../../problem.ts';
 

@@ -1,5 +1,5 @@
 import { unique } from '../../../model/json.ts';
-import { type AiTool, type AiToolFields, aiToolKind } from '../../../model/kinds/ai/tool.ts';
+import { type AiTool, type AiToolFields, aiToolKind } from '../../../kinds/ai-tool.ts';
 import { type Codec, present, unusual } from '../../codec.ts';
 import { decodeMaintainer, encodeMaintainer, type WrittenMaintainer } from '../maintainer.ts';
 
@@ -30,7 +30,7 @@ export const aiToolCodec: Codec<AiTool, WrittenTool> = {
   // Whatever else it says, a file asks that no variation be left with an older version.
   link: (tool) => ({ ...tool, fields: { ...tool.fields, behind: [] } }),
   encode,
-  concise: (tool) => ({
+  omitDefaults: (tool) => ({
     ...tool,
     fields: unusual(tool.fields, { description: '', customParameters: {}, tags: [], maintainer: null }),
   }),

@@ -1,5 +1,5 @@
 import { groupBy, unique } from '../../../model/json.ts';
-import { type AiMode, builtInVariations, DISABLED } from '../../../model/kinds/ai/config.ts';
+import { type AiMode, builtInVariations, DISABLED } from '../../../kinds/ai-config/index.ts';
 import {
   type AiVariation,
   blankVariation,
@@ -7,7 +7,7 @@ import {
   type Message,
   PARTS,
   partsOf,
-} from '../../../model/kinds/ai/variation.ts';
+} from '../../../kinds/ai-config/variation.ts';
 import { type DecodeContext, present } from '../../codec.ts';
 import { type Cursor, quoted } from '../../problem.ts';
 import type { Naming } from '../targeting/naming.ts';

@@ -1,5 +1,5 @@
 import { mapValues, own, unique } from '../../../model/json.ts';
-import { type Access, attributeList, attributeMap } from '../../../model/kinds/people/access.ts';
+import { type Access, attributeList, attributeMap } from '../../../kinds/access.ts';
 
 export type OneOrMore = string | readonly string[];
 

@@ -1,4 +1,4 @@
-import { type Member, memberKind } from '../../../model/kinds/people/member.ts';
+import { type Member, memberKind } from '../../../kinds/member.ts';
 import { type Codec, present, unusual } from '../../codec.ts';
 import { decodeAccess, decodeEmail, encodeAccess, type WrittenAccess } from './access.ts';
 
@@ -22,7 +22,7 @@ export const memberCodec: Codec<Member, WrittenMember> = {
   encode: ({ key, fields: { firstName, lastName, ...access } }, { previous }) =>
     present({ email: key, firstName, lastName, ...encodeAccess(access, previous) }),
   // An empty list of custom roles stays, so that a role handed out in the UI is drift.
-  concise: (member) => ({
+  omitDefaults: (member) => ({
     ...member,
     fields: unusual(member.fields, { firstName: '', lastName: '', roleAttributes: [] }),
   }),

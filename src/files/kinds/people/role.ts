@@ -1,4 +1,4 @@
-import { type Role, type RoleFields, roleKind, type Statement } from '../../../model/kinds/people/role.ts';
+import { type Role, type RoleFields, roleKind, type Statement } from '../../../kinds/role.ts';
 import { type Codec, present, unusual } from '../../codec.ts';
 import type { Cursor } from '../../problem.ts';
 import { decodeOneOrMore, encodeOneOrMore, type OneOrMore } from './access.ts';
@@ -56,7 +56,7 @@ export const roleCodec: Codec<Role, WrittenRole> = {
       ...{ key, name, description, basePermissions, resourceCategory },
       policy: policy?.map((statement) => encodeStatement(statement, previous?.policy)),
     }),
-  concise: (role) => ({
+  omitDefaults: (role) => ({
     ...role,
     fields: unusual(role.fields, { name: role.key, description: '', resourceCategory: 'any' }),
   }),

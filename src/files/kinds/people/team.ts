@@ -1,5 +1,5 @@
 import { unique } from '../../../model/json.ts';
-import { type Team, type TeamFields, teamKind } from '../../../model/kinds/people/team.ts';
+import { type Team, type TeamFields, teamKind } from '../../../kinds/team.ts';
 import { type Codec, present, unusual } from '../../codec.ts';
 import { decodeAccess, decodeEmail, encodeAccess, type WrittenAccess } from './access.ts';
 
@@ -10,7 +10,7 @@ function decodeEmails(written: readonly string[] | undefined): string[] | undefi
   return written && unique(written.map(decodeEmail));
 }
 
-function concise(team: Team): Team {
+function omitDefaults(team: Team): Team {
   const { synced, name, members, ...others } = team.fields;
   const fields = synced ? others : present({ name, members, ...others });
   return { ...team, fields: unusual(fields, { name: team.key, description: '', roleAttributes: [], maintainers: [] }) };
@@ -33,5 +33,5 @@ export const teamCodec: Codec<Team, WrittenTeam> = {
   }),
   encode: ({ key, fields: { name, description, members, maintainers, ...access } }, { previous }) =>
     present({ key, name, description, ...encodeAccess(access, previous), members, maintainers }),
-  concise,
+  omitDefaults,
 };

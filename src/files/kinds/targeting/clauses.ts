@@ -1,6 +1,6 @@
 import { canonical, isList, type Json, type JsonObject, own } from '../../../model/json.ts';
-import { clauseSubject } from '../../../model/targeting/rules.ts';
-import { type AttributeClause, type Clause, DEFAULT_CONTEXT_KIND, OPERATORS } from '../../../model/targeting/types.ts';
+import { clauseSubject } from '../../../kinds/targeting/rules.ts';
+import { type AttributeClause, type Clause, DEFAULT_CONTEXT_KIND, OPERATORS } from '../../../kinds/targeting/types.ts';
 import { present } from '../../codec.ts';
 import { isRfc3339, readMoment, timeText } from '../../moments.ts';
 import { Cursor, quoted } from '../../problem.ts';

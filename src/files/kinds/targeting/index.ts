@@ -1,6 +1,6 @@
 // One environment of a flag or an AI config. The two differ only in how a variation is named.
-import { pairRules } from '../../../model/targeting/rules.ts';
-import type { Matcher, Rule, Target, Targeting } from '../../../model/targeting/types.ts';
+import { pairRules } from '../../../kinds/targeting/rules.ts';
+import type { Matcher, Rule, Target, Targeting } from '../../../kinds/targeting/types.ts';
 import { type DecodeContext, type Lookup, nonEmpty, present } from '../../codec.ts';
 import { Cursor } from '../../problem.ts';
 import { decodeClauses, encodeClauses, type WrittenClause } from './clauses.ts';

@@ -1,7 +1,7 @@
 // Files list contexts in groups that share a variation, a kind and an expiry. The model has one item for each.
 import { canonical, equal, groupBy } from '../../../model/json.ts';
-import { individualSet } from '../../../model/targeting/fields.ts';
-import { DEFAULT_CONTEXT_KIND, type Individual, type VariationRef } from '../../../model/targeting/types.ts';
+import { individualSet } from '../../../kinds/targeting/fields.ts';
+import { DEFAULT_CONTEXT_KIND, type Individual, type VariationRef } from '../../../kinds/targeting/types.ts';
 import { distance } from '../../../model/time.ts';
 import { present } from '../../codec.ts';
 import { momentText, readMoment } from '../../moments.ts';

@@ -1,4 +1,4 @@
-import type { VariationRef } from '../../../model/targeting/types.ts';
+import type { VariationRef } from '../../../kinds/targeting/types.ts';
 import { type Cursor, quoted, suggestion } from '../../problem.ts';
 
 /** A reference to a variation, as it is written. */

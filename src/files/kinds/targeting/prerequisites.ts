@@ -1,8 +1,8 @@
 import { type Json, mapValues } from '../../../model/json.ts';
-import { type Flag, impliedVariations } from '../../../model/kinds/flag.ts';
-import { refOf, valueOfRef } from '../../../model/kinds/variations.ts';
+import { type Flag, impliedVariations } from '../../../kinds/flag/index.ts';
+import { refOf, valueOfRef } from '../../../kinds/flag/variations.ts';
 import type { Fields, Resource } from '../../../model/resource.ts';
-import type { Prerequisite, Targeting, VariationRef } from '../../../model/targeting/types.ts';
+import type { Prerequisite, Targeting, VariationRef } from '../../../kinds/targeting/types.ts';
 import type { Lookup } from '../../codec.ts';
 import { type Cursor, quoted } from '../../problem.ts';
 import { flagNaming } from '../variations.ts';

@@ -1,5 +1,5 @@
-import { percentOf } from '../../../model/targeting/sentences.ts';
-import { DEFAULT_CONTEXT_KIND, FULL_WEIGHT, type Serve, type VariationRef } from '../../../model/targeting/types.ts';
+import { percentOf } from '../../../kinds/targeting/sentences.ts';
+import { DEFAULT_CONTEXT_KIND, FULL_WEIGHT, type Serve, type VariationRef } from '../../../kinds/targeting/types.ts';
 import { present } from '../../codec.ts';
 import { type Cursor, quoted } from '../../problem.ts';
 import { type Handle, handleFor, isHandle, type Naming, resolve } from './naming.ts';

@@ -1,7 +1,7 @@
 // GrowthBook has no context kinds. A user's attributes are at the top of one object, with the key as `id`, and those
 // of another kind are nested under its name.
 import { groupBy, isList, isObject, type Json, type JsonObject } from '../../../model/json.ts';
-import { DEFAULT_CONTEXT_KIND, type Individual } from '../../../model/targeting/types.ts';
+import { DEFAULT_CONTEXT_KIND, type Individual } from '../../../kinds/targeting/types.ts';
 
 export interface Subject {
   readonly contextKind: string;

@@ -2,7 +2,7 @@
 // clause in every version of the SDK, as it does at LaunchDarkly.
 import { type Json, type JsonObject, own } from '../../../model/json.ts';
 import { say } from '../../../model/sentence.ts';
-import type { AttributeClause, Clause, SegmentClause } from '../../../model/targeting/types.ts';
+import type { AttributeClause, Clause, SegmentClause } from '../../../kinds/targeting/types.ts';
 import type { Audience, GroupTargeting } from '../native.ts';
 import { Refusal } from '../refusal.ts';
 import { attributeName } from './attributes.ts';

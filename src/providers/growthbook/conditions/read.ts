@@ -1,7 +1,7 @@
 // Conditions as clauses. A part is read as a clause only if that clause compiles back to it, and stays raw otherwise.
 import { canonical, equal, isList, isObject, type Json, type JsonObject } from '../../../model/json.ts';
-import { clauseEssence, conditionKey } from '../../../model/targeting/rules.ts';
-import type { AttributeClause, Clause, Matcher } from '../../../model/targeting/types.ts';
+import { clauseEssence, conditionKey } from '../../../kinds/targeting/rules.ts';
+import type { AttributeClause, Clause, Matcher } from '../../../kinds/targeting/types.ts';
 import type { Audience } from '../native.ts';
 import { parseJson } from '../values.ts';
 import { subjectOf } from './attributes.ts';

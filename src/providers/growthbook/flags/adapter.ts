@@ -1,9 +1,9 @@
 import { addressOf, parseAddress } from '../../../model/address.ts';
 import { mapValues, own, unique } from '../../../model/json.ts';
-import { type Flag, type FlagEnvironment, impliedVariations } from '../../../model/kinds/flag.ts';
-import { refOf } from '../../../model/kinds/variations.ts';
+import { type Flag, type FlagEnvironment, impliedVariations } from '../../../kinds/flag/index.ts';
+import { refOf } from '../../../kinds/flag/variations.ts';
 import { say } from '../../../model/sentence.ts';
-import type { Adapter, Edit, EditReview, WriteContext, Written } from '../../provider.ts';
+import type { Adapter, Edit, Preview, WriteContext, Written } from '../../provider.ts';
 import { shown } from '../api.ts';
 import type { Feature } from '../native.ts';
 import { Refusal, reviewed } from '../refusal.ts';
@@ -68,7 +68,7 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
     );
   }
 
-  review(edit: FlagEdit): Promise<EditReview> {
+  preview(edit: FlagEdit): Promise<Preview> {
     return reviewed(async () => {
       const change = await this.#compile(edit, 'review');
       if (!edit.live) {

@@ -1,17 +1,17 @@
 // One environment of a flag as a sequence of GrowthBook rules, which keeps all that it can of those that are there.
 import { unordered } from '../../../model/fields.ts';
 import { canonical, equal, groupBy, unique } from '../../../model/json.ts';
-import type { FlagEnvironment } from '../../../model/kinds/flag.ts';
+import type { FlagEnvironment } from '../../../kinds/flag/index.ts';
 import { say } from '../../../model/sentence.ts';
-import { conditionKey, pairRules, ruleKey } from '../../../model/targeting/rules.ts';
-import { ruleName } from '../../../model/targeting/sentences.ts';
+import { conditionKey, pairRules, ruleKey } from '../../../kinds/targeting/rules.ts';
+import { ruleName } from '../../../kinds/targeting/sentences.ts';
 import {
   DEFAULT_CONTEXT_KIND,
   FULL_WEIGHT,
   type Rollout,
   type Rule,
   type Target,
-} from '../../../model/targeting/types.ts';
+} from '../../../kinds/targeting/types.ts';
 import { keyConditions } from '../conditions/attributes.ts';
 import { compileAudience, type GroupNames } from '../conditions/compile.ts';
 import type { Feature, FeatureRule, RuleContent } from '../native.ts';

@@ -1,8 +1,8 @@
 import { unordered } from '../../../model/fields.ts';
 import { equal, mapValues, own, unique } from '../../../model/json.ts';
-import { type Flag, impliedVariations, valueType } from '../../../model/kinds/flag.ts';
-import { refOf } from '../../../model/kinds/variations.ts';
-import { servedBy } from '../../../model/targeting/refs.ts';
+import { type Flag, impliedVariations, valueType } from '../../../kinds/flag/index.ts';
+import { refOf } from '../../../kinds/flag/variations.ts';
+import { servedBy } from '../../../kinds/targeting/refs.ts';
 import type { Feature } from '../native.ts';
 import type { Directory } from '../segments/directory.ts';
 import { readRef, writeRef } from '../values.ts';

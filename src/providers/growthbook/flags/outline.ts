@@ -2,15 +2,15 @@
 // that name individuals, the rules proper, and a last unconditional one that stands in for the shared default. A split
 // over several values is a run of rollouts with one seed and rising coverage, which a plain rule closes.
 import { equal, own } from '../../../model/json.ts';
-import { conditionKey, ruleKey } from '../../../model/targeting/rules.ts';
+import { conditionKey, ruleKey } from '../../../kinds/targeting/rules.ts';
 import {
   DEFAULT_CONTEXT_KIND,
   FULL_WEIGHT,
   type Rule,
   type Serve,
   type Target,
-} from '../../../model/targeting/types.ts';
-import { PARTIAL_ROLLOUT } from '../../../model/targeting/vendor-owned.ts';
+} from '../../../kinds/targeting/types.ts';
+import { PARTIAL_ROLLOUT } from '../../../kinds/targeting/vendor-owned.ts';
 import { namedBy, subjectOf } from '../conditions/attributes.ts';
 import type { GroupNames } from '../conditions/compile.ts';
 import { parseCondition, readAudience } from '../conditions/read.ts';

@@ -2,7 +2,7 @@
 // that it leaves out.
 import { unordered } from '../../../model/fields.ts';
 import { canonical, equal, own, unique } from '../../../model/json.ts';
-import type { Flag } from '../../../model/kinds/flag.ts';
+import type { Flag } from '../../../kinds/flag/index.ts';
 import { listed, plain, say } from '../../../model/sentence.ts';
 import type { Note } from '../../../model/step.ts';
 import { flawsOf, groupsUsedBy } from '../conditions/inspect.ts';

@@ -100,7 +100,7 @@ export class FeatureWriter {
     // The reply to a publication shows the draft, and not what it was merged into.
     const feature = await this.#session.readFeature(before.id).catch(() => undefined);
     if (!feature)
-      throw new VendorError('The draft was published, but the feature could not be read back.', { fate: 'unknown' });
+      throw new VendorError('The draft was published, but the feature could not be read back.', { failure: 'unknown' });
     return { status: 'applied', feature, detail: bypassed(outcome) };
   }
 

@@ -1,4 +1,4 @@
-import type { Member } from '../../../model/kinds/people/member.ts';
+import type { Member } from '../../../kinds/member.ts';
 import type { Live } from '../../../model/resource.ts';
 import { plain, say } from '../../../model/sentence.ts';
 import { type HttpClient, path, type Request } from '../../http/index.ts';
@@ -51,7 +51,7 @@ export function memberAdapter(http: HttpClient): Adapter<Member, Person> {
   return {
     list,
     get: async (keys) => (await list()).filter(({ key }) => keys.includes(key)),
-    review: (edit) => reviewed(() => ({ requests: [shown(requestFor(personIn(edit), edit.target))] })),
+    preview: (edit) => reviewed(() => ({ requests: [shown(requestFor(personIn(edit), edit.target))] })),
     async write(edit, context) {
       const [person, { target }] = [personIn(edit), edit];
       const reply = await http.write<{ updatedMember?: { role: string } }>(requestFor(person, target), context);

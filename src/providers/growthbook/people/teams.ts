@@ -1,6 +1,6 @@
 import { parseAddress } from '../../../model/address.ts';
 import { groupBy } from '../../../model/json.ts';
-import type { Team } from '../../../model/kinds/people/team.ts';
+import type { Team } from '../../../kinds/team.ts';
 import type { Live, Resource } from '../../../model/resource.ts';
 import { say } from '../../../model/sentence.ts';
 import { VendorError } from '../../errors.ts';
@@ -117,7 +117,7 @@ export function teamAdapter({ http, connection }: Session): Adapter<Team, Native
   return {
     list,
     get: async (keys) => (await list()).filter(({ key }) => keys.includes(key)),
-    review: (edit) =>
+    preview: (edit) =>
       reviewed(async () => {
         const requests = membership(
           edit,
@@ -134,7 +134,7 @@ export function teamAdapter({ http, connection }: Session): Adapter<Team, Native
       if (!edit.target || id === undefined) return { status: 'applied' };
       for (const each of membership(edit, id, people)) await http.write(each);
       const { team } = await http.get<{ team: StoredTeam }>(path`/api/v1/teams/${id}`).catch(() => {
-        throw new VendorError('The team was written, but could not be read back.', { fate: 'unknown' });
+        throw new VendorError('The team was written, but could not be read back.', { failure: 'unknown' });
       });
       return {
         status: 'applied',

@@ -1,9 +1,9 @@
 import { parseAddress, resourceOf } from '../../../model/address.ts';
 import { own, unique } from '../../../model/json.ts';
-import type { Segment } from '../../../model/kinds/segment.ts';
+import type { Segment } from '../../../kinds/segment/index.ts';
 import { withFields } from '../../../model/resource.ts';
 import { listed, say, type Sentence } from '../../../model/sentence.ts';
-import type { Adapter, Edit, EditReview, WriteContext, Written } from '../../provider.ts';
+import type { Adapter, Edit, Preview, WriteContext, Written } from '../../provider.ts';
 import { VendorError } from '../../errors.ts';
 import { shown } from '../api.ts';
 import { type Stage, vetAudience } from '../flags/vet.ts';
@@ -44,7 +44,7 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
     return this.#read(await this.#session.directory('now'), environments, keys);
   }
 
-  review(edit: SegmentEdit): Promise<EditReview> {
+  preview(edit: SegmentEdit): Promise<Preview> {
     return reviewed(async () => {
       const { work, strangers } = await this.#prepare(edit, 'review');
       const { requests, approval } = await this.#writer.review(work);
@@ -74,7 +74,7 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
     const { waiting, detail } = await this.#writer.write(work, context).finally(() => this.#session.forgetGroups());
     if (waiting) return waiting;
     const directory = await this.#session.directory().catch(() => {
-      throw new VendorError('The saved group was written, but could not be read back.', { fate: 'unknown' });
+      throw new VendorError('The saved group was written, but could not be read back.', { failure: 'unknown' });
     });
     const { key } = parseAddress(edit.address);
     const [read] = await this.#read(directory, Object.keys(edit.target?.environments ?? {}), [key], edit.target);

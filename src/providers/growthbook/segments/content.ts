@@ -1,9 +1,9 @@
 // Who is in a segment, as a saved group's list or condition and back.
 import { unordered } from '../../../model/fields.ts';
 import { canonical, equal, type JsonObject, unique } from '../../../model/json.ts';
-import type { SegmentFields } from '../../../model/kinds/segment.ts';
-import { conditionKey } from '../../../model/targeting/rules.ts';
-import type { Individual, Matcher } from '../../../model/targeting/types.ts';
+import type { SegmentFields } from '../../../kinds/segment/index.ts';
+import { conditionKey } from '../../../kinds/targeting/rules.ts';
+import type { Individual, Matcher } from '../../../kinds/targeting/types.ts';
 import { keyConditions, namedBy } from '../conditions/attributes.ts';
 import { anyOf, compileCondition, EVERYONE, type GroupNames, KEYS_AS_IDS, NOBODY } from '../conditions/compile.ts';
 import { operandsOf, parseCondition, readCondition, restated } from '../conditions/read.ts';

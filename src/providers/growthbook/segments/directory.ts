@@ -1,5 +1,5 @@
 import { groupBy, own } from '../../../model/json.ts';
-import type { Segment } from '../../../model/kinds/segment.ts';
+import type { Segment } from '../../../kinds/segment/index.ts';
 import { listed, say } from '../../../model/sentence.ts';
 import { Refusal } from '../refusal.ts';
 import { type GroupNames, KEYS_AS_IDS } from '../conditions/compile.ts';

@@ -2,7 +2,7 @@
 // that environment a copy of its own, and a list that outgrows its type is first replaced by a condition. Each copy
 // starts with what the old group holds, so nobody is served anything else if the run stops halfway.
 import { canonical, own, unique } from '../../../model/json.ts';
-import type { Segment, SegmentFields } from '../../../model/kinds/segment.ts';
+import type { Segment, SegmentFields } from '../../../kinds/segment/index.ts';
 import { listed, say } from '../../../model/sentence.ts';
 import { withGroups } from '../conditions/inspect.ts';
 import type { Feature, GroupContent, SavedGroup } from '../native.ts';

@@ -1,5 +1,5 @@
 import { groupBy, own } from '../../../model/json.ts';
-import type { Segment, SegmentFields } from '../../../model/kinds/segment.ts';
+import type { Segment, SegmentFields } from '../../../kinds/segment/index.ts';
 import type { Live } from '../../../model/resource.ts';
 import { timeOf } from '../flags/read.ts';
 import type { SavedGroup } from '../native.ts';

@@ -120,7 +120,7 @@ export class GroupWriter {
       if (operation.do === 'create') {
         const { savedGroup } = await http.write<{ savedGroup: SavedGroup }>(creation(operation.group), context);
         ids.set(operation.group.id, savedGroup.id);
-        context = { ...context, impatient: false };
+        context = { ...context, abortIfDelayed: false };
         operation = withIds(operation, ids);
       }
       if (operation.do === 'repoint') details.push(...(await this.#repoint(work, operation, context)));
@@ -130,7 +130,7 @@ export class GroupWriter {
       if (outcome) outcomes.push(outcome);
       if (operation.do === 'delete' && (outcome?.status ?? 'applied') === 'applied')
         await http.write(deletion(operation.group));
-      context = { ...context, impatient: false };
+      context = { ...context, abortIfDelayed: false };
     }
     const waiting = outcomes.find((outcome) => outcome.status !== 'applied');
     return { waiting, detail: bypassed(...outcomes.filter((outcome) => outcome.status === 'applied')) ?? details[0] };
@@ -215,7 +215,7 @@ export class GroupWriter {
     if (users.length === 0) return;
     throw new VendorError(
       say`Saved group ${group.name} is still used by ${listed(users)}. Remove those uses first.`.text,
-      { fate: 'refused' },
+      { failure: 'refused' },
     );
   }
 }

@@ -1,13 +1,13 @@
-import type { AiConfig, AiConfigFields } from '../../../model/kinds/ai/config.ts';
-import { changedParts } from '../../../model/kinds/ai/variation.ts';
+import type { AiConfig, AiConfigFields } from '../../../kinds/ai-config/index.ts';
+import { changedParts } from '../../../kinds/ai-config/variation.ts';
 import { listed, plain, say, type Sentence } from '../../../model/sentence.ts';
 import { VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
-import type { Adapter, Edit, EditReview, WriteContext, Written } from '../../provider.ts';
+import type { Adapter, Edit, Preview, WriteContext, Written } from '../../provider.ts';
 import { scopeOf } from '../approvals/gate.ts';
 import { hasStatus, unlessGone, vendorWords } from '../dialect.ts';
 import { shown } from '../patch.ts';
-import { patient, type Session } from '../session.ts';
+import { followUp, type Session } from '../session.ts';
 import { decodeSettings, type LiveConfig } from './decode.ts';
 import { missingMaintainer } from './maintainer.ts';
 import type { ConfigReader } from './read.ts';
@@ -33,12 +33,12 @@ export function configAdapter(session: Session, reader: ConfigReader): Adapter<A
         environments,
       ),
     get: (keys, environments) => reader.get(keys, environments),
-    review: (edit) => review(session, edit),
+    preview: (edit) => review(session, edit),
     write: (edit, context) => write(session, reader, edit, context),
   };
 }
 
-async function review(session: Session, edit: ConfigEdit): Promise<EditReview> {
+async function review(session: Session, edit: ConfigEdit): Promise<Preview> {
   const { key, environment } = scopeOf(edit);
   const { live, target, action } = edit;
   if (environment !== undefined) return reviewTargeting(session, edit, environment);
@@ -51,7 +51,7 @@ async function review(session: Session, edit: ConfigEdit): Promise<EditReview> {
   const settings =
     action === 'create' ? [await creation(session, target)] : await update(session, live?.fields, target);
   const edits = variationEdits(key, live, target.fields.variations);
-  const variations = await Promise.all(edits.map((each) => variationRequest(session, each, 'review')));
+  const variations = await Promise.all(edits.map((each) => variationRequest(session, each, 'preview')));
   return { requests: [...settings, ...variations].map(shown) };
 }
 
@@ -71,16 +71,16 @@ async function write(
   }
   if (!target) return remove(session, key, context);
   const refusal = variationMayBeServed(edit);
-  if (refusal) throw new VendorError(refusal.text, { fate: 'refused' });
+  if (refusal) throw new VendorError(refusal.text, { failure: 'refused' });
 
   // Unless told otherwise, a creation makes the token's member the maintainer.
   const settings = live?.fields ?? decodeSettings(await create(session, target, context));
-  let next = live ? context : patient(context);
+  let next = live ? context : followUp(context);
   for (const request of await update(session, settings, target)) await session.http.write(request, next);
   const edits = variationEdits(key, live, target.fields.variations);
   for (const each of edits) {
     await writeVariation(session, reader, each, next);
-    next = patient(context);
+    next = followUp(context);
   }
   const after = await readBack();
   return { status: 'applied', live: after, detail: unshownText(edits, after) };
@@ -111,10 +111,10 @@ async function create(session: Session, target: AiConfig, context: WriteContext)
   const request = await creation(session, target);
   for (let attempt = 1; ; attempt++) {
     try {
-      return await http.write<WireConfig>(request, attempt === 1 ? context : patient(context));
+      return await http.write<WireConfig>(request, attempt === 1 ? context : followUp(context));
     } catch (error) {
       if (!hasStatus(error, 400) || attempt === MOST_CREATIONS) throw error;
-      if (await http.find(configPath(project, target.key))) throw new VendorError(error.message, { fate: 'stale' });
+      if (await http.find(configPath(project, target.key))) throw new VendorError(error.message, { failure: 'stale' });
       await http.backOff(attempt);
     }
   }
@@ -124,7 +124,7 @@ async function create(session: Session, target: AiConfig, context: WriteContext)
 async function remove(session: Session, key: string, context: WriteContext): Promise<Written<never, never>> {
   for (let attempt = 1; ; attempt++) {
     try {
-      await unlessGone(session.http.write(deletion(session, key), attempt === 1 ? context : patient(context)));
+      await unlessGone(session.http.write(deletion(session, key), attempt === 1 ? context : followUp(context)));
       return { status: 'applied' };
     } catch (error) {
       const passes = hasStatus(error, 400) && /could not delete ai config/i.test(vendorWords(error));

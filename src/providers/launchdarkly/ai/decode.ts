@@ -1,6 +1,6 @@
 import { mapValues, own } from '../../../model/json.ts';
-import type { AiConfig, AiConfigFields } from '../../../model/kinds/ai/config.ts';
-import { type AiVariation, withUnixLines } from '../../../model/kinds/ai/variation.ts';
+import type { AiConfig, AiConfigFields } from '../../../kinds/ai-config/index.ts';
+import { type AiVariation, withUnixLines } from '../../../kinds/ai-config/variation.ts';
 import type { Live, Revision } from '../../../model/resource.ts';
 import { revision } from '../api.ts';
 import { decodeTargeting } from '../targeting/decode.ts';

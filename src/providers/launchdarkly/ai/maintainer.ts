@@ -1,6 +1,6 @@
 import type { Identity } from '../../../model/address.ts';
 import type { JsonObject } from '../../../model/json.ts';
-import type { Maintainer } from '../../../model/kinds/maintainer.ts';
+import type { Maintainer } from '../../../kinds/maintainer.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
 import type { Edit } from '../../provider.ts';
 import { ifPermitted } from '../dialect.ts';

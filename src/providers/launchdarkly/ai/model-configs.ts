@@ -1,5 +1,5 @@
 import type { JsonObject } from '../../../model/json.ts';
-import type { ModelConfig, ModelConfigFields } from '../../../model/kinds/ai/model-config.ts';
+import type { ModelConfig, ModelConfigFields } from '../../../kinds/model-config.ts';
 import type { Live } from '../../../model/resource.ts';
 import { say } from '../../../model/sentence.ts';
 import type { Request } from '../../http/index.ts';
@@ -38,7 +38,7 @@ export function modelConfigAdapter(session: Session): Adapter<ModelConfig, WireM
   return {
     list: async () => (await readAll()).filter(({ native }) => !native.global),
     get: async (keys) => (await readAll()).filter(({ key }) => keys.includes(key)),
-    review(edit) {
+    preview(edit) {
       const request = requestFor(edit);
       const refusal = say`It is built into LaunchDarkly, and cannot be deleted. List it under unmanaged in flagplan.yaml.`;
       if (request && edit.live?.native.global) return Promise.resolve({ requests: [], refusal });

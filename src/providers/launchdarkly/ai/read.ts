@@ -1,8 +1,8 @@
 // Reads of a variation lag behind writes. Targeting names the version that SDKs are sent, and a write's reply names
 // the one that it made, so a read that shows less is known to be stale and is repeated.
 import { equal, mapValues, own } from '../../../model/json.ts';
-import type { AiConfig } from '../../../model/kinds/ai/config.ts';
-import type { Targeting } from '../../../model/targeting/types.ts';
+import type { AiConfig } from '../../../kinds/ai-config/index.ts';
+import type { Targeting } from '../../../kinds/targeting/types.ts';
 import { VendorError } from '../../errors.ts';
 import { itemsOf, unexpectedReply } from '../api.ts';
 import { ifPermitted } from '../dialect.ts';
@@ -69,7 +69,7 @@ export class ConfigReader {
       if (native !== 'stale') return native && this.#decode(native, environments);
       if (attempt === MOST_READS) {
         const message = `LaunchDarkly does not show the latest variations of the AI config "${key}" yet. Try again in a minute.`;
-        throw new VendorError(message, { fate: 'refused' });
+        throw new VendorError(message, { failure: 'refused' });
       }
       await this.#session.http.backOff(attempt);
     }

@@ -1,4 +1,4 @@
-import type { AiConfig } from '../../../model/kinds/ai/config.ts';
+import type { AiConfig } from '../../../kinds/ai-config/index.ts';
 import { listed, say, type Sentence } from '../../../model/sentence.ts';
 import type { Edit } from '../../provider.ts';
 import { ifPermitted } from '../dialect.ts';

@@ -1,6 +1,6 @@
 // AI configs and tools are patched with a partial object: a member that is sent replaces the old value whole.
 import { equal, type JsonObject } from '../../../model/json.ts';
-import type { Maintainer } from '../../../model/kinds/maintainer.ts';
+import type { Maintainer } from '../../../kinds/maintainer.ts';
 import type { Fields } from '../../../model/resource.ts';
 import type { Session } from '../session.ts';
 import { maintainerBody } from './maintainer.ts';

@@ -1,8 +1,8 @@
 import { own } from '../../../model/json.ts';
-import type { AiConfig } from '../../../model/kinds/ai/config.ts';
+import type { AiConfig } from '../../../kinds/ai-config/index.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
 import { VendorError } from '../../errors.ts';
-import type { Edit, EditReview, WriteContext } from '../../provider.ts';
+import type { Edit, Preview, WriteContext } from '../../provider.ts';
 import { reviewPatches, submitPatches, type Submitted } from '../approvals/index.ts';
 import { scopeOf } from '../approvals/gate.ts';
 import { type Patch, semantic } from '../patch.ts';
@@ -14,9 +14,9 @@ import { type NativeConfig, targetingPath, variationsOf } from './wire.ts';
 
 type ConfigEdit = Edit<AiConfig, NativeConfig>;
 
-export async function reviewTargeting(session: Session, edit: ConfigEdit, environment: string): Promise<EditReview> {
+export async function reviewTargeting(session: Session, edit: ConfigEdit, environment: string): Promise<Preview> {
   const live = edit.live ?? newConfig(scopeOf(edit).key, environment);
-  const draft = draftPatches(session, { ...edit, live }, environment, 'review');
+  const draft = draftPatches(session, { ...edit, live }, environment, 'preview');
   if ('refusal' in draft) return { requests: [], ...draft };
   const review = await reviewPatches(session, { ...edit, live }, draft.patches);
   if (own(live.environments, environment)?.enabled !== false) return review;
@@ -31,7 +31,7 @@ export function writeTargeting(
   context: WriteContext,
 ): Promise<Submitted<unknown>> {
   const draft = draftPatches(session, edit, environment, 'write');
-  if ('refusal' in draft) throw new VendorError(draft.refusal.text, { fate: 'refused' });
+  if ('refusal' in draft) throw new VendorError(draft.refusal.text, { failure: 'refused' });
   return submitPatches(session, edit, draft.patches, context);
 }
 

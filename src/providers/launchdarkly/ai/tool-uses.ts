@@ -1,6 +1,6 @@
 import { equal, unique } from '../../../model/json.ts';
-import type { AiConfig } from '../../../model/kinds/ai/config.ts';
-import { type AiTool, TOOL_DEFINITION, type ToolUse } from '../../../model/kinds/ai/tool.ts';
+import type { AiConfig } from '../../../kinds/ai-config/index.ts';
+import { type AiTool, TOOL_DEFINITION, type ToolUse } from '../../../kinds/ai-tool.ts';
 import type { Declared, Resource } from '../../../model/resource.ts';
 import type { Session } from '../session.ts';
 import type { ConfigReader } from './read.ts';

@@ -1,5 +1,5 @@
 import type { JsonObject } from '../../../model/json.ts';
-import { type AiTool, type AiToolFields, TOOL_DEFINITION, type ToolUse } from '../../../model/kinds/ai/tool.ts';
+import { type AiTool, type AiToolFields, TOOL_DEFINITION, type ToolUse } from '../../../kinds/ai-tool.ts';
 import type { Live } from '../../../model/resource.ts';
 import { listed, say } from '../../../model/sentence.ts';
 import type { Note } from '../../../model/step.ts';
@@ -9,7 +9,7 @@ import { api, revision, unexpectedReply } from '../api.ts';
 import { scopeOf } from '../approvals/gate.ts';
 import { unlessGone } from '../dialect.ts';
 import { shown } from '../patch.ts';
-import { patient, type Session } from '../session.ts';
+import { followUp, type Session } from '../session.ts';
 import { decodeMaintainer, missingMaintainer } from './maintainer.ts';
 import type { ConfigReader } from './read.ts';
 import { isEmpty, settingsBody } from './settings.ts';
@@ -54,7 +54,7 @@ export function toolAdapter(session: Session, reader: ConfigReader): Adapter<AiT
   async function attachAgain({ tool, managed }: NativeTool, context: WriteContext): Promise<LiveTool> {
     for (const [index, use] of managed.filter((each) => isBehind(each, tool)).entries()) {
       const request = attaching(use, { key: tool.key, version: tool.version }, context.comment);
-      const reply = await http.write<WireVariation>(request, index === 0 ? context : patient(context));
+      const reply = await http.write<WireVariation>(request, index === 0 ? context : followUp(context));
       reader.wrote(use.config, use.variation, reply);
     }
     return withUses(tool);
@@ -67,7 +67,7 @@ export function toolAdapter(session: Session, reader: ConfigReader): Adapter<AiT
     },
     get: async (keys) => (await Promise.all(keys.map(get))).flat(),
 
-    async review(edit) {
+    async preview(edit) {
       if (edit.live && attachesAgain(edit)) {
         const { key, native } = edit.live;
         const renewed = { key, version: `<version of tool ${key}>` };

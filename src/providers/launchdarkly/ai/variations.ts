@@ -8,13 +8,13 @@ import {
   type Part,
   partsOf,
   promptText,
-} from '../../../model/kinds/ai/variation.ts';
+} from '../../../kinds/ai-config/variation.ts';
 import { VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
 import type { WriteContext } from '../../provider.ts';
 import { api } from '../api.ts';
 import { unlessGone } from '../dialect.ts';
-import { patient, type Session } from '../session.ts';
+import { followUp, type Session } from '../session.ts';
 import type { Purpose } from '../targeting/variations.ts';
 import { decodeVariation, type LiveConfig } from './decode.ts';
 import type { ConfigReader } from './read.ts';
@@ -88,7 +88,7 @@ export async function writeVariation(
       session,
       reader,
       { config, key, wire: reply, before: stored, after: finished },
-      patient(context),
+      followUp(context),
     );
 }
 
@@ -125,8 +125,8 @@ async function attachment(
 ): Promise<JsonObject> {
   const attached = wire?.tools?.find((tool) => tool.key === key);
   if (attached) return { key, version: attached.version };
-  if (purpose === 'review') return { key, version: `<version of tool ${key}>` };
+  if (purpose === 'preview') return { key, version: `<version of tool ${key}>` };
   const tool = await session.http.find<WireTool>(toolPath(session.project, key));
-  if (!tool) throw new VendorError(`LaunchDarkly has no tool "${key}" to attach.`, { fate: 'refused' });
+  if (!tool) throw new VendorError(`LaunchDarkly has no tool "${key}" to attach.`, { failure: 'refused' });
   return { key, version: tool.version };
 }

@@ -1,6 +1,6 @@
 import { isObject, type Json, type JsonObject } from '../../../model/json.ts';
-import { type AiMode, DISABLED } from '../../../model/kinds/ai/config.ts';
-import type { Message } from '../../../model/kinds/ai/variation.ts';
+import { type AiMode, DISABLED } from '../../../kinds/ai-config/index.ts';
+import type { Message } from '../../../kinds/ai-config/variation.ts';
 import type { Path } from '../../http/index.ts';
 import { api } from '../api.ts';
 import type { WireFlag } from '../flags/wire.ts';

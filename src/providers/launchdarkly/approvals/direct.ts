@@ -5,7 +5,7 @@ import type { Edit, WriteContext } from '../../provider.ts';
 import { hasStatus, ifPermitted, vendorWords } from '../dialect.ts';
 import { type Patch, requestOf } from '../patch.ts';
 import { readSchedules } from '../schedules.ts';
-import { patient, type Session } from '../session.ts';
+import { followUp, type Session } from '../session.ts';
 import { specifierOf } from '../specifier.ts';
 import { scopeOf } from './gate.ts';
 import { linkOf, openRequests } from './requests.ts';
@@ -30,7 +30,7 @@ export async function sendDirectly<T>(
   let sent: Sent<T> = { status: 'applied' };
   for (const [index, patch] of patches.entries()) {
     try {
-      sent = { ...sent, reply: await session.patch<T>(patch, index === 0 ? context : patient(context)) };
+      sent = { ...sent, reply: await session.patch<T>(patch, index === 0 ? context : followUp(context)) };
     } catch (error) {
       if (scopeOf(edit).kind !== 'flag' || !hasStatus(error, 400)) throw error;
       if (edit.phase !== 'turn-off')
@@ -52,7 +52,7 @@ export async function sendDirectly<T>(
 async function explainClash(session: Session, edit: Edit, error: VendorError): Promise<VendorError> {
   const { text } = await pendingChanges(session, edit);
   const message = `${error.message} It clashes with ${text}. Apply or delete that in LaunchDarkly, then apply again.`;
-  return new VendorError(message, { fate: 'refused', status: error.status });
+  return new VendorError(message, { failure: 'refused', status: error.status });
 }
 
 /** The reply need not say which change is in the way, so this names all that wait where the edit writes. */

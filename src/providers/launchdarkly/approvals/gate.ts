@@ -1,7 +1,7 @@
 import { type Identity, parseAddress } from '../../../model/address.ts';
 import { specOf } from '../../../model/change.ts';
 import { own } from '../../../model/json.ts';
-import { kindNamed } from '../../../model/kinds/index.ts';
+import { kindNamed } from '../../../kinds/index.ts';
 import { fieldsOf } from '../../../model/resource.ts';
 import type { Edit } from '../../provider.ts';
 import type { ApprovalSettings } from '../environments.ts';

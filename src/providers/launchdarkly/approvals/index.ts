@@ -5,7 +5,7 @@ import { plain, say, type Sentence } from '../../../model/sentence.ts';
 import type { Approval } from '../../../model/step.ts';
 import { VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
-import type { Edit, EditReview, WriteContext, Written } from '../../provider.ts';
+import type { Edit, Preview, WriteContext, Written } from '../../provider.ts';
 import { api } from '../api.ts';
 import { needsApproval } from '../dialect.ts';
 import { type Instruction, type Patch, requestOf, shown } from '../patch.ts';
@@ -33,7 +33,7 @@ type Proposal = { readonly instructions: readonly Instruction[]; readonly mark: 
 /** All that a request can ask of a flag as a whole. */
 const VARIATION_KINDS = ['addVariation', 'removeVariation', 'updateVariation', 'updateDefaultVariation'];
 
-export async function reviewPatches(session: Session, edit: Edit, patches: readonly Patch[]): Promise<EditReview> {
+export async function reviewPatches(session: Session, edit: Edit, patches: readonly Patch[]): Promise<Preview> {
   const direct = patches.map((patch) => shown(requestOf(patch)));
   if (patches.length === 0 || !canBeRequested(edit, patches)) return { requests: direct };
   const gated = await isGated(session, edit);
@@ -79,7 +79,7 @@ export async function submitPatches<T>(
     }
   }
   const proposal = propose(edit, patches);
-  if ('refusal' in proposal) throw new VendorError(proposal.refusal.text, { fate: 'refused' });
+  if ('refusal' in proposal) throw new VendorError(proposal.refusal.text, { failure: 'refused' });
 
   const filed = inSlot(edit, ours(await openRequests(session, { afresh: true })));
   const { status, request } = standingOf(filed, proposal);

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { type Address, addressOf } from '../../../model/address.ts';
 import { standings } from '../../../model/change.ts';
 import { canonical, type Json, own } from '../../../model/json.ts';
-import { kindNamed } from '../../../model/kinds/index.ts';
+import { kindNamed } from '../../../kinds/index.ts';
 import { fieldsOf } from '../../../model/resource.ts';
 import type { Edit } from '../../provider.ts';
 import type { Instruction } from '../patch.ts';

@@ -1,9 +1,9 @@
 import { type Address, addressOf, parseAddress } from '../../../model/address.ts';
-import { scopesOf } from '../../../model/resource.ts';
+import { unitsOf } from '../../../model/resource.ts';
 import { markStart } from '../../../model/source-mark.ts';
 import type { Withdrawal } from '../../../model/step.ts';
 import { path, targetOf } from '../../http/index.ts';
-import type { Survey } from '../../provider.ts';
+import type { PendingQuery } from '../../provider.ts';
 import { api } from '../api.ts';
 import { hasStatus, ifPermitted } from '../dialect.ts';
 import type { Session } from '../session.ts';
@@ -77,17 +77,17 @@ function isEmergency({ mark, reviewStatus, description = '' }: OurRequest): bool
 }
 
 /** Whether a plan speaks for anything that a request can be about. One of people alone does not. */
-async function mayHaveRequests({ connection }: Session, { edits, covers }: Survey): Promise<boolean> {
+async function mayHaveRequests({ connection }: Session, { edits, covers }: PendingQuery): Promise<boolean> {
   if (edits.some(({ address }) => REQUESTED_KINDS.includes(parseAddress(address).kind))) return true;
   return (await connection.hints).some(
-    (hint) => REQUESTED_KINDS.includes(hint.kind) && scopesOf(hint).some((scope) => covers(addressOf(hint, scope))),
+    (hint) => REQUESTED_KINDS.includes(hint.kind) && unitsOf(hint).some((scope) => covers(addressOf(hint, scope))),
   );
 }
 
 /** Our requests for changes that the files no longer ask for. */
-export async function findWithdrawals(session: Session, survey: Survey): Promise<Withdrawal[]> {
-  if (!(await mayHaveRequests(session, survey))) return [];
-  const { edits, covers } = survey;
+export async function findWithdrawals(session: Session, query: PendingQuery): Promise<Withdrawal[]> {
+  if (!(await mayHaveRequests(session, query))) return [];
+  const { edits, covers } = query;
   const requests = (await ourOpenRequests(session)).filter(({ mark }) => covers(mark.address));
   const wanted = requests.length === 0 ? [] : edits.map(slotOf);
   return requests

@@ -1,4 +1,4 @@
-import type { Flag } from '../../../model/kinds/flag.ts';
+import type { Flag } from '../../../kinds/flag/index.ts';
 import type { Adapter, Edit } from '../../provider.ts';
 import type { Session } from '../session.ts';
 import { Catalogue } from './catalogue.ts';
@@ -15,7 +15,7 @@ export function flagAdapter(session: Session): Adapter<Flag, WireFlag> {
   return {
     list: (environments) => reader.list(environments),
     get: (keys, environments) => reader.get(keys, environments),
-    review: (edit) => writer.review(withTarget(edit)),
+    preview: (edit) => writer.review(withTarget(edit)),
     write: (edit, context) => writer.write(withTarget(edit), context),
   };
 }

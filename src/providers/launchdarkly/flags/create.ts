@@ -1,6 +1,6 @@
 import type { JsonObject } from '../../../model/json.ts';
-import { type Flag, type FlagFields, impliedVariations } from '../../../model/kinds/flag.ts';
-import { refOf } from '../../../model/kinds/variations.ts';
+import { type Flag, type FlagFields, impliedVariations } from '../../../kinds/flag/index.ts';
+import { refOf } from '../../../kinds/flag/variations.ts';
 import type { Request } from '../../http/index.ts';
 import { api } from '../api.ts';
 import { ifPermitted } from '../dialect.ts';

@@ -1,9 +1,9 @@
 import { equal, mapValues, own } from '../../../model/json.ts';
-import type { Flag, FlagEnvironment, FlagFields } from '../../../model/kinds/flag.ts';
-import type { Maintainer } from '../../../model/kinds/maintainer.ts';
+import type { Flag, FlagEnvironment, FlagFields } from '../../../kinds/flag/index.ts';
+import type { Maintainer } from '../../../kinds/maintainer.ts';
 import type { Live } from '../../../model/resource.ts';
-import { pairRules } from '../../../model/targeting/rules.ts';
-import type { Serve } from '../../../model/targeting/types.ts';
+import { pairRules } from '../../../kinds/targeting/rules.ts';
+import type { Serve } from '../../../kinds/targeting/types.ts';
 import { VendorError } from '../../errors.ts';
 import { revision } from '../api.ts';
 import { decodeTargeting } from '../targeting/decode.ts';
@@ -21,7 +21,7 @@ export function decodeFlag(flag: WireFlag, environments: readonly string[], cata
       const wire = own(flag.environments, environment);
       if (wire) return [environment, wire];
       const message = `LaunchDarkly left the environment "${environment}" out of flag "${flag.key}": check that the token may view it.`;
-      throw new VendorError(message, { fate: 'refused' });
+      throw new VendorError(message, { failure: 'refused' });
     }),
   );
   return {

@@ -1,6 +1,6 @@
-import type { FlagEnvironment } from '../../../model/kinds/flag.ts';
+import type { FlagEnvironment } from '../../../kinds/flag/index.ts';
 import { say } from '../../../model/sentence.ts';
-import type { Prerequisite } from '../../../model/targeting/types.ts';
+import type { Prerequisite } from '../../../kinds/targeting/types.ts';
 import type { Path } from '../../http/index.ts';
 import { assign, differs, type Instruction, type Operation, type Patch, pointer, semantic } from '../patch.ts';
 import { type TargetingChange, targetingInstructions } from '../targeting/instructions.ts';

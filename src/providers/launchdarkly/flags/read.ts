@@ -1,5 +1,5 @@
 import { groupBy, own } from '../../../model/json.ts';
-import type { Flag } from '../../../model/kinds/flag.ts';
+import type { Flag } from '../../../kinds/flag/index.ts';
 import { withFields } from '../../../model/resource.ts';
 import { api } from '../api.ts';
 import { hasExpiry, readExpiries, withExpiries } from '../expiries.ts';

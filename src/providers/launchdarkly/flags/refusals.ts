@@ -1,6 +1,6 @@
 import { equal, own } from '../../../model/json.ts';
-import type { Flag } from '../../../model/kinds/flag.ts';
-import { labelOf, refOf } from '../../../model/kinds/variations.ts';
+import type { Flag } from '../../../kinds/flag/index.ts';
+import { labelOf, refOf } from '../../../kinds/flag/variations.ts';
 import { listed, say, type Sentence } from '../../../model/sentence.ts';
 import type { Edit } from '../../provider.ts';
 import { ifPermitted } from '../dialect.ts';
@@ -44,7 +44,7 @@ async function unknownMaintainer(
   if (!maintainer || equal(maintainer, live?.fields.maintainer)) return undefined;
   const identity =
     'team' in maintainer ? { kind: 'team', key: maintainer.team } : { kind: 'member', key: maintainer.member };
-  if (purpose === 'review' && (await session.hintsOf(identity)).length > 0) return undefined;
+  if (purpose === 'preview' && (await session.hintsOf(identity)).length > 0) return undefined;
   if ('team' in maintainer) {
     if ((await ifPermitted(session.directory.hasTeam(maintainer.team))) !== false) return undefined;
     return say`LaunchDarkly has no team ${maintainer.team} to maintain it. Create the team, or name another maintainer.`;
@@ -69,10 +69,10 @@ async function variationInUse(
   const flag = (complete ? undefined : await catalogue.fetch(live.key)) ?? live.native;
   // Until the write, earlier steps may still point the managed environments elsewhere.
   const mayChange = (environment: string): boolean =>
-    purpose === 'review' && session.connection.environments.includes(environment);
+    purpose === 'preview' && session.connection.environments.includes(environment);
 
   for (const variation of removed) {
-    const index = variationsOf(flag, 'review').indexOf(refOf(variation));
+    const index = variationsOf(flag, 'preview').indexOf(refOf(variation));
     const users = Object.entries(flag.environments ?? {}).flatMap(([environment, wire]) =>
       (mayChange(environment) ? isRunByVendor(wire, index) : isServed(wire, index)) ? environment : [],
     );

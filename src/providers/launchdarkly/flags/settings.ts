@@ -1,8 +1,8 @@
 import type { Change } from '../../../model/change.ts';
 import { same } from '../../../model/fields.ts';
 import { equal, isObject, own, unique } from '../../../model/json.ts';
-import { flagKind, type FlagFields } from '../../../model/kinds/flag.ts';
-import { refOf, valueOfRef, type Variation } from '../../../model/kinds/variations.ts';
+import { flagKind, type FlagFields } from '../../../kinds/flag/index.ts';
+import { refOf, valueOfRef, type Variation } from '../../../kinds/flag/variations.ts';
 import { say } from '../../../model/sentence.ts';
 import type { Path } from '../../http/index.ts';
 import {

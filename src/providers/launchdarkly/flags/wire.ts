@@ -1,5 +1,5 @@
 import { isObject, type Json } from '../../../model/json.ts';
-import { refOf } from '../../../model/kinds/variations.ts';
+import { refOf } from '../../../kinds/flag/variations.ts';
 import type { Path } from '../../http/index.ts';
 import { api } from '../api.ts';
 import type { ExpiryRoute } from '../expiries.ts';

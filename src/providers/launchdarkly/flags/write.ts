@@ -1,12 +1,12 @@
 import { own, unique } from '../../../model/json.ts';
-import type { Flag, FlagEnvironment } from '../../../model/kinds/flag.ts';
+import type { Flag, FlagEnvironment } from '../../../kinds/flag/index.ts';
 import { VendorError } from '../../errors.ts';
-import type { EditReview, WriteContext, Written } from '../../provider.ts';
+import type { Preview, WriteContext, Written } from '../../provider.ts';
 import { scopeOf } from '../approvals/gate.ts';
 import { deliver, type Delivery, reviewDelivery } from '../delivery.ts';
 import { hasExpiry } from '../expiries.ts';
 import { type Patch, requestOf, shown } from '../patch.ts';
-import { patient, type Session } from '../session.ts';
+import { followUp, type Session } from '../session.ts';
 import { listedTargets } from '../targeting/decode.ts';
 import type { Placed } from '../targeting/individuals.ts';
 import type { Purpose, Variations } from '../targeting/variations.ts';
@@ -14,7 +14,7 @@ import type { Catalogue } from './catalogue.ts';
 import { afterCreation, creationRequest, newFlag } from './create.ts';
 import { decodeFlag, type LiveFlag } from './decode.ts';
 import { changedPrerequisites, environmentPatches } from './environment.ts';
-import { afterValueEdits } from './foresee.ts';
+import { afterValueEdits } from './predict.ts';
 import type { FlagReader } from './read.ts';
 import { type FlagEdit, refusalOf } from './refusals.ts';
 import { settingsPatches } from './settings.ts';
@@ -31,29 +31,31 @@ export class FlagWriter {
     this.#reader = reader;
   }
 
-  async review(edit: FlagEdit): Promise<EditReview> {
-    const refusal = await refusalOf(this.#session, this.#catalogue, edit, 'review');
+  async review(edit: FlagEdit): Promise<Preview> {
+    const refusal = await refusalOf(this.#session, this.#catalogue, edit, 'preview');
     if (refusal) return { requests: [], refusal };
     const { target } = edit;
     if (edit.action === 'create') {
-      const creation = await creationRequest(this.#session, target, await this.#maintainerId(edit, 'review'));
+      const creation = await creationRequest(this.#session, target, await this.#maintainerId(edit, 'preview'));
       // Unless told otherwise, LaunchDarkly makes the token's member the maintainer.
       const created = { ...newFlag(target), _maintainer: { email: 'the member whose token it is' } };
       return {
-        requests: [creation, ...this.#finishing(created, target, 'review').map((patch) => requestOf(patch))].map(shown),
+        requests: [creation, ...this.#finishing(created, target, 'preview').map((patch) => requestOf(patch))].map(
+          shown,
+        ),
       };
     }
     const { environment } = scopeOf(edit);
     const environments = environment === undefined ? [] : [environment];
     const live = edit.live ?? decodeFlag(newFlag(target, environments), environments, this.#catalogue);
     const foreseen = afterValueEdits({ ...edit, live });
-    return reviewDelivery(this.#session, foreseen, await this.#draft(foreseen, foreseen.live, 'review', 0));
+    return reviewDelivery(this.#session, foreseen, await this.#draft(foreseen, foreseen.live, 'preview', 0));
   }
 
   async write(edit: FlagEdit, context: WriteContext): Promise<Written<Flag, WireFlag>> {
     const since = this.#catalogue.tick();
     const refusal = await refusalOf(this.#session, this.#catalogue, edit, 'write');
-    if (refusal) throw new VendorError(refusal.text, { fate: 'refused' });
+    if (refusal) throw new VendorError(refusal.text, { failure: 'refused' });
     const { live, target } = edit;
     if (!live) return { status: 'applied', live: await this.#readBack(await this.#create(edit, context), edit, since) };
 
@@ -72,7 +74,7 @@ export class FlagWriter {
     const request = await creationRequest(this.#session, edit.target, await this.#maintainerId(edit, 'write'));
     let flag = await this.#session.http.write<WireFlag>(request, context);
     for (const patch of this.#finishing(flag, edit.target, 'write'))
-      flag = await this.#session.patch(patch, patient(context));
+      flag = await this.#session.patch(patch, followUp(context));
     return flag;
   }
 

@@ -5,7 +5,7 @@ import type { Resource } from '../../../model/resource.ts';
 import type { Sentence } from '../../../model/sentence.ts';
 import { VendorError } from '../../errors.ts';
 import type { Path, Query, Request } from '../../http/index.ts';
-import type { Adapter, EditReview, WriteContext } from '../../provider.ts';
+import type { Adapter, Preview, WriteContext } from '../../provider.ts';
 import { unexpectedReply } from '../api.ts';
 import { hasStatus, unlessGone, vendorWords } from '../dialect.ts';
 import { shown } from '../patch.ts';
@@ -23,12 +23,12 @@ export function needingEnterprise<R extends Resource, Native>(
     if (!hasStatus(error, 400, 402, 403) || !/\b(your plan|enterprise|upgrade)\b/i.test(vendorWords(error)))
       throw error;
     const message = `This LaunchDarkly account's plan does not include ${feature}. Upgrade to Enterprise, or leave ${feature} out.`;
-    throw new VendorError(message, { fate: 'refused', status: error.status });
+    throw new VendorError(message, { failure: 'refused', status: error.status });
   };
   return {
     list: (...args) => adapter.list(...args).catch(explain),
     get: (...args) => adapter.get(...args).catch(explain),
-    review: (...args) => adapter.review(...args).catch(explain),
+    preview: (...args) => adapter.preview(...args).catch(explain),
     write: (...args) => adapter.write(...args).catch(explain),
   };
 }
@@ -57,13 +57,13 @@ export async function pickOrFind<T extends { readonly key: string }>(
   return [...listed, ...found.flatMap((each) => each ?? [])];
 }
 
-export function reviewOf(refusal: Sentence | undefined, requests: readonly Request[]): EditReview {
+export function reviewOf(refusal: Sentence | undefined, requests: readonly Request[]): Preview {
   return refusal ? { requests: [], refusal } : { requests: requests.map(shown) };
 }
 
 /** What a plan would refuse can come about between the plan and the write. */
 export function assertAllowed(refusal: Sentence | undefined): void {
-  if (refusal) throw new VendorError(refusal.text, { fate: 'refused' });
+  if (refusal) throw new VendorError(refusal.text, { failure: 'refused' });
 }
 
 /** A reply can report failures under a status of success. */
@@ -76,7 +76,7 @@ export async function send<T>({ http }: Session, request: Request, context: Writ
   throw new VendorError(
     `LaunchDarkly answered ${request.method} ${request.path.text} with errors: ${http.redact(words)}.`,
     {
-      fate: 'refused',
+      failure: 'refused',
     },
   );
 }
@@ -88,7 +88,7 @@ export function sendDeletion(session: Session, request: Request, context: WriteC
 /** A failure to read what a write has left is no sign that the write failed. */
 export function readBack<T>(reading: Promise<T>): Promise<T> {
   return reading.catch((error: unknown) => {
-    throw new VendorError(`The write could not be read back. ${messageOf(error)}`, { fate: 'unknown' });
+    throw new VendorError(`The write could not be read back. ${messageOf(error)}`, { failure: 'unknown' });
   });
 }
 

@@ -1,12 +1,12 @@
 import { isList, isObject, own } from '../../../model/json.ts';
-import { attributeMap } from '../../../model/kinds/people/access.ts';
-import type { Member } from '../../../model/kinds/people/member.ts';
+import { attributeMap } from '../../../kinds/access.ts';
+import type { Member } from '../../../kinds/member.ts';
 import { VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
 import type { WriteContext } from '../../provider.ts';
 import { api, itemsOf } from '../api.ts';
 import { hasStatus } from '../dialect.ts';
-import { patient, type Session } from '../session.ts';
+import { followUp, type Session } from '../session.ts';
 import { send } from './common.ts';
 import { emailOf, inBatches } from './member-reads.ts';
 import { PAGE_SIZE, type WireMember } from './wire.ts';
@@ -70,12 +70,12 @@ export async function invite(
         queue.unshift(...again);
       } else {
         // Only a lost reply says nothing about how the batches that follow would fare.
-        const affected = error.fate === 'unknown' ? batch : [...batch, ...queue.splice(0).flat()];
-        const reason = limit === undefined ? error : new VendorError(limit, { fate: 'refused' });
+        const affected = error.failure === 'unknown' ? batch : [...batch, ...queue.splice(0).flat()];
+        const reason = limit === undefined ? error : new VendorError(limit, { failure: 'refused' });
         for (const { key } of affected) results.set(key, reason);
       }
     }
-    attempt = patient(context);
+    attempt = followUp(context);
   }
   return results;
 }
@@ -92,7 +92,7 @@ function blame(batch: readonly Member[], { reply }: VendorError): { culprits: re
 function refusedAddress(email: string, error: VendorError): VendorError {
   const reason = own(CLASHES, codeOf(error));
   const message = reason ? `${email} cannot be invited: ${reason}.` : `${email} cannot be invited. ${error.message}`;
-  return new VendorError(message, { fate: 'refused', status: error.status });
+  return new VendorError(message, { failure: 'refused', status: error.status });
 }
 
 function codeOf({ reply }: VendorError): string {

@@ -1,6 +1,6 @@
 import { unique } from '../../../model/json.ts';
-import { attributeList } from '../../../model/kinds/people/access.ts';
-import type { Member } from '../../../model/kinds/people/member.ts';
+import { attributeList } from '../../../kinds/access.ts';
+import type { Member } from '../../../kinds/member.ts';
 import type { Live } from '../../../model/resource.ts';
 import { api, revision } from '../api.ts';
 import { ifPermitted } from '../dialect.ts';

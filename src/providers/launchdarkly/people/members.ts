@@ -1,5 +1,5 @@
-import { attributeMap } from '../../../model/kinds/people/access.ts';
-import type { Member } from '../../../model/kinds/people/member.ts';
+import { attributeMap } from '../../../kinds/access.ts';
+import type { Member } from '../../../kinds/member.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
 import type { Request } from '../../http/index.ts';
 import type { Adapter, Edit, WriteContext, Written } from '../../provider.ts';
@@ -47,7 +47,7 @@ export function memberAdapter(session: Session, roleIds: RoleIds): Adapter<Membe
   return {
     list: async () => liveMembers(roleIds, await listMembers(session)),
     get,
-    review: async (edit) => reviewOf(await refusalOf(session, edit), await requestsOf(roleIds, edit)),
+    preview: async (edit) => reviewOf(await refusalOf(session, edit), await requestsOf(roleIds, edit)),
     createMany,
     async write(edit, context) {
       assertAllowed(await refusalOf(session, edit));

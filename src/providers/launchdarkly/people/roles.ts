@@ -1,6 +1,6 @@
 import { parseAddress } from '../../../model/address.ts';
 import { equal, unique } from '../../../model/json.ts';
-import type { Role, Statement } from '../../../model/kinds/people/role.ts';
+import type { Role, Statement } from '../../../kinds/role.ts';
 import type { Live } from '../../../model/resource.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
 import type { Request } from '../../http/index.ts';
@@ -28,7 +28,7 @@ export function roleAdapter(session: Session, roles: RoleIds): Adapter<Role, Wir
       );
       return found.map(liveRole);
     },
-    review: (edit) => Promise.resolve(reviewOf(refusalOf(edit), requestsOf(edit))),
+    preview: (edit) => Promise.resolve(reviewOf(refusalOf(edit), requestsOf(edit))),
     async write(edit, context) {
       assertAllowed(refusalOf(edit));
       const [request] = requestsOf(edit, context.comment);

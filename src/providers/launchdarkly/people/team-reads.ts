@@ -1,6 +1,6 @@
 import { groupBy } from '../../../model/json.ts';
-import { attributeList } from '../../../model/kinds/people/access.ts';
-import type { Team } from '../../../model/kinds/people/team.ts';
+import { attributeList } from '../../../kinds/access.ts';
+import type { Team } from '../../../kinds/team.ts';
 import type { Live } from '../../../model/resource.ts';
 import type { Path } from '../../http/index.ts';
 import { api, revision } from '../api.ts';

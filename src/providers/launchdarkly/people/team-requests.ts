@@ -1,7 +1,7 @@
 import { unordered } from '../../../model/fields.ts';
 import { equal, own, unique } from '../../../model/json.ts';
-import { attributeMap } from '../../../model/kinds/people/access.ts';
-import type { Team, TeamFields } from '../../../model/kinds/people/team.ts';
+import { attributeMap } from '../../../kinds/access.ts';
+import type { Team, TeamFields } from '../../../kinds/team.ts';
 import type { Request } from '../../http/index.ts';
 import { api } from '../api.ts';
 import { differs, type Instruction, requestOf, semantic } from '../patch.ts';

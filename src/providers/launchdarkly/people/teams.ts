@@ -1,9 +1,9 @@
-import type { Team } from '../../../model/kinds/people/team.ts';
+import type { Team } from '../../../kinds/team.ts';
 import { joined, say, type Sentence } from '../../../model/sentence.ts';
 import { unique } from '../../../model/json.ts';
 import type { Request } from '../../http/index.ts';
 import type { Adapter, Edit, WriteContext, Written } from '../../provider.ts';
-import { patient, type Session } from '../session.ts';
+import { followUp, type Session } from '../session.ts';
 import {
   assertAllowed,
   moves,
@@ -27,7 +27,7 @@ export function teamAdapter(session: Session): Adapter<Team, WireTeam> {
   return needingEnterprise('teams', {
     list: async () => liveTeams(session, await listTeams(session)),
     get: (keys) => getTeams(session, keys),
-    review: async (edit) => reviewOf(await refusalOf(session, edit), await requestsOf(session, edit)),
+    preview: async (edit) => reviewOf(await refusalOf(session, edit), await requestsOf(session, edit)),
     write: (edit, context) => write(session, edit, context),
   });
 }
@@ -47,7 +47,7 @@ async function write(session: Session, edit: TeamEdit, context: WriteContext): P
   if (!request) return { status: 'applied', live: edit.live };
   if (!edit.target) {
     await sendDeletion(session, request, context);
-    if (following) await sendDeletion(session, following, patient(context));
+    if (following) await sendDeletion(session, following, followUp(context));
     return { status: 'applied' };
   }
   const { key } = edit.target;

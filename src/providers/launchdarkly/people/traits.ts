@@ -1,4 +1,4 @@
-import type { Access } from '../../../model/kinds/people/access.ts';
+import type { Access } from '../../../kinds/access.ts';
 import type { Diagnostic } from '../../../model/problems.ts';
 import type { Declared } from '../../../model/resource.ts';
 import type { Traits } from '../traits.ts';

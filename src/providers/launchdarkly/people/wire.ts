@@ -1,4 +1,4 @@
-import type { Statement } from '../../../model/kinds/people/role.ts';
+import type { Statement } from '../../../kinds/role.ts';
 
 export type WireAttributes = Readonly<Record<string, readonly string[]>>;
 

@@ -1,9 +1,9 @@
 import { own } from '../../../model/json.ts';
-import type { Segment, SegmentFields } from '../../../model/kinds/segment.ts';
+import type { Segment, SegmentFields } from '../../../kinds/segment/index.ts';
 import { counted, plain, say, type Sentence } from '../../../model/sentence.ts';
 import { VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
-import type { Adapter, Edit, EditReview, WriteContext, Written } from '../../provider.ts';
+import type { Adapter, Edit, Preview, WriteContext, Written } from '../../provider.ts';
 import { api } from '../api.ts';
 import { scopeOf } from '../approvals/gate.ts';
 import { deliver, type Delivery, reviewDelivery } from '../delivery.ts';
@@ -23,13 +23,13 @@ export function segmentAdapter(session: Session): Adapter<Segment, WireSegments>
   return {
     list: (environments) => listSegments(session, environments),
     get: (keys, environments) => getSegments(session, keys, environments),
-    review: (edit) => review(session, edit),
+    preview: (edit) => review(session, edit),
     write: (edit, context) => write(session, edit, context),
     dependants: (key, environment) => dependantsOf(session, key, environment),
   };
 }
 
-async function review(session: Session, edit: SegmentEdit): Promise<EditReview> {
+async function review(session: Session, edit: SegmentEdit): Promise<Preview> {
   const change = changeOf(session, edit);
   if (!change) return { requests: [shown(deletion(session, edit))] };
   if (edit.action === 'create') return { requests: [shown(creation(session, change))] };
@@ -62,7 +62,7 @@ async function write(
     return applied(await session.http.write(creation(session, change), context));
 
   const refusal = refusalOf(change);
-  if (refusal) throw new VendorError(refusal.text, { fate: 'refused' });
+  if (refusal) throw new VendorError(refusal.text, { failure: 'refused' });
   const sent = await deliver<WireSegment>(session, edit, deliveryOf(session, change), context, async () => {
     const segment = await reread();
     return segment ? membersOf(decodeSegment(segment)) : [];

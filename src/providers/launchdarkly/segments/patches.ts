@@ -1,11 +1,11 @@
 import { groupBy } from '../../../model/json.ts';
-import type { SegmentFields, SegmentRule } from '../../../model/kinds/segment.ts';
+import type { SegmentFields, SegmentRule } from '../../../kinds/segment/index.ts';
 import { say } from '../../../model/sentence.ts';
-import { DEFAULT_CONTEXT_KIND } from '../../../model/targeting/types.ts';
+import { DEFAULT_CONTEXT_KIND } from '../../../kinds/targeting/types.ts';
 import type { Path } from '../../http/index.ts';
 import { assign, differs, type Operation, type Patch, semantic, tagInstructions } from '../patch.ts';
 import { encodeClause, encodeMatcher, matcherInstructions } from '../targeting/clauses.ts';
-import { Draft } from '../targeting/draft.ts';
+import { PatchBuilder } from '../targeting/patch-builder.ts';
 import { afterMoves, type Move, moveBatches, movesBetween, type Placed } from '../targeting/individuals.ts';
 import {
   isUnchanged,
@@ -76,8 +76,8 @@ function appendedOnly(rules: Rules): Rules {
   };
 }
 
-function draftRules(rules: Rules): Draft {
-  const draft = new Draft();
+function draftRules(rules: Rules): PatchBuilder {
+  const draft = new PatchBuilder();
   if (isUnchanged(rules)) return draft;
   if (lacksIds(rules)) draft.cannot(say`Changing rules that have no ids`);
   draft.add(...reorderAndRemove(rules));

@@ -1,9 +1,9 @@
 import { type Address, addressOf } from '../../../model/address.ts';
 import { groupBy, mapValues, own } from '../../../model/json.ts';
-import type { Segment, SegmentFields, SegmentRule } from '../../../model/kinds/segment.ts';
+import type { Segment, SegmentFields, SegmentRule } from '../../../kinds/segment/index.ts';
 import { type Live, withFields } from '../../../model/resource.ts';
-import { segmentReferences } from '../../../model/targeting/refs.ts';
-import { DEFAULT_CONTEXT_KIND, type Individual } from '../../../model/targeting/types.ts';
+import { segmentReferences } from '../../../kinds/targeting/refs.ts';
+import { DEFAULT_CONTEXT_KIND, type Individual } from '../../../kinds/targeting/types.ts';
 import { api, revision, unexpectedReply } from '../api.ts';
 import { hasExpiry, readExpiries, withExpiries } from '../expiries.ts';
 import type { Session } from '../session.ts';

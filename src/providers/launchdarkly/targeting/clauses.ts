@@ -1,6 +1,6 @@
 import { canonical, equal, type Json } from '../../../model/json.ts';
-import { clauseEssence, clauseSubject } from '../../../model/targeting/rules.ts';
-import { type Clause, DEFAULT_CONTEXT_KIND, type Matcher } from '../../../model/targeting/types.ts';
+import { clauseEssence, clauseSubject } from '../../../kinds/targeting/rules.ts';
+import { type Clause, DEFAULT_CONTEXT_KIND, type Matcher } from '../../../kinds/targeting/types.ts';
 import type { Instruction } from '../patch.ts';
 import { idOf, type WireClause, type WireMatcher } from './wire.ts';
 

@@ -1,5 +1,5 @@
 import { groupBy, own } from '../../../model/json.ts';
-import { individualSet } from '../../../model/targeting/fields.ts';
+import { individualSet } from '../../../kinds/targeting/fields.ts';
 import {
   type Clause,
   DEFAULT_CONTEXT_KIND,
@@ -10,7 +10,7 @@ import {
   type Serve,
   type Target,
   type Targeting,
-} from '../../../model/targeting/types.ts';
+} from '../../../kinds/targeting/types.ts';
 import { pointer } from '../patch.ts';
 import type { Variations } from './variations.ts';
 import type { WireClause, WireMatcher, WireRule, WireServe, WireTargeting } from './wire.ts';

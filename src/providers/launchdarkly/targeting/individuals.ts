@@ -1,6 +1,6 @@
 import { groupBy } from '../../../model/json.ts';
-import { individualSet } from '../../../model/targeting/fields.ts';
-import type { Individual } from '../../../model/targeting/types.ts';
+import { individualSet } from '../../../kinds/targeting/fields.ts';
+import type { Individual } from '../../../kinds/targeting/types.ts';
 import type { Instruction } from '../patch.ts';
 
 /** A context with where it is listed: under a variation, or on one side of a segment. */

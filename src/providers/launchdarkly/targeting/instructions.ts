@@ -1,10 +1,10 @@
 import { equal } from '../../../model/json.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
-import type { Rule, Target, Targeting } from '../../../model/targeting/types.ts';
+import type { Rule, Target, Targeting } from '../../../kinds/targeting/types.ts';
 import { differs, type Instruction } from '../patch.ts';
 import { encodeClause, matcherInstructions } from './clauses.ts';
 import { listedTargets } from './decode.ts';
-import { Draft } from './draft.ts';
+import { PatchBuilder } from './patch-builder.ts';
 import { type Move, moveBatches, movesBetween, type Placed } from './individuals.ts';
 import { isUnchanged, lacksIds, type LiveRule, reorderAndRemove, ruleChange } from './rule-list.ts';
 import { reshuffles, type ServeContext, serveParameters } from './serve.ts';
@@ -30,7 +30,7 @@ export function targetingInstructions(
   more: readonly Instruction[] = [],
 ): TargetingInstructions {
   const { wire, live, target, variations } = change;
-  const draft = new Draft();
+  const draft = new PatchBuilder();
   draftRules(draft, change);
   if (target.fallthrough && !equal(live.fallthrough, target.fallthrough)) {
     const obstacle = reshuffles(wire.fallthrough, target.fallthrough);
@@ -61,7 +61,7 @@ export function targetMoves({ wire, live, target, variations }: TargetingChange)
   return { listed, moves: movesBetween(placed(live.targets), placed(target.targets ?? live.targets), listed) };
 }
 
-function draftRules(draft: Draft, change: TargetingChange): void {
+function draftRules(draft: PatchBuilder, change: TargetingChange): void {
   const rules = ruleChange(change.wire.rules, change.live.rules, change.target.rules);
   if (isUnchanged(rules)) return;
   if (lacksIds(rules)) return draft.cannot(say`Changing rules that have no ids`);
@@ -93,7 +93,12 @@ function ruleParameters({ description, when, serve }: Rule, context: ServeContex
   return { description, clauses: when.map(encodeClause), ...serveParameters(serve, context) };
 }
 
-function draftRule(draft: Draft, { wire, before }: LiveRule<Rule, WireRule>, after: Rule, context: ServeContext): void {
+function draftRule(
+  draft: PatchBuilder,
+  { wire, before }: LiveRule<Rule, WireRule>,
+  after: Rule,
+  context: ServeContext,
+): void {
   const ruleId = idOf(wire);
   draft.add(...matcherInstructions(wire, before, after));
   if (!equal(before.serve, after.serve)) {

@@ -1,5 +1,5 @@
 import { equal, groupBy } from '../../../model/json.ts';
-import { DEFAULT_CONTEXT_KIND, type Rule } from '../../../model/targeting/types.ts';
+import { DEFAULT_CONTEXT_KIND, type Rule } from '../../../kinds/targeting/types.ts';
 import { assign, differs, type Operation } from '../patch.ts';
 import { encodeMatcher } from './clauses.ts';
 import { afterMoves } from './individuals.ts';

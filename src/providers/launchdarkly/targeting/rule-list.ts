@@ -1,6 +1,6 @@
 import type { Json } from '../../../model/json.ts';
-import { pairRules, ruleKey } from '../../../model/targeting/rules.ts';
-import type { Matcher } from '../../../model/targeting/types.ts';
+import { pairRules, ruleKey } from '../../../kinds/targeting/rules.ts';
+import type { Matcher } from '../../../kinds/targeting/types.ts';
 import type { Instruction, Operation } from '../patch.ts';
 import { idOf, type WireMatcher } from './wire.ts';
 

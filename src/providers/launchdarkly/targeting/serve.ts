@@ -1,6 +1,6 @@
 import type { JsonObject } from '../../../model/json.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
-import { DEFAULT_CONTEXT_KIND, FULL_WEIGHT, type Rollout, type Serve } from '../../../model/targeting/types.ts';
+import { DEFAULT_CONTEXT_KIND, FULL_WEIGHT, type Rollout, type Serve } from '../../../kinds/targeting/types.ts';
 import { VendorError } from '../../errors.ts';
 import type { Variations } from './variations.ts';
 import type { WireRollout, WireServe } from './wire.ts';
@@ -13,7 +13,7 @@ export interface ServeContext {
 
 function writable(serve: Serve, { rolloutsOnly }: ServeContext): Rollout | { readonly variation: string } {
   if ('managedBy' in serve) {
-    throw new VendorError(`Only LaunchDarkly can set up what is run as "${serve.managedBy}".`, { fate: 'refused' });
+    throw new VendorError(`Only LaunchDarkly can set up what is run as "${serve.managedBy}".`, { failure: 'refused' });
   }
   return rolloutsOnly && 'variation' in serve ? { rollout: { [serve.variation]: FULL_WEIGHT } } : serve;
 }

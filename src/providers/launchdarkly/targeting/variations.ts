@@ -1,4 +1,4 @@
-import type { VariationRef } from '../../../model/targeting/types.ts';
+import type { VariationRef } from '../../../kinds/targeting/types.ts';
 import { VendorError } from '../../errors.ts';
 
 /** Replies and JSON patches name a variation by its index, instructions by its id, and the model by neither. */
@@ -9,7 +9,7 @@ export interface Variations {
 }
 
 /** In a `review` a variation may be one that an earlier step will add. In a `write` it has to exist. */
-export type Purpose = 'review' | 'write';
+export type Purpose = 'preview' | 'write';
 
 export function variationTable(
   known: readonly { readonly ref: VariationRef; readonly id?: string }[],
@@ -17,7 +17,7 @@ export function variationTable(
 ): Variations {
   const entries = [...known];
   const missing = (ref: VariationRef): VendorError =>
-    new VendorError(`LaunchDarkly has no variation ${ref} to refer to.`, { fate: 'refused' });
+    new VendorError(`LaunchDarkly has no variation ${ref} to refer to.`, { failure: 'refused' });
   const indexOf = (ref: VariationRef): number => {
     const index = entries.findIndex((entry) => entry.ref === ref);
     if (index >= 0) return index;

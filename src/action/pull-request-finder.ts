@@ -1,0 +1,97 @@
+import type { Attribution } from '../commands/apply.ts';
+import { unshallow } from '../git/ancestry.ts';
+import { type PullRequest, pullRequestsBehind } from '../github/pull-requests.ts';
+import type { Address } from '../model/address.ts';
+import { unique } from '../model/json.ts';
+import type { Allowance } from '../plan/types.ts';
+import { ifPossible, type Job } from './job.ts';
+import { labelAllowances } from './labels.ts';
+import { annotate } from './runner.ts';
+
+/** Each costs a request, and a workflow's token has 1,000 an hour. */
+const MOST_COMMITS = 100;
+const RECENT_COMMITS = 30;
+
+interface Unapplied {
+  readonly address: Address;
+  /** Newest first. */
+  readonly commits: readonly string[];
+}
+
+/** Traces an apply's changes to the pull requests that merged them. */
+export class PullRequestFinder {
+  /** By the number of a pull request, the resources that it changed. */
+  readonly concerned = new Map<number, Set<Address>>();
+  readonly #job: Job;
+  readonly #branch: string;
+  readonly #pulls = new Map<string, PullRequest | undefined>();
+
+  constructor(job: Job, branch: string) {
+    this.#job = job;
+    this.#branch = branch;
+  }
+
+  async attribute(resources: readonly Unapplied[]): Promise<Attribution> {
+    await this.#lookUp(newestFirst(resources));
+
+    const origins = new Map<Address, { title: string; url: string; commit: string }>();
+    const merged = new Map<number, { pull: PullRequest; resources: Set<Address> }>();
+    for (const { address, commits } of resources) {
+      for (const commit of commits) {
+        const pull = this.#pulls.get(commit);
+        if (!pull) continue;
+        if (commit === commits[0]) origins.set(address, { title: pull.title, url: pull.url, commit });
+        const own = merged.get(pull.number) ?? { pull, resources: new Set() };
+        merged.set(pull.number, own);
+        own.resources.add(address);
+      }
+    }
+
+    const allow: Allowance[] = [];
+    for (const { pull, resources: own } of merged.values()) {
+      this.concerned.set(pull.number, own);
+      const labels = (await ifPossible(labelAllowances(this.#job.github, pull))) ?? [];
+      allow.push(...labels.map((label) => ({ ...label, resources: [...own] })));
+    }
+    return { allow, origins };
+  }
+
+  /** The pull request whose merge is checked out. */
+  async latest(): Promise<PullRequest | undefined> {
+    await this.#lookUp([this.#job.head]);
+    return this.#pulls.get(this.#job.head);
+  }
+
+  /** The last pull requests to have changed the folder. */
+  async recent(): Promise<number[]> {
+    const { repository, head, directory } = this.#job;
+    await unshallow(repository, head);
+    const log = await repository.run([
+      'rev-list',
+      '--first-parent',
+      `--max-count=${RECENT_COMMITS}`,
+      head,
+      '--',
+      directory,
+    ]);
+    const commits = log.split('\n');
+    await this.#lookUp(commits);
+    return unique(commits.flatMap((commit) => this.#pulls.get(commit)?.number ?? []));
+  }
+
+  async #lookUp(commits: readonly string[]): Promise<void> {
+    const { github, options } = this.#job;
+    if (commits.length > MOST_COMMITS) {
+      annotate('warning', `Only ${MOST_COMMITS} of ${commits.length} unapplied commits were traced to their labels.`);
+    }
+    const unknown = commits.slice(0, MOST_COMMITS).filter((commit) => !this.#pulls.has(commit));
+    const found = await ifPossible(pullRequestsBehind(github, unknown, this.#branch, options.signal));
+    for (const commit of unknown) this.#pulls.set(commit, found?.get(commit));
+  }
+}
+
+/** Every resource's last commit comes before any resource's last but one. */
+function newestFirst(resources: readonly Unapplied[]): string[] {
+  const ranked = resources.flatMap(({ commits }) => commits.map((commit, rank) => ({ commit, rank })));
+  return unique(ranked.sort((a, b) => a.rank - b.rank).map(({ commit }) => commit));
+}

@@ -1,0 +1,101 @@
+import { type Address, addressOf } from '../model/address.ts';
+import { mapValues, own } from '../model/json.ts';
+import type { Flag } from '../kinds/flag/index.ts';
+import { kindNamed } from '../kinds/index.ts';
+import { refOf, type Variation } from '../kinds/flag/variations.ts';
+import type { Declared, Live, Resource } from '../model/resource.ts';
+import { findIn, type State } from '../evaluate/state.ts';
+import { variationRefs } from '../evaluate/variations.ts';
+import type { ChangeSet } from '../plan/diff/index.ts';
+import { ownedPart } from '../plan/diff/sides.ts';
+import type { LiveReader } from './live-reader.ts';
+
+/** What the files own. With a draft, it has the vendor's salts and the vendor's order of variations as well. */
+export function filesState(declared: ReadonlyMap<Address, Declared>, now: number, draft?: ChangeSet): State {
+  const live = draft?.input.live;
+  const sidesOf = (address: Address): { desired?: Resource; live?: Live } => ({
+    desired: declared.get(address),
+    live: declared.has(address) ? undefined : live?.get(address),
+  });
+  const owned = memoised((address): Resource | undefined => {
+    const file = declared.get(address);
+    if (!file) return undefined;
+    const desired = inOrderOf(draft?.after.resources.get(address) ?? live?.get(address), {
+      ...ownedPart(file),
+      fields: file.fields,
+    });
+    return kindNamed(file.kind).align?.({ desired }, { now, revertDrift: true, sidesOf }).desired ?? desired;
+  });
+  return { source: 'files', find: (address) => findIn(owned, address), live, now };
+}
+
+/** The order of a flag's variations is the order of its buckets, and reordering the file does not change it. */
+function inOrderOf(stored: Resource | undefined, resource: Resource): Resource {
+  const { variations } = (resource as Flag).fields;
+  if (!stored || resource.kind !== 'flag') return resource;
+  const order = variationRefs(stored);
+  const rank = (variation: Variation): number => order.indexOf(refOf(variation)) + 1 || Infinity;
+  const sorted = variations?.toSorted((a, b) => rank(a) - rank(b) || 0) ?? (stored as Flag).fields.variations;
+  return { ...resource, fields: { ...resource.fields, variations: sorted } };
+}
+
+export function liveState(reader: LiveReader, now: number, resources: Lookup = reader.live): State {
+  return {
+    source: 'vendor',
+    find: (address) => findIn(resources, address) ?? (reader.wasRead(address) ? null : undefined),
+    live: reader.live,
+    now,
+  };
+}
+
+/** The vendor as the plan will leave it. */
+export function plannedState(reader: LiveReader, { steps, resources, after, input }: ChangeSet): State {
+  const drafted = new Set(resources.map(({ address }) => address));
+  const edits = new Map(
+    steps.flatMap(({ resource, changes }) =>
+      changes.flatMap(({ field, item, before, after }) =>
+        resource.kind.name === 'flag' && field === 'variations' && before && after
+          ? [[`${resource.address} ${item}`, refOf(after as Variation)] as const]
+          : [],
+      ),
+    ),
+  );
+  const planned = memoised((address) => {
+    if (drafted.has(address)) return asStored(after.resources.get(address), input.fileOnly);
+    const live = reader.live.get(address) as Flag | undefined;
+    if (live?.kind !== 'flag' || edits.size === 0) return live;
+    // A prerequisite follows its variation through an edit of the value.
+    const environments = mapValues(live.environments, (targeting) => ({
+      ...targeting,
+      prerequisites: targeting.prerequisites?.map(({ flag, variation }) => ({
+        flag,
+        variation: edits.get(`${addressOf({ kind: 'flag', key: flag })} ${variation}`) ?? variation,
+      })),
+    }));
+    return { ...live, environments };
+  });
+  return liveState(reader, input.now, planned);
+}
+
+/** With what a new environment starts with, and without the targeting that the vendor has no place for. */
+function asStored(resource: Resource | undefined, fileOnly: ChangeSet['input']['fileOnly']): Resource | undefined {
+  if (!resource) return undefined;
+  const unsent = own(fileOnly, resource.kind) ?? [];
+  const environments = mapValues(resource.environments, (fields) => ({
+    ...kindNamed(resource.kind).blankEnvironment,
+    ...Object.fromEntries(
+      Object.entries(fields).filter(([name, value]) => value !== undefined && !unsent.includes(name)),
+    ),
+  }));
+  return { ...resource, environments };
+}
+
+interface Lookup {
+  get(address: Address): Resource | undefined;
+}
+
+/** Only what is found is kept, since more may be read later. */
+function memoised(find: Lookup['get']): Lookup {
+  const found = new Map<Address, Resource | undefined>();
+  return { get: (address) => found.get(address) ?? found.set(address, find(address)).get(address) };
+}

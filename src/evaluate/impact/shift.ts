@@ -1,0 +1,89 @@
+// What a plan does to the contexts that one example stands for.
+import type { Address } from '../../model/address.ts';
+import { groupBy } from '../../model/json.ts';
+import type { Sentence } from '../../model/sentence.ts';
+import type { VariationRef } from '../../kinds/targeting/types.ts';
+import { type Dice, explore } from '../buckets.ts';
+import { TOO_MANY_WAYS, unknownsOf } from '../decide.ts';
+import type { Answer } from '../sdk.ts';
+import { editedVariations } from '../variations.ts';
+import type { Comparison } from './comparison.ts';
+import { assuming, type Example } from './examples.ts';
+
+/** An absent variation is the fallback in code. The two are equal where the variation itself is edited. */
+export interface Move {
+  readonly from?: VariationRef;
+  readonly to?: VariationRef;
+  /** From 0 to 1. */
+  readonly share: number;
+}
+
+export interface TrafficShift {
+  /** Equal for equal fates. */
+  readonly key: string;
+  /** The largest first. */
+  readonly moves: readonly Move[];
+  /** The least share that would have to move to give the new split. */
+  readonly needed: number;
+  /** Why it is not known which contexts make up the shares. */
+  readonly unplaced: readonly Sentence[];
+  /** Why it is not known what some of them are served. */
+  readonly doubts: readonly Sentence[];
+}
+
+export function moveKey({ from, to }: Move): string {
+  return JSON.stringify([from, to]);
+}
+
+export function totalShare(parts: readonly { readonly share: number }[]): number {
+  return parts.reduce((sum, { share }) => sum + share, 0);
+}
+
+export class TrafficShifts {
+  readonly #comparison: Comparison;
+  readonly #address: Address;
+  readonly #edited: readonly VariationRef[];
+
+  constructor(comparison: Comparison, address: Address) {
+    this.#comparison = comparison;
+    this.#address = address;
+    this.#edited = editedVariations(comparison.before.state.find(address), comparison.after.state.find(address));
+  }
+
+  /** `loaded` changes the dice before the SDK sees them. */
+  async of(context: Example['context'], loaded: (dice: Dice) => Dice): Promise<TrafficShift> {
+    const { before, after } = this.#comparison;
+    const branches = await explore(async (dice) => {
+      const rolling = loaded(dice);
+      return [await before.serve(this.#address, context, rolling), await after.serve(this.#address, context, rolling)];
+    });
+    const doubtsOf = (answers: readonly Answer[]): Sentence[] =>
+      answers.flatMap(({ reason }) => ('why' in reason ? [reason.why] : []));
+    const doubts = branches?.flatMap(({ result }) => doubtsOf(result)) ?? [TOO_MANY_WAYS];
+    const pairs = (branches ?? [])
+      .filter(({ result }) => doubtsOf(result).length === 0)
+      .map(({ result: [from, to], share }): Move => ({ from: from?.variation, to: to?.variation, share }));
+    const moved = pairs.filter(({ from, to }) => from !== to || (to !== undefined && this.#edited.includes(to)));
+    const moves = [...groupBy(moved, moveKey).values()]
+      .map((alike) => ({ ...alike[0], share: Number(totalShare(alike).toFixed(7)) }))
+      .sort((a, b) => b.share - a.share || moveKey(a).localeCompare(moveKey(b)));
+
+    const gains = [...groupBy(pairs, ({ to }) => to)].map(([ref, arriving]) => ({
+      share: Math.max(0, totalShare(arriving) - totalShare(pairs.filter(({ from }) => from === ref))),
+    }));
+    const isSplit = moves.some(({ share }) => share < 1);
+    return {
+      key: JSON.stringify([moves, doubts.length > 0]),
+      moves,
+      needed: totalShare(gains),
+      unplaced: isSplit ? unknownsOf(branches ?? []) : [],
+      doubts,
+    };
+  }
+
+  ofExample({ context, fixed, inside }: Example): Promise<TrafficShift> {
+    return this.of(context, (dice) =>
+      assuming(inside, (draw) => (fixed.has(draw.value ?? '') && !draw.unknown ? undefined : dice(draw))),
+    );
+  }
+}

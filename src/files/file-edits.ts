@@ -1,0 +1,121 @@
+import { lstatSync, realpathSync } from 'node:fs';
+import { chmod, mkdir, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { basename, dirname, join, posix } from 'node:path';
+import { FlagplanError } from '../model/problems.ts';
+import { contains, type FileTree, folderTree, pathInside, reasonOf } from './folder.ts';
+import { withEndingsOf } from './yaml/line-endings.ts';
+import { decodeText, encodeText } from './yaml/text.ts';
+
+export interface FileChange {
+  readonly path: string;
+  /** With line feeds only. Absent for a new file. */
+  readonly before?: string;
+  /** Absent for a file that is deleted. */
+  readonly after?: string;
+}
+
+/** Changes to a folder, held in memory until all of them are known to be right. It reads as the folder would after them. */
+export class FileEdits implements FileTree {
+  readonly dir: string;
+  readonly #disk: FileTree;
+  readonly #originals = new Map<string, Uint8Array>();
+  readonly #texts = new Map<string, string | undefined>();
+  /** By folder, in lower case, since many file systems take `Beta` and `beta` for one name. */
+  readonly #names = new Map<string, Set<string>>();
+
+  constructor(dir: string) {
+    this.dir = dir;
+    this.#disk = folderTree(dir);
+  }
+
+  async read(path: string): Promise<Uint8Array> {
+    if (!this.#texts.has(path)) return this.#original(path);
+    const text = this.#texts.get(path);
+    if (text === undefined) throw new FlagplanError('There is no such file.');
+    return Buffer.from(text);
+  }
+
+  /** Takes the first of `name`, `name-2` and so on that no file has. */
+  async reserve(wished: string): Promise<string> {
+    const { dir: folder, name, ext } = posix.parse(wished);
+    const taken = this.#names.get(folder.toLowerCase()) ?? new Set(await this.#namesIn(folder));
+    this.#names.set(folder.toLowerCase(), taken);
+    let free = `${name}${ext}`;
+    for (let number = 2; taken.has(free.toLowerCase()); number++) free = `${name}-${number}${ext}`;
+    taken.add(free.toLowerCase());
+    return posix.join(folder, free);
+  }
+
+  /** For a path that has been read or reserved. No text deletes the file. */
+  set(path: string, text: string | undefined): void {
+    this.#texts.set(path, text);
+  }
+
+  changes(): FileChange[] {
+    return [...this.#texts]
+      .map(([path, after]) => {
+        const original = this.#originals.get(path);
+        return { path, before: original && decodeText(original).text, after };
+      })
+      .filter(({ before, after }) => before !== after)
+      .sort((a, b) => (a.path < b.path ? -1 : 1));
+  }
+
+  async save(): Promise<void> {
+    const changes = this.changes();
+    for (const { path } of changes) {
+      refuseOutside(this.dir, path);
+      const original = this.#originals.get(path);
+      if (original && Buffer.compare(original, await this.#disk.read(path)) !== 0) {
+        throw new FlagplanError(`${path} changed while flagplan was working, so nothing was written. Run it again.`);
+      }
+    }
+    for (const { path, after } of changes) {
+      await store(join(this.dir, path), after, this.#originals.get(path)).catch((error: unknown) => {
+        throw new FlagplanError(`${path} cannot be written. ${reasonOf(error)}`);
+      });
+    }
+  }
+
+  async #original(path: string): Promise<Uint8Array> {
+    const bytes = this.#originals.get(path) ?? (await this.#disk.read(path));
+    this.#originals.set(path, bytes);
+    return bytes;
+  }
+
+  async #namesIn(folder: string): Promise<string[]> {
+    const names = await readdir(join(this.dir, folder)).catch(() => []);
+    return names.map((name) => name.toLowerCase());
+  }
+}
+
+function refuseOutside(dir: string, path: string): void {
+  let existing = join(dir, path);
+  let inside: boolean;
+  try {
+    while (!lstatSync(existing, { throwIfNoEntry: false })) existing = dirname(existing);
+    inside = pathInside('.', path) !== undefined && contains(realpathSync.native(dir), realpathSync.native(existing));
+  } catch (error) {
+    throw new FlagplanError(`${path} cannot be written, so nothing was. ${reasonOf(error)}`);
+  }
+  if (!inside) throw new FlagplanError(`${path} leads out of the folder of flagplan.yaml, so nothing was written.`);
+}
+
+async function store(path: string, text: string | undefined, original: Uint8Array | undefined): Promise<void> {
+  if (text === undefined) return rm(path);
+  if (!original) {
+    await mkdir(dirname(path), { recursive: true });
+    return writeFile(path, text, { flag: 'wx' });
+  }
+  // Renamed into place, so that an interruption leaves the old file or the new one and never half of one.
+  const real = realpathSync.native(path);
+  const temporary = join(dirname(real), `.${basename(real)}.${process.pid}.tmp`);
+  const stored = decodeText(original);
+  try {
+    await writeFile(temporary, encodeText(withEndingsOf(stored.raw, text), stored), { flag: 'wx' });
+    await chmod(temporary, (await stat(real)).mode);
+    await rename(temporary, real);
+  } finally {
+    await rm(temporary, { force: true });
+  }
+}

@@ -1,0 +1,116 @@
+import { addressOf } from '../../model/address.ts';
+import { fixedField, setField, valueField } from '../../model/fields.ts';
+import type { AlignContext, Fault, FieldSpec, Kind, Reference, Sides } from '../../model/kind.ts';
+import type { Resource } from '../../model/resource.ts';
+import { say } from '../../model/sentence.ts';
+import { targetingFields } from '../targeting/fields.ts';
+import { targetingReferences } from '../targeting/refs.ts';
+import { summariseTargeting } from '../targeting/sentences.ts';
+import type { Targeting } from '../targeting/types.ts';
+import { type Maintainer, maintainerField, maintainerReferences } from '../maintainer.ts';
+import { alignVariations, keepDriftedParts } from './variation-merge.ts';
+import { describeVariation } from './variation-sentences.ts';
+import { type AiVariation, changedParts, essenceOf } from './variation.ts';
+
+export type AiMode = 'completion' | 'agent' | 'judge';
+
+export type AiConfigFields = {
+  readonly name?: string;
+  readonly description?: string;
+  readonly mode?: AiMode;
+  readonly tags?: readonly string[];
+  readonly maintainer?: Maintainer | null;
+  /** A judge's: the metric under which its scores are recorded. */
+  readonly evaluationMetricKey?: string;
+  /** A judge's: whether a lower score is the better one. */
+  readonly isInverted?: boolean;
+  readonly variations?: readonly AiVariation[];
+};
+
+/** Its targeting names variations by key. Only live has `enabled`, which no request can change, and none has prerequisites. */
+export type AiConfig = Resource<AiConfigFields, Targeting>;
+
+/** The variation that every AI config has without declaring it. */
+export const DISABLED = 'disabled';
+
+/** What targeting can serve besides the config's own variations. One that has none also has `enabled`. */
+export function builtInVariations(variations: readonly AiVariation[] | undefined): string[] {
+  return variations?.length ? [DISABLED] : [DISABLED, 'enabled'];
+}
+
+const variations: FieldSpec<AiVariation> = {
+  shape: 'set',
+  identify: ({ key }) => key,
+  normalise: essenceOf,
+  writtenByItem: true,
+  vendorOwned: keepDriftedParts,
+  loses: ({ before }) => before !== undefined,
+  reachesEverywhere: ({ before, after }) =>
+    before !== undefined &&
+    (!after || changedParts(before, after).some((part) => part !== 'name' && part !== 'description')),
+  // Added before anything serves them, and removed once nothing does.
+  phase: ({ after }) => (after ? 'prepare' : 'clean-up'),
+  describe: (changes, wording) => changes.flatMap((change) => describeVariation(change, wording)),
+};
+
+function align({ base, desired, live }: Sides<AiConfig>, { revertDrift }: AlignContext): Sides<AiConfig> {
+  const aligned = alignVariations(
+    { base: base?.fields.variations, desired: desired?.fields.variations, live: live?.fields.variations },
+    revertDrift,
+  );
+  return {
+    base: base && { ...base, fields: { ...base.fields, variations: aligned.base } },
+    desired: desired && { ...desired, fields: { ...desired.fields, variations: aligned.desired } },
+    live,
+  };
+}
+
+function references(config: AiConfig): Reference[] {
+  const builtIn = builtInVariations(config.fields.variations);
+  const attached = (config.fields.variations ?? []).flatMap(({ modelConfig, tools = [], judges = [] }) => [
+    ...(modelConfig ? [{ kind: 'model-config', key: modelConfig }] : []),
+    ...tools.map((key) => ({ kind: 'ai-tool', key })),
+    ...judges.map(({ key }) => ({ kind: 'ai-config', key })),
+  ]);
+  return [
+    ...maintainerReferences(config.fields.maintainer),
+    ...[...new Set(attached.map((each) => addressOf(each)))].map((to) => ({ from: { field: 'variations' }, to })),
+    ...Object.entries(config.environments)
+      .flatMap(([key, targeting]) => targetingReferences(addressOf(config), key, targeting))
+      .filter(({ item }) => !item || !builtIn.includes(item.id)),
+  ];
+}
+
+function check(target: AiConfig, live: AiConfig | undefined): Fault[] {
+  if (!live?.fields.variations?.length || target.fields.variations?.length) return [];
+  const message = say`An AI config keeps its last variation. Add another one first, or remove the whole config.`;
+  return [{ field: 'variations', message }];
+}
+
+const { enabled, prerequisites, ...environmentFields } = targetingFields;
+
+export const aiConfigKind: Kind<AiConfig> = {
+  name: 'ai-config',
+  noun: 'AI config',
+  home: 'project',
+  phase: 'update',
+  referrers: ['ai-config'],
+  fields: {
+    name: valueField,
+    description: valueField,
+    mode: fixedField,
+    tags: setField,
+    maintainer: maintainerField,
+    evaluationMetricKey: { label: 'the evaluation metric', shape: 'value' },
+    isInverted: { label: 'lower scores are better', shape: 'value' },
+    variations,
+  },
+  environmentFields,
+  blankEnvironment: { targets: [], rules: [] },
+  align,
+  references,
+  check,
+  summarise: summariseTargeting,
+  variationLabel: ({ fields }, ref) =>
+    ref === DISABLED || fields.variations?.some(({ key }) => key === ref) ? ref : undefined,
+};

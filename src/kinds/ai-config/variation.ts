@@ -1,0 +1,87 @@
+import { unordered } from '../../model/fields.ts';
+import { equal, type Json, type JsonObject } from '../../model/json.ts';
+
+export type Message = { readonly role: string; readonly content: string };
+
+/** `samplingRate` is from 0 to 1. */
+export type Judge = { readonly key: string; readonly samplingRate: number };
+
+export type VariationParts = {
+  readonly name: string;
+  readonly description: string;
+  /** A model config's key. */
+  readonly modelConfig: string;
+  /** A model's name, for a variation that has no model config. */
+  readonly model: string;
+  readonly parameters: JsonObject;
+  readonly customParameters: JsonObject;
+  readonly messages: readonly Message[];
+  readonly instructions: string;
+  readonly outputFormat: JsonObject;
+  readonly tools: readonly string[];
+  readonly judges: readonly Judge[];
+  readonly archived: boolean;
+};
+
+export type Part = keyof VariationParts;
+
+/** A live one has every part. A file leaves out those that it does not own. */
+export type AiVariation = { readonly key: string } & Partial<VariationParts>;
+
+/** What a new variation has where it is given nothing. */
+export function blankVariation(key: string): Required<AiVariation> {
+  return {
+    key,
+    name: key,
+    description: '',
+    modelConfig: '',
+    model: '',
+    parameters: {},
+    customParameters: {},
+    messages: [],
+    instructions: '',
+    outputFormat: {},
+    tools: [],
+    judges: [],
+    archived: false,
+  };
+}
+
+export const PARTS = Object.keys(blankVariation('')).filter((name) => name !== 'key') as readonly Part[];
+
+export function withUnixLines(text: string): string {
+  return text.replace(/\r\n?/g, '\n');
+}
+
+/** A prompt as it is compared: neither the kind of line ending counts, nor those that an editor puts at the end. */
+export function promptText(text: string): string {
+  const lines = withUnixLines(text).split('\n');
+  return lines.slice(0, lines.findLastIndex((line) => line !== '') + 1).join('\n');
+}
+
+/** What counts in a comparison. */
+export function essenceOf(variation: AiVariation): Record<Part, Json> {
+  const whole = { ...blankVariation(variation.key), ...definedParts(variation) };
+  return {
+    ...whole,
+    description: promptText(whole.description),
+    instructions: promptText(whole.instructions),
+    messages: whole.messages.map(({ role, content }) => [role, promptText(content)]),
+    tools: unordered(whole.tools),
+    // The vendor keeps a rate in 32 bits.
+    judges: unordered(whole.judges.map(({ key, samplingRate }) => [key, Math.fround(samplingRate)])),
+  };
+}
+
+export function changedParts(before: AiVariation, after: AiVariation): Part[] {
+  const [old, next] = [essenceOf(before), essenceOf(after)];
+  return PARTS.filter((part) => !equal(old[part], next[part]));
+}
+
+export function partsOf(variation: AiVariation, parts: readonly Part[]): Partial<VariationParts> {
+  return Object.fromEntries(parts.flatMap((part) => (variation[part] === undefined ? [] : [[part, variation[part]]])));
+}
+
+export function definedParts(variation: AiVariation): Partial<VariationParts> {
+  return partsOf(variation, PARTS);
+}

@@ -1,0 +1,89 @@
+// Targeting names a variation by its value. When a value is edited, in the file or at the vendor, the three sides
+// name one variation differently, and every rule that serves it would look changed. So each side is restated with the
+// value that the variation will have once the plan is applied.
+import { addressOf } from '../../model/address.ts';
+import { equal, mapValues } from '../../model/json.ts';
+import type { AlignContext, Sides } from '../../model/kind.ts';
+import { renameVariations, unexpired } from '../targeting/refs.ts';
+import type { Prerequisite, VariationRef } from '../targeting/types.ts';
+import type { Flag } from './index.ts';
+import { BOOLEAN_VARIATIONS, pairVariations, refOf, type Variation, variationsNamed } from './variations.ts';
+
+type Side = keyof Sides<Flag>;
+
+export function alignFlag(sides: Sides<Flag>, context: AlignContext): Sides<Flag> {
+  const groups = variationGroups(sides);
+  const align = (side: Side): Flag | undefined => {
+    const flag = sides[side];
+    if (!flag) return undefined;
+    const renames = renamesOf(groups, side, context);
+    const rename = (ref: VariationRef): VariationRef => renames.get(ref) ?? ref;
+    const { variations, defaults } = flag.fields;
+    const fields = {
+      ...flag.fields,
+      variations: side === 'live' ? variations : variations?.map((each) => withUndeclared(each, side, groups)),
+      defaults: defaults && mapValues(defaults, rename),
+    };
+    const environments = mapValues(flag.environments, (targeting) => ({
+      ...(renames.size > 0 ? renameVariations(targeting, rename) : targeting),
+      ...(targeting.prerequisites?.length && {
+        prerequisites: targeting.prerequisites.map((each) => alignPrerequisite(each, side, context)),
+      }),
+    }));
+    return {
+      ...flag,
+      fields,
+      environments: mapValues(environments, (each) => ({ ...each, targets: unexpired(each.targets, context.now) })),
+    };
+  };
+  return { base: align('base'), desired: align('desired'), live: align('live') };
+}
+
+function variationGroups({ base, desired, live }: Sides<Flag>): Sides<Variation>[] {
+  if (!desired?.fields.variations) return [];
+  return pairVariations({
+    base: base?.fields.variations,
+    desired: desired.fields.variations,
+    live: live?.fields.variations,
+  });
+}
+
+function renamesOf(groups: readonly Sides<Variation>[], side: Side, context: AlignContext): Map<string, string> {
+  const renames = new Map<VariationRef, VariationRef>();
+  for (const group of groups) {
+    const { base, desired, live, [side]: mine } = group;
+    const driftIsKept = !context.revertDrift && base && equal(base.value, desired?.value);
+    const final = (driftIsKept ? live : undefined) ?? desired ?? live;
+    if (mine && final && !equal(mine.value, final.value)) renames.set(refOf(mine), refOf(final));
+  }
+  return renames;
+}
+
+/** A name or a description that the file leaves out is left alone. */
+function withUndeclared(variation: Variation, side: Side, groups: readonly Sides<Variation>[]): Variation {
+  const { desired, live } = groups.find((group) => group[side] === variation) ?? {};
+  if (!desired || !live) return variation;
+  const settled = (part: 'name' | 'description'): string | undefined =>
+    (desired[part] === undefined ? live[part] : variation[part]) || undefined;
+  return { ...variation, name: settled('name'), description: settled('description') };
+}
+
+function alignPrerequisite(prerequisite: Prerequisite, side: Side, context: AlignContext): Prerequisite {
+  const { flag, variation, unresolved } = prerequisite;
+  const parent = context.sidesOf(addressOf({ kind: 'flag', key: flag })) as Sides<Flag>;
+  if (!unresolved) {
+    // The ledger stands in for a file that was not parsed.
+    const groups = variationGroups({ ...parent, desired: parent.desired ?? parent.base });
+    return { flag, variation: renamesOf(groups, side, context).get(variation) ?? variation };
+  }
+
+  const known = [parent.desired, parent.base, parent.live].flatMap((each) =>
+    each?.fields.variations ? [each.fields.variations] : [],
+  );
+  for (const variations of [...known, BOOLEAN_VARIATIONS]) {
+    const [match, ...others] = variationsNamed(variations, variation);
+    if (match && others.length === 0) return alignPrerequisite({ flag, variation: refOf(match) }, side, context);
+  }
+  // Names nothing, so the check of references reports it.
+  return { flag, variation: refOf({ value: variation }) };
+}

@@ -1,0 +1,149 @@
+import { addressOf } from '../../model/address.ts';
+import { fixedField, setField, unordered, valueField } from '../../model/fields.ts';
+import { isObject, type Json, unique } from '../../model/json.ts';
+import type { Fault, FieldSpec, Kind, Reference } from '../../model/kind.ts';
+import type { Resource } from '../../model/resource.ts';
+import { listed, plain, say } from '../../model/sentence.ts';
+import { targetingFields } from '../targeting/fields.ts';
+import { targetingReferences } from '../targeting/refs.ts';
+import { summariseTargeting } from '../targeting/sentences.ts';
+import type { Targeting, VariationRef } from '../targeting/types.ts';
+import { alignFlag } from './align.ts';
+import { type Maintainer, maintainerField, maintainerReferences } from '../maintainer.ts';
+import { BOOLEAN_VARIATIONS, labelOf, refOf, type Variation, variationsField } from './variations.ts';
+
+export type CustomProperty = { readonly name: string; readonly values: readonly string[] };
+
+export type Migration = { readonly stages: number; readonly contextKind?: string };
+
+export type FlagFields = {
+  readonly name?: string;
+  readonly description?: string;
+  readonly tags?: readonly string[];
+  readonly temporary?: boolean;
+  readonly maintainer?: Maintainer | null;
+  /** Absent from a file that leaves them to `impliedVariations`. */
+  readonly variations?: readonly Variation[];
+  readonly defaults?: { readonly onVariation?: VariationRef; readonly offVariation?: VariationRef };
+  readonly clientSideAvailability?: { readonly usingEnvironmentId?: boolean; readonly usingMobileKey?: boolean };
+  readonly customProperties?: Readonly<Record<string, CustomProperty | null>>;
+  readonly migration?: Migration | null;
+  readonly deprecated?: boolean;
+  /** A file that says nothing declares `false`. */
+  readonly archived?: boolean;
+};
+
+/** `checkRatio` is a migration flag's: one call in so many is checked for consistency. */
+export type FlagEnvironment = Targeting & { readonly checkRatio?: number };
+
+export type Flag = Resource<FlagFields, FlagEnvironment>;
+
+const MIGRATION_STAGES: Readonly<Record<number, readonly string[]>> = {
+  2: ['off', 'complete'],
+  4: ['off', 'shadow', 'live', 'complete'],
+  6: ['off', 'dualwrite', 'shadow', 'live', 'rampdown', 'complete'],
+};
+
+/** The flag's variations, or those that it has without declaring any. */
+export function impliedVariations({ variations, migration }: FlagFields): readonly Variation[] {
+  const stages = migration ? MIGRATION_STAGES[migration.stages] : undefined;
+  return variations ?? stages?.map((value) => ({ value })) ?? BOOLEAN_VARIATIONS;
+}
+
+export function valueType(value: Json): 'boolean' | 'number' | 'string' | 'json' {
+  const type = typeof value;
+  return type === 'boolean' || type === 'number' || type === 'string' ? type : 'json';
+}
+
+const defaults: FieldSpec<VariationRef> = {
+  shape: 'entries',
+  describe: (changes, { is, variation }) =>
+    changes.map(({ item, after = '' }) => {
+      const role = plain(item === 'onVariation' ? 'on' : 'off');
+      return say`the ${role} variation of future environments ${is} set to ${variation(after)}`;
+    }),
+};
+
+const customProperties: FieldSpec<CustomProperty> = {
+  label: 'custom property',
+  shape: 'entries',
+  normalise: ({ name, values }) => [name, unordered(values)],
+  describe: (changes, { label, is, goes }) =>
+    changes.map(({ item = '', before, after }) => {
+      if (!isObject(after)) return say`${label} ${item} ${is} removed`;
+      if (!isObject(before)) return say`${label} ${item} ${is} set to ${listed(after.values)}`;
+      const renamed = before.name === after.name ? plain('') : say`, and ${is} renamed to ${after.name}`;
+      return say`${label} ${item} ${goes} from ${listed(before.values)} to ${listed(after.values)}${renamed}`;
+    }),
+};
+
+const archived: FieldSpec<boolean> = {
+  shape: 'value',
+  phase: ({ after }) => (after ? 'clean-up' : 'prepare'),
+  reachesEverywhere: ({ before }) => before !== undefined,
+  describe: (changes, { is }) =>
+    changes.flatMap(({ before, after }) => {
+      if (after) return { ...say`${is} archived: SDKs serve the fallback in code`, danger: true };
+      return before ? { ...say`${is} restored from the archive`, danger: true } : [];
+    }),
+};
+
+function references(flag: Flag): Reference[] {
+  const address = addressOf(flag);
+  return [
+    ...maintainerReferences(flag.fields.maintainer),
+    ...Object.values(flag.fields.defaults ?? {}).map((id) => ({
+      from: { field: 'defaults' },
+      to: address,
+      item: { field: 'variations', id },
+    })),
+    ...Object.entries(flag.environments).flatMap(([key, targeting]) => targetingReferences(address, key, targeting)),
+  ];
+}
+
+function check(target: Flag, live: Flag | undefined): Fault[] {
+  const types = (flag: Flag): string[] => unique(impliedVariations(flag.fields).map(({ value }) => valueType(value)));
+  const fault = (message: Fault['message']): Fault[] => [{ field: 'variations', message }];
+  if (!live) return [];
+  const [type, ...mixed] = types(live);
+  // A JSON flag may hold values of any type.
+  if (type !== 'json' && mixed.length === 0 && types(target).some((other) => other !== type)) {
+    return fault(say`The flag holds ${plain(type ?? '')} values, and a flag's type never changes. Use a new key.`);
+  }
+  const count = (flag: Flag): number => impliedVariations(flag.fields).length;
+  if (count(target) >= Math.min(2, count(live))) return [];
+  return fault(say`With what was removed at the vendor, fewer than two variations would be left. Run flagplan pull.`);
+}
+
+export const flagKind: Kind<Flag> = {
+  name: 'flag',
+  noun: 'flag',
+  home: 'project',
+  phase: 'update',
+  archives: true,
+  referrers: ['flag'],
+  fields: {
+    archived,
+    name: valueField,
+    description: valueField,
+    variations: variationsField,
+    tags: setField,
+    temporary: valueField,
+    maintainer: maintainerField,
+    defaults,
+    clientSideAvailability: { label: 'client-side availability', shape: 'entries' },
+    customProperties,
+    migration: fixedField,
+    deprecated: valueField,
+  },
+  environmentFields: { ...targetingFields, checkRatio: { label: 'the consistency check ratio', shape: 'value' } },
+  blankEnvironment: { enabled: false, prerequisites: [], targets: [], rules: [] },
+  align: alignFlag,
+  references,
+  check,
+  summarise: summariseTargeting,
+  variationLabel(flag, ref) {
+    const variation = impliedVariations(flag.fields).find((each) => refOf(each) === ref);
+    return variation && labelOf(variation);
+  },
+};

@@ -1,0 +1,104 @@
+import { fixedField, setField, valueField } from '../../model/fields.ts';
+import { mapValues } from '../../model/json.ts';
+import type { Fault, FieldSpec, Kind } from '../../model/kind.ts';
+import type { Resource } from '../../model/resource.ts';
+import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
+import { individualSet, ruleList } from '../targeting/fields.ts';
+import { segmentReferences, unexpired } from '../targeting/refs.ts';
+import { describeRuleList } from '../targeting/rule-sentences.ts';
+import { describeMembers, percentOf } from '../targeting/sentences.ts';
+import { DEFAULT_CONTEXT_KIND, type Individual, type Matcher } from '../targeting/types.ts';
+
+/** Without a weight, everyone who matches is in. `by` and `contextKind` go with a weight, as in a rollout. */
+export type SegmentRule = Matcher & { readonly weight?: number; readonly by?: string; readonly contextKind?: string };
+
+export type SegmentFields = {
+  readonly name?: string;
+  readonly description?: string;
+  readonly tags?: readonly string[];
+  /** A big segment keeps its members outside the configuration. They, and a synced segment's, read as empty. */
+  readonly unbounded?: boolean;
+  readonly unboundedContextKind?: string | null;
+  /** The GrowthBook saved group that is meant, where several share the name. */
+  readonly id?: string;
+  readonly included?: readonly Individual[];
+  readonly excluded?: readonly Individual[];
+  readonly rules?: readonly SegmentRule[];
+};
+
+/** Has an entry for each environment in which it exists. */
+export type Segment = Resource<Record<string, never>, SegmentFields>;
+
+function shareText({ weight, by, contextKind }: SegmentRule): Sentence {
+  if (weight === undefined) return plain('all of them');
+  const share = say`${percentOf(weight)}% of them`;
+  return (by ?? contextKind) ? say`${share} by ${contextKind ?? DEFAULT_CONTEXT_KIND} ${by ?? 'key'}` : share;
+}
+
+const members: FieldSpec<Individual> = { ...individualSet, describe: describeMembers };
+
+const rules: FieldSpec<readonly SegmentRule[]> = {
+  ...ruleList,
+  describe: (changes, wording) =>
+    changes.flatMap((change) =>
+      describeRuleList(change, wording, {
+        whole: shareText,
+        changed(name, before, after) {
+          const [from, to] = [shareText(before), shareText(after)];
+          return from.text === to.text ? [] : [say`${name} ${wording.goes} from taking ${from} to ${to}`];
+        },
+      }),
+    ),
+};
+
+function onBothSides({ included = [], excluded = [] }: SegmentFields = {}): Individual[] {
+  const out = new Set(excluded.map(individualSet.identify));
+  return included.filter((member) => out.has(individualSet.identify(member)));
+}
+
+function check(target: Segment, live: Segment | undefined): Fault[] {
+  return Object.entries(target.environments).flatMap(([environment, fields]) => {
+    const already = new Set(onBothSides(live?.environments[environment]).map(individualSet.identify));
+    const keys = onBothSides(fields).filter((member) => !already.has(individualSet.identify(member)));
+    if (keys.length === 0) return [];
+    const message = say`${listed(keys.map(({ key }) => key))} would be both included and excluded. Run flagplan pull, and keep one of the two.`;
+    return [{ environment, field: 'included', message }];
+  });
+}
+
+export const segmentKind: Kind<Segment> = {
+  name: 'segment',
+  noun: 'segment',
+  home: 'environment',
+  phase: 'prepare',
+  referrers: ['flag', 'segment', 'ai-config'],
+  fields: {},
+  environmentFields: {
+    name: valueField,
+    description: valueField,
+    tags: setField,
+    unbounded: fixedField,
+    unboundedContextKind: fixedField,
+    id: valueField,
+    included: members,
+    excluded: members,
+    rules,
+  },
+  blankEnvironment: { included: [], excluded: [], rules: [] },
+  align: (sides, { now }) =>
+    mapValues(
+      { ...sides },
+      (segment: Segment | undefined) =>
+        segment && {
+          ...segment,
+          environments: mapValues(segment.environments, (fields) => ({
+            ...fields,
+            included: unexpired(fields.included, now),
+            excluded: unexpired(fields.excluded, now),
+          })),
+        },
+    ),
+  references: ({ environments }) =>
+    Object.entries(environments).flatMap(([environment, fields]) => segmentReferences(fields.rules, environment)),
+  check,
+};

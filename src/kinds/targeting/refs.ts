@@ -1,0 +1,66 @@
+import { type Address, addressOf } from '../../model/address.ts';
+import type { Reference } from '../../model/kind.ts';
+import type { Individual, Matcher, Serve, Targeting, VariationRef } from './types.ts';
+
+export function servedBy(serve: Serve | undefined): VariationRef[] {
+  if (serve === undefined || 'managedBy' in serve) return [];
+  return 'variation' in serve ? [serve.variation] : Object.keys(serve.rollout);
+}
+
+export function segmentReferences(rules: readonly Matcher[] | undefined, environment: string): Reference[] {
+  return (rules ?? []).flatMap((rule, index) =>
+    rule.when.flatMap((clause, position) =>
+      ('segments' in clause ? clause.segments : []).map((key) => ({
+        from: { environment, field: 'rules', within: [index, 'when', position] },
+        to: addressOf({ kind: 'segment', key }, environment),
+      })),
+    ),
+  );
+}
+
+/** The segments, flags and variations that one environment of `owner` relies on. */
+export function targetingReferences(owner: Address, environment: string, targeting: Targeting): Reference[] {
+  const served = {
+    targets: (targeting.targets ?? []).map((target) => target.variation),
+    rules: (targeting.rules ?? []).flatMap((rule) => servedBy(rule.serve)),
+    fallthrough: servedBy(targeting.fallthrough),
+    offVariation: targeting.offVariation == null ? [] : [targeting.offVariation],
+  };
+  return [
+    ...segmentReferences(targeting.rules, environment),
+    ...(targeting.prerequisites ?? []).map(({ flag, variation }, index) => ({
+      from: { environment, field: 'prerequisites', within: [index] },
+      to: addressOf({ kind: 'flag', key: flag }, environment),
+      item: { field: 'variations', id: variation },
+    })),
+    ...Object.entries(served).flatMap(([field, refs]) =>
+      [...new Set(refs)].map((id) => ({ from: { environment, field }, to: owner, item: { field: 'variations', id } })),
+    ),
+  ];
+}
+
+type Rename = (ref: VariationRef) => VariationRef;
+
+function renameServe(serve: Serve, rename: Rename): Serve {
+  if ('managedBy' in serve) return serve;
+  if ('variation' in serve) return { variation: rename(serve.variation) };
+  const weights = Object.entries(serve.rollout).map(([ref, weight]) => [rename(ref), weight] as const);
+  return { ...serve, rollout: Object.fromEntries(weights) };
+}
+
+/** Renames the owner's own variations, wherever the environment serves them. */
+export function renameVariations<T extends Targeting>(targeting: T, rename: Rename): T {
+  const { targets, rules, fallthrough, offVariation } = targeting;
+  return {
+    ...targeting,
+    targets: targets?.map((target) => ({ ...target, variation: rename(target.variation) })),
+    rules: rules?.map((rule) => ({ ...rule, serve: renameServe(rule.serve, rename) })),
+    fallthrough: fallthrough && renameServe(fallthrough, rename),
+    offVariation: offVariation == null ? offVariation : rename(offVariation),
+  };
+}
+
+/** Past its moment a target is gone on every side, so that it is neither added back nor reported as drift. */
+export function unexpired<T extends Individual>(list: readonly T[] | undefined, now: number): T[] | undefined {
+  return list?.filter(({ until }) => until === undefined || until > now);
+}

@@ -1,0 +1,95 @@
+import { canonical, type Json } from '../../model/json.ts';
+import type { Transition, Wording } from '../../model/kind.ts';
+import { joined, type Line, listed, plain, say, type Sentence } from '../../model/sentence.ts';
+import { clauseEssence, conditionKey, pairRules } from './rules.ts';
+import { conditionText, describeServe, rolloutBars, ruleName, serveText, valueText } from './sentences.ts';
+import type { Clause, Matcher, Rule } from './types.ts';
+
+/** What a kind's rules do with those who match. */
+interface Outcome<R> {
+  whole(rule: R): Line;
+  changed(name: Sentence, before: R, after: R): Line[];
+}
+
+export function describeRuleList<R extends Matcher>(
+  { before = [], after = [] }: Transition<readonly R[]>,
+  wording: Wording,
+  outcome: Outcome<R>,
+): Line[] {
+  const pairs = pairRules(before, after);
+  const kept = pairs.filter((index) => index !== undefined);
+  const survivors = new Set(kept);
+  const whole = (rule: R, index: number, fate: Sentence): Line => {
+    const result = outcome.whole(rule);
+    return { ...result, ...say`${ruleName(rule, index)} ${wording.is} ${fate}: ${conditionText(rule)} → ${result}` };
+  };
+
+  const lines = before.flatMap((rule, index) =>
+    survivors.has(index) ? [] : [{ ...whole(rule, index, plain('removed')), rollout: undefined }],
+  ) as Line[];
+  const lastKept = pairs.findLastIndex((index) => index !== undefined);
+  after.forEach((rule, index) => {
+    const previous = before[pairs[index] ?? -1];
+    if (!previous) {
+      const jumpsQueue = index < lastKept && rule.description !== undefined;
+      return lines.push(whole(rule, index, jumpsQueue ? say`added in position ${index + 1}` : plain('added')));
+    }
+    const name = ruleName(rule, index);
+    if (previous.description !== rule.description) {
+      lines.push(say`${ruleName(previous, pairs[index] ?? index)} ${wording.is} renamed to ${rule.description ?? ''}`);
+    }
+    if (conditionKey(previous) !== conditionKey(rule)) lines.push(describeCondition(name, previous, rule));
+    return lines.push(...outcome.changed(name, previous, rule));
+  });
+  if (kept.some((index, position) => index < (kept[position - 1] ?? -1))) {
+    const order = after.map(
+      (rule, index) => rule.description ?? (pairs[index] === undefined ? plain('a new one') : conditionText(rule)),
+    );
+    lines.push(say`the order of the rules ${wording.is} changed to: ${joined(order, '; ')}`);
+  }
+  return lines;
+}
+
+function describeCondition(name: Sentence, before: Matcher, after: Matcher): Sentence {
+  const key = (clause: Clause): string => canonical(clauseEssence(clause));
+  const [dropped, ...moreDropped] = without(before.when, after.when, key);
+  const [gained, ...moreGained] = without(after.when, before.when, key);
+  const oneClause = dropped && gained && moreDropped.length + moreGained.length === 0;
+  if (oneClause && 'values' in dropped && 'values' in gained) {
+    const shell = (clause: Clause): string => canonical({ ...clause, values: [] });
+    // In a long list, the values that changed would drown.
+    if (shell(dropped) === shell(gained) && Math.max(dropped.values.length, gained.values.length) > 1) {
+      const part = (verb: string, values: Json[]): Sentence[] =>
+        values.length > 0 ? [say`${plain(verb)} ${listed(values.map(valueText))}`] : [];
+      const parts = [
+        ...part('gains', without(gained.values, dropped.values, canonical)),
+        ...part('loses', without(dropped.values, gained.values, canonical)),
+      ];
+      return say`${name} ${joined(parts, ' and ')}; it now applies to ${conditionText(after)}`;
+    }
+  }
+  return say`${name} now applies to ${conditionText(after)} (before: ${conditionText(before)})`;
+}
+
+function without<T>(items: readonly T[], others: readonly T[], key: (item: T) => string): T[] {
+  const excluded = new Set(others.map(key));
+  return items.filter((item) => !excluded.has(key(item)));
+}
+
+export function describeRules(changes: readonly Transition<readonly Rule[]>[], wording: Wording): Line[] {
+  const toggle = (name: Sentence, from: unknown, to: unknown, on: string, off: string): Sentence[] =>
+    from === to ? [] : [say`${name} ${plain(to ? on : off)}`];
+  return changes.flatMap((change) =>
+    describeRuleList(change, wording, {
+      whole: ({ serve, disabled }) => ({
+        ...say`${serveText(serve, wording)}${plain(disabled ? ' (disabled)' : '')}`,
+        rollout: rolloutBars({ after: serve }, wording),
+      }),
+      changed: (name, before, after) => [
+        ...describeServe(name, { before: before.serve, after: after.serve }, wording),
+        ...toggle(name, before.disabled, after.disabled, 'is now disabled', 'is no longer disabled'),
+        ...toggle(name, before.trackEvents, after.trackEvents, 'now tracks events', 'no longer tracks events'),
+      ],
+    }),
+  );
+}

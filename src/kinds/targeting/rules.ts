@@ -1,0 +1,52 @@
+import { unordered } from '../../model/fields.ts';
+import { canonical, groupBy, type Json } from '../../model/json.ts';
+import type { Clause, Matcher } from './types.ts';
+
+/** A clause's values are alternatives, so their order does not count. */
+export function clauseEssence(clause: Clause): Json {
+  if ('values' in clause) return { ...clause, values: unordered(clause.values) };
+  return 'segments' in clause ? { ...clause, segments: unordered(clause.segments) } : clause;
+}
+
+/** All of a rule's clauses must hold, so their order does not count either. */
+export function conditionKey(rule: Matcher): string {
+  return unordered(rule.when.map(clauseEssence)).join();
+}
+
+export function ruleKey(rule: Matcher): string {
+  return canonical({ ...rule, when: conditionKey(rule) });
+}
+
+/** What a clause looks at, whatever its values. */
+export function clauseSubject(clause: Clause): string {
+  if ('attribute' in clause) return canonical([clause.contextKind, clause.attribute]);
+  return 'segments' in clause ? 'segments' : 'condition';
+}
+
+/**
+ * Rules have no name that a file could rely on. This finds, for each rule of `after`, the index of the rule of
+ * `before` that it continues, from the surest likeness to the weakest.
+ */
+export function pairRules(before: readonly Matcher[], after: readonly Matcher[]): (number | undefined)[] {
+  const likenesses: ((rule: Matcher, index: number) => string | undefined)[] = [
+    ruleKey,
+    (rule) => canonical([rule.description ?? '', conditionKey(rule)]),
+    (rule) => rule.description,
+    conditionKey,
+    (rule) => unordered(rule.when.map(clauseSubject)).join(),
+    (rule, index) => (rule.description === undefined ? String(index) : undefined),
+  ];
+  const pairs: (number | undefined)[] = after.map(() => undefined);
+  const unpaired = new Map(before.entries());
+  for (const likeness of likenesses) {
+    const candidates = groupBy(unpaired, ([index, rule]) => likeness(rule, index));
+    candidates.delete(undefined);
+    after.forEach((rule, index) => {
+      const match = pairs[index] === undefined ? candidates.get(likeness(rule, index))?.shift() : undefined;
+      if (!match) return;
+      pairs[index] = match[0];
+      unpaired.delete(match[0]);
+    });
+  }
+  return pairs;
+}

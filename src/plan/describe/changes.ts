@@ -1,0 +1,80 @@
+// Puts changes into words, through each field's own description where it has one.
+import { type Address, parseAddress } from '../../model/address.ts';
+import { byField, type Change, creates, EXISTS, specOf } from '../../model/change.ts';
+import { describeJsonChange } from '../../model/json-diff.ts';
+import { isObject, type Json } from '../../model/json.ts';
+import type { FieldSpec, Kind, Wording } from '../../model/kind.ts';
+import { kindNamed } from '../../kinds/index.ts';
+import { joined, type Line, listed, plain, say, type Sentence } from '../../model/sentence.ts';
+import { valueText } from '../../kinds/targeting/sentences.ts';
+import type { DiffInput } from '../diff/states.ts';
+
+type Tense = 'present' | 'past';
+
+export function wordingFor(address: Address, input: DiffInput, tense: Tense): Wording {
+  return {
+    label: plain('it'),
+    is: plain(tense === 'present' ? 'is' : 'was'),
+    goes: plain(tense === 'present' ? 'goes' : 'went'),
+    now: input.now,
+    variation(ref, of = address) {
+      const kind = kindNamed(parseAddress(of).kind);
+      for (const side of [input.declared, input.live, input.records]) {
+        const resource = side.get(of);
+        const label = resource && kind.variationLabel?.(resource, ref);
+        if (label !== undefined) return label;
+      }
+      return ref;
+    },
+  };
+}
+
+export function describeChanges(address: Address, changes: readonly Change[], input: DiffInput, tense: Tense): Line[] {
+  const kind = kindNamed(parseAddress(address).kind);
+  const common = wordingFor(address, input, tense);
+  const isCreation = changes.some(creates);
+  return byField(changes).flatMap((group) => {
+    const [first] = group;
+    const spec = specOf(kind, first);
+    const wording = { ...common, label: plain(spec.label ?? first.field) };
+    const lines =
+      first.field === EXISTS
+        ? describeLife(kind, address, first, input, wording)
+        : (spec.describe?.(group, wording) ?? describePlainly(spec, group, wording, isCreation));
+    return lines.map((line) => ({ ...line, environment: first.environment }));
+  });
+}
+
+function describeLife(kind: Kind, address: Address, change: Change, input: DiffInput, wording: Wording): Line[] {
+  const resource = input.declared.get(address) ?? input.live.get(address);
+  const planned = wording.is.text === 'is';
+  // Only a plan that has not asked the vendor gets here, and cannot know whether it exists.
+  if (planned && change.after && Object.hasOwn(input.cannotCreate ?? {}, kind.name)) return [say`is declared`];
+  const own =
+    planned && resource ? kind.describeLifecycle?.(change.after ? 'create' : 'remove', resource, wording) : undefined;
+  return own ?? [change.after ? say`${wording.is} created` : { ...say`${wording.is} deleted`, danger: true }];
+}
+
+export function shown(value: Json | undefined): Sentence {
+  return value == null || value === '' ? plain('nothing') : say`${valueText(value)}`;
+}
+
+function describePlainly(spec: FieldSpec, changes: readonly Change[], wording: Wording, isCreation: boolean): Line[] {
+  const { label, is, goes } = wording;
+  if (spec.shape === 'set') {
+    const part = (side: 'before' | 'after', verb: string): Sentence[] => {
+      const items = changes.flatMap((change) => (change[side] === undefined ? [] : [valueText(change[side])]));
+      return items.length > 0 ? [say`${listed(items)}${plain(verb)}`] : [];
+    };
+    return [
+      say`${label}: ${joined([...part('after', isCreation ? '' : ' added'), ...part('before', ' removed')], '; ')}`,
+    ];
+  }
+  return changes.flatMap(({ item, before, after }) => {
+    const subject = item === undefined ? label : say`${label} ${item}`;
+    if (before === undefined)
+      return after == null || after === '' || after === false ? [] : say`${subject}: ${shown(after)}`;
+    if (isObject(before) && isObject(after)) return say`${subject} ${is} changed: ${describeJsonChange(before, after)}`;
+    return say`${subject} ${goes} from ${shown(before)} to ${shown(after)}`;
+  });
+}

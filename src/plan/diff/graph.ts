@@ -1,0 +1,77 @@
+import { type Address, parseAddress, resourceOf } from '../../model/address.ts';
+import { ARCHIVED, itemsOf, specOf } from '../../model/change.ts';
+import { own } from '../../model/json.ts';
+import type { Reference } from '../../model/kind.ts';
+import { kindNamed } from '../../kinds/index.ts';
+import { fieldsOf, type Resource } from '../../model/resource.ts';
+
+export type Lack = 'resource' | 'archived' | 'item';
+
+/** Every resource that was read, at one moment: before the plan, or after it. */
+export class ResourceGraph {
+  readonly resources: ReadonlyMap<Address, Resource>;
+  readonly #fileOnly: Readonly<Record<string, readonly string[]>>;
+  readonly #references = new Map<Address, readonly Reference[]>();
+  readonly #referenceKeys = new Map<Address, ReadonlySet<string>>();
+
+  constructor(resources: ReadonlyMap<Address, Resource>, fileOnly: Readonly<Record<string, readonly string[]>>) {
+    this.resources = resources;
+    this.#fileOnly = fileOnly;
+  }
+
+  /** What a resource relies on. One in the archive relies on nothing but itself. */
+  referencesOf(address: Address): readonly Reference[] {
+    let references = this.#references.get(address);
+    if (!references) {
+      const resource = this.resources.get(address);
+      const all = resource ? (kindNamed(resource.kind).references?.(resource) ?? []) : [];
+      references = resource?.fields[ARCHIVED] === true ? all.filter(({ to }) => resourceOf(to) === address) : all;
+      this.#references.set(address, references);
+    }
+    return references;
+  }
+
+  /** What a resource in the archive still names, and would rely on again once restored. */
+  dormantReferencesOf(address: Address): readonly Reference[] {
+    const resource = this.resources.get(address);
+    return resource?.fields[ARCHIVED] === true ? (kindNamed(resource.kind).references?.(resource) ?? []) : [];
+  }
+
+  /** Whether `owner` makes this reference, from the same field. */
+  holds(owner: Address, reference: Reference): boolean {
+    const keys = this.#referenceKeys.get(owner) ?? new Set(this.referencesOf(owner).map(referenceKey));
+    this.#referenceKeys.set(owner, keys);
+    return keys.has(referenceKey(reference));
+  }
+
+  /** What is wrong with a reference made by `owner`, if anything. */
+  lacks(owner: Address, { to, item }: Reference): Lack | undefined {
+    const resource = this.resources.get(resourceOf(to));
+    if (!resource) return 'resource';
+    const kind = kindNamed(resource.kind);
+    if (kind.home === 'environment' && !fieldsOf(resource, parseAddress(to).environment)) return 'resource';
+    if (resource.fields[ARCHIVED] === true && resourceOf(to) !== owner) return 'archived';
+    if (!item || own(this.#fileOnly, kind.name)?.includes(item.field)) return undefined;
+    const items = own(resource.fields, item.field);
+    return items === undefined || itemsOf(specOf(kind, item), items).has(item.id) ? undefined : 'item';
+  }
+
+  /** The addresses that `references` lead to, however many steps away, each with the address that led there. */
+  reach(references: readonly Reference[]): Map<Address, Address | undefined> {
+    const reached = new Map<Address, Address | undefined>(references.map(({ to }) => [to, undefined]));
+    // A Map's iterator visits what is added on the way.
+    for (const address of reached.keys()) {
+      const { environment } = parseAddress(address);
+      for (const { from, to, weak } of this.referencesOf(resourceOf(address))) {
+        if (from.environment === environment && !weak && to !== resourceOf(address) && !reached.has(to)) {
+          reached.set(to, address);
+        }
+      }
+    }
+    return reached;
+  }
+}
+
+function referenceKey({ from, to, item }: Reference): string {
+  return JSON.stringify([from.environment, from.field, to, item?.id]);
+}

@@ -1,0 +1,122 @@
+// Turn-offs go first, then what others depend on, then targeting, and removals last.
+import { type Address, overlaps, parseAddress, resourceOf } from '../../model/address.ts';
+import { removes, turnsOn } from '../../model/change.ts';
+import { groupBy, unique } from '../../model/json.ts';
+import { PHASES, type Reference } from '../../model/kind.ts';
+import { KINDS } from '../../kinds/index.ts';
+import { type Environment, type FieldPath, fieldsOf } from '../../model/resource.ts';
+import { type DiffStep, isRestoration } from './steps.ts';
+import type { ResourceGraph } from './graph.ts';
+
+export function touches(step: DiffStep, { environment, field }: FieldPath): boolean {
+  return step.changes.some((change) => change.environment === environment && change.field === field);
+}
+
+/** Whether a step takes away what a reference points at. */
+export function takesAway(step: DiffStep, { to, item }: Reference): boolean {
+  if (step.resource.address !== resourceOf(to)) return false;
+  const { environment } = parseAddress(to);
+  return step.changes.some((change) =>
+    removes(change)
+      ? (change.environment ?? environment) === environment
+      : change.after === undefined && change.field === item?.field && change.item === item.id,
+  );
+}
+
+/** Whether a step brings a reference of its resource into effect. */
+export function activates(step: DiffStep, { from }: Reference): boolean {
+  if (touches(step, from)) return true;
+  if (isRestoration(step)) return fieldsOf(step.resource.sides.desired, from.environment) !== undefined;
+  return step.changes.some((change) => turnsOn(change) && change.environment === from.environment);
+}
+
+/** For each step, the steps that must be applied before it. */
+export function dependencies(
+  steps: readonly DiffStep[],
+  before: ResourceGraph,
+  after: ResourceGraph,
+): Map<DiffStep, DiffStep[]> {
+  const byResource = groupBy(steps, (step) => step.resource.address);
+  const stepsAt = (address: Address): DiffStep[] => byResource.get(resourceOf(address)) ?? [];
+  const incoming = groupBy(
+    steps.some((step) => step.phase === 'clean-up')
+      ? [...byResource.keys()].flatMap((owner) => before.referencesOf(owner).map((reference) => ({ owner, reference })))
+      : [],
+    ({ reference }) => resourceOf(reference.to),
+  );
+
+  const ownResource = (step: DiffStep): DiffStep[] =>
+    stepsAt(step.address).filter((other) => {
+      if (other === step || !overlaps(other.address, step.address) || step.action === 'create') return false;
+      if (step.phase === 'clean-up') return other.phase !== 'clean-up' || step.action === 'remove';
+      return other.action === 'create' || (other.phase === 'prepare' && step.phase === 'update');
+    });
+
+  const reliedOn = (step: DiffStep): DiffStep[] => {
+    const references = after
+      .referencesOf(step.resource.address)
+      .filter((reference) => reference.to !== step.resource.address && activates(step, reference));
+    const needsOnlyExistence = ({ weak, cascades }: Reference): boolean => weak ?? cascades ?? false;
+    const strong = [...after.reach(references.filter((each) => !needsOnlyExistence(each))).keys()];
+    return [
+      ...references
+        .filter(needsOnlyExistence)
+        .flatMap(({ to }) => stepsAt(to).filter(({ action }) => action === 'create')),
+      ...strong.flatMap((address) => stepsAt(address).filter((other) => shapes(other, address))),
+    ].filter((other) => other.resource !== step.resource);
+  };
+
+  const unlinking = (step: DiffStep): DiffStep[] =>
+    (incoming.get(step.resource.address) ?? [])
+      .filter(({ owner, reference }) => owner !== step.resource.address && takesAway(step, reference))
+      .flatMap(({ owner, reference }) =>
+        stepsAt(owner).filter((other) => other.action === 'remove' || touches(other, reference.from)),
+      );
+
+  return new Map(
+    steps.map((step) => {
+      // What is archived takes no write, and serves nothing that would be urgent to turn off.
+      if (step.phase === 'turn-off') return [step, stepsAt(step.address).filter(isRestoration)];
+      return [step, unique([...ownResource(step), ...(step.phase === 'clean-up' ? unlinking(step) : reliedOn(step))])];
+    }),
+  );
+}
+
+/** Whether a step bears on what others get from an address. Metadata does not. */
+function shapes(step: DiffStep, address: Address): boolean {
+  if (step.phase === 'clean-up') return false;
+  const { environment } = parseAddress(address);
+  return step.changes.some((change) =>
+    change.environment === undefined ? step.phase === 'prepare' : change.environment === environment,
+  );
+}
+
+export function inOrder(
+  needs: ReadonlyMap<DiffStep, readonly DiffStep[]>,
+  environments: readonly Environment[],
+): DiffStep[] {
+  const critical = new Set(environments.filter((each) => each.critical).map((each) => each.key));
+  const rank = (step: DiffStep): number[] => {
+    const isCritical = step.changes.some(({ environment = '' }) => critical.has(environment));
+    // Production is the first to be turned off, and the last to get anything else.
+    const late = isCritical !== (step.phase === 'turn-off');
+    const waits = step.phase === 'turn-off' && needs.get(step)?.length !== 0;
+    return [PHASES.indexOf(step.phase), Number(waits), KINDS.indexOf(step.resource.kind), Number(late)];
+  };
+  const ranked = [...needs.keys()].map((step) => ({ step, rank: rank(step) }));
+
+  const seen = new Set<DiffStep>();
+  const ordered: DiffStep[] = [];
+  const visit = (step: DiffStep): void => {
+    if (seen.has(step)) return;
+    seen.add(step);
+    needs.get(step)?.forEach(visit);
+    ordered.push(step);
+  };
+  for (const { step } of ranked.sort((a, b) => compareRanks(a.rank, b.rank))) visit(step);
+  return ordered;
+}
+
+function compareRanks(a: readonly number[], b: readonly number[]): number {
+  return a.map((part, index) => part - (b[index] ?? 0)).find((gap) => gap !== 0) ?? 0;
+}

@@ -1,0 +1,129 @@
+// GrowthBook's hash cannot be replaced. So a rule's coverage is a getter, which the SDK reads once the rule's condition
+// holds: it takes everyone or nobody where the dice have chosen a position, and is the real one otherwise.
+import { type FeatureResult, type FeatureRule, GrowthBookClient } from '@growthbook/growthbook';
+import { canonical, isList, isObject, type Json, type JsonObject, mapValues, own } from '../../model/json.ts';
+import { say, type Sentence } from '../../model/sentence.ts';
+import { NOBODY } from './conditions/compile.ts';
+import { sdkAttributes, type SdkPayload, sdkPayload } from './payload.ts';
+import { Refusal } from './refusal.ts';
+import type { Dice } from '../../evaluate/buckets.ts';
+import { compiled } from '../../evaluate/patterns.ts';
+import { isArchived } from '../../evaluate/state.ts';
+import { type Answer, type Sdk, type Program, type SdkInput, unknown } from '../../evaluate/sdk.ts';
+
+/** The question that the SDK is answering. */
+interface Turn {
+  attributes: JsonObject;
+  dice: Dice;
+  doubt?: Sentence;
+}
+
+function load(scene: SdkInput): Program {
+  let payload: SdkPayload;
+  try {
+    payload = sdkPayload(scene.resources, scene.live ?? [], scene.environment, scene.now);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    const answer = unknown(say`the files do not say what GrowthBook would be sent`);
+    return { patterns: [], run: () => Promise.resolve(answer) };
+  }
+  const turn: Turn = { attributes: {}, dice: () => undefined };
+  const features = mapValues(payload.features, ({ defaultValue, rules }, key) => ({
+    defaultValue,
+    rules: (rules as unknown as FeatureRule<Json>[]).flatMap((rule) => withDice(rule, key, scene, turn)),
+  }));
+  const savedGroups = mapValues(payload.savedGroups, (values) => [...values]);
+  const client = new GrowthBookClient().initSync({ payload: { features, savedGroups } });
+  return {
+    patterns: patternsIn(payload.features),
+    run({ key }, context, dice) {
+      Object.assign(turn, { attributes: sdkAttributes(context), dice, doubt: undefined });
+      const exists = scene.resources.some((each) => each.kind === 'flag' && each.key === key && !isArchived(each));
+      const answer = Object.hasOwn(features, key)
+        ? answerOf(client.evalFeature<Json>(key, { attributes: turn.attributes }))
+        : { reason: { kind: exists ? 'off' : 'absent' } as const };
+      return Promise.resolve(turn.doubt ? unknown(turn.doubt) : answer);
+    },
+  };
+}
+
+function withDice(rule: FeatureRule<Json>, key: string, scene: SdkInput, turn: Turn): FeatureRule<Json>[] {
+  const { id, condition, parentConditions, coverage = 1, hashAttribute = 'id', variations } = rule;
+  const stranger = parentConditions?.find((parent) => !scene.resources.some((each) => each.key === parent.id));
+  if (stranger && !stranger.gate) {
+    const doubtful = {
+      condition,
+      get force() {
+        turn.doubt = say`a rule of flag ${key} depends on flag ${stranger.id}, which was not read`;
+        return null;
+      },
+    };
+    return [doubtful];
+  }
+  if (coverage === 1 && !variations) return [rule];
+  // The SDK passes over such an experiment, or throws if it has no `meta` either.
+  if (variations && variations.length < 2) return [];
+
+  const stretches = stretchesOf(rule);
+  const unknownSeed = scene.live ? undefined : say`the files do not hold the seed of flag ${key}`;
+  const position = (): number | undefined => {
+    const value = own(turn.attributes, hashAttribute);
+    if (!value || (typeof value !== 'string' && typeof value !== 'number')) return undefined;
+    return turn.dice({
+      id: canonical([rule.seed ?? rule.key ?? key, rule.hashVersion ?? 1, String(value)]),
+      value: String(value),
+      cuts: stretches.flatMap(({ from, to }) => [from, to]),
+      unknown: unknownSeed,
+    });
+  };
+  const parts = stretches.map(({ from, to, force }) => ({
+    ...(variations ? { id, condition, parentConditions, hashAttribute } : rule),
+    force,
+    get coverage() {
+      const at = position();
+      if (at === undefined) return variations ? 0 : coverage;
+      return at >= from && at < to ? 1 : 0;
+    },
+  }));
+  const experiment = {
+    ...rule,
+    get condition() {
+      return position() === undefined ? condition : (NOBODY as typeof condition);
+    },
+  };
+  return variations ? [...parts, experiment] : parts;
+}
+
+/** Which positions a rollout or an experiment gives each value. */
+function stretchesOf({ force = null, coverage = 1, variations, weights }: FeatureRule<Json>): Stretch[] {
+  if (!variations) return [{ from: 0, to: coverage, force }];
+  let reached = 0;
+  return variations.map((value, index) => {
+    const [from, weight] = [reached, weights?.[index] ?? 1 / variations.length];
+    reached += weight;
+    return { from, to: from + weight * coverage, force: value };
+  });
+}
+
+interface Stretch {
+  readonly from: number;
+  readonly to: number;
+  readonly force: Json;
+}
+
+function answerOf({ value, source, ruleId }: FeatureResult<Json>): Answer {
+  if (source === 'prerequisite') return { reason: { kind: 'prerequisite' } };
+  if (source === 'cyclicPrerequisite') return { reason: { kind: 'error', why: say`its prerequisites form a circle` } };
+  const [part, index] = ruleId.split('/');
+  const variation = canonical(value);
+  if (part === 'rules') return { variation, reason: { kind: 'rule', index: Number(index) } };
+  return { variation, reason: { kind: part === 'targets' ? 'target' : 'fallthrough' } };
+}
+
+function patternsIn(value: Json | undefined): RegExp[] {
+  if (isList(value)) return value.flatMap(patternsIn);
+  if (!isObject(value)) return [];
+  return [...compiled([value.$regex]), ...compiled([value.$regexi], 'i'), ...Object.values(value).flatMap(patternsIn)];
+}
+
+export const sdk: Sdk = { servesOffVariation: false, hidesMembers: () => false, load };

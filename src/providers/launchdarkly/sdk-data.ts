@@ -1,0 +1,172 @@
+// The model in the format that LaunchDarkly sends to its SDKs. A variation's value is its reference.
+import { equal, groupBy, type JsonObject, own, unique } from '../../model/json.ts';
+import type { Live, Resource } from '../../model/resource.ts';
+import { say } from '../../model/sentence.ts';
+import { pairRules } from '../../kinds/targeting/rules.ts';
+import {
+  type Clause,
+  DEFAULT_CONTEXT_KIND,
+  FULL_WEIGHT,
+  type Individual,
+  type Serve,
+} from '../../kinds/targeting/types.ts';
+import { variationsOf, type WireFlag } from './flags/wire.ts';
+import { encodeClause } from './targeting/clauses.ts';
+import { encodeServe } from './targeting/serve.ts';
+import { variationTable } from './targeting/variations.ts';
+import type { WireRollout, WireServe, WireTargeting } from './targeting/wire.ts';
+import type { Draw } from '../../evaluate/buckets.ts';
+import { isArchived, isSegment, membershipOf, targetingOf } from '../../evaluate/state.ts';
+import { variationRefs, variationsInUse } from '../../evaluate/variations.ts';
+import { nameOf } from '../../evaluate/words.ts';
+import type { SdkInput } from '../../evaluate/sdk.ts';
+
+export interface SdkData {
+  readonly flags: Record<string, JsonObject>;
+  readonly segments: Record<string, JsonObject>;
+  /** By what the SDK puts before a context's value to hash it. */
+  readonly hashes: ReadonlyMap<string, Pick<Draw, 'cuts' | 'unknown'>>;
+}
+
+type Hashes = Map<string, Pick<Draw, 'cuts' | 'unknown'>>;
+
+const EXPERIMENT: Serve = { managedBy: 'experiment' };
+/** Any variation will do where the caller can see that the answer is unknown. */
+const NOT_KNOWN = 0;
+
+export function sdkData(scene: SdkInput): SdkData {
+  const hashes: Hashes = new Map();
+  const flags = scene.resources.filter((each) => !isSegment(each) && !isArchived(each));
+  return {
+    flags: Object.fromEntries(flags.map((each) => [each.key, flagData(each, scene, hashes)])),
+    segments: Object.fromEntries(
+      scene.resources.filter(isSegment).map((each) => [each.key, segmentData(each, scene.environment, hashes)]),
+    ),
+    hashes,
+  };
+}
+
+/** In the vendor's order, which is the order of a rollout's buckets. */
+function refsOf(resource: Resource, environment: string): string[] {
+  return unique([...variationRefs(resource), ...variationsInUse(targetingOf(resource, environment))]);
+}
+
+function flagData(resource: Resource, scene: SdkInput, hashes: Hashes): JsonObject {
+  const { environment } = scene;
+  const { key, kind } = resource;
+  const { enabled, prerequisites = [], targets = [], rules = [], ...rest } = targetingOf(resource, environment);
+  const refs = refsOf(resource, environment);
+  const live = scene.live?.find((each) => each.kind === 'flag' && each.kind === kind && each.key === key) as
+    Live<Resource, WireFlag> | undefined;
+  const wire: (WireTargeting & { readonly salt?: string }) | undefined = own(live?.native.environments, environment);
+  const salt = wire?.salt ?? 'unknown';
+  const was = targetingOf(live, environment);
+
+  const serving = (serve: Serve | undefined, before: Serve | undefined, native: WireServe | undefined): JsonObject => {
+    const kept = native?.rollout && reindexed(native.rollout, live?.native, refs);
+    const { variation, rollout } = served(serve, refs, kept, equal(serve, before));
+    if (!rollout) return { variation };
+    let reached = 0;
+    const cuts = rollout.variations.map(({ weight }) => (reached += weight) / FULL_WEIGHT);
+    const prefix = rollout.seed ? String(rollout.seed) : `${key}.${salt}`;
+    const unknown = rollout.seed || wire?.salt !== undefined ? undefined : saltless(resource, scene);
+    hashes.set(prefix, { cuts: [...(hashes.get(prefix)?.cuts ?? []), ...cuts], unknown });
+    const isExperiment = equal(serve, EXPERIMENT);
+    return { rollout: { ...structuredClone(rollout), kind: isExperiment ? 'experiment' : 'rollout' } };
+  };
+
+  const pairs = pairRules(was.rules ?? [], rules);
+  return {
+    key,
+    salt,
+    version: 1,
+    on: enabled ?? true,
+    variations: refs,
+    offVariation: rest.offVariation == null ? undefined : refs.indexOf(rest.offVariation),
+    prerequisites: prerequisites.map(({ flag, variation }) => {
+      const parent = scene.resources.find((each) => each.kind === 'flag' && each.key === flag);
+      return { key: flag, variation: parent ? refsOf(parent, environment).indexOf(variation) : -1 };
+    }),
+    // The SDK honours a context kind in this list too, and no context is in it twice.
+    targets: [...groupBy(targets, ({ variation }) => variation)]
+      .flatMap(([ref, group]) => keyLists(group).map((list) => ({ ...list, variation: refs.indexOf(ref) })))
+      .sort((a, b) => targetRank(a, wire) - targetRank(b, wire) || a.variation - b.variation),
+    rules: rules.flatMap(({ when, serve, disabled }, index) => {
+      if (disabled) return [];
+      const origin = pairs[index] ?? -1;
+      const outcome = serving(serve, was.rules?.[origin]?.serve, wire?.rules?.[origin]);
+      return [{ id: String(index), clauses: when.map(clauseData), ...outcome }];
+    }),
+    fallthrough: serving(rest.fallthrough, was.fallthrough, wire?.fallthrough),
+  };
+}
+
+function saltless(resource: Resource, { live }: SdkInput): Draw['unknown'] {
+  const name = nameOf(resource);
+  if (resource.kind !== 'flag') return say`LaunchDarkly does not show the salt of ${name}`;
+  return live ? say`${name} has no salt yet` : say`the files do not hold the salt of ${name}`;
+}
+
+/** A multi-context can be in several lists, and the first one wins. */
+function targetRank(list: { contextKind: string; variation: number }, wire: WireTargeting | undefined): number {
+  const order = wire?.contextTargets ?? [];
+  const index = order.findIndex(
+    ({ contextKind = DEFAULT_CONTEXT_KIND, variation }) =>
+      contextKind === list.contextKind && variation === list.variation,
+  );
+  return index < 0 ? order.length : index;
+}
+
+/** What a write would leave: a rollout that does not change is never rewritten. */
+function served(serve: Serve | undefined, refs: string[], kept: WireRollout | undefined, same: boolean): WireServe {
+  if (kept && (same || (serve && 'managedBy' in serve))) return { rollout: kept };
+  if (!serve || 'managedBy' in serve) return { variation: NOT_KNOWN };
+  return encodeServe(serve, { variations: variationTable(refs.map((ref) => ({ ref }))) }, { rollout: kept });
+}
+
+/** A variation whose value is gone was edited in place. */
+function reindexed(rollout: WireRollout, flag: WireFlag | undefined, refs: readonly string[]): WireRollout {
+  const native = variationsOf(flag);
+  const variations = rollout.variations.map(({ variation, weight }) => {
+    const index = refs.indexOf(native.refAt(variation) ?? '');
+    return { variation: index < 0 ? variation : index, weight };
+  });
+  return { ...rollout, variations };
+}
+
+/** A copy, since the SDK edits what it is given. */
+function clauseData(clause: Clause): JsonObject {
+  const { contextKind, attribute, ...rest } = structuredClone(encodeClause(clause));
+  // This SDK does not unescape a name that starts with a slash. Without a context kind, it takes the name as it is.
+  if (contextKind !== DEFAULT_CONTEXT_KIND || !/^\/~[^/]*$/.test(attribute)) return { contextKind, attribute, ...rest };
+  return { attribute: attribute.slice(1).replaceAll('~1', '/').replaceAll('~0', '~'), ...rest };
+}
+
+function keyLists(individuals: readonly Individual[] = []): { contextKind: string; values: string[] }[] {
+  return [...groupBy(individuals, ({ contextKind }) => contextKind)].map(([contextKind, group]) => ({
+    contextKind,
+    values: group.map(({ key }) => key),
+  }));
+}
+
+function segmentData(segment: Resource, environment: string, hashes: Hashes): JsonObject {
+  const { key } = segment;
+  const { included, excluded, rules = [] } = membershipOf(segment, environment);
+  const salt = 'unknown-segment';
+  const cuts = rules.flatMap(({ weight }) => (weight === undefined ? [] : [weight / FULL_WEIGHT]));
+  hashes.set(`${key}.${salt}`, { cuts, unknown: say`LaunchDarkly does not show the salt of ${nameOf(segment)}` });
+  return {
+    key,
+    salt,
+    version: 1,
+    includedContexts: keyLists(included),
+    excludedContexts: keyLists(excluded),
+    rules: rules.map(({ when, weight, by, contextKind = DEFAULT_CONTEXT_KIND }, index) => ({
+      id: String(index),
+      clauses: when.map(clauseData),
+      weight,
+      bucketBy: by,
+      rolloutContextKind: contextKind,
+    })),
+  };
+}
