@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const FAULTS = 'test/faults/launchdarkly.test.ts';
+const FAULTS = 'test/e2e/faults/launchdarkly.test.ts';
 
 const MUTANTS = [
   {
@@ -36,17 +36,17 @@ const MUTANTS = [
   {
     name: 'the conflict guard lets a stale turn-on pass',
     edit: ['src/plan/guards.ts', ' ?? staleTurnOn(step, facts)', ''],
-    tests: ['test/core/kill-switch.test.ts'],
+    tests: ['test/engine/kill-switch.test.ts'],
   },
   {
     name: 'the mass-removal guard ignores the share',
     edit: ['src/plan/guards.ts', ' && share <= limit.percent', ''],
-    tests: ['test/core/guards.test.ts'],
+    tests: ['test/engine/guards.test.ts'],
   },
   {
     name: 'the ledger stands in for a file that differs from live',
     edit: ['src/commands/planning/situation.ts', 'differences.length > 0', 'false'],
-    tests: ['test/core/files-on-record.test.ts'],
+    tests: ['test/engine/files-on-record.test.ts'],
   },
 ];
 

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { importResources } from '../../src/commands/import.ts';
-import { aiProject, routes } from '../ai/support.ts';
-import { finishedExchanges } from '../sandbox/launchdarkly-support.ts';
+import { aiProject, routes } from '../providers/launchdarkly/ai/support.ts';
+import { finishedExchanges } from '../sandbox/launchdarkly/support.ts';
 import { documentedKinds, operationOf, specProblems } from './support/launchdarkly-spec.ts';
 import { readReferenceJson } from './support/reference-files.ts';
 
 // The tests of AI configs run again here, and supply the traffic that is then held against the spec.
-await import('../ai/configs.test.ts');
-await import('../ai/tools.test.ts');
+await import('../providers/launchdarkly/ai/configs.test.ts');
+await import('../providers/launchdarkly/ai/tools.test.ts');
 
 const sentByUs = () => finishedExchanges.filter(({ headers, fault }) => headers['user-agent'] === 'flagplan' && !fault);
 

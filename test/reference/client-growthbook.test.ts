@@ -14,7 +14,7 @@ import {
   openDrafts,
   seeded,
   segment,
-} from '../growthbook/support.ts';
+} from '../providers/growthbook/support.ts';
 
 const spec = parse(readFileSync(join(process.env.FLAGPLAN_REFERENCE_DIR!, 'api/growthbook-openapi.yaml'), 'utf8'), {
   maxAliasCount: -1,

@@ -1,15 +1,15 @@
 import { expect, test } from 'vitest';
-import { connected } from '../providers/launchdarkly-support.ts';
-import { finishedExchanges } from '../sandbox/launchdarkly-support.ts';
+import { connected } from '../providers/launchdarkly/support.ts';
+import { finishedExchanges } from '../sandbox/launchdarkly/support.ts';
 import { documentedKinds, operationOf, requestProblems, withoutKnownDifferences } from './support/launchdarkly-spec.ts';
 import { readReferenceJson } from './support/reference-files.ts';
 
 // The provider's own tests run again here, and supply the traffic that is then held against the spec.
-await import('../providers/launchdarkly-account.test.ts');
-await import('../providers/launchdarkly-flags.test.ts');
-await import('../providers/launchdarkly-pending.test.ts');
-await import('../providers/launchdarkly-property.test.ts');
-await import('../providers/launchdarkly-segments.test.ts');
+await import('../providers/launchdarkly/account.test.ts');
+await import('../providers/launchdarkly/flags.test.ts');
+await import('../providers/launchdarkly/pending.test.ts');
+await import('../providers/launchdarkly/property.test.ts');
+await import('../providers/launchdarkly/segments.test.ts');
 
 const sentByUs = () => finishedExchanges.filter(({ headers }) => headers['user-agent'] === 'flagplan');
 

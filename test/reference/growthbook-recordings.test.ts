@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
-import { growthBook } from '../sandbox/growthbook-api.ts';
+import { growthBook } from '../sandbox/growthbook/api.ts';
 import { createMatcher } from './growthbook-recordings-matcher.ts';
 
 const folder = process.env.FLAGPLAN_REFERENCE_DIR;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import type { Exchange } from '../../src/sandbox/index.ts';
-import { finishedExchanges, open } from '../sandbox/launchdarkly-support.ts';
+import { finishedExchanges, open } from '../sandbox/launchdarkly/support.ts';
 import { KNOWN_DIFFERENCES } from './support/launchdarkly-differences.ts';
 import {
   documentedKinds,
@@ -13,13 +13,13 @@ import {
 import { readReferenceJson } from './support/reference-files.ts';
 
 // The sandbox's own tests run again here, and supply the traffic that is then held against the spec.
-await import('../sandbox/launchdarkly-flags.test.ts');
-await import('../sandbox/launchdarkly-targeting.test.ts');
-await import('../sandbox/launchdarkly-segments.test.ts');
-await import('../sandbox/launchdarkly-account.test.ts');
-await import('../sandbox/launchdarkly-people.test.ts');
-await import('../sandbox/launchdarkly-pending.test.ts');
-await import('../sandbox/launchdarkly-ai.test.ts');
+await import('../sandbox/launchdarkly/flags.test.ts');
+await import('../sandbox/launchdarkly/targeting.test.ts');
+await import('../sandbox/launchdarkly/segments.test.ts');
+await import('../sandbox/launchdarkly/account.test.ts');
+await import('../sandbox/launchdarkly/people.test.ts');
+await import('../sandbox/launchdarkly/pending.test.ts');
+await import('../sandbox/launchdarkly/ai.test.ts');
 
 describe('published data as a seed', () => {
   test.each(['flagsmith', 'nodeutils'])('%s comes back with its salts, versions and targeting', async (name) => {

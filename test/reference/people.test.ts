@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { importResources } from '../../src/commands/import.ts';
-import { emails, member, numbered, role, routes, storedRoles, team } from '../people/support.ts';
+import { emails, member, numbered, role, routes, storedRoles, team } from '../providers/launchdarkly/people/support.ts';
 import { createProject } from '../support/project.ts';
 import { specProblems } from './support/launchdarkly-spec.ts';
 import { readReferenceJson } from './support/reference-files.ts';

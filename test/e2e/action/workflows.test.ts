@@ -1,0 +1,74 @@
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { workflowFiles, type WorkflowOptions } from '../../../src/github/workflows.ts';
+
+const read = (path: string) => readFileSync(new URL(`../../../${path}`, import.meta.url), 'utf8');
+const usual: WorkflowOptions = { provider: 'launchdarkly', directory: 'flags', branch: 'main' };
+const jobOf = (workflow: any): any => Object.values(workflow.jobs)[0];
+const actionStep = (workflow: any) => jobOf(workflow).steps.at(-1);
+
+function generate(options: Partial<WorkflowOptions> = {}) {
+  const [plan, apply, drift] = workflowFiles({ ...usual, ...options }).map(({ text }) => parse(text));
+  return { plan, apply, drift };
+}
+
+describe.each(workflowFiles(usual))('$path', ({ path, text }) => {
+  test('is what examples/workflows shows', () => {
+    expect(read(`examples/workflows/${basename(path)}`)).toBe(text);
+  });
+
+  test('differs from the matrix example by the matrix alone', () => {
+    const matrix = parse(read(`examples/workflows/matrix/${basename(path)}`));
+    expect(jobOf(matrix).strategy['fail-fast']).toBe(false);
+    expect(actionStep(matrix).with.directory).toBe('${{ matrix.directory }}');
+    delete jobOf(matrix).strategy;
+    actionStep(matrix).with.directory = 'flags';
+    expect(matrix).toEqual(parse(text));
+  });
+
+  test('passes only inputs that the Action has', () => {
+    const inputs = Object.keys(parse(read('action.yml')).inputs);
+    expect(inputs).toEqual(expect.arrayContaining(Object.keys(actionStep(parse(text)).with)));
+  });
+});
+
+test('a plan runs again when labels or the base change, cannot push, and prefers a read-only key', () => {
+  const { plan } = generate({ provider: 'growthbook' });
+  expect(plan.on.pull_request.types).toEqual(expect.arrayContaining(['labeled', 'unlabeled', 'edited']));
+  expect(plan.on).toHaveProperty('merge_group');
+  expect(plan.permissions).toEqual({ contents: 'read', 'pull-requests': 'write' });
+  expect(actionStep(plan).with.token).toBe('${{ secrets.GROWTHBOOK_READ_KEY || secrets.GROWTHBOOK_API_KEY }}');
+});
+
+test('an apply comes without another merge, and neither a plan nor a drift run can evict it', () => {
+  const { plan, apply, drift } = generate();
+  expect(apply.on.schedule).toHaveLength(1);
+  expect(actionStep(apply).with.command).toBe("${{ inputs.command || 'apply' }}");
+  expect(apply.concurrency['cancel-in-progress']).toBe(false);
+  expect([plan.concurrency.group, drift.concurrency.group]).not.toContain(apply.concurrency.group);
+});
+
+test.each([
+  ['', '.', undefined],
+  ['.', '.', undefined],
+  ['./ops/flags/', 'ops/flags', ['ops/flags/**']],
+  ['ops\\flags', 'ops/flags', ['ops/flags/**']],
+  ['2026', '2026', ['2026/**']],
+  ["[c++] it's #1: x", "[c++] it's #1: x", ["\\[c\\+\\+\\] it's #1: x/**"]],
+])('the folder %j stays that folder', (directory, expected, paths) => {
+  const { apply } = generate({ directory });
+  expect(actionStep(apply).with.directory).toBe(expected);
+  expect(apply.on.push.paths).toEqual(paths);
+});
+
+test('names the branch and the home of the Action', () => {
+  const { apply } = generate({ branch: '1.10', action: 'acme/flagplan@v1' });
+  expect(apply.on.push.branches).toEqual(['1.10']);
+  expect(actionStep(apply).uses).toBe('acme/flagplan@v1');
+});
+
+test('refuses a name that GitHub would evaluate', () => {
+  expect(() => generate({ branch: '${{secrets.X}}' })).toThrow('A workflow cannot name');
+});
