@@ -3,6 +3,7 @@
 import { createHash } from 'node:crypto';
 import { canonical, type Json } from '../../model/json.ts';
 import type { Phase } from '../../model/kind.ts';
+import { once } from '../../model/memo.ts';
 import { plain, say } from '../../model/sentence.ts';
 import type { Approval } from '../../model/step.ts';
 import { VendorError } from '../errors.ts';
@@ -10,7 +11,7 @@ import { type Path, path, type Request } from '../http/index.ts';
 import type { WriteContext, Written } from '../provider.ts';
 import { readList, refusedWith, wantsApproval } from './api.ts';
 import type { FeatureRevision, Gated, GroupRevision } from './native.ts';
-import { once, type Session } from './session.ts';
+import type { Session } from './session.ts';
 
 export type Revision = FeatureRevision | GroupRevision;
 

@@ -1,4 +1,5 @@
 import { groupBy } from '../../model/json.ts';
+import { once } from '../../model/memo.ts';
 import type { Resource } from '../../model/resource.ts';
 import type { Segment } from '../../kinds/segment/index.ts';
 import { VendorError } from '../errors.ts';
@@ -17,11 +18,6 @@ const GROUPS_FRESH_MS = 30_000;
 
 /** For more keys than this, the pages of a whole list are likely to be fewer requests. */
 export const MOST_SINGLE_READS = 5;
-
-export function once<T>(load: () => Promise<T>): () => Promise<T> {
-  let loaded: Promise<T> | undefined;
-  return () => (loaded ??= load());
-}
 
 /** What one run knows of the organisation. With 60 requests a minute to spend, little is asked for twice. */
 export class Session {

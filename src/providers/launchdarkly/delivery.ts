@@ -32,7 +32,7 @@ export async function deliver<T>(
 ): Promise<Submitted<T>> {
   // Not every account has expiries, and a target that is written without its own would stay for good.
   if (expiries && patches.length > 0 && expiryPatches(expiries).length > 0)
-    await session.once('expiries can be read', () => readExpiries(session, expiries));
+    await session.cache.get('expiries can be read', () => readExpiries(session, expiries));
   try {
     const submitted = await submitPatches<T>(session, edit, patches, context);
     if (submitted.status === 'applied' && expiries) {

@@ -1,5 +1,6 @@
 import { type Address, addressOf, type Identity } from '../../model/address.ts';
 import { groupBy } from '../../model/json.ts';
+import { ReadCache } from '../../model/memo.ts';
 import type { Resource } from '../../model/resource.ts';
 import { HttpClient, type Path } from '../http/index.ts';
 import type { Connection, WriteContext } from '../provider.ts';
@@ -22,7 +23,8 @@ export class Session {
   readonly project: string;
   readonly http: HttpClient;
   readonly directory: Directory;
-  readonly #remembered = new Map<string, Promise<unknown>>();
+  /** What is read once for the whole connection. */
+  readonly cache = new ReadCache();
 
   constructor(connection: Connection) {
     this.connection = connection;
@@ -31,38 +33,24 @@ export class Session {
     this.directory = new Directory(this.http);
   }
 
-  /** Reads something once for the whole connection. A failure is not remembered. */
-  once<T>(name: string, read: () => Promise<T>): Promise<T> {
-    const known = this.#remembered.get(name) as Promise<T> | undefined;
-    if (known) return known;
-    const reading = read();
-    this.#remembered.set(name, reading);
-    reading.catch(() => this.forget(name));
-    return reading;
-  }
-
-  forget(name: string): void {
-    this.#remembered.delete(name);
-  }
-
   environments(): Promise<ProjectEnvironment[]> {
-    return this.once('environments', () => readEnvironments(this.http, this.project));
+    return this.cache.get('environments', () => readEnvironments(this.http, this.project));
   }
 
   /** Whose token this is. */
   caller(): Promise<Caller> {
-    return this.once('caller', () => this.http.get<Caller>(api`/caller-identity`));
+    return this.cache.get('caller', () => this.http.get<Caller>(api`/caller-identity`));
   }
 
   /** A plan asks once about a member, however many flags name them. A write must see one who was invited since. */
   memberId(email: string, purpose: Purpose): Promise<string | undefined> {
     const read = (): Promise<string | undefined> => this.directory.idOf(email);
-    return purpose === 'preview' ? this.once(`member ${email}`, read) : read();
+    return purpose === 'preview' ? this.cache.get(`member ${email}`, read) : read();
   }
 
   /** One resource as its file declares it, and then as the ledger has it. */
   async hintsOf<R extends Resource>(identity: Identity): Promise<readonly R[]> {
-    const hints = await this.once<Map<Address, Resource[]>>('hints', async () =>
+    const hints = await this.cache.get<Map<Address, Resource[]>>('hints', async () =>
       groupBy(await this.connection.hints, (resource) => addressOf(resource)),
     );
     return (hints.get(addressOf(identity)) ?? []) as R[];

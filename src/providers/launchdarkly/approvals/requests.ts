@@ -27,8 +27,8 @@ const REQUESTED_KINDS = ['flag', 'segment', 'ai-config'];
 
 /** Everyone's requests in the project that are waiting or were declined. A plan reads them once, and a write afresh. */
 export function openRequests(session: Session, { afresh = false } = {}): Promise<WireRequest[]> {
-  if (afresh) session.forget(OPEN_REQUESTS);
-  return session.once(OPEN_REQUESTS, async () => {
+  if (afresh) session.cache.forget(OPEN_REQUESTS);
+  return session.cache.get(OPEN_REQUESTS, async () => {
     const requests = await session.list<WireRequest>(api`/approval-requests`, {
       size: 200,
       query: { filter: `projectKey equals ${session.project},status anyOf ["pending","scheduled","failed"]` },
@@ -59,7 +59,7 @@ export function linkOf({ connection: { origin }, project }: Session, address: Ad
 }
 
 export async function withdraw(session: Session, id: string): Promise<void> {
-  session.forget(OPEN_REQUESTS);
+  session.cache.forget(OPEN_REQUESTS);
   for (let tries = 1; ; tries++) {
     try {
       return await session.http.write({ method: 'DELETE', path: api`/approval-requests/${id}` });

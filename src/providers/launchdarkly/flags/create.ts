@@ -71,7 +71,7 @@ async function availabilityOf(
   { usingEnvironmentId, usingMobileKey }: WireAvailability = {},
 ): Promise<WireAvailability> {
   if (usingEnvironmentId !== undefined && usingMobileKey !== undefined) return { usingEnvironmentId, usingMobileKey };
-  const usual = await session.once('default availability', async () => {
+  const usual = await session.cache.get('default availability', async () => {
     const project = session.http.get<{ defaultClientSideAvailability?: WireAvailability }>(
       api`/projects/${session.project}`,
     );

@@ -40,7 +40,7 @@ export function invitation(members: readonly Member[]): Request {
 
 /** No route says whether SCIM is on, but then an identity provider has provisioned everyone, the owner aside. */
 export function isProvisioned(session: Session): Promise<boolean> {
-  return session.once('provisioned', async () => {
+  return session.cache.get('provisioned', async () => {
     const route = api`/members`;
     const sample = itemsOf<WireMember>(await session.http.get(route, { limit: PAGE_SIZE }), route);
     const provisioned = sample.filter((member) => member._integrationMetadata);

@@ -47,7 +47,7 @@ export async function findMembers(session: Session, emails: readonly string[]): 
 
 /** The member on whose rights the token acts. A service token has rights of its own. */
 export async function tokenHolderId(session: Session): Promise<string | undefined> {
-  const caller = await session.once('token holder', () => ifPermitted(session.caller()));
+  const caller = await session.cache.get('token holder', () => ifPermitted(session.caller()));
   return caller?.serviceToken ? undefined : caller?.memberId;
 }
 

@@ -33,9 +33,9 @@ export class RoleIds {
   async keysOf(ids: readonly string[]): Promise<ReadonlyMap<string, string>> {
     const session = this.#session;
     const unknown = (): string[] => unique(ids).filter((id) => !this.#keys.has(id));
-    if (unknown().length > 1) await session.once('roles', () => this.list());
+    if (unknown().length > 1) await session.cache.get('roles', () => this.list());
     const found = unknown().map((id) =>
-      session.once(`role ${id}`, () => session.http.find<WireRole>(api`/roles/${id}`)),
+      session.cache.get(`role ${id}`, () => session.http.find<WireRole>(api`/roles/${id}`)),
     );
     for (const role of await Promise.all(found)) if (role) this.remember(role);
     return this.#keys;

@@ -66,7 +66,7 @@ async function requestsOf(session: Session, { live, target }: TeamEdit, comment?
   const idsOf: IdsOf = (emails) => emails.map((email) => ids.get(email) ?? `<id of ${email}>`);
   if (!live) return target ? [creation(target, idsOf)] : [];
   if (target) return update(live, target.fields, idsOf, comment);
-  return deletion(live, await session.once('grant holders', () => listMembers(session)), idsOf);
+  return deletion(live, await session.cache.get('grant holders', () => listMembers(session)), idsOf);
 }
 
 async function refusalOf(session: Session, edit: TeamEdit): Promise<Sentence | undefined> {
@@ -91,7 +91,7 @@ async function demotedTokenHolder(session: Session, { live, target }: TeamEdit):
   const losers = losesRoles ? members : moves(members, target?.fields.members ?? []).lost;
   const id = customRoles.length > 0 && losers.length > 0 ? await tokenHolderId(session) : undefined;
   if (id === undefined) return undefined;
-  const [holder] = await session.once('token holder record', () => listMembers(session, `id:${id}`));
+  const [holder] = await session.cache.get('token holder record', () => listMembers(session, `id:${id}`));
   if (!holder || holder.role === 'owner' || (holder.role === 'admin' && !holder.customRoles?.length)) return undefined;
   return losers.find((email) => email === emailOf(holder));
 }
