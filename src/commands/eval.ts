@@ -40,8 +40,8 @@ export async function evaluate(options: EvaluateOptions): Promise<Evaluation> {
   const address = addressOf(subject, environment);
   const state = live ? await readLive(workspace, declared, address) : fromFiles(workspace, declared, address);
 
-  const bench = { sdk: await workspace.vendor.loadSdk(), guard: new PatternGuard(), work: 0 };
-  const { status, variations = [], why } = await decide(new Evaluator(bench, state), address, context);
+  const runtime = { sdk: await workspace.vendor.loadSdk(), guard: new PatternGuard(), work: 0 };
+  const { status, variations = [], why } = await decide(new Evaluator(runtime, state), address, context);
   if (status === 'refused') throw new FlagplanError(`Nothing is served: ${why.text}.`);
   const resource = state.find(address);
   const served = variations.map((ref): Served => {

@@ -31,8 +31,8 @@ export async function test(options: TestOptions = {}): Promise<TestReport> {
 
   const cases: CaseResult[] = [];
   if (suites.length > 0) {
-    const bench = { sdk: await workspace.vendor.loadSdk(), guard: new PatternGuard(), work: 0 };
-    const evaluator = new Evaluator(bench, filesState(byAddress(declared), Date.now()));
+    const runtime = { sdk: await workspace.vendor.loadSdk(), guard: new PatternGuard(), work: 0 };
+    const evaluator = new Evaluator(runtime, filesState(byAddress(declared), Date.now()));
     for (const suite of suites) cases.push(...(await runSuite(suite, evaluator)));
   }
   const count = (wanted: CaseResult['status']): number => cases.filter(({ status }) => status === wanted).length;

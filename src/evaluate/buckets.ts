@@ -1,64 +1,66 @@
-// A rollout hashes a context to a position from 0 to 1. Where that position is unknown, or the question is about many
-// contexts at once, the SDK is run once for each stretch of positions that it could tell apart. That gives exact shares.
+// A rollout hashes a context to a bucket from 0 to 1. Where that bucket is unknown, or the question is about many
+// contexts at once, the SDK is run once for each range of positions that it could tell apart. That gives exact shares.
 import type { Sentence } from '../model/sentence.ts';
 
-/** A position that an evaluation needs. */
-export interface Draw {
-  /** Equal for draws that land on the same position. */
+/** A bucket that an evaluation needs. */
+export interface BucketQuery {
+  /** Equal for queries that land on the same bucket. */
   readonly id: string;
   /** The positions at which the outcome may change. */
-  readonly cuts: readonly number[];
+  readonly boundaries: readonly number[];
   /** The attribute's value that is hashed. */
   readonly value?: string;
-  /** Why the real position cannot be known. */
+  /** Why the real bucket cannot be known. */
   readonly unknown?: Sentence;
-  /** Set when this is no rollout, but whether the context is in this segment: it is, below the cut. */
+  /** Set when this is no rollout, but whether the context is in this segment: it is, below the boundary. */
   readonly segment?: string;
 }
 
-/** Chooses a position, or leaves it to the real hash. */
-export type Dice = (draw: Draw) => number | undefined;
+/** Chooses a bucket, or leaves it to the real hash. */
+export type BucketChooser = (query: BucketQuery) => number | undefined;
 
-export interface Branch<T> {
+export interface Scenario<T> {
   readonly share: number;
   readonly result: T;
-  /** The draws that told it from other branches. */
-  readonly draws: readonly Draw[];
+  /** The queries that covered it from other scenarios. */
+  readonly queries: readonly BucketQuery[];
 }
 
-interface Stretch {
+interface BucketRange {
   readonly from: number;
   readonly to: number;
-  readonly draw?: Draw;
+  readonly query?: BucketQuery;
 }
 
-const MOST_BRANCHES = 256;
+const MOST_SCENARIOS = 256;
 
-/** Runs `work` for every way in which its dice can fall. Undefined if there are too many. */
-export async function explore<T>(work: (dice: Dice) => Promise<T>): Promise<Branch<T>[] | undefined> {
-  const branches: Branch<T>[] = [];
-  const pending = [new Map<string, Stretch>()];
-  for (const stretches of pending) {
-    if (pending.length > MOST_BRANCHES) return undefined;
-    const result = await work((draw) => {
-      let stretch = stretches.get(draw.id) ?? { from: 0, to: 1 };
-      const { from, to } = stretch;
-      const cut = Math.min(...draw.cuts.filter((each) => each > from && each < to));
-      if (cut < to) {
-        pending.push(new Map(stretches).set(draw.id, { from: cut, to, draw }));
-        stretch = { from, to: cut, draw };
-        stretches.set(draw.id, stretch);
+/** Runs `work` for every way in which its chooser can fall. Undefined if there are too many. */
+export async function exploreBuckets<T>(
+  work: (chooser: BucketChooser) => Promise<T>,
+): Promise<Scenario<T>[] | undefined> {
+  const scenarios: Scenario<T>[] = [];
+  const pending = [new Map<string, BucketRange>()];
+  for (const ranges of pending) {
+    if (pending.length > MOST_SCENARIOS) return undefined;
+    const result = await work((query) => {
+      let range = ranges.get(query.id) ?? { from: 0, to: 1 };
+      const { from, to } = range;
+      const boundary = Math.min(...query.boundaries.filter((each) => each > from && each < to));
+      if (boundary < to) {
+        pending.push(new Map(ranges).set(query.id, { from: boundary, to, query }));
+        range = { from, to: boundary, query };
+        ranges.set(query.id, range);
       }
-      return (stretch.from + stretch.to) / 2;
+      return (range.from + range.to) / 2;
     });
-    const taken = [...stretches.values()];
+    const taken = [...ranges.values()];
     const share = taken.reduce((product, { from, to }) => product * (to - from), 1);
-    branches.push({ share, result, draws: taken.flatMap(({ draw }) => draw ?? []) });
+    scenarios.push({ share, result, queries: taken.flatMap(({ query }) => query ?? []) });
   }
-  return branches;
+  return scenarios;
 }
 
 /** Leaves to the real hash all that it can decide. */
-export function whereUnknown(dice: Dice): Dice {
-  return (draw) => (draw.unknown ? dice(draw) : undefined);
+export function whereUnknown(chooser: BucketChooser): BucketChooser {
+  return (query) => (query.unknown ? chooser(query) : undefined);
 }

@@ -4,7 +4,7 @@ import { groupBy, type JsonObject } from '../model/json.ts';
 import { joined, plain, say, type Sentence } from '../model/sentence.ts';
 import { conditionText, ruleName } from '../kinds/targeting/sentences.ts';
 import { DEFAULT_CONTEXT_KIND, type Individual, type VariationRef } from '../kinds/targeting/types.ts';
-import { type Branch, explore, whereUnknown } from './buckets.ts';
+import { type Scenario, exploreBuckets, whereUnknown } from './buckets.ts';
 import { type Evaluator, HOLDS } from './evaluator.ts';
 import type { Answer } from './sdk.ts';
 import { environmentOf, isSegment, membershipOf } from './state.ts';
@@ -19,34 +19,35 @@ export interface Decision {
   readonly why: Sentence;
 }
 
-export const TOO_MANY_WAYS = plain('it depends on too many rollouts and unknown segments');
+export const TOO_MANY_SCENARIOS = plain('it depends on too many rollouts and unknown segments');
 
 /** For a segment, the variation is `true` or `false`. */
 export async function decide(evaluator: Evaluator, address: Address, context: JsonObject): Promise<Decision> {
   const subject = parseAddress(address);
   const environment = environmentOf(address);
-  const branches = await explore((dice) =>
+  const scenarios = await exploreBuckets((chooser) =>
     isSegment(subject)
-      ? evaluator.holds([{ segments: [subject.key] }], environment, context, whereUnknown(dice))
-      : evaluator.serve(address, context, whereUnknown(dice)),
+      ? evaluator.holds([{ segments: [subject.key] }], environment, context, whereUnknown(chooser))
+      : evaluator.serve(address, context, whereUnknown(chooser)),
   );
-  const [first] = branches ?? [];
-  if (!branches || !first) return { status: 'undecided', why: TOO_MANY_WAYS };
-  for (const { reason } of branches.map(({ result }) => result)) {
+  const [first] = scenarios ?? [];
+  if (!scenarios || !first) return { status: 'undecided', why: TOO_MANY_SCENARIOS };
+  for (const { reason } of scenarios.map(({ result }) => result)) {
     if (reason.kind === 'unknown') return { status: 'undecided', why: reason.why };
     if (reason.kind === 'error') return { status: 'refused', variations: [undefined], why: reason.why };
   }
-  const variations = [...groupBy(branches, ({ result }) => result.variation).keys()];
-  if (variations.length > 1) return { status: 'undecided', variations, why: joined(unknownsOf(branches), ', and ') };
+  const variations = [...groupBy(scenarios, ({ result }) => result.variation).keys()];
+  if (variations.length > 1)
+    return { status: 'undecided', variations, why: joined(unknownBucketsOf(scenarios), ', and ') };
   const why = isSegment(subject)
     ? await membershipText(evaluator, address, context, first.result)
     : reasonText(first.result.reason, evaluator.state.find(address), environment);
   return { status: 'decided', variations, why };
 }
 
-/** Why it is not known which of the branches a context takes. */
-export function unknownsOf(branches: readonly Branch<unknown>[]): Sentence[] {
-  return distinct(branches.flatMap(({ draws }) => draws.flatMap(({ unknown }) => unknown ?? [])));
+/** Why it is not known which of the scenarios a context takes. */
+export function unknownBucketsOf(scenarios: readonly Scenario<unknown>[]): Sentence[] {
+  return distinct(scenarios.flatMap(({ queries }) => queries.flatMap(({ unknown }) => unknown ?? [])));
 }
 
 export function distinct<T extends Sentence>(sentences: readonly T[]): T[] {

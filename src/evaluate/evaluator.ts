@@ -9,28 +9,28 @@ import { say, type Sentence } from '../model/sentence.ts';
 import { unexpired } from '../kinds/targeting/refs.ts';
 import { conditionKey } from '../kinds/targeting/rules.ts';
 import type { Clause, Targeting } from '../kinds/targeting/types.ts';
-import type { Dice, Draw } from './buckets.ts';
+import type { BucketChooser, BucketQuery } from './buckets.ts';
 import { type PatternGuard, textsIn } from './patterns.ts';
-import { type Answer, type Sdk, type Program, unknown } from './sdk.ts';
+import { type Answer, type Sdk, type SdkClient, unknown } from './sdk.ts';
 import { closureOf, dependenciesOf, environmentOf, isSegment, membershipOf, type State, targetingOf } from './state.ts';
 import { nameOf } from './words.ts';
 
 /** What the evaluators of one run share. */
-export interface EvaluationContext {
+export interface EvaluationRuntime {
   readonly sdk: Sdk;
   readonly guard: PatternGuard;
   /** In evaluations. Limits on it bound a plan's time, and give the same plan on any machine. */
   work: number;
 }
 
-interface Subject {
+interface PreparedSubject {
   readonly resource: Resource;
   readonly environment: string;
   readonly dependencies: readonly Address[];
   /** One for each segment whose members are not all known. */
-  readonly segments: readonly Draw[];
+  readonly segments: readonly BucketQuery[];
   /** By which of those segments the context is taken to be in. */
-  readonly programs: Map<string, Program>;
+  readonly clients: Map<string, SdkClient>;
 }
 
 /** The variation that `holds` answers with when the clauses do. */
@@ -39,22 +39,27 @@ const WORK_OF_LOADING = 20;
 
 export class Evaluator {
   readonly state: State;
-  readonly #bench: EvaluationContext;
-  readonly #subjects = new Map<string, Subject>();
+  readonly #runtime: EvaluationRuntime;
+  readonly #subjects = new Map<string, PreparedSubject>();
 
-  constructor(bench: EvaluationContext, state: State) {
-    this.#bench = bench;
+  constructor(runtime: EvaluationRuntime, state: State) {
+    this.#runtime = runtime;
     this.state = state;
   }
 
   /** What a flag or an AI config serves. The address names the environment. */
-  async serve(address: Address, context: JsonObject, dice: Dice, path: readonly Address[] = []): Promise<Answer> {
+  async serve(
+    address: Address,
+    context: JsonObject,
+    chooser: BucketChooser,
+    path: readonly Address[] = [],
+  ): Promise<Answer> {
     const resource = this.state.find(address);
     if (resource === null) return { reason: { kind: 'absent' } };
-    if (resource === undefined) return unknown(this.#lacking(address));
+    if (resource === undefined) return unknown(this.#whyMissing(address));
     const environment = environmentOf(address);
     const subject = this.#subjects.get(address) ?? this.#prepare(address, resource, environment);
-    const answer = await this.#run(subject, context, dice);
+    const answer = await this.#run(subject, context, chooser);
     if (['absent', 'error', 'unknown'].includes(answer.reason.kind)) return answer;
 
     const targeting = targetingOf(resource, environment);
@@ -63,22 +68,22 @@ export class Evaluator {
       const field = fields.find((each) => targeting[each] === undefined && each in environmentFields);
       return field && unknown(say`the file of ${nameOf(resource)} leaves ${field} to the vendor`);
     };
-    const whileOff = this.#bench.sdk.servesOffVariation ? gap('offVariation') : undefined;
+    const whileOff = this.#runtime.sdk.servesOffVariation ? gap('offVariation') : undefined;
     if (answer.reason.kind === 'off') return gap('enabled') ?? whileOff ?? answer;
 
-    let doubted: Answer | undefined;
+    let unknownParent: Answer | undefined;
     for (const { flag, variation } of targeting.prerequisites ?? []) {
       const parent = addressOf({ kind: 'flag', key: flag }, environment);
       if (path.includes(parent)) continue;
-      const met = await this.serve(parent, context, dice, [...path, address]);
-      if (met.reason.kind === 'unknown') doubted ??= met;
+      const met = await this.serve(parent, context, chooser, [...path, address]);
+      if (met.reason.kind === 'unknown') unknownParent ??= met;
       else if (answer.reason.kind === 'prerequisite' && (met.reason.kind === 'off' || met.variation !== variation)) {
         return whileOff ?? { ...answer, reason: { kind: 'prerequisite', flag } };
       }
     }
-    const gates = gap('enabled', 'prerequisites', 'targets');
-    if (doubted) return doubted;
-    if (gates) return gates;
+    const leftToVendor = gap('enabled', 'prerequisites', 'targets');
+    if (unknownParent) return unknownParent;
+    if (leftToVendor) return leftToVendor;
     if (answer.reason.kind !== 'rule' && answer.reason.kind !== 'fallthrough') return answer;
 
     const serve = answer.reason.kind === 'rule' ? targeting.rules?.[answer.reason.index]?.serve : targeting.fallthrough;
@@ -89,24 +94,24 @@ export class Evaluator {
   }
 
   /** Whether all of the clauses hold for a context: the answer's variation is then `HOLDS`. */
-  holds(when: readonly Clause[], environment: string, context: JsonObject, dice: Dice): Promise<Answer> {
+  holds(when: readonly Clause[], environment: string, context: JsonObject, chooser: BucketChooser): Promise<Answer> {
     const id = `${environment} ${conditionKey({ when })}`;
     const subject = this.#subjects.get(id) ?? this.#prepare(id, probe(when, environment), environment);
-    return this.#run(subject, context, dice);
+    return this.#run(subject, context, chooser);
   }
 
   /** Tries a flag's regular expressions on many contexts at once, which is much quicker than one by one. */
-  screen(address: Address, contexts: readonly JsonObject[]): void {
-    const programs = [...(this.#subjects.get(address)?.programs.values() ?? [])];
-    const patterns = programs.flatMap((program) => program.patterns);
+  precheckPatterns(address: Address, contexts: readonly JsonObject[]): void {
+    const clients = [...(this.#subjects.get(address)?.clients.values() ?? [])];
+    const patterns = clients.flatMap((client) => client.patterns);
     const texts = patterns.length > 0 ? contexts.flatMap(textsIn) : [];
-    for (const pattern of patterns) this.#bench.guard.isSafe(pattern, texts);
+    for (const pattern of patterns) this.#runtime.guard.isSafe(pattern, texts);
   }
 
   /** Why it is not known who is in a segment, if it is not. */
-  secretOf(address: Address): Sentence | undefined {
+  whyMembersUnknown(address: Address): Sentence | undefined {
     const [segment, environment] = [this.state.find(address), environmentOf(address)];
-    if (!segment) return segment === undefined ? this.#lacking(address) : undefined;
+    if (!segment) return segment === undefined ? this.#whyMissing(address) : undefined;
     const fields = membershipOf(segment, environment);
     if (this.#isBig(segment, environment)) return say`the vendor does not show who is in ${nameOf(segment)}`;
     const field = (['included', 'excluded', 'rules'] as const).find((each) => fields[each] === undefined);
@@ -115,7 +120,7 @@ export class Evaluator {
 
   #isBig(segment: Resource, environment: string): boolean {
     const live = this.state.live?.get(addressOf(segment));
-    const hidden = live !== undefined && this.#bench.sdk.hidesMembers(live, environment);
+    const hidden = live !== undefined && this.#runtime.sdk.hidesMembers(live, environment);
     return hidden || membershipOf(segment, environment).unbounded === true;
   }
 
@@ -124,42 +129,42 @@ export class Evaluator {
     return this.state.source === 'vendor' && kind === 'flag' && managedBy !== 'unreadable';
   }
 
-  #lacking(address: Address): Sentence {
+  #whyMissing(address: Address): Sentence {
     const name = nameOf(parseAddress(address));
     return this.state.source === 'files'
       ? say`no file declares ${name} in ${environmentOf(address)}`
       : say`${name} was not read`;
   }
 
-  #prepare(id: string, resource: Resource, environment: string): Subject {
+  #prepare(id: string, resource: Resource, environment: string): PreparedSubject {
     const dependencies = closureOf(dependenciesOf(resource, environment), this.state);
-    const segments = dependencies.flatMap((address): Draw[] => {
+    const segments = dependencies.flatMap((address): BucketQuery[] => {
       const identity = parseAddress(address);
-      const secret = isSegment(identity) ? this.secretOf(address) : undefined;
-      return secret ? [{ id: address, segment: identity.key, cuts: [0.5], unknown: secret }] : [];
+      const why = isSegment(identity) ? this.whyMembersUnknown(address) : undefined;
+      return why ? [{ id: address, segment: identity.key, boundaries: [0.5], unknown: why }] : [];
     });
-    const subject = { resource, environment, dependencies, segments, programs: new Map() };
+    const subject = { resource, environment, dependencies, segments, clients: new Map() };
     this.#subjects.set(id, subject);
     return subject;
   }
 
-  async #run(subject: Subject, context: JsonObject, dice: Dice): Promise<Answer> {
-    const inside = subject.segments.filter((draw) => (dice(draw) ?? 1) < 0.5).map(({ id }) => id);
-    const program = subject.programs.get(inside.join()) ?? this.#load(subject, inside);
-    subject.programs.set(inside.join(), program);
-    this.#bench.work += 1;
-    const texts = program.patterns.length > 0 ? textsIn(context) : [];
-    const slow = program.patterns.find((pattern) => !this.#bench.guard.isSafe(pattern, texts));
+  async #run(subject: PreparedSubject, context: JsonObject, chooser: BucketChooser): Promise<Answer> {
+    const inside = subject.segments.filter((query) => (chooser(query) ?? 1) < 0.5).map(({ id }) => id);
+    const client = subject.clients.get(inside.join()) ?? this.#load(subject, inside);
+    subject.clients.set(inside.join(), client);
+    this.#runtime.work += 1;
+    const texts = client.patterns.length > 0 ? textsIn(context) : [];
+    const slow = client.patterns.find((pattern) => !this.#runtime.guard.isSafe(pattern, texts));
     if (slow) return unknown(say`the regular expression ${slow.source} takes too long`);
     try {
-      return await program.run(subject.resource, context, dice);
+      return await client.run(subject.resource, context, chooser);
     } catch (error) {
       // Whatever the vendor holds must not stop a plan, which may be a turn-off.
       return unknown(say`the vendor's SDK fails on it: ${messageOf(error)}`);
     }
   }
 
-  #load({ resource, environment, dependencies, segments }: Subject, inside: readonly Address[]): Program {
+  #load({ resource, environment, dependencies, segments }: PreparedSubject, inside: readonly Address[]): SdkClient {
     const { state } = this;
     const others = dependencies.flatMap((address) => {
       const found = state.find(address);
@@ -169,8 +174,8 @@ export class Evaluator {
       return { kind: 'segment', key: parseAddress(address).key, fields: {}, environments };
     });
     const read = [addressOf(resource), ...dependencies.map(resourceOf)];
-    this.#bench.work += WORK_OF_LOADING;
-    return this.#bench.sdk.load({
+    this.#runtime.work += WORK_OF_LOADING;
+    return this.#runtime.sdk.load({
       resources: [resource, ...others].map((each) => withoutExpired(each, environment, state.now)),
       live: state.live && read.flatMap((address) => state.live?.get(address) ?? []),
       environment,

@@ -5,7 +5,7 @@ import { isList, isObject, type Json } from '../model/json.ts';
 
 const TIMEOUT_MS = 500;
 /** For all the slow matches of one run together. */
-const ALLOWANCE_MS = 2000;
+const BUDGET_MS = 2000;
 const QUICK_MS = 1;
 
 const call = new Script('work()');
@@ -28,7 +28,7 @@ export class PatternGuard {
     this.#quick.set(name, quick);
     const untried = texts.filter((text) => !quick.has(text));
     if (untried.length === 0) return true;
-    if (this.#stopped.has(name) || this.#spent > ALLOWANCE_MS) return false;
+    if (this.#stopped.has(name) || this.#spent > BUDGET_MS) return false;
 
     this.#sandbox.work = () => {
       for (const text of untried) {

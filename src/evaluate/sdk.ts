@@ -3,7 +3,7 @@ import type { JsonObject } from '../model/json.ts';
 import type { Live, Resource } from '../model/resource.ts';
 import type { Sentence } from '../model/sentence.ts';
 import type { VariationRef } from '../kinds/targeting/types.ts';
-import type { Dice } from './buckets.ts';
+import type { BucketChooser } from './buckets.ts';
 
 /** A flag with all that it depends on, in one environment. */
 export interface SdkInput {
@@ -28,11 +28,11 @@ export interface Answer {
   readonly reason: Reason;
 }
 
-/** A scene, loaded into the SDK. It answers one question at a time. */
-export interface Program {
+/** A input, loaded into the SDK. It answers one question at a time. */
+export interface SdkClient {
   /** The regular expressions that the SDK may run. */
   readonly patterns: readonly RegExp[];
-  run(subject: Identity, context: JsonObject, dice: Dice): Promise<Answer>;
+  run(subject: Identity, context: JsonObject, chooser: BucketChooser): Promise<Answer>;
 }
 
 /** A vendor's own SDK, with no connection. */
@@ -41,7 +41,7 @@ export interface Sdk {
   readonly servesOffVariation: boolean;
   /** Whether a segment's members are kept where its configuration does not show them. */
   hidesMembers(segment: Live, environment: string): boolean;
-  load(scene: SdkInput): Program;
+  load(input: SdkInput): SdkClient;
 }
 
 export function unknown(why: Sentence): Answer {

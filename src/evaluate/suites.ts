@@ -12,7 +12,7 @@ import { isSegment, targetingOf } from './state.ts';
 import { variationRefs, variationsMeant } from './variations.ts';
 import { variationText } from './words.ts';
 
-type Verdict = Pick<CaseResult, 'status' | 'message'>;
+type CaseOutcome = Pick<CaseResult, 'status' | 'message'>;
 
 export function subjectOf({ subject, environment }: TestSuite): Address {
   return addressOf(subject, environment);
@@ -35,7 +35,7 @@ async function judge(
   { context, expect }: TestCase,
   subject: Resource | undefined,
   evaluator: Evaluator,
-): Promise<Verdict> {
+): Promise<CaseOutcome> {
   const ofSegment = isSegment(suite.subject);
   const text = (ref: VariationRef | undefined): Sentence =>
     ofSegment ? plain(ref === HOLDS ? 'in the segment' : 'not in the segment') : variationText(subject, ref);

@@ -83,9 +83,9 @@ async function outcomesOf(sdkData, evaluations) {
       { access: 'read' },
       async ({ desired, draft, reader }) => {
         expect(draft.steps.map(({ id }) => id)).toEqual([]);
-        const bench = { sdk, guard: new PatternGuard(), work: 0 };
-        const files = new Evaluator(bench, filesState(desired.declared, draft.input.now, draft));
-        const planned = new Evaluator(bench, plannedState(reader, draft));
+        const runtime = { sdk, guard: new PatternGuard(), work: 0 };
+        const files = new Evaluator(runtime, filesState(desired.declared, draft.input.now, draft));
+        const planned = new Evaluator(runtime, plannedState(reader, draft));
         const outcomes = [];
         for (const { flagKey, context, default: fallback } of evaluations) {
           const address = `flag/${flagKey}/production`;

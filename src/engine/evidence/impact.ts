@@ -1,4 +1,4 @@
-import { type EvaluationContext, Evaluator } from '../../evaluate/evaluator.ts';
+import { type EvaluationRuntime, Evaluator } from '../../evaluate/evaluator.ts';
 import { servesDifferently } from '../../evaluate/impact/comparison.ts';
 import { assessImpact } from '../../evaluate/impact/index.ts';
 import { staysOff } from '../../evaluate/impact/warnings.ts';
@@ -37,11 +37,11 @@ export async function foresee(situation: Situation, guard: PatternGuard): Promis
   ]);
   await surroundings.read(suites.map(subjectOf));
 
-  const bench: EvaluationContext = { sdk, guard, work: 0 };
-  const [before, after] = [new Evaluator(bench, was), new Evaluator(bench, willBe)];
-  const tested = await testObjections(situation, suites, bench, after);
+  const runtime: EvaluationRuntime = { sdk, guard, work: 0 };
+  const [before, after] = [new Evaluator(runtime, was), new Evaluator(runtime, willBe)];
+  const tested = await testObjections(situation, suites, runtime, after);
   const { samples } = sampled;
-  const { impact, notes } = await assessImpact({ bench, before, after, changed: new Set(changed), reaches, samples });
+  const { impact, notes } = await assessImpact({ runtime, before, after, changed: new Set(changed), reaches, samples });
   return {
     impact,
     objections: tested.objections,

@@ -1,5 +1,5 @@
 // Runs the tests that a plan reaches twice: on the files, and on what the apply will leave.
-import { type EvaluationContext, Evaluator } from '../../evaluate/evaluator.ts';
+import { type EvaluationRuntime, Evaluator } from '../../evaluate/evaluator.ts';
 import { closureOf, findIn, type State } from '../../evaluate/state.ts';
 import { runSuite, subjectOf } from '../../evaluate/suites.ts';
 import { type Address, addressOf, resourceOf } from '../../model/address.ts';
@@ -27,11 +27,11 @@ export function suitesInReach({ desired, ledger }: Situation, planned: State): T
 export async function testObjections(
   situation: Situation,
   suites: readonly TestSuite[],
-  bench: EvaluationContext,
+  runtime: EvaluationRuntime,
   planned: Evaluator,
 ): Promise<{ objections: Objection[]; notes: Note[] }> {
   const { draft } = situation;
-  const files = new Evaluator(bench, filesState(await withSubjects(situation, suites), draft.input.now, draft));
+  const files = new Evaluator(runtime, filesState(await withSubjects(situation, suites), draft.input.now, draft));
   const objections: Objection[] = [];
   const undecided: CaseResult[] = [];
   for (const suite of suites) {

@@ -11,7 +11,7 @@ import {
 } from '../../kinds/targeting/types.ts';
 import { closureOf, environmentOf, isSegment, membershipOf, targetingOf } from '../state.ts';
 import { hintsFor, product } from './candidates.ts';
-import type { Comparison } from './comparison.ts';
+import type { StateComparison } from './comparison.ts';
 import { type Attribute, Examples, negated } from './examples.ts';
 import { EVERYONE, intersection, type Profile, whenKey } from './profile.ts';
 
@@ -30,12 +30,12 @@ export class Audiences {
   /** The flag, and all that it depends on before or after. */
   readonly closure: readonly Address[];
   /** Whether some were left out, for being too many. */
-  cut = false;
-  readonly #comparison: Comparison;
+  truncated = false;
+  readonly #comparison: StateComparison;
   readonly #environment: string;
   readonly #flags: readonly (readonly Targeting[])[];
 
-  constructor(comparison: Comparison, address: Address) {
+  constructor(comparison: StateComparison, address: Address) {
     const { before, after } = comparison;
     this.#comparison = comparison;
     const environment = (this.#environment = environmentOf(address));
@@ -80,7 +80,7 @@ export class Audiences {
     const most = choices.some((ways) => ways.some(({ named }) => named.length > 0))
       ? MOST_NAMED + MOST_PARTS
       : MOST_PARTS;
-    this.cut ||= choices.reduce((count, ways) => count * ways.length, 1) > most;
+    this.truncated ||= choices.reduce((count, ways) => count * ways.length, 1) > most;
     const lists = choices.map((ways) => ways.map((way) => [way]));
     return product(lists, most).flatMap((profiles) => intersection(profiles) ?? []);
   }
@@ -104,7 +104,7 @@ export class Audiences {
       ).values()) {
         matching.push(...(await this.#partsOf(when, [...path, address])));
       }
-      if (this.#comparison.after.secretOf(address)) {
+      if (this.#comparison.after.whyMembersUnknown(address)) {
         ways.push(inside);
       } else if (isStable) {
         // One member stands for all that nothing else names, and so goes unnamed.
@@ -142,7 +142,7 @@ export class Audiences {
   }
 
   #named(individuals: readonly Individual[]): Profile[] {
-    this.cut ||= individuals.length > MOST_NAMED;
+    this.truncated ||= individuals.length > MOST_NAMED;
     return individuals
       .slice(0, MOST_NAMED)
       .map(({ contextKind, key }) => ({ ...EVERYONE, named: [{ contextKind, key }] }));

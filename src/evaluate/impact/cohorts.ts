@@ -1,31 +1,31 @@
-// Sorts a flag's audiences into cohorts that share a fate. Each is then crossed with every other, which finds both
+// Sorts a flag's audiences into cohorts that share a shift. Each is then crossed with every other, which finds both
 // its exceptions and those who move only because they are in several at once.
 import { type Address, parseAddress } from '../../model/address.ts';
 import { groupBy } from '../../model/json.ts';
 import { say, type Sentence } from '../../model/sentence.ts';
 import { isSegment } from '../state.ts';
 import type { Audience, Audiences } from './audiences.ts';
-import type { Comparison } from './comparison.ts';
+import type { StateComparison } from './comparison.ts';
 import { type TrafficShift, TrafficShifts, moveKey } from './shift.ts';
 import { EVERYONE, includes, intersection, type Profile, profileText, union } from './profile.ts';
 
 export interface Cohort {
   readonly profile: Profile;
-  readonly fate: TrafficShift;
-  /** Those among them whose fate is another. */
+  readonly shift: TrafficShift;
+  /** Those among them whose shift is another. */
   readonly exceptions: readonly Profile[];
 }
 
-export interface Census {
+export interface CohortAnalysis {
   /** Those that move. */
   readonly cohorts: readonly Cohort[];
   /** Why there may be more to it. */
-  readonly doubts: readonly Sentence[];
+  readonly unknowns: readonly Sentence[];
 }
 
-interface Group {
+interface ShiftGroup {
   readonly profile: Profile;
-  readonly fate: TrafficShift;
+  readonly shift: TrafficShift;
   readonly parts: readonly Profile[];
   /** How many audiences it is the intersection of. */
   readonly depth: number;
@@ -35,67 +35,73 @@ const MOST_WORK = 6000;
 const MOST_PARTS_CROSSED = 6;
 const DEEPEST = 3;
 
-export async function takeCensus(comparison: Comparison, address: Address, audiences: Audiences): Promise<Census> {
-  const { bench, after } = comparison;
-  const limit = bench.work + MOST_WORK;
-  const fates = new TrafficShifts(comparison, address);
-  const doubts = audiences.closure.flatMap((each) => (isSegment(parseAddress(each)) && after.secretOf(each)) || []);
-  const fateOf = async (profile: Profile): Promise<TrafficShift | undefined> => {
+export async function findCohorts(
+  comparison: StateComparison,
+  address: Address,
+  audiences: Audiences,
+): Promise<CohortAnalysis> {
+  const { runtime, after } = comparison;
+  const limit = runtime.work + MOST_WORK;
+  const shifts = new TrafficShifts(comparison, address);
+  const unknowns = audiences.closure.flatMap(
+    (each) => (isSegment(parseAddress(each)) && after.whyMembersUnknown(each)) || [],
+  );
+  const shiftOf = async (profile: Profile): Promise<TrafficShift | undefined> => {
     const example = await audiences.examples.of(profile);
-    const fate = example && (await fates.ofExample(example));
-    doubts.push(...(fate?.doubts ?? []));
-    return fate;
+    const shift = example && (await shifts.ofExample(example));
+    unknowns.push(...(shift?.unknowns ?? []));
+    return shift;
   };
 
-  const singles: Group[] = [];
+  const singles: ShiftGroup[] = [];
   for (const audience of [{ whole: EVERYONE, parts: [EVERYONE] }, ...(await audiences.all())]) {
-    const groups = await groupsOf(audience, fateOf, 1);
+    const groups = await groupsOf(audience, shiftOf, 1);
     const { whole, parts } = audience;
     if (groups.length === 0 && whole && parts.length > 0)
-      doubts.push(say`no example of ${profileText(whole)} was found`);
+      unknowns.push(say`no example of ${profileText(whole)} was found`);
     singles.push(...groups);
   }
   const [everyone, ...others] = singles;
 
   const cohorts: Cohort[] = [];
   // Those that move come first, and the crossings that are found on the way go before those that do not.
-  const queue = singles.filter(({ fate }) => fate.moves.length > 0);
-  const still = others.filter(({ fate }) => fate.moves.length === 0);
+  const queue = singles.filter(({ shift }) => shift.moves.length > 0);
+  const still = others.filter(({ shift }) => shift.moves.length === 0);
   for (let group = queue.shift() ?? still.shift(); group; group = queue.shift() ?? still.shift()) {
-    if (bench.work > limit && (cohorts.length > 0 || group.fate.moves.length === 0)) {
-      audiences.cut = true;
+    if (runtime.work > limit && (cohorts.length > 0 || group.shift.moves.length === 0)) {
+      audiences.truncated = true;
       break;
     }
-    const { profile, fate, depth } = group;
-    if (cohorts.some((each) => each.fate.key === fate.key && isToldBy(each, profile))) continue;
+    const { profile, shift, depth } = group;
+    if (cohorts.some((each) => each.shift.key === shift.key && isCoveredBy(each, profile))) continue;
     const exceptions: Profile[] = [];
     for (const other of others.filter((each) => !includes(each.profile, profile))) {
-      const crossed = group === everyone ? [other] : await groupsOf(crossing(group, other), fateOf, depth + 1);
-      const differing = crossed.filter((each) => each.fate.key !== fate.key);
+      const crossed = group === everyone ? [other] : await groupsOf(crossing(group, other), shiftOf, depth + 1);
+      const differing = crossed.filter((each) => each.shift.key !== shift.key);
       if (differing.length > 0) exceptions.push(other.profile);
       if (group === everyone || depth === DEEPEST) continue;
-      queue.push(...differing.filter((each) => isNews(each, group, other)));
+      queue.push(...differing.filter((each) => addsMove(each, group, other)));
     }
-    if (fate.moves.length > 0) cohorts.push({ profile, fate, exceptions: widest(exceptions) });
+    if (shift.moves.length > 0) cohorts.push({ profile, shift, exceptions: widest(exceptions) });
   }
-  if (audiences.cut) doubts.push(say`there are too many rules and keys to try them all`);
-  return { cohorts, doubts };
+  if (audiences.truncated) unknowns.push(say`there are too many rules and keys to try them all`);
+  return { cohorts, unknowns };
 }
 
-function isToldBy({ profile, exceptions }: Cohort, narrow: Profile): boolean {
+function isCoveredBy({ profile, exceptions }: Cohort, narrow: Profile): boolean {
   return includes(profile, narrow) && !exceptions.some((exception) => includes(exception, narrow));
 }
 
-/** Whether a crossing makes a move that neither of its sides does. A named context is told of once. */
-function isNews({ fate }: Group, ...sides: readonly Group[]): boolean {
-  if (sides.some((side) => side.profile.named.length > 0 && side.fate.moves.length > 0)) return false;
-  const known = new Set(sides.flatMap((side) => side.fate.moves.map(moveKey)));
-  return fate.moves.some((move) => !known.has(moveKey(move)));
+/** Whether a crossing makes a move that neither of its sides does. A named context is covered of once. */
+function addsMove({ shift }: ShiftGroup, ...sides: readonly ShiftGroup[]): boolean {
+  if (sides.some((side) => side.profile.named.length > 0 && side.shift.moves.length > 0)) return false;
+  const known = new Set(sides.flatMap((side) => side.shift.moves.map(moveKey)));
+  return shift.moves.some((move) => !known.has(moveKey(move)));
 }
 
-function crossing(a: Group, b: Group): Audience {
+function crossing(a: ShiftGroup, b: ShiftGroup): Audience {
   // The other side may bring a way into a segment of its own, such as a member's key.
-  const ways = ({ parts }: Group): Profile[] =>
+  const ways = ({ parts }: ShiftGroup): Profile[] =>
     parts
       .slice(0, MOST_PARTS_CROSSED)
       .flatMap((part) => (part.given.length > 0 ? [part, { ...part, given: [] }] : [part]));
@@ -107,19 +113,19 @@ function crossing(a: Group, b: Group): Audience {
 
 async function groupsOf(
   { whole, parts }: Audience,
-  fateOf: (profile: Profile) => Promise<TrafficShift | undefined>,
+  shiftOf: (profile: Profile) => Promise<TrafficShift | undefined>,
   depth: number,
-): Promise<Group[]> {
-  const tried: Group[] = [];
+): Promise<ShiftGroup[]> {
+  const tried: ShiftGroup[] = [];
   for (const profile of parts) {
-    const fate = await fateOf(profile);
-    if (fate) tried.push({ profile, fate, parts: [profile], depth });
+    const shift = await shiftOf(profile);
+    if (shift) tried.push({ profile, shift, parts: [profile], depth });
   }
-  const byFate = [...groupBy(tried, ({ fate }) => fate.key).values()];
-  if (whole && byFate.length === 1)
-    return byFate.map((all) => ({ ...all[0], profile: whole, parts: all.map(({ profile }) => profile) }));
-  return byFate.flatMap((alike) =>
-    alike.reduce<Group[]>((groups, next) => {
+  const byShift = [...groupBy(tried, ({ shift }) => shift.key).values()];
+  if (whole && byShift.length === 1)
+    return byShift.map((all) => ({ ...all[0], profile: whole, parts: all.map(({ profile }) => profile) }));
+  return byShift.flatMap((alike) =>
+    alike.reduce<ShiftGroup[]>((groups, next) => {
       for (const [index, group] of groups.entries()) {
         const profile = union(group.profile, next.profile);
         if (profile) return groups.with(index, { ...group, profile, parts: [...group.parts, ...next.parts] });

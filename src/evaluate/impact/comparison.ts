@@ -3,12 +3,12 @@ import { ARCHIVED } from '../../model/change.ts';
 import { equal, type Json } from '../../model/json.ts';
 import type { Resource } from '../../model/resource.ts';
 import { environmentOf, isSegment, membershipOf, targetingOf } from '../state.ts';
-import type { EvaluationContext, Evaluator } from '../evaluator.ts';
+import type { EvaluationRuntime, Evaluator } from '../evaluator.ts';
 import { editedVariations, variationsInUse } from '../variations.ts';
 
 /** The vendor's state before a plan and after it. */
-export interface Comparison {
-  readonly bench: EvaluationContext;
+export interface StateComparison {
+  readonly runtime: EvaluationRuntime;
   readonly before: Evaluator;
   readonly after: Evaluator;
   /** The addresses, each with its environment, at which the plan changes something that an SDK goes by. */

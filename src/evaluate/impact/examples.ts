@@ -2,7 +2,7 @@
 import { canonical, groupBy, isObject, type Json, type JsonObject, own } from '../../model/json.ts';
 import { clauseSubject } from '../../kinds/targeting/rules.ts';
 import { type AttributeClause, type Clause, DEFAULT_CONTEXT_KIND } from '../../kinds/targeting/types.ts';
-import type { Dice } from '../buckets.ts';
+import type { BucketChooser } from '../buckets.ts';
 import { type Evaluator, HOLDS } from '../evaluator.ts';
 import { blendOf, candidatesFor } from './candidates.ts';
 import { clauseKey, type Profile, whenKey } from './profile.ts';
@@ -130,14 +130,14 @@ export class Examples {
     context: JsonObject,
     inside: ReadonlySet<string> = new Set(),
   ): Promise<boolean> {
-    const dice = assuming(inside, () => undefined);
-    return (await this.#evaluator.holds(when, this.#environment, context, dice)).variation === HOLDS;
+    const chooser = assuming(inside, () => undefined);
+    return (await this.#evaluator.holds(when, this.#environment, context, chooser)).variation === HOLDS;
   }
 }
 
-/** Dice that put a context in these segments of unknown membership, and in no others. */
-export function assuming(inside: ReadonlySet<string>, dice: Dice): Dice {
-  return (draw) => (draw.segment === undefined ? dice(draw) : Number(!inside.has(draw.segment)));
+/** BucketChooser that put a context in these segments of unknown membership, and in no others. */
+export function assuming(inside: ReadonlySet<string>, chooser: BucketChooser): BucketChooser {
+  return (query) => (query.segment === undefined ? chooser(query) : Number(!inside.has(query.segment)));
 }
 
 export function negated<T extends { readonly negate?: true }>({ negate, ...clause }: T): T {

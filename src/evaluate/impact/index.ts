@@ -7,19 +7,19 @@ import { whereUnknown } from '../buckets.ts';
 import { environmentOf, isSegment, targetingOf } from '../state.ts';
 import { nameOf } from '../words.ts';
 import { Audiences } from './audiences.ts';
-import { takeCensus } from './cohorts.ts';
-import type { Comparison } from './comparison.ts';
+import { findCohorts } from './cohorts.ts';
+import type { StateComparison } from './comparison.ts';
 import { TrafficShifts, totalShare } from './shift.ts';
-import { censusLines, reshuffleWarnings, type Versions } from './sentences.ts';
-import { hiddenRules, staysOff } from './warnings.ts';
+import { cohortLines, reshuffleWarnings, type Versions } from './sentences.ts';
+import { shadowedRules, staysOff } from './warnings.ts';
 
-export interface ImpactInput extends Comparison {
+export interface ImpactInput extends StateComparison {
   /** For each changed address, the way to all that depends on it. The most important address comes first. */
   readonly reaches: ReadonlyMap<Address, Impact['reaches']>;
   readonly samples: readonly JsonObject[];
 }
 
-interface Finding {
+interface FlagImpact {
   readonly lines: readonly Sentence[];
   readonly warnings: readonly Sentence[];
 }
@@ -31,35 +31,35 @@ const MOST_DEPENDANTS = 12;
 const MOST_LINES = { own: 6, dependant: 3 };
 
 export async function assessImpact(input: ImpactInput): Promise<{ impact: Impact[]; notes: Note[] }> {
-  const examiner = new Examiner(input);
-  const told = new Set(input.changed);
+  const analyser = new ImpactAnalyser(input);
+  const covered = new Set(input.changed);
   const impact: Impact[] = [];
   for (const [address, reaches] of input.reaches) {
-    const own = isSegment(parseAddress(address)) ? undefined : await examiner.examine(address, MOST_LINES.own);
+    const own = isSegment(parseAddress(address)) ? undefined : await analyser.analyse(address, MOST_LINES.own);
     const [lines, warnings] = [[...(own?.lines ?? [])], [...(own?.warnings ?? [])]];
     const dependants = unique(reaches.map(({ to }) => to)).filter(
-      (to) => !told.has(to) && !isSegment(parseAddress(to)),
+      (to) => !covered.has(to) && !isSegment(parseAddress(to)),
     );
     // What is off hands on no change.
-    const felt = staysOff(examiner.versionsOf(address), environmentOf(address)) ? [] : dependants;
-    const read = felt.filter((each) => examiner.versionsOf(each).before !== undefined).slice(0, MOST_DEPENDANTS);
+    const affected = staysOff(analyser.versionsOf(address), environmentOf(address)) ? [] : dependants;
+    const read = affected.filter((each) => analyser.versionsOf(each).before !== undefined).slice(0, MOST_DEPENDANTS);
     for (const dependant of read) {
-      told.add(dependant);
-      const finding = await examiner.examine(dependant, MOST_LINES.dependant);
+      covered.add(dependant);
+      const found = await analyser.analyse(dependant, MOST_LINES.dependant);
       const named = (sentence: Sentence): Sentence => say`${nameOf(parseAddress(dependant))}: ${sentence}`;
-      lines.push(...finding.lines.map(named));
-      warnings.push(...finding.warnings.map(named));
+      lines.push(...found.lines.map(named));
+      warnings.push(...found.warnings.map(named));
     }
-    const left = felt.filter((each) => !read.includes(each)).map((each) => nameOf(parseAddress(each)));
+    const left = affected.filter((each) => !read.includes(each)).map((each) => nameOf(parseAddress(each)));
     if (left.length > 0) lines.push(say`not evaluated, to keep the plan quick: ${listed(left)}`);
     if (lines.length + warnings.length + reaches.length > 0) impact.push({ address, lines, warnings, reaches });
   }
-  return { impact, notes: examiner.notes() };
+  return { impact, notes: analyser.notes() };
 }
 
-class Examiner {
+class ImpactAnalyser {
   readonly #input: ImpactInput;
-  #examined = 0;
+  #analysed = 0;
   #skipped = 0;
   #uncounted = 0;
   #work = 0;
@@ -73,52 +73,55 @@ class Examiner {
     return { before: this.#input.before.state.find(address), after: this.#input.after.state.find(address) };
   }
 
-  async examine(address: Address, mostLines: number): Promise<Finding> {
-    const { bench, changed } = this.#input;
+  async analyse(address: Address, mostLines: number): Promise<FlagImpact> {
+    const { runtime, changed } = this.#input;
     const versions = this.versionsOf(address);
     const environment = environmentOf(address);
 
-    if (this.#examined >= MOST_SUBJECTS || this.#work > MOST_WORK) {
+    if (this.#analysed >= MOST_SUBJECTS || this.#work > MOST_WORK) {
       this.#skipped += 1;
       return { lines: [], warnings: [] };
     }
-    this.#examined += 1;
-    const start = bench.work;
+    this.#analysed += 1;
+    const start = runtime.work;
     const audiences = new Audiences(this.#input, address);
-    const hidden = await hiddenRules(versions, environment, audiences.examples);
+    const shadowed = await shadowedRules(versions, environment, audiences.examples);
     if (staysOff(versions, environment)) {
       const { targets = [], rules = [] } = targetingOf(versions.after, environment);
       if (!changed.has(address)) return { lines: [say`it is off, so nothing changes yet`], warnings: [] };
       const isBlank = !versions.before && targets.length + rules.length === 0;
-      return { lines: [], warnings: isBlank ? [] : [say`this has no effect yet, because the flag is off`, ...hidden] };
+      return {
+        lines: [],
+        warnings: isBlank ? [] : [say`this has no effect yet, because the flag is off`, ...shadowed],
+      };
     }
-    const census = await takeCensus(this.#input, address, audiences);
-    this.#work += bench.work - start;
-    const lines = censusLines(census, versions, mostLines);
+    const analysis = await findCohorts(this.#input, address, audiences);
+    this.#work += runtime.work - start;
+    const lines = cohortLines(analysis, versions, mostLines);
     return {
       lines: [...(lines.length > 0 ? lines : [NONE_FOUND]), ...(await this.#countSamples(address))],
-      warnings: [...reshuffleWarnings(census), ...hidden],
+      warnings: [...reshuffleWarnings(analysis), ...shadowed],
     };
   }
 
   async #countSamples(address: Address): Promise<Sentence[]> {
-    const { bench, before, after, samples } = this.#input;
+    const { runtime, before, after, samples } = this.#input;
     if (samples.length === 0) return [];
     if (this.#sampleWork > MOST_SAMPLE_WORK) {
       this.#uncounted += 1;
       return [];
     }
-    const start = bench.work;
-    for (const side of [before, after]) side.screen(address, samples);
-    const fates = new TrafficShifts(this.#input, address);
+    const start = runtime.work;
+    for (const side of [before, after]) side.precheckPatterns(address, samples);
+    const shifts = new TrafficShifts(this.#input, address);
     let [moved, unknown] = [0, 0];
     for (const context of samples) {
-      const inTime = bench.work - start < MOST_SAMPLE_WORK;
-      const fate = inTime ? await fates.of(context, whereUnknown) : undefined;
-      if (totalShare(fate?.moves ?? []) > 1 - 1e-6) moved += 1;
-      else if (!fate || fate.moves.length + fate.doubts.length > 0) unknown += 1;
+      const inTime = runtime.work - start < MOST_SAMPLE_WORK;
+      const shift = inTime ? await shifts.of(context, whereUnknown) : undefined;
+      if (totalShare(shift?.moves ?? []) > 1 - 1e-6) moved += 1;
+      else if (!shift || shift.moves.length + shift.unknowns.length > 0) unknown += 1;
     }
-    this.#sampleWork += bench.work - start;
+    this.#sampleWork += runtime.work - start;
     const count = `${digits(moved)} of ${counted(samples.length, 'sample context')}`;
     const rest = unknown > 0 ? `; for ${digits(unknown)} more it is unknown` : '';
     return [plain(`${count} ${moved === 1 ? 'changes' : 'change'} value${rest}`)];
@@ -128,7 +131,7 @@ class Examiner {
     const narrow = plain('Narrow the plan with --only to see them.');
     const messages = [
       this.#skipped > 0 &&
-        say`Who is affected was worked out for ${this.#examined} of ${this.#examined + this.#skipped} changes, critical environments first. The others are not evaluated. ${narrow}`,
+        say`Who is affected was worked out for ${this.#analysed} of ${this.#analysed + this.#skipped} changes, critical environments first. The others are not evaluated. ${narrow}`,
       this.#uncounted > 0 &&
         say`The sample contexts were not counted for ${plain(counted(this.#uncounted, 'change'))}. ${narrow}`,
     ];

@@ -10,7 +10,7 @@ import {
   individualKey,
 } from '../../kinds/targeting/types.ts';
 
-/** Some contexts, as a reviewer is told of them. */
+/** Some contexts, as a reviewer is covered of them. */
 export interface Profile {
   /** If there are any, it is only these. */
   readonly named: readonly Individual[];
@@ -64,9 +64,9 @@ export function union(a: Profile, b: Profile): Profile | undefined {
     return { ...a, named: [...groupBy([...a.named, ...b.named], individualKey).values()].map(([first]) => first) };
   }
   if (whenKey(a) === whenKey(b)) return a;
-  const lacking = (one: Profile, other: Profile): Clause[] =>
+  const missing = (one: Profile, other: Profile): Clause[] =>
     one.when.filter((clause) => !other.when.some((each) => clauseKey(each) === clauseKey(clause)));
-  const [[mine, ...moreMine], [theirs, ...moreTheirs]] = [lacking(a, b), lacking(b, a)];
+  const [[mine, ...moreMine], [theirs, ...moreTheirs]] = [missing(a, b), missing(b, a)];
   if (!mine || !theirs || moreMine.length + moreTheirs.length > 0) return undefined;
   if (!('values' in mine && 'values' in theirs) || mine.negate) return undefined;
   // Two limits do not read as a list: "below 30, 18".

@@ -5,7 +5,7 @@ import { conditionText, valueText } from '../../kinds/targeting/sentences.ts';
 import { distinct } from '../decide.ts';
 import { valueOf } from '../variations.ts';
 import { variationText } from '../words.ts';
-import type { Census, Cohort } from './cohorts.ts';
+import type { CohortAnalysis, Cohort } from './cohorts.ts';
 import { type Move, totalShare } from './shift.ts';
 import { clauseKey, includes, type Profile, profileText, union } from './profile.ts';
 
@@ -16,7 +16,7 @@ export interface Versions {
 }
 
 const MOST_EXCEPTIONS = 3;
-const MOST_DOUBTS = 2;
+const MOST_UNKNOWNS = 2;
 /** Below this share, a needless move is a matter of rounding. */
 const NEGLIGIBLE = 0.001;
 
@@ -24,24 +24,27 @@ function percentText(share: number): Sentence {
   return say`${Number((share * 100).toFixed(3))}%`;
 }
 
-export function censusLines({ cohorts, doubts }: Census, versions: Versions, most: number): Sentence[] {
+export function cohortLines({ cohorts, unknowns }: CohortAnalysis, versions: Versions, most: number): Sentence[] {
   const moves = merged(cohorts).map((cohort) => cohortText(cohort, versions));
   const shown =
     moves.length > most ? [...moves.slice(0, most - 1), say`${moves.length - most + 1} more groups move`] : moves;
-  const unplaced = distinct(cohorts.flatMap(({ fate }) => fate.unplaced));
-  const because = (reasons: readonly Sentence[]): Sentence => joined(distinct(reasons).slice(0, MOST_DOUBTS), ', and ');
+  const unknownBuckets = distinct(cohorts.flatMap(({ shift }) => shift.unknownBuckets));
+  const because = (reasons: readonly Sentence[]): Sentence =>
+    joined(distinct(reasons).slice(0, MOST_UNKNOWNS), ', and ');
   return [
     ...shown,
-    ...(unplaced.length > 0 ? [say`which contexts those are is unknown, because ${because(unplaced)}`] : []),
-    ...(doubts.length > 0
-      ? [say`${plain(shown.length > 0 ? 'the rest' : 'who moves')} is unknown, because ${because(doubts)}`]
+    ...(unknownBuckets.length > 0
+      ? [say`which contexts those are is unknown, because ${because(unknownBuckets)}`]
+      : []),
+    ...(unknowns.length > 0
+      ? [say`${plain(shown.length > 0 ? 'the rest' : 'who moves')} is unknown, because ${because(unknowns)}`]
       : []),
   ];
 }
 
 /** Joins the cohorts that one sentence can tell of. */
 function merged(cohorts: readonly Cohort[]): Cohort[] {
-  const alike = groupBy(cohorts, ({ fate, exceptions }) => JSON.stringify([fate.key, exceptions]));
+  const alike = groupBy(cohorts, ({ shift, exceptions }) => JSON.stringify([shift.key, exceptions]));
   return [...alike.values()].flatMap((group) =>
     group.reduce<Cohort[]>((kept, next) => {
       const joined = kept.map(({ profile }) => union(profile, next.profile));
@@ -51,7 +54,7 @@ function merged(cohorts: readonly Cohort[]): Cohort[] {
   );
 }
 
-function cohortText({ profile, fate: { moves }, exceptions }: Cohort, versions: Versions): Sentence {
+function cohortText({ profile, shift: { moves }, exceptions }: Cohort, versions: Versions): Sentence {
   const who = profileText(profile);
   const aside = asideText(profile, exceptions);
   const [first] = moves;
@@ -105,13 +108,13 @@ function moveText({ from, to }: Move, { before, after }: Versions, isOne = false
 }
 
 /** Where more contexts change value than the new split calls for. */
-export function reshuffleWarnings({ cohorts }: Census): Sentence[] {
+export function reshuffleWarnings({ cohorts }: CohortAnalysis): Sentence[] {
   const worst = cohorts
     .filter(({ profile }) => profile.named.length === 0)
-    .map(({ profile, fate }) => ({
+    .map(({ profile, shift }) => ({
       profile,
-      ...fate,
-      moved: totalShare(fate.moves.filter(({ from, to }) => from !== to)),
+      ...shift,
+      moved: totalShare(shift.moves.filter(({ from, to }) => from !== to)),
     }))
     .filter(({ moved, needed }) => moved - needed > NEGLIGIBLE)
     .sort((a, b) => b.moved - b.needed - (a.moved - a.needed));

@@ -3,11 +3,11 @@ import type { Address } from '../../model/address.ts';
 import { groupBy } from '../../model/json.ts';
 import type { Sentence } from '../../model/sentence.ts';
 import type { VariationRef } from '../../kinds/targeting/types.ts';
-import { type Dice, explore } from '../buckets.ts';
-import { TOO_MANY_WAYS, unknownsOf } from '../decide.ts';
+import { type BucketChooser, exploreBuckets } from '../buckets.ts';
+import { TOO_MANY_SCENARIOS, unknownBucketsOf } from '../decide.ts';
 import type { Answer } from '../sdk.ts';
 import { editedVariations } from '../variations.ts';
-import type { Comparison } from './comparison.ts';
+import type { StateComparison } from './comparison.ts';
 import { assuming, type Example } from './examples.ts';
 
 /** An absent variation is the fallback in code. The two are equal where the variation itself is edited. */
@@ -19,16 +19,16 @@ export interface Move {
 }
 
 export interface TrafficShift {
-  /** Equal for equal fates. */
+  /** Equal for equal shifts. */
   readonly key: string;
   /** The largest first. */
   readonly moves: readonly Move[];
   /** The least share that would have to move to give the new split. */
   readonly needed: number;
   /** Why it is not known which contexts make up the shares. */
-  readonly unplaced: readonly Sentence[];
+  readonly unknownBuckets: readonly Sentence[];
   /** Why it is not known what some of them are served. */
-  readonly doubts: readonly Sentence[];
+  readonly unknowns: readonly Sentence[];
 }
 
 export function moveKey({ from, to }: Move): string {
@@ -40,28 +40,31 @@ export function totalShare(parts: readonly { readonly share: number }[]): number
 }
 
 export class TrafficShifts {
-  readonly #comparison: Comparison;
+  readonly #comparison: StateComparison;
   readonly #address: Address;
   readonly #edited: readonly VariationRef[];
 
-  constructor(comparison: Comparison, address: Address) {
+  constructor(comparison: StateComparison, address: Address) {
     this.#comparison = comparison;
     this.#address = address;
     this.#edited = editedVariations(comparison.before.state.find(address), comparison.after.state.find(address));
   }
 
-  /** `loaded` changes the dice before the SDK sees them. */
-  async of(context: Example['context'], loaded: (dice: Dice) => Dice): Promise<TrafficShift> {
+  /** `loaded` changes the chooser before the SDK sees them. */
+  async of(context: Example['context'], adjust: (chooser: BucketChooser) => BucketChooser): Promise<TrafficShift> {
     const { before, after } = this.#comparison;
-    const branches = await explore(async (dice) => {
-      const rolling = loaded(dice);
-      return [await before.serve(this.#address, context, rolling), await after.serve(this.#address, context, rolling)];
+    const scenarios = await exploreBuckets(async (chooser) => {
+      const adjusted = adjust(chooser);
+      return [
+        await before.serve(this.#address, context, adjusted),
+        await after.serve(this.#address, context, adjusted),
+      ];
     });
-    const doubtsOf = (answers: readonly Answer[]): Sentence[] =>
+    const unknownsIn = (answers: readonly Answer[]): Sentence[] =>
       answers.flatMap(({ reason }) => ('why' in reason ? [reason.why] : []));
-    const doubts = branches?.flatMap(({ result }) => doubtsOf(result)) ?? [TOO_MANY_WAYS];
-    const pairs = (branches ?? [])
-      .filter(({ result }) => doubtsOf(result).length === 0)
+    const unknowns = scenarios?.flatMap(({ result }) => unknownsIn(result)) ?? [TOO_MANY_SCENARIOS];
+    const pairs = (scenarios ?? [])
+      .filter(({ result }) => unknownsIn(result).length === 0)
       .map(({ result: [from, to], share }): Move => ({ from: from?.variation, to: to?.variation, share }));
     const moved = pairs.filter(({ from, to }) => from !== to || (to !== undefined && this.#edited.includes(to)));
     const moves = [...groupBy(moved, moveKey).values()]
@@ -73,17 +76,17 @@ export class TrafficShifts {
     }));
     const isSplit = moves.some(({ share }) => share < 1);
     return {
-      key: JSON.stringify([moves, doubts.length > 0]),
+      key: JSON.stringify([moves, unknowns.length > 0]),
       moves,
       needed: totalShare(gains),
-      unplaced: isSplit ? unknownsOf(branches ?? []) : [],
-      doubts,
+      unknownBuckets: isSplit ? unknownBucketsOf(scenarios ?? []) : [],
+      unknowns,
     };
   }
 
   ofExample({ context, fixed, inside }: Example): Promise<TrafficShift> {
-    return this.of(context, (dice) =>
-      assuming(inside, (draw) => (fixed.has(draw.value ?? '') && !draw.unknown ? undefined : dice(draw))),
+    return this.of(context, (chooser) =>
+      assuming(inside, (query) => (fixed.has(query.value ?? '') && !query.unknown ? undefined : chooser(query))),
     );
   }
 }

@@ -10,12 +10,12 @@ import type { Examples } from './examples.ts';
 import { clauseKey } from './profile.ts';
 import type { Versions } from './sentences.ts';
 
-const MOST_HIDDEN = 3;
+const MOST_SHADOWED = 3;
 
 /** With these, what passes for a value also passes for every clause that the value itself passes. */
 const TRANSITIVE = /^(startsWith|endsWith|contains|lessThan|greaterThan|before|after|semVer)/;
 
-/** Whether it is off on both sides and goes on serving the same, so that no change to its targeting is felt. */
+/** Whether it is off on both sides and goes on serving the same, so that no change to its targeting is affected. */
 export function staysOff({ before, after }: Versions, environment: string): boolean {
   const isOff = (flag: Resource): boolean => !isArchived(flag) && targetingOf(flag, environment).enabled === false;
   if (!after || !isOff(after)) return false;
@@ -26,27 +26,27 @@ export function staysOff({ before, after }: Versions, environment: string): bool
 }
 
 /** Rules that nobody can reach, unless they were as they are and hidden already. */
-export async function hiddenRules(versions: Versions, environment: string, examples: Examples): Promise<Sentence[]> {
+export async function shadowedRules(versions: Versions, environment: string, examples: Examples): Promise<Sentence[]> {
   const [before = [], after = []] = [versions.before, versions.after].map(
     (flag) => targetingOf(flag, environment).rules,
   );
   if (equal(before, after)) return [];
   const warnings: Sentence[] = [];
   for (const [index, rule] of after.entries()) {
-    const hider = await hiderOf(after, index, examples);
-    const earlier = after[hider];
+    const shadowing = await shadowingIndex(after, index, examples);
+    const earlier = after[shadowing];
     if (!earlier) continue;
     const was = before.findIndex((each) => ruleKey(each) === ruleKey(rule));
-    if (was >= 0 && (await hiderOf(before, was, examples)) >= 0) continue;
+    if (was >= 0 && (await shadowingIndex(before, was, examples)) >= 0) continue;
     warnings.push(
-      say`${ruleName(rule, index)} is never reached: ${ruleName(earlier, hider)} takes everyone that it matches`,
+      say`${ruleName(rule, index)} is never reached: ${ruleName(earlier, shadowing)} takes everyone that it matches`,
     );
-    if (warnings.length === MOST_HIDDEN) break;
+    if (warnings.length === MOST_SHADOWED) break;
   }
   return warnings;
 }
 
-async function hiderOf(rules: readonly Rule[], index: number, examples: Examples): Promise<number> {
+async function shadowingIndex(rules: readonly Rule[], index: number, examples: Examples): Promise<number> {
   const later = rules[index];
   if (!later || later.disabled) return -1;
   for (const [position, { when, disabled, serve }] of rules.slice(0, index).entries()) {

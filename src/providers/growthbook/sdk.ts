@@ -1,86 +1,91 @@
 // GrowthBook's hash cannot be replaced. So a rule's coverage is a getter, which the SDK reads once the rule's condition
-// holds: it takes everyone or nobody where the dice have chosen a position, and is the real one otherwise.
+// holds: it takes everyone or nobody where the caller has chosen a bucket, and is the real one otherwise.
 import { type FeatureResult, type FeatureRule, GrowthBookClient } from '@growthbook/growthbook';
 import { canonical, isList, isObject, type Json, type JsonObject, mapValues, own } from '../../model/json.ts';
 import { say, type Sentence } from '../../model/sentence.ts';
 import { NOBODY } from './conditions/compile.ts';
 import { sdkAttributes, type SdkPayload, sdkPayload } from './payload.ts';
 import { Refusal } from './refusal.ts';
-import type { Dice } from '../../evaluate/buckets.ts';
+import type { BucketChooser } from '../../evaluate/buckets.ts';
 import { compiled } from '../../evaluate/patterns.ts';
 import { isArchived } from '../../evaluate/state.ts';
-import { type Answer, type Sdk, type Program, type SdkInput, unknown } from '../../evaluate/sdk.ts';
+import { type Answer, type Sdk, type SdkClient, type SdkInput, unknown } from '../../evaluate/sdk.ts';
 
 /** The question that the SDK is answering. */
-interface Turn {
+interface Question {
   attributes: JsonObject;
-  dice: Dice;
-  doubt?: Sentence;
+  chooser: BucketChooser;
+  whyUnknown?: Sentence;
 }
 
-function load(scene: SdkInput): Program {
+function load(input: SdkInput): SdkClient {
   let payload: SdkPayload;
   try {
-    payload = sdkPayload(scene.resources, scene.live ?? [], scene.environment, scene.now);
+    payload = sdkPayload(input.resources, input.live ?? [], input.environment, input.now);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     const answer = unknown(say`the files do not say what GrowthBook would be sent`);
     return { patterns: [], run: () => Promise.resolve(answer) };
   }
-  const turn: Turn = { attributes: {}, dice: () => undefined };
+  const question: Question = { attributes: {}, chooser: () => undefined };
   const features = mapValues(payload.features, ({ defaultValue, rules }, key) => ({
     defaultValue,
-    rules: (rules as unknown as FeatureRule<Json>[]).flatMap((rule) => withDice(rule, key, scene, turn)),
+    rules: (rules as unknown as FeatureRule<Json>[]).flatMap((rule) => withChosenBuckets(rule, key, input, question)),
   }));
   const savedGroups = mapValues(payload.savedGroups, (values) => [...values]);
   const client = new GrowthBookClient().initSync({ payload: { features, savedGroups } });
   return {
     patterns: patternsIn(payload.features),
-    run({ key }, context, dice) {
-      Object.assign(turn, { attributes: sdkAttributes(context), dice, doubt: undefined });
-      const exists = scene.resources.some((each) => each.kind === 'flag' && each.key === key && !isArchived(each));
+    run({ key }, context, chooser) {
+      Object.assign(question, { attributes: sdkAttributes(context), chooser, whyUnknown: undefined });
+      const exists = input.resources.some((each) => each.kind === 'flag' && each.key === key && !isArchived(each));
       const answer = Object.hasOwn(features, key)
-        ? answerOf(client.evalFeature<Json>(key, { attributes: turn.attributes }))
+        ? answerOf(client.evalFeature<Json>(key, { attributes: question.attributes }))
         : { reason: { kind: exists ? 'off' : 'absent' } as const };
-      return Promise.resolve(turn.doubt ? unknown(turn.doubt) : answer);
+      return Promise.resolve(question.whyUnknown ? unknown(question.whyUnknown) : answer);
     },
   };
 }
 
-function withDice(rule: FeatureRule<Json>, key: string, scene: SdkInput, turn: Turn): FeatureRule<Json>[] {
+function withChosenBuckets(
+  rule: FeatureRule<Json>,
+  key: string,
+  input: SdkInput,
+  question: Question,
+): FeatureRule<Json>[] {
   const { id, condition, parentConditions, coverage = 1, hashAttribute = 'id', variations } = rule;
-  const stranger = parentConditions?.find((parent) => !scene.resources.some((each) => each.key === parent.id));
-  if (stranger && !stranger.gate) {
-    const doubtful = {
+  const unread = parentConditions?.find((parent) => !input.resources.some((each) => each.key === parent.id));
+  if (unread && !unread.gate) {
+    const unknownRule = {
       condition,
       get force() {
-        turn.doubt = say`a rule of flag ${key} depends on flag ${stranger.id}, which was not read`;
+        question.whyUnknown = say`a rule of flag ${key} depends on flag ${unread.id}, which was not read`;
         return null;
       },
     };
-    return [doubtful];
+    return [unknownRule];
   }
   if (coverage === 1 && !variations) return [rule];
   // The SDK passes over such an experiment, or throws if it has no `meta` either.
   if (variations && variations.length < 2) return [];
 
-  const stretches = stretchesOf(rule);
-  const unknownSeed = scene.live ? undefined : say`the files do not hold the seed of flag ${key}`;
-  const position = (): number | undefined => {
-    const value = own(turn.attributes, hashAttribute);
+  const ranges = rangesOf(rule);
+  const unknownSeed = input.live ? undefined : say`the files do not hold the seed of flag ${key}`;
+  const bucket = (): number | undefined => {
+    const value = own(question.attributes, hashAttribute);
     if (!value || (typeof value !== 'string' && typeof value !== 'number')) return undefined;
-    return turn.dice({
+    return question.chooser({
       id: canonical([rule.seed ?? rule.key ?? key, rule.hashVersion ?? 1, String(value)]),
       value: String(value),
-      cuts: stretches.flatMap(({ from, to }) => [from, to]),
+      boundaries: ranges.flatMap(({ from, to }) => [from, to]),
       unknown: unknownSeed,
     });
   };
-  const parts = stretches.map(({ from, to, force }) => ({
+  const parts = ranges.map(({ from, to, force }) => ({
     ...(variations ? { id, condition, parentConditions, hashAttribute } : rule),
     force,
     get coverage() {
-      const at = position();
+      const at = bucket();
       if (at === undefined) return variations ? 0 : coverage;
       return at >= from && at < to ? 1 : 0;
     },
@@ -88,14 +93,14 @@ function withDice(rule: FeatureRule<Json>, key: string, scene: SdkInput, turn: T
   const experiment = {
     ...rule,
     get condition() {
-      return position() === undefined ? condition : (NOBODY as typeof condition);
+      return bucket() === undefined ? condition : (NOBODY as typeof condition);
     },
   };
   return variations ? [...parts, experiment] : parts;
 }
 
 /** Which positions a rollout or an experiment gives each value. */
-function stretchesOf({ force = null, coverage = 1, variations, weights }: FeatureRule<Json>): Stretch[] {
+function rangesOf({ force = null, coverage = 1, variations, weights }: FeatureRule<Json>): ValueRange[] {
   if (!variations) return [{ from: 0, to: coverage, force }];
   let reached = 0;
   return variations.map((value, index) => {
@@ -105,7 +110,7 @@ function stretchesOf({ force = null, coverage = 1, variations, weights }: Featur
   });
 }
 
-interface Stretch {
+interface ValueRange {
   readonly from: number;
   readonly to: number;
   readonly force: Json;

@@ -15,7 +15,7 @@ import { encodeClause } from './targeting/clauses.ts';
 import { encodeServe } from './targeting/serve.ts';
 import { variationTable } from './targeting/variations.ts';
 import type { WireRollout, WireServe, WireTargeting } from './targeting/wire.ts';
-import type { Draw } from '../../evaluate/buckets.ts';
+import type { BucketQuery } from '../../evaluate/buckets.ts';
 import { isArchived, isSegment, membershipOf, targetingOf } from '../../evaluate/state.ts';
 import { variationRefs, variationsInUse } from '../../evaluate/variations.ts';
 import { nameOf } from '../../evaluate/words.ts';
@@ -25,22 +25,22 @@ export interface SdkData {
   readonly flags: Record<string, JsonObject>;
   readonly segments: Record<string, JsonObject>;
   /** By what the SDK puts before a context's value to hash it. */
-  readonly hashes: ReadonlyMap<string, Pick<Draw, 'cuts' | 'unknown'>>;
+  readonly hashes: ReadonlyMap<string, Pick<BucketQuery, 'boundaries' | 'unknown'>>;
 }
 
-type Hashes = Map<string, Pick<Draw, 'cuts' | 'unknown'>>;
+type Hashes = Map<string, Pick<BucketQuery, 'boundaries' | 'unknown'>>;
 
 const EXPERIMENT: Serve = { managedBy: 'experiment' };
 /** Any variation will do where the caller can see that the answer is unknown. */
 const NOT_KNOWN = 0;
 
-export function sdkData(scene: SdkInput): SdkData {
+export function sdkData(input: SdkInput): SdkData {
   const hashes: Hashes = new Map();
-  const flags = scene.resources.filter((each) => !isSegment(each) && !isArchived(each));
+  const flags = input.resources.filter((each) => !isSegment(each) && !isArchived(each));
   return {
-    flags: Object.fromEntries(flags.map((each) => [each.key, flagData(each, scene, hashes)])),
+    flags: Object.fromEntries(flags.map((each) => [each.key, flagData(each, input, hashes)])),
     segments: Object.fromEntries(
-      scene.resources.filter(isSegment).map((each) => [each.key, segmentData(each, scene.environment, hashes)]),
+      input.resources.filter(isSegment).map((each) => [each.key, segmentData(each, input.environment, hashes)]),
     ),
     hashes,
   };
@@ -51,12 +51,12 @@ function refsOf(resource: Resource, environment: string): string[] {
   return unique([...variationRefs(resource), ...variationsInUse(targetingOf(resource, environment))]);
 }
 
-function flagData(resource: Resource, scene: SdkInput, hashes: Hashes): JsonObject {
-  const { environment } = scene;
+function flagData(resource: Resource, input: SdkInput, hashes: Hashes): JsonObject {
+  const { environment } = input;
   const { key, kind } = resource;
   const { enabled, prerequisites = [], targets = [], rules = [], ...rest } = targetingOf(resource, environment);
   const refs = refsOf(resource, environment);
-  const live = scene.live?.find((each) => each.kind === 'flag' && each.kind === kind && each.key === key) as
+  const live = input.live?.find((each) => each.kind === 'flag' && each.kind === kind && each.key === key) as
     Live<Resource, WireFlag> | undefined;
   const wire: (WireTargeting & { readonly salt?: string }) | undefined = own(live?.native.environments, environment);
   const salt = wire?.salt ?? 'unknown';
@@ -67,10 +67,10 @@ function flagData(resource: Resource, scene: SdkInput, hashes: Hashes): JsonObje
     const { variation, rollout } = served(serve, refs, kept, equal(serve, before));
     if (!rollout) return { variation };
     let reached = 0;
-    const cuts = rollout.variations.map(({ weight }) => (reached += weight) / FULL_WEIGHT);
+    const boundaries = rollout.variations.map(({ weight }) => (reached += weight) / FULL_WEIGHT);
     const prefix = rollout.seed ? String(rollout.seed) : `${key}.${salt}`;
-    const unknown = rollout.seed || wire?.salt !== undefined ? undefined : saltless(resource, scene);
-    hashes.set(prefix, { cuts: [...(hashes.get(prefix)?.cuts ?? []), ...cuts], unknown });
+    const unknown = rollout.seed || wire?.salt !== undefined ? undefined : saltless(resource, input);
+    hashes.set(prefix, { boundaries: [...(hashes.get(prefix)?.boundaries ?? []), ...boundaries], unknown });
     const isExperiment = equal(serve, EXPERIMENT);
     return { rollout: { ...structuredClone(rollout), kind: isExperiment ? 'experiment' : 'rollout' } };
   };
@@ -84,7 +84,7 @@ function flagData(resource: Resource, scene: SdkInput, hashes: Hashes): JsonObje
     variations: refs,
     offVariation: rest.offVariation == null ? undefined : refs.indexOf(rest.offVariation),
     prerequisites: prerequisites.map(({ flag, variation }) => {
-      const parent = scene.resources.find((each) => each.kind === 'flag' && each.key === flag);
+      const parent = input.resources.find((each) => each.kind === 'flag' && each.key === flag);
       return { key: flag, variation: parent ? refsOf(parent, environment).indexOf(variation) : -1 };
     }),
     // The SDK honours a context kind in this list too, and no context is in it twice.
@@ -101,7 +101,7 @@ function flagData(resource: Resource, scene: SdkInput, hashes: Hashes): JsonObje
   };
 }
 
-function saltless(resource: Resource, { live }: SdkInput): Draw['unknown'] {
+function saltless(resource: Resource, { live }: SdkInput): BucketQuery['unknown'] {
   const name = nameOf(resource);
   if (resource.kind !== 'flag') return say`LaunchDarkly does not show the salt of ${name}`;
   return live ? say`${name} has no salt yet` : say`the files do not hold the salt of ${name}`;
@@ -153,8 +153,8 @@ function segmentData(segment: Resource, environment: string, hashes: Hashes): Js
   const { key } = segment;
   const { included, excluded, rules = [] } = membershipOf(segment, environment);
   const salt = 'unknown-segment';
-  const cuts = rules.flatMap(({ weight }) => (weight === undefined ? [] : [weight / FULL_WEIGHT]));
-  hashes.set(`${key}.${salt}`, { cuts, unknown: say`LaunchDarkly does not show the salt of ${nameOf(segment)}` });
+  const boundaries = rules.flatMap(({ weight }) => (weight === undefined ? [] : [weight / FULL_WEIGHT]));
+  hashes.set(`${key}.${salt}`, { boundaries, unknown: say`LaunchDarkly does not show the salt of ${nameOf(segment)}` });
   return {
     key,
     salt,

@@ -3,10 +3,10 @@ import { LDClientImpl, type LDOptions, reviveFullPayload } from '@launchdarkly/j
 import { own } from '../../model/json.ts';
 import { say } from '../../model/sentence.ts';
 import { isOpaque, type WireSegments } from './segments/wire.ts';
-import type { Dice } from '../../evaluate/buckets.ts';
+import type { BucketChooser } from '../../evaluate/buckets.ts';
 import { compiled } from '../../evaluate/patterns.ts';
 import { targetingOf } from '../../evaluate/state.ts';
-import type { Answer, Sdk, Program, Reason, SdkInput } from '../../evaluate/sdk.ts';
+import type { Answer, Sdk, SdkClient, Reason, SdkInput } from '../../evaluate/sdk.ts';
 import { type SdkData, sdkData } from './sdk-data.ts';
 
 /** The SDK's own types for these do not resolve under Node's rules for modules. */
@@ -20,32 +20,32 @@ interface Hasher {
   digest(): string;
 }
 
-/** The SDK takes a position from the first 15 hex digits of a hash. */
+/** The SDK takes a bucket from the first 15 hex digits of a hash. */
 const DIGITS = 15;
 
 const ignore = (): void => undefined;
 
-function load(scene: SdkInput): Program {
-  const { hashes, ...data } = sdkData(scene);
-  let rolling: Dice;
-  const client = offlineClient(data, (text) => digest(text, hashes, rolling));
-  const clauses = scene.resources.flatMap((each) =>
-    (targetingOf(each, scene.environment).rules ?? []).flatMap(({ when }) => when),
+function load(input: SdkInput): SdkClient {
+  const { hashes, ...data } = sdkData(input);
+  let currentChooser: BucketChooser;
+  const client = offlineClient(data, (text) => digest(text, hashes, currentChooser));
+  const clauses = input.resources.flatMap((each) =>
+    (targetingOf(each, input.environment).rules ?? []).flatMap(({ when }) => when),
   );
   return {
     patterns: compiled(clauses.flatMap((clause) => ('op' in clause && clause.op === 'matches' ? clause.values : []))),
-    async run({ key }, context, dice) {
-      rolling = dice;
+    async run({ key }, context, chooser) {
+      currentChooser = chooser;
       return answerOf((await client.variationDetail(key, context, undefined)) as Detail);
     },
   };
 }
 
-function digest(text: string, hashes: SdkData['hashes'], dice: Dice): string {
+function digest(text: string, hashes: SdkData['hashes'], chooser: BucketChooser): string {
   const [prefix = '', hash] = [...hashes].find(([each]) => text.startsWith(`${each}.`)) ?? [];
-  const position = hash && dice({ ...hash, id: text, value: text.slice(prefix.length + 1) });
-  if (position === undefined) return createHash('sha1').update(text).digest('hex');
-  return Math.floor(position * 16 ** DIGITS)
+  const bucket = hash && chooser({ ...hash, id: text, value: text.slice(prefix.length + 1) });
+  if (bucket === undefined) return createHash('sha1').update(text).digest('hex');
+  return Math.floor(bucket * 16 ** DIGITS)
     .toString(16)
     .padStart(DIGITS, '0');
 }
