@@ -1,6 +1,6 @@
 import type { Clock } from './clock.ts';
 
-export interface Allowance {
+export interface RateLimitStatus {
   allowed: boolean;
   limit: number;
   remaining: number;
@@ -9,7 +9,7 @@ export interface Allowance {
 }
 
 /** Counts one request against the named bucket. */
-export type RateLimiter = (bucket: string) => Allowance;
+export type RateLimiter = (bucket: string) => RateLimitStatus;
 
 /** Fixed windows, each opened by the first request after the last one closed. */
 export function createRateLimiter({ limit, windowMs }: { limit: number; windowMs: number }, clock: Clock): RateLimiter {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { STATUS_CODES } from 'node:http';
 import type { Clock } from '../core/clock.ts';
-import { createRateLimiter, type Allowance } from '../core/rate-limiter.ts';
+import { createRateLimiter, type RateLimitStatus } from '../core/rate-limiter.ts';
 import { createRouter } from '../core/router.ts';
 import type { Reply, SandboxRequest, Vendor } from '../core/vendor.ts';
 import { identify, readToken } from './api/auth.ts';
@@ -67,7 +67,7 @@ export function createGrowthBook(options: GrowthBookOptions, clock: Clock): Vend
   const limiter = options.rateLimit && createRateLimiter(options.rateLimit, clock);
   const windowSeconds = Math.ceil((options.rateLimit?.windowMs ?? 0) / 1000);
 
-  function limitHeaders({ allowed, limit, remaining, resetAt }: Allowance): Record<string, string> {
+  function limitHeaders({ allowed, limit, remaining, resetAt }: RateLimitStatus): Record<string, string> {
     return {
       'RateLimit-Limit': String(limit),
       'RateLimit-Remaining': String(remaining),
@@ -83,10 +83,10 @@ export function createGrowthBook(options: GrowthBookOptions, clock: Clock): Vend
       const request = withParsedBody(sent);
       const token = readToken(request.authorization);
       const caller = identify(org, token);
-      const allowance = limiter?.(token);
-      if (allowance) headers = limitHeaders(allowance);
-      if (allowance?.allowed === false)
-        throw new ApiError(`Too many requests, limit to ${allowance.limit} per minute`, 429);
+      const rateLimit = limiter?.(token);
+      if (rateLimit) headers = limitHeaders(rateLimit);
+      if (rateLimit?.allowed === false)
+        throw new ApiError(`Too many requests, limit to ${rateLimit.limit} per minute`, 429);
 
       const match = findRoute(request.method, request.pathname.replace(/\/$/, ''));
       if (typeof match === 'string') throw new ApiError('Unknown API endpoint', 404);

@@ -2,7 +2,7 @@
 import { callerFor, type Caller } from './api/auth.ts';
 import { ApiError, found } from './api/errors.ts';
 import type { Call } from './api/route.ts';
-import { booleanText, oneOf, string, type Infer } from './api/schema.ts';
+import { booleanText, oneOf, string } from './api/schema.ts';
 
 const OPEN_STATUSES = ['draft', 'pending-review', 'changes-requested', 'approved'];
 
@@ -48,7 +48,6 @@ export function wantedStatuses(
 }
 
 export const decision = oneOf('approve', 'request-changes', 'comment');
-export type Decision = Infer<typeof decision>;
 
 export function assertMayJudge(caller: Caller, authorId: string | undefined, status: string): void {
   if (!caller.userId) {

@@ -1,12 +1,6 @@
+import type { Author } from '../features/types.ts';
 import type { Member, Organization } from '../organization/state.ts';
 import { ApiError, found } from './errors.ts';
-
-export interface Author {
-  type: 'api_key' | 'dashboard' | 'system';
-  id?: string;
-  name?: string;
-  email?: string;
-}
 
 export interface Caller {
   author: Author;

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { environmentsFor } from '../organization/environments.ts';
 import type { FeatureReviewRule, Organization } from '../organization/state.ts';
-import { isEnabled, rulesIn, type Content } from './state.ts';
+import { isEnabled, rulesIn } from './state.ts';
+import type { Content } from './types.ts';
 
 /** The project's own rule, or else the organisation's. Without a licence rules are stored but not enforced. */
 export function reviewRuleFor(

@@ -1,10 +1,11 @@
 // Compiles a feature to what an SDK receives. Targeting that cannot be compiled is dropped, which widens its rule.
 import { inlineGroups, isBlank, type Groups } from '../groups/conditions.ts';
-import type { SavedGroup } from '../groups/state.ts';
+import type { SavedGroup } from '../groups/types.ts';
 import { isRecord, tryJson } from '../json.ts';
 import { environmentsFor } from '../organization/environments.ts';
 import type { Organization } from '../organization/state.ts';
-import { isEnabled, rulesIn, type Content, type GroupTargeting, type Prerequisite, type Rule } from './state.ts';
+import { isEnabled, rulesIn } from './state.ts';
+import type { Content, GroupTargeting, Prerequisite, Rule } from './types.ts';
 import { decodeValue } from './values.ts';
 
 /** Undefined where the feature is off or archived: an SDK does not get it at all. */

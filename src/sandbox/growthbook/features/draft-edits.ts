@@ -17,16 +17,8 @@ import { assertProjectsExist } from '../organization/state.ts';
 import { assertOpen, newDraftFields } from '../reviews.ts';
 import { needsReview, reviewRuleFor } from './approvals.ts';
 import { withoutUnknownEnvironments } from './rules.ts';
-import {
-  applyChanges,
-  closeDraft,
-  openDraft,
-  prerequisiteOn,
-  type Changes,
-  type Content,
-  type Feature,
-  type Revision,
-} from './state.ts';
+import { applyChanges, closeDraft, openDraft, prerequisiteOn } from './state.ts';
+import type { Changes, Content, Feature, Revision } from './types.ts';
 import { checkValue } from './values.ts';
 import { viewRevision } from './views.ts';
 

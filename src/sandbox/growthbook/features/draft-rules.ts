@@ -22,7 +22,7 @@ import { defined } from '../json.ts';
 import type { Organization } from '../organization/state.ts';
 import { DRAFT, editFields, editRoute, overrides } from './draft-edits.ts';
 import { hashVersion, scopeList, targetingFields, variations } from './rules.ts';
-import type { RampAction, Revision, Rule } from './state.ts';
+import type { RampAction, Revision, Rule } from './types.ts';
 import { checkRuleValues } from './values.ts';
 
 const valueFields = {

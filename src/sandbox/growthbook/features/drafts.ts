@@ -17,16 +17,8 @@ import {
 import { needsReview, reviewRuleFor } from './approvals.ts';
 import { DRAFT, draftedFeature, DRAFTS, overrides, overridesQuery, revise, revisionOf } from './draft-edits.ts';
 import { merge, type Resolutions } from './merge.ts';
-import {
-  applyChanges,
-  closeDraft,
-  dependentsOf,
-  land,
-  openDraft,
-  snapshot,
-  type Changes,
-  type Revision,
-} from './state.ts';
+import { applyChanges, closeDraft, dependentsOf, land, openDraft, snapshot } from './state.ts';
+import type { Changes, Revision } from './types.ts';
 import { viewRevision } from './views.ts';
 
 const openBody = strict({}, { comment: string, title: string, ignoreWarnings: boolean });

@@ -3,7 +3,7 @@ import { page, route, skippablePaging, type Call, type Routes } from '../api/rou
 import { booleanText, strict, string, strings, union, type Infer } from '../api/schema.ts';
 import { authorFilters, wantedAuthor, wantedStatuses } from '../reviews.ts';
 import { DRAFT, draftedFeature, DRAFTS, revisionOf } from './draft-edits.ts';
-import type { Feature, Revision } from './state.ts';
+import type { Feature, Revision } from './types.ts';
 import { viewRevision } from './views.ts';
 
 const filters = { ...authorFilters, status: union(string, strings) };

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual as equal } from 'node:util';
 import { defined } from '../json.ts';
-import type { Changes, Content, Metadata, Rule } from './state.ts';
+import type { Changes, Content, Metadata, Rule } from './types.ts';
 
 /** By conflict key. `overwrite` keeps the draft's side, and `rules` stands for every rule's key. */
 export type Resolutions = Record<string, 'overwrite' | 'discard'>;

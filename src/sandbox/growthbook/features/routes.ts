@@ -20,18 +20,8 @@ import { APPROVAL_BYPASSED } from '../reviews.ts';
 import { needsReview } from './approvals.ts';
 import { overrides, overridesQuery } from './draft-edits.ts';
 import { readRules, ruleList, withoutUnknownEnvironments } from './rules.ts';
-import {
-  addFeature,
-  applyChanges,
-  blankMetadata,
-  dependentsOf,
-  land,
-  openDraft,
-  prerequisiteOn,
-  type Changes,
-  type Content,
-  type Feature,
-} from './state.ts';
+import { addFeature, applyChanges, blankMetadata, dependentsOf, land, openDraft, prerequisiteOn } from './state.ts';
+import type { Changes, Content, Feature } from './types.ts';
 import { checkValue } from './values.ts';
 import { viewFeature, viewRevision } from './views.ts';
 

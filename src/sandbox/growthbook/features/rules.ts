@@ -16,7 +16,7 @@ import {
 } from '../api/schema.ts';
 import { defined } from '../json.ts';
 import { assertProjectsExist, isOlderThan, newId, type Organization } from '../organization/state.ts';
-import type { GroupTargeting, Rule, ValueType } from './state.ts';
+import type { GroupTargeting, Rule, ValueType } from './types.ts';
 import { checkRuleValues } from './values.ts';
 
 const match = oneOf('all', 'any', 'none');

@@ -17,7 +17,8 @@ import { defined, isRecord } from '../json.ts';
 import { newId, resolveOwner, type Organization } from '../organization/state.ts';
 import { environmentStates, metadataFields, valueType } from './routes.ts';
 import { savedGroupTargeting, scheduleRules, scopeList, storedTargeting, targetingFields } from './rules.ts';
-import { addFeature, blankMetadata, prerequisiteOn, type Content, type Rule } from './state.ts';
+import { addFeature, blankMetadata, prerequisiteOn } from './state.ts';
+import type { Content, Rule } from './types.ts';
 
 const knownRuleFields = lenient(
   { type: oneOf('force', 'rollout', 'experiment', 'experiment-ref', 'safe-rollout', 'contextual-bandit-ref') },

@@ -3,7 +3,8 @@ import { strict, string } from '../api/schema.ts';
 import { isBlank } from '../groups/conditions.ts';
 import { environmentsFor } from '../organization/environments.ts';
 import { isOpen } from '../reviews.ts';
-import { isEnabled, prerequisiteIds, rulesIn, type Content, type Feature, type Rule } from './state.ts';
+import { isEnabled, prerequisiteIds, rulesIn } from './state.ts';
+import type { Content, Feature, Rule } from './types.ts';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 

@@ -1,7 +1,7 @@
 import { parseDocument } from 'yaml';
 import { ApiError } from '../api/errors.ts';
 import { tryJson } from '../json.ts';
-import type { Rule, ValueType } from './state.ts';
+import type { Rule, ValueType } from './types.ts';
 
 /** Returns the value as a default would be stored: any boolean text but "false" and "" is true, and JSON is repaired. */
 export function checkValue(type: ValueType, value: string, label: string): string {

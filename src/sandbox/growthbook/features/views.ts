@@ -2,7 +2,8 @@ import type { Call } from '../api/route.ts';
 import { defined } from '../json.ts';
 import { ownerEmail } from '../organization/state.ts';
 import { compileDefinition } from './definition.ts';
-import { isEnabled, type Feature, type Revision, type Rule } from './state.ts';
+import { isEnabled } from './state.ts';
+import type { Feature, Revision, Rule } from './types.ts';
 
 function viewRule({ savedGroups, ...rule }: Rule): Record<string, unknown> {
   // A rollout that a draft took to full coverage is a force rule, and its hashing is kept out of sight.

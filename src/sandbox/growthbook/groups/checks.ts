@@ -2,7 +2,7 @@ import { ApiError, found } from '../api/errors.ts';
 import type { GroupReviewRule, Organization } from '../organization/state.ts';
 import { dependentsGate, type Gate } from '../reviews.ts';
 import { assertValidCondition, isBlank } from './conditions.ts';
-import type { GroupChanges, SavedGroup } from './state.ts';
+import type { GroupChanges, SavedGroup } from './types.ts';
 
 const MAX_LIST_BYTES = 1024 * 1024;
 

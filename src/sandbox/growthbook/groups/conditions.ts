@@ -1,6 +1,6 @@
 import { ApiError } from '../api/errors.ts';
 import { isRecord, tryJson } from '../json.ts';
-import type { SavedGroup } from './state.ts';
+import type { SavedGroup } from './types.ts';
 
 export type Groups = ReadonlyMap<string, SavedGroup>;
 

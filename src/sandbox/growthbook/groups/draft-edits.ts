@@ -5,15 +5,8 @@ import { defined } from '../json.ts';
 import { assertProjectsExist, resolveOwner, type Organization } from '../organization/state.ts';
 import { assertOpen, newDraftFields } from '../reviews.ts';
 import { assertGroupCondition, assertListAttribute, assertListSize, groupReviewRule } from './checks.ts';
-import {
-  asPatch,
-  logActivity,
-  openGroupDraft,
-  viewGroupRevision,
-  type GroupChanges,
-  type GroupRevision,
-  type SavedGroup,
-} from './state.ts';
+import { asPatch, logActivity, openGroupDraft, viewGroupRevision } from './state.ts';
+import type { GroupChanges, GroupRevision, SavedGroup } from './types.ts';
 
 export const GROUP_DRAFTS = '/api/v1/saved-groups-revisions';
 export const GROUP_DRAFT = `${GROUP_DRAFTS}/:id/:version`;

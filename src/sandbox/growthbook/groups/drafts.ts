@@ -17,16 +17,8 @@ import {
 } from '../reviews.ts';
 import { GROUP_BYPASS_PERMISSION, groupArchiveGates, groupNeedsReview, groupReviewRule } from './checks.ts';
 import { GROUP_DRAFT, GROUP_DRAFTS, groupRevisionOf, liveGroupOf } from './draft-edits.ts';
-import {
-  closeGroupDraft,
-  landGroupDraft,
-  logActivity,
-  openGroupDraft,
-  viewGroupRevision,
-  type GroupChanges,
-  type GroupRevision,
-  type SavedGroup,
-} from './state.ts';
+import { closeGroupDraft, landGroupDraft, logActivity, openGroupDraft, viewGroupRevision } from './state.ts';
+import type { GroupChanges, GroupRevision, SavedGroup } from './types.ts';
 
 interface Conflict {
   field: keyof GroupChanges;

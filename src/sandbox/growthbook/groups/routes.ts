@@ -16,7 +16,8 @@ import {
   referencesTo,
 } from './checks.ts';
 import { isBlank } from './conditions.ts';
-import { landGroupDraft, openGroupDraft, viewGroup, type GroupChanges, type SavedGroup } from './state.ts';
+import { landGroupDraft, openGroupDraft, viewGroup } from './state.ts';
+import type { GroupChanges, SavedGroup } from './types.ts';
 
 const writable = { condition: string, values: strings, owner: string, projects: strings, bypassApproval: boolean };
 const createBody = strict({ name: string }, { type: oneOf('condition', 'list'), attributeKey: string, ...writable });

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { ApiError } from '../api/errors.ts';
-import type { Feature } from '../features/state.ts';
-import type { SavedGroup, GroupRevision } from '../groups/state.ts';
+import type { Feature } from '../features/types.ts';
+import type { SavedGroup, GroupRevision } from '../groups/types.ts';
 
 export interface Organization {
   id: string;

@@ -1,5 +1,4 @@
 import type { Context } from '../http/call.ts';
-import type { Caller } from '../http/callers.ts';
 import { ApiError, invalid } from '../http/errors.ts';
 import { filledText, integer, oneOf, text, type Fields } from '../http/input.ts';
 import { instructionList } from '../http/semantic-patch.ts';
@@ -7,6 +6,7 @@ import { memberById, teamByKey } from '../people/members.ts';
 import { addSchedule, futureDate, removeSchedule, schedulesOf } from '../schedules/schedules.ts';
 import type { Account } from '../state/account.ts';
 import type { ApprovalRequest, ApprovalSettings } from '../state/pending.ts';
+import type { Caller } from '../state/people.ts';
 import type { Subject } from '../state/references.ts';
 import { newId, union } from '../values.ts';
 import { auditPending, prepareChange } from './changes.ts';

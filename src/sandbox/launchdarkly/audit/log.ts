@@ -1,5 +1,4 @@
-import type { Context } from '../http/call.ts';
-import type { Caller } from '../http/callers.ts';
+import type { Caller } from '../state/people.ts';
 import { specifier, type Subject } from '../state/references.ts';
 import { newId } from '../values.ts';
 
@@ -35,7 +34,7 @@ export class AuditLog {
   private readonly byKey = new Map<string, Entry[]>();
 
   /** A change with no actions leaves no entry. */
-  record({ caller, now }: Context, change: Change): void {
+  record({ caller, now }: { caller: Caller; now: number }, change: Change): void {
     if (change.actions.length === 0) return;
     const { subject } = change;
     const resource = 'project' in subject ? specifier(subject) : `${subject.kind}/${subject.key}`;

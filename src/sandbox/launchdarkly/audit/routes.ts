@@ -7,7 +7,8 @@ import { apiLink, type Link } from '../http/links.ts';
 import { mentions, queryInteger } from '../http/lists.ts';
 import { displayName } from '../people/maintainers.ts';
 import { statement } from '../people/statements.ts';
-import type { Account, Statement } from '../state/account.ts';
+import type { Account } from '../state/account.ts';
+import type { Statement } from '../state/people.ts';
 import type { Entry } from './log.ts';
 
 const NOUNS = { flag: 'flag', segment: 'segment', aiconfig: 'AI config', member: 'member', team: 'team', role: 'role' };

@@ -1,6 +1,6 @@
 import type { Reply, SandboxRequest } from '../../core/vendor.ts';
 import type { Account, Environment, Project } from '../state/account.ts';
-import type { Caller } from './callers.ts';
+import type { Caller } from '../state/people.ts';
 import { forbidden, notFound, unsupported } from './errors.ts';
 import { Fields } from './input.ts';
 

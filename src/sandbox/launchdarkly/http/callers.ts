@@ -1,19 +1,7 @@
-import type { Account, Member } from '../state/account.ts';
+import type { Account } from '../state/account.ts';
+import type { Member, Caller } from '../state/people.ts';
 import { digest } from '../values.ts';
 import { ApiError } from './errors.ts';
-
-export interface Caller {
-  /** Absent for a service token. */
-  member?: Member;
-  /** Absent for a person in the UI, and for a change that fires by itself. */
-  token?: { _id: string; name: string; serviceToken: boolean };
-  /** What fired a change that nobody sent. */
-  automation?: string;
-  readOnly?: boolean;
-  bypassesApprovals?: boolean;
-  /** Paths that answer 403. */
-  barredFrom?: RegExp;
-}
 
 /** Any token is a caller of its own. How it starts decides what it may do. */
 export function identify(account: Account, token: string | undefined): Caller {

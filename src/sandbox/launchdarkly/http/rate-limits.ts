@@ -1,7 +1,7 @@
 import type { Clock } from '../../core/clock.ts';
 import { createRateLimiter } from '../../core/rate-limiter.ts';
 import type { LaunchDarklyOptions } from '../options.ts';
-import type { Caller } from './callers.ts';
+import type { Caller } from '../state/people.ts';
 
 /** Counts a call to a route, named by verb and pattern. */
 export type Meter = (route: string, caller: Caller) => { allowed: boolean; headers?: Record<string, string> };
@@ -11,7 +11,7 @@ const HEADER_PREFIXES = { route: 'Route', writes: 'Route', global: 'Global', tok
 export function createMeter({ rateLimit, rateLimitScope: scope = 'route' }: LaunchDarklyOptions, clock: Clock): Meter {
   const limiter = rateLimit && createRateLimiter(rateLimit, clock);
   return (route, { token }) => {
-    // People in the UI do not spend the API's allowance.
+    // People in the UI do not count against the API's rate limit.
     if (!limiter || !token || (scope === 'writes' && isRead(route))) return { allowed: true };
     const bucket = { route, writes: route, global: '', token: token._id }[scope];
     const { allowed, limit, remaining, resetAt } = limiter(bucket);

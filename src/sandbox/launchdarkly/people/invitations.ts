@@ -1,7 +1,8 @@
 import type { Call } from '../http/call.ts';
 import { ApiError, forbidden, invalid } from '../http/errors.ts';
 import { fields, listOf, text } from '../http/input.ts';
-import type { Account, Member } from '../state/account.ts';
+import type { Account } from '../state/account.ts';
+import type { Member } from '../state/people.ts';
 import { repeated } from '../values.ts';
 import { auditMember, baseRole, newMember, roleByKey, teamByKey } from './members.ts';
 

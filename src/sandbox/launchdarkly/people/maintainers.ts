@@ -1,5 +1,6 @@
 import { apiLink } from '../http/links.ts';
-import type { Account, Member, Team } from '../state/account.ts';
+import type { Account } from '../state/account.ts';
+import type { Member, Team } from '../state/people.ts';
 import type { Maintained } from '../state/resources.ts';
 
 // How members and teams appear on other resources.

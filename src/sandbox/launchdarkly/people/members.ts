@@ -1,7 +1,8 @@
 import type { Context } from '../http/call.ts';
 import { invalid } from '../http/errors.ts';
 import { mapOf, matching, oneOf, text, texts, type Fields } from '../http/input.ts';
-import type { Account, CustomRole, Member, RoleAttributes, Team } from '../state/account.ts';
+import type { Account } from '../state/account.ts';
+import type { CustomRole, Member, RoleAttributes, Team } from '../state/people.ts';
 import { newId } from '../values.ts';
 import { displayName, memberSummary, teamSummary } from './maintainers.ts';
 

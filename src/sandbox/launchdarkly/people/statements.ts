@@ -1,6 +1,6 @@
 import { invalid } from '../http/errors.ts';
 import { oneOf, shape, texts } from '../http/input.ts';
-import type { Statement } from '../state/account.ts';
+import type { Statement } from '../state/people.ts';
 
 export const statement = shape((input): Statement => {
   const [resources, notResources, actions, notActions] = ['resources', 'notResources', 'actions', 'notActions'].map(

@@ -1,7 +1,8 @@
 import { invalid } from '../http/errors.ts';
 import { fields, filledText, oneOf, resourceKey, text, texts, type Fields } from '../http/input.ts';
 import type { Instructions } from '../http/semantic-patch.ts';
-import type { Account, Grant, Team } from '../state/account.ts';
+import type { Account } from '../state/account.ts';
+import type { Grant, Team } from '../state/people.ts';
 import { same, union, without } from '../values.ts';
 import { memberById, readRoleAttributes, roleAttributes, roleByKey } from './members.ts';
 

@@ -2,7 +2,8 @@ import { boolean, Fields, fields, integer, text } from '../http/input.ts';
 import { findRole, newMember } from '../people/members.ts';
 import { readRole } from '../people/roles.ts';
 import { newTeam } from '../people/teams.ts';
-import type { Account, Member } from '../state/account.ts';
+import type { Account } from '../state/account.ts';
+import type { Member } from '../state/people.ts';
 
 const OWNER = { email: 'owner@example.com', firstName: 'Account', lastName: 'Owner', role: 'owner' };
 const COLLEAGUES = [

@@ -3,6 +3,7 @@ import type { LaunchDarklyOptions } from '../options.ts';
 import type { AiConfig, AiTool, ModelConfig } from './ai.ts';
 import type { Collection } from './collection.ts';
 import type { ApprovalRequest, ApprovalSettings, Expiry, ScheduledChange } from './pending.ts';
+import type { CustomRole, Member, Team } from './people.ts';
 import type { ResourceKind } from './references.ts';
 import type { Availability, Flag, Segment } from './resources.ts';
 import type { Timers } from './timers.ts';
@@ -62,61 +63,4 @@ export interface Environment {
   schedules: Map<string, ScheduledChange[]>;
   /** By flag or segment key. */
   expiries: Record<'flag' | 'segment', Map<string, Expiry[]>>;
-}
-
-export type RoleAttributes = Map<string, string[]>;
-
-export interface Member {
-  _id: string;
-  email: string;
-  firstName?: string;
-  lastName?: string;
-  role: string;
-  /** Ids, where teams hold keys. */
-  customRoles: string[];
-  roleAttributes: RoleAttributes;
-  _pendingInvite: boolean;
-  _lastSeen: number;
-  creationDate: number;
-  version: number;
-}
-
-export interface Grant {
-  memberId: string;
-  actionSet?: string;
-  actions?: string[];
-}
-
-export interface Team {
-  key: string;
-  name: string;
-  description: string;
-  memberIds: Set<string>;
-  roleKeys: string[];
-  grants: Grant[];
-  roleAttributes: RoleAttributes;
-  _idpSynced: boolean;
-  _creationDate: number;
-  _lastModified: number;
-  _version: number;
-}
-
-export interface Statement {
-  effect: 'allow' | 'deny';
-  resources?: string[];
-  notResources?: string[];
-  actions?: string[];
-  notActions?: string[];
-}
-
-export interface CustomRole {
-  _id: string;
-  key: string;
-  name: string;
-  description: string;
-  policy: Statement[];
-  basePermissions: string;
-  resourceCategory: string;
-  /** Only on the roles that LaunchDarkly supplies. */
-  _presetBundleVersion?: number;
 }

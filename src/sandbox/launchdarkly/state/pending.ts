@@ -1,5 +1,5 @@
-import type { Caller } from '../http/callers.ts';
 import type { Fields } from '../http/input.ts';
+import type { Caller } from './people.ts';
 import type { Subject } from './references.ts';
 
 // Changes that wait, for a review or for their time.
