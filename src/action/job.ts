@@ -38,7 +38,7 @@ export async function openJob(inputs: Inputs, event: Event, signal: AbortSignal)
   while (!existsSync(existing)) existing = dirname(existing);
   const inside = await Repository.open(existing);
   const repository = inside && (await Repository.open(inside.root));
-  const head = await repository?.head();
+  const head = repository?.head;
   if (!repository?.remote || !head) {
     throw new FlagplanError(`${inputs.directory} is not in a git checkout. Run actions/checkout before flagplan.`);
   }

@@ -10,6 +10,6 @@ export async function providerAt(
   commit: string,
   folder: string,
 ): Promise<ProviderName | undefined> {
-  const [bytes] = await readObjects(repository, [`${commit}:${posix.join(folder, CONFIG_FILE)}`]);
+  const bytes = (await readObjects(repository, [`${commit}:${posix.join(folder, CONFIG_FILE)}`]))[0]?.content;
   return bytes && providerIn(bytes);
 }

@@ -1,18 +1,27 @@
+import type { GitResult } from './process.ts';
 import type { Repository } from './repository.ts';
 
-/** How far a shallow clone is deepened, step by step. The last is git's own number for all of it. */
+/** How far a shallow clone is deepened, step by step. The last is git's own number for the whole history. */
 const DEPTHS = [50, 1000, 2_147_483_647];
 
 export type Relation =
   | { readonly is: 'same' | 'behind' | 'ahead' | 'unknown' }
   | { readonly is: 'diverged'; readonly base: string | undefined };
 
-/** How commit `mine` stands to `theirs`. A shallow clone answers this wrongly, so it is deepened until it is sure. */
+/**
+ * How commit `mine` stands to `theirs`: `unknown` if `theirs` is neither in this clone nor at the remote.
+ * A shallow clone can hide that one descends from the other, so it is deepened before they count as diverged.
+ */
 export async function relation(repository: Repository, mine: string, theirs: string): Promise<Relation> {
   if (mine === theirs) return { is: 'same' };
-  if (!(await repository.fetchCommit(theirs))) return { is: 'unknown' };
+  const mergeBase = (): Promise<GitResult> => repository.attempt(['merge-base', '--end-of-options', mine, theirs]);
   for (let round = 0; ; round++) {
-    const found = await repository.attempt(['merge-base', '--end-of-options', mine, theirs]);
+    let found = await mergeBase();
+    // Exit code 1 says that they share no ancestor, and a higher one that a commit is missing.
+    if (found.code > 1) {
+      if (!(await repository.fetchCommit(theirs))) return { is: 'unknown' };
+      found = await mergeBase();
+    }
     const base = found.code === 0 ? found.stdout.toString().trim() : undefined;
     if (base === mine) return { is: 'behind' };
     if (base === theirs) return { is: 'ahead' };
@@ -26,15 +35,16 @@ export async function isInHistory(repository: Repository, commit: string, tip: s
   return is === 'same' || is === 'behind';
 }
 
-/** Brings in the whole history of a commit. */
+/** Fetches the whole history of a commit, if the clone is shallow. */
 export async function unshallow(repository: Repository, commit: string): Promise<void> {
   await deepen(repository, [commit], DEPTHS.at(-1));
 }
 
+/** False when there is no more history to fetch. */
 async function deepen(repository: Repository, commits: readonly string[], depth: number | undefined): Promise<boolean> {
   if (depth === undefined || repository.remote === undefined || !(await repository.isShallow())) return false;
   const failures: unknown[] = [];
-  // One at a time, since the remote does not have a commit that was made here.
+  // A commit that was never pushed fails its fetch, so each is fetched alone.
   for (const commit of commits) await repository.fetch([commit], depth).catch((error: unknown) => failures.push(error));
   if (failures.length === commits.length) throw failures[0];
   return true;

@@ -1,8 +1,14 @@
 import { posix } from 'node:path';
 import { FlagplanError } from '../model/problems.ts';
-import { failure, type Repository } from './repository.ts';
+import { failure } from './process.ts';
+import type { Repository } from './repository.ts';
 
 const SYMLINK = '120000';
+
+interface GitObject {
+  readonly id: string;
+  readonly content: Buffer;
+}
 
 /** The folder as one commit has it. */
 export class CommitTree {
@@ -18,19 +24,13 @@ export class CommitTree {
 
   static async open(repository: Repository, commit: string): Promise<CommitTree> {
     const listing = await repository.run(['ls-tree', '-r', '-z', '--end-of-options', commit]);
-    const entries = [...listing.matchAll(/(\d+) blob (\w+)\t([^\0]+)/g)].map(([, mode, id = '', path = '']) => ({
-      mode,
-      id,
-      path,
-    }));
-    const blobs = new Map(entries.map(({ path, id }) => [path, id]));
-    const links = entries.filter(({ mode }) => mode === SYMLINK);
-    const targets = await readObjects(
-      repository,
-      links.map(({ id }) => id),
-    );
-    links.forEach(({ path }, index) => {
-      const id = blobs.get(posix.join(posix.dirname(path), targets[index]?.toString() ?? ''));
+    const entries = [...listing.matchAll(/(\d+) blob (\w+)\t([^\0]+)/g)];
+    const blobs = new Map(entries.map(([, , id = '', path = '']) => [path, id]));
+    const links = entries.filter(([, mode]) => mode === SYMLINK);
+    const linkIds = links.map(([, , id = '']) => id);
+    const targets = await readObjects(repository, linkIds);
+    links.forEach(([, , , path = ''], index) => {
+      const id = blobs.get(posix.join(posix.dirname(path), targets[index]?.content.toString() ?? ''));
       if (id) blobs.set(path, id);
     });
     return new CommitTree(repository, blobs);
@@ -39,8 +39,7 @@ export class CommitTree {
   /** Reads many files with one git process. */
   async preload(paths: readonly string[]): Promise<void> {
     const ids = paths.flatMap((path) => this.blobs.get(path) ?? []).filter((id) => !this.#contents.has(id));
-    const contents = await readObjects(this.#repository, ids);
-    ids.forEach((id, index) => contents[index] && this.#contents.set(id, contents[index]));
+    for (const blob of await readObjects(this.#repository, ids)) if (blob) this.#contents.set(blob.id, blob.content);
   }
 
   async read(path: string): Promise<Uint8Array> {
@@ -51,25 +50,29 @@ export class CommitTree {
   }
 }
 
-/** The content of each named object, or undefined for one that is missing. */
-export async function readObjects(repository: Repository, names: readonly string[]): Promise<(Buffer | undefined)[]> {
+/** Reads objects by id or by `revision:path`, all with one git process. Undefined for one that is missing. */
+export async function readObjects(
+  repository: Repository,
+  names: readonly string[],
+): Promise<(GitObject | undefined)[]> {
   if (names.length === 0) return [];
   const result = await repository.attempt(['cat-file', '--batch'], { input: `${names.join('\n')}\n` });
   if (result.code !== 0) throw failure(['cat-file'], result);
   let offset = 0;
+  // Each answer is a line "ID TYPE SIZE", the content and a line break, or else the one line "NAME missing".
   return names.map(() => {
     const start = result.stdout.indexOf('\n', offset) + 1;
-    const size = /^\w+ \w+ (\d+)\n$/.exec(result.stdout.toString('latin1', offset, start))?.[1];
-    offset = size === undefined ? start : start + Number(size) + 1;
-    return size === undefined ? undefined : result.stdout.subarray(start, offset - 1);
+    const [, id, size] = /^(\w+) \w+ (\d+)\n$/.exec(result.stdout.toString('latin1', offset, start)) ?? [];
+    offset = id === undefined ? start : start + Number(size) + 1;
+    return id === undefined ? undefined : { id, content: result.stdout.subarray(start, offset - 1) };
   });
 }
 
-/** The blob ids that these files would have if they were committed now. It hashes them: the index could be stale. */
+/** The blob ids that these files would have if they were committed now. They are hashed, since the index may be stale. */
 export async function workingBlobs(repository: Repository, paths: readonly string[]): Promise<Map<string, string>> {
   if (paths.length === 0) return new Map();
   const quoted = (path: string): string => `"${path.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
   const input = paths.map((path) => `${quoted(repository.prefix + path)}\n`).join('');
-  const ids = (await repository.run(['hash-object', '--stdin-paths'], { input, atRoot: true })).split('\n');
+  const ids = (await repository.run(['hash-object', '--stdin-paths'], { input, cwd: repository.root })).split('\n');
   return new Map(paths.map((path, index) => [path, ids[index] ?? '']));
 }

@@ -25,8 +25,8 @@ export async function loadLedger(workspace: Workspace, { withLedger = true } = {
   if (!repository) return { ledger: empty };
 
   const store = withLedger ? new LedgerStore(repository, workspace.config, originFor(workspace)) : undefined;
-  const [head, snapshot] = await Promise.all([repository.head(), store?.load()]);
-  return { repository, store, head, ...snapshot, ledger: snapshot?.ledger ?? empty };
+  const snapshot = await store?.load();
+  return { repository, store, head: repository.head, ...snapshot, ledger: snapshot?.ledger ?? empty };
 }
 
 export type GitBooks = GitContext & Required<Pick<GitContext, 'repository' | 'store'>>;
@@ -66,7 +66,7 @@ async function isStillClaimed(
 ): Promise<boolean> {
   // A sparse checkout has the other folder in its index only.
   const bytes = await readFile(join(repository.root, folder, CONFIG_FILE)).catch(
-    async () => (await readObjects(repository, [`:${folder}${CONFIG_FILE}`]))[0],
+    async () => (await readObjects(repository, [`:${folder}${CONFIG_FILE}`]))[0]?.content,
   );
   try {
     return bytes !== undefined && ledgerRef(parseConfig(bytes), originFor(workspace)) === ref;

@@ -1,6 +1,7 @@
 // The ledger's commit chain, written with plumbing: the working tree and the index are never touched.
+import { failure, type GitResult } from '../git/process.ts';
 import { remoteRefs } from '../git/remote.ts';
-import { failure, type Repository } from '../git/repository.ts';
+import type { Repository } from '../git/repository.ts';
 import { readObjects } from '../git/trees.ts';
 import type { Config } from '../model/config.ts';
 import { FlagplanError, messageOf } from '../model/problems.ts';
@@ -10,16 +11,19 @@ export interface Snapshot {
   /** The commit that the next one must follow. Absent when there is no ledger. */
   readonly tip?: string;
   readonly ledger?: Ledger;
-  /** It began before there was a remote, which does not have it yet. */
+  /** True if the ledger was started before the repository had a remote, and has not been pushed yet. */
   readonly unpublished?: boolean;
 }
 
-const IDENTITY = {
-  GIT_AUTHOR_NAME: 'flagplan',
-  GIT_AUTHOR_EMAIL: 'flagplan@localhost',
-  GIT_COMMITTER_NAME: 'flagplan',
-  GIT_COMMITTER_EMAIL: 'flagplan@localhost',
-};
+/** The ledger's files at one commit, not yet parsed. */
+interface Stored {
+  readonly tip: string;
+  readonly files: Parameters<typeof parse>[0];
+}
+
+const IDENTITY = 'flagplan <flagplan@localhost>';
+/** fast-import builds a commit on a branch. This one is reset before the import ends, so it is never written. */
+const SCRATCH_REF = 'refs/flagplan-scratch';
 
 const TRIES = 3;
 const PUSH_ONLY_THIS = ['--no-verify', '--no-follow-tags', '--no-signed', '--recurse-submodules=no'];
@@ -49,18 +53,17 @@ export class LedgerStore {
   async load(): Promise<Snapshot> {
     const { remote } = this.#repository;
     const [local, published] = await Promise.all([
-      this.#repository.resolve(this.#localRef),
+      this.#readLocal(),
       remote === undefined ? undefined : this.#reachingRemote(() => this.currentTip()),
     ]);
-    const tip =
-      published === undefined || published === local ? local : await this.#reachingRemote(() => this.#fetch());
-    if (tip === undefined) return {};
+    const isCurrent = published === undefined || published === local?.tip;
+    const stored = isCurrent ? local : await this.#reachingRemote(() => this.#fetch());
+    if (!stored) return {};
 
-    const contents = await readObjects(this.#repository, [`${tip}:${LEDGER_FILE}`, `${tip}:${RUN_FILE}`]);
-    const { ledger, shared } = parse({ ledger: contents[0]?.toString(), run: contents[1]?.toString() }, this.ref);
+    const { ledger, shared } = parse(stored.files, this.ref);
     const unpublished = remote !== undefined && published === undefined;
-    // One that began before there was a remote carries over. A copy of one that the remote has lost may be stale.
-    return unpublished && shared ? {} : { tip, ledger, unpublished };
+    // A ledger that was never shared carries over to a new remote. If the remote had it and lost it, this copy may be stale.
+    return unpublished && shared ? {} : { tip: stored.tip, ledger, unpublished };
   }
 
   /** Where the ledger stands now, at the remote if there is one. */
@@ -72,18 +75,44 @@ export class LedgerStore {
 
   /** Adds a commit after `parent`. Undefined when another writer got there first. */
   async save(parent: string | undefined, ledger: Ledger, message: string): Promise<string | undefined> {
-    const git = this.#repository;
-    const files = serialise(ledger, git.remote !== undefined);
-    const [ledgerBlob, runBlob] = await Promise.all(
-      [files.ledger, files.run].map((input) => git.run(['hash-object', '-w', '--no-filters', '--stdin'], { input })),
-    );
-    const listing = `100644 blob ${ledgerBlob}\t${LEDGER_FILE}\n100644 blob ${runBlob}\t${RUN_FILE}\n`;
-    const tree = await git.run(['mktree'], { input: listing });
-    const parents = parent === undefined ? [] : ['-p', parent];
-    const commit = await git.run(['commit-tree', '--no-gpg-sign', ...parents, tree], { input: message, env: IDENTITY });
+    const commit = await this.#commit(parent, ledger, message);
     return (await this.#publish(parent, commit)) ? commit : undefined;
   }
 
+  /** Reads the local ref and its files with one git process. */
+  async #readLocal(): Promise<Stored | undefined> {
+    const ref = this.#localRef;
+    const names = [`${ref}^{commit}`, `${ref}:${LEDGER_FILE}`, `${ref}:${RUN_FILE}`, `${ref}^{commit}`];
+    const [tip, ledger, run, tipAfterwards] = await readObjects(this.#repository, names);
+    // Had another process moved the ref meanwhile, the files could be from two commits.
+    if (tip?.id !== tipAfterwards?.id) return this.#readLocal();
+    return tip && { tip: tip.id, files: { ledger: ledger?.content.toString(), run: run?.content.toString() } };
+  }
+
+  /** Writes the files, their tree and a commit with one git process, and moves no ref. Returns the commit's id. */
+  #commit(parent: string | undefined, ledger: Ledger, message: string): Promise<string> {
+    const files = serialise(ledger, this.#repository.remote !== undefined);
+    const data = (text: string): string => `data ${Buffer.byteLength(text)}\n${text}`;
+    const commands = [
+      `commit ${SCRATCH_REF}`,
+      'mark :1',
+      `committer ${IDENTITY} now`,
+      data(message),
+      ...(parent === undefined ? [] : [`from ${parent}`]),
+      'deleteall',
+      `M 100644 inline ${LEDGER_FILE}`,
+      data(files.ledger),
+      `M 100644 inline ${RUN_FILE}`,
+      data(files.run),
+      `reset ${SCRATCH_REF}`,
+      'get-mark :1',
+      'done\n',
+    ];
+    const args = ['fast-import', '--quiet', '--done', '--date-format=now'];
+    return this.#repository.run(args, { input: commands.join('\n') });
+  }
+
+  /** Moves the ledger from `parent` to `commit`. False when it no longer stands at `parent`. */
   async #publish(parent: string | undefined, commit: string): Promise<boolean> {
     const git = this.#repository;
     for (let attempt = 1; ; attempt++) {
@@ -103,15 +132,16 @@ export class LedgerStore {
     }
   }
 
-  #move(commit: string, expected: string): ReturnType<Repository['attempt']> {
+  /** Moves the local ref, provided that it stands at `expected`. An empty `expected` moves it from anywhere. */
+  #move(commit: string, expected: string): Promise<GitResult> {
     const update = `update ${this.#localRef} ${commit} ${expected}`.trimEnd();
     return this.#repository.attempt(['update-ref', '--stdin'], { input: `start\n${update}\ncommit\n` });
   }
 
-  async #fetch(): Promise<string | undefined> {
+  async #fetch(): Promise<Stored | undefined> {
     const depth = (await this.#repository.isShallow()) ? 1 : undefined;
     await this.#repository.fetch([`+${this.ref}:${this.#localRef}`], depth);
-    return this.#repository.resolve(this.#localRef);
+    return this.#readLocal();
   }
 
   async #reachingRemote<T>(work: () => Promise<T>): Promise<T> {

@@ -1,0 +1,49 @@
+import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { FlagplanError } from '../model/problems.ts';
+
+export interface ProcessOptions {
+  readonly cwd: string;
+  readonly input?: string;
+  readonly env?: Readonly<Record<string, string>>;
+}
+
+export interface GitResult {
+  readonly code: number;
+  readonly stdout: Buffer;
+  readonly stderr: string;
+}
+
+const TIMEOUT_MINUTES = 5;
+const LIMITS = { timeout: TIMEOUT_MINUTES * 60_000, maxBuffer: Infinity };
+/** Git's messages are matched in English, a prompt would hang a scheduled run, and a file's name is never a pattern. */
+const SETTINGS = { LC_ALL: 'C', GIT_TERMINAL_PROMPT: '0', GIT_LITERAL_PATHSPECS: '1' };
+
+/** Resolves with any exit code. It rejects only when git could not start, or was stopped. */
+export function spawnGit(args: readonly string[], { cwd, input, env: added }: ProcessOptions): Promise<GitResult> {
+  // The user's own environment is what lets git reach their remote.
+  const env = { ...process.env, ...SETTINGS, ...added };
+  return new Promise((resolve, reject) => {
+    const child = execFile(
+      'git',
+      args,
+      { cwd, env, encoding: 'buffer', windowsHide: true, ...LIMITS },
+      (error, stdout, stderr) => {
+        const code = error ? error.code : 0;
+        if (typeof code === 'number') resolve({ code, stdout, stderr: stderr.toString() });
+        else if (code === 'ENOENT' && existsSync(cwd))
+          reject(new FlagplanError('flagplan needs git, and it is not on the PATH.'));
+        else if (error?.killed) reject(failure(args, { stderr: `It did not end within ${TIMEOUT_MINUTES} minutes.` }));
+        else reject(failure(args, { stderr: `${code ?? error?.signal} in ${cwd}` }));
+      },
+    );
+    // When git exits before it has read its input, the exit code tells why.
+    child.stdin?.on('error', () => undefined).end(input);
+  });
+}
+
+/** Git's complaint on one line, without its hints and without the credentials that a remote's URL may hold. */
+export function failure(args: readonly string[], { stderr }: Pick<GitResult, 'stderr'>): FlagplanError {
+  const reason = stderr.replace(/(\b[a-z][a-z+]*:\/\/)[^\s/]*@/gi, '$1').replace(/^hint:.*/gm, '');
+  return new FlagplanError(`git ${args[0] ?? ''} failed: ${reason.replace(/\s+/g, ' ').trim()}`);
+}
