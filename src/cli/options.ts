@@ -1,13 +1,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { PROVIDERS } from '../model/config.ts';
 import { type Guard, GUARDS, isGuard } from '../plan/types.ts';
-import type { Terminal } from './terminal.ts';
-
-export type Format = 'text' | 'markdown' | 'json';
-
-export interface FolderFlags {
-  readonly dir?: string;
-}
+import type { CommonFlags, Format, Terminal } from './terminal.ts';
 
 /** A command that works on a folder, with examples in its help. */
 export function folderCommand(name: string, description: string, examples: readonly string[]): Command {
@@ -21,13 +15,16 @@ export function withExamples(command: Command, examples: readonly string[]): Com
   return command.addHelpText('after', `\nExamples:\n${examples.map((each) => `  flagplan ${each}`).join('\n')}`);
 }
 
-/** Runs a command's work on a terminal, which turns its result or its failure into an exit code. */
-export async function onTerminal(
-  flags: FolderFlags,
-  work: (terminal: Terminal) => Promise<number | void>,
-): Promise<void> {
-  const { Terminal } = await import('./terminal.ts');
-  process.exitCode = await new Terminal(flags.dir).run(work);
+/** Makes a command's action. It runs `work` on a terminal, which turns a result or a failure into an exit code. */
+export function onTerminal<Flags>(
+  work: (terminal: Terminal, flags: Flags & CommonFlags, ...operands: string[]) => Promise<number | void>,
+): (this: Command) => Promise<void> {
+  return async function () {
+    const { Terminal } = await import('./terminal.ts');
+    const flags = this.opts<Flags & CommonFlags>();
+    const terminal = new Terminal(flags);
+    process.exitCode = await terminal.run(() => work(terminal, flags, ...this.args));
+  };
 }
 
 export function repeated(value: string, earlier: readonly string[] = []): string[] {

@@ -8,44 +8,44 @@ const REDRAW_MS = 100;
 const LOG_EVERY_MS = 10_000;
 const BAR_CELLS = 24;
 
-export interface Screen {
+export interface OutputStream {
   readonly isTTY?: boolean;
   readonly columns?: number;
   write(text: string): unknown;
 }
 
-export class Progress {
-  readonly #screen: Screen;
+export class ProgressBar {
+  readonly #stream: OutputStream;
   readonly #now: () => number;
   readonly #starts = new Map<string, { readonly at: number; readonly done: number }>();
   #nextDrawAt: number;
   #drawn = false;
   #last = '';
 
-  constructor(screen: Screen, now: () => number = Date.now) {
-    this.#screen = screen;
+  constructor(stream: OutputStream, now: () => number = Date.now) {
+    this.#stream = stream;
     this.#now = now;
-    this.#nextDrawAt = now() + (screen.isTTY ? QUIET_MS : LOG_EVERY_MS);
+    this.#nextDrawAt = now() + (stream.isTTY ? QUIET_MS : LOG_EVERY_MS);
   }
 
   show(event: ProgressEvent): void {
     if (event.type === 'claimed') {
       this.clear();
       const wait = `Another apply is running on ${event.host}. Waiting for it; "flagplan unlock" releases its claim.`;
-      this.#screen.write(`${inert(wait)}\n`);
+      this.#stream.write(`${inert(wait)}\n`);
     } else if (event.type === 'progress') {
       this.#last = this.#bar(event);
       if (this.#now() >= this.#nextDrawAt) this.#draw(this.#last);
     } else if (
       event.type === 'rate-limit' &&
-      event.milliseconds >= (this.#screen.isTTY ? QUIET_MS : 2 * LOG_EVERY_MS)
+      event.milliseconds >= (this.#stream.isTTY ? QUIET_MS : 2 * LOG_EVERY_MS)
     ) {
       this.#draw(`${this.#last} (waiting ${duration(event.milliseconds)} for the vendor's rate limit)`.trimStart());
     }
   }
 
   clear(): void {
-    if (this.#drawn) this.#screen.write('\r\x1b[K');
+    if (this.#drawn) this.#stream.write('\r\x1b[K');
     this.#drawn = false;
   }
 
@@ -59,8 +59,8 @@ export class Progress {
   }
 
   #draw(line: string): void {
-    const { isTTY, columns } = this.#screen;
-    this.#screen.write(isTTY ? `\r\x1b[K${inert(line).slice(0, (columns || 80) - 1)}` : `${inert(line)}\n`);
+    const { isTTY, columns } = this.#stream;
+    this.#stream.write(isTTY ? `\r\x1b[K${inert(line).slice(0, (columns || 80) - 1)}` : `${inert(line)}\n`);
     this.#drawn = Boolean(isTTY);
     this.#nextDrawAt = this.#now() + (isTTY ? REDRAW_MS : LOG_EVERY_MS);
   }

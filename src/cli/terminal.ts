@@ -4,11 +4,26 @@ import { EXIT } from '../plan/exit-code.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import { type Diagnostic, FlagplanError, InvalidFilesError, isError, messageOf } from '../model/problems.ts';
 import { counted } from '../model/sentence.ts';
-import { inert } from '../report/inert.ts';
+import { inert, inertJson } from '../report/inert.ts';
+import { commandLine } from '../report/pages/words.ts';
 import { diagnosticsText } from '../report/text/diagnostics.ts';
-import { Progress } from './progress.ts';
+import { ProgressBar } from './progress.ts';
 
-export interface Style {
+export type Format = 'text' | 'markdown' | 'json';
+
+/** The options that most commands take. */
+export interface CommonFlags {
+  readonly dir?: string;
+  readonly only?: string[];
+  readonly format?: Format;
+}
+
+interface Renderers<Result> {
+  readonly text: (result: Result, style: TextStyle) => string;
+  readonly markdown?: (result: Result, options: { directory?: string }) => string;
+}
+
+interface TextStyle {
   readonly colour: boolean;
   readonly width?: number;
   readonly directory?: string;
@@ -16,10 +31,12 @@ export interface Style {
 
 export class Terminal {
   readonly #dir: string | undefined;
-  readonly #progress = new Progress(process.stderr);
+  readonly #format: Format;
+  readonly #progress = new ProgressBar(process.stderr);
 
-  constructor(dir: string | undefined) {
+  constructor({ dir, format = 'text' }: CommonFlags) {
     this.#dir = dir;
+    this.#format = format;
   }
 
   /** What every operation takes. */
@@ -27,16 +44,11 @@ export class Terminal {
     return { dir: this.#dir, onProgress: (event) => this.#progress.show(event) };
   }
 
-  /** How text for stdout should look. */
-  get style(): Style {
-    return this.styleOf(process.stdout);
-  }
-
   get interactive(): boolean {
     return process.stdin.isTTY && process.stderr.isTTY;
   }
 
-  styleOf(stream: NodeJS.WriteStream): Style {
+  styleOf(stream: NodeJS.WriteStream): TextStyle {
     const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
     const colour = !NO_COLOR && (FORCE_COLOR ? FORCE_COLOR !== '0' : Boolean(stream.isTTY) && TERM !== 'dumb');
     return { colour, width: (stream.isTTY && stream.columns) || undefined, directory: this.#dir };
@@ -46,6 +58,13 @@ export class Terminal {
   print(rendered: string, stream: NodeJS.WriteStream = process.stdout): void {
     this.#progress.clear();
     stream.write(rendered);
+  }
+
+  /** Prints a command's result in the format that `--format` asks for. */
+  printResult<Result>(result: Result, { text, markdown }: Renderers<Result>): void {
+    if (this.#format === 'json') this.print(`${inertJson(result)}\n`);
+    else if (this.#format === 'markdown' && markdown) this.print(markdown(result, { directory: this.#dir }));
+    else this.print(text(result, this.styleOf(process.stdout)));
   }
 
   /** Prints a line that may hold foreign text. */
@@ -65,8 +84,7 @@ export class Terminal {
 
   /** A command line to suggest, for this folder. */
   command(...words: readonly string[]): string {
-    const all = ['flagplan', ...words, ...(this.#dir === undefined ? [] : ['--dir', this.#dir])];
-    return `\`${all.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)).join(' ')}\``;
+    return `\`${commandLine(words, this.#dir)}\``;
   }
 
   /** Anything but a yes is a no, the end of input included. */
@@ -80,9 +98,9 @@ export class Terminal {
     return /^y(es)?$/i.test(answer.trim());
   }
 
-  async run(work: (terminal: Terminal) => Promise<number | void>): Promise<number> {
+  async run(work: () => Promise<number | void>): Promise<number> {
     try {
-      return (await work(this)) ?? EXIT.done;
+      return (await work()) ?? EXIT.done;
     } catch (error) {
       this.#explain(error);
       return EXIT.error;

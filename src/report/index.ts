@@ -4,7 +4,7 @@ import type { Evaluation, TestReport } from '../plan/evaluation.ts';
 import type { ApplyResult, DriftReport, Plan } from '../plan/types.ts';
 import { inertJson } from './inert.ts';
 import { type MarkdownOptions, pageMarkdown } from './markdown/page.ts';
-import type { Setting } from './page.ts';
+import type { ReportOptions } from './page.ts';
 import { applyPage } from './pages/apply.ts';
 import { diagnosticsPage } from './pages/diagnostics.ts';
 import { driftPage } from './pages/drift.ts';
@@ -23,7 +23,7 @@ export { sentenceText } from './text/page.ts';
 
 export function planText(
   plan: Plan,
-  options: Partial<TextOptions> & Setting & { readonly requests?: boolean } = {},
+  options: Partial<TextOptions> & ReportOptions & { readonly requests?: boolean } = {},
 ): string {
   const page = planPage(plan, options);
   const sections = page.sections.filter(({ weight }) => options.requests || weight !== 'appendix');
@@ -34,16 +34,12 @@ export function planMarkdown(plan: Plan, options: MarkdownOptions = {}): string 
   return pageMarkdown(planPage(plan, options), options);
 }
 
+/** Returns the plan as JSON that is safe to print in a runner's log. */
 export function planJson(plan: Plan): string {
-  return jsonText(plan);
+  return `${inertJson(plan)}\n`;
 }
 
-/** Any result as JSON that is safe to print in a runner's log. */
-export function jsonText(value: object): string {
-  return `${inertJson(value)}\n`;
-}
-
-export function applyText(result: ApplyResult, options: TextOptions & Setting): string {
+export function applyText(result: ApplyResult, options: TextOptions & ReportOptions): string {
   return pageText(applyPage(result, options), options);
 }
 
@@ -67,7 +63,7 @@ export function staleMarkdown(report: StaleReport, options: MarkdownOptions = {}
   return pageMarkdown(stalePage(report), options);
 }
 
-export function testText(report: TestReport, options: TextOptions & Setting): string {
+export function testText(report: TestReport, options: TextOptions & ReportOptions): string {
   return pageText(testPage(report, options), options);
 }
 

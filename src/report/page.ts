@@ -41,8 +41,8 @@ export interface Item extends Line {
   readonly request?: VendorRequest;
 }
 
-/** How the reader reaches the project. */
-export interface Setting {
+/** What a report needs in order to name files and suggest commands that work from where its reader is. */
+export interface ReportOptions {
   /** The folder of flagplan.yaml, from where the reader stands. */
   readonly directory?: string;
   /** Whether guards are lifted by a pull request's labels rather than by `--allow`. */

@@ -4,25 +4,14 @@ import { FlagplanError } from '../../model/problems.ts';
 import { counted } from '../../model/sentence.ts';
 import { type ApplyResult, type Guard, GUARDS, type Plan } from '../../plan/types.ts';
 import { readJsonFile } from '../json-file.ts';
-import {
-  allowOption,
-  folderCommand,
-  type FolderFlags,
-  type Format,
-  formatOption,
-  onlyOption,
-  onTerminal,
-  revertDriftOption,
-} from '../options.ts';
-import type { Terminal } from '../terminal.ts';
+import { allowOption, folderCommand, formatOption, onlyOption, onTerminal, revertDriftOption } from '../options.ts';
+import type { CommonFlags, Terminal } from '../terminal.ts';
 
-interface Flags extends FolderFlags {
+interface Flags extends CommonFlags {
   readonly yes?: boolean;
   readonly plan?: string;
-  readonly only?: string[];
   readonly allow?: Guard[];
   readonly revertDrift?: boolean;
-  readonly format: Format;
 }
 
 export function applyCommand(): Command {
@@ -37,14 +26,15 @@ export function applyCommand(): Command {
     .addOption(allowOption())
     .addOption(revertDriftOption().conflicts('plan'))
     .addOption(formatOption())
-    .action((flags: Flags) => onTerminal(flags, (terminal) => runApply(flags, terminal)));
+    .action(onTerminal(runApply));
 }
 
-async function runApply(flags: Flags, terminal: Terminal): Promise<number> {
+async function runApply(terminal: Terminal, flags: Flags): Promise<number> {
   if (!flags.yes && !terminal.interactive) {
     throw new FlagplanError('There is no terminal to confirm on. Review "flagplan plan", then run apply with --yes.');
   }
-  const [{ apply }, report] = await Promise.all([import('../../commands/apply.ts'), import('../../report/index.ts')]);
+  const { apply } = await import('../../commands/apply.ts');
+  const report = await import('../../report/index.ts');
   const result = await apply({
     ...terminal.options,
     only: flags.only,
@@ -59,12 +49,7 @@ async function runApply(flags: Flags, terminal: Terminal): Promise<number> {
           return confirm(plan, terminal);
         },
   });
-  const render = {
-    text: () => report.applyText(result, terminal.style),
-    markdown: () => report.applyMarkdown(result, { directory: flags.dir }),
-    json: () => report.jsonText(result),
-  };
-  terminal.print(render[flags.format]());
+  terminal.printResult(result, { text: report.applyText, markdown: report.applyMarkdown });
   terminal.next(nextStep(result, terminal));
   return exitCodeOf(result);
 }

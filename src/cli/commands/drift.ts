@@ -1,11 +1,7 @@
 import type { Command } from 'commander';
 import { EXIT } from '../../plan/exit-code.ts';
-import { folderCommand, type FolderFlags, type Format, formatOption, onlyOption, onTerminal } from '../options.ts';
-
-interface Flags extends FolderFlags {
-  readonly only?: string[];
-  readonly format: Format;
-}
+import { folderCommand, formatOption, onlyOption, onTerminal } from '../options.ts';
+import type { CommonFlags, Terminal } from '../terminal.ts';
 
 export function driftCommand(): Command {
   return folderCommand('drift', 'show what was changed at the vendor, by whom and why; exits 2 on drift', [
@@ -14,30 +10,23 @@ export function driftCommand(): Command {
   ])
     .addOption(onlyOption())
     .addOption(formatOption())
-    .action((flags: Flags) =>
-      onTerminal(flags, async (terminal) => {
-        const [{ drift }, report] = await Promise.all([
-          import('../../commands/drift.ts'),
-          import('../../report/index.ts'),
-        ]);
-        const result = await drift({ ...terminal.options, only: flags.only });
-        const render = {
-          text: () => report.driftText(result, terminal.style),
-          markdown: () => report.driftMarkdown(result, { directory: flags.dir }),
-          json: () => report.jsonText(result),
-        };
-        terminal.print(render[flags.format]());
+    .action(onTerminal(runDrift));
+}
 
-        if (result.drift.length > 0) {
-          terminal.next(
-            `run ${terminal.command('pull')} to keep it, or ${terminal.command('apply', '--revert-drift')} to undo it.`,
-          );
-        } else if (result.unfiled.length > 0) {
-          terminal.next(`run ${terminal.command('import')} to write files for what has none.`);
-        } else {
-          terminal.next(`run ${terminal.command('plan')} to see what the files would change.`);
-        }
-        return result.drifted ? EXIT.differences : EXIT.done;
-      }),
+async function runDrift(terminal: Terminal, { only }: CommonFlags): Promise<number> {
+  const { drift } = await import('../../commands/drift.ts');
+  const report = await import('../../report/index.ts');
+  const result = await drift({ ...terminal.options, only });
+  terminal.printResult(result, { text: report.driftText, markdown: report.driftMarkdown });
+
+  if (result.drift.length > 0) {
+    terminal.next(
+      `run ${terminal.command('pull')} to keep it, or ${terminal.command('apply', '--revert-drift')} to undo it.`,
     );
+  } else if (result.unfiled.length > 0) {
+    terminal.next(`run ${terminal.command('import')} to write files for what has none.`);
+  } else {
+    terminal.next(`run ${terminal.command('plan')} to see what the files would change.`);
+  }
+  return result.drifted ? EXIT.differences : EXIT.done;
 }

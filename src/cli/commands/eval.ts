@@ -1,12 +1,12 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { isObject, type JsonObject } from '../../model/json.ts';
-import { folderCommand, type FolderFlags, formatOption, onTerminal } from '../options.ts';
+import { folderCommand, formatOption, onTerminal } from '../options.ts';
+import type { CommonFlags, Terminal } from '../terminal.ts';
 
-interface Flags extends FolderFlags {
+interface Flags extends CommonFlags {
   readonly env: string;
   readonly context: JsonObject;
   readonly live?: boolean;
-  readonly format: 'text' | 'json';
 }
 
 export function evalCommand(): Command {
@@ -19,20 +19,16 @@ export function evalCommand(): Command {
     .requiredOption('--context <json>', 'the context, as an SDK takes it', parseContext)
     .option('--live', "use the vendor's state instead of the files")
     .addOption(formatOption(['text', 'json']))
-    .action((subject: string, flags: Flags) =>
-      onTerminal(flags, async (terminal) => {
-        const [{ evaluate }, report] = await Promise.all([
-          import('../../commands/eval.ts'),
-          import('../../report/index.ts'),
-        ]);
-        const { env: environment, context, live } = flags;
-        const result = await evaluate({ ...terminal.options, subject, environment, context, live });
-        terminal.print(
-          flags.format === 'json' ? report.jsonText(result) : report.evaluationText(result, terminal.style),
-        );
-        if (!result.decided && !live) terminal.next("add --live to use the vendor's state.");
-      }),
-    );
+    .action(onTerminal(runEval));
+}
+
+async function runEval(terminal: Terminal, flags: Flags, subject: string): Promise<void> {
+  const { evaluate } = await import('../../commands/eval.ts');
+  const report = await import('../../report/index.ts');
+  const { env: environment, context, live } = flags;
+  const result = await evaluate({ ...terminal.options, subject, environment, context, live });
+  terminal.printResult(result, { text: report.evaluationText });
+  if (!result.decided && !live) terminal.next("add --live to use the vendor's state.");
 }
 
 function parseContext(text: string): JsonObject {

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { groupBy } from '../../model/json.ts';
 import { counted } from '../../model/sentence.ts';
-import { folderCommand, type FolderFlags, onlyOption, onTerminal, repeated } from '../options.ts';
+import { folderCommand, onlyOption, onTerminal, repeated } from '../options.ts';
+import type { CommonFlags, Terminal } from '../terminal.ts';
 
-interface Flags extends FolderFlags {
-  readonly only?: string[];
+interface Flags extends CommonFlags {
   readonly tag?: string[];
   readonly archived?: boolean;
   readonly people?: boolean;
@@ -20,28 +20,28 @@ export function importCommand(): Command {
     .option('--tag <tag>', 'only what has this tag (repeatable)', repeated)
     .option('--archived', 'also archived flags')
     .option('--people', 'also members, teams and roles')
-    .action(({ only, tag: tags, archived, people, dir }: Flags) =>
-      onTerminal({ dir }, async (terminal) => {
-        const { importResources } = await import('../../commands/import.ts');
-        const result = await importResources({ ...terminal.options, only, tags, archived, people });
-        const warnings = [
-          ...result.imported.flatMap(({ file, remarks }) => remarks.map((remark) => `${file}: ${remark}`)),
-          ...result.skipped.map(({ address, reason }) => `${address} was not imported. ${reason.text}`),
-        ];
-        terminal.report(warnings.map((message) => ({ severity: 'warning', message })));
+    .action(onTerminal(runImport));
+}
 
-        const folders = groupBy(result.imported, ({ file }) => file.slice(0, file.lastIndexOf('/') + 1) || './');
-        const written = [...folders].map(([folder, files]) => `${counted(files.length, 'file')} in ${folder}`);
-        terminal.say(written.length > 0 ? `Wrote ${written.join(', ')}` : 'There is nothing to import.');
-        if (result.filed > 0) terminal.say(`Passed over ${counted(result.filed, 'resource')} with a file.`);
-        if (result.archived > 0) {
-          terminal.say(`Passed over ${counted(result.archived, 'archived flag')}, which --archived includes.`);
-        }
-        terminal.next(
-          written.length > 0
-            ? `commit the files and run ${terminal.command('apply')}. For these it writes nothing to the vendor: it only records them in the ledger.`
-            : `run ${terminal.command('plan')} to see what the files would change.`,
-        );
-      }),
-    );
+async function runImport(terminal: Terminal, { only, tag: tags, archived, people }: Flags): Promise<void> {
+  const { importResources } = await import('../../commands/import.ts');
+  const result = await importResources({ ...terminal.options, only, tags, archived, people });
+  const warnings = [
+    ...result.imported.flatMap(({ file, remarks }) => remarks.map((remark) => `${file}: ${remark}`)),
+    ...result.skipped.map(({ address, reason }) => `${address} was not imported. ${reason.text}`),
+  ];
+  terminal.report(warnings.map((message) => ({ severity: 'warning', message })));
+
+  const folders = groupBy(result.imported, ({ file }) => file.slice(0, file.lastIndexOf('/') + 1) || './');
+  const written = [...folders].map(([folder, files]) => `${counted(files.length, 'file')} in ${folder}`);
+  terminal.say(written.length > 0 ? `Wrote ${written.join(', ')}` : 'There is nothing to import.');
+  if (result.filed > 0) terminal.say(`Passed over ${counted(result.filed, 'resource')} with a file.`);
+  if (result.archived > 0) {
+    terminal.say(`Passed over ${counted(result.archived, 'archived flag')}, which --archived includes.`);
+  }
+  terminal.next(
+    written.length > 0
+      ? `commit the files and run ${terminal.command('apply')}. For these it writes nothing to the vendor: it only records them in the ledger.`
+      : `run ${terminal.command('plan')} to see what the files would change.`,
+  );
 }

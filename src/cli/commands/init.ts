@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import type { ProviderName } from '../../model/config.ts';
-import { folderCommand, type FolderFlags, onTerminal, providerOption, repeated } from '../options.ts';
+import { folderCommand, onTerminal, providerOption, repeated } from '../options.ts';
+import type { CommonFlags, Terminal } from '../terminal.ts';
 
-interface Flags extends FolderFlags {
+interface Flags extends CommonFlags {
   readonly provider: ProviderName;
   readonly project: string;
   readonly env?: string[];
@@ -20,19 +21,19 @@ export function initCommand(): Command {
     .option('--env <key>', "an environment to manage (repeatable; default: all of the project's)", repeated)
     .option('--workflows', 'also write the GitHub workflows for plan, apply and drift')
     .option('--action <uses>', 'where the workflows find the Action, as OWNER/REPO@REF')
-    .action((flags: Flags) =>
-      onTerminal(flags, async (terminal) => {
-        const { init } = await import('../../commands/init.ts');
-        const { provider, project, env: environments, workflows, action } = flags;
-        const result = await init({ ...terminal.options, provider, project, environments, workflows, action });
-        for (const path of result.written) terminal.say(`Wrote ${path}`);
-        for (const path of result.kept) terminal.say(`Kept ${path}, which exists already`);
-        terminal.say(`Managed environments: ${result.environments.join(', ')}`);
-        const first = result.missingToken ? `check those environments, set ${result.missingToken}, and ` : '';
-        const then = workflows
-          ? ' Before you push, add the token as a repository secret, and check the Action that the workflows use.'
-          : '';
-        terminal.next(`${first}run ${terminal.command('import')} to write files for what is live.${then}`);
-      }),
-    );
+    .action(onTerminal(runInit));
+}
+
+async function runInit(terminal: Terminal, flags: Flags): Promise<void> {
+  const { init } = await import('../../commands/init.ts');
+  const { provider, project, env: environments, workflows, action } = flags;
+  const result = await init({ ...terminal.options, provider, project, environments, workflows, action });
+  for (const path of result.written) terminal.say(`Wrote ${path}`);
+  for (const path of result.kept) terminal.say(`Kept ${path}, which exists already`);
+  terminal.say(`Managed environments: ${result.environments.join(', ')}`);
+  const first = result.missingToken ? `check those environments, set ${result.missingToken}, and ` : '';
+  const then = workflows
+    ? ' Before you push, add the token as a repository secret, and check the Action that the workflows use.'
+    : '';
+  terminal.next(`${first}run ${terminal.command('import')} to write files for what is live.${then}`);
 }

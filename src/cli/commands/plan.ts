@@ -2,25 +2,14 @@ import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { EXIT, exitCodeOf } from '../../plan/exit-code.ts';
 import type { Guard, Plan } from '../../plan/types.ts';
-import {
-  allowOption,
-  folderCommand,
-  type FolderFlags,
-  type Format,
-  formatOption,
-  onlyOption,
-  onTerminal,
-  revertDriftOption,
-} from '../options.ts';
-import type { Terminal } from '../terminal.ts';
+import { allowOption, folderCommand, formatOption, onlyOption, onTerminal, revertDriftOption } from '../options.ts';
+import type { CommonFlags, Terminal } from '../terminal.ts';
 
-interface Flags extends FolderFlags {
-  readonly only?: string[];
+interface Flags extends CommonFlags {
   readonly since?: string;
   readonly offline?: boolean;
   readonly allow?: Guard[];
   readonly revertDrift?: boolean;
-  readonly format: Format;
   readonly requests?: boolean;
   readonly out?: string;
   readonly exitCode?: boolean;
@@ -42,21 +31,20 @@ export function planCommand(): Command {
     .option('--requests', 'also print the exact requests')
     .option('--out <file>', 'save the plan, for apply --plan')
     .option('--exit-code', 'exit 2 when there are changes to apply')
-    .action((flags: Flags) => onTerminal(flags, (terminal) => runPlan(flags, terminal)));
+    .action(onTerminal(runPlan));
 }
 
-async function runPlan(flags: Flags, terminal: Terminal): Promise<number> {
-  const [operation, report] = await Promise.all([import('../../commands/plan.ts'), import('../../report/index.ts')]);
+async function runPlan(terminal: Terminal, flags: Flags): Promise<number> {
+  const operation = await import('../../commands/plan.ts');
+  const report = await import('../../report/index.ts');
   const { only, since, offline, allow, revertDrift } = flags;
   const plan = await operation.plan({ ...terminal.options, only, since, offline, allow, revertDrift });
   if (flags.out !== undefined) await writeFile(flags.out, report.planJson(plan));
 
-  const render = {
-    text: () => report.planText(plan, { ...terminal.style, requests: flags.requests }),
-    markdown: () => report.planMarkdown(plan, { directory: flags.dir }),
-    json: () => report.planJson(plan),
-  };
-  terminal.print(render[flags.format]());
+  terminal.printResult(plan, {
+    text: (_, style) => report.planText(plan, { ...style, requests: flags.requests }),
+    markdown: report.planMarkdown,
+  });
   terminal.next(nextStep(plan, flags, terminal));
 
   const code = exitCodeOf(plan);

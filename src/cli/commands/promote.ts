@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
-import { folderCommand, type FolderFlags, onTerminal } from '../options.ts';
+import { folderCommand, onTerminal } from '../options.ts';
+import type { CommonFlags, Terminal } from '../terminal.ts';
 
-interface Flags extends FolderFlags {
+interface Flags extends CommonFlags {
   readonly from: string;
   readonly to: string;
   readonly enabled?: boolean;
@@ -20,24 +21,24 @@ export function promoteCommand(): Command {
     .option('--enabled', 'also copy whether it is on')
     .option('--targets', 'also copy the individual targets')
     .option('--dry-run', 'show the edit without making it')
-    .action((flag: string, flags: Flags) =>
-      onTerminal(flags, async (terminal) => {
-        const { promote } = await import('../../commands/promote.ts');
-        const { address, edited, segments, notes, diff } = await promote({ ...flags, ...terminal.options, flag });
-        terminal.report(notes.map(({ text }) => ({ severity: 'warning', message: text })));
-        if (edited.length === 0) {
-          terminal.say(`There is nothing to copy: ${address} says the same in ${flags.from} and ${flags.to}.`);
-        } else if (flags.dryRun) {
-          for (const line of diff) terminal.say(line);
-        } else {
-          for (const segment of segments) terminal.say(`Brought along ${segment}`);
-          for (const file of edited) terminal.say(`Edited ${file}`);
-        }
-        terminal.next(
-          flags.dryRun && edited.length > 0
-            ? 'run it again without --dry-run to make this edit.'
-            : `run ${terminal.command('plan')} to see what would change at the vendor.`,
-        );
-      }),
-    );
+    .action(onTerminal(runPromote));
+}
+
+async function runPromote(terminal: Terminal, flags: Flags, flag: string): Promise<void> {
+  const { promote } = await import('../../commands/promote.ts');
+  const { address, edited, segments, notes, diff } = await promote({ ...flags, ...terminal.options, flag });
+  terminal.report(notes.map(({ text }) => ({ severity: 'warning', message: text })));
+  if (edited.length === 0) {
+    terminal.say(`There is nothing to copy: ${address} says the same in ${flags.from} and ${flags.to}.`);
+  } else if (flags.dryRun) {
+    for (const line of diff) terminal.say(line);
+  } else {
+    for (const segment of segments) terminal.say(`Brought along ${segment}`);
+    for (const file of edited) terminal.say(`Edited ${file}`);
+  }
+  terminal.next(
+    flags.dryRun && edited.length > 0
+      ? 'run it again without --dry-run to make this edit.'
+      : `run ${terminal.command('plan')} to see what would change at the vendor.`,
+  );
 }

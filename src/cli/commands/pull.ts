@@ -1,11 +1,7 @@
 import type { Command } from 'commander';
 import { EXIT } from '../../plan/exit-code.ts';
-import { folderCommand, type FolderFlags, onlyOption, onTerminal } from '../options.ts';
-
-interface Flags extends FolderFlags {
-  readonly only?: string[];
-  readonly theirs?: boolean;
-}
+import { folderCommand, onlyOption, onTerminal } from '../options.ts';
+import type { CommonFlags, Terminal } from '../terminal.ts';
 
 export function pullCommand(): Command {
   return folderCommand('pull', 'write what was changed at the vendor back into the files', [
@@ -14,21 +10,20 @@ export function pullCommand(): Command {
   ])
     .addOption(onlyOption())
     .option('--theirs', 'also take the live side of conflicts, and overwrite changes that are not applied yet')
-    .action(({ only, theirs, dir }: Flags) =>
-      onTerminal({ dir }, async (terminal) => {
-        const { pull } = await import('../../commands/pull.ts');
-        const { pulled, edited, deleted, skipped } = await pull({ ...terminal.options, only, theirs });
-        for (const address of pulled) terminal.say(`Pulled ${address}`);
-        for (const file of edited) terminal.say(`Edited ${file}`);
-        for (const file of deleted) terminal.say(`Deleted ${file}`);
-        for (const { address, reason } of skipped) terminal.say(`Left ${address} as it is. ${reason.text}`);
-        if (pulled.length + skipped.length === 0) terminal.say('There is nothing to pull.');
+    .action(onTerminal(runPull));
+}
 
-        if (pulled.length > 0) terminal.next('review the edit with `git diff`, and commit it.');
-        else if (skipped.length > 0)
-          terminal.next(`run ${terminal.command('plan')} to see both sides of what was left.`);
-        else terminal.next(`run ${terminal.command('plan')} to see what the files would change.`);
-        return skipped.length > 0 ? EXIT.blocked : EXIT.done;
-      }),
-    );
+async function runPull(terminal: Terminal, { only, theirs }: CommonFlags & { theirs?: boolean }): Promise<number> {
+  const { pull } = await import('../../commands/pull.ts');
+  const { pulled, edited, deleted, skipped } = await pull({ ...terminal.options, only, theirs });
+  for (const address of pulled) terminal.say(`Pulled ${address}`);
+  for (const file of edited) terminal.say(`Edited ${file}`);
+  for (const file of deleted) terminal.say(`Deleted ${file}`);
+  for (const { address, reason } of skipped) terminal.say(`Left ${address} as it is. ${reason.text}`);
+  if (pulled.length + skipped.length === 0) terminal.say('There is nothing to pull.');
+
+  if (pulled.length > 0) terminal.next('review the edit with `git diff`, and commit it.');
+  else if (skipped.length > 0) terminal.next(`run ${terminal.command('plan')} to see both sides of what was left.`);
+  else terminal.next(`run ${terminal.command('plan')} to see what the files would change.`);
+  return skipped.length > 0 ? EXIT.blocked : EXIT.done;
 }

@@ -27,13 +27,11 @@ export function sandboxCommand(): Command {
     .option('--latency <ms>', 'delay every reply', wholeNumber)
     .option('--rate-limit <n/seconds>', 'allow so many requests in a window', rateLimit)
     .option('--approvals <env>', 'require approval in this environment (repeatable)', repeated)
-    .action((flags: Flags) => onTerminal({}, (terminal) => runSandbox(flags, terminal)));
+    .action(onTerminal(runSandbox));
 }
 
-async function runSandbox(
-  { provider, port, latency, rateLimit, approvals, ...flags }: Flags,
-  terminal: Terminal,
-): Promise<void> {
+async function runSandbox(terminal: Terminal, flags: Flags): Promise<void> {
+  const { provider, port, latency, rateLimit, approvals } = flags;
   const { startSandbox } = await import('../../sandbox/index.ts');
   const seed = flags.seed === undefined ? undefined : await readJsonFile(flags.seed);
   const settings = { provider, port, seed, latencyMs: latency, rateLimit, approvals, log: 'nothing' as const };

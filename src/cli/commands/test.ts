@@ -1,11 +1,7 @@
 import type { Command } from 'commander';
 import { EXIT } from '../../plan/exit-code.ts';
-import { folderCommand, type FolderFlags, type Format, formatOption, onlyOption, onTerminal } from '../options.ts';
-
-interface Flags extends FolderFlags {
-  readonly only?: string[];
-  readonly format: Format;
-}
+import { folderCommand, formatOption, onlyOption, onTerminal } from '../options.ts';
+import type { CommonFlags, Terminal } from '../terminal.ts';
 
 export function testCommand(): Command {
   return folderCommand('test', 'run the tests on the files, with no token and no network; exits 3 on a failure', [
@@ -14,28 +10,19 @@ export function testCommand(): Command {
   ])
     .addOption(onlyOption())
     .addOption(formatOption())
-    .action((flags: Flags) =>
-      onTerminal(flags, async (terminal) => {
-        const [{ test }, report] = await Promise.all([
-          import('../../commands/test.ts'),
-          import('../../report/index.ts'),
-        ]);
-        const result = await test({ ...terminal.options, only: flags.only });
-        const render = {
-          text: () => report.testText(result, terminal.style),
-          markdown: () => report.testMarkdown(result, { directory: flags.dir }),
-          json: () => report.jsonText(result),
-        };
-        terminal.print(render[flags.format]());
+    .action(onTerminal(runTest));
+}
 
-        const { failed, undecided } = result.totals;
-        if (result.cases.length === 0) terminal.next('add a document with "kind: Test".');
-        else if (failed > 0) terminal.next('mend the targeting, or the test if it expects the wrong thing.');
-        else
-          terminal.next(
-            `run ${terminal.command('plan')} to ${undecided > 0 ? "run them on the vendor's state too" : 'see what would change'}.`,
-          );
-        return failed > 0 ? EXIT.blocked : EXIT.done;
-      }),
-    );
+async function runTest(terminal: Terminal, { only }: CommonFlags): Promise<number> {
+  const { test } = await import('../../commands/test.ts');
+  const report = await import('../../report/index.ts');
+  const result = await test({ ...terminal.options, only });
+  terminal.printResult(result, { text: report.testText, markdown: report.testMarkdown });
+
+  const { failed, undecided } = result.totals;
+  if (result.cases.length === 0) terminal.next('add a document with "kind: Test".');
+  else if (failed > 0) terminal.next('mend the targeting, or the test if it expects the wrong thing.');
+  else if (undecided > 0) terminal.next(`run ${terminal.command('plan')} to run them on the vendor's state too.`);
+  else terminal.next(`run ${terminal.command('plan')} to see what would change.`);
+  return failed > 0 ? EXIT.blocked : EXIT.done;
 }

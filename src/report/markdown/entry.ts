@@ -5,7 +5,7 @@ import { approvalMarkdown } from './approval.ts';
 import { fenced, sentenceMarkdown } from './syntax.ts';
 
 /** How much is said of each entry. */
-export interface Detail {
+export interface DetailLevel {
   /** Whether bars, diffs and graphs are drawn. */
   readonly figures: boolean;
   /** Dangers and reasons are counted apart from ordinary changes, and every way out is shown. */
@@ -17,7 +17,7 @@ const MARKS = { problem: '⛔ ', warning: '⚠️ ', waiting: '⏳ ', remedy: ''
 const MOST_FIGURE_ROWS = 200;
 
 /** An item of a list, whose first statement joins the subject's line where the two read as a sentence. */
-export function entryMarkdown({ subject, items }: Entry, detail: Detail): string {
+export function entryMarkdown({ subject, items }: Entry, detail: DetailLevel): string {
   const room = { ...detail.most };
   const shown = items.filter(({ role, danger }) => {
     const grave = danger || (role !== undefined && role !== 'aside');
@@ -45,7 +45,7 @@ function bullet(rows: readonly string[]): string[] {
   return rows.map((row, index) => (index === 0 ? `- ${row}` : `  ${row}`));
 }
 
-function itemRows(item: Item, detail: Detail): string[] {
+function itemRows(item: Item, detail: DetailLevel): string[] {
   const { role, danger, rollout, diff, request } = item;
   const words = sentenceMarkdown(item, role ? LONGEST.message : detail.longestValue);
   const text = role ? MARKS[role] + words : danger ? `**${words.trim()}**` : words;

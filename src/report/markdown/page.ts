@@ -1,11 +1,11 @@
 import { digits, type Sentence } from '../../model/sentence.ts';
 import { LONGEST } from '../inert.ts';
-import type { Page, Section, Setting, Tone } from '../page.ts';
-import { type Detail, entryMarkdown } from './entry.ts';
+import type { Page, Section, ReportOptions, Tone } from '../page.ts';
+import { type DetailLevel, entryMarkdown } from './entry.ts';
 import { graphRows } from './graph.ts';
 import { code, link, sentenceMarkdown } from './syntax.ts';
 
-export interface MarkdownOptions extends Setting {
+export interface MarkdownOptions extends ReportOptions {
   /** In bytes of UTF-8, and so also in characters however they are counted. */
   readonly limit?: number;
   /** Where the whole report is, for when this one is cut short. */
@@ -20,9 +20,9 @@ const MOST_UNFOLDED = 25;
 const SMALLEST_USEFUL_ROOM = 500;
 const ICONS: Readonly<Record<Tone, string>> = { good: '✅', neutral: '📋', waiting: '⏳', warning: '⚠️', bad: '⛔' };
 
-const FULL: Detail = { figures: true, most: { grave: Infinity, ordinary: Infinity }, longestValue: LONGEST.value };
-const PLAIN: Detail = { figures: false, most: { grave: 30, ordinary: 10 }, longestValue: LONGEST.value };
-const TERSE: Detail = { figures: false, most: { grave: 8, ordinary: 2 }, longestValue: 60 };
+const FULL: DetailLevel = { figures: true, most: { grave: Infinity, ordinary: Infinity }, longestValue: LONGEST.value };
+const PLAIN: DetailLevel = { figures: false, most: { grave: 30, ordinary: 10 }, longestValue: LONGEST.value };
+const TERSE: DetailLevel = { figures: false, most: { grave: 8, ordinary: 2 }, longestValue: 60 };
 
 /** Fits the limit by leaving out the appendix, then detail, then whole entries, and never by cutting markup. */
 export function pageMarkdown(page: Page, options: MarkdownOptions): string {
@@ -58,7 +58,7 @@ export function headlineMarkdown(tone: Tone, verdict: Sentence, directory?: stri
 
 function frameOf(
   { tone, verdict, caveats, totals }: Page,
-  { directory }: Setting,
+  { directory }: ReportOptions,
 ): Record<'verdict' | 'caveats' | 'totals', string> {
   return {
     verdict: headlineMarkdown(tone, verdict, directory),
@@ -68,7 +68,7 @@ function frameOf(
 }
 
 /** Every entry, or nothing. It gives up as soon as the room is spent, so a huge plan costs little. */
-function whole(sections: readonly Section[], detail: Detail, room: number): string[] | undefined {
+function whole(sections: readonly Section[], detail: DetailLevel, room: number): string[] | undefined {
   const blocks: string[] = [];
   let left = room;
   for (const section of sections) {
@@ -111,7 +111,7 @@ function selection(sections: readonly Section[], room: number): string[] | undef
   return blocks();
 }
 
-function sectionMarkdown(section: Section, entries: readonly string[], detail: Detail): string {
+function sectionMarkdown(section: Section, entries: readonly string[], detail: DetailLevel): string {
   const { title, tone, weight, graph = [] } = section;
   const total = section.entries.length;
   const left = total - entries.length;

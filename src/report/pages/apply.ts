@@ -1,11 +1,11 @@
 import { groupBy } from '../../model/json.ts';
 import { counted, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { ApplyResult, Outcome, Step, StepStatus } from '../../plan/types.ts';
-import type { Entry, Item, Page, Section, Setting, Tone } from '../page.ts';
+import type { Entry, Item, Page, Section, ReportOptions, Tone } from '../page.ts';
 import { actionOf, blockItems, distinct } from './steps.ts';
-import { addressRank, census, located, noteSections, ranked, subjectOf, tally, UNWANTED } from './words.ts';
+import { addressRank, resourceCounts, located, noteSections, ranked, subjectOf, tally, UNWANTED } from './words.ts';
 
-interface Telling {
+interface StatusWording {
   readonly title: string;
   /** Leads the verdict when this is the worst status. */
   readonly verdict: string;
@@ -14,7 +14,7 @@ interface Telling {
 }
 
 /** Worst first. */
-const STATUSES: Readonly<Record<StepStatus, Telling>> = {
+const STATUSES: Readonly<Record<StepStatus, StatusWording>> = {
   failed: { title: 'Failed', verdict: 'The apply failed for', tone: 'bad', role: 'problem' },
   unknown: {
     title: 'Unknown: these may or may not have been written',
@@ -33,23 +33,23 @@ const STATUSES: Readonly<Record<StepStatus, Telling>> = {
   applied: { title: 'Applied', verdict: 'Applied changes to', tone: 'good', role: 'aside' },
 };
 
-export function applyPage({ plan, outcomes, recorded, finished, notes }: ApplyResult, setting: Setting): Page {
+export function applyPage({ plan, outcomes, recorded, finished, notes }: ApplyResult, options: ReportOptions): Page {
   const stepsById = new Map(plan.steps.map((step) => [step.id, step]));
   const rankOf = addressRank(plan.environments);
   const byStatus = groupBy<Outcome, string>(
     ranked(outcomes, ({ address }) => [rankOf(address)]),
     ({ status }) => status,
   );
-  const present = Object.entries(STATUSES).flatMap(([status, telling]) => {
+  const present = Object.entries(STATUSES).flatMap(([status, wording]) => {
     const own = byStatus.get(status);
-    return own ? { ...telling, status, outcomes: own } : [];
+    return own ? { ...wording, status, outcomes: own } : [];
   });
   const sections = present.map(({ title, tone, outcomes: own }): Section => ({
     title: plain(title),
     tone,
     weight: tone === 'good' ? 'normal' : 'vital',
     entries: [...groupBy(own, ({ address }) => address).values()].map((alike) =>
-      outcomeEntry(alike, stepsById, setting),
+      outcomeEntry(alike, stepsById, options),
     ),
   }));
 
@@ -72,14 +72,14 @@ export function applyPage({ plan, outcomes, recorded, finished, notes }: ApplyRe
   );
   return {
     tone: worst?.tone ?? 'good',
-    verdict: worst ? say`${plain(worst.verdict)} ${census(worst.outcomes)}` : uneventful,
+    verdict: worst ? say`${plain(worst.verdict)} ${resourceCounts(worst.outcomes)}` : uneventful,
     caveats: caveatsOf(recorded || !byStatus.has('applied'), plan.totals.drift),
     sections: [...sections, ...noteSections(notes)],
     totals: counts ? plain(`Steps: ${counts}.`) : undefined,
   };
 }
 
-function outcomeEntry(outcomes: [Outcome, ...Outcome[]], stepsById: Map<string, Step>, setting: Setting): Entry {
+function outcomeEntry(outcomes: [Outcome, ...Outcome[]], stepsById: Map<string, Step>, options: ReportOptions): Entry {
   const [{ address, status }] = outcomes;
   const steps = outcomes.flatMap(({ step }) => stepsById.get(step) ?? []);
   const details = outcomes.flatMap(({ step, detail, requestId: id, link }): Item[] => {
@@ -91,7 +91,7 @@ function outcomeEntry(outcomes: [Outcome, ...Outcome[]], stepsById: Map<string, 
   // "is turned on", left bare under a failure, would read as if it had happened.
   const lead = plain(status === 'applied' ? '' : 'planned: ');
   const changes = steps.flatMap(({ lines }) => lines.map((line) => say`${lead}${located(line, address)}`));
-  const items = [...changes, ...distinct([...details, ...blockItems(steps, setting)])];
+  const items = [...changes, ...distinct([...details, ...blockItems(steps, options)])];
   return { subject: subjectOf(address), action: actionOf(steps), items };
 }
 

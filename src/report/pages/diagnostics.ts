@@ -1,11 +1,11 @@
 import { type Diagnostic, isError } from '../../model/problems.ts';
 import { counted, plain, say } from '../../model/sentence.ts';
-import type { Entry, Item, Page, Setting } from '../page.ts';
+import type { Entry, Item, Page, ReportOptions } from '../page.ts';
 import { placeText, series } from './words.ts';
 
-export function diagnosticsPage(diagnostics: readonly Diagnostic[], setting: Setting): Page {
-  const errors = diagnostics.filter(isError).map((each) => diagnosticEntry(each, setting));
-  const warnings = diagnostics.filter((each) => !isError(each)).map((each) => diagnosticEntry(each, setting));
+export function diagnosticsPage(diagnostics: readonly Diagnostic[], options: ReportOptions): Page {
+  const errors = diagnostics.filter(isError).map((each) => diagnosticEntry(each, options));
+  const warnings = diagnostics.filter((each) => !isError(each)).map((each) => diagnosticEntry(each, options));
   const counts = Object.entries({ error: errors, warning: warnings }).flatMap(([noun, { length }]) =>
     length > 0 ? plain(counted(length, noun)) : [],
   );
@@ -21,8 +21,8 @@ export function diagnosticsPage(diagnostics: readonly Diagnostic[], setting: Set
 }
 
 /** A message quotes the file without saying where, so all of it counts as foreign text. */
-export function diagnosticEntry({ message, hint, place }: Diagnostic, setting: Setting): Entry {
+export function diagnosticEntry({ message, hint, place }: Diagnostic, options: ReportOptions): Entry {
   const items: Item[] = [{ ...say`${message}`, role: 'aside' }];
   if (hint) items.push({ ...say`${hint}`, role: 'remedy' });
-  return { subject: place ? say`${placeText(place, setting)}` : say`In the files`, items };
+  return { subject: place ? say`${placeText(place, options)}` : say`In the files`, items };
 }

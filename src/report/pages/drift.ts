@@ -3,18 +3,21 @@ import { counted, plain, say, type Sentence } from '../../model/sentence.ts';
 import { moment } from '../../model/time.ts';
 import type { Drift, DriftReport } from '../../plan/types.ts';
 import type { Entry, Item, Page } from '../page.ts';
-import { census, addressRank, located, noteSections, ranked, subjectOf } from './words.ts';
+import { resourceCounts, addressRank, located, noteSections, ranked, subjectOf } from './words.ts';
 
 const MOST_HISTORY = 3;
 
 export function driftPage({ drift, unfiled, drifted, environments, notes }: DriftReport): Page {
   const withoutFile = unfiled.map((address) => ({ address, subject: subjectOf(address), items: [] }));
   const finding =
-    drift.length > 0 ? say`${census(drift)} changed outside the files` : say`${census(withoutFile)} with no file`;
+    drift.length > 0
+      ? say`${resourceCounts(drift)} changed outside the files`
+      : say`${resourceCounts(withoutFile)} with no file`;
   return {
     tone: drifted ? 'warning' : 'good',
     verdict: drifted ? say`Drift: ${finding}` : say`No drift: nothing that the files manage has changed outside them`,
-    caveats: !drifted && unfiled.length > 0 ? [say`Not counted as drift: ${census(withoutFile)} with no file.`] : [],
+    caveats:
+      !drifted && unfiled.length > 0 ? [say`Not counted as drift: ${resourceCounts(withoutFile)} with no file.`] : [],
     sections: [
       { title: say`What changed`, weight: 'vital', entries: driftEntries(drift, environments) },
       { title: say`Live, with no file`, weight: 'normal', entries: withoutFile },
@@ -36,9 +39,10 @@ export function driftEntries(drift: readonly Drift[], environments: readonly Env
 }
 
 function historyItems(history: readonly HistoryEntry[]): Item[] {
-  const told = history.slice(0, MOST_HISTORY).map(historyText);
-  if (history.length > MOST_HISTORY) told.push(plain(`and ${counted(history.length - MOST_HISTORY, 'earlier edit')}`));
-  return told.map((sentence) => ({ ...sentence, role: 'aside' }));
+  const sentences = history.slice(0, MOST_HISTORY).map(historyText);
+  if (history.length > MOST_HISTORY)
+    sentences.push(plain(`and ${counted(history.length - MOST_HISTORY, 'earlier edit')}`));
+  return sentences.map((sentence) => ({ ...sentence, role: 'aside' }));
 }
 
 function historyText(entry: HistoryEntry): Sentence {

@@ -3,25 +3,25 @@ import { groupBy, unique } from '../../model/json.ts';
 import { kindNamed } from '../../kinds/index.ts';
 import { listed, plain, say } from '../../model/sentence.ts';
 import type { Objection, Plan, Step } from '../../plan/types.ts';
-import type { Entry, Item, Page, Section, Setting } from '../page.ts';
+import type { Entry, Item, Page, Section, ReportOptions } from '../page.ts';
 import { diagnosticEntry } from './diagnostics.ts';
 import { driftEntries } from './drift.ts';
-import { BLOCK_NAMES, type Group, groupEntry, groupSteps, isForemost, isBlocked, RISK, riskOf } from './steps.ts';
+import { BLOCK_NAMES, type StepGroup, groupEntry, groupSteps, isForemost, isBlocked, RISK, riskOf } from './steps.ts';
 import { planSummary } from './verdict.ts';
 import { addressRank, located, noteSections, ranked, subjectOf, UNWANTED, withPlace } from './words.ts';
 
 /** With more statements than this, who is affected would bury what changes. */
 const MOST_IMPACT_IN_VIEW = 5;
 
-export function planPage(plan: Plan, setting: Setting): Page {
+export function planPage(plan: Plan, options: ReportOptions): Page {
   const rankOf = addressRank(plan.environments);
-  const riskiestFirst = (steps: readonly Step[]): Group[] =>
+  const riskiestFirst = (steps: readonly Step[]): StepGroup[] =>
     ranked(groupSteps(steps), (group) => [Number(!isForemost(group)), riskOf(group), rankOf(group.address)]);
   const own = riskiestFirst(plan.steps.filter((step) => !step.earlier));
   const earlier = riskiestFirst(plan.steps.filter((step) => step.earlier));
-  const atRisk = (...risks: number[]): Group[] => own.filter((group) => risks.includes(riskOf(group)));
-  const entries = (groups: readonly Group[]): Entry[] => groups.map((group) => groupEntry(group, setting));
-  const objections = (level: Objection['level']): Entry[] => objectionEntries(plan, level, setting);
+  const atRisk = (...risks: number[]): StepGroup[] => own.filter((group) => risks.includes(riskOf(group)));
+  const entries = (groups: readonly StepGroup[]): Entry[] => groups.map((group) => groupEntry(group, options));
+  const objections = (level: Objection['level']): Entry[] => objectionEntries(plan, level, options);
   // What concerns no resource tells how the plan was made, and is much the same on every pull request.
   const smallPrint = plan.notes.filter(({ level, address }) => level === 'info' && address === undefined);
 
@@ -29,7 +29,7 @@ export function planPage(plan: Plan, setting: Setting): Page {
     { title: say`Blocked`, tone: 'bad', weight: 'vital', entries: entries(atRisk(RISK.blocked)) },
     { title: say`Failed tests and policies`, tone: 'bad', weight: 'vital', entries: objections('error') },
     { title: say`Risky`, tone: 'warning', weight: 'vital', entries: entries(atRisk(RISK.removal, RISK.danger)) },
-    ...environmentSections(atRisk(RISK.ordinary), plan, setting),
+    ...environmentSections(atRisk(RISK.ordinary), plan, options),
     impactSection(plan),
     { title: say`Test and policy warnings`, tone: 'warning', weight: 'normal', entries: objections('warning') },
     withdrawalSection(plan),
@@ -51,7 +51,7 @@ export function planPage(plan: Plan, setting: Setting): Page {
     },
     ...noteSections(
       plan.notes.filter((note) => !smallPrint.includes(note)),
-      plan.diagnostics.map((diagnostic) => diagnosticEntry(diagnostic, setting)),
+      plan.diagnostics.map((diagnostic) => diagnosticEntry(diagnostic, options)),
     ),
     {
       title: say`Notes on this plan`,
@@ -64,15 +64,15 @@ export function planPage(plan: Plan, setting: Setting): Page {
   return { ...planSummary(plan), sections };
 }
 
-function environmentSections(groups: readonly Group[], { steps }: Plan, setting: Setting): Section[] {
+function environmentSections(groups: readonly StepGroup[], { steps }: Plan, options: ReportOptions): Section[] {
   const created = new Set(steps.filter(({ action }) => action === 'create').map(({ address }) => address));
   const titled = groups.map((group) => {
     const { kind, environment } = parseAddress(group.address);
     const wide = kindNamed(kind).home === 'account' ? say`In the account` : say`In every environment`;
     const resource = resourceOf(group.address);
-    // Its creation is told in another section, which may come later.
+    // Its creation is reported in another section, which may come later.
     const isNew = environment !== undefined && created.has(resource);
-    const entry = groupEntry(group, setting, say`${plain(isNew ? 'new ' : '')}${subjectOf(resource)}`);
+    const entry = groupEntry(group, options, say`${plain(isNew ? 'new ' : '')}${subjectOf(resource)}`);
     return { title: environment === undefined ? wide : say`In ${environment}`, entry };
   });
   return [...groupBy(titled, ({ title }) => title.text).values()].map((alike) => ({
@@ -82,17 +82,17 @@ function environmentSections(groups: readonly Group[], { steps }: Plan, setting:
   }));
 }
 
-/** An objection that blocks a step is told there, and not again here. */
-function objectionEntries({ objections, steps }: Plan, wanted: Objection['level'], setting: Setting): Entry[] {
-  const told = new Set(
+/** An objection that blocks a step is reported there, and not again here. */
+function objectionEntries({ objections, steps }: Plan, wanted: Objection['level'], options: ReportOptions): Entry[] {
+  const reported = new Set(
     steps.flatMap(({ address, blocks }) => blocks.map(({ reason }) => `${resourceOf(address)}/${reason.text}`)),
   );
-  const isTold = ({ resources, message }: Objection): boolean =>
-    resources.some((address) => told.has(`${resourceOf(address)}/${message.text}`));
+  const isReported = ({ resources, message }: Objection): boolean =>
+    resources.some((address) => reported.has(`${resourceOf(address)}/${message.text}`));
   return objections
-    .filter((objection) => objection.level === wanted && !isTold(objection))
+    .filter((objection) => objection.level === wanted && !isReported(objection))
     .map(({ by, level, resources, message, place }) => {
-      const finding = withPlace(say`${plain(BLOCK_NAMES[by])}: ${message}`, place, setting);
+      const finding = withPlace(say`${plain(BLOCK_NAMES[by])}: ${message}`, place, options);
       return {
         subject: resources.length > 0 ? listed(resources.map(subjectOf)) : say`The plan`,
         items: [{ ...finding, role: level === 'error' ? 'problem' : 'warning' }],

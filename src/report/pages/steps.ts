@@ -3,11 +3,11 @@ import { groupBy } from '../../model/json.ts';
 import { type Line, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { Approval } from '../../model/step.ts';
 import { type Block, isGuard, type Step } from '../../plan/types.ts';
-import type { Entry, Item, Setting } from '../page.ts';
-import { command, located, subjectOf, withPlace } from './words.ts';
+import type { Entry, Item, ReportOptions } from '../page.ts';
+import { commandLine, folderOf, located, subjectOf, withPlace } from './words.ts';
 
 /** What the steps of a plan do to one resource in one environment. */
-export interface Group {
+export interface StepGroup {
   readonly address: Address;
   readonly parts: readonly { readonly step: Step; readonly lines: readonly Line[] }[];
 }
@@ -21,7 +21,7 @@ export function isRisky({ action, lifted }: Step, lines: readonly Line[]): boole
 }
 
 /** A step that spans environments is shared out among them, unless it must be read whole. */
-export function groupSteps(steps: readonly Step[]): Group[] {
+export function groupSteps(steps: readonly Step[]): StepGroup[] {
   const parts = steps.flatMap((step) => {
     const whole = isBlocked(step) || step.action === 'remove' || step.lines.length === 0;
     if (whole) return { address: step.address, step, lines: step.lines };
@@ -34,13 +34,13 @@ export function groupSteps(steps: readonly Step[]): Group[] {
 
 export const RISK = { blocked: 0, removal: 1, danger: 2, ordinary: 3 } as const;
 
-export function riskOf({ parts }: Group): number {
+export function riskOf({ parts }: StepGroup): number {
   if (parts.some(({ step }) => isBlocked(step))) return RISK.blocked;
   if (parts.some(({ step }) => step.action === 'remove')) return RISK.removal;
   return parts.some(({ step, lines }) => isRisky(step, lines)) ? RISK.danger : RISK.ordinary;
 }
 
-export function isForemost({ parts }: Group): boolean {
+export function isForemost({ parts }: StepGroup): boolean {
   return parts.some(({ lines }) => lines.some((line) => line.foremost));
 }
 
@@ -48,7 +48,7 @@ export function actionOf(steps: readonly Step[]): Entry['action'] {
   return steps.find(({ action }) => action !== 'update')?.action ?? 'update';
 }
 
-export function groupEntry(group: Group, setting: Setting, subject = subjectOf(group.address)): Entry {
+export function groupEntry(group: StepGroup, options: ReportOptions, subject = subjectOf(group.address)): Entry {
   const steps = group.parts.map(({ step }) => step);
   const someBlocked = steps.some(isBlocked);
   const changes = group.parts.flatMap(({ step, lines }) =>
@@ -60,7 +60,7 @@ export function groupEntry(group: Group, setting: Setting, subject = subjectOf(g
   );
   const remarks = distinct([...steps.flatMap(liftedItems), ...steps.flatMap(approvalItems)]);
   // Why it is blocked, and the way out, come before a list of changes that can be long.
-  return { subject, action: actionOf(steps), items: [...distinct(blockItems(steps, setting)), ...changes, ...remarks] };
+  return { subject, action: actionOf(steps), items: [...distinct(blockItems(steps, options)), ...changes, ...remarks] };
 }
 
 export function distinct(items: readonly Item[]): Item[] {
@@ -83,29 +83,29 @@ export const BLOCK_NAMES: Readonly<Record<Block['by'], string>> = {
 };
 
 /** Every reason, and then every way out. */
-export function blockItems(steps: readonly Step[], setting: Setting): Item[] {
+export function blockItems(steps: readonly Step[], options: ReportOptions): Item[] {
   const reasons = steps.flatMap((step) =>
     step.blocks.map(({ by, reason, place }): Item => {
       // A refusal has no guard to lift: the way out is in the file.
       const where = place ?? (by === 'refused' ? step.place : undefined);
-      return { ...withPlace(say`${plain(BLOCK_NAMES[by])}: ${reason}`, where, setting), role: 'problem' };
+      return { ...withPlace(say`${plain(BLOCK_NAMES[by])}: ${reason}`, where, options), role: 'problem' };
     }),
   );
   // Lifting a guard does nothing for a step that is also refused.
   const liftable = steps.filter((step) => step.blocks.every(({ by }) => by !== 'refused'));
-  const remedies = liftable.flatMap((step) => step.blocks.flatMap(({ by }) => waysOut(by, step, setting)));
+  const remedies = liftable.flatMap((step) => step.blocks.flatMap(({ by }) => waysOut(by, step, options)));
   return [...reasons, ...remedies.map((remedy): Item => ({ ...remedy, role: 'remedy' }))];
 }
 
-function waysOut(by: Block['by'], { address, earlier }: Step, setting: Setting): Sentence[] {
+function waysOut(by: Block['by'], { address, earlier }: Step, options: ReportOptions): Sentence[] {
   if (!isGuard(by)) return [];
   // A label covers only the resources of the pull request that carries it.
   const where = plain(earlier ? ' to the pull request that made this change' : '');
-  const lift = setting.labels
+  const lift = options.labels
     ? say`add the label ${`flagplan:allow-${by}`}${where}`
     : say`apply with ${`--allow ${by}`}`;
   if (by !== 'conflict' && by !== 'takeover') return [say`To go ahead, ${lift}`];
-  const pull = command(['pull', '--theirs', '--only', address], setting);
+  const pull = commandLine(['pull', '--theirs', '--only', address], folderOf(options) || undefined);
   return [say`To overwrite what is live, ${lift}`, say`To keep what is live, run ${pull}`];
 }
 

@@ -1,11 +1,11 @@
 import { groupBy } from '../../model/json.ts';
 import { counted, plain, say } from '../../model/sentence.ts';
 import type { CaseResult, TestReport } from '../../plan/evaluation.ts';
-import type { Entry, Page, Setting } from '../page.ts';
+import type { Entry, Page, ReportOptions } from '../page.ts';
 import { diagnosticEntry } from './diagnostics.ts';
 import { noteSections, subjectOf, tally, withPlace } from './words.ts';
 
-export function testPage({ cases, totals, diagnostics }: TestReport, setting: Setting): Page {
+export function testPage({ cases, totals, diagnostics }: TestReport, options: ReportOptions): Page {
   const entries = (wanted: CaseResult['status']): Entry[] =>
     [
       ...groupBy(
@@ -15,7 +15,7 @@ export function testPage({ cases, totals, diagnostics }: TestReport, setting: Se
     ].map(([address, results]) => ({
       subject: subjectOf(address),
       items: results.map(({ name, message, place }) => ({
-        ...withPlace(say`${name}: ${message}`, place, setting),
+        ...withPlace(say`${name}: ${message}`, place, options),
         role: wanted === 'failed' ? 'problem' : 'warning',
       })),
     }));
@@ -33,7 +33,7 @@ export function testPage({ cases, totals, diagnostics }: TestReport, setting: Se
       { title: say`Undecided`, tone: 'warning', weight: 'normal', entries: entries('undecided') },
       ...noteSections(
         [],
-        diagnostics.map((diagnostic) => diagnosticEntry(diagnostic, setting)),
+        diagnostics.map((diagnostic) => diagnosticEntry(diagnostic, options)),
       ),
     ],
   };

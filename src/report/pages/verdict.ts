@@ -4,7 +4,7 @@ import { counted, listed, plain, say, type Sentence } from '../../model/sentence
 import type { Plan, Step } from '../../plan/types.ts';
 import type { Page } from '../page.ts';
 import { BLOCK_NAMES, isBlocked, isRisky } from './steps.ts';
-import { census, tally } from './words.ts';
+import { resourceCounts, tally } from './words.ts';
 
 /** The parts of a plan's page that are shown however little room there is. */
 export function planSummary(plan: Plan): Omit<Page, 'sections'> {
@@ -26,7 +26,7 @@ function verdictOf(plan: Plan): Pick<Page, 'tone' | 'verdict'> {
   if (blocked.length > 0 || errors.length > 0) {
     const cause =
       blocked.length > 0
-        ? say`${census(blocked)} (${causesOf(blocked)})`
+        ? say`${resourceCounts(blocked)} (${causesOf(blocked)})`
         : plain(counted(errors.length, 'test or policy error'));
     const rest = plain(free.length > 0 ? '. The other changes can go ahead' : '');
     return { tone: 'bad', verdict: say`Blocked: ${cause}${rest}` };
@@ -40,29 +40,29 @@ function verdictOf(plan: Plan): Pick<Page, 'tone' | 'verdict'> {
     'needing approval': count(({ approval }) => ['required', 'pending', 'outdated'].includes(approval?.status ?? '')),
     declined: count(({ approval }) => approval?.status === 'declined'),
   });
-  const changes = plan.live ? say`${census(free)} will change` : say`The files change ${census(free)}`;
+  const changes = plan.live ? say`${resourceCounts(free)} will change` : say`The files change ${resourceCounts(free)}`;
   return {
     tone: risky > 0 ? 'warning' : 'neutral',
-    verdict: say`${changes}${whereabouts(free, plan)}${plain(highlights && ` (${highlights})`)}`,
+    verdict: say`${changes}${whereText(free, plan)}${plain(highlights && ` (${highlights})`)}`,
   };
 }
 
 /** A step that is only held up by another says nothing of why. */
 function causesOf(blocked: readonly Step[]): Sentence {
   const causes = unique(blocked.flatMap(({ blocks }) => blocks.map(({ by }) => by)));
-  const telling = causes.length > 1 ? causes.filter((by) => by !== 'dependency') : causes;
-  return plain(telling.map((by) => BLOCK_NAMES[by].toLowerCase()).join(', '));
+  const rootCauses = causes.length > 1 ? causes.filter((by) => by !== 'dependency') : causes;
+  return plain(rootCauses.map((by) => BLOCK_NAMES[by].toLowerCase()).join(', '));
 }
 
 function emptyVerdict({ steps, withdrawals, live }: Plan): Pick<Page, 'tone' | 'verdict'> {
   const stuck = steps.filter(isBlocked);
   if (stuck.length > 0) {
-    return { tone: 'warning', verdict: say`No new changes, but earlier ones to ${census(stuck)} are blocked` };
+    return { tone: 'warning', verdict: say`No new changes, but earlier ones to ${resourceCounts(stuck)} are blocked` };
   }
   if (steps.length > 0) {
     return {
       tone: 'neutral',
-      verdict: say`No new changes, but earlier ones to ${census(steps)} are still to be applied`,
+      verdict: say`No new changes, but earlier ones to ${resourceCounts(steps)} are still to be applied`,
     };
   }
   if (withdrawals.length > 0) {
@@ -72,7 +72,7 @@ function emptyVerdict({ steps, withdrawals, live }: Plan): Pick<Page, 'tone' | '
 }
 
 /** " in staging" if all of the changes are there, and otherwise ", 2 in production" for a critical environment. */
-function whereabouts(steps: readonly Step[], { environments }: Plan): Sentence {
+function whereText(steps: readonly Step[], { environments }: Plan): Sentence {
   const placesOf = ({ address, lines }: Step): (string | undefined)[] =>
     lines.map(({ environment }) => environment ?? parseAddress(address).environment);
   const places = unique(steps.flatMap(placesOf));

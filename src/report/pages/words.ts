@@ -5,7 +5,7 @@ import type { Place } from '../../model/problems.ts';
 import type { Environment } from '../../model/resource.ts';
 import { counted, digits, joined, type Line, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
-import type { Entry, Section, Setting } from '../page.ts';
+import type { Entry, Section, ReportOptions } from '../page.ts';
 
 /** Said of an approval request that is withdrawn. */
 export const UNWANTED = 'the files no longer ask for it';
@@ -34,7 +34,7 @@ export function series(parts: readonly (string | Sentence)[]): Sentence {
 }
 
 /** "2 flags and 1 segment", however many addresses each of them has. */
-export function census(things: readonly { readonly address: Address }[]): Sentence {
+export function resourceCounts(things: readonly { readonly address: Address }[]): Sentence {
   const byNoun = groupBy(unique(things.map(({ address }) => resourceOf(address))), nounOf);
   return series([...byNoun].map(([noun, resources]) => plain(counted(resources.length, noun))));
 }
@@ -46,23 +46,22 @@ export function tally(counts: Readonly<Record<string, number>>): string {
     .join(', ');
 }
 
-function folderOf({ directory = '' }: Setting): string {
+export function folderOf({ directory = '' }: ReportOptions): string {
   return directory.replace(/^\.(\/|$)/, '').replace(/(?<=[^/])\/$/, '');
 }
 
-export function placeText({ file, line, column }: Place, setting: Setting): string {
-  const folder = folderOf(setting);
+export function placeText({ file, line, column }: Place, options: ReportOptions): string {
+  const folder = folderOf(options);
   return `${folder && `${folder}/`}${file}:${line}:${column}`;
 }
 
-export function withPlace(sentence: Sentence, place: Place | undefined, setting: Setting): Sentence {
-  return place ? say`${sentence} (${placeText(place, setting)})` : sentence;
+export function withPlace(sentence: Sentence, place: Place | undefined, options: ReportOptions): Sentence {
+  return place ? say`${sentence} (${placeText(place, options)})` : sentence;
 }
 
-/** A command line that is safe to paste into a shell. */
-export function command(words: readonly string[], setting: Setting): string {
-  const folder = folderOf(setting);
-  return ['flagplan', ...words, ...(folder ? ['--dir', folder] : [])]
+/** Returns a flagplan command line for a folder, quoted so that it is safe to paste into a shell. */
+export function commandLine(words: readonly string[], folder: string | undefined): string {
+  return ['flagplan', ...words, ...(folder === undefined ? [] : ['--dir', folder])]
     .map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`))
     .join(' ');
 }

@@ -12,7 +12,7 @@ export interface TextOptions {
 }
 
 type Colours = ReturnType<typeof picocolors.createColors>;
-interface Pen {
+interface Layout {
   readonly colours: Colours;
   readonly width: number;
 }
@@ -37,35 +37,35 @@ export function sentenceText(sentence: Sentence, { colour }: TextOptions): strin
 /** The verdict and totals come last, where a terminal leaves them in view. */
 export function pageText({ tone, verdict, caveats, sections, totals }: Page, options: TextOptions): string {
   const colours = picocolors.createColors(options.colour);
-  const pen = { colours, width: options.width ?? Infinity };
+  const layout = { colours, width: options.width ?? Infinity };
   const ending = [
     ...caveats.map((caveat) => words(caveat, colours)),
     colours.bold(colours[TONES[tone]](`${words(verdict, colours)}.`)),
     ...(totals ? [words(totals, colours)] : []),
   ];
-  const blocks = sections.filter(({ entries }) => entries.length > 0).map((section) => sectionRows(section, pen));
-  blocks.push(ending.flatMap((text) => wrapped(text, '', '', pen.width)));
+  const blocks = sections.filter(({ entries }) => entries.length > 0).map((section) => sectionRows(section, layout));
+  blocks.push(ending.flatMap((text) => wrapped(text, '', '', layout.width)));
   return `${blocks.map((rows) => rows.join('\n')).join('\n\n')}\n`;
 }
 
-function sectionRows({ title, tone = 'neutral', entries }: Section, pen: Pen): string[] {
-  const { colours } = pen;
+function sectionRows({ title, tone = 'neutral', entries }: Section, layout: Layout): string[] {
+  const { colours } = layout;
   return [
     colours.bold(colours[TONES[tone]](words(title, colours))),
-    ...entries.flatMap((entry) => entryRows(entry, pen)),
+    ...entries.flatMap((entry) => entryRows(entry, layout)),
   ];
 }
 
-function entryRows({ subject, action, items }: Entry, pen: Pen): string[] {
+function entryRows({ subject, action, items }: Entry, layout: Layout): string[] {
   const [sign, colour] = ACTIONS[action ?? 'none'];
-  const heading = words(subject, pen.colours, LONGEST.message);
+  const heading = words(subject, layout.colours, LONGEST.message);
   return [
-    ...wrapped(heading, `  ${pen.colours[colour](sign)} `, '    ', pen.width),
-    ...items.flatMap((item) => itemRows(item, pen)),
+    ...wrapped(heading, `  ${layout.colours[colour](sign)} `, '    ', layout.width),
+    ...items.flatMap((item) => itemRows(item, layout)),
   ];
 }
 
-function itemRows(item: Item, { colours, width }: Pen): string[] {
+function itemRows(item: Item, { colours, width }: Layout): string[] {
   const { role, danger, approval: { id, link } = {}, rollout, diff = [], request } = item;
   const [sign, colour] = ROLES[role ?? (danger ? 'danger' : 'change')];
   const text = words(

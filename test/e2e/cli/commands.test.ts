@@ -2,7 +2,7 @@
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { Progress } from '../../../src/cli/progress.ts';
+import { ProgressBar } from '../../../src/cli/progress.ts';
 import { startSandbox } from '../../../src/sandbox/index.ts';
 import { files, flag, segment, TURN_OFF } from '../../support/documents.ts';
 import { createProject } from '../../support/project.ts';
@@ -103,7 +103,7 @@ test('colour can be forced, and NO_COLOR wins', async () => {
 describe('the progress bar', () => {
   test('stays away from quick work, and then shows the time left', () => {
     let [now, shown] = [0, ''];
-    const progress = new Progress({ isTTY: true, columns: 100, write: (text) => (shown += text) }, () => now);
+    const progress = new ProgressBar({ isTTY: true, columns: 100, write: (text) => (shown += text) }, () => now);
     progress.show({ type: 'progress', what: 'Applying', done: 0, total: 4 });
     expect(shown).toBe('');
     now = 10_000;
