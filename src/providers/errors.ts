@@ -1,26 +1,65 @@
+import { isObject } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
+import type { Sentence } from '../model/sentence.ts';
 
 /**
- * What became of a request. `refused`: not stored, and no use repeating. `stale`: not stored, and worth another try
- * after a fresh look. `unknown`: it may have been stored, so it must be read back before it is sent again.
+ * What a failed request means for the caller.
+ *
+ * - `refused`: nothing was stored, and sending it again would not help.
+ * - `stale`: nothing was stored, and it may succeed once the resource has been read again.
+ * - `unknown`: it may have been stored, so the resource must be read before the request is sent again.
  */
 export type FailureKind = 'refused' | 'stale' | 'unknown';
+
+interface Details {
+  /** By default, `refused`. */
+  readonly failure?: FailureKind;
+  readonly status?: number;
+  readonly reply?: unknown;
+}
 
 export class VendorError extends FlagplanError {
   override readonly name = 'VendorError';
   readonly failure: FailureKind;
   readonly status: number | undefined;
-  /** The vendor's reply, parsed. For deciding what to do: it may hold secrets, and is never shown. */
+  /** The vendor's reply, parsed. It may hold secrets, so it is private, which keeps it out of logs. */
   readonly #reply: unknown;
 
-  constructor(message: string, details: { failure: FailureKind; status?: number; reply?: unknown }) {
+  constructor(message: string, { failure = 'refused', status, reply }: Details = {}) {
     super(message);
-    this.failure = details.failure;
-    this.status = details.status;
-    this.#reply = details.reply;
+    this.failure = failure;
+    this.status = status;
+    this.#reply = reply;
   }
 
   get reply(): unknown {
     return this.#reply;
   }
+
+  /** The `message` of the vendor's reply. It is not redacted: match it, and never show it. */
+  get vendorMessage(): string {
+    return isObject(this.#reply) && typeof this.#reply.message === 'string' ? this.#reply.message : '';
+  }
+}
+
+/** A write that flagplan will not send. A preview reports the reason, and a write fails with it. */
+export class Refusal extends VendorError {
+  readonly reason: Sentence;
+
+  constructor(reason: Sentence) {
+    super(reason.text);
+    this.reason = reason;
+  }
+}
+
+export function hasStatus(error: unknown, ...statuses: number[]): error is VendorError {
+  return error instanceof VendorError && statuses.some((status) => status === error.status);
+}
+
+/** The result of a request, or undefined if the vendor answers with one of these statuses. */
+export function unlessStatus<T>(statuses: readonly number[], request: Promise<T>): Promise<T | undefined> {
+  return request.catch((error: unknown) => {
+    if (hasStatus(error, ...statuses)) return undefined;
+    throw error;
+  });
 }

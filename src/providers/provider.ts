@@ -26,6 +26,7 @@ export interface Vendor {
   loadSdk(): Promise<Sdk>;
 }
 
+/** What a vendor needs to connect to one project. */
 export interface Connection {
   readonly origin: string;
   readonly token: string;
@@ -36,40 +37,49 @@ export interface Connection {
   readonly environments: readonly string[];
   readonly approvals: Config['approvals'];
   /**
-   * The resources as the files declare them, followed by the ledger's records. They help to read the vendor in the
-   * files' terms, and to skip reads that nobody needs. Await it late: the vendor is read while the files are parsed.
+   * The resources that the files declare, followed by the ledger's records. Adapters use them to word what they read as
+   * the files do, and to skip reads that nothing needs. Await them late: the vendor is read while files are parsed.
    */
   readonly hints: Promise<readonly Resource[]>;
   readonly signal?: AbortSignal;
-  /** For each attempt at a request. */
+  /** How long one attempt at a request may take. */
   readonly timeoutMs?: number;
   readonly onProgress?: (progress: { readonly what: string; readonly done: number; readonly total: number }) => void;
   /** Called before waiting out a rate limit. */
   readonly onWait?: (milliseconds: number) => void;
 }
 
-/** A write, with the resource as it stands and as the write should leave it. */
+/** The changes of one step, with the resource before and after them. */
 export interface Edit<R extends Resource = Resource, Native = unknown> extends Write {
-  /** Absent when it does not exist. In a review that includes what an earlier step will create. */
+  /** Absent if the resource does not exist. In a preview it is also absent if an earlier step will create it. */
   readonly live?: Live<R, Native>;
-  /** The live resource with the changes made. Absent when they delete it. */
+  /** The live resource with the changes made. Absent if they delete it. */
   readonly target?: R;
-  /** As the review found it. */
+  /** The state of the step's approval request, as the preview found it. */
   readonly approval?: Approval;
 }
 
+/** Why requests are being built. A preview may name things that an earlier step has yet to create. A write may not. */
+export type Purpose = 'preview' | 'write';
+
 export interface WriteContext {
-  /** For the vendor's audit log. It ends with a mark that is this write's alone. */
+  /** The comment for the vendor's audit log. It ends with a mark by which a later run can recognise this write. */
   readonly comment: string;
   /**
-   * Whether this is a first try. If so, a write that had to wait for the rate limit before its first request throws
-   * a `VendorError` whose fate is `stale`, since the look that it rests on has aged.
+   * If the rate limit delays this write, throw a `stale` error instead of sending it, so that the runner reads the
+   * resource again. Set on the first two tries.
    */
   readonly abortIfDelayed: boolean;
 }
 
+/** The context for the later requests of a write. Once one request is stored, a delay must not abort the rest. */
+export function followUp(context: WriteContext): WriteContext {
+  return { ...context, abortIfDelayed: false };
+}
+
+/** How a write ended, unless it failed. */
 export type Written<R extends Resource = Resource, Native = unknown> =
-  /** `live` is the vendor's reply, never an echo of the target. It is absent after a deletion. */
+  /** `live` comes from the vendor, and is never a copy of the target. It is absent after a deletion. */
   | { readonly status: 'applied'; readonly live?: Live<R, Native>; readonly detail?: Sentence }
   | {
       readonly status: 'pending-approval';
@@ -77,55 +87,57 @@ export type Written<R extends Resource = Resource, Native = unknown> =
       readonly link?: string;
       readonly detail?: Sentence;
     }
-  /** Left out for a reason that needs a person and is no failure, such as a declined request. */
+  /** Nothing was written and nothing failed, but a person has to act, as when an approval request was declined. */
   | { readonly status: 'skipped'; readonly requestId?: string; readonly link?: string; readonly detail: Sentence };
 
+/** The requests that a write would send. */
 export interface Preview {
   readonly requests: readonly VendorRequest[];
-  /** Why the vendor would reject it, or would quietly do something else. */
+  /** Why the write must not be sent: the vendor would reject it, or would quietly do something else. */
   readonly refusal?: Sentence;
   readonly approval?: Approval;
   readonly notes?: readonly Note[];
 }
 
-/** Reads and writes one kind of resource. A failed read throws: it is never an absence. */
+/** Reads and writes one kind. A read that fails throws, so that a failure is never taken for a missing resource. */
 export interface Adapter<R extends Resource = Resource, Native = unknown> {
-  /** All of them, archived ones too, with at least these environments. */
+  /** Every resource of the kind, archived ones too, each with at least these environments. */
   list(environments: readonly string[]): Promise<Live<R, Native>[]>;
-  /** Those that exist among `keys`, read afresh with at least these environments. */
+  /** Those of `keys` that exist, read afresh, each with at least these environments. */
   get(keys: readonly string[], environments: readonly string[]): Promise<Live<R, Native>[]>;
-  /** What writing it would take. It only reads, and as little as it can. */
+  /** What `write` would send. It writes nothing, and reads as little as it can. */
   preview(edit: Edit<R, Native>): Promise<Preview>;
-  /** Sends the least that turns `live` into `target`, and nothing if they agree. Throws a `VendorError`. */
+  /** Sends the fewest requests that turn `live` into `target`, and none if they agree. Throws a `VendorError`. */
   write(edit: Edit<R, Native>, context: WriteContext): Promise<Written<R, Native>>;
-  /** For a kind that is created in batches: a result for each edit, in order. */
+  /** Creates many at once, for a kind that the vendor takes in batches. Gives a result for each edit, in order. */
   createMany?(edits: readonly Edit<R, Native>[], context: WriteContext): Promise<(Written<R, Native> | Error)[]>;
-  /** The resources that use it, if the vendor can say so cheaply. */
+  /** The resources that use this one. Undefined if the vendor cannot say so cheaply. */
   dependants?(key: string, environment: string): Promise<Address[] | undefined>;
 }
 
+/** What a plan is about, so that the vendor's pending changes can be compared with it. */
 export interface PendingQuery {
   readonly edits: readonly Edit[];
   readonly drifted: readonly { readonly address: Address; readonly live?: Live }[];
-  /** Whether the plan speaks for an address, so that no edit there means that none is wanted. */
+  /** Whether an address is in the plan's scope. If it is and has no edit, the files want no change there. */
   readonly covers: (address: Address) => boolean;
 }
 
 /** A connection to one project. */
 export interface Provider {
-  /** All of the project's. The first request of a run: it explains a bad token, project or host in one sentence. */
+  /** All of the project's environments. A run asks this first, so its error explains a bad token, project or host. */
   environments(): Promise<Environment[]>;
   adapter(kind: string): Adapter;
-  /** Newest first. Undefined when the vendor will not say, or cannot say all. */
+  /** The changes to an address since a time, newest first. Undefined if the vendor withholds them, or some of them. */
   history(address: Address, since: number): Promise<HistoryEntry[] | undefined>;
-  /** By address of the resource, in one request. Undefined when the vendor does not know. */
+  /** When SDKs last asked for each flag, by its address. Undefined if the vendor does not know. */
   usage(environment: string): Promise<Map<Address, Usage> | undefined>;
-  /** What is pending at the vendor around a plan: schedules to mention, and requests of ours to take back. */
+  /** Notes on what is scheduled at the vendor, and our approval requests that the files no longer ask for. */
   pendingChanges(
     query: PendingQuery,
   ): Promise<{ readonly notes: readonly Note[]; readonly withdrawals: readonly Withdrawal[] }>;
   withdraw(withdrawal: Withdrawal): Promise<void>;
-  /** The vendor's time, from the last reply's `Date` header. Expiries follow this clock and not ours. */
+  /** The vendor's time, from the `Date` headers of its replies. Expiries follow this clock and not ours. */
   now(): number;
   close(): Promise<void>;
 }

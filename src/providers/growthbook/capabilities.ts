@@ -7,7 +7,7 @@ import { clauses, differingPrerequisites, type Finder, hashesNested, items, oper
 /** `refused` is an error. The other two are warnings: a `file-only` field is never sent, and never compared. */
 export type Support = 'refused' | 'file-only' | 'differs';
 
-export interface Capability {
+export interface Limitation {
   /** As the files spell it. */
   readonly subject: string;
   readonly support: Support;
@@ -26,7 +26,7 @@ export const CANNOT_CREATE = {
 
 const TARGETED = ['flag', 'segment'];
 
-export const CAPABILITIES: readonly Capability[] = [
+export const CAPABILITIES: readonly Limitation[] = [
   {
     subject: '`kind: AIConfig`, `ModelConfig`, `AITool`',
     support: 'refused',

@@ -3,13 +3,13 @@ import { canonical, groupBy } from '../../model/json.ts';
 import type { Diagnostic } from '../../model/problems.ts';
 import type { Declared } from '../../model/resource.ts';
 import { counted } from '../../model/sentence.ts';
-import { CAPABILITIES, type Capability, type Support } from './capabilities.ts';
+import { CAPABILITIES, type Limitation, type Support } from './capabilities.ts';
 
-/** A warning that applies to every file would bury the plan. A field that stays in the file needs no second look. */
+/** How many places to report for one limitation. A warning for every file would bury the plan. */
 const MOST_PLACES: Readonly<Record<Support, number>> = { refused: Infinity, differs: 5, 'file-only': 1 };
 
 function diagnosticsFor(
-  { subject, support, fact, wayOut, kinds, find }: Capability,
+  { subject, support, fact, wayOut, kinds, find }: Limitation,
   declared: readonly Declared[],
 ): Diagnostic[] {
   const found = declared

@@ -13,12 +13,12 @@ import { readList, refusedWith, wantsApproval } from './api.ts';
 import type { FeatureRevision, Gated, GroupRevision } from './native.ts';
 import type { Session } from './session.ts';
 
-export type Revision = FeatureRevision | GroupRevision;
+export type Draft = FeatureRevision | GroupRevision;
 
 /** An edit to a draft. `added` holds the ids that the server gave to the rules added before it. */
 export type DraftEdit = (draft: Path, added: readonly string[]) => Request;
 
-export interface Proposal<R extends Revision = Revision> {
+export interface Proposal<R extends Draft = Draft> {
   readonly of: 'feature' | 'group';
   readonly id: string;
   /** A resource has at most one request of ours for each phase. */
@@ -38,10 +38,10 @@ export interface OwnDraft {
   readonly id: string;
   readonly phase: string;
   readonly digest: string;
-  readonly revision: Revision;
+  readonly revision: Draft;
 }
 
-export type Outcome = ({ readonly status: 'applied' } & Gated) | Exclude<Written, { status: 'applied' }>;
+export type DraftOutcome = ({ readonly status: 'applied' } & Gated) | Exclude<Written, { status: 'applied' }>;
 
 const CLOUD = { api: 'https://api.growthbook.io', app: 'https://app.growthbook.io' };
 const MARK = /\[flagplan ([a-z-]+) ([0-9a-f]{12})\]$/;
@@ -59,7 +59,7 @@ function collectionOf({ of, id }: Pick<Proposal, 'of' | 'id'>): Path {
   return of === 'feature' ? path`/api/v2/features/${id}/revisions` : path`/api/v1/saved-groups-revisions/${id}`;
 }
 
-function ownAmong(revisions: readonly Revision[]): OwnDraft[] {
+function ownAmong(revisions: readonly Draft[]): OwnDraft[] {
   return revisions.flatMap((revision): OwnDraft[] => {
     const isFeature = 'featureId' in revision;
     const [, phase, digest] = MARK.exec((isFeature ? revision.comment : revision.title) ?? '') ?? [];
@@ -68,7 +68,7 @@ function ownAmong(revisions: readonly Revision[]): OwnDraft[] {
   });
 }
 
-/** The requests of a draft, in order. Only a feature's routes take a comment after the first. */
+/** The requests that open a draft, send it for review and publish it. A group's last two take no comment. */
 function routesOf(proposal: Proposal, comment: string, bypassApproval: boolean): Routes {
   const mark = `[flagplan ${proposal.phase} ${digestOf(proposal)}]`;
   const marked = `${comment} ${mark}`;
@@ -101,7 +101,7 @@ export function requestIdOf({ of, id, revision }: Pick<OwnDraft, 'of' | 'id' | '
 
 export class Drafts {
   readonly #session: Session;
-  /** Ours across the organisation, as the plan found them. They are looked for only where reviews are on. */
+  /** Our open drafts in the whole organisation, read once. None are read where reviews are off. */
   readonly all = once(async () => {
     const { features, groups } = await this.#session.reviewRules();
     const lists = await Promise.all([
@@ -132,7 +132,7 @@ export class Drafts {
     };
   }
 
-  /** What writing it would send, as far as its approval lets it get. */
+  /** The requests that `submit` would send, given the state of the proposal's approval. */
   requests(proposal: Proposal, approval: Approval | undefined): Request[] {
     const routes = routesOf(proposal, '<commit>', this.#session.connection.approvals.bypass);
     const at = (version = '<version>'): Path => path`${collectionOf(proposal)}/${version}`;
@@ -144,7 +144,7 @@ export class Drafts {
   }
 
   /** Publishes the proposal or, if it needs a review that it has not had, leaves one request for it and no other. */
-  async submit(proposal: Proposal, needsReview: boolean, context: WriteContext): Promise<Outcome> {
+  async submit(proposal: Proposal, needsReview: boolean, context: WriteContext): Promise<DraftOutcome> {
     const drafts = this.#rivals(await this.#read(proposal.of, collectionOf(proposal)), proposal);
     const current = drafts.find((draft) => this.#statusOf(draft, proposal) !== 'outdated');
     for (const draft of drafts) if (draft !== current) await this.discard(draft, draft.revision.version);
@@ -191,17 +191,17 @@ export class Drafts {
     }
   }
 
-  async #file(proposal: Proposal, needsReview: boolean, context: WriteContext): Promise<Outcome> {
+  async #file(proposal: Proposal, needsReview: boolean, context: WriteContext): Promise<DraftOutcome> {
     const { http, connection } = this.#session;
     const routes = routesOf(proposal, context.comment, connection.approvals.bypass);
-    const { revision } = await http.write<{ revision: Revision }>(routes.open, context);
+    const { revision } = await http.write<{ revision: Draft }>(routes.open, context);
     const draft = path`${collectionOf(proposal)}/${String(revision.version)}`;
     try {
       if (!proposal.isBase(revision)) throw stale();
       const known = new Set('rules' in revision ? revision.rules.map(({ id }) => id) : []);
       let added: string[] = [];
       for (const edit of proposal.edits) {
-        const edited = (await http.write<{ revision: Revision }>(edit(draft, added))).revision;
+        const edited = (await http.write<{ revision: Draft }>(edit(draft, added))).revision;
         if ('rules' in edited) added = edited.rules.map(({ id }) => id).filter((id) => !known.has(id));
       }
       const published = needsReview ? undefined : await this.#publish(routes, draft, revision);
@@ -216,7 +216,7 @@ export class Drafts {
   }
 
   /** Undefined if GrowthBook wants a review first. */
-  async #publish(routes: Routes, draft: Path, revision: Revision): Promise<Gated | undefined> {
+  async #publish(routes: Routes, draft: Path, revision: Draft): Promise<Gated | undefined> {
     const { http } = this.#session;
     if ('baseVersion' in revision) {
       // Publishing would merge with a change made meanwhile, which nobody has planned against.
@@ -229,7 +229,7 @@ export class Drafts {
     });
   }
 
-  #waiting(draft: Pick<OwnDraft, 'of' | 'id' | 'revision'>): Outcome {
+  #waiting(draft: Pick<OwnDraft, 'of' | 'id' | 'revision'>): DraftOutcome {
     const what = plain(draft.of === 'feature' ? 'feature' : 'saved group');
     const detail = say`Draft ${draft.revision.version} of the ${what} is in review.`;
     return { status: 'pending-approval', requestId: requestIdOf(draft), link: this.linkTo(draft), detail };
@@ -246,7 +246,7 @@ export class Drafts {
   async #read(of: Proposal['of'], from: Path): Promise<OwnDraft[]> {
     const query = { status: of === 'feature' ? 'all-drafts' : 'open' };
     return ownAmong(
-      await readList<Revision & { id: string }>(
+      await readList<Draft & { id: string }>(
         this.#session.http,
         { path: from, name: 'revisions', query },
         ({ id }) => id,

@@ -12,7 +12,7 @@ const NO_COMMENT = 'Created via REST API';
 
 type Find = (version: number) => FeatureRevision | undefined;
 
-/** A revision need not repeat the environments that it leaves alone. */
+/** Whether an environment is on in a revision. One that leaves it alone need not say, so its base is asked. */
 function enabledAt(revision: FeatureRevision | undefined, environment: string, find: Find): boolean | undefined {
   if (!revision) return undefined;
   const base = revision.baseVersion === revision.version ? undefined : find(revision.baseVersion);
@@ -57,7 +57,7 @@ function entriesOf(
   let mayHideToggle = false;
   for (const revision of revisions) {
     const { version, comment, publishedBy, createdBy } = revision;
-    // A creation takes no comment, so one through the API passes for ours unless nothing else can explain a difference.
+    // A creation takes no comment, so one by an API key may be ours. It is reported only if it is the only revision.
     if (version === 1 && createdBy?.type === 'api_key' && revisions.length > 1) continue;
     // A revision is dated by its opening. It was published before the first that builds on it was opened.
     const earliest = Date.parse(revision.date);

@@ -10,7 +10,7 @@ import { outlineOf, ownerOf } from './flags/outline.ts';
 import type { NativeFlag } from './flags/read.ts';
 import type { Feature, FeatureRule, SavedGroup } from './native.ts';
 import { listValues, membershipCondition, membershipKey, storedMembership } from './segments/content.ts';
-import { Directory, futureId, isFutureId } from './segments/directory.ts';
+import { GroupDirectory, futureId, isFutureId } from './segments/directory.ts';
 import { parseJson, readValue } from './values.ts';
 
 export { sdkAttributes } from './conditions/attributes.ts';
@@ -37,7 +37,8 @@ export function sdkPayload(
     .map(({ native }) => native as Partial<NativeFlag>);
   const existing = new Map(natives.flatMap(({ feature }) => (feature ? [[feature.id, feature] as const] : [])));
   const known =
-    natives[0]?.directory ?? new Directory([], { project: '', environments: [environment], attributes: new Map() }, []);
+    natives[0]?.directory ??
+    new GroupDirectory([], { project: '', environments: [environment], attributes: new Map() }, []);
   const groups = groupsFor(
     state.filter((each): each is Segment => each.kind === 'segment'),
     known,
@@ -61,7 +62,7 @@ export function sdkPayload(
 
 type Groups = ReadonlyMap<string, SavedGroup>;
 
-function groupsFor(segments: readonly Segment[], known: Directory, environment: string): Groups {
+function groupsFor(segments: readonly Segment[], known: GroupDirectory, environment: string): Groups {
   const groups = new Map(known.groups);
   for (const { key, environments } of segments) {
     const [desired, group] = [own(environments, environment), known.segmentsIn(environment).get(key)?.group];
@@ -116,7 +117,7 @@ function isInForce({ enabled, scheduleRules }: FeatureRule, now: number): boolea
 function definitionOf(
   feature: Feature,
   environment: string,
-  { known, groups, now }: { readonly known: Directory; readonly groups: Groups; readonly now: number },
+  { known, groups, now }: { readonly known: GroupDirectory; readonly groups: Groups; readonly now: number },
 ): JsonObject {
   const outline = outlineOf(feature, environment, known.names(environment));
   const labelled = [

@@ -6,7 +6,7 @@ import type { PendingQuery } from '../provider.ts';
 import { type Drafts, type OwnDraft, requestIdOf } from './drafts.ts';
 import type { Session } from './session.ts';
 
-/** Undefined for a draft of something that the plan does not speak for in full. */
+/** The address that a draft is about. Undefined unless the plan's scope covers all of it. */
 async function addressOfDraft(
   session: Session,
   { of, id }: OwnDraft,

@@ -3,7 +3,7 @@ import { own } from '../../model/json.ts';
 import { FlagplanError } from '../../model/problems.ts';
 import { isNamedLikeProduction } from '../../model/resource.ts';
 import type { Adapter, Connection, Provider } from '../provider.ts';
-import { unlessForbidden } from './api.ts';
+import { ifPermitted } from './api.ts';
 import { Drafts } from './drafts.ts';
 import { FlagAdapter } from './flags/adapter.ts';
 import { FeatureWriter } from './flags/writer.ts';
@@ -40,7 +40,8 @@ export function connect(connection: Connection): Provider {
     },
     async history(address, since) {
       const { kind, key, environment } = parseAddress(address);
-      return own(HISTORIES, kind)?.(session, key, environment, since).catch(unlessForbidden(undefined));
+      const read = own(HISTORIES, kind);
+      return read && ifPermitted(read(session, key, environment, since));
     },
     // SDKs evaluate flags by themselves, and the API does not say which ones they asked for.
     usage: () => Promise.resolve(undefined),

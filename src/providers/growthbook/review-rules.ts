@@ -1,13 +1,13 @@
 // Which writes the organisation wants reviewed. This has to be worked out beforehand, because an admin key is not
 // stopped: it passes the review without being asked to.
 import { type HttpClient, path } from '../http/index.ts';
-import { unlessForbidden } from './api.ts';
+import { ifPermitted } from './api.ts';
 
-interface Scoped {
+interface ForProjects {
   readonly projects?: readonly string[];
 }
 
-interface FeatureReviews extends Scoped {
+interface FeatureReviews extends ForProjects {
   readonly requireReviewOn?: boolean;
   /** Empty for all. */
   readonly environments?: readonly string[];
@@ -15,7 +15,7 @@ interface FeatureReviews extends Scoped {
   readonly featureRequireMetadataReview?: boolean;
 }
 
-interface GroupReviews extends Scoped {
+interface GroupReviews extends ForProjects {
   readonly required?: boolean;
   readonly requireMetadataReview?: boolean;
 }
@@ -42,7 +42,7 @@ export interface Reach {
 }
 
 /** A rule for the project overrides the organisation's, and takes from it what it leaves unset. */
-function inForce<T extends Scoped>(rules: readonly T[], project: string): T[] {
+function inForce<T extends ForProjects>(rules: readonly T[], project: string): T[] {
   const general = rules.filter(({ projects }) => !projects?.length);
   const specific = rules.filter(({ projects }) => projects?.includes(project));
   return specific.length > 0 ? specific.map((rule) => ({ ...general[0], ...rule })) : general;
@@ -50,7 +50,7 @@ function inForce<T extends Scoped>(rules: readonly T[], project: string): T[] {
 
 export async function readReviewRules(http: HttpClient, project: string): Promise<ReviewRules> {
   // A key that may not read the settings cannot pass a review either, so the write itself will tell.
-  const reply = await http.get<{ settings?: Settings }>(path`/api/v1/settings`).catch(unlessForbidden(undefined));
+  const reply = await ifPermitted(http.get<{ settings?: Settings }>(path`/api/v1/settings`));
   const { requireReviews = [], approvalFlows } = reply?.settings ?? {};
   const features = typeof requireReviews === 'boolean' ? [{ requireReviewOn: requireReviews }] : requireReviews;
   return {

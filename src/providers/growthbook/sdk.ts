@@ -3,9 +3,9 @@
 import { type FeatureResult, type FeatureRule, GrowthBookClient } from '@growthbook/growthbook';
 import { canonical, isList, isObject, type Json, type JsonObject, mapValues, own } from '../../model/json.ts';
 import { say, type Sentence } from '../../model/sentence.ts';
+import { Refusal } from '../errors.ts';
 import { NOBODY } from './conditions/compile.ts';
 import { sdkAttributes, type SdkPayload, sdkPayload } from './payload.ts';
-import { Refusal } from './refusal.ts';
 import type { BucketChooser } from '../../evaluate/buckets.ts';
 import { compiled } from '../../evaluate/patterns.ts';
 import { isArchived } from '../../evaluate/state.ts';

@@ -5,19 +5,17 @@ import type { Segment } from '../../kinds/segment/index.ts';
 import { VendorError } from '../errors.ts';
 import { type HttpClient, path } from '../http/index.ts';
 import type { Connection } from '../provider.ts';
-import { GrowthBookHttp, readList, refusedWith, unlessForbidden } from './api.ts';
+import { ifPermitted, MOST_SINGLE_READS, readList, refusedWith } from './api.ts';
+import { GrowthBookHttp } from './client.ts';
 import type { Feature, SavedGroup } from './native.ts';
 import { readPeople } from './people/members.ts';
 import { type Project, readProject } from './project.ts';
 import { readReviewRules, type ReviewRules } from './review-rules.ts';
 import type { AttributeTypes } from './segments/content.ts';
-import { Directory } from './segments/directory.ts';
+import { GroupDirectory } from './segments/directory.ts';
 
 /** A rule that names a deleted group matches everyone, so a write does not trust a list of groups older than this. */
 const GROUPS_FRESH_MS = 30_000;
-
-/** For more keys than this, the pages of a whole list are likely to be fewer requests. */
-export const MOST_SINGLE_READS = 5;
 
 /** What one run knows of the organisation. With 60 requests a minute to spend, little is asked for twice. */
 export class Session {
@@ -28,8 +26,8 @@ export class Session {
     readReviewRules(this.http, (await this.project()).id),
   );
   /** The members, for putting a name to a change. None if the key may not list them. */
-  readonly authors = once(() => readPeople(this.http).catch(unlessForbidden([])));
-  /** The keys of the organisation's features, less the archived ones. */
+  readonly authors = once(async () => (await ifPermitted(readPeople(this.http))) ?? []);
+  /** The keys of the organisation's features, without the archived ones. */
   readonly keysInUse = once(async () => new Set(await this.http.get<string[]>(path`/api/v2/feature-keys`)));
   /** The features outside the project, which can depend on those in it. */
   readonly foreignFeatures = once(() => this.#readForeignFeatures());
@@ -38,7 +36,7 @@ export class Session {
   /** As last seen, whatever their project. */
   readonly #features = new Map<string, Feature>();
   #listing: Promise<Feature[]> | undefined;
-  #groups: { readonly readAt: number; readonly directory: Promise<Directory> } | undefined;
+  #groups: { readonly readAt: number; readonly directory: Promise<GroupDirectory> } | undefined;
 
   constructor(connection: Connection) {
     this.connection = connection;
@@ -84,7 +82,7 @@ export class Session {
     return feature;
   }
 
-  directory(freshness: 'any' | 'recent' | 'now' = 'any'): Promise<Directory> {
+  directory(freshness: 'any' | 'recent' | 'now' = 'any'): Promise<GroupDirectory> {
     const age = Date.now() - (this.#groups?.readAt ?? 0);
     if (!this.#groups || freshness === 'now' || (freshness === 'recent' && age > GROUPS_FRESH_MS)) {
       const groups = { readAt: Date.now(), directory: this.#readDirectory() };
@@ -95,7 +93,7 @@ export class Session {
     return this.#groups.directory;
   }
 
-  /** After a write to them. */
+  /** Call after writing a saved group, so that the next `directory` reads them again. */
   forgetGroups(): void {
     this.#groups = undefined;
   }
@@ -125,11 +123,11 @@ export class Session {
   async #readAttributes(): Promise<AttributeTypes> {
     type Attribute = { readonly property: string; readonly datatype: string; readonly archived?: boolean };
     const { attributes } = await this.http.get<{ attributes?: Attribute[] }>(path`/api/v1/attributes`);
-    if (!attributes) throw new VendorError('GrowthBook answered with no attributes.', { failure: 'refused' });
+    if (!attributes) throw new VendorError('GrowthBook answered with no attributes.');
     return new Map(attributes.map(({ property, datatype }) => [property, datatype]));
   }
 
-  async #readDirectory(): Promise<Directory> {
+  async #readDirectory(): Promise<GroupDirectory> {
     const { id, allEnvironments } = await this.project();
     const [groups, attributes, hints] = await Promise.all([
       readList<SavedGroup>(this.http, { path: path`/api/v1/saved-groups`, name: 'savedGroups' }, (group) => group.id),
@@ -137,6 +135,6 @@ export class Session {
       this.connection.hints,
     ]);
     const segments = hints.filter((hint): hint is Segment => hint.kind === 'segment');
-    return new Directory(groups, { project: id, environments: allEnvironments, attributes }, segments);
+    return new GroupDirectory(groups, { project: id, environments: allEnvironments, attributes }, segments);
   }
 }

@@ -3,8 +3,8 @@ import { valueType } from '../../kinds/flag/index.ts';
 import { valueOfRef } from '../../kinds/flag/variations.ts';
 import { plain, say } from '../../model/sentence.ts';
 import type { VariationRef } from '../../kinds/targeting/types.ts';
+import { Refusal } from '../errors.ts';
 import type { ValueType } from './native.ts';
-import { Refusal } from './refusal.ts';
 
 export function parseJson(text: string): Json | undefined {
   try {

@@ -1,15 +1,15 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import pLimit from 'p-limit';
 import { isObject } from '../../model/json.ts';
 import { FlagplanError } from '../../model/problems.ts';
-import { type FailureKind, VendorError } from '../errors.ts';
+import { type FailureKind, unlessStatus, VendorError } from '../errors.ts';
 import type { Connection } from '../provider.ts';
 import { VendorClock } from './clock.ts';
 import { type RateLimit, Pacer } from './pacer.ts';
 import { targetOf } from './path.ts';
 import type { Dialect, Headers, Path, Query, Request } from './types.ts';
-import { type Reply, type Silence, Wire } from './wire.ts';
+import { type Reply, type NoReply, Transport } from './transport.ts';
+import pLimit from 'p-limit';
 
 export type HttpOptions = Pick<Connection, 'origin' | 'token' | 'access' | 'signal' | 'timeoutMs' | 'onWait'>;
 
@@ -25,13 +25,13 @@ const LONGEST_MESSAGE = 500;
 const SHORTEST_SECRET = 8;
 const NOT_JSON = Symbol('not JSON');
 
-/** JSON over HTTP to one vendor. Every failure is a `VendorError` that says what became of the request. */
+/** JSON over HTTP to one vendor. Every failure is a `VendorError` that says whether anything may have been stored. */
 export class HttpClient {
   readonly #dialect: Dialect;
   readonly #options: HttpOptions;
   readonly #token: string;
   readonly #timeoutMs: number;
-  readonly #wire: Wire;
+  readonly #transport: Transport;
   readonly #clock = new VendorClock();
   readonly #pacer = new Pacer((milliseconds) => this.#waitForLimit(milliseconds));
   readonly #reads = pLimit(PARALLEL_READS);
@@ -48,7 +48,7 @@ export class HttpClient {
       throw new FlagplanError(`${dialect.tokenVariable} holds characters that no token has: copy the token again.`);
     }
     this.#timeoutMs = options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
-    this.#wire = new Wire(options.origin, this.#timeoutMs);
+    this.#transport = new Transport(options.origin, this.#timeoutMs);
     this.#stopped = AbortSignal.any([this.#closing.signal, ...(options.signal ? [options.signal] : [])]);
     setMaxListeners(0, this.#stopped);
   }
@@ -59,13 +59,8 @@ export class HttpClient {
   }
 
   /** Like `get`, but undefined when the vendor itself says that there is no such thing. */
-  async find<T>(path: Path, query?: Query, headers?: Headers): Promise<T | undefined> {
-    try {
-      return await this.get<T>(path, query, headers);
-    } catch (error) {
-      if (error instanceof VendorError && error.status === 404) return undefined;
-      throw error;
-    }
+  find<T>(path: Path, query?: Query, headers?: Headers): Promise<T | undefined> {
+    return unlessStatus([404], this.get<T>(path, query, headers));
   }
 
   /** Writes go one at a time, and one that may have been stored is never sent again. An empty reply is undefined. */
@@ -92,7 +87,7 @@ export class HttpClient {
 
   async close(): Promise<void> {
     this.#closing.abort();
-    await this.#wire.close();
+    await this.#transport.close();
   }
 
   async #exchange(request: Request, abortIfDelayed: boolean): Promise<unknown> {
@@ -128,9 +123,9 @@ export class HttpClient {
     }
   }
 
-  async #attempt(request: Request, target: string, abortIfDelayed: boolean, limited: number): Promise<Reply | Silence> {
+  async #attempt(request: Request, target: string, abortIfDelayed: boolean, limited: number): Promise<Reply | NoReply> {
     const turn = await this.#pacer.turn(`${request.method} ${request.path.pattern}`);
-    let allowances: RateLimit[] = [];
+    let limits: RateLimit[] = [];
     try {
       if (this.#stopped.aborted) throw interrupted();
       if (abortIfDelayed && (turn.waited || limited > 0)) {
@@ -148,34 +143,33 @@ export class HttpClient {
       // An interruption lets a write finish, so that its outcome is known.
       const stop = request.method === 'GET' ? this.#stopped : this.#closing.signal;
       const sentAt = Date.now();
-      const reply = await this.#wire.attempt({ method: request.method, path: target, headers, body }, stop);
+      const reply = await this.#transport.attempt({ method: request.method, path: target, headers, body }, stop);
       if ('status' in reply) {
         this.#clock.observe(reply.headers.date, sentAt);
-        allowances = this.#allowancesOf(reply, limited);
+        limits = this.#limitsOf(reply, limited);
       }
       return reply;
     } finally {
-      turn.end(allowances);
+      turn.end(limits);
     }
   }
 
-  #allowancesOf({ status, headers }: Reply, limited: number): RateLimit[] {
+  #limitsOf({ status, headers }: Reply, limited: number): RateLimit[] {
     const now = Date.now();
     const local = (at: number): number => now + at - this.#clock.now();
-    const allowances = this.#dialect
+    const limits = this.#dialect
       .limits(headers)
       .map(({ reset, ...limit }) => ({ ...limit, resetAt: 'at' in reset ? local(reset.at) : now + reset.inMs }))
       .filter(({ remaining, resetAt }) => Number.isFinite(remaining) && Number.isFinite(resetAt));
-    if (status !== 429 || allowances.some(({ remaining, resetAt }) => remaining <= 0 && resetAt > now))
-      return allowances;
+    if (status !== 429 || limits.some(({ remaining, resetAt }) => remaining <= 0 && resetAt > now)) return limits;
     const after = headers['retry-after'] ?? '';
     const askedFor = /^[\d.]+$/.test(after) ? now + Number(after) * 1000 : local(Date.parse(after));
     const resetAt = Math.max(askedFor || 0, now + this.#backoffMs(limited + 1));
-    return [...allowances, { scope: 'retry-after', remaining: 0, size: PARALLEL_READS, resetAt }];
+    return [...limits, { scope: 'retry-after', remaining: 0, size: PARALLEL_READS, resetAt }];
   }
 
-  /** The body, or why it is worth another try. Throws when the vendor has said no. */
-  #outcomeOf(request: Request, { status, text }: Reply): { readonly body: unknown } | Silence {
+  /** Gives the reply's body, or why the request is worth another try. Throws if the vendor has rejected it. */
+  #outcomeOf(request: Request, { status, text }: Reply): { readonly body: unknown } | NoReply {
     const body = parse(text);
     const said = isObject(body) && typeof body.message === 'string' ? this.redact(body.message) : undefined;
     const message = said?.slice(0, LONGEST_MESSAGE).replace(/[.\s]+$/, '') || `HTTP ${status}`;
@@ -256,7 +250,7 @@ function nameOf({ method, path }: Request): string {
 }
 
 function interrupted(): VendorError {
-  return new VendorError('The run was interrupted.', { failure: 'refused' });
+  return new VendorError('The run was interrupted.');
 }
 
 function parse(text: string): unknown {

@@ -6,16 +6,17 @@ export interface RateLimit {
   readonly resetAt: number;
 }
 
+/** One request's permission to go. */
 export interface Turn {
   /** Whether it had to wait for a limit to reset. */
   readonly waited: boolean;
-  /** Ends the turn, with what its reply said. */
+  /** Ends the turn, with the limits that its reply reported. */
   end(limits: readonly RateLimit[]): void;
 }
 
-interface Flight {
+interface PendingRequest {
   readonly route: string;
-  readonly landed: Promise<void>;
+  readonly answered: Promise<void>;
 }
 
 interface Bucket extends RateLimit {
@@ -26,7 +27,7 @@ interface Bucket extends RateLimit {
 /** Lets a request go as soon as the rate limits have room for it, counting those that are under way. */
 export class Pacer {
   readonly #buckets = new Map<string, Bucket>();
-  readonly #flights = new Set<Flight>();
+  readonly #pending = new Set<PendingRequest>();
   readonly #wait: (milliseconds: number) => Promise<void>;
 
   constructor(wait: (milliseconds: number) => Promise<void>) {
@@ -36,44 +37,44 @@ export class Pacer {
   async turn(route: string): Promise<Turn> {
     let waited = false;
     for (let full = this.#fullBucket(route); full; full = this.#fullBucket(route)) {
-      const flights = this.#flightsIn(full);
-      if (flights.length > 0) {
-        await Promise.race(flights.map(({ landed }) => landed));
+      const pending = this.#pendingIn(full);
+      if (pending.length > 0) {
+        await Promise.race(pending.map(({ answered }) => answered));
       } else {
         waited = true;
         await this.#wait(Math.max(1, full.resetAt - Date.now()));
       }
     }
-    return { waited, end: this.#takeOff(route) };
+    return { waited, end: this.#start(route) };
   }
 
-  #takeOff(route: string): Turn['end'] {
+  #start(route: string): Turn['end'] {
     const known = new Set(this.#buckets.values());
-    let land = (): void => undefined;
-    const flight = { route, landed: new Promise<void>((resolve) => (land = resolve)) };
-    this.#flights.add(flight);
+    let markAnswered = (): void => undefined;
+    const request = { route, answered: new Promise<void>((resolve) => (markAnswered = resolve)) };
+    this.#pending.add(request);
     return (limits) => {
       for (const limit of limits) {
         const own = limit.scope === 'route';
         const name = own ? route : limit.scope;
         const last = this.#buckets.get(name);
-        // Replies overtake each other, so one that arrived meanwhile may know better.
+        // Replies arrive out of order. If one that came meanwhile reported less room, it is the newer figure.
         const overtaken = last && !known.has(last) && last.resetAt > Date.now() && last.remaining < limit.remaining;
         if (!overtaken) this.#buckets.set(name, { ...limit, route: own ? route : undefined });
       }
-      this.#flights.delete(flight);
-      land();
+      this.#pending.delete(request);
+      markAnswered();
     };
   }
 
   #fullBucket(route: string): Bucket | undefined {
     return [...this.#buckets.values()].find((bucket) => {
       const room = bucket.resetAt > Date.now() ? bucket.remaining : Math.max(1, bucket.size ?? bucket.remaining);
-      return (bucket.route ?? route) === route && this.#flightsIn(bucket).length >= room;
+      return (bucket.route ?? route) === route && this.#pendingIn(bucket).length >= room;
     });
   }
 
-  #flightsIn(bucket: Bucket): Flight[] {
-    return [...this.#flights].filter(({ route }) => (bucket.route ?? route) === route);
+  #pendingIn(bucket: Bucket): PendingRequest[] {
+    return [...this.#pending].filter(({ route }) => (bucket.route ?? route) === route);
   }
 }

@@ -41,7 +41,7 @@ export async function readPages<T>({ size, read, keyOf, onProgress }: Paging<T>)
     // After a short page the offsets that follow have skipped something.
     last = pages.find(({ items }) => items.length < stride) ?? pages.at(-1) ?? last;
     if (found.size === known && last.items.length >= size) {
-      throw new VendorError('The vendor answers every page of a list with the same items.', { failure: 'refused' });
+      throw new VendorError('The vendor answers every page of a list with the same items.');
     }
   }
 }

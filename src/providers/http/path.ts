@@ -10,7 +10,7 @@ export function path(literals: TemplateStringsArray, ...parts: (string | Path)[]
 }
 
 function segment(text: string): string {
-  // No escape keeps these from naming another route.
+  // An empty key, "." and ".." would name another route, however they were escaped.
   if (/^\.{0,2}$/.test(text)) throw new FlagplanError(`"${text}" cannot be a key.`);
   return encodeURIComponent(text);
 }

@@ -3,10 +3,10 @@ import type { FailureKind } from '../errors.ts';
 
 export type Headers = Readonly<Record<string, string | undefined>>;
 
-/** A list repeats its parameter. */
+/** A value that is a list is sent by repeating the parameter. */
 export type Query = Readonly<Record<string, string | number | boolean | readonly string[] | undefined>>;
 
-/** A path with its pattern, which is what a vendor counts requests by. Made with the `path` tag. */
+/** A path and its pattern, such as `/roles/*`, by which rate limits are counted. Made with the `path` tag. */
 export interface Path {
   readonly text: string;
   readonly pattern: string;
@@ -22,7 +22,7 @@ export interface Request {
 }
 
 /** What a reply says is left of one rate limit. */
-export interface Limit {
+export interface ReportedLimit {
   /** `route` is counted for each verb and path pattern. Any other name is shared by all requests. */
   readonly scope: string;
   readonly remaining: number;
@@ -46,9 +46,9 @@ export interface Dialect {
   readonly title: string;
   readonly tokenVariable: string;
   headers(token: string): Headers;
-  /** On a 429, `Retry-After` is followed unless one of these is used up. */
-  limits(headers: Headers): Limit[];
-  /** Words or a fate of the vendor's own. By default it is `refused`, and a 401 or 403 points to the token. */
+  /** The rate limits that a reply reports. On a 429, `Retry-After` is followed only if none of them is used up. */
+  limits(headers: Headers): ReportedLimit[];
+  /** Overrides a rejection's message or failure kind. By default it is `refused`, and a 401 or 403 blames the token. */
   explain?(rejection: Rejection): { readonly message?: string; readonly failure?: FailureKind } | undefined;
   /** Matches the vendor's other secrets, such as SDK keys, so that no error shows them. Needs the `g` flag. */
   readonly secrets?: RegExp;

@@ -33,7 +33,7 @@ export function readList<T>(http: HttpClient, route: Path, { query, sparse, ...p
   });
 }
 
-/** A reply of another shape must not pass for an empty list. */
+/** The items of a list's reply. A reply of another shape throws, so that it is not taken for an empty list. */
 export function itemsOf<T>(reply: unknown, route: Path): T[] {
   if (isObject(reply) && (Array.isArray(reply.items) || reply.items === null || reply.totalCount === 0)) {
     return (reply.items ?? []) as T[];
@@ -42,12 +42,10 @@ export function itemsOf<T>(reply: unknown, route: Path): T[] {
 }
 
 export function unexpectedReply(route: Path): VendorError {
-  return new VendorError(`The reply to GET ${route.text} is not LaunchDarkly's: check FLAGPLAN_BASE_URL.`, {
-    failure: 'refused',
-  });
+  return new VendorError(`The reply to GET ${route.text} is not LaunchDarkly's: check FLAGPLAN_BASE_URL.`);
 }
 
-/** LaunchDarkly's versions start at 1. */
+/** LaunchDarkly's versions start at 1, which therefore means "not edited since creation" and is left out. */
 export function revision(version: number | undefined, modifiedAt?: number): Revision {
   return { version: version !== undefined && version > 1 ? String(version) : undefined, modifiedAt };
 }

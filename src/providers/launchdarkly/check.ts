@@ -10,7 +10,7 @@ const CHARACTERS = 'letters, digits, ".", "_" and "-"';
 /** For the custom properties of a flag, the values of one, and the characters of each string in it. */
 const PROPERTY_LIMIT = 64;
 
-interface Fault extends FieldPath {
+interface FieldError extends FieldPath {
   readonly message: string;
   readonly hint: string;
 }
@@ -24,8 +24,8 @@ export function checkDeclared(declared: readonly Declared[]): Diagnostic[] {
     const first = spellings.get(`${kind}/${key.toLowerCase()}`)?.[0];
     const faults = [
       ...(first ? [...keyFaults(key, first), ...tagFaults(fields), ...propertyFaults(fields)] : []),
-      ...Object.entries(environments).flatMap(([environment, scoped]) =>
-        [...tagFaults(scoped), ...growthBookFaults(scoped)].map((fault) => ({ ...fault, environment })),
+      ...Object.entries(environments).flatMap(([environment, values]) =>
+        [...tagFaults(values), ...growthBookFaults(values)].map((fault) => ({ ...fault, environment })),
       ),
     ];
     return faults.map(({ message, hint, ...path }): Diagnostic => {
@@ -36,7 +36,7 @@ export function checkDeclared(declared: readonly Declared[]): Diagnostic[] {
   return [...groupBy(diagnostics, (each) => JSON.stringify(each)).values()].map(([first]) => first);
 }
 
-function keyFaults(key: string, first: Declared): Fault[] {
+function keyFaults(key: string, first: Declared): FieldError[] {
   if (!KEY.test(key)) {
     const hint = `Use ${CHARACTERS}, and start with a letter or a digit.`;
     return [{ field: 'key', message: `LaunchDarkly does not accept the key "${key}".`, hint }];
@@ -46,7 +46,7 @@ function keyFaults(key: string, first: Declared): Fault[] {
   return [{ field: 'key', message, hint: 'LaunchDarkly may take them for one. Give one of them another key.' }];
 }
 
-function tagFaults({ tags = [] }: Pick<FlagFields, 'tags'>): Fault[] {
+function tagFaults({ tags = [] }: Pick<FlagFields, 'tags'>): FieldError[] {
   const hint = `Use up to 64 ${CHARACTERS}.`;
   return tags.flatMap((tag, index) =>
     TAG.test(tag)
@@ -55,7 +55,7 @@ function tagFaults({ tags = [] }: Pick<FlagFields, 'tags'>): Fault[] {
   );
 }
 
-function propertyFaults({ customProperties = {} }: FlagFields): Fault[] {
+function propertyFaults({ customProperties = {} }: FlagFields): FieldError[] {
   const hint = `A flag holds ${PROPERTY_LIMIT} properties of ${PROPERTY_LIMIT} values, with ${PROPERTY_LIMIT} characters in each key, name and value.`;
   return Object.entries(customProperties).flatMap(([key, property], index) => {
     if (!property) return [];
@@ -74,9 +74,9 @@ function propertyFaults({ customProperties = {} }: FlagFields): Fault[] {
   });
 }
 
-function growthBookFaults({ id, rules = [] }: SegmentFields): Fault[] {
+function growthBookFaults({ id, rules = [] }: SegmentFields): FieldError[] {
   const faults = rules.flatMap(({ when }, index) =>
-    when.flatMap((clause, position): Fault[] => {
+    when.flatMap((clause, position): FieldError[] => {
       if (!('condition' in clause)) return [];
       const hint = 'Write it with `attribute` and an operator, or with `segment`.';
       return [

@@ -1,10 +1,11 @@
 import { individualSet } from '../../kinds/targeting/fields.ts';
 import { VendorError } from '../errors.ts';
-import type { Edit, Preview, WriteContext } from '../provider.ts';
-import { reviewPatches, submitPatches, type Submitted } from './approvals/index.ts';
+import { shown } from '../preview.ts';
+import { type Edit, followUp, type Preview, type WriteContext } from '../provider.ts';
+import { previewPatches, submitPatches, type Submitted } from './approvals/index.ts';
 import { type ExpiryChange, expiryPatches, readExpiries, writeExpiries } from './expiries.ts';
-import { type Patch, requestOf, shown } from './patch.ts';
-import { followUp, type Session } from './session.ts';
+import { type Patch, requestOf } from './patch.ts';
+import type { Session } from './session.ts';
 import type { Placed } from './targeting/individuals.ts';
 
 /** All that one edit of a flag or a segment sends: its patches, and then the expiries of the targets that they list. */
@@ -13,16 +14,16 @@ export interface Delivery {
   readonly expiries?: ExpiryChange;
 }
 
-export async function reviewDelivery(session: Session, edit: Edit, { patches, expiries }: Delivery): Promise<Preview> {
-  const review = await reviewPatches(session, edit, patches);
-  if (!expiries || review.refusal || (review.approval && review.approval.status !== 'approved')) return review;
+export async function previewDelivery(session: Session, edit: Edit, { patches, expiries }: Delivery): Promise<Preview> {
+  const preview = await previewPatches(session, edit, patches);
+  if (!expiries || preview.refusal || (preview.approval && preview.approval.status !== 'approved')) return preview;
   return {
-    ...review,
-    requests: [...review.requests, ...expiryPatches(expiries).map((patch) => shown(requestOf(patch)))],
+    ...preview,
+    requests: [...preview.requests, ...expiryPatches(expiries).map((patch) => shown(requestOf(patch)))],
   };
 }
 
-/** `readListed` tells where contexts are listed now. It is for when the reply to a patch is lost. */
+/** Sends a delivery. If the reply to a patch is lost, `readListed` is asked where contexts are listed now. */
 export async function deliver<T>(
   session: Session,
   edit: Edit,
@@ -30,7 +31,7 @@ export async function deliver<T>(
   context: WriteContext,
   readListed: () => Promise<readonly Placed[]>,
 ): Promise<Submitted<T>> {
-  // Not every account has expiries, and a target that is written without its own would stay for good.
+  // Not every account has expiries. Find out first, since a target written without its expiry would stay for good.
   if (expiries && patches.length > 0 && expiryPatches(expiries).length > 0)
     await session.cache.get('expiries can be read', () => readExpiries(session, expiries));
   try {
@@ -41,7 +42,7 @@ export async function deliver<T>(
     return submitted;
   } catch (error) {
     const lost = error instanceof VendorError && error.failure === 'unknown';
-    // A target that was stored without its expiry would look like somebody else's edit.
+    // If the targets were stored, their expiries must follow, or the next plan would report them as drift.
     if (lost && expiries && expiryPatches(expiries).length > 0 && listsAll(await readListed(), expiries.target)) {
       await writeExpiries(session, expiries, followUp(context));
     }

@@ -1,7 +1,7 @@
 import type { HttpClient } from '../http/index.ts';
 import { api, readList } from './api.ts';
 
-interface Member {
+interface MemberIdentity {
   readonly _id: string;
   readonly email: string;
 }
@@ -10,7 +10,7 @@ interface Member {
 const MOST_PER_LOOKUP = 50;
 
 /** Members' ids and addresses. Only what was found is remembered, so a member invited meanwhile is seen. */
-export class Directory {
+export class MemberDirectory {
   readonly #http: HttpClient;
   readonly #ids = new Map<string, string>();
   readonly #emails = new Map<string, string>();
@@ -21,7 +21,7 @@ export class Directory {
   }
 
   /** Saves a lookup for members that some reply has shown. */
-  remember(members: readonly Member[]): void {
+  remember(members: readonly MemberIdentity[]): void {
     for (const { _id, email } of members) {
       this.#ids.set(email.toLowerCase(), _id);
       this.#emails.set(_id, email.toLowerCase());
@@ -70,7 +70,7 @@ export class Directory {
   }
 
   async #read(filter: string): Promise<void> {
-    const listing = { size: 100, query: { filter }, keyOf: ({ _id }: Member) => _id };
+    const listing = { size: 100, query: { filter }, keyOf: ({ _id }: MemberIdentity) => _id };
     this.remember(await readList(this.#http, api`/members`, listing));
   }
 }

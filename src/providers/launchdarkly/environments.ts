@@ -1,8 +1,8 @@
 import { FlagplanError } from '../../model/problems.ts';
 import { type Environment, isNamedLikeProduction } from '../../model/resource.ts';
+import { hasStatus } from '../errors.ts';
 import type { HttpClient } from '../http/index.ts';
 import { api, readList } from './api.ts';
-import { hasStatus } from './dialect.ts';
 
 export interface ApprovalSettings {
   readonly required?: boolean;

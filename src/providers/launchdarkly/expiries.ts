@@ -4,10 +4,11 @@ import { individualSet } from '../../kinds/targeting/fields.ts';
 import type { Individual } from '../../kinds/targeting/types.ts';
 import { VendorError } from '../errors.ts';
 import type { Path } from '../http/index.ts';
-import type { WriteContext } from '../provider.ts';
+import { inBatches } from '../lists.ts';
+import { followUp, type WriteContext } from '../provider.ts';
 import { itemsOf } from './api.ts';
-import { type Instruction, type Patch, type SemanticPatch } from './patch.ts';
-import { followUp, type Session } from './session.ts';
+import { type Instruction, type Patch, semantic, type SemanticPatch } from './patch.ts';
+import type { Session } from './session.ts';
 import { MOST_TARGETS_PER_REQUEST, type Placed } from './targeting/individuals.ts';
 
 interface WireExpiry {
@@ -25,7 +26,7 @@ interface WireOutcome {
 
 export interface ExpiryRoute {
   readonly path: Path;
-  /** The member that says where a context is listed. */
+  /** The property of an expiry that says where its context is listed. */
   readonly place: 'variationId' | 'targetType';
 }
 
@@ -97,24 +98,21 @@ function instructionsFor(change: ExpiryChange, current: readonly Placed[]): Inst
   ];
 }
 
-/** The expiries that are sure to be there once the targets are written: one may go with its target. */
+/** The expiries that are sure to remain once the targets are written. Removing a target may remove its expiry. */
 function surviving({ live, target }: ExpiryChange): Placed[] {
   const staying = new Set(target.map(identify));
   return live.filter((each) => staying.has(identify(each)));
 }
 
 export function expiryPatches(change: ExpiryChange): Patch[] {
-  return inBatches(change.path, instructionsFor(change, surviving(change)));
+  return patchesOf(change.path, instructionsFor(change, surviving(change)));
 }
 
-function inBatches(path: Path, instructions: readonly Instruction[]): SemanticPatch[] {
-  return Array.from({ length: Math.ceil(instructions.length / MOST_TARGETS_PER_REQUEST) }, (_, index) => ({
-    path,
-    instructions: instructions.slice(index * MOST_TARGETS_PER_REQUEST, (index + 1) * MOST_TARGETS_PER_REQUEST),
-  }));
+function patchesOf(path: Path, instructions: readonly Instruction[]): SemanticPatch[] {
+  return inBatches(instructions, MOST_TARGETS_PER_REQUEST).flatMap((batch) => semantic(path, batch));
 }
 
-/** Sets the expiries after the targets. It is stubborn, since a target left without its expiry would stay for good. */
+/** Writes the expiries, after the targets. It retries, since a target left without its expiry would stay for good. */
 export async function writeExpiries(session: Session, change: ExpiryChange, context: WriteContext): Promise<void> {
   const kept = surviving(change);
   const orphans =
@@ -123,7 +121,7 @@ export async function writeExpiries(session: Session, change: ExpiryChange, cont
   let instructions = instructionsFor(change, orphans ? await readExpiries(session, change) : kept);
   for (let tries = 1; instructions.length > 0; tries++) {
     try {
-      for (const [index, batch] of inBatches(change.path, instructions).entries())
+      for (const [index, batch] of patchesOf(change.path, instructions).entries())
         await send(session, batch, tries === 1 && index === 0 ? context : followUp(context));
       return;
     } catch (error) {
@@ -143,5 +141,5 @@ async function send(session: Session, patch: SemanticPatch, context: WriteContex
     errors?.flatMap(({ message }) => message ?? []).join('; ') || 'it gave no reason',
   );
   const count = `${failedInstructions || errors?.length} of ${patch.instructions.length}`;
-  throw new VendorError(`LaunchDarkly failed ${count} changes to expiries: ${reasons}.`, { failure: 'refused' });
+  throw new VendorError(`LaunchDarkly failed ${count} changes to expiries: ${reasons}.`);
 }

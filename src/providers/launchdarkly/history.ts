@@ -1,7 +1,7 @@
 import { type Address, addressOf, parseAddress } from '../../model/address.ts';
 import type { HistoryEntry } from '../../model/resource.ts';
+import { hasStatus } from '../errors.ts';
 import { api, itemsOf } from './api.ts';
-import { hasStatus } from './dialect.ts';
 import type { Session } from './session.ts';
 import { resourceType, specifierOf } from './specifier.ts';
 
@@ -47,7 +47,8 @@ export async function readHistory(
     const signing = kind === 'member' ? { unsigned: true } : {};
     const changes = entries?.filter((entry) => !isPaperwork(entry)).sort((a, b) => b.date - a.date);
     const isRecorded = (await session.recordOf({ kind, key })) !== undefined;
-    // No creation takes a comment, so ours bears no mark. It came before what the ledger records, and explains nothing.
+    // A creation takes no comment, so ours has no mark and would pass for someone else's change. It is older than
+    // the ledger's record, so it can be dropped.
     if (isRecorded && isCreationByToken(changes?.at(-1), kind)) changes?.pop();
     return changes?.map((entry, index, all) => ({ ...decodeEntry(entry, all.slice(index + 1)), ...signing }));
   } catch (error) {
@@ -56,7 +57,7 @@ export async function readHistory(
   }
 }
 
-/** The log has no offset and promises no order, so each page narrows the span of time from the end that it came from. */
+/** Pages by time, since the log has no offset. It promises no order either, so each page's own order is followed. */
 async function readEntries(session: Session, spec: string, since: number): Promise<WireEntry[] | undefined> {
   const route = api`/auditlog`;
   const found = new Map<string, WireEntry>();
@@ -109,13 +110,16 @@ function actorOf({ member, token, app, subject }: WireEntry, byVendor = false): 
   return token?.name ?? member?.email?.toLowerCase() ?? (byVendor ? undefined : (app?.name ?? subject?.name));
 }
 
-/** What an entry sets up for later, if that is all that it does. */
+/** Whether an entry only sets up a schedule or an expiry, and which. */
 function arranges(entry: WireEntry): Cause | undefined {
   const actions = actionsOf(entry);
   return CAUSES.find(([, words]) => actions.length > 0 && actions.every((action) => words.test(action)))?.[0];
 }
 
-/** No field marks what the vendor did by itself. Only its own wording is searched, never a token's name or a comment. */
+/**
+ * Whether a schedule or an expiry made this entry. No field says so, so LaunchDarkly's own wording is searched.
+ * A token's name and a comment are not, since people choose those.
+ */
 function causeOf(entry: WireEntry): Cause | undefined {
   if (arranges(entry)) return undefined;
   const { titleVerb, subject, token, app } = entry;

@@ -1,7 +1,7 @@
 import type { Json, JsonObject } from '../../model/json.ts';
 import type { Sentence } from '../../model/sentence.ts';
-import type { VendorRequest } from '../../model/step.ts';
-import { type Path, type Request, targetOf } from '../http/index.ts';
+import type { Path, Request } from '../http/index.ts';
+import { listChanges } from '../lists.ts';
 
 export type Instruction = JsonObject & { readonly kind: string };
 
@@ -32,7 +32,7 @@ export type Patch = SemanticPatch | JsonPatch;
 
 const SEMANTIC = { 'content-type': 'application/json; domain-model=launchdarkly.semanticpatch' };
 
-/** No patch when there is nothing to do. */
+/** A list of one semantic patch, or of none if there are no instructions. */
 export function semantic(path: Path, instructions: readonly Instruction[], environment?: string): SemanticPatch[] {
   return instructions.length === 0 ? [] : [{ path, environment, instructions }];
 }
@@ -44,23 +44,17 @@ export function requestOf(patch: Patch, comment?: string): Request {
   return { method: 'PATCH', path, headers: SEMANTIC, body };
 }
 
-/** As the plan shows it. */
-export function shown(request: Request): VendorRequest {
-  const body = request.body === undefined ? undefined : (JSON.parse(JSON.stringify(request.body)) as Json);
-  return { method: request.method, path: targetOf(request), ...(body !== undefined && { body }) };
-}
-
 export function pointer(...segments: readonly (string | number)[]): string {
   return segments.map((each) => `/${String(each).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
 }
 
-/** Sets or, given no value, unsets a member. Removing one that is absent would be an error. */
+/** The operations that set a property or, given no value, remove it. Removing an absent one would be an error. */
 export function assign(path: string, current: Json | undefined, value: Json | undefined): Operation[] {
   if (value === undefined) return current === undefined ? [] : [{ op: 'remove', path }];
   return [{ op: current === undefined ? 'add' : 'replace', path, value }];
 }
 
-/** Whether the target speaks of a field, and says something else. */
+/** Whether the target has a value for a field, and it is not the live one. */
 export function differs<T extends string | number | boolean | null>(
   live: T | undefined,
   target: T | undefined,
@@ -69,8 +63,11 @@ export function differs<T extends string | number | boolean | null>(
 }
 
 export function tagInstructions(live: readonly string[] = [], target = live): Instruction[] {
-  return [
-    { kind: 'removeTags', values: live.filter((tag) => !target.includes(tag)) },
-    { kind: 'addTags', values: target.filter((tag) => !live.includes(tag)) },
-  ].filter(({ values }) => values.length > 0);
+  const { lost, gained } = listChanges(live, target);
+  return [...withValues('removeTags', lost), ...withValues('addTags', gained)];
+}
+
+/** An instruction that takes a list of values, or none if the list is empty. */
+export function withValues(kind: string, values: readonly string[]): Instruction[] {
+  return values.length === 0 ? [] : [{ kind, values }];
 }

@@ -22,8 +22,8 @@ export interface Schedule {
   readonly turnsOn: boolean;
 }
 
-/** Each costs a request, and a plan that writes more than this is not read line by line. */
-const MOST_WRITES_SURVEYED = 100;
+/** Checking a write costs a request. Nobody reads a larger plan line by line, so the rest go unchecked. */
+const MOST_WRITES_CHECKED = 100;
 
 const EFFECTS: Readonly<Record<string, string>> = {
   turnFlagOn: 'turns it on',
@@ -65,14 +65,14 @@ export async function scheduleNotes(session: Session, { edits, drifted }: Pendin
       fieldsOf(live, parseAddress(address).environment)?.enabled === false ? address : [],
     ),
   ]);
-  const surveyed = ofFlags([
+  const checked = ofFlags([
     ...drifted.map(({ address }) => address),
     ...turnedOff,
-    ...written.slice(0, MOST_WRITES_SURVEYED),
+    ...written.slice(0, MOST_WRITES_CHECKED),
   ]);
 
   const notes = await Promise.all(
-    surveyed.map(async (address) => {
+    checked.map(async (address) => {
       const { kind, key, environment = '' } = parseAddress(address);
       return (await readSchedules(session, key, environment)).map(({ words, turnsOn }): Note => {
         const at = addressOf({ kind, key }, environment);
@@ -86,7 +86,7 @@ export async function scheduleNotes(session: Session, { edits, drifted }: Pendin
       });
     }),
   );
-  const unread = unique([...surveyed, ...written]).length - surveyed.length;
+  const unread = unique([...checked, ...written]).length - checked.length;
   const rest: Note[] =
     unread > 0
       ? [{ level: 'info', message: say`Schedules were not looked up for ${unread} of the environments to be written.` }]

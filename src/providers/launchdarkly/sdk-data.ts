@@ -117,14 +117,14 @@ function targetRank(list: { contextKind: string; variation: number }, wire: Wire
   return index < 0 ? order.length : index;
 }
 
-/** What a write would leave: a rollout that does not change is never rewritten. */
+/** What is served after a write. A rollout that does not change is kept as it is, with its seed and order. */
 function served(serve: Serve | undefined, refs: string[], kept: WireRollout | undefined, same: boolean): WireServe {
   if (kept && (same || (serve && 'managedBy' in serve))) return { rollout: kept };
   if (!serve || 'managedBy' in serve) return { variation: NOT_KNOWN };
   return encodeServe(serve, { variations: variationTable(refs.map((ref) => ({ ref }))) }, { rollout: kept });
 }
 
-/** A variation whose value is gone was edited in place. */
+/** The rollout with its indexes taken from `refs`. A variation that `refs` lacks was edited, and keeps its index. */
 function reindexed(rollout: WireRollout, flag: WireFlag | undefined, refs: readonly string[]): WireRollout {
   const native = variationsOf(flag);
   const variations = rollout.variations.map(({ variation, weight }) => {

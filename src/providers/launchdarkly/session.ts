@@ -2,14 +2,14 @@ import { type Address, addressOf, type Identity } from '../../model/address.ts';
 import { groupBy } from '../../model/json.ts';
 import { ReadCache } from '../../model/memo.ts';
 import type { Resource } from '../../model/resource.ts';
-import { HttpClient, type Path } from '../http/index.ts';
-import type { Connection, WriteContext } from '../provider.ts';
+import { HttpClient } from '../http/client.ts';
+import type { Path } from '../http/index.ts';
+import type { Connection, Purpose, WriteContext } from '../provider.ts';
 import { api, type Listing, readList } from './api.ts';
 import { dialect } from './dialect.ts';
-import { Directory } from './directory.ts';
+import { MemberDirectory } from './directory.ts';
 import { type ProjectEnvironment, readEnvironments } from './environments.ts';
 import { type Patch, requestOf } from './patch.ts';
-import type { Purpose } from './targeting/variations.ts';
 
 export interface Caller {
   readonly memberId?: string;
@@ -22,7 +22,7 @@ export class Session {
   readonly connection: Connection;
   readonly project: string;
   readonly http: HttpClient;
-  readonly directory: Directory;
+  readonly directory: MemberDirectory;
   /** What is read once for the whole connection. */
   readonly cache = new ReadCache();
 
@@ -30,7 +30,7 @@ export class Session {
     this.connection = connection;
     this.project = connection.project;
     this.http = new HttpClient(dialect, connection);
-    this.directory = new Directory(this.http);
+    this.directory = new MemberDirectory(this.http);
   }
 
   environments(): Promise<ProjectEnvironment[]> {
@@ -42,7 +42,7 @@ export class Session {
     return this.cache.get('caller', () => this.http.get<Caller>(api`/caller-identity`));
   }
 
-  /** A plan asks once about a member, however many flags name them. A write must see one who was invited since. */
+  /** A member's id. A preview asks only once for each member. A write asks again, as they may just have been invited. */
   memberId(email: string, purpose: Purpose): Promise<string | undefined> {
     const read = (): Promise<string | undefined> => this.directory.idOf(email);
     return purpose === 'preview' ? this.cache.get(`member ${email}`, read) : read();
@@ -69,13 +69,8 @@ export class Session {
     return readList(this.http, path, { onProgress, ...listing });
   }
 
-  /** Sends one patch as it is. What approvals can gate goes through `approvals/` instead. */
+  /** Sends one patch directly. A patch that may need approval goes through `approvals/` instead. */
   patch<T>(patch: Patch, context: WriteContext): Promise<T> {
     return this.http.write<T>(requestOf(patch, context.comment), context);
   }
-}
-
-/** For a request that follows another of the same write, which is past starting over. */
-export function followUp(context: WriteContext): WriteContext {
-  return { ...context, abortIfDelayed: false };
 }

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { type Dialect, HttpClient, originOf, path, readPages } from '../../../src/providers/http/index.ts';
-import type { HttpOptions } from '../../../src/providers/http/client.ts';
+import { type Dialect, originOf, path, readPages } from '../../../src/providers/http/index.ts';
+import { HttpClient, type HttpOptions } from '../../../src/providers/http/client.ts';
 
 const TOKEN = 'secret-token-123';
 const THING = path`/things/${'a'}`;

@@ -3,8 +3,8 @@
 import { type Json, type JsonObject, own } from '../../../model/json.ts';
 import { say } from '../../../model/sentence.ts';
 import type { AttributeClause, Clause, SegmentClause } from '../../../kinds/targeting/types.ts';
+import { Refusal } from '../../errors.ts';
 import type { Audience, GroupTargeting } from '../native.ts';
-import { Refusal } from '../refusal.ts';
 import { attributeName } from './attributes.ts';
 
 /** Between segment keys and saved group ids, in one environment. */
@@ -70,7 +70,7 @@ export function anyOf(conditions: readonly JsonObject[]): JsonObject {
   return conditions.length > 1 ? { $or: conditions } : (conditions[0] ?? NOBODY);
 }
 
-/** Side by side where that loses none, since GrowthBook's editor shows only that form as fields. */
+/** Merges conditions into one object if no names clash, since GrowthBook's editor shows only that form as fields. */
 export function allOf(conditions: readonly JsonObject[]): JsonObject {
   const parts = conditions.filter((condition) => Object.keys(condition).length > 0);
   const entries = parts.flatMap((part) => Object.entries(part));

@@ -1,4 +1,4 @@
-// GrowthBook stores any condition without a look at it, so what is wrong with one has to be found here.
+// GrowthBook stores any condition without checking it, so its faults have to be found here.
 import { isList, isObject, type Json, type JsonObject, mapValues, unique } from '../../../model/json.ts';
 import type { Audience } from '../native.ts';
 import { parseCondition } from './read.ts';

@@ -3,15 +3,16 @@ import { mapValues, own, unique } from '../../../model/json.ts';
 import { type Flag, type FlagEnvironment, impliedVariations } from '../../../kinds/flag/index.ts';
 import { refOf } from '../../../kinds/flag/variations.ts';
 import { say } from '../../../model/sentence.ts';
-import type { Adapter, Edit, Preview, WriteContext, Written } from '../../provider.ts';
-import { shown } from '../api.ts';
+import { Refusal } from '../../errors.ts';
+import type { Adapter, Edit, Preview, Purpose, WriteContext, Written } from '../../provider.ts';
+import { MOST_SINGLE_READS } from '../api.ts';
 import type { Feature } from '../native.ts';
-import { Refusal, reviewed } from '../refusal.ts';
-import { MOST_SINGLE_READS, type Session } from '../session.ts';
+import { previewOrRefusal, shown } from '../../preview.ts';
+import type { Session } from '../session.ts';
 import { blankFeature, compileFlag } from './compile.ts';
 import { type LiveFlag, type NativeFlag, readFlag } from './read.ts';
 import { creation } from './requests.ts';
-import { sideEffects, type Stage, vetArchiving, vetPrerequisites, vetRules } from './vet.ts';
+import { sideEffects, vetArchiving, vetPrerequisites, vetRules } from './vet.ts';
 import type { FeatureChange, FeatureWriter } from './writer.ts';
 
 type FlagEdit = Edit<Flag, NativeFlag>;
@@ -32,7 +33,7 @@ function touchedPart({ changes, live }: FlagEdit, target: Flag): Flag {
   return { ...target, environments };
 }
 
-/** In a review, `live` is as the earlier steps will leave it, and its feature still as it was read. */
+/** In a preview, `live` is as the earlier steps will leave it, and its feature still as it was read. */
 function featureOf({ native: { feature }, environments }: LiveFlag): Feature {
   const states = mapValues(feature.environments, (state, key) => ({
     ...state,
@@ -69,13 +70,13 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
   }
 
   preview(edit: FlagEdit): Promise<Preview> {
-    return reviewed(async () => {
-      const change = await this.#compile(edit, 'review');
+    return previewOrRefusal(async () => {
+      const change = await this.#compile(edit, 'preview');
       if (!edit.live) {
         if ((await this.#session.keysInUse()).has(change.after.id)) throw keyIsTaken(change.after.id);
         return { requests: [shown(creation(change.after))] };
       }
-      const { requests, approval } = await this.#writer.review(change);
+      const { requests, approval } = await this.#writer.preview(change);
       const address = addressOf(edit.live);
       const notes = sideEffects(change.before, change.after).map((message) => ({
         address,
@@ -100,13 +101,13 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
     return { status: 'applied', feature: this.#session.remember(reply.feature) };
   }
 
-  async #compile(edit: FlagEdit, stage: Stage): Promise<FeatureChange> {
+  async #compile(edit: FlagEdit, purpose: Purpose): Promise<FeatureChange> {
     const { live, target, phase, changes } = edit;
     if (!target)
       throw new Refusal(say`flagplan archives ${parseAddress(edit.address).key}, and never deletes a feature.`);
     const [project, directory] = await Promise.all([
       this.#session.project(),
-      this.#session.directory(stage === 'write' && changes.some(({ field }) => field === 'rules') ? 'recent' : 'any'),
+      this.#session.directory(purpose === 'write' && changes.some(({ field }) => field === 'rules') ? 'recent' : 'any'),
     ]);
     const flag = touchedPart(edit, target);
     const before = live ? featureOf(live) : blankFeature(flag, project.id, project.environments);
@@ -115,14 +116,14 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
     );
     if (missing?.environment) throw new Refusal(say`The feature has no environment ${missing.environment}.`);
     const after = compileFlag(before, flag, directory);
-    vetRules(before, after, directory, stage);
+    vetRules(before, after, directory, purpose);
     for (const key of after.prerequisites ?? []) {
-      if (!before.prerequisites?.includes(key) && !this.#session.seenFeature(key)) await this.#lookUp(key, stage);
+      if (!before.prerequisites?.includes(key) && !this.#session.seenFeature(key)) await this.#lookUp(key, purpose);
     }
     vetPrerequisites(before, after, flag, (key) => this.#session.seenFeature(key));
     if (live && after.archived && !before.archived) {
       // The plan sees to the project's own, whose uses an earlier step may be about to remove.
-      const ours = stage === 'write' ? await this.#session.features() : [];
+      const ours = purpose === 'write' ? await this.#session.features() : [];
       vetArchiving(after, [...ours, ...(await this.#session.foreignFeatures())]);
     }
     return {
@@ -133,9 +134,9 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
     };
   }
 
-  /** In a review, a prerequisite may be yet to be created. */
-  async #lookUp(key: string, stage: Stage): Promise<void> {
-    if (stage === 'review' || (await this.#session.readFeature(key))) return;
+  /** In a preview, a prerequisite may be yet to be created. */
+  async #lookUp(key: string, purpose: Purpose): Promise<void> {
+    if (purpose === 'preview' || (await this.#session.readFeature(key))) return;
     throw new Refusal(say`There is no feature ${key} to be its prerequisite.`);
   }
 

@@ -12,10 +12,10 @@ import {
   type Rule,
   type Target,
 } from '../../../kinds/targeting/types.ts';
+import { Refusal } from '../../errors.ts';
 import { keyConditions } from '../conditions/attributes.ts';
 import { compileAudience, type GroupNames } from '../conditions/compile.ts';
 import type { Feature, FeatureRule, RuleContent } from '../native.ts';
-import { Refusal } from '../refusal.ts';
 import { readRef, writeRef } from '../values.ts';
 import {
   FALLTHROUGH_LABEL,

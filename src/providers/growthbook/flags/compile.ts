@@ -4,7 +4,7 @@ import { type Flag, impliedVariations, valueType } from '../../../kinds/flag/ind
 import { refOf } from '../../../kinds/flag/variations.ts';
 import { servedBy } from '../../../kinds/targeting/refs.ts';
 import type { Feature } from '../native.ts';
-import type { Directory } from '../segments/directory.ts';
+import type { GroupDirectory } from '../segments/directory.ts';
 import { readRef, writeRef } from '../values.ts';
 import { compileEnvironment } from './compile-environment.ts';
 import { isConfigBacked, outlineOf, ownerOf } from './outline.ts';
@@ -37,7 +37,7 @@ export function blankFeature(flag: Flag, project: string, environments: readonly
 }
 
 /** The default value follows the files only when every environment moves to the same one, and no rule builds on it. */
-function defaultFor(feature: Feature, flag: Flag, directory: Directory): string {
+function defaultFor(feature: Feature, flag: Flag, directory: GroupDirectory): string {
   const moves = Object.keys(feature.environments).map((key) => {
     const serve = own(flag.environments, key)?.fallthrough;
     if (!serve || !('variation' in serve)) return undefined;
@@ -50,7 +50,7 @@ function defaultFor(feature: Feature, flag: Flag, directory: Directory): string 
 }
 
 /** The feature as it must be to serve the flag. Whatever the flag leaves out, or says as it already is, stays. */
-export function compileFlag(feature: Feature, flag: Flag, directory: Directory): Feature {
+export function compileFlag(feature: Feature, flag: Flag, directory: GroupDirectory): Feature {
   const {
     archived = feature.archived,
     description = feature.description,

@@ -50,7 +50,7 @@ export function isConfigBacked(feature: Feature): boolean {
   return Boolean(feature.baseConfig ?? feature.defaultValueConfig);
 }
 
-/** What a rule has that no file can say, if anything. Such a rule is never written again, only left where it is. */
+/** Names the feature of a rule that no file can express, if any. Such a rule is left in place and never rewritten. */
 export function ownerOf(rule: FeatureRule): string | undefined {
   if (rule.type !== 'force' && rule.type !== 'rollout') return own(VENDOR_TYPES, rule.type) ?? rule.type;
   if (rule.rampScheduleId || rule.scheduleType === 'ramp') return 'ramp';
@@ -62,7 +62,7 @@ export function ownerOf(rule: FeatureRule): string | undefined {
 }
 
 /** How far up the buckets a rule reaches. */
-function reachOf({ type, coverage = 1 }: FeatureRule): number {
+function coveredWeight({ type, coverage = 1 }: FeatureRule): number {
   return type === 'rollout' ? Math.round(Math.min(Math.max(coverage, 0), 1) * FULL_WEIGHT) : FULL_WEIGHT;
 }
 
@@ -92,7 +92,11 @@ export function outlineOf(feature: Feature, environment: string, names: GroupNam
   }
 
   const continues = (previous: FeatureRule, rule: FeatureRule): boolean => {
-    if (reachOf(previous) === FULL_WEIGHT || reachOf(rule) < reachOf(previous) || (owner(previous) ?? owner(rule)))
+    if (
+      coveredWeight(previous) === FULL_WEIGHT ||
+      coveredWeight(rule) < coveredWeight(previous) ||
+      (owner(previous) ?? owner(rule))
+    )
       return false;
     const audience = (each: FeatureRule): string => conditionKey({ when: readAudience(each, names) });
     const buckets = (each: FeatureRule): string[] => [
@@ -120,8 +124,8 @@ export function outlineOf(feature: Feature, environment: string, names: GroupNam
     const weights = new Map<string, number>();
     let reached = 0;
     for (const part of parts) {
-      weights.set(ref(part.value), (weights.get(ref(part.value)) ?? 0) + reachOf(part) - reached);
-      reached = reachOf(part);
+      weights.set(ref(part.value), (weights.get(ref(part.value)) ?? 0) + coveredWeight(part) - reached);
+      reached = coveredWeight(part);
     }
     const open = reached < FULL_WEIGHT;
     if (rest !== undefined) weights.set(rest, (weights.get(rest) ?? 0) + FULL_WEIGHT - reached);

@@ -10,14 +10,14 @@ import type { Rule, Serve, Target } from '../../../kinds/targeting/types.ts';
 import { attributeName } from '../conditions/attributes.ts';
 import { asStored, restated } from '../conditions/read.ts';
 import type { Feature } from '../native.ts';
-import type { Directory } from '../segments/directory.ts';
+import type { GroupDirectory } from '../segments/directory.ts';
 import { readRef } from '../values.ts';
 import { isVendorsRule, type Outline, outlineOf, type Run, splitBy } from './outline.ts';
 
 export interface NativeFlag {
   readonly feature: Feature;
   /** The saved groups as they were when the feature was read. */
-  readonly directory: Directory;
+  readonly directory: GroupDirectory;
 }
 
 export type LiveFlag = Live<Flag, NativeFlag>;
@@ -56,7 +56,7 @@ function restatedServe(serve: Serve, known: readonly Serve[]): Serve {
   return alike ? { ...alike, rollout: serve.rollout } : serve;
 }
 
-/** The rules in the words of a declared or recorded list that compiles to the same or, failing that, of its parts. */
+/** Words the live rules as the file or ledger does, where they compile to the same: as a list, or else one by one. */
 function restatedRules(rules: readonly Rule[], known: readonly (readonly Rule[])[]): readonly Rule[] {
   const keys = rules.map(ruleKey);
   const whole = known.find((list) => equal(list.map(storedRule).map(ruleKey), keys));

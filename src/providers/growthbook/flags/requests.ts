@@ -1,4 +1,4 @@
-// The least that turns one state of a feature into another, as one direct write or as edits to a draft.
+// The fewest requests that turn one state of a feature into another, as one direct write or as edits to a draft.
 import { equal, type Json, type JsonObject, mapValues, own } from '../../../model/json.ts';
 import type { DraftEdit } from '../drafts.ts';
 import { path, type Request } from '../../http/index.ts';
@@ -29,16 +29,16 @@ function togglesOf(before: Feature, after: Feature): Record<string, boolean> {
 
 /**
  * A rule with nothing left to a default: a missing scope would mean every environment, and a missing seed a new one.
- * Nor has it any of the nulls that a read can hold and a write refuses.
+ * It also omits the nulls that a read can hold and a write refuses.
  */
 function ruleBody(rule: FeatureRule, featureId: string): Members {
   const { savedGroupTargeting = [], ...content } = contentOf(rule, featureId);
-  const scope =
+  const placement =
     rule.allEnvironments || !rule.environments
       ? { allEnvironments: true }
       : { allEnvironments: false, environments: rule.environments };
   const savedGroups = savedGroupTargeting.map(({ matchType, savedGroups: ids }) => ({ match: matchType, ids }));
-  return { ...content, savedGroups, ...scope };
+  return { ...content, savedGroups, ...placement };
 }
 
 function rulesBody({ id, rules }: Feature): Json {

@@ -2,8 +2,8 @@
 // on sharing it for as long as they want the same from it, and those that are not mentioned see no change at all.
 import { canonical, groupBy } from '../../../model/json.ts';
 import { say } from '../../../model/sentence.ts';
+import { Refusal } from '../../errors.ts';
 import type { Feature, FeatureRule, RuleContent } from '../native.ts';
-import { Refusal } from '../refusal.ts';
 import { appliesTo, ownerOf } from './outline.ts';
 
 /** A rule that an environment should have, with the existing rule that it continues. */
@@ -12,7 +12,7 @@ export interface Placement {
   readonly content: RuleContent;
 }
 
-interface Slot extends Placement {
+interface RuleSlot extends Placement {
   readonly environments: Set<string>;
   /** Equal for placements that can be one rule. */
   readonly identity?: string;
@@ -33,12 +33,12 @@ export function contentOf(rule: RuleContent, featureId: string): RuleContent {
 export function weave(feature: Feature, desired: ReadonlyMap<string, readonly Placement[]>): FeatureRule[] {
   const identityOf = ({ origin, content }: Placement): string | undefined =>
     origin && canonical([feature.rules.indexOf(origin), contentOf(content, feature.id)]);
-  const scopeOf = (rule: FeatureRule): string[] =>
+  const environmentsOf = (rule: FeatureRule): string[] =>
     Object.keys(feature.environments).filter((key) => appliesTo(rule, key));
-  const originals = feature.rules.map((rule): Slot => ({
+  const originals = feature.rules.map((rule): RuleSlot => ({
     ...kept(rule),
     identity: identityOf(kept(rule)),
-    environments: new Set(scopeOf(rule).filter((key) => !desired.has(key))),
+    environments: new Set(environmentsOf(rule).filter((key) => !desired.has(key))),
   }));
   const slots = [...originals];
   for (const [environment, placements] of desired) {
@@ -62,8 +62,8 @@ export function weave(feature: Feature, desired: ReadonlyMap<string, readonly Pl
     });
   }
 
-  const isIdle = (slot: Slot): boolean =>
-    originals.includes(slot) && !!slot.origin && scopeOf(slot.origin).length === 0;
+  const isIdle = (slot: RuleSlot): boolean =>
+    originals.includes(slot) && !!slot.origin && environmentsOf(slot.origin).length === 0;
   const remaining = slots.filter((slot) => slot.environments.size > 0 || isIdle(slot));
   const descendants = groupBy(remaining, ({ origin }) => origin);
   return remaining.map((slot) => {
@@ -72,7 +72,9 @@ export function weave(feature: Feature, desired: ReadonlyMap<string, readonly Pl
     const family = descendants.get(origin) ?? [];
     if (origin && slot === (family.find((each) => originals.includes(each)) ?? family[0])) {
       const rule = slot.identity === identityOf(kept(origin)) ? origin : { ...origin, ...content };
-      return environments.length === scopeOf(origin).length ? rule : { ...rule, allEnvironments: false, environments };
+      return environments.length === environmentsOf(origin).length
+        ? rule
+        : { ...rule, allEnvironments: false, environments };
     }
     if (origin && ownerOf(origin)) {
       throw new Refusal(
@@ -83,8 +85,8 @@ export function weave(feature: Feature, desired: ReadonlyMap<string, readonly Pl
   });
 }
 
-/** By index, the wanted slots that are already there in the right order. Those that cannot be copied count most. */
-function longestMatch(slots: readonly Slot[], wanted: readonly Slot[]): Map<number, Slot> {
+/** Finds the wanted slots that already exist in the right order, by index. Rules that cannot be copied come first. */
+function longestMatch(slots: readonly RuleSlot[], wanted: readonly RuleSlot[]): Map<number, RuleSlot> {
   const width = wanted.length + 1;
   const best = new Float64Array((slots.length + 1) * width);
   const from = (i: number, j: number): number => best[i * width + j] ?? 0;
@@ -98,7 +100,7 @@ function longestMatch(slots: readonly Slot[], wanted: readonly Slot[]): Map<numb
     for (let j = wanted.length - 1; j >= 0; j--)
       best[i * width + j] = Math.max(gain(i, j), from(i + 1, j), from(i, j + 1));
   }
-  const matches = new Map<number, Slot>();
+  const matches = new Map<number, RuleSlot>();
   let j = 0;
   slots.forEach((slot, i) => {
     while (j < wanted.length && from(i, j) !== gain(i, j) && from(i, j) !== from(i + 1, j)) j++;

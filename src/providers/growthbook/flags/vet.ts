@@ -5,22 +5,21 @@ import { canonical, equal, own, unique } from '../../../model/json.ts';
 import type { Flag } from '../../../kinds/flag/index.ts';
 import { listed, plain, say } from '../../../model/sentence.ts';
 import type { Note } from '../../../model/step.ts';
+import { Refusal } from '../../errors.ts';
+import type { Purpose } from '../../provider.ts';
 import { flawsOf, groupsUsedBy } from '../conditions/inspect.ts';
 import { parseCondition } from '../conditions/read.ts';
 import type { Audience, Feature } from '../native.ts';
-import { Refusal } from '../refusal.ts';
-import { type Directory, isFutureId } from '../segments/directory.ts';
+import { type GroupDirectory, isFutureId } from '../segments/directory.ts';
 import { isConfigBacked } from './outline.ts';
 
-export type Stage = 'review' | 'write';
-
-/** Checks an audience that is about to be written. In a review, a group may be yet to be created. */
-export function vetAudience(audience: Audience, directory: Directory, stage: Stage): void {
+/** Checks an audience that is about to be written. In a preview, a group may be yet to be created. */
+export function vetAudience(audience: Audience, directory: GroupDirectory, purpose: Purpose): void {
   const [flaw] = flawsOf(parseCondition(audience.condition) ?? {});
   if (flaw !== undefined) throw new Refusal(say`GrowthBook would store a condition that cannot work: ${flaw}.`);
   for (const id of groupsUsedBy(audience)) {
     const group = directory.groups.get(id);
-    if (!group && (stage === 'write' || !isFutureId(id))) {
+    if (!group && (purpose === 'write' || !isFutureId(id))) {
       const name = directory.names('').keyOf(id);
       throw new Refusal(
         say`There is no saved group ${name}, and GrowthBook can take a rule that names one to match everyone.`,
@@ -36,7 +35,7 @@ export function vetAudience(audience: Audience, directory: Directory, stage: Sta
   }
 }
 
-export function vetRules(before: Feature, after: Feature, directory: Directory, stage: Stage): void {
+export function vetRules(before: Feature, after: Feature, directory: GroupDirectory, purpose: Purpose): void {
   if (isConfigBacked(before) && !equal(before.rules, after.rules)) {
     throw new Refusal(
       say`The feature takes its values from a shared config, so its targeting is edited in GrowthBook.`,
@@ -45,7 +44,7 @@ export function vetRules(before: Feature, after: Feature, directory: Directory, 
   const audienceOf = ({ condition = '', savedGroupTargeting = [] }: Audience): string =>
     canonical([condition, savedGroupTargeting]);
   const existing = new Set(before.rules.map(audienceOf));
-  for (const rule of after.rules) if (!existing.has(audienceOf(rule))) vetAudience(rule, directory, stage);
+  for (const rule of after.rules) if (!existing.has(audienceOf(rule))) vetAudience(rule, directory, purpose);
 }
 
 /** `flag` holds the environments that the write is for. `lookUp` gives another feature as it was last seen. */

@@ -7,7 +7,7 @@ import type { Request } from '../../http/index.ts';
 import type { WriteContext } from '../../provider.ts';
 import { bypassed, wantsApproval } from '../api.ts';
 import { KEYS_AS_IDS } from '../conditions/compile.ts';
-import type { Drafts, Outcome, Proposal } from '../drafts.ts';
+import type { Drafts, DraftOutcome, Proposal } from '../drafts.ts';
 import type { Feature, FeatureRevision, Gated } from '../native.ts';
 import { featureNeedsReview } from '../review-rules.ts';
 import type { Session } from '../session.ts';
@@ -25,7 +25,7 @@ export interface FeatureChange {
 
 export type FeatureOutcome =
   | { readonly status: 'applied'; readonly feature: Feature; readonly detail?: Sentence }
-  | Exclude<Outcome, { status: 'applied' }>;
+  | Exclude<DraftOutcome, { status: 'applied' }>;
 
 /** What a feature serves in each environment, whatever the ids and the form of its rules. */
 function servedBy(feature: Feature): Json {
@@ -70,7 +70,7 @@ export class FeatureWriter {
     this.#drafts = drafts;
   }
 
-  async review(change: FeatureChange): Promise<{ readonly requests: Request[]; readonly approval?: Approval }> {
+  async preview(change: FeatureChange): Promise<{ readonly requests: Request[]; readonly approval?: Approval }> {
     const direct = directWrite(change.before, change.after, '<commit>');
     if (!direct) return { requests: [] };
     const proposal = proposalOf(change);

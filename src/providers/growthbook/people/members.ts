@@ -1,11 +1,12 @@
 import type { Member } from '../../../kinds/member.ts';
 import type { Live } from '../../../model/resource.ts';
 import { plain, say } from '../../../model/sentence.ts';
+import { Refusal } from '../../errors.ts';
 import { type HttpClient, path, type Request } from '../../http/index.ts';
 import type { Adapter, Edit } from '../../provider.ts';
-import { readList, shown } from '../api.ts';
+import { readList } from '../api.ts';
 import { CANNOT_CREATE } from '../capabilities.ts';
-import { Refusal, reviewed } from '../refusal.ts';
+import { previewOrRefusal, shown } from '../../preview.ts';
 
 export interface Person {
   readonly id: string;
@@ -51,7 +52,7 @@ export function memberAdapter(http: HttpClient): Adapter<Member, Person> {
   return {
     list,
     get: async (keys) => (await list()).filter(({ key }) => keys.includes(key)),
-    preview: (edit) => reviewed(() => ({ requests: [shown(requestFor(personIn(edit), edit.target))] })),
+    preview: (edit) => previewOrRefusal(async () => ({ requests: [shown(requestFor(personIn(edit), edit.target))] })),
     async write(edit, context) {
       const [person, { target }] = [personIn(edit), edit];
       const reply = await http.write<{ updatedMember?: { role: string } }>(requestFor(person, target), context);

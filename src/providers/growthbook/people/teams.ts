@@ -3,11 +3,10 @@ import { groupBy } from '../../../model/json.ts';
 import type { Team } from '../../../kinds/team.ts';
 import type { Live, Resource } from '../../../model/resource.ts';
 import { say } from '../../../model/sentence.ts';
-import { VendorError } from '../../errors.ts';
+import { Refusal, VendorError } from '../../errors.ts';
 import { path, type Request } from '../../http/index.ts';
 import type { Adapter, Edit } from '../../provider.ts';
-import { shown } from '../api.ts';
-import { Refusal, reviewed } from '../refusal.ts';
+import { previewOrRefusal, shown } from '../../preview.ts';
 import type { Session } from '../session.ts';
 import { type Person, readPeople } from './members.ts';
 
@@ -118,7 +117,7 @@ export function teamAdapter({ http, connection }: Session): Adapter<Team, Native
     list,
     get: async (keys) => (await list()).filter(({ key }) => keys.includes(key)),
     preview: (edit) =>
-      reviewed(async () => {
+      previewOrRefusal(async () => {
         const requests = membership(
           edit,
           edit.live?.native.team.id ?? '<new team>',

@@ -3,16 +3,15 @@ import { own, unique } from '../../../model/json.ts';
 import type { Segment } from '../../../kinds/segment/index.ts';
 import { withFields } from '../../../model/resource.ts';
 import { listed, say, type Sentence } from '../../../model/sentence.ts';
-import type { Adapter, Edit, Preview, WriteContext, Written } from '../../provider.ts';
-import { VendorError } from '../../errors.ts';
-import { shown } from '../api.ts';
-import { type Stage, vetAudience } from '../flags/vet.ts';
+import type { Adapter, Edit, Preview, Purpose, WriteContext, Written } from '../../provider.ts';
+import { Refusal, VendorError } from '../../errors.ts';
+import { vetAudience } from '../flags/vet.ts';
 import type { Feature } from '../native.ts';
-import { Refusal, reviewed } from '../refusal.ts';
+import { previewOrRefusal, shown } from '../../preview.ts';
 import { groupNeedsReview } from '../review-rules.ts';
 import type { Session } from '../session.ts';
-import type { Directory } from './directory.ts';
-import { type Operation, operationsFor } from './layout.ts';
+import type { GroupDirectory } from './directory.ts';
+import { type GroupOperation, operationsFor } from './layout.ts';
 import { type LiveSegment, type NativeSegment, readSegments } from './read.ts';
 import { changesContent } from './requests.ts';
 import { withAncestors } from './usage.ts';
@@ -23,7 +22,7 @@ type SegmentEdit = Edit<Segment, NativeSegment>;
 interface Users {
   readonly features: readonly Feature[];
   /** Experiments, and the features of other projects. */
-  readonly strangers: readonly Sentence[];
+  readonly outsideUsers: readonly Sentence[];
 }
 
 export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
@@ -45,16 +44,16 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
   }
 
   preview(edit: SegmentEdit): Promise<Preview> {
-    return reviewed(async () => {
-      const { work, strangers } = await this.#prepare(edit, 'review');
-      const { requests, approval } = await this.#writer.review(work);
+    return previewOrRefusal(async () => {
+      const { work, outsideUsers } = await this.#prepare(edit, 'preview');
+      const { requests, approval } = await this.#writer.preview(work);
       const address = resourceOf(edit.address);
       const copies = work.operations.flatMap((each) =>
         each.do === 'create' && !each.declared ? [each.group.name] : [],
       );
       const notes = [
-        ...(strangers.length > 0
-          ? [{ level: 'warning' as const, message: say`Its saved group is also used by ${listed(strangers)}.` }]
+        ...(outsideUsers.length > 0
+          ? [{ level: 'warning' as const, message: say`Its saved group is also used by ${listed(outsideUsers)}.` }]
           : []),
         ...(copies.length > 0
           ? [
@@ -84,7 +83,7 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
     return { status: 'applied', live: live && Object.keys(live.environments).length > 0 ? live : undefined, detail };
   }
 
-  async #prepare(edit: SegmentEdit, stage: Stage): Promise<{ readonly work: Work } & Pick<Users, 'strangers'>> {
+  async #prepare(edit: SegmentEdit, purpose: Purpose): Promise<{ readonly work: Work } & Pick<Users, 'outsideUsers'>> {
     const { key } = parseAddress(edit.address);
     const { environments: managed, approvals } = this.#session.connection;
     const [directory, hintsFor, rules] = await Promise.all([
@@ -98,10 +97,10 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
     const ids = changed.flatMap((environment) =>
       [directory.segmentsIn(environment).get(key)?.group ?? [], directory.doublesOf(key, environment)].flat(),
     );
-    const { features, strangers } = await this.#usersOf(
+    const { features, outsideUsers } = await this.#usersOf(
       ids.map(({ id }) => id),
       directory,
-      stage,
+      purpose,
     );
     const mayRename = approvals.bypass || !groupNeedsReview(rules, 'content');
     const operations = operationsFor({
@@ -114,24 +113,24 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
       features,
       mayRename,
     });
-    vet(operations, directory, stage);
-    if (strangers.length > 0 && operations.some((each) => each.do === 'delete')) {
-      throw new Refusal(say`Its saved group would be deleted, but is used by ${listed(strangers)}.`);
+    vet(operations, directory, purpose);
+    if (outsideUsers.length > 0 && operations.some((each) => each.do === 'delete')) {
+      throw new Refusal(say`Its saved group would be deleted, but is used by ${listed(outsideUsers)}.`);
     }
-    return { work: { operations, features, phase: edit.phase }, strangers };
+    return { work: { operations, features, phase: edit.phase }, outsideUsers };
   }
 
   /** GrowthBook says who names a group, in any project, but not in which environments. */
-  async #usersOf(groups: readonly string[], directory: Directory, stage: Stage): Promise<Users> {
+  async #usersOf(groups: readonly string[], directory: GroupDirectory, purpose: Purpose): Promise<Users> {
     const ids = unique(groups.flatMap((id) => [...withAncestors(id, directory)]));
-    if (ids.length === 0) return { features: [], strangers: [] };
+    if (ids.length === 0) return { features: [], outsideUsers: [] };
     const references = await Promise.all(ids.map((id) => this.#writer.references({ id })));
     const keys = unique(references.flatMap(({ features }) => features.map(({ id }) => id)));
     const pages = Math.ceil((await this.#session.features()).length / 100);
-    // A write looks afresh, by whichever way takes fewer requests.
-    const relists = stage === 'write' && keys.length > pages;
+    // A write reads the features again, from the list or one by one, whichever takes fewer requests.
+    const relists = purpose === 'write' && keys.length > pages;
     if (relists) await this.#session.listFeatures();
-    const unread = keys.filter((key) => (stage === 'write' && !relists) || !this.#session.seenFeature(key));
+    const unread = keys.filter((key) => (purpose === 'write' && !relists) || !this.#session.seenFeature(key));
     await Promise.all(unread.map((key) => this.#session.readFeature(key)));
 
     const { project } = directory.organisation;
@@ -141,7 +140,7 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
     const experiments = unique(references.flatMap((each) => each.experiments.map(({ id, name = id }) => name)));
     return {
       features: [...(await this.#session.features()), ...foreign],
-      strangers: [
+      outsideUsers: [
         ...foreign.map(({ id }) => say`feature ${id} outside this project`),
         ...experiments.map((name) => say`experiment ${name}`),
       ],
@@ -149,7 +148,7 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
   }
 
   async #read(
-    directory: Directory,
+    directory: GroupDirectory,
     environments: readonly string[],
     keys?: readonly string[],
     written?: Segment,
@@ -164,14 +163,14 @@ function changedIn({ changes }: SegmentEdit): string[] {
   return unique(changes.flatMap(({ environment }) => environment ?? []));
 }
 
-/** Checks the conditions that the file brings in. A copy holds only what was there before. */
-function vet(operations: readonly Operation[], start: Directory, stage: Stage): void {
+/** Checks the conditions that come from the file. Copies are skipped, since they hold only what was live. */
+function vet(operations: readonly GroupOperation[], start: GroupDirectory, purpose: Purpose): void {
   const directory = start.with(
     ...operations.flatMap((each) => (each.do === 'create' && !each.declared ? [each.group] : [])),
   );
   for (const operation of operations) {
     if (operation.do === 'repoint' || operation.do === 'delete' || !operation.declared) continue;
     const isNew = operation.do === 'create' || changesContent(operation.before, operation.group);
-    if (isNew && operation.group.type === 'condition') vetAudience(operation.group, directory, stage);
+    if (isNew && operation.group.type === 'condition') vetAudience(operation.group, directory, purpose);
   }
 }

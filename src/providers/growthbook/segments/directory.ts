@@ -1,7 +1,7 @@
 import { groupBy, own } from '../../../model/json.ts';
 import type { Segment } from '../../../kinds/segment/index.ts';
 import { listed, say } from '../../../model/sentence.ts';
-import { Refusal } from '../refusal.ts';
+import { Refusal } from '../../errors.ts';
 import { type GroupNames, KEYS_AS_IDS } from '../conditions/compile.ts';
 import type { SavedGroup } from '../native.ts';
 import { type AttributeTypes, type Membership, membershipKey, readMembership } from './content.ts';
@@ -41,7 +41,7 @@ export function isFutureId(id: string): boolean {
  * Which saved group is which segment. In an environment, a segment is the group with the id that its file gives, or
  * else the one named `KEY (ENV)`, or else the one named `KEY`.
  */
-export class Directory {
+export class GroupDirectory {
   readonly groups: ReadonlyMap<string, SavedGroup>;
   readonly organisation: Organisation;
   readonly #hints: readonly Segment[];
@@ -55,16 +55,16 @@ export class Directory {
   }
 
   /** The directory once these groups are written. */
-  with(...groups: SavedGroup[]): Directory {
-    return new Directory([...this.groups.values(), ...groups], this.organisation, this.#hints);
+  with(...groups: SavedGroup[]): GroupDirectory {
+    return new GroupDirectory([...this.groups.values(), ...groups], this.organisation, this.#hints);
   }
 
-  without({ id }: SavedGroup): Directory {
+  without({ id }: SavedGroup): GroupDirectory {
     const groups = [...this.groups.values()].filter((group) => group.id !== id);
-    return new Directory(groups, this.organisation, this.#hints);
+    return new GroupDirectory(groups, this.organisation, this.#hints);
   }
 
-  /** Names are not unique, and a write must not guess. */
+  /** Refuses a group that shares its name with another, since a write must not guess which is meant. */
   assertUnambiguous(group: SavedGroup): void {
     const { key } = this.placeOf(group);
     const entries = this.organisation.environments.flatMap((each) => this.segmentsIn(each).get(key) ?? []);
@@ -107,7 +107,7 @@ export class Directory {
     );
   }
 
-  /** A rule that a split has not reached yet names the old group, which is as good as the new while they agree. */
+  /** A group's segment key. Midway through a split, the old group keeps the key while it holds the same as the new. */
   #keyOf(id: string, environment: string): string {
     const entries = this.segmentsIn(environment);
     const keys = this.#keys.get(environment) ?? new Map([...entries].map(([key, { group }]) => [group.id, key]));

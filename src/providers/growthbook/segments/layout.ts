@@ -4,49 +4,49 @@
 import { canonical, own, unique } from '../../../model/json.ts';
 import type { Segment, SegmentFields } from '../../../kinds/segment/index.ts';
 import { listed, say } from '../../../model/sentence.ts';
+import { Refusal } from '../../errors.ts';
 import { withGroups } from '../conditions/inspect.ts';
 import type { Feature, GroupContent, SavedGroup } from '../native.ts';
-import { Refusal } from '../refusal.ts';
 import { asList, membershipCondition, membershipKey, storedMembership } from './content.ts';
-import { type Directory, type Entry, futureId, ownName } from './directory.ts';
+import { type GroupDirectory, type Entry, futureId, ownName } from './directory.ts';
 import { parentsOf, type Use, usesOf } from './usage.ts';
 
-/** `declared` marks what the file asks for, as against what makes way for it. */
-export type Operation =
+/** One write to a group. `declared` marks those that the file asks for. The others only prepare for them. */
+export type GroupOperation =
   | { readonly do: 'create'; readonly group: SavedGroup; readonly declared?: true }
   | { readonly do: 'update'; readonly before: SavedGroup; readonly group: SavedGroup; readonly declared?: true }
   /** Puts `to` in the place of the other groups in the features' rules: in one environment, or else in all. */
   | { readonly do: 'repoint'; readonly from: readonly string[]; readonly to: string; readonly environment?: string }
   | { readonly do: 'delete'; readonly group: SavedGroup; readonly declared?: true };
 
-export interface Situation {
+export interface LayoutInput {
   readonly key: string;
   readonly target: Segment | undefined;
   readonly changed: readonly string[];
-  /** The environments that the segment's file speaks for, the changed ones among them. */
+  /** The environments that the segment's file declares, the changed ones among them. */
   readonly declared: readonly string[];
   readonly managed: readonly string[];
-  readonly directory: Directory;
+  readonly directory: GroupDirectory;
   /** At least those that use the segment's groups, in whichever project. */
   readonly features: readonly Feature[];
   /** Whether a group can be renamed without a review. */
   readonly mayRename: boolean;
 }
 
-export function operationsFor(situation: Situation): Operation[] {
-  return new Layout(situation).operations;
+export function operationsFor(input: LayoutInput): GroupOperation[] {
+  return new Layout(input).operations;
 }
 
 class Layout {
-  readonly operations: Operation[] = [];
-  readonly #situation: Situation;
+  readonly operations: GroupOperation[] = [];
+  readonly #situation: LayoutInput;
   /** As the operations so far leave it. */
-  #directory: Directory;
+  #directory: GroupDirectory;
 
-  constructor(situation: Situation) {
-    this.#situation = situation;
-    this.#directory = situation.directory;
-    const { changed } = situation;
+  constructor(input: LayoutInput) {
+    this.#situation = input;
+    this.#directory = input.directory;
+    const { changed } = input;
     const kept = changed.filter((environment) => this.#desired(environment));
     const edited = kept.filter((environment) => this.#entry(environment) && this.#differs(environment));
     this.#create(kept.filter((environment) => !this.#entry(environment)));
@@ -106,7 +106,7 @@ class Layout {
   }
 
   #agree(environments: readonly string[]): boolean {
-    const looks = environments.map((environment) => {
+    const contents = environments.map((environment) => {
       const desired = this.#desired(environment) ?? {};
       const names = this.#directory.names(environment);
       const groups = (desired.rules ?? []).flatMap(({ when }) =>
@@ -118,7 +118,7 @@ class Layout {
         desired.description ?? '',
       ]);
     });
-    return unique(looks).length === 1;
+    return unique(contents).length === 1;
   }
 
   #add(name: string, content: GroupContent, like: Partial<SavedGroup>, declared?: true): SavedGroup {
@@ -168,7 +168,7 @@ class Layout {
       throw new Refusal(
         say`Saved group ${group.id} is shared by ${listed(sharers)}, so they cannot differ. Give each an id of its own.`,
       );
-    // The last one can keep the group, if it is nobody else's.
+    // The last environment can keep the group, unless something outside this segment's environments uses it.
     const isOurs = uses.every(
       (use) => sharers.includes(use.environment) && use.feature.project === this.#directory.organisation.project,
     );
@@ -212,7 +212,7 @@ class Layout {
     this.#update(group, { ...content, description }, true);
   }
 
-  /** Takes the place of the list that it was made to replace. */
+  /** If the group was made to replace a list, moves the list's uses to it and deletes the list. */
   #supersede(group: SavedGroup, environment: string): void {
     const list = this.#directory
       .doublesOf(this.#situation.key, environment)
@@ -224,7 +224,7 @@ class Layout {
     this.#directory = this.#directory.without(list);
   }
 
-  /** Has everything in the environment that means a segment name its own group, up through those that nest it. */
+  /** Points all uses of a segment in one environment at its own group, and does the same for groups that nest it. */
   #gather(key: string, environment: string, seen = new Set<string>()): void {
     const group = this.#entry(environment, key)?.group;
     const from = this.#directory.doublesOf(key, environment).map(({ id }) => id);

@@ -4,10 +4,10 @@ import type { Live } from '../../../model/resource.ts';
 import { timeOf } from '../flags/read.ts';
 import type { SavedGroup } from '../native.ts';
 import { restatedMembership } from './content.ts';
-import type { Directory } from './directory.ts';
+import type { GroupDirectory } from './directory.ts';
 
 export interface NativeSegment {
-  readonly directory: Directory;
+  readonly directory: GroupDirectory;
 }
 
 export type LiveSegment = Live<Segment, NativeSegment>;
@@ -21,7 +21,7 @@ function versionOf({ dateCreated, dateUpdated }: SavedGroup): string | undefined
 }
 
 export function readSegments(
-  directory: Directory,
+  directory: GroupDirectory,
   environments: readonly string[],
   hintsFor: (key: string) => readonly Segment[],
   keys?: readonly string[],

@@ -1,14 +1,14 @@
 import { equal, type JsonObject } from '../../../model/json.ts';
 import type { Phase } from '../../../model/kind.ts';
 import { say } from '../../../model/sentence.ts';
+import { Refusal } from '../../errors.ts';
 import { path, type Request } from '../../http/index.ts';
 import { groupsUsedBy, namesAsList, withGroups } from '../conditions/inspect.ts';
 import type { DraftEdit, Proposal } from '../drafts.ts';
 import { appliesTo } from '../flags/outline.ts';
 import { kept, type Placement, weave } from '../flags/rule-list.ts';
 import type { Feature, FeatureRule, GroupRevision, SavedGroup } from '../native.ts';
-import { Refusal } from '../refusal.ts';
-import type { Operation } from './layout.ts';
+import type { GroupOperation } from './layout.ts';
 
 function contentOf(group: SavedGroup): JsonObject {
   return group.type === 'list' ? { values: group.values ?? [] } : { condition: group.condition };
@@ -76,7 +76,7 @@ export function proposalOf(before: SavedGroup, after: SavedGroup, phase: Phase):
 /** The feature with its rules naming the new group. Undefined if none of them names an old one. */
 export function repointed(
   feature: Feature,
-  { from, to, environment }: Operation & { do: 'repoint' },
+  { from, to, environment }: GroupOperation & { do: 'repoint' },
 ): Feature | undefined {
   const replacements = new Map(from.map((id) => [id, to]));
   const isStray = (rule: FeatureRule): boolean => groupsUsedBy(rule).some((id) => replacements.has(id));

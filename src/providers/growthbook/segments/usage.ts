@@ -2,7 +2,7 @@ import { groupIdsIn, groupsUsedBy } from '../conditions/inspect.ts';
 import { parseCondition } from '../conditions/read.ts';
 import { appliesTo } from '../flags/outline.ts';
 import type { Feature, SavedGroup } from '../native.ts';
-import type { Directory } from './directory.ts';
+import type { GroupDirectory } from './directory.ts';
 
 export interface Use {
   readonly feature: Feature;
@@ -10,21 +10,21 @@ export interface Use {
 }
 
 /** The groups whose conditions name one of these. */
-export function parentsOf(ids: readonly string[], directory: Directory): SavedGroup[] {
+export function parentsOf(ids: readonly string[], directory: GroupDirectory): SavedGroup[] {
   return [...directory.groups.values()].filter(
     (group) => group.type === 'condition' && groupIdsIn(parseCondition(group.condition)).some((id) => ids.includes(id)),
   );
 }
 
 /** The group, and every group that it is nested in. */
-export function withAncestors(id: string, directory: Directory): Set<string> {
+export function withAncestors(id: string, directory: GroupDirectory): Set<string> {
   const ids = new Set([id]);
   for (const each of ids) for (const parent of parentsOf([each], directory)) ids.add(parent.id);
   return ids;
 }
 
 /** Where a change to the group would be felt. An environment that is off counts, since it is one click from on. */
-export function usesOf(id: string, directory: Directory, features: readonly Feature[]): Use[] {
+export function usesOf(id: string, directory: GroupDirectory, features: readonly Feature[]): Use[] {
   const ids = withAncestors(id, directory);
   return features
     .filter(({ archived }) => !archived)

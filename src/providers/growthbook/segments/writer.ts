@@ -1,18 +1,17 @@
 import type { Phase } from '../../../model/kind.ts';
 import { listed, say, type Sentence } from '../../../model/sentence.ts';
 import type { Approval } from '../../../model/step.ts';
-import { VendorError } from '../../errors.ts';
+import { Refusal } from '../../errors.ts';
 import { path, type Request } from '../../http/index.ts';
-import type { WriteContext } from '../../provider.ts';
+import { followUp, type WriteContext } from '../../provider.ts';
 import { bypassed, wantsApproval } from '../api.ts';
 import { withGroups } from '../conditions/inspect.ts';
-import type { Drafts, Outcome } from '../drafts.ts';
+import type { Drafts, DraftOutcome } from '../drafts.ts';
 import type { FeatureChange, FeatureWriter } from '../flags/writer.ts';
 import type { Feature, Gated, SavedGroup } from '../native.ts';
-import { Refusal } from '../refusal.ts';
 import { groupNeedsReview } from '../review-rules.ts';
 import type { Session } from '../session.ts';
-import type { Operation } from './layout.ts';
+import type { GroupOperation } from './layout.ts';
 import {
   archiving,
   changesContent,
@@ -32,15 +31,15 @@ export interface References {
 
 /** The operations of one step, with the features that they may have to repoint. */
 export interface Work {
-  readonly operations: readonly Operation[];
+  readonly operations: readonly GroupOperation[];
   readonly features: readonly Feature[];
   readonly phase: Phase;
 }
 
-type Waiting = Exclude<Outcome, { status: 'applied' }>;
+type Waiting = Exclude<DraftOutcome, { status: 'applied' }>;
 
 /** The group before and after each write of an operation that a review could hold up. */
-function transitionOf(operation: Operation): readonly [SavedGroup, SavedGroup] | undefined {
+function transitionOf(operation: GroupOperation): readonly [SavedGroup, SavedGroup] | undefined {
   if (operation.do === 'repoint') return undefined;
   const { group } = operation;
   if (operation.do === 'delete') return group.archived ? undefined : [group, { ...group, archived: true }];
@@ -70,8 +69,8 @@ export class GroupWriter {
     return this.#session.http.get(path`/api/v1/saved-groups/${id}/references`);
   }
 
-  /** Refuses what could not be carried through, so a write calls it too, before its first request. */
-  async review({
+  /** Throws a `Refusal` for work that could not be finished. So a write calls this too, before its first request. */
+  async preview({
     operations,
     features,
     phase,
@@ -82,9 +81,9 @@ export class GroupWriter {
     for (const operation of operations) {
       if (operation.do === 'repoint') {
         for (const change of await this.#repointings([...current.values()], operation, phase)) {
-          const review = await this.#features.review(change);
-          if (review.approval) throw heldUp(say`flag ${change.before.id}`);
-          requests.push(...review.requests);
+          const preview = await this.#features.preview(change);
+          if (preview.approval) throw heldUp(say`flag ${change.before.id}`);
+          requests.push(...preview.requests);
           current.set(change.after.id, change.after);
         }
         continue;
@@ -109,10 +108,10 @@ export class GroupWriter {
   }
 
   async write(work: Work, first: WriteContext): Promise<{ readonly waiting?: Waiting; readonly detail?: Sentence }> {
-    await this.review(work);
+    await this.preview(work);
     const { http } = this.#session;
     const ids = new Map<string, string>();
-    const outcomes: Outcome[] = [];
+    const outcomes: DraftOutcome[] = [];
     const details: Sentence[] = [];
     let context = first;
     for (const planned of work.operations) {
@@ -120,7 +119,7 @@ export class GroupWriter {
       if (operation.do === 'create') {
         const { savedGroup } = await http.write<{ savedGroup: SavedGroup }>(creation(operation.group), context);
         ids.set(operation.group.id, savedGroup.id);
-        context = { ...context, abortIfDelayed: false };
+        context = followUp(context);
         operation = withIds(operation, ids);
       }
       if (operation.do === 'repoint') details.push(...(await this.#repoint(work, operation, context)));
@@ -130,7 +129,7 @@ export class GroupWriter {
       if (outcome) outcomes.push(outcome);
       if (operation.do === 'delete' && (outcome?.status ?? 'applied') === 'applied')
         await http.write(deletion(operation.group));
-      context = { ...context, abortIfDelayed: false };
+      context = followUp(context);
     }
     const waiting = outcomes.find((outcome) => outcome.status !== 'applied');
     return { waiting, detail: bypassed(...outcomes.filter((outcome) => outcome.status === 'applied')) ?? details[0] };
@@ -142,7 +141,7 @@ export class GroupWriter {
     return groupNeedsReview(await this.#session.reviewRules(), changes);
   }
 
-  /** Undefined where it takes a draft. */
+  /** The direct write for a change. Undefined if the change takes a draft. */
   #direct(before: SavedGroup, after: SavedGroup): Request | undefined {
     if (after.archived && !before.archived) return archiving(before);
     return changesDescription(before, after)
@@ -150,7 +149,7 @@ export class GroupWriter {
       : directWrite(before, after, this.#session.connection.approvals.bypass);
   }
 
-  async #change(before: SavedGroup, after: SavedGroup, phase: Phase, context: WriteContext): Promise<Outcome> {
+  async #change(before: SavedGroup, after: SavedGroup, phase: Phase, context: WriteContext): Promise<DraftOutcome> {
     let needsReview = await this.#needsReview(before, after);
     const direct = needsReview ? undefined : this.#direct(before, after);
     if (direct) {
@@ -169,7 +168,7 @@ export class GroupWriter {
 
   async #repointings(
     features: readonly Feature[],
-    operation: Operation & { do: 'repoint' },
+    operation: GroupOperation & { do: 'repoint' },
     phase: Phase,
   ): Promise<FeatureChange[]> {
     const { id } = await this.#session.project();
@@ -188,7 +187,7 @@ export class GroupWriter {
 
   async #repoint(
     { features, phase }: Work,
-    operation: Operation & { do: 'repoint' },
+    operation: GroupOperation & { do: 'repoint' },
     context: WriteContext,
   ): Promise<Sentence[]> {
     const details: Sentence[] = [];
@@ -204,7 +203,7 @@ export class GroupWriter {
     return details;
   }
 
-  /** Archiving comes first and an admin key is not stopped from it, so a group in use would be left archived. */
+  /** Checked before archiving, which an admin key may do to a group in use. Only the deletion would then fail. */
   async #assertUnused(group: SavedGroup): Promise<void> {
     const { features, experiments, savedGroups } = await this.references(group);
     const users = [
@@ -213,15 +212,12 @@ export class GroupWriter {
       ...savedGroups.map(({ id, groupName = id }) => say`saved group ${groupName}`),
     ];
     if (users.length === 0) return;
-    throw new VendorError(
-      say`Saved group ${group.name} is still used by ${listed(users)}. Remove those uses first.`.text,
-      { failure: 'refused' },
-    );
+    throw new Refusal(say`Saved group ${group.name} is still used by ${listed(users)}. Remove those uses first.`);
   }
 }
 
 /** The operation with the ids that its new groups have been given. */
-function withIds(operation: Operation, ids: ReadonlyMap<string, string>): Operation {
+function withIds(operation: GroupOperation, ids: ReadonlyMap<string, string>): GroupOperation {
   const real = (id: string): string => ids.get(id) ?? id;
   const resolved = (group: SavedGroup): SavedGroup => ({
     ...(group.type === 'list' ? group : { ...group, condition: withGroups(group.condition, ids) }),

@@ -1,28 +1,28 @@
 import type { AiConfig, AiConfigFields } from '../../../kinds/ai-config/index.ts';
 import { changedParts } from '../../../kinds/ai-config/variation.ts';
 import { listed, plain, say, type Sentence } from '../../../model/sentence.ts';
-import { VendorError } from '../../errors.ts';
+import { hasStatus, Refusal, VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
-import type { Adapter, Edit, Preview, WriteContext, Written } from '../../provider.ts';
-import { scopeOf } from '../approvals/gate.ts';
-import { hasStatus, unlessGone, vendorWords } from '../dialect.ts';
-import { shown } from '../patch.ts';
-import { followUp, type Session } from '../session.ts';
+import { shown } from '../../preview.ts';
+import { type Adapter, type Edit, followUp, type Preview, type WriteContext, type Written } from '../../provider.ts';
+import { unitOf } from '../approvals/gate.ts';
+import { unlessGone } from '../dialect.ts';
+import type { Session } from '../session.ts';
 import { decodeSettings, type LiveConfig } from './decode.ts';
 import { missingMaintainer } from './maintainer.ts';
 import type { ConfigReader } from './read.ts';
 import { keyTakenByFlag, variationMayBeServed } from './refusals.ts';
 import { isEmpty, settingsBody } from './settings.ts';
-import { reviewTargeting, writeTargeting } from './targeting.ts';
+import { previewTargeting, writeTargeting } from './targeting.ts';
 import { type VariationEdit, variationEdits, variationRequest, writeVariation } from './variations.ts';
 import { configPath, configsPath, type NativeConfig, type WireConfig } from './wire.ts';
 
 type ConfigEdit = Edit<AiConfig, NativeConfig>;
 
 const SETTINGS = ['name', 'description', 'tags', 'evaluationMetricKey', 'isInverted'];
-/** The waits between them outlast a rate limit's window. */
+/** Enough attempts for their waits to outlast a rate limit's window. */
 const MOST_CREATIONS = 7;
-/** The waits between them add up to about 45 seconds. */
+/** The waits between this many attempts add up to about 45 seconds. */
 const MOST_DELETIONS = 10;
 
 export function configAdapter(session: Session, reader: ConfigReader): Adapter<AiConfig, NativeConfig> {
@@ -33,15 +33,15 @@ export function configAdapter(session: Session, reader: ConfigReader): Adapter<A
         environments,
       ),
     get: (keys, environments) => reader.get(keys, environments),
-    preview: (edit) => review(session, edit),
+    preview: (edit) => preview(session, edit),
     write: (edit, context) => write(session, reader, edit, context),
   };
 }
 
-async function review(session: Session, edit: ConfigEdit): Promise<Preview> {
-  const { key, environment } = scopeOf(edit);
+async function preview(session: Session, edit: ConfigEdit): Promise<Preview> {
+  const { key, environment } = unitOf(edit);
   const { live, target, action } = edit;
-  if (environment !== undefined) return reviewTargeting(session, edit, environment);
+  if (environment !== undefined) return previewTargeting(session, edit, environment);
   if (!target) return { requests: [shown(deletion(session, key))] };
   const refusal =
     (action === 'create' ? await keyTakenByFlag(session, key) : variationMayBeServed(edit)) ??
@@ -61,7 +61,7 @@ async function write(
   edit: ConfigEdit,
   context: WriteContext,
 ): Promise<Written<AiConfig, NativeConfig>> {
-  const { key, environment } = scopeOf(edit);
+  const { key, environment } = unitOf(edit);
   const { live, target } = edit;
   const readBack = (): Promise<LiveConfig | undefined> => reader.one(key, Object.keys(live?.environments ?? {}));
   if (environment !== undefined) {
@@ -71,7 +71,7 @@ async function write(
   }
   if (!target) return remove(session, key, context);
   const refusal = variationMayBeServed(edit);
-  if (refusal) throw new VendorError(refusal.text, { failure: 'refused' });
+  if (refusal) throw new Refusal(refusal);
 
   // Unless told otherwise, a creation makes the token's member the maintainer.
   const settings = live?.fields ?? decodeSettings(await create(session, target, context));
@@ -105,7 +105,7 @@ function deletion({ project }: Session, key: string): Request {
   return { method: 'DELETE', path: configPath(project, key) };
 }
 
-/** A taken key, a spent limit on new flags and a real fault are all answered with 400. */
+/** LaunchDarkly answers 400 for a taken key, for a spent limit on new flags and for a real fault, so a 400 is retried. */
 async function create(session: Session, target: AiConfig, context: WriteContext): Promise<WireConfig> {
   const { http, project } = session;
   const request = await creation(session, target);
@@ -120,21 +120,21 @@ async function create(session: Session, target: AiConfig, context: WriteContext)
   }
 }
 
-/** A deletion can fail for a while, for no reason of ours. */
+/** LaunchDarkly sometimes fails to delete an AI config for a while, so that failure is retried. */
 async function remove(session: Session, key: string, context: WriteContext): Promise<Written<never, never>> {
   for (let attempt = 1; ; attempt++) {
     try {
       await unlessGone(session.http.write(deletion(session, key), attempt === 1 ? context : followUp(context)));
       return { status: 'applied' };
     } catch (error) {
-      const passes = hasStatus(error, 400) && /could not delete ai config/i.test(vendorWords(error));
-      if (!passes || attempt === MOST_DELETIONS) throw error;
+      const isTransient = hasStatus(error, 400) && /could not delete ai config/i.test(error.vendorMessage);
+      if (!isTransient || attempt === MOST_DELETIONS) throw error;
       await session.http.backOff(attempt);
     }
   }
 }
 
-/** Said by the apply that writes the text, and not again. */
+/** Warns of text that was just written and that LaunchDarkly does not show. Later runs do not repeat the warning. */
 function unshownText(edits: readonly VariationEdit[], live: LiveConfig | undefined): Sentence | undefined {
   const unshown = edits.flatMap(({ key, before = { key }, after }) => {
     const wire = live?.native.config.variations?.find((each) => each.key === key);

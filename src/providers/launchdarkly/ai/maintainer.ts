@@ -18,7 +18,7 @@ export async function maintainerBody(session: Session, maintainer: Maintainer | 
   return { maintainerId: (await session.directory.idOf(maintainer.member)) ?? `<id of member ${maintainer.member}>` };
 }
 
-/** One that a file declares may still be on its way. */
+/** Refuses a new maintainer who does not exist. One that has a file passes, since this apply may create them. */
 export async function missingMaintainer(session: Session, { changes }: Edit): Promise<Sentence | undefined> {
   const maintainer = changes.find(({ field }) => field === 'maintainer')?.after as Maintainer | null | undefined;
   if (!maintainer) return undefined;

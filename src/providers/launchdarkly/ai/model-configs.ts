@@ -3,10 +3,10 @@ import type { ModelConfig, ModelConfigFields } from '../../../kinds/model-config
 import type { Live } from '../../../model/resource.ts';
 import { say } from '../../../model/sentence.ts';
 import type { Request } from '../../http/index.ts';
+import { shown } from '../../preview.ts';
 import type { Adapter, Edit } from '../../provider.ts';
 import { api, unexpectedReply } from '../api.ts';
 import { unlessGone } from '../dialect.ts';
-import { shown } from '../patch.ts';
 import type { Session } from '../session.ts';
 
 type WireModel = Omit<ModelConfigFields, 'parameters' | 'customParameters'> & {

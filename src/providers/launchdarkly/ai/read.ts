@@ -25,11 +25,11 @@ import {
   type WireVariation,
 } from './wire.ts';
 
-/** The waits between them add up to about 25 seconds. */
+/** The waits between this many reads add up to about 25 seconds. */
 const MOST_READS = 8;
 
 /** What this connection has written to one variation. */
-interface Trace {
+interface OwnWrite {
   /** Absent once it is deleted. */
   readonly reply?: WireVariation;
   readonly sent: AgentText;
@@ -38,7 +38,7 @@ interface Trace {
 export class ConfigReader {
   readonly #session: Session;
   /** By config, and then by variation. */
-  readonly #traces = new Map<string, Map<string, Trace>>();
+  readonly #ownWrites = new Map<string, Map<string, OwnWrite>>();
 
   constructor(session: Session) {
     this.#session = session;
@@ -69,21 +69,21 @@ export class ConfigReader {
       if (native !== 'stale') return native && this.#decode(native, environments);
       if (attempt === MOST_READS) {
         const message = `LaunchDarkly does not show the latest variations of the AI config "${key}" yet. Try again in a minute.`;
-        throw new VendorError(message, { failure: 'refused' });
+        throw new VendorError(message);
       }
       await this.#session.http.backOff(attempt);
     }
   }
 
-  /** Without a reply, the variation was deleted. */
+  /** Records a write to a variation, so that older reads are known to be stale. No reply means a deletion. */
   wrote(config: string, key: string, reply?: WireVariation, { description, instructions }: AgentText = {}): void {
-    const traces = this.#traces.get(config) ?? new Map<string, Trace>();
-    const earlier = traces.get(key)?.sent;
+    const writes = this.#ownWrites.get(config) ?? new Map<string, OwnWrite>();
+    const earlier = writes.get(key)?.sent;
     const sent = {
       description: description ?? earlier?.description,
       instructions: instructions ?? earlier?.instructions,
     };
-    this.#traces.set(config, traces.set(key, { reply, sent }));
+    this.#ownWrites.set(config, writes.set(key, { reply, sent }));
   }
 
   async #read(key: string): Promise<NativeConfig | 'stale' | undefined> {
@@ -104,21 +104,21 @@ export class ConfigReader {
     return { config: { ...config, variations }, targeting: withRulesOf(flag, targeting), flag };
   }
 
-  /** Undefined while one of them is behind. */
+  /** The latest version of each variation. Undefined while reads still show an older version of any. */
   async #latestVariations(config: WireConfig, targeting: WireAiTargeting): Promise<WireVariation[] | undefined> {
-    const traces = this.#traces.get(config.key) ?? new Map<string, Trace>();
+    const writes = this.#ownWrites.get(config.key) ?? new Map<string, OwnWrite>();
     const shown = new Map(config.variations?.map((each) => [each.key, each]));
     const served = new Map(
       servedValues(targeting).flatMap((value) =>
         value._ldMeta?.variationKey ? [[value._ldMeta.variationKey, value]] : [],
       ),
     );
-    const keys = [...new Set([...served.keys(), ...shown.keys(), ...traces.keys()])].filter(
-      (key) => !traces.has(key) || traces.get(key)?.reply,
+    const keys = [...new Set([...served.keys(), ...shown.keys(), ...writes.keys()])].filter(
+      (key) => !writes.has(key) || writes.get(key)?.reply,
     );
     const variations = await Promise.all(
       keys.map(async (key) => {
-        const { reply, sent } = traces.get(key) ?? {};
+        const { reply, sent } = writes.get(key) ?? {};
         const least = Math.max(served.get(key)?._ldMeta?.version ?? 0, reply?.version ?? 0);
         const isCurrent = (each: WireVariation | undefined): boolean => each !== undefined && each.version >= least;
         // Only a read can tell whether later reads will show a description.
@@ -153,7 +153,7 @@ export class ConfigReader {
     const { key } = native.config;
     const recorded = (await this.#session.recordOf<AiConfig>({ kind: 'ai-config', key }))?.fields.variations;
     return decodeConfig(native, environments, (variation) => {
-      const sent = this.#traces.get(key)?.get(variation)?.sent;
+      const sent = this.#ownWrites.get(key)?.get(variation)?.sent;
       const record = recorded?.find((each) => each.key === variation);
       return {
         description: sent?.description ?? record?.description,

@@ -13,7 +13,7 @@ export async function keyTakenByFlag(session: Session, key: string): Promise<Sen
   return say`A flag has this key, and flags and AI configs share their keys. Use another key.`;
 }
 
-/** The plan finds the plain uses of a variation. This finds those that the model cannot show. */
+/** Refuses to remove a variation that an experiment or an unreadable rule may serve. The plan finds other uses. */
 export function variationMayBeServed({ live, target }: Edit<AiConfig, NativeConfig>): Sentence | undefined {
   if (!live || !target) return undefined;
   const { targeting } = live.native;

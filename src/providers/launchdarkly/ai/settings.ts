@@ -1,4 +1,4 @@
-// AI configs and tools are patched with a partial object: a member that is sent replaces the old value whole.
+// AI configs and tools are patched with a partial object: a property that is sent replaces the old value whole.
 import { equal, type JsonObject } from '../../../model/json.ts';
 import type { Maintainer } from '../../../kinds/maintainer.ts';
 import type { Fields } from '../../../model/resource.ts';
@@ -7,7 +7,7 @@ import { maintainerBody } from './maintainer.ts';
 
 type Maintained = Fields & { readonly maintainer?: Maintainer | null };
 
-/** The members that turn `live` into `target`: the maintainer, and those of `names`, which the API spells as we do. */
+/** The properties that turn `live` into `target`: the maintainer, and those of `names`, which the API spells as we do. */
 export async function settingsBody(
   session: Session,
   names: readonly string[],

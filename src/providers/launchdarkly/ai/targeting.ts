@@ -1,24 +1,23 @@
 import { own } from '../../../model/json.ts';
 import type { AiConfig } from '../../../kinds/ai-config/index.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
-import { VendorError } from '../../errors.ts';
-import type { Edit, Preview, WriteContext } from '../../provider.ts';
-import { reviewPatches, submitPatches, type Submitted } from '../approvals/index.ts';
-import { scopeOf } from '../approvals/gate.ts';
+import { Refusal } from '../../errors.ts';
+import type { Edit, Preview, Purpose, WriteContext } from '../../provider.ts';
+import { previewPatches, submitPatches, type Submitted } from '../approvals/index.ts';
+import { unitOf } from '../approvals/gate.ts';
 import { type Patch, semantic } from '../patch.ts';
 import type { Session } from '../session.ts';
 import { targetingInstructions } from '../targeting/instructions.ts';
-import type { Purpose } from '../targeting/variations.ts';
 import { decodeConfig, type LiveConfig } from './decode.ts';
 import { type NativeConfig, targetingPath, variationsOf } from './wire.ts';
 
 type ConfigEdit = Edit<AiConfig, NativeConfig>;
 
-export async function reviewTargeting(session: Session, edit: ConfigEdit, environment: string): Promise<Preview> {
-  const live = edit.live ?? newConfig(scopeOf(edit).key, environment);
-  const draft = draftPatches(session, { ...edit, live }, environment, 'preview');
-  if ('refusal' in draft) return { requests: [], ...draft };
-  const review = await reviewPatches(session, { ...edit, live }, draft.patches);
+export async function previewTargeting(session: Session, edit: ConfigEdit, environment: string): Promise<Preview> {
+  const live = edit.live ?? newConfig(unitOf(edit).key, environment);
+  const planned = patchesFor(session, { ...edit, live }, environment, 'preview');
+  if ('refusal' in planned) return { requests: [], ...planned };
+  const review = await previewPatches(session, { ...edit, live }, planned.patches);
   if (own(live.environments, environment)?.enabled !== false) return review;
   const message = say`is turned off, so this serves nobody until it is turned on in LaunchDarkly.`;
   return { ...review, notes: [...(review.notes ?? []), { address: edit.address, level: 'warning', message }] };
@@ -30,13 +29,13 @@ export function writeTargeting(
   environment: string,
   context: WriteContext,
 ): Promise<Submitted<unknown>> {
-  const draft = draftPatches(session, edit, environment, 'write');
-  if ('refusal' in draft) throw new VendorError(draft.refusal.text, { failure: 'refused' });
-  return submitPatches(session, edit, draft.patches, context);
+  const planned = patchesFor(session, edit, environment, 'write');
+  if ('refusal' in planned) throw new Refusal(planned.refusal);
+  return submitPatches(session, edit, planned.patches, context);
 }
 
 /** Unlike a flag's, this targeting takes no JSON patch for what instructions cannot do. */
-function draftPatches(
+function patchesFor(
   session: Session,
   { address, live: config, target: wanted }: ConfigEdit,
   environment: string,

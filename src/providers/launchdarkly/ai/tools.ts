@@ -4,12 +4,12 @@ import type { Live } from '../../../model/resource.ts';
 import { listed, say } from '../../../model/sentence.ts';
 import type { Note } from '../../../model/step.ts';
 import type { Request } from '../../http/index.ts';
-import type { Adapter, Edit, WriteContext } from '../../provider.ts';
+import { shown } from '../../preview.ts';
+import { type Adapter, type Edit, followUp, type WriteContext } from '../../provider.ts';
 import { api, revision, unexpectedReply } from '../api.ts';
-import { scopeOf } from '../approvals/gate.ts';
+import { unitOf } from '../approvals/gate.ts';
 import { unlessGone } from '../dialect.ts';
-import { shown } from '../patch.ts';
-import { followUp, type Session } from '../session.ts';
+import type { Session } from '../session.ts';
 import { decodeMaintainer, missingMaintainer } from './maintainer.ts';
 import type { ConfigReader } from './read.ts';
 import { isEmpty, settingsBody } from './settings.ts';
@@ -38,7 +38,7 @@ export function toolAdapter(session: Session, reader: ConfigReader): Adapter<AiT
 
   async function requestFor(edit: ToolEdit): Promise<Request | undefined> {
     const { live, target } = edit;
-    const { key } = scopeOf(edit);
+    const { key } = unitOf(edit);
     if (!target) return { method: 'DELETE', path: toolPath(project, key) };
     const blank = { ...decodeFields({ key, version: 0 }), schema: undefined };
     const body = await settingsBody(session, SETTINGS, live?.fields ?? blank, target.fields);

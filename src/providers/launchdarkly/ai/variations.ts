@@ -11,17 +11,16 @@ import {
 } from '../../../kinds/ai-config/variation.ts';
 import { VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
-import type { WriteContext } from '../../provider.ts';
+import { followUp, type Purpose, type WriteContext } from '../../provider.ts';
 import { api } from '../api.ts';
 import { unlessGone } from '../dialect.ts';
-import { followUp, type Session } from '../session.ts';
-import type { Purpose } from '../targeting/variations.ts';
+import type { Session } from '../session.ts';
 import { decodeVariation, type LiveConfig } from './decode.ts';
 import type { ConfigReader } from './read.ts';
 import { type AgentText, toolPath, variationPath, type WireTool, type WireVariation } from './wire.ts';
 
-/** What a creation cannot set, or does not always store. */
-const SECOND_THOUGHTS: readonly Part[] = ['archived', 'description', 'instructions'];
+/** The parts that a creation cannot set, or does not always store. */
+const PATCHED_AFTER_CREATION: readonly Part[] = ['archived', 'description', 'instructions'];
 
 /** One variation's change. Without `before` it is added, and without `after` removed. */
 export interface VariationEdit {
@@ -82,7 +81,7 @@ export async function writeVariation(
   if (before || !after || !reply) return;
 
   const stored = decodeVariation(reply);
-  const finished = { ...stored, ...partsOf(after, SECOND_THOUGHTS) };
+  const finished = { ...stored, ...partsOf(after, PATCHED_AFTER_CREATION) };
   if (changedParts(stored, finished).length > 0)
     await writeVariation(
       session,
@@ -116,7 +115,7 @@ function asStored({ role, content }: Message, wire: WireVariation | undefined): 
   return { role, content: stored?.content ?? content };
 }
 
-/** A key alone attaches nothing. A tool that is already attached keeps its version. */
+/** A tool's key and version, since a key alone attaches nothing. A tool that is attached keeps its version. */
 async function attachment(
   session: Session,
   key: string,
@@ -127,6 +126,6 @@ async function attachment(
   if (attached) return { key, version: attached.version };
   if (purpose === 'preview') return { key, version: `<version of tool ${key}>` };
   const tool = await session.http.find<WireTool>(toolPath(session.project, key));
-  if (!tool) throw new VendorError(`LaunchDarkly has no tool "${key}" to attach.`, { failure: 'refused' });
+  if (!tool) throw new VendorError(`LaunchDarkly has no tool "${key}" to attach.`);
   return { key, version: tool.version };
 }

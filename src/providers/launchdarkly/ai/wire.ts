@@ -2,9 +2,10 @@ import { isObject, type Json, type JsonObject } from '../../../model/json.ts';
 import { type AiMode, DISABLED } from '../../../kinds/ai-config/index.ts';
 import type { Message } from '../../../kinds/ai-config/variation.ts';
 import type { Path } from '../../http/index.ts';
+import type { Purpose } from '../../provider.ts';
 import { api } from '../api.ts';
 import type { WireFlag } from '../flags/wire.ts';
-import { type Purpose, type Variations, variationTable } from '../targeting/variations.ts';
+import { type Variations, variationTable } from '../targeting/variations.ts';
 import type { WireTargeting } from '../targeting/wire.ts';
 
 export type WireMaintainer = { readonly email?: string; readonly key?: string };

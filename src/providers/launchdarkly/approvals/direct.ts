@@ -1,13 +1,13 @@
 import { addressOf } from '../../../model/address.ts';
 import { joined, say, type Sentence } from '../../../model/sentence.ts';
-import { VendorError } from '../../errors.ts';
-import type { Edit, WriteContext } from '../../provider.ts';
-import { hasStatus, ifPermitted, vendorWords } from '../dialect.ts';
+import { hasStatus, VendorError } from '../../errors.ts';
+import { type Edit, followUp, type WriteContext } from '../../provider.ts';
+import { ifPermitted } from '../dialect.ts';
 import { type Patch, requestOf } from '../patch.ts';
 import { readSchedules } from '../schedules.ts';
-import { followUp, type Session } from '../session.ts';
+import type { Session } from '../session.ts';
 import { specifierOf } from '../specifier.ts';
-import { scopeOf } from './gate.ts';
+import { unitOf } from './gate.ts';
 import { linkOf, openRequests } from './requests.ts';
 
 export interface Sent<T> {
@@ -32,9 +32,9 @@ export async function sendDirectly<T>(
     try {
       sent = { ...sent, reply: await session.patch<T>(patch, index === 0 ? context : followUp(context)) };
     } catch (error) {
-      if (scopeOf(edit).kind !== 'flag' || !hasStatus(error, 400)) throw error;
+      if (unitOf(edit).kind !== 'flag' || !hasStatus(error, 400)) throw error;
       if (edit.phase !== 'turn-off')
-        throw CLASH.test(vendorWords(error)) ? await explainClash(session, edit, error) : error;
+        throw CLASH.test(error.vendorMessage) ? await explainClash(session, edit, error) : error;
       const reply = await session.http.write<T>({
         ...requestOf(patch, context.comment),
         query: { ignoreConflicts: true },
@@ -42,7 +42,7 @@ export async function sendDirectly<T>(
       sent = {
         ...sent,
         reply,
-        detail: say`Forced through, although it clashes with ${await pendingChanges(session, edit)}.`,
+        detail: say`Forced through, although it clashes with ${await describeClashes(session, edit)}.`,
       };
     }
   }
@@ -50,20 +50,20 @@ export async function sendDirectly<T>(
 }
 
 async function explainClash(session: Session, edit: Edit, error: VendorError): Promise<VendorError> {
-  const { text } = await pendingChanges(session, edit);
+  const { text } = await describeClashes(session, edit);
   const message = `${error.message} It clashes with ${text}. Apply or delete that in LaunchDarkly, then apply again.`;
-  return new VendorError(message, { failure: 'refused', status: error.status });
+  return new VendorError(message, { status: error.status });
 }
 
-/** The reply need not say which change is in the way, so this names all that wait where the edit writes. */
-async function pendingChanges(session: Session, edit: Edit): Promise<Sentence> {
-  const scope = scopeOf(edit);
+/** Names every schedule and request pending in the edit's unit, since the reply need not say which is in the way. */
+async function describeClashes(session: Session, edit: Edit): Promise<Sentence> {
+  const unit = unitOf(edit);
   const environments =
-    scope.environment === undefined ? (await session.environments()).map(({ key }) => key) : [scope.environment];
-  const specifiers = environments.map((each) => specifierOf(session.project, addressOf(scope, each)));
+    unit.environment === undefined ? (await session.environments()).map(({ key }) => key) : [unit.environment];
+  const specifiers = environments.map((each) => specifierOf(session.project, addressOf(unit, each)));
   // These only add words, so failing to read them changes no outcome.
   const [schedules, requests] = await Promise.all([
-    Promise.all(environments.map((each) => readSchedules(session, scope.key, each))).catch(() => []),
+    Promise.all(environments.map((each) => readSchedules(session, unit.key, each))).catch(() => []),
     ifPermitted(openRequests(session, { afresh: true })).catch(() => []),
   ]);
   const pending = [

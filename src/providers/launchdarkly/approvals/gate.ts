@@ -8,14 +8,14 @@ import type { ApprovalSettings } from '../environments.ts';
 import type { Session } from '../session.ts';
 import { resourceType } from '../specifier.ts';
 
-/** The resource that an edit writes, and the environment unless it is resource-wide. */
-export function scopeOf({ address, changes }: Edit): Identity & { readonly environment?: string } {
-  const scope = parseAddress(address);
-  return { ...scope, environment: scope.environment ?? changes[0]?.environment };
+/** The unit that an edit writes: its resource, and its environment unless the edit is resource-wide. */
+export function unitOf({ address, changes }: Edit): Identity & { readonly environment?: string } {
+  const unit = parseAddress(address);
+  return { ...unit, environment: unit.environment ?? changes[0]?.environment };
 }
 
 export function changesTargeting(edit: Edit): boolean {
-  const kind = kindNamed(scopeOf(edit).kind);
+  const kind = kindNamed(unitOf(edit).kind);
   return edit.changes.some((change) => specOf(kind, change).targeting);
 }
 
@@ -25,7 +25,7 @@ function gates(settings: ApprovalSettings | undefined, hasTag: (tag: string) => 
 
 /** Whether the environment's settings ask for approval of this edit. Only a reply can tell that the token may skip it. */
 export async function isGated(session: Session, edit: Edit): Promise<boolean> {
-  const { kind, environment } = scopeOf(edit);
+  const { kind, environment } = unitOf(edit);
   if (environment === undefined || !changesTargeting(edit)) return false;
   const settings = (await session.environments()).find(({ key }) => key === environment)?.approvals;
   const tags = [edit.live, edit.target].flatMap((side) => fieldsOf(side, environment)?.tags ?? side?.fields.tags ?? []);

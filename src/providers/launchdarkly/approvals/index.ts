@@ -3,17 +3,18 @@
 import { addressOf } from '../../../model/address.ts';
 import { plain, say, type Sentence } from '../../../model/sentence.ts';
 import type { Approval } from '../../../model/step.ts';
-import { VendorError } from '../../errors.ts';
+import { Refusal } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
+import { shown } from '../../preview.ts';
 import type { Edit, Preview, WriteContext, Written } from '../../provider.ts';
 import { api } from '../api.ts';
 import { needsApproval } from '../dialect.ts';
-import { type Instruction, type Patch, requestOf, shown } from '../patch.ts';
+import { type Instruction, type Patch, requestOf } from '../patch.ts';
 import type { Session } from '../session.ts';
 import { specifierOf } from '../specifier.ts';
 import { MOST_TARGETS_PER_REQUEST } from '../targeting/individuals.ts';
 import { sendDirectly, type Sent } from './direct.ts';
-import { gatedEnvironments, isGated, scopeOf } from './gate.ts';
+import { gatedEnvironments, isGated, unitOf } from './gate.ts';
 import { type Mark, markOf, markText, sameSlot, slotOf } from './mark.ts';
 import {
   linkOf,
@@ -28,19 +29,20 @@ import { reviewersOf } from './reviewers.ts';
 
 export type Submitted<T> = Sent<T> | Exclude<Written, { readonly status: 'applied' }>;
 
-type Proposal = { readonly instructions: readonly Instruction[]; readonly mark: Mark } | { readonly refusal: Sentence };
+type RequestContent =
+  { readonly instructions: readonly Instruction[]; readonly mark: Mark } | { readonly refusal: Sentence };
 
-/** All that a request can ask of a flag as a whole. */
+/** The only flag-wide instructions that an approval request can hold. */
 const VARIATION_KINDS = ['addVariation', 'removeVariation', 'updateVariation', 'updateDefaultVariation'];
 
-export async function reviewPatches(session: Session, edit: Edit, patches: readonly Patch[]): Promise<Preview> {
+export async function previewPatches(session: Session, edit: Edit, patches: readonly Patch[]): Promise<Preview> {
   const direct = patches.map((patch) => shown(requestOf(patch)));
   if (patches.length === 0 || !canBeRequested(edit, patches)) return { requests: direct };
   const gated = await isGated(session, edit);
   const filed = inSlot(edit, await ourOpenRequests(session));
   if (!gated && filed.length === 0) return { requests: direct };
-  const proposal = propose(edit, patches);
-  const { status, request } = standingOf(filed, proposal);
+  const content = requestContent(edit, patches);
+  const { status, request } = standingOf(filed, content);
   const approval: Approval = { status, ...(request && { id: request._id, link: linkOf(session, edit.address) }) };
 
   if (triesDirectly(session, gated, approval)) {
@@ -50,11 +52,11 @@ export async function reviewPatches(session: Session, edit: Edit, patches: reado
     const notes = [{ address: edit.address, level: 'info', message } as const];
     return { requests: direct, approval: request && approval, notes };
   }
-  if ('refusal' in proposal) return { requests: [], refusal: proposal.refusal };
+  if ('refusal' in content) return { requests: [], refusal: content.refusal };
   if (status === 'approved' && request) return { approval, requests: [shown(applying(request))] };
   if (status !== 'required' && status !== 'outdated') return { approval, requests: [] };
   const deletions = filed.map(({ _id }) => shown({ method: 'DELETE', path: api`/approval-requests/${_id}` }));
-  const body = { description: markText(proposal.mark), instructions: proposal.instructions };
+  const body = { description: markText(content.mark), instructions: content.instructions };
   return { approval, requests: [...deletions, shown(await filing(session, edit, body))] };
 }
 
@@ -78,14 +80,14 @@ export async function submitPatches<T>(
       if (!needsApproval(error) || !canBeRequested(edit, patches)) throw error;
     }
   }
-  const proposal = propose(edit, patches);
-  if ('refusal' in proposal) throw new VendorError(proposal.refusal.text, { failure: 'refused' });
+  const content = requestContent(edit, patches);
+  if ('refusal' in content) throw new Refusal(content.refusal);
 
   const filed = inSlot(edit, ours(await openRequests(session, { afresh: true })));
-  const { status, request } = standingOf(filed, proposal);
+  const { status, request } = standingOf(filed, content);
   const current = status === 'outdated' ? undefined : request;
   for (const each of filed) if (each !== current) await withdraw(session, each._id);
-  if (!current) return file(session, edit, proposal, context);
+  if (!current) return file(session, edit, content, context);
 
   const standing = { requestId: current._id, link: linkOf(session, edit.address) };
   if (status === 'declined') return { status: 'skipped', ...standing, detail: declined(current) };
@@ -95,19 +97,19 @@ export async function submitPatches<T>(
   return { status: 'applied', detail: say`Its approval request was approved, and is now applied.` };
 }
 
-/** A reviewer's verdict stands, even where the review could have been skipped. */
+/** Whether to write without a request. Once a reviewer has decided, that stands even if the token could bypass it. */
 function triesDirectly({ connection }: Session, gated: boolean, approval: Approval | undefined): boolean {
   return (!gated || connection.approvals.bypass) && approval?.status !== 'approved' && approval?.status !== 'declined';
 }
 
 function canBeRequested(edit: Edit, patches: readonly Patch[]): boolean {
-  if (scopeOf(edit).environment !== undefined) return true;
+  if (unitOf(edit).environment !== undefined) return true;
   return patches.every(
     (patch) => 'instructions' in patch && patch.instructions.every(({ kind }) => VARIATION_KINDS.includes(kind)),
   );
 }
 
-function propose(edit: Edit, [patch, ...others]: readonly Patch[]): Proposal {
+function requestContent(edit: Edit, [patch, ...others]: readonly Patch[]): RequestContent {
   const instructions = patch && ('instructions' in patch ? patch.instructions : patch.instead);
   if (instructions && others.length === 0) return { instructions, mark: markOf(edit, instructions) };
   if (patch && 'because' in patch && !instructions) {
@@ -126,9 +128,9 @@ function inSlot(edit: Edit, requests: readonly OurRequest[]): OurRequest[] {
 
 function standingOf(
   filed: readonly OurRequest[],
-  proposal: Proposal,
+  content: RequestContent,
 ): { status: Approval['status']; request?: OurRequest } {
-  const wanted = 'mark' in proposal ? proposal.mark : undefined;
+  const wanted = 'mark' in content ? content.mark : undefined;
   const request = filed.find(
     ({ mark, reviewStatus }) =>
       mark.wish === wanted?.wish && (mark.basis === wanted.basis || reviewStatus === 'declined'),
@@ -148,7 +150,7 @@ function applying({ _id }: WireRequest, comment?: string): Request {
 
 async function filing(session: Session, edit: Edit, body: Omit<Instruction, 'kind'>): Promise<Request> {
   const { project, connection } = session;
-  const { kind, key, environment } = scopeOf(edit);
+  const { kind, key, environment } = unitOf(edit);
   if (kind === 'flag' && environment !== undefined) {
     return {
       method: 'POST',
@@ -165,7 +167,7 @@ async function filing(session: Session, edit: Edit, body: Omit<Instruction, 'kin
 async function file(
   session: Session,
   edit: Edit,
-  { instructions, mark }: Extract<Proposal, { mark: Mark }>,
+  { instructions, mark }: Extract<RequestContent, { mark: Mark }>,
   context: WriteContext,
 ): Promise<Submitted<never>> {
   const { notify, detail } = await reviewersOf(session);

@@ -8,9 +8,9 @@ import { kindNamed } from '../../../kinds/index.ts';
 import { fieldsOf } from '../../../model/resource.ts';
 import type { Edit } from '../../provider.ts';
 import type { Instruction } from '../patch.ts';
-import { changesTargeting, scopeOf } from './gate.ts';
+import { changesTargeting, unitOf } from './gate.ts';
 
-/** Holds one request of ours at a time. An environment has several, since a turn-off never waits for another change. */
+/** A place for at most one open request of ours. A unit has several, so that a turn-off never waits for another change. */
 export interface Slot {
   readonly address: Address;
   readonly name: string;
@@ -24,9 +24,9 @@ export interface Mark extends Slot {
 }
 
 export function slotOf(edit: Edit): Slot {
-  const scope = scopeOf(edit);
+  const unit = unitOf(edit);
   return {
-    address: addressOf(scope, scope.environment),
+    address: addressOf(unit, unit.environment),
     name: changesTargeting(edit) ? edit.phase : `${edit.phase}-settings`,
   };
 }
@@ -37,14 +37,14 @@ export function sameSlot(a: Slot, b: Slot): boolean {
 
 export function markOf(edit: Edit, instructions: readonly Instruction[]): Mark {
   // The plan that creates a resource also lists values that it has from the start. Later plans do not.
-  const open = [...standings(kindNamed(scopeOf(edit).kind), edit.live, edit.changes)].flatMap(([change, standing]) =>
+  const open = [...standings(kindNamed(unitOf(edit).kind), edit.live, edit.changes)].flatMap(([change, standing]) =>
     standing === 'after' ? [] : change,
   );
   const wishes = open.map(({ field, item, after }) => canonical({ field, item, after }));
   const replaced = open.flatMap(({ environment, field, item }) =>
     item === undefined ? canonical({ field, value: own(fieldsOf(edit.live, environment), field) }) : [],
   );
-  // The order of a set's items is the merge's affair, and no reason to ask again.
+  // Sorted, so that another order of the same items does not make a request outdated.
   const steps = instructions.map(({ values, ...rest }) => ({
     ...rest,
     values: Array.isArray(values) ? values.map(canonical).sort() : values,

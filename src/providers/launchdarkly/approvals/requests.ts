@@ -2,10 +2,11 @@ import { type Address, addressOf, parseAddress } from '../../../model/address.ts
 import { unitsOf } from '../../../model/resource.ts';
 import { markStart } from '../../../model/source-mark.ts';
 import type { Withdrawal } from '../../../model/step.ts';
+import { hasStatus } from '../../errors.ts';
 import { path, targetOf } from '../../http/index.ts';
 import type { PendingQuery } from '../../provider.ts';
 import { api } from '../api.ts';
-import { hasStatus, ifPermitted } from '../dialect.ts';
+import { ifPermitted } from '../dialect.ts';
 import type { Session } from '../session.ts';
 import { type Mark, parseMark, sameSlot, slotOf } from './mark.ts';
 
@@ -38,7 +39,7 @@ export function openRequests(session: Session, { afresh = false } = {}): Promise
   });
 }
 
-/** Whatever the settings ask for today, since a request outlives them. An account without approvals has no settings. */
+/** Our open requests, even where approvals have since been turned off. An account without approvals is not asked. */
 export async function ourOpenRequests(session: Session): Promise<OurRequest[]> {
   const possible = (await session.environments()).some(({ approvals }) => Object.values(approvals).some(Boolean));
   return possible ? ours(await ifPermitted(openRequests(session))) : [];
@@ -65,22 +66,23 @@ export async function withdraw(session: Session, id: string): Promise<void> {
       return await session.http.write({ method: 'DELETE', path: api`/approval-requests/${id}` });
     } catch (error) {
       if (hasStatus(error, 404)) return;
-      // Deleting twice does no harm, so a lost reply needs no second look.
+      // Deleting twice does no harm, so after a lost reply the request is simply sent again.
       if (tries === 3 || hasStatus(error, 400, 401, 403, 429)) throw error;
     }
   }
 }
 
-/** A turn-off from unmerged files, by the mark in its audit comment. The next merge must not take it back, unless it was declined. */
+/** Whether it is a turn-off filed from unmerged files, and not declined. The next merge must not withdraw that. */
 function isEmergency({ mark, reviewStatus, description = '' }: OurRequest): boolean {
   return mark.name === 'turn-off' && reviewStatus !== 'declined' && description.includes(markStart());
 }
 
-/** Whether a plan speaks for anything that a request can be about. One of people alone does not. */
+/** Whether the plan covers any resource of a kind that can have approval requests. */
 async function mayHaveRequests({ connection }: Session, { edits, covers }: PendingQuery): Promise<boolean> {
   if (edits.some(({ address }) => REQUESTED_KINDS.includes(parseAddress(address).kind))) return true;
   return (await connection.hints).some(
-    (hint) => REQUESTED_KINDS.includes(hint.kind) && unitsOf(hint).some((scope) => covers(addressOf(hint, scope))),
+    (hint) =>
+      REQUESTED_KINDS.includes(hint.kind) && unitsOf(hint).some((environment) => covers(addressOf(hint, environment))),
   );
 }
 

@@ -11,7 +11,7 @@ interface Reviewers {
 
 const MOST_MEMBERS = 10;
 
-/** Those of the config's reviewers that LaunchDarkly takes. Any other could cost the request, which may be a turn-off. */
+/** The configured reviewers that LaunchDarkly accepts. Naming another could fail the request, even for a turn-off. */
 export async function reviewersOf({ connection, directory }: Session): Promise<Reviewers> {
   const { members, teams } = connection.approvals.notify;
   const emails = unique(members.map((email) => email.toLowerCase()));

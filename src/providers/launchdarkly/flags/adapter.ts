@@ -15,7 +15,7 @@ export function flagAdapter(session: Session): Adapter<Flag, WireFlag> {
   return {
     list: (environments) => reader.list(environments),
     get: (keys, environments) => reader.get(keys, environments),
-    preview: (edit) => writer.review(withTarget(edit)),
+    preview: (edit) => writer.preview(withTarget(edit)),
     write: (edit, context) => writer.write(withTarget(edit), context),
   };
 }

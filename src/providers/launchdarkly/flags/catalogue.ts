@@ -17,7 +17,7 @@ export class Catalogue {
     this.#session = session;
   }
 
-  /** Starts a read. Whatever is seen from now on is fresh enough for it. */
+  /** Marks the start of a read, and gives its time. A flag seen at that time or later is fresh enough for the read. */
   tick(): number {
     return ++this.#time;
   }

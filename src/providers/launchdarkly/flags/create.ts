@@ -7,7 +7,7 @@ import { ifPermitted } from '../dialect.ts';
 import type { Session } from '../session.ts';
 import type { WireAvailability, WireFlag } from './wire.ts';
 
-/** The flag as LaunchDarkly will make it, less the ids. */
+/** The flag as LaunchDarkly will create it, without the ids. */
 export function newFlag({ key, fields }: Flag, environments: readonly string[] = []): WireFlag {
   const variations = impliedVariations(fields).map(({ value, name, description }) => ({
     value,
@@ -36,7 +36,7 @@ export function newFlag({ key, fields }: Flag, environments: readonly string[] =
   };
 }
 
-/** LaunchDarkly takes the first and the last, so a flag that lists `false` first would serve `true` while off. */
+/** Always sent: LaunchDarkly would take the first and last variation, and could then serve `true` while off. */
 function defaultsOf(fields: FlagFields): NonNullable<WireFlag['defaults']> {
   const refs = impliedVariations(fields).map(refOf);
   const indexOf = (ref: string | undefined): number | undefined =>

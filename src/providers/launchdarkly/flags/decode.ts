@@ -13,7 +13,7 @@ import { isMigration, variationsOf, type WireFlag } from './wire.ts';
 
 export type LiveFlag = Live<Flag, WireFlag>;
 
-/** Without expiries. The catalogue must hold the flag's prerequisites. */
+/** Decodes all but the expiries. The catalogue must hold the flag's prerequisites. */
 export function decodeFlag(flag: WireFlag, environments: readonly string[], catalogue: Catalogue): LiveFlag {
   const variations = variationsOf(flag);
   const wires = Object.fromEntries(
@@ -21,7 +21,7 @@ export function decodeFlag(flag: WireFlag, environments: readonly string[], cata
       const wire = own(flag.environments, environment);
       if (wire) return [environment, wire];
       const message = `LaunchDarkly left the environment "${environment}" out of flag "${flag.key}": check that the token may view it.`;
-      throw new VendorError(message, { failure: 'refused' });
+      throw new VendorError(message);
     }),
   );
   return {
@@ -32,7 +32,7 @@ export function decodeFlag(flag: WireFlag, environments: readonly string[], cata
       enabled: wire.on,
       prerequisites: (wire.prerequisites ?? []).map(({ key, variation }) => ({
         flag: key,
-        // One that names nothing keeps its number, so that it can still be shown and removed.
+        // If the index names no variation, keep the number, so that the prerequisite can be shown and removed.
         variation: variationsOf(catalogue.known(key)).refAt(variation) ?? JSON.stringify(`variation ${variation}`),
       })),
       ...decodeTargeting(wire, variations),

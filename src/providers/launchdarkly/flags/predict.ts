@@ -8,7 +8,7 @@ import type { FlagEdit } from './refusals.ts';
 type Update = FlagEdit & { readonly live: LiveFlag };
 
 /**
- * In a review, an earlier step may have given a variation a new value that the vendor's form and the targeting do not
+ * In a preview, an earlier step may have given a variation a new value that the vendor's form and the targeting do not
  * show yet. This restates them as they will be read by then. Such an edit keeps the variation's place in the list.
  */
 export function afterValueEdits(edit: Update): Update {

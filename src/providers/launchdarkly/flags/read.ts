@@ -1,6 +1,7 @@
 import { groupBy, own } from '../../../model/json.ts';
 import type { Flag } from '../../../kinds/flag/index.ts';
 import { withFields } from '../../../model/resource.ts';
+import { inBatches } from '../../lists.ts';
 import { api } from '../api.ts';
 import { hasExpiry, readExpiries, withExpiries } from '../expiries.ts';
 import type { Session } from '../session.ts';
@@ -50,8 +51,8 @@ export class FlagReader {
 
   /** Each flag once for every group of environments. */
   async #listParts(environments: readonly string[]): Promise<WireFlag[]> {
-    const groups = groupBy(environments, (each) => Math.floor(environments.indexOf(each) / MOST_ENVIRONMENTS_PER_LIST));
-    const passes = (groups.size === 0 ? [[]] : [...groups.values()]).flatMap((env) =>
+    const groups = inBatches(environments, MOST_ENVIRONMENTS_PER_LIST);
+    const passes = (groups.length === 0 ? [[]] : groups).flatMap((env) =>
       FILTERS.map((filter) => ({
         query: { summary: 0, env, sort: 'key', expand: 'migrationSettings', filter },
         done: 0,
@@ -59,7 +60,7 @@ export class FlagReader {
       })),
     );
     const sum = (part: 'done' | 'total'): number =>
-      Math.ceil(passes.reduce((all, pass) => all + pass[part], 0) / (groups.size || 1));
+      Math.ceil(passes.reduce((all, pass) => all + pass[part], 0) / (groups.length || 1));
     const lists = passes.map((pass) =>
       this.#session.list<WireFlag>(api`/flags/${this.#session.project}`, {
         size: PAGE_SIZE,

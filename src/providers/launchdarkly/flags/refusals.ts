@@ -2,13 +2,12 @@ import { equal, own } from '../../../model/json.ts';
 import type { Flag } from '../../../kinds/flag/index.ts';
 import { labelOf, refOf } from '../../../kinds/flag/variations.ts';
 import { listed, say, type Sentence } from '../../../model/sentence.ts';
-import type { Edit } from '../../provider.ts';
+import type { Edit, Purpose } from '../../provider.ts';
 import { ifPermitted } from '../dialect.ts';
 import type { Session } from '../session.ts';
-import type { Purpose } from '../targeting/variations.ts';
 import type { WireServe } from '../targeting/wire.ts';
 import type { Catalogue } from './catalogue.ts';
-import { variationFates } from './settings.ts';
+import { pairVariations } from './settings.ts';
 import { isInternal, isMigration, variationsOf, type WireFlag, type WireFlagEnvironment } from './wire.ts';
 
 export type FlagEdit = Edit<Flag, WireFlag> & { readonly target: Flag };
@@ -53,7 +52,7 @@ async function unknownMaintainer(
   return say`${maintainer.member} is not a member of the LaunchDarkly account. Invite them, or name another maintainer.`;
 }
 
-/** Removing a variation may take along every rule and target that serves it, in every environment. */
+/** Refuses to remove a variation that any environment serves: LaunchDarkly may delete those rules and targets. */
 async function variationInUse(
   session: Session,
   catalogue: Catalogue,
@@ -61,7 +60,7 @@ async function variationInUse(
   purpose: Purpose,
 ): Promise<Sentence | undefined> {
   if (!live) return undefined;
-  const removed = variationFates({ live: live.fields, target: target.fields, changes }).fates.flatMap(
+  const removed = pairVariations({ live: live.fields, target: target.fields, changes }).pairs.flatMap(
     ([before, after]) => (after ? [] : before),
   );
   if (removed.length === 0) return undefined;

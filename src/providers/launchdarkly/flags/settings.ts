@@ -21,7 +21,7 @@ import type { Variations } from '../targeting/variations.ts';
 export interface SettingsChange {
   readonly live: FlagFields;
   readonly target: FlagFields;
-  /** Only they tell a variation's new value from a new variation. */
+  /** Needed to tell a variation whose value changes from one that is added. */
   readonly changes: readonly Change[];
   readonly variations: Variations;
   /** Of the target's maintainer, if that is a member. */
@@ -65,8 +65,8 @@ function metadataInstructions({ live, target, maintainerId }: SettingsChange): I
 }
 
 /** Each live variation with what it becomes, and the target's new ones. */
-export function variationFates({ live, target, changes }: Pick<SettingsChange, 'live' | 'target' | 'changes'>): {
-  readonly fates: readonly (readonly [before: Variation, after: Variation | undefined])[];
+export function pairVariations({ live, target, changes }: Pick<SettingsChange, 'live' | 'target' | 'changes'>): {
+  readonly pairs: readonly (readonly [before: Variation, after: Variation | undefined])[];
   readonly added: readonly Variation[];
 } {
   const edited = new Map(
@@ -77,20 +77,20 @@ export function variationFates({ live, target, changes }: Pick<SettingsChange, '
     ),
   );
   const wanted = new Map((target.variations ?? live.variations ?? []).map((each) => [refOf(each), each]));
-  const fates = (live.variations ?? []).map((before) => {
+  const pairs = (live.variations ?? []).map((before) => {
     const ref = edited.get(refOf(before)) ?? refOf(before);
     const after = wanted.get(ref) ?? wanted.get(refOf(before));
     if (after) wanted.delete(refOf(after));
     return [before, after] as const;
   });
-  return { fates, added: [...wanted.values()] };
+  return { pairs, added: [...wanted.values()] };
 }
 
 /** Removals come last here, since the defaults must first point elsewhere and two variations must always be left. */
 function variationInstructions(change: SettingsChange): Instruction[] {
   const { live, target, variations } = change;
-  const { fates, added } = variationFates(change);
-  const updates = fates.flatMap(([before, after]) => {
+  const { pairs, added } = pairVariations(change);
+  const updates = pairs.flatMap(([before, after]) => {
     if (!after) return [];
     const parts = {
       ...(!equal(before.value, after.value) && { value: after.value }),
@@ -114,13 +114,13 @@ function variationInstructions(change: SettingsChange): Instruction[] {
       description: description || undefined,
     })),
     ...(defaults.length > 0 ? [{ kind: 'updateDefaultVariation', ...Object.fromEntries(defaults) }] : []),
-    ...fates.flatMap(([before, after]) =>
+    ...pairs.flatMap(([before, after]) =>
       after ? [] : { kind: 'removeVariation', variationId: variations.idOf(refOf(before)) },
     ),
   ];
 }
 
-/** To the instructions a property goes with its last value, so one that has none takes a JSON patch. */
+/** Instructions delete a custom property along with its last value, so one with no values takes a JSON patch. */
 function propertyEdits({ live, target }: SettingsChange): { instructions: Instruction[]; operations: Operation[] } {
   const [had, has] = [live.customProperties ?? {}, target.customProperties ?? live.customProperties ?? {}];
   const instructions: Instruction[] = [];

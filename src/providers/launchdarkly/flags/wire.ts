@@ -1,9 +1,10 @@
 import { isObject, type Json } from '../../../model/json.ts';
 import { refOf } from '../../../kinds/flag/variations.ts';
 import type { Path } from '../../http/index.ts';
+import type { Purpose } from '../../provider.ts';
 import { api } from '../api.ts';
 import type { ExpiryRoute } from '../expiries.ts';
-import { type Purpose, type Variations, variationTable } from '../targeting/variations.ts';
+import { type Variations, variationTable } from '../targeting/variations.ts';
 import type { WireTargeting } from '../targeting/wire.ts';
 
 export type WireVariation = {

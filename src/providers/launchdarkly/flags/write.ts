@@ -1,15 +1,16 @@
 import { own, unique } from '../../../model/json.ts';
 import type { Flag, FlagEnvironment } from '../../../kinds/flag/index.ts';
-import { VendorError } from '../../errors.ts';
-import type { Preview, WriteContext, Written } from '../../provider.ts';
-import { scopeOf } from '../approvals/gate.ts';
-import { deliver, type Delivery, reviewDelivery } from '../delivery.ts';
+import { Refusal } from '../../errors.ts';
+import { shown } from '../../preview.ts';
+import { followUp, type Preview, type Purpose, type WriteContext, type Written } from '../../provider.ts';
+import { unitOf } from '../approvals/gate.ts';
+import { deliver, type Delivery, previewDelivery } from '../delivery.ts';
 import { hasExpiry } from '../expiries.ts';
-import { type Patch, requestOf, shown } from '../patch.ts';
-import { followUp, type Session } from '../session.ts';
+import { type Patch, requestOf } from '../patch.ts';
+import type { Session } from '../session.ts';
 import { listedTargets } from '../targeting/decode.ts';
 import type { Placed } from '../targeting/individuals.ts';
-import type { Purpose, Variations } from '../targeting/variations.ts';
+import type { Variations } from '../targeting/variations.ts';
 import type { Catalogue } from './catalogue.ts';
 import { afterCreation, creationRequest, newFlag } from './create.ts';
 import { decodeFlag, type LiveFlag } from './decode.ts';
@@ -31,7 +32,7 @@ export class FlagWriter {
     this.#reader = reader;
   }
 
-  async review(edit: FlagEdit): Promise<Preview> {
+  async preview(edit: FlagEdit): Promise<Preview> {
     const refusal = await refusalOf(this.#session, this.#catalogue, edit, 'preview');
     if (refusal) return { requests: [], refusal };
     const { target } = edit;
@@ -45,24 +46,24 @@ export class FlagWriter {
         ),
       };
     }
-    const { environment } = scopeOf(edit);
+    const { environment } = unitOf(edit);
     const environments = environment === undefined ? [] : [environment];
     const live = edit.live ?? decodeFlag(newFlag(target, environments), environments, this.#catalogue);
-    const foreseen = afterValueEdits({ ...edit, live });
-    return reviewDelivery(this.#session, foreseen, await this.#draft(foreseen, foreseen.live, 'preview', 0));
+    const predicted = afterValueEdits({ ...edit, live });
+    return previewDelivery(this.#session, predicted, await this.#deliveryOf(predicted, predicted.live, 'preview', 0));
   }
 
   async write(edit: FlagEdit, context: WriteContext): Promise<Written<Flag, WireFlag>> {
     const since = this.#catalogue.tick();
     const refusal = await refusalOf(this.#session, this.#catalogue, edit, 'write');
-    if (refusal) throw new VendorError(refusal.text, { failure: 'refused' });
+    if (refusal) throw new Refusal(refusal);
     const { live, target } = edit;
     if (!live) return { status: 'applied', live: await this.#readBack(await this.#create(edit, context), edit, since) };
 
-    const delivery = await this.#draft(edit, live, 'write', since);
+    const delivery = await this.#deliveryOf(edit, live, 'write', since);
     const sent = await deliver<WireFlag>(this.#session, edit, delivery, context, async () => {
       const flag = await this.#catalogue.fetch(target.key);
-      const wire = own(flag?.environments, scopeOf(edit).environment ?? '') ?? {};
+      const wire = own(flag?.environments, unitOf(edit).environment ?? '') ?? {};
       return placed({ targets: listedTargets(wire, variationsOf(flag)) }, variationsOf(flag));
     });
     if (sent.status !== 'applied') return sent;
@@ -89,10 +90,10 @@ export class FlagWriter {
     return settingsPatches(flagPath(this.#session.project, key), change);
   }
 
-  /** The flags that new prerequisites name are read unless they have been seen since the tick. */
-  async #draft(edit: FlagEdit, flag: LiveFlag, purpose: Purpose, since: number): Promise<Delivery> {
+  /** What an update sends. Flags that new prerequisites name are read first, unless they were seen after `since`. */
+  async #deliveryOf(edit: FlagEdit, flag: LiveFlag, purpose: Purpose, since: number): Promise<Delivery> {
     const { project } = this.#session;
-    const { key, environment } = scopeOf(edit);
+    const { key, environment } = unitOf(edit);
     const path = flagPath(project, key);
     const variations = variationsOf(flag.native, purpose);
     if (environment === undefined) {
@@ -130,7 +131,7 @@ export class FlagWriter {
     return (await this.#session.memberId(maintainer.member, purpose)) ?? `<id of member ${maintainer.member}>`;
   }
 
-  /** The reply to a write is the flag, but for a migration's settings, which only a read can ask for. */
+  /** Decodes the reply to a write. A migration flag is read again, since only a read shows its settings. */
   async #readBack(
     reply: WireFlag | undefined,
     { live, target }: FlagEdit,

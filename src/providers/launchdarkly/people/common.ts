@@ -3,12 +3,12 @@ import { canonical, isList, isObject } from '../../../model/json.ts';
 import { messageOf } from '../../../model/problems.ts';
 import type { Resource } from '../../../model/resource.ts';
 import type { Sentence } from '../../../model/sentence.ts';
-import { VendorError } from '../../errors.ts';
+import { hasStatus, Refusal, VendorError } from '../../errors.ts';
 import type { Path, Query, Request } from '../../http/index.ts';
+import { shown } from '../../preview.ts';
 import type { Adapter, Preview, WriteContext } from '../../provider.ts';
 import { unexpectedReply } from '../api.ts';
-import { hasStatus, unlessGone, vendorWords } from '../dialect.ts';
-import { shown } from '../patch.ts';
+import { unlessGone } from '../dialect.ts';
 import type { Session } from '../session.ts';
 
 /** Up to so many resources are cheaper to ask for one by one than to find in a list. */
@@ -20,10 +20,10 @@ export function needingEnterprise<R extends Resource, Native>(
   adapter: Adapter<R, Native>,
 ): Adapter<R, Native> {
   const explain = (error: unknown): never => {
-    if (!hasStatus(error, 400, 402, 403) || !/\b(your plan|enterprise|upgrade)\b/i.test(vendorWords(error)))
+    if (!hasStatus(error, 400, 402, 403) || !/\b(your plan|enterprise|upgrade)\b/i.test(error.vendorMessage))
       throw error;
     const message = `This LaunchDarkly account's plan does not include ${feature}. Upgrade to Enterprise, or leave ${feature} out.`;
-    throw new VendorError(message, { failure: 'refused', status: error.status });
+    throw new VendorError(message, { status: error.status });
   };
   return {
     list: (...args) => adapter.list(...args).catch(explain),
@@ -63,7 +63,7 @@ export function reviewOf(refusal: Sentence | undefined, requests: readonly Reque
 
 /** What a plan would refuse can come about between the plan and the write. */
 export function assertAllowed(refusal: Sentence | undefined): void {
-  if (refusal) throw new VendorError(refusal.text, { failure: 'refused' });
+  if (refusal) throw new Refusal(refusal);
 }
 
 /** A reply can report failures under a status of success. */
@@ -75,9 +75,6 @@ export async function send<T>({ http }: Session, request: Request, context: Writ
   const words = reasons.map((reason) => (typeof reason === 'string' ? reason : canonical(reason ?? null))).join('; ');
   throw new VendorError(
     `LaunchDarkly answered ${request.method} ${request.path.text} with errors: ${http.redact(words)}.`,
-    {
-      failure: 'refused',
-    },
   );
 }
 
@@ -90,10 +87,4 @@ export function readBack<T>(reading: Promise<T>): Promise<T> {
   return reading.catch((error: unknown) => {
     throw new VendorError(`The write could not be read back. ${messageOf(error)}`, { failure: 'unknown' });
   });
-}
-
-/** What a list loses and gains. A target that says nothing leaves it as it is. */
-export function moves(live: readonly string[] = [], target = live): { lost: string[]; gained: string[] } {
-  const [before, after] = [new Set(live), new Set(target)];
-  return { lost: live.filter((each) => !after.has(each)), gained: target.filter((each) => !before.has(each)) };
 }

@@ -1,14 +1,14 @@
 import { isList, isObject, own } from '../../../model/json.ts';
 import { attributeMap } from '../../../kinds/access.ts';
 import type { Member } from '../../../kinds/member.ts';
-import { VendorError } from '../../errors.ts';
+import { hasStatus, VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
-import type { WriteContext } from '../../provider.ts';
+import { inBatches } from '../../lists.ts';
+import { followUp, type WriteContext } from '../../provider.ts';
 import { api, itemsOf } from '../api.ts';
-import { hasStatus } from '../dialect.ts';
-import { followUp, type Session } from '../session.ts';
+import type { Session } from '../session.ts';
 import { send } from './common.ts';
-import { emailOf, inBatches } from './member-reads.ts';
+import { emailOf } from './member-reads.ts';
 import { PAGE_SIZE, type WireMember } from './wire.ts';
 
 const MOST_PER_REQUEST = 50;
@@ -71,7 +71,7 @@ export async function invite(
       } else {
         // Only a lost reply says nothing about how the batches that follow would fare.
         const affected = error.failure === 'unknown' ? batch : [...batch, ...queue.splice(0).flat()];
-        const reason = limit === undefined ? error : new VendorError(limit, { failure: 'refused' });
+        const reason = limit === undefined ? error : new VendorError(limit);
         for (const { key } of affected) results.set(key, reason);
       }
     }
@@ -92,7 +92,7 @@ function blame(batch: readonly Member[], { reply }: VendorError): { culprits: re
 function refusedAddress(email: string, error: VendorError): VendorError {
   const reason = own(CLASHES, codeOf(error));
   const message = reason ? `${email} cannot be invited: ${reason}.` : `${email} cannot be invited. ${error.message}`;
-  return new VendorError(message, { failure: 'refused', status: error.status });
+  return new VendorError(message, { status: error.status });
 }
 
 function codeOf({ reply }: VendorError): string {

@@ -2,6 +2,7 @@ import { unique } from '../../../model/json.ts';
 import { attributeList } from '../../../kinds/access.ts';
 import type { Member } from '../../../kinds/member.ts';
 import type { Live } from '../../../model/resource.ts';
+import { inBatches } from '../../lists.ts';
 import { api, revision } from '../api.ts';
 import { ifPermitted } from '../dialect.ts';
 import type { Session } from '../session.ts';
@@ -36,12 +37,12 @@ export async function listMembers(session: Session, filter?: string): Promise<Wi
  */
 export async function findMembers(session: Session, emails: readonly string[]): Promise<WireMember[]> {
   const missing = new Set(emails);
-  const look = async (filters: readonly (string | undefined)[]): Promise<WireMember[]> => {
+  const search = async (filters: readonly (string | undefined)[]): Promise<WireMember[]> => {
     const lists = await Promise.all(filters.map((filter) => listMembers(session, filter)));
     return lists.flat().filter((member) => missing.delete(emailOf(member)));
   };
-  const exact = await look(inBatches([...missing], MOST_PER_FILTER).map((batch) => `email:${batch.join('|')}`));
-  const searched = await look(missing.size > FEW ? [undefined] : [...missing].map((email) => `query:${email}`));
+  const exact = await search(inBatches([...missing], MOST_PER_FILTER).map((batch) => `email:${batch.join('|')}`));
+  const searched = await search(missing.size > FEW ? [undefined] : [...missing].map((email) => `query:${email}`));
   return [...exact, ...searched];
 }
 
@@ -70,8 +71,4 @@ export async function liveMembers(roleIds: RoleIds, members: readonly WireMember
     createdAt: native.creationDate,
     native,
   }));
-}
-
-export function inBatches<T>(items: readonly T[], size: number): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
 }

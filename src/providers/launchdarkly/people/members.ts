@@ -2,11 +2,12 @@ import { attributeMap } from '../../../kinds/access.ts';
 import type { Member } from '../../../kinds/member.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
 import type { Request } from '../../http/index.ts';
+import { listChanges } from '../../lists.ts';
 import type { Adapter, Edit, WriteContext, Written } from '../../provider.ts';
 import { api } from '../api.ts';
 import { assign, differs, type Operation, pointer } from '../patch.ts';
 import type { Session } from '../session.ts';
-import { assertAllowed, moves, readBack, reviewOf, send, sendDeletion } from './common.ts';
+import { assertAllowed, readBack, reviewOf, send, sendDeletion } from './common.ts';
 import { invitation, invite, isProvisioned } from './invitations.ts';
 import { findMembers, listMembers, type LiveMember, liveMembers, tokenHolderId } from './member-reads.ts';
 import type { RoleIds } from './role-ids.ts';
@@ -103,7 +104,7 @@ async function requestsOf(roleIds: RoleIds, { live, target, changes }: MemberEdi
 
 /** Role by role, so that one which is handed out at the same moment stays. */
 async function roleOperations(roleIds: RoleIds, live: LiveMember, target: Member): Promise<Operation[]> {
-  const { lost, gained } = moves(live.fields.customRoles, target.fields.customRoles);
+  const { lost, gained } = listChanges(live.fields.customRoles, target.fields.customRoles);
   const held = live.native.customRoles ?? [];
   const keys = await roleIds.keysOf(held);
   const removals = [...held.entries()].reverse().flatMap(([index, id]): Operation[] => {

@@ -3,9 +3,9 @@ import { equal, own, unique } from '../../../model/json.ts';
 import { attributeMap } from '../../../kinds/access.ts';
 import type { Team, TeamFields } from '../../../kinds/team.ts';
 import type { Request } from '../../http/index.ts';
+import { listChanges } from '../../lists.ts';
 import { api } from '../api.ts';
-import { differs, type Instruction, requestOf, semantic } from '../patch.ts';
-import { moves } from './common.ts';
+import { differs, type Instruction, requestOf, semantic, withValues } from '../patch.ts';
 import { EXPANDED, type LiveTeam } from './team-reads.ts';
 import type { WireMember } from './wire.ts';
 
@@ -29,9 +29,9 @@ export function creation({ key, fields }: Team, idsOf: IdsOf): Request {
 }
 
 export function update({ key, fields: live }: LiveTeam, target: TeamFields, idsOf: IdsOf, comment?: string): Request[] {
-  const roles = moves(live.customRoles, target.customRoles);
-  const members = moves(live.members, target.members);
-  const maintainers = moves(live.maintainers, target.maintainers);
+  const roles = listChanges(live.customRoles, target.customRoles);
+  const members = listChanges(live.members, target.members);
+  const maintainers = listChanges(live.maintainers, target.maintainers);
   const instructions = [
     ...(differs(live.name, target.name) ? [{ kind: 'updateName', value: target.name }] : []),
     ...(differs(live.description, target.description)
@@ -65,10 +65,6 @@ export function deletion({ key, fields }: LiveTeam, everyone: readonly WireMembe
     ...otherGrants,
   ];
   return [...semantic(path, emptying).map((patch) => requestOf(patch)), { method: 'DELETE', path }];
-}
-
-function withValues(kind: string, values: readonly string[]): Instruction[] {
-  return values.length === 0 ? [] : [{ kind, values }];
 }
 
 function maintaining(kind: string, memberIDs: readonly string[]): Instruction[] {

@@ -2,18 +2,10 @@ import type { Team } from '../../../kinds/team.ts';
 import { joined, say, type Sentence } from '../../../model/sentence.ts';
 import { unique } from '../../../model/json.ts';
 import type { Request } from '../../http/index.ts';
-import type { Adapter, Edit, WriteContext, Written } from '../../provider.ts';
-import { followUp, type Session } from '../session.ts';
-import {
-  assertAllowed,
-  moves,
-  needingEnterprise,
-  pickOrFind,
-  readBack,
-  reviewOf,
-  send,
-  sendDeletion,
-} from './common.ts';
+import { listChanges } from '../../lists.ts';
+import { type Adapter, type Edit, followUp, type WriteContext, type Written } from '../../provider.ts';
+import type { Session } from '../session.ts';
+import { assertAllowed, needingEnterprise, pickOrFind, readBack, reviewOf, send, sendDeletion } from './common.ts';
 import { emailOf, listMembers, tokenHolderId } from './member-reads.ts';
 import { findTeam, listTeams, type LiveTeam, liveTeams } from './team-reads.ts';
 import { creation, deletion, type IdsOf, update } from './team-requests.ts';
@@ -87,8 +79,8 @@ async function refusalOf(session: Session, edit: TeamEdit): Promise<Sentence | u
 /** The owner and admins have every right without the team. */
 async function demotedTokenHolder(session: Session, { live, target }: TeamEdit): Promise<string | undefined> {
   const { members = [], customRoles = [] } = live?.fields ?? {};
-  const losesRoles = moves(customRoles, target?.fields.customRoles ?? []).lost.length > 0;
-  const losers = losesRoles ? members : moves(members, target?.fields.members ?? []).lost;
+  const losesRoles = listChanges(customRoles, target?.fields.customRoles ?? []).lost.length > 0;
+  const losers = losesRoles ? members : listChanges(members, target?.fields.members ?? []).lost;
   const id = customRoles.length > 0 && losers.length > 0 ? await tokenHolderId(session) : undefined;
   if (id === undefined) return undefined;
   const [holder] = await session.cache.get('token holder record', () => listMembers(session, `id:${id}`));

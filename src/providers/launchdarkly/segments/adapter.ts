@@ -1,15 +1,15 @@
 import { own } from '../../../model/json.ts';
 import type { Segment, SegmentFields } from '../../../kinds/segment/index.ts';
 import { counted, plain, say, type Sentence } from '../../../model/sentence.ts';
-import { VendorError } from '../../errors.ts';
+import { Refusal } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
+import { shown } from '../../preview.ts';
 import type { Adapter, Edit, Preview, WriteContext, Written } from '../../provider.ts';
 import { api } from '../api.ts';
-import { scopeOf } from '../approvals/gate.ts';
-import { deliver, type Delivery, reviewDelivery } from '../delivery.ts';
+import { unitOf } from '../approvals/gate.ts';
+import { deliver, type Delivery, previewDelivery } from '../delivery.ts';
 import { unlessGone } from '../dialect.ts';
 import { hasExpiry } from '../expiries.ts';
-import { shown } from '../patch.ts';
 import type { Session } from '../session.ts';
 import { membersOf, metadataPatches, type SegmentChange, targetingPatches } from './patches.ts';
 import { decodeSegment, dependantsOf, fetchSegment, getSegments, listSegments, liveSegment } from './read.ts';
@@ -23,18 +23,18 @@ export function segmentAdapter(session: Session): Adapter<Segment, WireSegments>
   return {
     list: (environments) => listSegments(session, environments),
     get: (keys, environments) => getSegments(session, keys, environments),
-    preview: (edit) => review(session, edit),
+    preview: (edit) => preview(session, edit),
     write: (edit, context) => write(session, edit, context),
     dependants: (key, environment) => dependantsOf(session, key, environment),
   };
 }
 
-async function review(session: Session, edit: SegmentEdit): Promise<Preview> {
+async function preview(session: Session, edit: SegmentEdit): Promise<Preview> {
   const change = changeOf(session, edit);
   if (!change) return { requests: [shown(deletion(session, edit))] };
   if (edit.action === 'create') return { requests: [shown(creation(session, change))] };
   const refusal = refusalOf(change);
-  return refusal ? { requests: [], refusal } : reviewDelivery(session, edit, deliveryOf(session, change));
+  return refusal ? { requests: [], refusal } : previewDelivery(session, edit, deliveryOf(session, change));
 }
 
 async function write(
@@ -62,7 +62,7 @@ async function write(
     return applied(await session.http.write(creation(session, change), context));
 
   const refusal = refusalOf(change);
-  if (refusal) throw new VendorError(refusal.text, { failure: 'refused' });
+  if (refusal) throw new Refusal(refusal);
   const sent = await deliver<WireSegment>(session, edit, deliveryOf(session, change), context, async () => {
     const segment = await reread();
     return segment ? membersOf(decodeSegment(segment)) : [];
@@ -72,7 +72,7 @@ async function write(
 
 /** Undefined for a deletion. A segment that does not exist yet is taken as it will be once created. */
 function changeOf(session: Session, edit: SegmentEdit): SegmentChange | undefined {
-  const { key, environment = '' } = scopeOf(edit);
+  const { key, environment = '' } = unitOf(edit);
   const target = own(edit.target?.environments, environment);
   if (!target) return undefined;
   const wire = own(edit.live?.native, environment) ?? newSegment(key, target);
@@ -93,7 +93,7 @@ function creation({ project }: Session, { environment, wire, target }: SegmentCh
 }
 
 function deletion({ project }: Session, edit: SegmentEdit): Request {
-  const { key, environment = '' } = scopeOf(edit);
+  const { key, environment = '' } = unitOf(edit);
   return { method: 'DELETE', path: segmentPath(project, key, environment) };
 }
 

@@ -54,16 +54,16 @@ export function targetingPatches({ path, environment, wire, live, target }: Segm
   const moves = movesBetween(listed, membersOf(target, live));
   const rules = ruleChange(wire.rules, live.rules, target.rules);
   const appended = appendedOnly(rules);
-  const draft = draftRules(appended);
+  const builder = ruleInstructions(appended);
   const batches = moveBatches(moves, (verb, { place, contextKind }, values) => {
     return { kind: `${verb}${place === 'included' ? 'Included' : 'Excluded'}Targets`, contextKind, values };
   });
-  batches.at(-1)?.push(...draft.instructions);
-  if (!draft.obstacle && appended === rules) return batches.flatMap((each) => semantic(path, each, environment));
+  batches.at(-1)?.push(...builder.instructions);
+  if (!builder.obstacle && appended === rules) return batches.flatMap((each) => semantic(path, each, environment));
 
   const operations = [...memberOperations(wire, listed, moves), ...ruleOperations('/rules', rules, encodeRule)];
-  const instead = draft.obstacle || batches.length > 1 ? undefined : batches[0];
-  return [{ path, operations, because: draft.obstacle ?? say`Inserting a rule`, instead }];
+  const instead = builder.obstacle || batches.length > 1 ? undefined : batches[0];
+  return [{ path, operations, because: builder.obstacle ?? say`Inserting a rule`, instead }];
 }
 
 /** An instruction adds a rule at the end only, so the rules behind a new one would have to be added anew. */
@@ -76,24 +76,25 @@ function appendedOnly(rules: Rules): Rules {
   };
 }
 
-function draftRules(rules: Rules): PatchBuilder {
-  const draft = new PatchBuilder();
-  if (isUnchanged(rules)) return draft;
-  if (lacksIds(rules)) draft.cannot(say`Changing rules that have no ids`);
-  draft.add(...reorderAndRemove(rules));
+function ruleInstructions(rules: Rules): PatchBuilder {
+  const builder = new PatchBuilder();
+  if (isUnchanged(rules)) return builder;
+  if (lacksIds(rules)) builder.cannot(say`Changing rules that have no ids`);
+  builder.add(...reorderAndRemove(rules));
   for (const { after, was } of rules.next.filter(({ changed }) => changed)) {
-    if (was) draft.add(...matcherInstructions(was.wire, was.before, after));
-    else draft.add({ kind: 'addRule', description: after.description, clauses: after.when.map(encodeClause) });
+    if (was) builder.add(...matcherInstructions(was.wire, was.before, after));
+    else builder.add({ kind: 'addRule', description: after.description, clauses: after.when.map(encodeClause) });
 
     const { weight, by, contextKind } = was?.before ?? {};
-    if ((weight === undefined) !== (after.weight === undefined)) draft.cannot(say`Adding or removing a rule's weight`);
-    else if (by !== after.by) draft.cannot(say`Changing what a rule's weight goes by`);
+    if ((weight === undefined) !== (after.weight === undefined))
+      builder.cannot(say`Adding or removing a rule's weight`);
+    else if (by !== after.by) builder.cannot(say`Changing what a rule's weight goes by`);
     else if (weight !== after.weight || contextKind !== after.contextKind) {
       const share = { weight: after.weight, contextKind: after.contextKind ?? DEFAULT_CONTEXT_KIND };
-      draft.add({ kind: 'updateRuleRolloutAndContextKind', ruleId: idOf(was?.wire), ...share });
+      builder.add({ kind: 'updateRuleRolloutAndContextKind', ruleId: idOf(was?.wire), ...share });
     }
   }
-  return draft;
+  return builder;
 }
 
 function encodeRule({ after, was }: NextRule<SegmentRule, WireSegmentRule>): WireSegmentRule {

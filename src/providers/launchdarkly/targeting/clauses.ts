@@ -19,13 +19,13 @@ export function encodeClause(clause: Clause): WireClause & { readonly values: re
   return { contextKind: clause.contextKind, attribute: clause.attribute, op: clause.op, values: clause.values, negate };
 }
 
-const essence = (clause: Clause): string => canonical(clauseEssence(clause));
+const normalised = (clause: Clause): string => canonical(clauseEssence(clause));
 const allButValues = (clause: Clause): string => canonical({ ...encodeClause(clause), values: [] });
 
 /** For each clause of `after`, the index of the one that it continues. Any two that are left over make a pair. */
 function pairClauses(before: readonly Clause[], after: readonly Clause[]): (number | undefined)[] {
   const pairs: (number | undefined)[] = after.map(() => undefined);
-  for (const likeness of [essence, allButValues, clauseSubject, () => '']) {
+  for (const likeness of [normalised, allButValues, clauseSubject, () => '']) {
     const candidates = before.map(likeness);
     after.forEach((clause, position) => {
       if (pairs[position] !== undefined) return;
@@ -48,7 +48,7 @@ export function matcherInstructions(wire: WireMatcher, before: Matcher, after: M
   const edits = after.when.flatMap((clause, position) => {
     const index = pairs[position] ?? -1;
     const was = before.when[index];
-    if (!was || essence(was) === essence(clause)) return [];
+    if (!was || normalised(was) === normalised(clause)) return [];
     const { kind, ...parameters } = clauseEdit(was, clause);
     return { kind, ruleId, clauseId: idOf(wire.clauses?.[index]), ...parameters };
   });
@@ -61,7 +61,7 @@ export function matcherInstructions(wire: WireMatcher, before: Matcher, after: M
   ];
 }
 
-/** Always one instruction. Those for values are documented for strings only. */
+/** The one instruction that edits a clause. Those that add or remove values are documented for strings only. */
 function clauseEdit(before: Clause, after: Clause): Instruction {
   const [{ values: old }, clause] = [encodeClause(before), encodeClause(after)];
   const [had, has] = [new Set(old), new Set(clause.values)];

@@ -30,28 +30,28 @@ export function targetingInstructions(
   more: readonly Instruction[] = [],
 ): TargetingInstructions {
   const { wire, live, target, variations } = change;
-  const draft = new PatchBuilder();
-  draftRules(draft, change);
+  const builder = new PatchBuilder();
+  addRuleInstructions(builder, change);
   if (target.fallthrough && !equal(live.fallthrough, target.fallthrough)) {
     const obstacle = reshuffles(wire.fallthrough, target.fallthrough);
-    if (obstacle) draft.cannot(obstacle);
-    draft.add({ kind: 'updateFallthroughVariationOrRollout', ...serveParameters(target.fallthrough, change) });
+    if (obstacle) builder.cannot(obstacle);
+    builder.add({ kind: 'updateFallthroughVariationOrRollout', ...serveParameters(target.fallthrough, change) });
   }
   if (differs(live.offVariation, target.offVariation)) {
-    if (target.offVariation === null) draft.cannot(say`Unsetting the off variation`);
-    else draft.add({ kind: 'updateOffVariation', variationId: variations.idOf(target.offVariation) });
+    if (target.offVariation === null) builder.cannot(say`Unsetting the off variation`);
+    else builder.add({ kind: 'updateOffVariation', variationId: variations.idOf(target.offVariation) });
   }
   if (differs(live.trackEvents, target.trackEvents))
-    draft.add({ kind: 'updateTrackEvents', trackEvents: target.trackEvents });
+    builder.add({ kind: 'updateTrackEvents', trackEvents: target.trackEvents });
   if (differs(live.trackEventsFallthrough, target.trackEventsFallthrough)) {
-    draft.add({ kind: 'updateTrackEventsFallthrough', trackEvents: target.trackEventsFallthrough });
+    builder.add({ kind: 'updateTrackEventsFallthrough', trackEvents: target.trackEventsFallthrough });
   }
 
   const batches = moveBatches(targetMoves(change).moves, (verb, { place, contextKind }, values) => {
     return { kind: `${verb}Targets`, variationId: variations.idOf(place), contextKind, values };
   });
-  batches.at(-1)?.push(...draft.instructions, ...more);
-  return { batches, obstacle: draft.obstacle };
+  batches.at(-1)?.push(...builder.instructions, ...more);
+  return { batches, obstacle: builder.obstacle };
 }
 
 export function targetMoves({ wire, live, target, variations }: TargetingChange): { listed: Placed[]; moves: Move[] } {
@@ -61,31 +61,31 @@ export function targetMoves({ wire, live, target, variations }: TargetingChange)
   return { listed, moves: movesBetween(placed(live.targets), placed(target.targets ?? live.targets), listed) };
 }
 
-function draftRules(draft: PatchBuilder, change: TargetingChange): void {
+function addRuleInstructions(builder: PatchBuilder, change: TargetingChange): void {
   const rules = ruleChange(change.wire.rules, change.live.rules, change.target.rules);
   if (isUnchanged(rules)) return;
-  if (lacksIds(rules)) return draft.cannot(say`Changing rules that have no ids`);
+  if (lacksIds(rules)) return builder.cannot(say`Changing rules that have no ids`);
   if (rules.next.some(({ after, was }) => after.disabled !== was?.before.disabled)) {
-    return draft.cannot(say`Disabling or enabling a rule`);
+    return builder.cannot(say`Disabling or enabling a rule`);
   }
   if (rules.next.some(({ after, was }) => after.trackEvents && !was)) {
     // Only `replaceRules` takes `trackEvents`. It renews every id, and is not known to take rollouts.
     const replaceable =
       !change.rolloutsOnly && rules.next.every(({ after, was }) => !was && 'variation' in after.serve);
-    if (!replaceable) return draft.cannot(say`Adding a rule that tracks events`);
+    if (!replaceable) return builder.cannot(say`Adding a rule that tracks events`);
     const replacements = rules.next.map(({ after }) => ({
       ...ruleParameters(after, change),
       trackEvents: after.trackEvents,
     }));
-    return draft.add({ kind: 'replaceRules', rules: replacements });
+    return builder.add({ kind: 'replaceRules', rules: replacements });
   }
 
-  draft.add(...reorderAndRemove(rules));
+  builder.add(...reorderAndRemove(rules));
   for (const [index, { after, was, changed }] of rules.next.entries()) {
-    if (was && changed) draftRule(draft, was, after, change);
+    if (was && changed) addRuleEdit(builder, was, after, change);
     if (was) continue;
     const successor = rules.next.slice(index).find((rule) => rule.was)?.was;
-    draft.add({ kind: 'addRule', ...ruleParameters(after, change), beforeRuleId: idOf(successor?.wire) });
+    builder.add({ kind: 'addRule', ...ruleParameters(after, change), beforeRuleId: idOf(successor?.wire) });
   }
 }
 
@@ -93,20 +93,20 @@ function ruleParameters({ description, when, serve }: Rule, context: ServeContex
   return { description, clauses: when.map(encodeClause), ...serveParameters(serve, context) };
 }
 
-function draftRule(
-  draft: PatchBuilder,
+function addRuleEdit(
+  builder: PatchBuilder,
   { wire, before }: LiveRule<Rule, WireRule>,
   after: Rule,
   context: ServeContext,
 ): void {
   const ruleId = idOf(wire);
-  draft.add(...matcherInstructions(wire, before, after));
+  builder.add(...matcherInstructions(wire, before, after));
   if (!equal(before.serve, after.serve)) {
     const obstacle = reshuffles(wire, after.serve);
-    if (obstacle) draft.cannot(obstacle);
-    draft.add({ kind: 'updateRuleVariationOrRollout', ruleId, ...serveParameters(after.serve, context) });
+    if (obstacle) builder.cannot(obstacle);
+    builder.add({ kind: 'updateRuleVariationOrRollout', ruleId, ...serveParameters(after.serve, context) });
   }
   if (before.trackEvents !== after.trackEvents) {
-    draft.add({ kind: 'updateRuleTrackEvents', ruleId, trackEvents: after.trackEvents ?? false });
+    builder.add({ kind: 'updateRuleTrackEvents', ruleId, trackEvents: after.trackEvents ?? false });
   }
 }

@@ -4,7 +4,7 @@ import type { Instruction } from '../patch.ts';
 /** Instructions for one request. */
 export class PatchBuilder {
   readonly instructions: Instruction[] = [];
-  /** The first part of the change that instructions cannot make. Once it is set, they are of no use. */
+  /** The first part of the change that instructions cannot make. Once it is set, they must not be sent. */
   obstacle: Sentence | undefined;
 
   add(...instructions: readonly Instruction[]): void {

@@ -13,7 +13,7 @@ export interface ServeContext {
 
 function writable(serve: Serve, { rolloutsOnly }: ServeContext): Rollout | { readonly variation: string } {
   if ('managedBy' in serve) {
-    throw new VendorError(`Only LaunchDarkly can set up what is run as "${serve.managedBy}".`, { failure: 'refused' });
+    throw new VendorError(`Only LaunchDarkly can set up what is run as "${serve.managedBy}".`);
   }
   return rolloutsOnly && 'variation' in serve ? { rollout: { [serve.variation]: FULL_WEIGHT } } : serve;
 }
@@ -42,7 +42,7 @@ function isAscending({ variations }: WireRollout): boolean {
   return variations.every(({ variation }, index) => variation > (variations[index - 1]?.variation ?? -1));
 }
 
-/** Who is in which bucket follows from a rollout's seed and order, and an instruction can name neither. */
+/** Says why an instruction would move users between buckets: it cannot keep a rollout's own seed or order. */
 export function reshuffles({ rollout }: WireServe = {}, next: Serve): Sentence | undefined {
   if (!rollout || !('rollout' in next)) return undefined;
   if (rollout.seed != null) return say`Changing a rollout that has a seed of its own`;

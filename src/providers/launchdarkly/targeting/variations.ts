@@ -1,5 +1,6 @@
 import type { VariationRef } from '../../../kinds/targeting/types.ts';
 import { VendorError } from '../../errors.ts';
+import type { Purpose } from '../../provider.ts';
 
 /** Replies and JSON patches name a variation by its index, instructions by its id, and the model by neither. */
 export interface Variations {
@@ -8,16 +9,14 @@ export interface Variations {
   idOf(ref: VariationRef): string;
 }
 
-/** In a `review` a variation may be one that an earlier step will add. In a `write` it has to exist. */
-export type Purpose = 'preview' | 'write';
-
+/** In a preview, a variation may be one that an earlier step will add. In a write it has to exist. */
 export function variationTable(
   known: readonly { readonly ref: VariationRef; readonly id?: string }[],
   purpose: Purpose = 'write',
 ): Variations {
   const entries = [...known];
   const missing = (ref: VariationRef): VendorError =>
-    new VendorError(`LaunchDarkly has no variation ${ref} to refer to.`, { failure: 'refused' });
+    new VendorError(`LaunchDarkly has no variation ${ref} to refer to.`);
   const indexOf = (ref: VariationRef): number => {
     const index = entries.findIndex((entry) => entry.ref === ref);
     if (index >= 0) return index;

@@ -20,7 +20,7 @@ export interface Reply {
 }
 
 /** An attempt that brought no whole reply. */
-export interface Silence {
+export interface NoReply {
   readonly reason: string;
   /** No connection was made, so the vendor has certainly seen nothing. */
   readonly unsent: boolean;
@@ -34,7 +34,7 @@ const NO_CONNECTION: Readonly<Record<string, string>> = {
 };
 
 /** Pooled connections to one origin. It makes single attempts, and follows no redirect. */
-export class Wire {
+export class Transport {
   readonly #origin: string;
   readonly #timeoutMs: number;
   #dispatcher: Promise<Dispatcher> | undefined;
@@ -44,7 +44,7 @@ export class Wire {
     this.#timeoutMs = timeoutMs;
   }
 
-  async attempt(outgoing: Outgoing, stop: AbortSignal): Promise<Reply | Silence> {
+  async attempt(outgoing: Outgoing, stop: AbortSignal): Promise<Reply | NoReply> {
     const dispatcher = await (this.#dispatcher ??= this.#connect());
     const attempt = new AbortController();
     const abort = (): void => attempt.abort();
@@ -59,7 +59,7 @@ export class Wire {
       return { status: response.statusCode, headers, text: new TextDecoder().decode(plain) };
     } catch (error) {
       if (attempt.signal.aborted) return { reason: `no reply came within ${this.#timeoutMs / 1000} s`, unsent: false };
-      return silenceOf(error);
+      return noReplyFrom(error);
     } finally {
       clearTimeout(timer);
       stop.removeEventListener('abort', abort);
@@ -82,7 +82,7 @@ export class Wire {
   }
 }
 
-function silenceOf(error: unknown): Silence {
+function noReplyFrom(error: unknown): NoReply {
   const { code = '', syscall } = error as NodeJS.ErrnoException;
   const known = NO_CONNECTION[code];
   if (known) return { reason: known, unsent: true };
