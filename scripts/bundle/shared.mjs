@@ -21,7 +21,7 @@ async function compiledValidators() {
   const exported = names.map((name, index) => [`schema_${index}`, name]);
   const table = exported.map(([id, name]) => `${JSON.stringify(name)}: ${id}`).join();
   return `${standaloneCode(ajv, Object.fromEntries(exported))}
-    export const validatorFor = (name) => ({ ${table} })[name];`;
+    export const validatorFor = ({ file }) => ({ ${table} })[file + '.schema.json'];`;
 }
 
 /** The licence of each package that has code in the bundle. */

@@ -4,7 +4,7 @@ import { disagreement } from '../files/edit/agreement.ts';
 import { editResources, type Rewrite } from '../files/edit/index.ts';
 import { isIgnored } from '../files/ignore.ts';
 import { listFiles } from '../files/index.ts';
-import { nearest, suggestion } from '../files/problem.ts';
+import { nearest, suggestion } from '../model/cursor.ts';
 import { type Address, addressOf, resourceOf, selector } from '../model/address.ts';
 import type { Config } from '../model/config.ts';
 import { kindNamed } from '../kinds/index.ts';

@@ -1,7 +1,7 @@
 // Reads the files, the ledger and the vendor, and drafts the plan that they call for.
 import type { Ledger } from '../ledger/format.ts';
 import { type Address, resourceOf, selector, within } from '../model/address.ts';
-import { kindNamed } from '../kinds/index.ts';
+import { kindNamed, referrersOf } from '../kinds/index.ts';
 import { FlagplanError } from '../model/problems.ts';
 import type { Intent } from '../model/record.ts';
 import { type Environment, type HistoryEntry, type Resource, unitsOf } from '../model/resource.ts';
@@ -177,7 +177,7 @@ async function readWhatItReliesOn(
   let widened = false;
   for (const kind of new Set(removals.map((step) => step.resource.kind))) {
     const environments = kind.home === 'environment' ? undefined : input.environments.map(({ key }) => key);
-    for (const referrer of kind.referrers.filter((name) => workspace.vendor.kinds.includes(name))) {
+    for (const referrer of referrersOf(kind).filter((name) => workspace.vendor.kinds.includes(name))) {
       if (reader.wasListed(referrer, environments)) continue;
       await reader.list(referrer, environments).catch((error: unknown) => {
         if (!isNotIncluded(error, referrer, input)) throw error;

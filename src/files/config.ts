@@ -1,20 +1,12 @@
 import { resolve } from 'node:path';
-import { type Config, type Policy, type ProviderName, PROVIDERS } from '../model/config.ts';
+import { configSchema, PROVIDERS, type WrittenConfig } from '../model/config-schema.ts';
+import { checkEnvironment, type Config, CONFIG_FILE, type ProviderName } from '../model/config.ts';
+import { Cursor, type Problem } from '../model/cursor.ts';
 import { isObject } from '../model/json.ts';
 import { type Diagnostic, InvalidFilesError, messageOf } from '../model/problems.ts';
-import { CONFIG_FILE, errorCode, folderTree, pathInside, reasonOf } from './folder.ts';
-import { Cursor, nearest, type Problem, quoted, Unreadable } from './problem.ts';
-import { CONFIG_SCHEMA } from './schema/store.ts';
+import { errorCode, folderTree, pathInside, reasonOf } from './folder.ts';
+import { Unreadable } from './unreadable.ts';
 import { documentsIn, readAgainst } from './written.ts';
-
-type WrittenConfig = Pick<Config, 'provider' | 'project' | 'environments' | 'branch'> &
-  Partial<Pick<Config, 'include' | 'exclude' | 'unmanaged' | 'impact'>> & {
-    readonly ledger?: Partial<Config['ledger']>;
-    readonly guards?: { readonly massRemoval?: Partial<Config['guards']['massRemoval']> };
-    readonly drift?: Partial<Config['drift']>;
-    readonly approvals?: { readonly notify?: Partial<Config['approvals']['notify']>; readonly bypass?: boolean };
-    readonly policies?: readonly Partial<Policy>[];
-  };
 
 export async function loadConfig(dir: string): Promise<Config> {
   const bytes = await folderTree(dir)
@@ -46,7 +38,7 @@ export function parseConfig(bytes: Uint8Array): Config {
       place,
     });
   }
-  const read = document && readAgainst(document, CONFIG_SCHEMA, diagnostics);
+  const read = document && readAgainst(document, configSchema, diagnostics);
   if (!read) throw new InvalidFilesError(diagnostics);
 
   const written = read.value as WrittenConfig;
@@ -61,7 +53,7 @@ export function parseConfig(bytes: Uint8Array): Config {
 /** The provider that a config names, whatever else is wrong with it. */
 export function providerIn(bytes: Uint8Array): ProviderName | undefined {
   const [document] = documentsIn(CONFIG_FILE, bytes, []);
-  const written = document && readAgainst(document, CONFIG_SCHEMA, [])?.value;
+  const written = document && readAgainst(document, configSchema, [])?.value;
   return PROVIDERS.find((name) => isObject(written) && written.provider === name);
 }
 
@@ -113,14 +105,4 @@ function check({ environments: managed, impact, policies = [] }: WrittenConfig, 
       policy.at('keyPattern').error(`${messageOf(error)}.`, 'Put a backslash before a mark that is meant literally.');
     }
   }
-}
-
-export function checkEnvironment(key: string, managed: readonly string[], at: Cursor): void {
-  if (managed.includes(key)) return;
-  const near = nearest(key, managed);
-  const guess = near === undefined ? `It lists ${managed.join(', ')}.` : `Did you mean ${quoted(near)}?`;
-  at.keyError(
-    `${CONFIG_FILE} does not list the environment ${quoted(key)}.`,
-    `${guess} To manage it, add it to environments there. To leave it as it is live, remove it here.`,
-  );
 }

@@ -1,11 +1,11 @@
 import { type Address, addressOf, parseAddress } from '../model/address.ts';
+import { Cursor, quoted } from '../model/cursor.ts';
 import type { Reference } from '../model/kind.ts';
 import type { Diagnostic } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
-import type { Lookup } from './codec.ts';
+import type { Lookup } from '../kinds/codec.ts';
 import type { ResourceDocument } from './document.ts';
 import { isIgnored } from './ignore.ts';
-import { Cursor, quoted } from './problem.ts';
 
 /** Finds duplicates and cycles, and settles references from one document to another. */
 export function checkTogether(documents: readonly ResourceDocument[], diagnostics: Diagnostic[]): Declared[] {
@@ -17,9 +17,9 @@ export function checkTogether(documents: readonly ResourceDocument[], diagnostic
   const linked = [...byAddress.values()]
     .filter(({ wellFormed }) => wellFormed)
     .map((document) => {
-      const { codec, declared, places } = document;
+      const { kind, declared, places } = document;
       const at = new Cursor();
-      const resource = codec.link?.(declared, lookup, at);
+      const resource = kind.codec.link?.(declared, lookup, at);
       diagnostics.push(...places.diagnostics(at.problems));
       return { ...document, declared: { ...declared, ...resource } };
     });
@@ -33,14 +33,14 @@ function withoutDuplicates(
 ): Map<Address, ResourceDocument> {
   const byAddress = new Map<Address, ResourceDocument>();
   for (const document of documents) {
-    const { codec, declared, places } = document;
+    const { kind, declared, places } = document;
     if (typeof declared.key !== 'string') continue;
     const first = byAddress.get(addressOf(declared))?.places.at(['key']);
     if (!first) byAddress.set(addressOf(declared), document);
     else {
       diagnostics.push({
         severity: 'error',
-        message: `The ${codec.kind.noun} ${quoted(declared.key)} is already declared at ${first.file}:${first.line}.`,
+        message: `The ${kind.noun} ${quoted(declared.key)} is already declared at ${first.file}:${first.line}.`,
         hint: 'Join the two documents, or give this one another key.',
         place: places.at(['key']),
       });
@@ -56,8 +56,8 @@ interface Edge extends Reference {
 /** What each resource needs of others of its kind, in each environment. */
 function edgesOf(documents: readonly ResourceDocument[]): Map<Address, Edge[]> {
   const edges = new Map<Address, Edge[]>();
-  for (const { codec, declared } of documents) {
-    for (const reference of codec.kind.references?.(declared) ?? []) {
+  for (const { kind, declared } of documents) {
+    for (const reference of kind.references?.(declared) ?? []) {
       const { field, environment } = reference.from;
       if (reference.weak || !reference.to.startsWith(`${declared.kind}/`)) continue;
       if (environment === undefined || parseAddress(reference.to).environment === undefined) continue;

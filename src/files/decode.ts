@@ -1,12 +1,11 @@
 import { posix } from 'node:path';
-import type { Config } from '../model/config.ts';
+import { checkEnvironment, type Config } from '../model/config.ts';
+import { type Cursor, quoted } from '../model/cursor.ts';
 import type { JsonObject } from '../model/json.ts';
 import type { Resource } from '../model/resource.ts';
-import type { Codec } from './codec.ts';
-import { checkEnvironment } from './config.ts';
+import type { Codec } from '../kinds/codec.ts';
 import { type FileTree, pathInside, reasonOf } from './folder.ts';
 import { decodeIgnored, environmentsOf, type Ignored, isIgnored } from './ignore.ts';
-import { type Cursor, quoted } from './problem.ts';
 import { decodeText } from './yaml/text.ts';
 
 export interface DocumentContext {
@@ -33,7 +32,7 @@ export async function decodeResource(
 ): Promise<Decoded> {
   const { config, now } = around;
   for (const [key] of environmentsOf(written)) checkEnvironment(key, config.environments, at.at('environments', key));
-  const ignored = decodeIgnored(written, codec.kind, at);
+  const ignored = decodeIgnored(written);
   const attachments = new Set<string>();
   let timeless = true;
   const resource = await codec.decode(written, {

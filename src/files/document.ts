@@ -1,21 +1,22 @@
 import { posix } from 'node:path';
 import { isMap, isScalar } from 'yaml';
-import type { TestSuite } from '../model/config.ts';
+import { CONFIG_FILE, type TestSuite } from '../model/config.ts';
+import { Cursor, folded, type Problem, quoted, startsWith, suggestion } from '../model/cursor.ts';
 import type { JsonObject } from '../model/json.ts';
 import type { Diagnostic } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
-import type { Codec } from './codec.ts';
+import type { DocumentSchema } from '../model/schema.ts';
+import type { KindDefinition } from '../kinds/codec.ts';
+import { KINDS_AS_LISTED } from '../kinds/index.ts';
+import { decodeTestSuite, testSchema, type WrittenTest } from '../kinds/test-suite.ts';
 import { decodeResource, type DocumentContext } from './decode.ts';
-import { CONFIG_FILE } from './folder.ts';
-import { CODECS } from './kinds/index.ts';
-import { decodeTestSuite, TEST_FORMAT, type WrittenTest } from './kinds/test-suite.ts';
 import { LIMITS } from './limits.ts';
-import { Cursor, folded, type Problem, quoted, startsWith, suggestion, Unreadable } from './problem.ts';
+import { Unreadable } from './unreadable.ts';
 import { type ParsedDocument, readAgainst } from './written.ts';
 import type { DocumentPlaces } from './yaml/places.ts';
 
 export interface ResourceDocument {
-  readonly codec: Codec;
+  readonly kind: KindDefinition;
   readonly declared: Declared;
   readonly places: DocumentPlaces;
   /** Whether it fits its schema. If not, nothing but its key can be relied on. */
@@ -23,6 +24,12 @@ export interface ResourceDocument {
 }
 
 export type ReadDocument = (ResourceDocument & { readonly written: JsonObject }) | { readonly test: TestSuite };
+
+/** What can follow `kind:`. A test is the only one that declares no resource. */
+const FORMATS: readonly { readonly schema: DocumentSchema; readonly kind?: KindDefinition }[] = [
+  ...KINDS_AS_LISTED.map((kind) => ({ schema: kind.codec.schema, kind })),
+  { schema: testSchema },
+];
 
 export async function readDocument(
   document: ParsedDocument,
@@ -32,15 +39,16 @@ export async function readDocument(
   const format = formatOf(document, diagnostics);
   const read = format && readAgainst(document, format.schema, diagnostics);
   if (!format || !read) return undefined;
+  const { kind } = format;
   const { places, problems } = read;
   const written = read.value as JsonObject;
   const wellFormed = problems.length === 0;
   const at = new Cursor();
   try {
-    if (!('decode' in format)) return { test: decodeTestSuite(written as WrittenTest, around.config, places, at) };
-    const { resource, ignored, attachments, timeless } = await decodeResource(format, written, around, at);
+    if (!kind) return { test: decodeTestSuite(written as WrittenTest, around.config, places, at) };
+    const { resource, ignored, attachments, timeless } = await decodeResource(kind.codec, written, around, at);
     const source = { file: around.file, attachments, timeless, locate: places.field.bind(places) };
-    return { codec: format, declared: { ...resource, ignored, source }, places, wellFormed, written };
+    return { kind, declared: { ...resource, ignored, source }, places, wellFormed, written };
   } catch (error) {
     // A document that breaks its schema is decoded only to find its other faults, as far as that gets.
     if (wellFormed) throw error;
@@ -50,7 +58,7 @@ export async function readDocument(
   }
 }
 
-/** What is found at, inside or right around a value that breaks the schema only repeats that fault. */
+/** Drops decoding errors on a path that already has a schema error, or on its parent or children. They only repeat it. */
 function dropFollowOnErrors(found: readonly Problem[], known: readonly Problem[]): Problem[] {
   if (known.length === 0) return [...found];
   const spoiled = new Set(known.flatMap(({ path }) => [path.join('\n'), path.slice(0, -1).join('\n')]));
@@ -64,9 +72,8 @@ function dropFollowOnErrors(found: readonly Problem[], known: readonly Problem[]
 function formatOf(
   { file, nodes, offset }: ParsedDocument,
   diagnostics: Diagnostic[],
-): Codec | typeof TEST_FORMAT | undefined {
-  const formats = [...CODECS, TEST_FORMAT];
-  const names = formats.map(({ name }) => name);
+): (typeof FORMATS)[number] | undefined {
+  const names = FORMATS.map(({ schema }) => schema.title);
   try {
     const { contents } = nodes.document;
     const kind = isMap(contents) ? nodes.resolve(nodes.entries(contents).get('kind')?.value ?? null) : null;
@@ -78,7 +85,7 @@ function formatOf(
           : `Add "kind:" with one of ${names.join(', ')}. If the file is not for flagplan, ${exclude}.`;
       throw new Unreadable('The document has no kind.', hint, offset);
     }
-    const format = formats.find(({ name }) => folded(name) === folded(kind.source));
+    const format = FORMATS.find(({ schema }) => folded(schema.title) === folded(kind.source));
     if (format) return format;
     throw new Unreadable(`Unknown kind ${quoted(kind.source)}.`, suggestion(kind.source, names), kind.range[0]);
   } catch (error) {

@@ -2,11 +2,11 @@ import { posix } from 'node:path';
 import type { Config } from '../model/config.ts';
 import type { JsonObject } from '../model/json.ts';
 import type { Resource } from '../model/resource.ts';
-import type { Lookup } from './codec.ts';
+import type { Lookup } from '../kinds/codec.ts';
+import { kindNamed } from '../kinds/index.ts';
 import type { FileEdits } from './file-edits.ts';
 import { type FileTree, pathInside } from './folder.ts';
 import { type Ignored, withIgnored } from './ignore.ts';
-import { codecFor } from './kinds/index.ts';
 import { attachmentPath } from './write/paths.ts';
 
 export interface Encoding {
@@ -29,7 +29,7 @@ export interface Encoded {
 /** Does what all kinds have in common, and lets the codec do the rest. */
 export async function encodeResource(resource: Resource, encoding: Encoding): Promise<Encoded> {
   const { draft, config, lookup, file, ignored, previous } = encoding;
-  const codec = codecFor(resource.kind);
+  const { codec } = kindNamed(resource.kind);
   const folder = posix.dirname(file);
   const encode = (attach: (wished: string, text: string) => string): JsonObject =>
     codec.encode(resource, { config, lookup, attach, previous: previous?.written });
@@ -46,7 +46,7 @@ export async function encodeResource(resource: Resource, encoding: Encoding): Pr
     names.push(known === undefined ? posix.relative(folder, path) : wished);
   }
   if (names.length > 0) written = encode((wished) => names.shift() ?? wished);
-  return { document: withIgnored({ kind: codec.name, ...written }, ignored), attachments };
+  return { document: withIgnored({ kind: codec.schema.title, ...written }, ignored), attachments };
 }
 
 /** The tree with these files in it. */

@@ -2,11 +2,9 @@ import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { isAbsolute, join, posix, relative, sep } from 'node:path';
 import picomatch from 'picomatch';
-import type { Config } from '../model/config.ts';
+import { type Config, CONFIG_FILE } from '../model/config.ts';
 import { FlagplanError, messageOf } from '../model/problems.ts';
 import { LIMITS, TOO_LARGE } from './limits.ts';
-
-export const CONFIG_FILE = 'flagplan.yaml';
 
 /** The files of one folder, on disk or in a commit. Paths are relative to it, with forward slashes. */
 export interface FileTree {

@@ -1,8 +1,6 @@
 import { isList, isObject, type Json, type JsonObject, mapValues, unique } from '../model/json.ts';
-import type { Kind } from '../model/kind.ts';
 import type { Declared } from '../model/resource.ts';
-import { nonEmpty, present } from './codec.ts';
-import { type Cursor, quoted, suggestion } from './problem.ts';
+import { nonEmpty, present } from '../kinds/codec.ts';
 
 export type Ignored = Declared['ignored'];
 
@@ -14,20 +12,14 @@ export function environmentsOf({ environments }: JsonObject): [string, Json | un
   return isObject(environments) ? Object.entries(environments) : [];
 }
 
-export function decodeIgnored(written: JsonObject, kind: Kind, at: Cursor): Ignored {
-  const listed = (block: Json | undefined, known: readonly string[], cursor: Cursor): string[] => {
-    const names = isObject(block) && isList(block.ignore) ? block.ignore.map(String) : [];
-    for (const [index, name] of names.entries()) {
-      if (!known.includes(name))
-        cursor.at('ignore', index).error(`There is no field ${quoted(name)} to ignore.`, suggestion(name, known));
-    }
-    return unique(names);
-  };
-  const perEnvironment = Object.keys(kind.environmentFields);
+/** The schema has checked that each name is a field. */
+export function decodeIgnored(written: JsonObject): Ignored {
+  const listIn = (block: Json | undefined): string[] =>
+    isObject(block) && isList(block.ignore) ? unique(block.ignore.map(String)) : [];
   return [
-    ...listed(written, [...Object.keys(kind.fields), ...perEnvironment], at).map((field) => ({ field })),
+    ...listIn(written).map((field) => ({ field })),
     ...environmentsOf(written).flatMap(([environment, block]) =>
-      listed(block, perEnvironment, at.at('environments', environment)).map((field) => ({ field, environment })),
+      listIn(block).map((field) => ({ field, environment })),
     ),
   ];
 }

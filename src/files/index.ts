@@ -1,4 +1,5 @@
+export { CONFIG_FILE } from '../model/config.ts';
 export { loadConfig, parseConfig, providerIn } from './config.ts';
-export { CONFIG_FILE, type FileTree, folderTree, isResourceFile, listFiles } from './folder.ts';
+export { type FileTree, folderTree, isResourceFile, listFiles } from './folder.ts';
 export { DocumentReader, type Documents, readDocuments } from './read.ts';
 export { readerVersion } from './version.ts';

@@ -1,10 +1,10 @@
 // From a file's bytes to its documents as they are written: plain data that has been held against a schema.
 import { isScalar } from 'yaml';
+import type { Problem } from '../model/cursor.ts';
 import type { Json } from '../model/json.ts';
 import type { Diagnostic } from '../model/problems.ts';
+import type { DocumentSchema } from '../model/schema.ts';
 import { LIMITS } from './limits.ts';
-import type { Problem } from './problem.ts';
-import { shapeOf } from './schema/shape.ts';
 import { schemaProblems } from './schema/validate.ts';
 import { type AliasBudget, readValue } from './schema/values.ts';
 import { Nodes } from './yaml/nodes.ts';
@@ -49,11 +49,11 @@ export function* documentsIn(path: string, bytes: Uint8Array, diagnostics: Diagn
 
 export function readAgainst(
   { file, nodes, budget }: ParsedDocument,
-  schema: string,
+  schema: DocumentSchema,
   diagnostics: Diagnostic[],
 ): WrittenDocument | undefined {
   try {
-    const { value, problems, repeats } = readValue(nodes, shapeOf(schema), budget);
+    const { value, problems, repeats } = readValue(nodes, schema, budget);
     for (const repeat of repeats) diagnostics.push(file.fault(repeat));
     return {
       value,

@@ -1,19 +1,15 @@
 // The fields through which members and teams hold rights.
-import { addressOf } from '../model/address.ts';
-import { groupBy } from '../model/json.ts';
-import type { FieldSpec, Reference, Transition } from '../model/kind.ts';
+import { groupBy, mapValues, own } from '../model/json.ts';
+import type { FieldSpec, Transition } from '../model/kind.ts';
+import * as s from '../model/schema.ts';
 import { joined, type Line, listed, say, type Sentence } from '../model/sentence.ts';
+import type { ValuesOf } from './define.ts';
+import { decodeOneOrMore, encodeOneOrMore, type Field, field, type OneOrMore, references } from './fields.ts';
 
 /** One value of a role attribute. An attribute with three values is three of these, so each merges by itself. */
 export type RoleAttribute = { readonly key: string; readonly value: string };
 
-export type Access = {
-  /** A role that the vendor has built in. Only GrowthBook gives one to a team. */
-  readonly role?: string;
-  /** The keys of `Role` resources. */
-  readonly customRoles?: readonly string[];
-  readonly roleAttributes?: readonly RoleAttribute[];
-};
+export type Access = ValuesOf<ReturnType<typeof access>>;
 
 export function isAdminRole(role: string | undefined): boolean {
   return role === 'owner' || /admin$/i.test(role ?? '');
@@ -33,7 +29,7 @@ export function attributeList(map: Readonly<Record<string, readonly string[]>>):
   return Object.entries(map).flatMap(([key, values]) => [...new Set(values)].map((value) => ({ key, value })));
 }
 
-const role: FieldSpec<string> = {
+const roleSpec: FieldSpec<string> = {
   shape: 'value',
   describe: (changes, { goes }) =>
     changes.map(({ before, after = '' }): Line => {
@@ -47,7 +43,7 @@ function attributesText(changes: readonly Transition<RoleAttribute>[], side: 'be
   return Object.entries(map).map(([key, values]) => say`${key} = ${listed(values)}`);
 }
 
-const roleAttributes: FieldSpec<RoleAttribute> = {
+const attributesSpec: FieldSpec<RoleAttribute> = {
   label: 'role attributes',
   shape: 'set',
   describe(changes, { label }) {
@@ -57,12 +53,33 @@ const roleAttributes: FieldSpec<RoleAttribute> = {
   },
 };
 
-export const accessFields: Readonly<Record<keyof Access, FieldSpec>> = {
-  role,
-  customRoles: { label: 'custom roles', shape: 'set' },
-  roleAttributes,
+const attributesSchema = s.record(
+  s.either([s.nonEmptyText(), s.list(s.nonEmptyText())], 'One value, or a list.'),
+  'Values for the ${roleAttribute/KEY} placeholders in custom roles, by KEY. One that is left out is removed.',
+  { default: {} },
+);
+
+const roleAttributes: Field<readonly RoleAttribute[], Readonly<Record<string, OneOrMore>>> = {
+  ...attributesSpec,
+  schema: s.define('member', 'roleAttributes', attributesSchema),
+  empty: () => [],
+  decode: (written) => attributeList(mapValues(written, decodeOneOrMore)),
+  encode: (list, previous) =>
+    mapValues(attributeMap(list), (values, key) => encodeOneOrMore(values, own(previous, key))),
 };
 
-export function roleReferences({ customRoles = [] }: Access): Reference[] {
-  return customRoles.map((key) => ({ from: { field: 'customRoles' }, to: addressOf({ kind: 'role', key }) }));
+const roleKeys = s.list(s.nonEmptyText(), 'The keys of custom roles. Their order does not count.', { default: [] });
+
+const customRoles = references({ kind: 'role' }, s.define('member', 'customRoles', roleKeys), {
+  label: 'custom roles',
+  alwaysImported: true,
+});
+
+/** `role` is one that the vendor has built in. Each kind describes it in its own words. */
+export function access(role: s.Schema<string>): {
+  role: Field<string, string>;
+  customRoles: typeof customRoles;
+  roleAttributes: typeof roleAttributes;
+} {
+  return { role: field(role, '', { ...roleSpec, alwaysImported: true }), customRoles, roleAttributes };
 }

@@ -1,74 +1,34 @@
-// A variation holds one version of a tool, and every write to the tool makes a new one. So a write is followed by a
-// step of its own that attaches the tool again. That step is a change to `behind`, a field that no file spells out.
-// While it is unwritten the ledger keeps the list, so that the next apply finishes what a failed one began.
-import { setField, valueField } from '../model/fields.ts';
-import { equal, type JsonObject } from '../model/json.ts';
-import type { AlignContext, FieldSpec, Kind, Sides } from '../model/kind.ts';
-import type { Resource } from '../model/resource.ts';
-import { listed, say } from '../model/sentence.ts';
-import { type Maintainer, maintainerField, maintainerReferences } from './maintainer.ts';
+import * as s from '../model/schema.ts';
+import { alignUses, behind, type ToolUses } from './ai-tool-versions.ts';
+import { AI_KEY } from './common-schemas.ts';
+import { defineKind, type ResourceOf } from './define.ts';
+import { field, json, tags } from './fields.ts';
+import { maintainer } from './maintainer.ts';
 
-/** A variation that has a tool attached. */
-export type ToolUse = { readonly config: string; readonly variation: string };
+export { TOOL_DEFINITION, type ToolUse } from './ai-tool-versions.ts';
 
-export type AiToolFields = {
-  readonly description?: string;
-  readonly schema?: JsonObject;
-  readonly customParameters?: JsonObject;
-  readonly tags?: readonly string[];
-  readonly maintainer?: Maintainer | null;
-  /** Live only, and read only for a tool that may be written: where managed AI configs use it. */
-  readonly uses?: readonly ToolUse[];
-  /** Those of `uses` that hold an older version. A file always declares none. */
-  readonly behind?: readonly ToolUse[];
+const fields = {
+  description: field(s.text('Tells the model what the tool is for.', { default: '' }), ''),
+  schema: json("The JSON Schema of the tool's arguments.", { label: 'the schema', required: true }),
+  customParameters: json('Settings of your own, passed to your code.', { label: 'custom parameters' }),
+  tags,
+  maintainer,
 };
 
-export type AiTool = Resource<AiToolFields>;
+export type AiTool = ResourceOf<typeof fields, ToolUses>;
+export type AiToolFields = AiTool['fields'];
 
-/** What a model is told about a tool. An older version that differs only in tags or maintainer serves as well. */
-export const TOOL_DEFINITION = ['description', 'schema', 'customParameters'] as const;
-
-const behind: FieldSpec<readonly ToolUse[]> = {
-  shape: 'value',
-  normalise: (uses) => uses.length > 0,
-  phase: () => 'update',
-  describe: (changes, { is }) =>
-    changes.flatMap(({ before = [] }) => {
-      if (before.length === 0) return [];
-      const uses = before.map(({ config, variation }) => say`${variation} of AI config ${config}`);
-      return say`${is} attached again, at its new version, to variation ${listed(uses, 12)}`;
-    }),
-};
-
-function align({ base, desired, live }: Sides<AiTool>, { revertDrift }: AlignContext): Sides<AiTool> {
-  if (!desired || !live) return { base, desired, live };
-  const isRedefined = TOOL_DEFINITION.some((field) => {
-    const value = desired.fields[field];
-    const keepsDrift = !revertDrift && equal(value, base?.fields[field]);
-    return value !== undefined && !keepsDrift && !equal(value, live.fields[field]);
-  });
-  // An old version that no apply of ours left behind is somebody's choice.
-  const unfinished = (base?.fields.behind ?? []).length > 0;
-  const due = isRedefined ? live.fields.uses : unfinished ? live.fields.behind : undefined;
-  const owing = (tool: AiTool): AiTool => ({ ...tool, fields: { ...tool.fields, behind: due ?? [] } });
-  return { base: base && owing(base), desired, live: owing(live) };
-}
-
-export const aiToolKind: Kind<AiTool> = {
+export const aiToolKind = defineKind<typeof fields, AiTool>({
   name: 'ai-tool',
+  title: 'AITool',
   noun: 'AI tool',
+  description: 'A function that a model may call.',
   home: 'project',
-  phase: 'prepare',
-  referrers: ['ai-config'],
-  fields: {
-    description: valueField,
-    schema: { label: 'the schema', shape: 'value' },
-    customParameters: { label: 'custom parameters', shape: 'value' },
-    tags: setField,
-    maintainer: maintainerField,
-    behind,
-  },
-  environmentFields: {},
-  align,
-  references: (tool) => maintainerReferences(tool.fields.maintainer),
-};
+  key: { name: 'key', schema: s.text('What the model and AI variations call it. A new key is a new tool.', AI_KEY) },
+  fields,
+  firstInFiles: ['description', 'tags', 'maintainer'],
+  implicitFields: { behind },
+  // Whatever else it says, a file asks that no variation be left with an older version.
+  link: (tool) => ({ ...tool, fields: { ...tool.fields, behind: [] } }),
+  align: alignUses,
+});

@@ -5,6 +5,7 @@ import { FlagplanError } from '../model/problems.ts';
 import type { Resource } from '../model/resource.ts';
 import { aiConfigKind } from './ai-config/index.ts';
 import { aiToolKind } from './ai-tool.ts';
+import type { KindDefinition } from './codec.ts';
 import { flagKind } from './flag/index.ts';
 import { memberKind } from './member.ts';
 import { modelConfigKind } from './model-config.ts';
@@ -12,25 +13,40 @@ import { roleKind } from './role.ts';
 import { segmentKind } from './segment/index.ts';
 import { teamKind } from './team.ts';
 
-/** What others depend on comes first. */
-export const KINDS: readonly Kind[] = [
-  roleKind,
-  memberKind,
-  teamKind,
-  segmentKind,
+/** Every kind, in the order in which messages and editors offer them. A new kind is one more line here. */
+export const KINDS_AS_LISTED: readonly KindDefinition[] = [
   flagKind,
+  segmentKind,
+  aiConfigKind,
   modelConfigKind,
   aiToolKind,
-  aiConfigKind,
+  memberKind,
+  teamKind,
+  roleKind,
 ];
 
-export function kindNamed(name: string): Kind {
-  const kind = KINDS.find((each) => each.name === name);
+/** Every kind, in the order of writes: each comes after the kinds that it refers to. */
+export const KINDS: readonly Kind[] = unique(KINDS_AS_LISTED.flatMap((kind) => afterItsTargets(kind, [])));
+
+function afterItsTargets(kind: KindDefinition, trail: readonly Kind[]): KindDefinition[] {
+  if (trail.includes(kind)) return [];
+  return [...kind.refersTo.flatMap((target) => afterItsTargets(kindNamed(target.kind), [...trail, kind])), kind];
+}
+
+export function kindNamed(name: string): KindDefinition {
+  const kind = KINDS_AS_LISTED.find((each) => each.name === name);
   if (!kind) throw new FlagplanError(`This version of flagplan has no kind "${name}". Upgrade flagplan.`);
   return kind;
 }
 
-/** The others of its kind that a resource names. */
+/** The names of the kinds whose references can block the removal of one of this kind, so they must be read first. */
+export function referrersOf({ name }: Kind): string[] {
+  return KINDS_AS_LISTED.filter(({ refersTo }) =>
+    refersTo.some(({ kind, weak, cascades }) => kind === name && !weak && !cascades),
+  ).map((referrer) => referrer.name);
+}
+
+/** The other resources of its own kind that a resource refers to. */
 export function linksOf(resource: Resource): Address[] {
   const named = (kindNamed(resource.kind).references?.(resource) ?? []).map(({ to }) => resourceOf(to));
   return unique(named).filter((to) => to.startsWith(`${resource.kind}/`) && to !== addressOf(resource));

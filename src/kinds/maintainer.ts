@@ -1,6 +1,8 @@
-import { addressOf } from '../model/address.ts';
-import type { FieldSpec, Reference } from '../model/kind.ts';
+import type { FieldSpec } from '../model/kind.ts';
+import * as s from '../model/schema.ts';
 import { plain, say, type Sentence } from '../model/sentence.ts';
+import { decodeEmail } from './email.ts';
+import type { Field } from './fields.ts';
 
 /** A member's address in lower case, or a team's key. */
 export type Maintainer = { readonly member: string } | { readonly team: string };
@@ -10,7 +12,7 @@ function maintainerText(maintainer: Maintainer | null | undefined): Sentence {
   return 'team' in maintainer ? say`team ${maintainer.team}` : say`${maintainer.member}`;
 }
 
-export const maintainerField: FieldSpec<Maintainer | null> = {
+const spec: FieldSpec<Maintainer | null> = {
   shape: 'value',
   describe: (changes, { goes }) =>
     changes.map(({ before, after }) =>
@@ -20,9 +22,17 @@ export const maintainerField: FieldSpec<Maintainer | null> = {
     ),
 };
 
-export function maintainerReferences(maintainer: Maintainer | null | undefined): Reference[] {
-  if (!maintainer) return [];
-  const identity =
-    'team' in maintainer ? { kind: 'team', key: maintainer.team } : { kind: 'member', key: maintainer.member };
-  return [{ from: { field: 'maintainer' }, to: addressOf(identity), weak: true }];
-}
+const schema = s.either(
+  [s.nonEmptyText(), s.object({ team: s.required(s.nonEmptyText("The team's key.")) }), s.nothing()],
+  "A member's e-mail address, { team: KEY }, or null for nobody.",
+);
+
+export const maintainer = {
+  ...spec,
+  schema: s.define('common', 'maintainer', schema),
+  empty: (): Maintainer | null => null,
+  decode: (written) => (typeof written === 'string' ? { member: decodeEmail(written) } : written),
+  encode: (who) => (who && 'member' in who ? who.member : who),
+  refersTo: ['member', 'team'].map((kind) => ({ kind, weak: true })),
+  names: (who) => (!who ? [] : ['team' in who ? { kind: 'team', key: who.team } : { kind: 'member', key: who.member }]),
+} satisfies Field<Maintainer | null, s.Written<typeof schema>>;

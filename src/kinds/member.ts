@@ -1,33 +1,35 @@
-import type { FieldSpec, Kind } from '../model/kind.ts';
-import type { Resource } from '../model/resource.ts';
+import * as s from '../model/schema.ts';
 import { listed, say } from '../model/sentence.ts';
-import { type Access, accessFields, adminGain, isAdminRole, roleReferences } from './access.ts';
+import { access, adminGain, isAdminRole } from './access.ts';
+import { defineKind, type ResourceOf } from './define.ts';
+import { decodeEmail, email } from './email.ts';
+import { type Field, text } from './fields.ts';
 import { adminRoles } from './role.ts';
 
-export type MemberFields = Access & {
-  /** A live member has both names, as `''` where the vendor knows none. */
-  readonly firstName?: string;
-  readonly lastName?: string;
-};
-
-/** Its key is the e-mail address in lower case. A pending invitation is a member. */
-export type Member = Resource<MemberFields, never>;
-
-/** Names go into the invitation and are the person's own from then on, so any name is as good as any other. */
-function invitationName(label: string): FieldSpec<string> {
-  return { label, shape: 'value', normalise: () => null };
+/** A name goes into the invitation, and is the person's own to change from then on. So names are never compared. */
+function invitationName(label: string): Field<string, string> {
+  return text('Used for the invitation only.', { label, normalise: () => null });
 }
 
-export const memberKind: Kind<Member> = {
+const role = s.nonEmptyText(
+  'A role that the vendor has built in. At LaunchDarkly: reader, writer, admin, no_access or owner.',
+  { examples: ['reader', 'writer', 'admin', 'no_access'] },
+);
+
+const fields = { firstName: invitationName('first name'), lastName: invitationName('last name'), ...access(role) };
+
+/** Its key is the e-mail address in lower case. A pending invitation is a member. */
+export type Member = ResourceOf<typeof fields>;
+
+export const memberKind = defineKind({
   name: 'member',
+  title: 'Member',
   noun: 'member',
+  description: 'A person in the account. Declaring one who is not in it yet sends them an invitation.',
   home: 'account',
-  phase: 'prepare',
-  // Leaving the account is leaving its teams, so a team that no file lists is no obstacle.
-  referrers: [],
-  fields: { ...accessFields, firstName: invitationName('first name'), lastName: invitationName('last name') },
-  environmentFields: {},
-  references: ({ fields }) => roleReferences(fields),
+  key: { name: 'email', schema: email, decode: decodeEmail },
+  fields,
+  firstInPlans: ['role', 'customRoles', 'roleAttributes'],
   consequences({ before, after: { fields } }, lookup) {
     const held = before?.fields.customRoles ?? [];
     const gained = adminRoles(fields, lookup).filter((key) => !held.includes(key));
@@ -40,4 +42,4 @@ export const memberKind: Kind<Member> = {
       ? say`is invited: an e-mail will be sent to ${key}`
       : { ...say`is removed from the account and its teams`, danger: true },
   ],
-};
+});

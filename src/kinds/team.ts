@@ -1,58 +1,51 @@
-import { addressOf } from '../model/address.ts';
-import { setField, valueField } from '../model/fields.ts';
 import { unique } from '../model/json.ts';
-import type { Kind, Reference } from '../model/kind.ts';
-import type { Resource } from '../model/resource.ts';
+import * as s from '../model/schema.ts';
 import { listed, say } from '../model/sentence.ts';
-import { type Access, accessFields, adminGain, isAdminRole, roleReferences } from './access.ts';
+import { access, adminGain, isAdminRole } from './access.ts';
+import { defineKind, type ResourceOf } from './define.ts';
+import { decodeEmail, email } from './email.ts';
+import { description, name, references } from './fields.ts';
 import { adminRoles } from './role.ts';
 
-export type TeamFields = Access & {
-  readonly name?: string;
-  readonly description?: string;
-  /** E-mail addresses in lower case. */
-  readonly members?: readonly string[];
-  /** Those who may edit the team. They need not be in it. */
-  readonly maintainers?: readonly string[];
-  /** Read from the vendor and never declared: an identity provider owns the name and the members. */
-  readonly synced?: boolean;
-};
-
-export type Team = Resource<TeamFields, never>;
-
-function memberReferences(fields: TeamFields, field: 'members' | 'maintainers'): Reference[] {
-  return (fields[field] ?? []).map((key) => ({
-    from: { field },
-    to: addressOf({ kind: 'member', key }),
-    lapses: true,
-  }));
+/** Whoever leaves the account leaves its teams too, so the reference cascades. */
+function people(about: string): ReturnType<typeof references> {
+  return references({ kind: 'member', cascades: true }, s.list(email, about, { default: [] }), {
+    decode: (written) => unique(written.map(decodeEmail)),
+  });
 }
 
-export const teamKind: Kind<Team> = {
+const fields = {
+  name,
+  description,
+  ...access(s.nonEmptyText('GrowthBook only: the built-in role that the team gives its members.')),
+  members: { ...people('The e-mail addresses of its members. Their order does not count.'), alwaysImported: true },
+  maintainers: people('The e-mail addresses of those who may edit the team. They need not be in it.'),
+};
+
+/** `synced` is read from the vendor and never declared: an identity provider owns the name and the members. */
+export type Team = ResourceOf<typeof fields, { readonly synced?: boolean }>;
+export type TeamFields = Team['fields'];
+
+export const teamKind = defineKind({
   name: 'team',
+  title: 'Team',
   noun: 'team',
+  description: 'A group of members who share roles.',
   home: 'account',
-  phase: 'prepare',
-  referrers: [],
-  fields: { name: valueField, description: valueField, ...accessFields, members: setField, maintainers: setField },
-  environmentFields: {},
-  references: ({ fields }) => [
-    ...roleReferences(fields),
-    ...memberReferences(fields, 'members'),
-    ...memberReferences(fields, 'maintainers'),
-  ],
+  fields,
+  notImported: (team: Team) => (team.fields.synced ? ['name', 'members'] : []),
   consequences({ before, after: { fields } }, lookup) {
-    const powersOf = (team: TeamFields): string[] => [
+    const adminRolesOf = (team: TeamFields): string[] => [
       ...[team.role ?? ''].filter(isAdminRole),
       ...adminRoles(team, lookup),
     ];
     // A maintainer can join the team.
     const peopleOf = ({ members = [], maintainers = [] }: TeamFields): string[] => unique([...members, ...maintainers]);
-    const [powers, earlier] = [powersOf(fields), powersOf(before?.fields ?? {})];
-    const already = new Set(powers.every((key) => earlier.includes(key)) ? peopleOf(before?.fields ?? {}) : []);
-    const gainers = powers.length > 0 ? peopleOf(fields).filter((email) => !already.has(email)) : [];
+    const [roles, earlier] = [adminRolesOf(fields), adminRolesOf(before?.fields ?? {})];
+    const already = new Set(roles.every((key) => earlier.includes(key)) ? peopleOf(before?.fields ?? {}) : []);
+    const gainers = roles.length > 0 ? peopleOf(fields).filter((email) => !already.has(email)) : [];
     return gainers.length > 0
-      ? [adminGain(say`gives admin rights to ${listed(gainers)} through ${listed(powers)}`)]
+      ? [adminGain(say`gives admin rights to ${listed(gainers)} through ${listed(roles)}`)]
       : [];
   },
   describeLifecycle: (event) => [
@@ -60,4 +53,4 @@ export const teamKind: Kind<Team> = {
       ? say`is created`
       : { ...say`is deleted: its members stay in the account and lose the team's roles`, danger: true },
   ],
-};
+});

@@ -1,8 +1,13 @@
+import type { WrittenConfig, WrittenPolicy } from './config-schema.ts';
+import { type Cursor, nearest, quoted } from './cursor.ts';
 import type { Json } from './json.ts';
 import type { Place } from './problems.ts';
 
-export const PROVIDERS = ['launchdarkly', 'growthbook'] as const;
-export type ProviderName = (typeof PROVIDERS)[number];
+export { PROVIDERS } from './config-schema.ts';
+
+export const CONFIG_FILE = 'flagplan.yaml';
+
+export type ProviderName = WrittenConfig['provider'];
 
 /** flagplan.yaml, with its defaults filled in. */
 export interface Config {
@@ -34,17 +39,17 @@ export interface Config {
 }
 
 /** Each rule that a policy sets must hold, within its environments and for flags with one of its tags. */
-export interface Policy {
-  readonly level: 'error' | 'warning';
-  readonly environments?: readonly string[];
-  readonly tags?: readonly string[];
-  readonly require?: readonly ('description' | 'maintainer' | 'tags')[];
-  readonly keyPattern?: string;
-  /** In percentage points. */
-  readonly maxRolloutStep?: number;
-  /** The environment in which a flag must be on before it is turned on in another. */
-  readonly onFirstIn?: string;
-  readonly targetsNeedUntil?: boolean;
+export type Policy = WrittenPolicy & Required<Pick<WrittenPolicy, 'level'>>;
+
+/** Reports an environment that flagplan.yaml does not list. */
+export function checkEnvironment(key: string, managed: readonly string[], at: Cursor): void {
+  if (managed.includes(key)) return;
+  const near = nearest(key, managed);
+  const guess = near === undefined ? `It lists ${managed.join(', ')}.` : `Did you mean ${quoted(near)}?`;
+  at.keyError(
+    `${CONFIG_FILE} does not list the environment ${quoted(key)}.`,
+    `${guess} To manage it, add it to environments there. To leave it as it is live, remove it here.`,
+  );
 }
 
 /** A `kind: Test` document. */

@@ -83,8 +83,16 @@ export interface Reference {
   readonly item?: { readonly field: string; readonly id: string };
   /** Only orders the writes. The other side need not have been read, and may be removed while this still names it. */
   readonly weak?: boolean;
-  /** The other side need only exist, and the vendor drops this with it. So only a file that declares it keeps it there. */
+  /**
+   * Deleting the target also removes this reference, as with a team's member. So the reference blocks that deletion only
+   * while a file declares it.
+   */
   readonly cascades?: boolean;
+}
+
+/** A kind that another can refer to, and how firmly. */
+export interface KindReference extends Pick<Reference, 'weak' | 'cascades'> {
+  readonly kind: string;
 }
 
 export interface AlignContext {
@@ -109,8 +117,8 @@ export interface Kind<R extends Resource = Resource> {
   readonly phase: Phase;
   /** Whether removal only sets its `archived` field, which can be undone. */
   readonly archives?: boolean;
-  /** Kinds that may refer to this one, and so must be read before one is removed. */
-  readonly referrers: readonly string[];
+  /** Every kind that `references` can name. The order of writes, and what to read before a removal, follow from it. */
+  readonly refersTo: readonly KindReference[];
   readonly fields: Readonly<Record<string, FieldSpec>>;
   readonly environmentFields: Readonly<Record<string, FieldSpec>>;
   /** What an environment holds just after creation, as far as every vendor agrees. */

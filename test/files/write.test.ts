@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { FileEdits } from '../../src/files/file-edits.ts';
 import { disagreement } from '../../src/files/edit/agreement.ts';
-import { codecFor } from '../../src/files/kinds/index.ts';
+import { kindNamed } from '../../src/kinds/index.ts';
 import { addResources, copySchemas } from '../../src/files/write/index.ts';
 import { liveResource } from './arbitraries.ts';
 import { config, configWith, folderWith, resources } from './support.ts';
@@ -79,7 +79,10 @@ it('reads back whatever it writes', async () => {
       const { files, added } = await written([live], { dir });
       const [declared] = await resources(files);
       expect(added[0].remarks).toEqual([]);
-      expect(disagreement(declared, codecFor(live.kind).omitDefaults!(live)), Object.values(files)[0]).toBeUndefined();
+      expect(
+        disagreement(declared, kindNamed(live.kind).codec.omitDefaults!(live)),
+        Object.values(files)[0],
+      ).toBeUndefined();
     }),
     { seed: 2027, numRuns: 100, endOnFailure: true },
   );

@@ -2,8 +2,8 @@ import { itemsOf, specOf } from '../../model/change.ts';
 import { same } from '../../model/fields.ts';
 import { type Json, own, unique } from '../../model/json.ts';
 import type { FieldSpec } from '../../model/kind.ts';
-import { kindNamed } from '../../kinds/index.ts';
 import { fieldsOf, type Resource } from '../../model/resource.ts';
+import { kindNamed } from '../../kinds/index.ts';
 
 /** The first field in which two states of a resource mean different things. */
 export function disagreement(a: Resource, b: Resource): string | undefined {

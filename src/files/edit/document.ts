@@ -1,14 +1,14 @@
 import type { Config } from '../../model/config.ts';
+import { Cursor } from '../../model/cursor.ts';
 import type { JsonObject } from '../../model/json.ts';
 import { type Diagnostic, isError } from '../../model/problems.ts';
 import type { Declared, Resource } from '../../model/resource.ts';
-import type { Lookup, Lookups } from '../codec.ts';
+import type { Lookup, Lookups } from '../../kinds/codec.ts';
+import { kindNamed } from '../../kinds/index.ts';
 import { readDocument } from '../document.ts';
-import type { FileEdits } from '../file-edits.ts';
 import { type Encoded, encodeResource, overlaid } from '../encode.ts';
+import type { FileEdits } from '../file-edits.ts';
 import type { FileTree } from '../folder.ts';
-import { codecFor } from '../kinds/index.ts';
-import { Cursor } from '../problem.ts';
 import { documentsIn } from '../written.ts';
 import { disagreement } from './agreement.ts';
 import { patchDocument } from './patch.ts';
@@ -40,7 +40,7 @@ export async function editDocument(
 ): Promise<EditedDocument> {
   const { draft, config } = bench;
   const { file, attachments } = declared.source;
-  const target = codecFor(declared.kind).follow?.(wanted, bench) ?? wanted;
+  const target = kindNamed(declared.kind).codec.follow?.(wanted, bench) ?? wanted;
   const written = await confirmed(text, declared, bench);
   const encoding = { draft, config, file, ignored: declared.ignored, previous: { written, attachments } };
   const before = await encodeResource(declared, { ...encoding, lookup: bench.before });
@@ -67,7 +67,7 @@ export async function confirmed(
 }
 
 function linked(resource: Resource, lookup: Lookup): Resource {
-  return codecFor(resource.kind).link?.(resource, lookup, new Cursor()) ?? resource;
+  return kindNamed(resource.kind).codec.link?.(resource, lookup, new Cursor()) ?? resource;
 }
 
 /** The resource that a text declares, or else its first fault. */

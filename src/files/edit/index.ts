@@ -1,11 +1,11 @@
 import { type Address, addressOf, resourceOf } from '../../model/address.ts';
 import type { Config } from '../../model/config.ts';
 import { groupBy } from '../../model/json.ts';
-import { promptText } from '../../kinds/ai-config/variation.ts';
-import { kindNamed } from '../../kinds/index.ts';
 import type { Declared, Resource } from '../../model/resource.ts';
 import { say, type Sentence } from '../../model/sentence.ts';
-import type { Lookup } from '../codec.ts';
+import { promptText } from '../../model/text.ts';
+import type { Lookup } from '../../kinds/codec.ts';
+import { kindNamed } from '../../kinds/index.ts';
 import { FileEdits } from '../file-edits.ts';
 import { lookupIn, type Skipped } from '../write/index.ts';
 import { decodeText } from '../yaml/text.ts';

@@ -1,6 +1,6 @@
 import { isCollection, isScalar, type ParsedNode } from 'yaml';
+import type { Path } from '../../model/cursor.ts';
 import type { Json } from '../../model/json.ts';
-import type { Path } from '../problem.ts';
 import { flowText, isLiteral, isScalarValue, type Quote, render, type Rendering, scalarText } from '../yaml/render.ts';
 import { isBlockScalar, isEmptyNode, type SourceText, type Splice } from './source.ts';
 

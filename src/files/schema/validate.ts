@@ -1,12 +1,13 @@
 import type { DefinedError } from 'ajv';
+import { type Complaint, type Path, type Problem, quoted, suggestion } from '../../model/cursor.ts';
 import { canonical, groupBy, isList, isObject, type Json, own } from '../../model/json.ts';
-import { type Complaint, type Path, type Problem, quoted, suggestion } from '../problem.ts';
-import { type Shape, shapeOf } from './shape.ts';
+import type { DocumentSchema, Schema } from '../../model/schema.ts';
+import { allows, childOf, choicesOf, fieldNamesOf, schemaAt } from './shape.ts';
 import { validatorFor } from './validators.ts';
 
 /** Where a value departs from a schema, in words for the person who typed it. */
-export function schemaProblems(name: string, value: Json): Problem[] {
-  const validate = validatorFor(name);
+export function schemaProblems(root: DocumentSchema, value: Json): Problem[] {
+  const validate = validatorFor(root);
   if (validate(value)) return [];
   const errors = (validate.errors as DefinedError[]).filter(
     ({ keyword }) => !['if', 'anyOf', 'oneOf'].includes(keyword),
@@ -17,20 +18,20 @@ export function schemaProblems(name: string, value: Json): Problem[] {
   );
   return [...byPlace].flatMap(([pointer, found]) => {
     const { path, value: actual } = follow(value, pointer);
-    const site = { path, actual, shape: shapeOf(name).at(path) };
+    const site = { path, actual, schema: schemaAt(root, path) };
     // One fault can break several keywords. Only faults in its fields are separate ones.
     const inFields = found.filter(({ keyword }) => keyword === 'required' || keyword === 'additionalProperties');
     const telling = found.find(({ keyword }) => keyword === 'enum') ?? found[0];
-    return (inFields.length > 0 ? withoutEchoes(inFields, site.shape) : [telling]).map((error) =>
+    return (inFields.length > 0 ? withoutEchoes(inFields, site.schema) : [telling]).map((error) =>
       problemOf(error, site),
     );
   });
 }
 
 /** A misspelt field is not also a missing one. */
-function withoutEchoes(errors: readonly DefinedError[], shape: Shape): DefinedError[] {
+function withoutEchoes(errors: readonly DefinedError[], schema: Schema): DefinedError[] {
   const hints = errors.flatMap((error) =>
-    error.keyword === 'additionalProperties' ? [suggestion(error.params.additionalProperty, [...shape.fields])] : [],
+    error.keyword === 'additionalProperties' ? [suggestion(error.params.additionalProperty, fieldNamesOf(schema))] : [],
   );
   return errors.filter((error) => {
     if (error.keyword !== 'required') return true;
@@ -53,25 +54,25 @@ function follow(root: Json, pointer: string): { path: Path; value: Json } {
 interface Site {
   readonly path: Path;
   readonly actual: Json;
-  readonly shape: Shape;
+  readonly schema: Schema;
 }
 
 function problemOf(error: DefinedError, site: Site): Problem {
-  const { path, shape } = site;
+  const { path, schema } = site;
   if (error.keyword === 'additionalProperties') {
     const name = error.params.additionalProperty;
-    const hint = suggestion(name, [...shape.fields]);
+    const hint = suggestion(name, fieldNamesOf(schema));
     return { severity: 'error', path: [...path, name], inKey: true, message: `Unknown field ${quoted(name)}.`, hint };
   }
   if (error.keyword === 'required') {
     const name = error.params.missingProperty;
-    const hint = ['Add it.', shape.child(name).description].join(' ').trim();
+    const hint = ['Add it.', childOf(schema, name).description].join(' ').trim();
     return { severity: 'error', path: [...path, name], inKey: true, message: `${quoted(name)} is missing.`, hint };
   }
   return { severity: 'error', path, ...complaintOf(error, site) };
 }
 
-function complaintOf(error: DefinedError, { path, actual, shape }: Site): Complaint {
+function complaintOf(error: DefinedError, { path, actual, schema }: Site): Complaint {
   const field = path.findLast((step) => typeof step === 'string');
   const subject =
     field === undefined
@@ -79,18 +80,18 @@ function complaintOf(error: DefinedError, { path, actual, shape }: Site): Compla
       : typeof path.at(-1) === 'number'
         ? `An item of ${quoted(field)}`
         : quoted(field);
-  const hint = shape.description;
+  const hint = schema.description;
   switch (error.keyword) {
     case 'type':
       return {
-        message: `${subject} must be ${typeWords(shape)}, not ${shown(actual)}.`,
-        hint: typeHint(actual, shape),
+        message: `${subject} must be ${typeWords(schema)}, not ${shown(actual)}.`,
+        hint: typeHint(actual, schema),
       };
     case 'enum':
     case 'const':
       return {
         message: `${subject} cannot be ${shown(actual)}.`,
-        hint: suggestion(textOf(actual), shape.choices.map(textOf)),
+        hint: suggestion(textOf(actual), choicesOf(schema).map(textOf)),
       };
     case 'minLength':
     case 'minItems':
@@ -103,7 +104,7 @@ function complaintOf(error: DefinedError, { path, actual, shape }: Site): Compla
       return { message: `${subject} must be at ${bound}, not ${shown(actual)}.`, hint };
     }
     case 'pattern':
-      return { message: `${subject} cannot be ${shown(actual)}.`, hint: shape.patternErrorMessage ?? hint };
+      return { message: `${subject} cannot be ${shown(actual)}.`, hint: schema.patternErrorMessage ?? hint };
     case 'uniqueItems':
       return { message: `${subject} lists one item twice.`, hint: 'Keep one of the two.' };
     default:
@@ -120,20 +121,24 @@ const TYPE_WORDS: Readonly<Record<string, string>> = {
   object: 'a set of fields',
 };
 
-function typeWords({ types, format }: Shape): string {
+function typeWords({ type = [], format }: Schema): string {
   if (format === 'variation') return 'a variation';
-  return [...types].map((type) => TYPE_WORDS[type] ?? type).join(' or ');
+  return [type]
+    .flat()
+    .map((each) => TYPE_WORDS[each] ?? each)
+    .join(' or ');
 }
 
-function typeHint(actual: Json, shape: Shape): string | undefined {
+function typeHint(actual: Json, schema: Schema): string | undefined {
   if (actual === null) return 'Give it a value or remove it. For the text "null", use quotes.';
-  if (shape.allows('array') && !isList(actual)) return 'Put brackets around it, or start each item with "- ".';
-  if (shape.allows('number') && typeof actual === 'string' && /^\d+,\d+\s?%?$/.test(actual)) {
+  if (allows(schema, 'array') && !isList(actual)) return 'Put brackets around it, or start each item with "- ".';
+  if (allows(schema, 'number') && typeof actual === 'string' && /^\d+,\d+\s?%?$/.test(actual)) {
     return 'Write a decimal point, and no separator between thousands.';
   }
-  if (shape.allows('string') && isObject(actual)) return 'Put quotes around a text that holds ": " or starts with {.';
-  if (shape.allows('object') && shape.fields.size > 0) return `Its fields are: ${[...shape.fields].join(', ')}.`;
-  return shape.description;
+  if (allows(schema, 'string') && isObject(actual)) return 'Put quotes around a text that holds ": " or starts with {.';
+  if (allows(schema, 'object') && fieldNamesOf(schema).length > 0)
+    return `Its fields are: ${fieldNamesOf(schema).join(', ')}.`;
+  return schema.description;
 }
 
 function textOf(value: Json): string {

@@ -1,11 +1,13 @@
 import { isAlias, isMap, isScalar, isSeq, type ParsedNode, type YAMLMap } from 'yaml';
+import { Cursor, type Problem, quoted } from '../../model/cursor.ts';
 import type { Json, JsonObject } from '../../model/json.ts';
+import type { Schema } from '../../model/schema.ts';
 import { LIMITS } from '../limits.ts';
-import { Cursor, type Problem, quoted, Unreadable } from '../problem.ts';
+import { Unreadable } from '../unreadable.ts';
 import type { Nodes } from '../yaml/nodes.ts';
 import { tooDeep, tooManyAliases } from '../yaml/parse.ts';
 import { readScalar } from './scalars.ts';
-import type { Shape } from './shape.ts';
+import { childOf } from './shape.ts';
 
 /** Shared by the documents of a file. */
 export interface AliasBudget {
@@ -22,37 +24,37 @@ export interface Reading {
 const CHARACTERS_PER_VALUE = 32;
 
 /** A document as plain data, each scalar read as its place in the schema asks. Throws `Unreadable`. */
-export function readValue(nodes: Nodes, root: Shape, budget: AliasBudget): Reading {
+export function readValue(nodes: Nodes, root: Schema, budget: AliasBudget): Reading {
   const problems: Problem[] = [];
   const repeats = new Map<ParsedNode, Unreadable>();
   const path: (string | number)[] = [];
   const here = (): Cursor => new Cursor(problems, [...path]);
 
-  function read(written: ParsedNode | null, shape: Shape, borrowed: boolean): Json {
+  function read(written: ParsedNode | null, schema: Schema, borrowed: boolean): Json {
     const node = nodes.resolve(written);
     const aliased = borrowed || isAlias(written);
     if (path.length > LIMITS.depth) throw tooDeep(written?.range[0] ?? 0);
     if (aliased && node) spend(budget, node);
-    if (isSeq(node)) return node.items.map((item, index) => readChild(index, item, shape, aliased));
-    if (isMap(node)) return readMap(node, shape, aliased);
-    if (!isScalar(node)) return readScalar('', true, shape, here);
-    return readScalar(node.source, node.type === 'PLAIN' && node.tag === undefined, shape, here);
+    if (isSeq(node)) return node.items.map((item, index) => readChild(index, item, schema, aliased));
+    if (isMap(node)) return readMap(node, schema, aliased);
+    if (!isScalar(node)) return readScalar('', true, schema, here);
+    return readScalar(node.source, node.type === 'PLAIN' && node.tag === undefined, schema, here);
   }
 
-  function readChild(step: string | number, node: ParsedNode | null, parent: Shape, aliased: boolean): Json {
+  function readChild(step: string | number, node: ParsedNode | null, parent: Schema, aliased: boolean): Json {
     path.push(step);
-    const value = read(node, parent.child(step), aliased);
+    const value = read(node, childOf(parent, step), aliased);
     path.pop();
     return value;
   }
 
-  function readMap(map: YAMLMap.Parsed, shape: Shape, aliased: boolean): JsonObject {
+  function readMap(map: YAMLMap.Parsed, schema: Schema, aliased: boolean): JsonObject {
     const members: [string, Json][] = [];
     for (const [name, { value, inherited, repeat }] of nodes.entries(map)) {
       if (repeat) repeats.set(repeat, givenTwice(name, repeat, path.length === 0));
       // What stands under `x-` is read where an alias brings it in, by the schema of that place.
       if (path.length === 0 && name.startsWith('x-')) continue;
-      members.push([name, readChild(name, value, shape, aliased || inherited)]);
+      members.push([name, readChild(name, value, schema, aliased || inherited)]);
     }
     return Object.fromEntries(members);
   }

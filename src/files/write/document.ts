@@ -1,9 +1,9 @@
+import { Cursor, type Problem } from '../../model/cursor.ts';
 import { fieldsOf, type Resource, withFields } from '../../model/resource.ts';
+import { kindNamed } from '../../kinds/index.ts';
 import { decodeResource } from '../decode.ts';
 import { type Encoded, encodeResource, type Encoding, overlaid } from '../encode.ts';
 import type { Ignored } from '../ignore.ts';
-import { codecFor } from '../kinds/index.ts';
-import { Cursor, type Problem } from '../problem.ts';
 import { schemaProblems } from '../schema/validate.ts';
 import { renderDocument } from '../yaml/render.ts';
 import { schemaLine } from './schemas.ts';
@@ -56,7 +56,7 @@ async function firstError(
   setting: Setting,
 ): Promise<Problem | undefined> {
   const { draft, config, file, lookup } = setting;
-  const codec = codecFor(kind);
+  const { codec } = kindNamed(kind);
   const at = new Cursor(schemaProblems(codec.schema, document));
   if (at.problems.length === 0) {
     const around = { tree: overlaid(draft, attachments), config, file, now: 0 };

@@ -2,9 +2,9 @@ import { type Address, addressOf } from '../../model/address.ts';
 import type { Config } from '../../model/config.ts';
 import type { Resource } from '../../model/resource.ts';
 import { plain, say, type Sentence } from '../../model/sentence.ts';
-import type { Lookup } from '../codec.ts';
+import type { Lookup } from '../../kinds/codec.ts';
+import { kindNamed } from '../../kinds/index.ts';
 import type { FileEdits } from '../file-edits.ts';
-import { codecFor } from '../kinds/index.ts';
 import { newDocument } from './document.ts';
 import { homeFinder } from './paths.ts';
 
@@ -33,13 +33,13 @@ export async function addResources(
   live: readonly Resource[],
   { config, others }: { readonly config: Config; readonly others: readonly Resource[] },
 ): Promise<Added> {
-  const resources = live.map((resource) => codecFor(resource.kind).omitDefaults?.(resource) ?? resource);
+  const resources = live.map((resource) => kindNamed(resource.kind).codec.omitDefaults?.(resource) ?? resource);
   const lookup = lookupIn([...others, ...resources]);
   const homeOf = homeFinder(config);
   const result: Added = { added: [], skipped: [] };
   for (const resource of resources) {
     const address = addressOf(resource);
-    const home = homeOf(codecFor(resource.kind).folder, resource.key);
+    const home = homeOf(`${resource.kind}s`, resource.key);
     if (home === undefined) {
       result.skipped.push({ address, reason: plain('include or exclude in flagplan.yaml leaves out its file.') });
       continue;

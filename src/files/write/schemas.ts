@@ -1,8 +1,8 @@
 // Editors need the schemas at a path or a URL. A copy beside the files works offline, and however flagplan is run.
 import { readdir, readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
+import { CONFIG_FILE } from '../../model/config.ts';
 import type { FileEdits } from '../file-edits.ts';
-import { CONFIG_FILE } from '../folder.ts';
 import { CONFIG_SCHEMA, schemaFolder } from '../schema/store.ts';
 
 const COPIES = '.flagplan/schemas';

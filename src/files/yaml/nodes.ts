@@ -1,6 +1,7 @@
 import { type Alias, type Document, isAlias, isMap, isScalar, isSeq, type ParsedNode, visit, type YAMLMap } from 'yaml';
+import { type Path, quoted } from '../../model/cursor.ts';
 import { LIMITS } from '../limits.ts';
-import { type Path, quoted, Unreadable } from '../problem.ts';
+import { Unreadable } from '../unreadable.ts';
 import { tooDeep, tooManyAliases } from './parse.ts';
 
 export interface Entry {

@@ -1,7 +1,7 @@
 import { Composer, type CST, type Document, Lexer, Parser, type YAMLError } from 'yaml';
 import { digits } from '../../model/sentence.ts';
 import { LIMITS } from '../limits.ts';
-import { Unreadable } from '../problem.ts';
+import { Unreadable } from '../unreadable.ts';
 
 // Scalars stay text, for the schema to read. The library's check for repeated keys is quadratic, so we make our own.
 const OPTIONS = { schema: 'failsafe', uniqueKeys: false, keepSourceTokens: false } as const;

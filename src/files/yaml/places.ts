@@ -1,8 +1,9 @@
+import type { Path, Problem } from '../../model/cursor.ts';
 import { type Diagnostic, isError, type Place } from '../../model/problems.ts';
 import type { FieldPath } from '../../model/resource.ts';
 import { counted } from '../../model/sentence.ts';
 import { LIMITS } from '../limits.ts';
-import { type Path, type Problem, Unreadable } from '../problem.ts';
+import { Unreadable } from '../unreadable.ts';
 import { Nodes } from './nodes.ts';
 import { parseDocuments } from './parse.ts';
 

@@ -1,7 +1,7 @@
 // Values to YAML as a careful person would write them: short things on one line, and quotes wherever any YAML reader
 // might take a text for something else.
+import type { Path } from '../../model/cursor.ts';
 import { isList, isObject, type Json, type JsonObject, type Scalar } from '../../model/json.ts';
-import type { Path } from '../problem.ts';
 
 export interface Style {
   /** Spaces for each level. */

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { LIMITS, TOO_LARGE } from '../limits.ts';
-import { Unreadable } from '../problem.ts';
+import { Unreadable } from '../unreadable.ts';
 
 /** How a file's text is stored, so that an edit can store it the same way. */
 export interface Storage {

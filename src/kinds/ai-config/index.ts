@@ -1,42 +1,20 @@
 import { addressOf } from '../../model/address.ts';
 import { fixedField, setField, valueField } from '../../model/fields.ts';
-import type { AlignContext, Fault, FieldSpec, Kind, Reference, Sides } from '../../model/kind.ts';
-import type { Resource } from '../../model/resource.ts';
+import type { AlignContext, Fault, FieldSpec, Reference, Sides } from '../../model/kind.ts';
 import { say } from '../../model/sentence.ts';
+import type { KindDefinition } from '../codec.ts';
+import { referencesIn } from '../define.ts';
+import { maintainer } from '../maintainer.ts';
 import { targetingFields } from '../targeting/fields.ts';
 import { targetingReferences } from '../targeting/refs.ts';
 import { summariseTargeting } from '../targeting/sentences.ts';
-import type { Targeting } from '../targeting/types.ts';
-import { type Maintainer, maintainerField, maintainerReferences } from '../maintainer.ts';
+import { aiConfigCodec } from './codec.ts';
+import { type AiConfig, builtInVariations, DISABLED } from './types.ts';
 import { alignVariations, keepDriftedParts } from './variation-merge.ts';
 import { describeVariation } from './variation-sentences.ts';
 import { type AiVariation, changedParts, essenceOf } from './variation.ts';
 
-export type AiMode = 'completion' | 'agent' | 'judge';
-
-export type AiConfigFields = {
-  readonly name?: string;
-  readonly description?: string;
-  readonly mode?: AiMode;
-  readonly tags?: readonly string[];
-  readonly maintainer?: Maintainer | null;
-  /** A judge's: the metric under which its scores are recorded. */
-  readonly evaluationMetricKey?: string;
-  /** A judge's: whether a lower score is the better one. */
-  readonly isInverted?: boolean;
-  readonly variations?: readonly AiVariation[];
-};
-
-/** Its targeting names variations by key. Only live has `enabled`, which no request can change, and none has prerequisites. */
-export type AiConfig = Resource<AiConfigFields, Targeting>;
-
-/** The variation that every AI config has without declaring it. */
-export const DISABLED = 'disabled';
-
-/** What targeting can serve besides the config's own variations. One that has none also has `enabled`. */
-export function builtInVariations(variations: readonly AiVariation[] | undefined): string[] {
-  return variations?.length ? [DISABLED] : [DISABLED, 'enabled'];
-}
+export * from './types.ts';
 
 const variations: FieldSpec<AiVariation> = {
   shape: 'set',
@@ -73,7 +51,7 @@ function references(config: AiConfig): Reference[] {
     ...judges.map(({ key }) => ({ kind: 'ai-config', key })),
   ]);
   return [
-    ...maintainerReferences(config.fields.maintainer),
+    ...referencesIn({ maintainer }, config.fields),
     ...[...new Set(attached.map((each) => addressOf(each)))].map((to) => ({ from: { field: 'variations' }, to })),
     ...Object.entries(config.environments)
       .flatMap(([key, targeting]) => targetingReferences(addressOf(config), key, targeting))
@@ -89,18 +67,19 @@ function check(target: AiConfig, live: AiConfig | undefined): Fault[] {
 
 const { enabled, prerequisites, ...environmentFields } = targetingFields;
 
-export const aiConfigKind: Kind<AiConfig> = {
+export const aiConfigKind: KindDefinition<AiConfig> = {
   name: 'ai-config',
   noun: 'AI config',
   home: 'project',
   phase: 'update',
-  referrers: ['ai-config'],
+  refersTo: [...maintainer.refersTo, ...['segment', 'model-config', 'ai-tool', 'ai-config'].map((kind) => ({ kind }))],
+  codec: aiConfigCodec,
   fields: {
     name: valueField,
     description: valueField,
     mode: fixedField,
     tags: setField,
-    maintainer: maintainerField,
+    maintainer,
     evaluationMetricKey: { label: 'the evaluation metric', shape: 'value' },
     isInverted: { label: 'lower scores are better', shape: 'value' },
     variations,

@@ -2,6 +2,7 @@ import { structuredPatch } from 'diff';
 import { describeJsonChange } from '../../model/json-diff.ts';
 import type { Transition, Wording } from '../../model/kind.ts';
 import { joined, type Line, plain, say, type Sentence } from '../../model/sentence.ts';
+import { promptText } from '../../model/text.ts';
 import {
   type AiVariation,
   blankVariation,
@@ -10,7 +11,6 @@ import {
   type Judge,
   type Message,
   type Part,
-  promptText,
 } from './variation.ts';
 
 type Whole = Required<AiVariation>;

@@ -1,5 +1,6 @@
 import { unordered } from '../../model/fields.ts';
 import { equal, type Json, type JsonObject } from '../../model/json.ts';
+import { promptText } from '../../model/text.ts';
 
 export type Message = { readonly role: string; readonly content: string };
 
@@ -48,16 +49,6 @@ export function blankVariation(key: string): Required<AiVariation> {
 }
 
 export const PARTS = Object.keys(blankVariation('')).filter((name) => name !== 'key') as readonly Part[];
-
-export function withUnixLines(text: string): string {
-  return text.replace(/\r\n?/g, '\n');
-}
-
-/** A prompt as it is compared: neither the kind of line ending counts, nor those that an editor puts at the end. */
-export function promptText(text: string): string {
-  const lines = withUnixLines(text).split('\n');
-  return lines.slice(0, lines.findLastIndex((line) => line !== '') + 1).join('\n');
-}
 
 /** What counts in a comparison. */
 export function essenceOf(variation: AiVariation): Record<Part, Json> {

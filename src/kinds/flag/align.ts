@@ -6,7 +6,7 @@ import { equal, mapValues } from '../../model/json.ts';
 import type { AlignContext, Sides } from '../../model/kind.ts';
 import { renameVariations, unexpired } from '../targeting/refs.ts';
 import type { Prerequisite, VariationRef } from '../targeting/types.ts';
-import type { Flag } from './index.ts';
+import type { Flag } from './types.ts';
 import { BOOLEAN_VARIATIONS, pairVariations, refOf, type Variation, variationsNamed } from './variations.ts';
 
 type Side = keyof Sides<Flag>;

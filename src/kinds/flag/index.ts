@@ -1,59 +1,21 @@
 import { addressOf } from '../../model/address.ts';
 import { fixedField, setField, unordered, valueField } from '../../model/fields.ts';
-import { isObject, type Json, unique } from '../../model/json.ts';
-import type { Fault, FieldSpec, Kind, Reference } from '../../model/kind.ts';
-import type { Resource } from '../../model/resource.ts';
+import { isObject, unique } from '../../model/json.ts';
+import type { Fault, FieldSpec, Reference } from '../../model/kind.ts';
 import { listed, plain, say } from '../../model/sentence.ts';
+import type { KindDefinition } from '../codec.ts';
+import { referencesIn } from '../define.ts';
+import { maintainer } from '../maintainer.ts';
 import { targetingFields } from '../targeting/fields.ts';
 import { targetingReferences } from '../targeting/refs.ts';
 import { summariseTargeting } from '../targeting/sentences.ts';
-import type { Targeting, VariationRef } from '../targeting/types.ts';
+import type { VariationRef } from '../targeting/types.ts';
 import { alignFlag } from './align.ts';
-import { type Maintainer, maintainerField, maintainerReferences } from '../maintainer.ts';
-import { BOOLEAN_VARIATIONS, labelOf, refOf, type Variation, variationsField } from './variations.ts';
+import { flagCodec } from './codec.ts';
+import { type CustomProperty, type Flag, impliedVariations, valueType } from './types.ts';
+import { labelOf, refOf, variationsField } from './variations.ts';
 
-export type CustomProperty = { readonly name: string; readonly values: readonly string[] };
-
-export type Migration = { readonly stages: number; readonly contextKind?: string };
-
-export type FlagFields = {
-  readonly name?: string;
-  readonly description?: string;
-  readonly tags?: readonly string[];
-  readonly temporary?: boolean;
-  readonly maintainer?: Maintainer | null;
-  /** Absent from a file that leaves them to `impliedVariations`. */
-  readonly variations?: readonly Variation[];
-  readonly defaults?: { readonly onVariation?: VariationRef; readonly offVariation?: VariationRef };
-  readonly clientSideAvailability?: { readonly usingEnvironmentId?: boolean; readonly usingMobileKey?: boolean };
-  readonly customProperties?: Readonly<Record<string, CustomProperty | null>>;
-  readonly migration?: Migration | null;
-  readonly deprecated?: boolean;
-  /** A file that says nothing declares `false`. */
-  readonly archived?: boolean;
-};
-
-/** `checkRatio` is a migration flag's: one call in so many is checked for consistency. */
-export type FlagEnvironment = Targeting & { readonly checkRatio?: number };
-
-export type Flag = Resource<FlagFields, FlagEnvironment>;
-
-const MIGRATION_STAGES: Readonly<Record<number, readonly string[]>> = {
-  2: ['off', 'complete'],
-  4: ['off', 'shadow', 'live', 'complete'],
-  6: ['off', 'dualwrite', 'shadow', 'live', 'rampdown', 'complete'],
-};
-
-/** The flag's variations, or those that it has without declaring any. */
-export function impliedVariations({ variations, migration }: FlagFields): readonly Variation[] {
-  const stages = migration ? MIGRATION_STAGES[migration.stages] : undefined;
-  return variations ?? stages?.map((value) => ({ value })) ?? BOOLEAN_VARIATIONS;
-}
-
-export function valueType(value: Json): 'boolean' | 'number' | 'string' | 'json' {
-  const type = typeof value;
-  return type === 'boolean' || type === 'number' || type === 'string' ? type : 'json';
-}
+export * from './types.ts';
 
 const defaults: FieldSpec<VariationRef> = {
   shape: 'entries',
@@ -91,7 +53,7 @@ const archived: FieldSpec<boolean> = {
 function references(flag: Flag): Reference[] {
   const address = addressOf(flag);
   return [
-    ...maintainerReferences(flag.fields.maintainer),
+    ...referencesIn({ maintainer }, flag.fields),
     ...Object.values(flag.fields.defaults ?? {}).map((id) => ({
       from: { field: 'defaults' },
       to: address,
@@ -115,13 +77,14 @@ function check(target: Flag, live: Flag | undefined): Fault[] {
   return fault(say`With what was removed at the vendor, fewer than two variations would be left. Run flagplan pull.`);
 }
 
-export const flagKind: Kind<Flag> = {
+export const flagKind: KindDefinition<Flag> = {
   name: 'flag',
   noun: 'flag',
   home: 'project',
   phase: 'update',
   archives: true,
-  referrers: ['flag'],
+  refersTo: [...maintainer.refersTo, { kind: 'segment' }, { kind: 'flag' }],
+  codec: flagCodec,
   fields: {
     archived,
     name: valueField,
@@ -129,7 +92,7 @@ export const flagKind: Kind<Flag> = {
     variations: variationsField,
     tags: setField,
     temporary: valueField,
-    maintainer: maintainerField,
+    maintainer,
     defaults,
     clientSideAvailability: { label: 'client-side availability', shape: 'entries' },
     customProperties,

@@ -1,5 +1,5 @@
-import { canonical, equal, type Json } from '../../model/json.ts';
 import { describeJsonChange } from '../../model/json-diff.ts';
+import { canonical, equal, type Json } from '../../model/json.ts';
 import type { FieldSpec, Sides, Transition, Wording } from '../../model/kind.ts';
 import { type Line, say } from '../../model/sentence.ts';
 import { valueText } from '../targeting/sentences.ts';

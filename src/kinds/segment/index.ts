@@ -1,33 +1,17 @@
 import { fixedField, setField, valueField } from '../../model/fields.ts';
 import { mapValues } from '../../model/json.ts';
-import type { Fault, FieldSpec, Kind } from '../../model/kind.ts';
-import type { Resource } from '../../model/resource.ts';
+import type { Fault, FieldSpec } from '../../model/kind.ts';
 import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
+import type { KindDefinition } from '../codec.ts';
 import { individualSet, ruleList } from '../targeting/fields.ts';
 import { segmentReferences, unexpired } from '../targeting/refs.ts';
 import { describeRuleList } from '../targeting/rule-sentences.ts';
 import { describeMembers, percentOf } from '../targeting/sentences.ts';
-import { DEFAULT_CONTEXT_KIND, type Individual, type Matcher } from '../targeting/types.ts';
+import { DEFAULT_CONTEXT_KIND, type Individual } from '../targeting/types.ts';
+import { segmentCodec } from './codec.ts';
+import type { Segment, SegmentFields, SegmentRule } from './types.ts';
 
-/** Without a weight, everyone who matches is in. `by` and `contextKind` go with a weight, as in a rollout. */
-export type SegmentRule = Matcher & { readonly weight?: number; readonly by?: string; readonly contextKind?: string };
-
-export type SegmentFields = {
-  readonly name?: string;
-  readonly description?: string;
-  readonly tags?: readonly string[];
-  /** A big segment keeps its members outside the configuration. They, and a synced segment's, read as empty. */
-  readonly unbounded?: boolean;
-  readonly unboundedContextKind?: string | null;
-  /** The GrowthBook saved group that is meant, where several share the name. */
-  readonly id?: string;
-  readonly included?: readonly Individual[];
-  readonly excluded?: readonly Individual[];
-  readonly rules?: readonly SegmentRule[];
-};
-
-/** Has an entry for each environment in which it exists. */
-export type Segment = Resource<Record<string, never>, SegmentFields>;
+export type * from './types.ts';
 
 function shareText({ weight, by, contextKind }: SegmentRule): Sentence {
   if (weight === undefined) return plain('all of them');
@@ -66,12 +50,13 @@ function check(target: Segment, live: Segment | undefined): Fault[] {
   });
 }
 
-export const segmentKind: Kind<Segment> = {
+export const segmentKind: KindDefinition<Segment> = {
   name: 'segment',
   noun: 'segment',
   home: 'environment',
   phase: 'prepare',
-  referrers: ['flag', 'segment', 'ai-config'],
+  refersTo: [{ kind: 'segment' }],
+  codec: segmentCodec,
   fields: {},
   environmentFields: {
     name: valueField,

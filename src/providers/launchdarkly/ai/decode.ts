@@ -1,11 +1,12 @@
 import { mapValues, own } from '../../../model/json.ts';
 import type { AiConfig, AiConfigFields } from '../../../kinds/ai-config/index.ts';
-import { type AiVariation, withUnixLines } from '../../../kinds/ai-config/variation.ts';
+import type { AiVariation } from '../../../kinds/ai-config/variation.ts';
 import type { Live, Revision } from '../../../model/resource.ts';
 import { revision } from '../api.ts';
 import { decodeTargeting } from '../targeting/decode.ts';
 import { decodeMaintainer } from './maintainer.ts';
 import { type AgentText, type NativeConfig, variationsOf, type WireConfig, type WireVariation } from './wire.ts';
+import { withUnixLines } from '../../../model/text.ts';
 
 export type LiveConfig = Live<AiConfig, NativeConfig>;
 

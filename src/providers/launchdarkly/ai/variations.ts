@@ -7,7 +7,6 @@ import {
   type Message,
   type Part,
   partsOf,
-  promptText,
 } from '../../../kinds/ai-config/variation.ts';
 import { VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
@@ -18,6 +17,7 @@ import type { Session } from '../session.ts';
 import { decodeVariation, type LiveConfig } from './decode.ts';
 import type { ConfigReader } from './read.ts';
 import { type AgentText, toolPath, variationPath, type WireTool, type WireVariation } from './wire.ts';
+import { promptText } from '../../../model/text.ts';
 
 /** The parts that a creation cannot set, or does not always store. */
 const PATCHED_AFTER_CREATION: readonly Part[] = ['archived', 'description', 'instructions'];

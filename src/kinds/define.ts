@@ -1,0 +1,124 @@
+// A simple kind has resource-wide fields only, and each can be read and written by itself. One declaration gives its
+// type, schema, codec and references.
+import { addressOf } from '../model/address.ts';
+import { type Json, type JsonObject, mapValues } from '../model/json.ts';
+import type { FieldSpec, Kind, Reference } from '../model/kind.ts';
+import type { Fields, Resource } from '../model/resource.ts';
+import * as s from '../model/schema.ts';
+import { type Codec, type KindDefinition, present, withoutDefaults } from './codec.ts';
+import * as common from './common-schemas.ts';
+import type { Field } from './fields.ts';
+
+type FieldSet = Readonly<Record<string, Field>>;
+
+/** The values of these fields, as the model holds them. */
+export type ValuesOf<F extends FieldSet> = { readonly [Name in keyof F]?: ReturnType<F[Name]['empty']> };
+
+/** A resource with these fields. `Extra` are values that no file spells out, such as facts that only the vendor knows. */
+export type ResourceOf<F extends FieldSet, Extra extends Fields = Record<never, never>> = Resource<
+  ValuesOf<F> & Extra,
+  never
+>;
+
+/** The field of a document that holds the resource's key. */
+export interface KeyField {
+  readonly name: string;
+  readonly schema: s.Schema<string>;
+  decode?(written: string): string;
+}
+
+interface Declaration<F extends FieldSet, R extends Resource>
+  extends
+    Pick<Kind<R>, 'name' | 'noun' | 'align' | 'check' | 'consequences' | 'describeLifecycle'>,
+    Pick<Codec<R>, 'link'> {
+  /** The word after `kind:`. */
+  readonly title: string;
+  /** What editors show for a document. */
+  readonly description: string;
+  readonly home: 'account' | 'project';
+  readonly key?: KeyField;
+  /** Their order is that of the schema, of a plan's changes and of an imported file. */
+  readonly fields: F;
+  /** The fields that come first in a plan, or in an imported file, where that differs. */
+  readonly firstInPlans?: readonly (keyof F & string)[];
+  readonly firstInFiles?: readonly (keyof F & string)[];
+  /** Fields that are merged although no file spells them out. `link` gives them their desired values. */
+  readonly implicitFields?: Readonly<Record<string, FieldSpec>>;
+  /** The fields of a live resource that `import` must leave out, because something else owns them. */
+  notImported?(live: R): readonly (keyof F & string)[];
+}
+
+export interface SimpleKind<R extends Resource> extends KindDefinition<R> {
+  /** The value of each field in a resource that was given none. A mapping uses it where the vendor omits a field. */
+  emptyFields(key: string): R['fields'];
+}
+
+export function defineKind<F extends FieldSet, R extends Resource = ResourceOf<F>>(
+  declaration: Declaration<F, R>,
+): SimpleKind<R> {
+  const { name, noun, home, fields, firstInPlans, implicitFields } = declaration;
+  const { align, check, consequences, describeLifecycle } = declaration;
+  return {
+    ...{ name, noun, home, align, check, consequences, describeLifecycle },
+    phase: 'prepare',
+    fields: { ...withFirst(fields, firstInPlans), ...implicitFields },
+    environmentFields: {},
+    refersTo: Object.values(fields).flatMap(({ refersTo = [] }) => refersTo),
+    references: (resource) => referencesIn(fields, resource.fields),
+    emptyFields: (key) => mapValues(fields, (field) => field.empty(key)),
+    codec: codecOf(declaration),
+  };
+}
+
+/** What the values of these fields refer to. */
+export function referencesIn(fields: FieldSet, values: Fields): Reference[] {
+  return Object.entries(fields).flatMap(([name, field]) => {
+    const named = values[name] === undefined ? [] : (field.names?.(values[name]) ?? []);
+    return named.map((identity) => {
+      const { weak, cascades } = field.refersTo?.find(({ kind }) => kind === identity.kind) ?? {};
+      return { from: { field: name }, to: addressOf(identity), weak, cascades };
+    });
+  });
+}
+
+function codecOf<F extends FieldSet, R extends Resource>(declaration: Declaration<F, R>): Codec<R> {
+  const { name: kind, title, description, fields, firstInFiles, link, notImported } = declaration;
+  const keyField: KeyField = declaration.key ?? { name: 'key', schema: common.key };
+  const schemas = mapValues(fields, ({ schema, required }) => (required ? s.required(schema) : schema));
+  const omissible = Object.entries(fields).filter(([, field]) => !field.required && !field.alwaysImported);
+  return {
+    schema: common.kindDocument(
+      { file: kind, title, description },
+      { [keyField.name]: s.required(keyField.schema), ...schemas, ignore: common.ignore(schemas) },
+    ) as s.DocumentSchema<JsonObject>,
+    decode(written, { at }) {
+      const typed = written[keyField.name] as string;
+      const key = keyField.decode?.(typed) ?? typed;
+      const values = convert(fields, written, (field, value, name) => field.decode(value, at.at(name)));
+      return { kind, key, fields: values, environments: {} } as R;
+    },
+    link,
+    encode: ({ key, fields: values }, { previous }) => ({
+      [keyField.name]: key,
+      ...convert(withFirst(fields, firstInFiles), values, (field, value, name) =>
+        field.encode(value, previous?.[name]),
+      ),
+    }),
+    omitDefaults(live) {
+      const defaults = omissible.map(([name, field]) => [name, field.empty(live.key)] as const);
+      const foreign = (notImported?.(live) ?? []).map((name) => [name, live.fields[name]] as const);
+      return { ...live, fields: withoutDefaults(live.fields, Object.fromEntries([...defaults, ...foreign])) };
+    },
+  };
+}
+
+/** Converts the value of each field. An absent value stays absent, and `null` stays `null`. */
+function convert(fields: FieldSet, values: Fields, to: (field: Field, value: Json, name: string) => Json): Fields {
+  return present(
+    mapValues(fields, (field, name) => (values[name] == null ? values[name] : to(field, values[name], name))),
+  );
+}
+
+function withFirst(fields: FieldSet, first: readonly string[] = []): FieldSet {
+  return { ...Object.fromEntries(first.map((name) => [name, fields[name] as Field])), ...fields };
+}

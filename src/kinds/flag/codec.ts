@@ -1,0 +1,113 @@
+import { mapValues, own, unique } from '../../model/json.ts';
+import {
+  type Codec,
+  type DecodeContext,
+  type EncodeContext,
+  type Lookups,
+  present,
+  withoutDefaults,
+} from '../codec.ts';
+import { decodeTargeting, encodeTargeting, TARGETING_DEFAULTS } from '../targeting/codec/index.ts';
+import { linkPrerequisites } from '../targeting/codec/prerequisites.ts';
+import { handleFor, resolve } from '../targeting/naming.ts';
+import { renameVariations } from '../targeting/refs.ts';
+import { maintainer } from '../maintainer.ts';
+import { checkVariations, flagNaming, renaming, withIds } from './naming.ts';
+import { flagSchema, type WrittenFlag, type WrittenProperty } from './schema.ts';
+import { type CustomProperty, type Flag, impliedVariations } from './types.ts';
+
+function decode(written: WrittenFlag, context: DecodeContext): Flag {
+  const { name, description, tags, temporary, variations, defaults, clientSideAvailability } = written;
+  const { customProperties, migration, deprecated, archived = false } = written;
+  const naming = flagNaming(impliedVariations({ variations, migration }));
+  checkVariations(variations ?? [], context.at.at('variations'));
+  const fields = present({
+    ...{ name, description, temporary, variations, clientSideAvailability, migration, deprecated, archived },
+    tags: tags && unique(tags),
+    maintainer: written.maintainer == null ? written.maintainer : maintainer.decode(written.maintainer),
+    defaults:
+      defaults && mapValues(defaults, (handle, role) => resolve(handle, naming, context.at.at('defaults', role))),
+    customProperties: customProperties && mapValues(customProperties, decodeProperty),
+  });
+  const environments = mapValues(written.environments ?? {}, (block, environment) => ({
+    ...decodeTargeting(block, environment, naming, context),
+    ...present({ checkRatio: block.checkRatio }),
+  }));
+  return { kind: 'flag', key: written.key, fields, environments };
+}
+
+function decodeProperty(written: WrittenProperty, key: string): CustomProperty | null {
+  return written?.values.length ? { name: written.name ?? key, values: written.values } : null;
+}
+
+function encodeProperty(property: CustomProperty | null, key: string): WrittenProperty {
+  return property && present({ name: property.name === key ? undefined : property.name, values: property.values });
+}
+
+function encode({ key, fields, environments }: Flag, { lookup, previous }: EncodeContext<WrittenFlag>): WrittenFlag {
+  const { name, description, tags, temporary, defaults, clientSideAvailability, customProperties, migration } = fields;
+  const variations = fields.variations && withIds(fields.variations);
+  const naming = flagNaming(impliedVariations({ variations, migration }));
+  const blocks = mapValues(environments, (targeting, environment) => ({
+    ...encodeTargeting(targeting, naming, lookup, own(previous?.environments, environment)),
+    ...present({ checkRatio: targeting.checkRatio }),
+  }));
+  return present({
+    ...{ key, name, description, tags, temporary },
+    deprecated: fields.deprecated,
+    archived: fields.archived || undefined,
+    maintainer: fields.maintainer && maintainer.encode(fields.maintainer),
+    migration,
+    variations: variations?.map((each) =>
+      present({ id: each.id, name: each.name, value: each.value, description: each.description }),
+    ),
+    defaults:
+      defaults && mapValues(present(defaults), (ref, role) => handleFor(ref, naming, own(previous?.defaults, role))),
+    clientSideAvailability,
+    customProperties: customProperties && mapValues(customProperties, encodeProperty),
+    environments: Object.keys(blocks).length > 0 ? blocks : undefined,
+  });
+}
+
+function follow(flag: Flag, lookups: Lookups): Flag {
+  const rename = renaming(flag, lookups);
+  const { defaults } = flag.fields;
+  const environments = mapValues(flag.environments, (targeting) => ({
+    ...renameVariations(targeting, rename),
+    prerequisites: targeting.prerequisites?.map((each) =>
+      each.unresolved
+        ? each
+        : { ...each, variation: renaming({ kind: flag.kind, key: each.flag }, lookups)(each.variation) },
+    ),
+  }));
+  return { ...flag, fields: { ...flag.fields, defaults: defaults && mapValues(defaults, rename) }, environments };
+}
+
+function omitDefaults(flag: Flag): Flag {
+  const usual = {
+    name: flag.key,
+    description: '',
+    tags: [],
+    maintainer: null,
+    variations: impliedVariations({ migration: flag.fields.migration }),
+    defaults: { onVariation: 'true', offVariation: 'false' },
+    customProperties: {},
+    migration: null,
+    deprecated: false,
+  };
+  const { variations, ...fields } = withoutDefaults(flag.fields, usual);
+  return {
+    ...flag,
+    fields: present({ ...fields, variations: variations && withIds(variations) }),
+    environments: mapValues(flag.environments, (targeting) => withoutDefaults(targeting, TARGETING_DEFAULTS)),
+  };
+}
+
+export const flagCodec: Codec<Flag, WrittenFlag> = {
+  schema: flagSchema,
+  decode,
+  link: linkPrerequisites,
+  encode,
+  follow,
+  omitDefaults,
+};

@@ -1,0 +1,48 @@
+import type { Json } from '../../model/json.ts';
+import type { Resource } from '../../model/resource.ts';
+import type { Maintainer } from '../maintainer.ts';
+import type { Targeting, VariationRef } from '../targeting/types.ts';
+import { BOOLEAN_VARIATIONS, type Variation } from './variations.ts';
+
+export type CustomProperty = { readonly name: string; readonly values: readonly string[] };
+
+export type Migration = { readonly stages: number; readonly contextKind?: string };
+
+export type FlagFields = {
+  readonly name?: string;
+  readonly description?: string;
+  readonly tags?: readonly string[];
+  readonly temporary?: boolean;
+  readonly maintainer?: Maintainer | null;
+  /** Absent from a file that leaves them to `impliedVariations`. */
+  readonly variations?: readonly Variation[];
+  readonly defaults?: { readonly onVariation?: VariationRef; readonly offVariation?: VariationRef };
+  readonly clientSideAvailability?: { readonly usingEnvironmentId?: boolean; readonly usingMobileKey?: boolean };
+  readonly customProperties?: Readonly<Record<string, CustomProperty | null>>;
+  readonly migration?: Migration | null;
+  readonly deprecated?: boolean;
+  /** A file that says nothing declares `false`. */
+  readonly archived?: boolean;
+};
+
+/** `checkRatio` is a migration flag's: one call in so many is checked for consistency. */
+export type FlagEnvironment = Targeting & { readonly checkRatio?: number };
+
+export type Flag = Resource<FlagFields, FlagEnvironment>;
+
+const MIGRATION_STAGES: Readonly<Record<number, readonly string[]>> = {
+  2: ['off', 'complete'],
+  4: ['off', 'shadow', 'live', 'complete'],
+  6: ['off', 'dualwrite', 'shadow', 'live', 'rampdown', 'complete'],
+};
+
+/** The flag's variations, or those that it has without declaring any. */
+export function impliedVariations({ variations, migration }: FlagFields): readonly Variation[] {
+  const stages = migration ? MIGRATION_STAGES[migration.stages] : undefined;
+  return variations ?? stages?.map((value) => ({ value })) ?? BOOLEAN_VARIATIONS;
+}
+
+export function valueType(value: Json): 'boolean' | 'number' | 'string' | 'json' {
+  const type = typeof value;
+  return type === 'boolean' || type === 'number' || type === 'string' ? type : 'json';
+}

@@ -1,0 +1,122 @@
+import { Cursor } from '../../model/cursor.ts';
+import { equal, type Json, mapValues, own, unique } from '../../model/json.ts';
+import { type Clock, type Codec, type DecodeContext, type EncodeContext, present, withoutDefaults } from '../codec.ts';
+import { encodeClauses } from '../targeting/codec/clauses.ts';
+import { decodeMatcher, ownedList } from '../targeting/codec/index.ts';
+import { decodeGroups, encodeGroups } from '../targeting/codec/individuals.ts';
+import { decodeBucketing, decodeWeight } from '../targeting/codec/serve.ts';
+import { pairRules } from '../targeting/rules.ts';
+import { percentOf } from '../targeting/sentences.ts';
+import {
+  FIELD_NAMES,
+  segmentSchema,
+  type WrittenFields,
+  type WrittenSegment,
+  type WrittenSegmentRule,
+} from './schema.ts';
+import type { Segment, SegmentFields, SegmentRule } from './types.ts';
+
+const LISTS = ['included', 'excluded', 'rules'] as const;
+type Field = keyof WrittenFields;
+
+function decode(written: WrittenSegment, context: DecodeContext): Segment {
+  const blocks = written.environments ?? Object.fromEntries(context.config.environments.map((key) => [key, {}]));
+  const shared = decodeFields(written, context.clock, context.at);
+  const environments = mapValues(blocks, (block, environment) => {
+    const at = context.at.at('environments', environment);
+    const lists = Object.fromEntries(LISTS.map((field) => [field, ownedList(field, environment, context)]));
+    const fields = { ...present(lists), ...shared, ...decodeFields(block, context.clock, at) };
+    for (const field of ['included', 'excluded'] as const) {
+      if (!fields.unbounded || !fields[field]?.length) continue;
+      const hint = "Remove the list, and manage them in the vendor's UI.";
+      (field in block ? at : context.at).at(field).error("A big segment's members are not kept in files.", hint);
+    }
+    return fields;
+  });
+  return { kind: 'segment', key: written.key, fields: {}, environments };
+}
+
+function decodeFields(written: WrittenFields, clock: Clock, at: Cursor): SegmentFields {
+  const { name, description, tags, unbounded, unboundedContextKind, id, included, excluded, rules } = written;
+  return present({
+    ...{ name, description, unbounded, unboundedContextKind, id },
+    tags: tags && unique(tags),
+    included: included && decodeGroups(included, clock, at.at('included')),
+    excluded: excluded && decodeGroups(excluded, clock, at.at('excluded')),
+    rules: rules?.map((rule, index) => decodeRule(rule, at.at('rules', index))),
+  });
+}
+
+function decodeRule(written: WrittenSegmentRule, at: Cursor): SegmentRule {
+  const [matcher, bucketing] = [decodeMatcher(written, at), decodeBucketing(written)];
+  if (written.weight !== undefined)
+    return { ...matcher, weight: decodeWeight(written.weight, at.at('weight')), ...bucketing };
+  for (const field of Object.keys(bucketing)) {
+    at.at(field).keyError(`"${field}" only says how a weight is shared out.`, 'Add a weight, or remove it.');
+  }
+  return matcher;
+}
+
+function encodeField(field: Field, fields: SegmentFields, previous: WrittenFields = {}): Json | undefined {
+  if (field === 'included' || field === 'excluded') return encodeGroups(fields[field] ?? [], previous[field]);
+  if (field !== 'rules') return fields[field];
+  const { rules = [] } = fields;
+  const pairs = pairRules(previous.rules?.map((rule) => decodeRule(rule, new Cursor())) ?? [], rules);
+  return rules.map(({ description, when, weight, by, contextKind }, index) =>
+    present({
+      description,
+      when: encodeClauses(when, previous.rules?.[pairs[index] ?? -1]?.when),
+      weight: weight === undefined ? undefined : percentOf(weight),
+      by,
+      contextKind,
+    }),
+  );
+}
+
+/** A field goes to the top if all environments agree on it. In a document that exists, each stays where it is. */
+function encode({ key, environments }: Segment, { config, previous }: EncodeContext<WrittenSegment>): WrittenSegment {
+  const top: Record<string, Json | undefined> = {};
+  const blocks = mapValues(environments, (): Record<string, Json | undefined> => ({}));
+  for (const field of FIELD_NAMES) {
+    const omitted = LISTS.some((list) => list === field) ? [] : undefined;
+    const values = Object.entries(environments).map(([environment, fields]) => {
+      const block = own(previous?.environments, environment);
+      const pinned = block?.[field] !== undefined;
+      return { environment, pinned, value: encodeField(field, fields, pinned ? block : previous) };
+    });
+    const following = values.filter(({ pinned }) => !pinned).map(({ value }) => value);
+    const agreed = following.length > 0 && following.every((value) => equal(value, following[0]));
+    const mayShare = !previous?.environments || previous[field] !== undefined;
+    const keepsTop = previous !== undefined && values.every(({ value }) => value !== undefined);
+    const shared = mayShare && agreed ? following[0] : keepsTop ? writtenAtTop(field, previous) : omitted;
+    if (!equal(shared, omitted)) top[field] = shared;
+    for (const { environment, pinned, value } of values) {
+      const block = own(blocks, environment);
+      if (block && value !== undefined && (pinned || !equal(value, shared))) block[field] = value;
+    }
+  }
+  const everywhere = equal(Object.keys(environments).sort(), config.environments.toSorted());
+  const alike = everywhere && !previous?.environments && Object.values(blocks).every((block) => equal(block, {}));
+  return present({ key, ...top, environments: alike ? undefined : blocks });
+}
+
+/** In the spelling that `encodeField` gives it, so that the two can be compared. */
+function writtenAtTop(field: Field, previous: WrittenSegment): Json | undefined {
+  return encodeField(
+    field,
+    decodeFields(previous, () => 0, new Cursor()),
+    previous,
+  );
+}
+
+function omitDefaults(segment: Segment): Segment {
+  const usual = { name: segment.key, description: '', tags: [], unbounded: false, unboundedContextKind: null };
+  return { ...segment, environments: mapValues(segment.environments, (fields) => withoutDefaults(fields, usual)) };
+}
+
+export const segmentCodec: Codec<Segment, WrittenSegment> = {
+  schema: segmentSchema,
+  decode,
+  encode,
+  omitDefaults,
+};

@@ -1,0 +1,68 @@
+import { type Cursor, quoted } from '../../../model/cursor.ts';
+import { present } from '../../codec.ts';
+import { handleFor, isHandle, type Naming, resolve } from '../naming.ts';
+import type { WrittenBucketing, WrittenServe } from '../schema.ts';
+import { percentOf } from '../sentences.ts';
+import { DEFAULT_CONTEXT_KIND, FULL_WEIGHT, type Serve, type VariationRef } from '../types.ts';
+
+export function decodeWeight(percent: number, at: Cursor): number {
+  const weight = Math.round((percent * FULL_WEIGHT) / 100);
+  if (Math.abs(percentOf(weight) - percent) > 1e-9) {
+    at.error(`${percent} has more than three decimals.`, `Write ${percentOf(weight)}.`);
+  }
+  return weight;
+}
+
+export function decodeBucketing({ by, contextKind }: WrittenBucketing): WrittenBucketing {
+  return present({
+    by: by === 'key' ? undefined : by,
+    contextKind: contextKind === DEFAULT_CONTEXT_KIND ? undefined : contextKind,
+  });
+}
+
+export function decodeServe(written: WrittenServe, naming: Naming, at: Cursor): Serve {
+  if (isHandle(written)) return { variation: resolve(written, naming, at) };
+  const { rollout, managedBy } = written;
+  if (managedBy !== undefined) {
+    if (Object.keys(written).length > 1) at.error('What the vendor runs has no rollout here.', 'Keep only managedBy.');
+    return { managedBy };
+  }
+  if (!rollout) {
+    at.error('Nothing is served here.', 'Name a variation, or add rollout with a percentage for each.');
+    return { rollout: {} };
+  }
+  return { rollout: decodeRollout(rollout, naming, at.at('rollout')), ...decodeBucketing(written) };
+}
+
+function decodeRollout(
+  written: Readonly<Record<string, number>>,
+  naming: Naming,
+  at: Cursor,
+): Record<VariationRef, number> {
+  const weights = new Map<VariationRef, number>();
+  let total = 0;
+  for (const [handle, percent] of Object.entries(written)) {
+    const ref = resolve(handle, naming, at.at(handle));
+    const weight = decodeWeight(percent, at.at(handle));
+    if (weights.has(ref))
+      at.at(handle).keyError(`The rollout already has the variation ${quoted(handle)}.`, 'Keep one of the two.');
+    weights.set(ref, weight);
+    total += weight;
+  }
+  if (total !== FULL_WEIGHT) {
+    const gap = percentOf(Math.abs(FULL_WEIGHT - total));
+    const hint = total < FULL_WEIGHT ? `Give the other ${gap} to a variation.` : `Take ${gap} from a variation.`;
+    at.error(`The percentages total ${percentOf(total)}, not 100.`, hint);
+  }
+  return Object.fromEntries([...weights].filter(([, weight]) => weight !== 0));
+}
+
+export function encodeServe(serve: Serve, naming: Naming, previous?: WrittenServe): WrittenServe {
+  const written = typeof previous === 'object' ? Object.keys(previous.rollout ?? {}) : [];
+  if ('managedBy' in serve) return { managedBy: serve.managedBy };
+  if ('variation' in serve) return handleFor(serve.variation, naming, previous);
+  const shares = Object.entries(serve.rollout).map(
+    ([ref, weight]) => [String(handleFor(ref, naming, ...written)), percentOf(weight)] as const,
+  );
+  return present({ rollout: Object.fromEntries(shares), by: serve.by, contextKind: serve.contextKind });
+}
