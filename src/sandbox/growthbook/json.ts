@@ -1,7 +1,3 @@
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 /** Undefined when the text is not JSON. */
 export function tryJson(text: string | null | undefined): unknown {
   try {

@@ -1,3 +1,4 @@
+import { isRecord } from '../core/schema.ts';
 import {
   array,
   boolean,
@@ -12,7 +13,6 @@ import {
   type Infer,
 } from './api/schema.ts';
 import { seededFeature, seedFeature } from './features/seed.ts';
-import { isRecord } from './json.ts';
 import type { GrowthBookOptions } from './options.ts';
 import { attributeBody, defaultAttributes } from './organization/attributes.ts';
 import { environmentFields, newEnvironment } from './organization/environments.ts';

@@ -1,10 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { isRecord } from '../core/schema.ts';
 
 export const DAY_MS = 86_400_000;
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 /** Equality by structure, in which an undefined field is an absent one. */
 export function same(a: unknown, b: unknown): boolean {

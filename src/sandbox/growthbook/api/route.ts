@@ -2,7 +2,7 @@ import type { SandboxRequest } from '../../core/vendor.ts';
 import type { Organization } from '../organization/state.ts';
 import type { Caller } from './auth.ts';
 import { ApiError, forbidden } from './errors.ts';
-import { booleanText, integerText, parse, type Schema } from './schema.ts';
+import { between, booleanText, parse, whole, type Schema } from './schema.ts';
 
 export interface Call {
   org: Organization;
@@ -37,14 +37,17 @@ export function route<Body = undefined, Query = undefined>(
   };
 }
 
-/** A repeated parameter reads as a list. */
+/** A repeated parameter reads as a list, and those for paging as numbers. */
 function readQuery(query: URLSearchParams): Record<string, unknown> {
   return Object.fromEntries(
-    [...query].map(([name, value]) => [name, query.getAll(name).length > 1 ? query.getAll(name) : value]),
+    [...query].map(([name, first]) => {
+      const value = query.getAll(name).length > 1 ? query.getAll(name) : first;
+      return [name, Object.hasOwn(paging, name) ? Number(value) : value];
+    }),
   );
 }
 
-export const paging = { limit: integerText(1, 100), offset: integerText(0, Infinity) };
+export const paging = { limit: whole(between(1, 100)), offset: whole(between(0)) };
 export const skippablePaging = { ...paging, skipPagination: booleanText };
 
 export function page<T>(

@@ -1,7 +1,8 @@
 // Compiles a feature to what an SDK receives. Targeting that cannot be compiled is dropped, which widens its rule.
+import { isRecord } from '../../core/schema.ts';
 import { inlineGroups, isBlank, type Groups } from '../groups/conditions.ts';
 import type { SavedGroup } from '../groups/types.ts';
-import { isRecord, tryJson } from '../json.ts';
+import { tryJson } from '../json.ts';
 import { environmentsFor } from '../organization/environments.ts';
 import type { Organization } from '../organization/state.ts';
 import { isEnabled, rulesIn } from './state.ts';

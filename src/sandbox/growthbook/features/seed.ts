@@ -1,3 +1,4 @@
+import { schema } from '../../core/schema.ts';
 import {
   anyObject,
   array,
@@ -11,9 +12,8 @@ import {
   strings,
   union,
   type Infer,
-  type Schema,
 } from '../api/schema.ts';
-import { defined, isRecord } from '../json.ts';
+import { defined } from '../json.ts';
 import { newId, resolveOwner, type Organization } from '../organization/state.ts';
 import { environmentStates, metadataFields, valueType } from './routes.ts';
 import { savedGroupTargeting, scheduleRules, scopeList, storedTargeting, targetingFields } from './rules.ts';
@@ -35,10 +35,7 @@ const knownRuleFields = lenient(
 );
 
 /** Fields that only some rule types have are kept as they are. */
-const seededRule: Schema<Infer<typeof knownRuleFields>> = (value, path, issues) => ({
-  ...(isRecord(value) ? value : {}),
-  ...knownRuleFields(value, path, issues),
-});
+const seededRule = schema(knownRuleFields.json, (rule) => ({ ...anyObject.read(rule), ...knownRuleFields.read(rule) }));
 
 const author = lenient({ type: oneOf('api_key', 'dashboard', 'system') }, { id: string, name: string, email: string });
 

@@ -1,5 +1,6 @@
+import { isRecord } from '../../core/schema.ts';
 import { ApiError } from '../api/errors.ts';
-import { isRecord, tryJson } from '../json.ts';
+import { tryJson } from '../json.ts';
 import type { SavedGroup } from './types.ts';
 
 export type Groups = ReadonlyMap<string, SavedGroup>;

@@ -1,3 +1,4 @@
+import { collectionHandlers } from '../api/collection-handlers.ts';
 import { ApiError, found, notImplemented } from '../api/errors.ts';
 import { route, type Call, type Routes } from '../api/route.ts';
 import { boolean, strict, string, strings } from '../api/schema.ts';
@@ -26,27 +27,29 @@ export function environmentsFor(org: Organization, project: string): string[] {
 const environmentOf = ({ org, params }: Call): Environment =>
   found(org.environments.get(params.id), `Environment ${params.id} does not exists!`);
 
-export const environmentRoutes: Routes = {
-  'GET /api/v1/environments': route({}, ({ org }) => ({ environments: [...org.environments.values()] })),
+const environments = collectionHandlers({
+  name: 'environment',
+  itemsOf: (org) => org.environments,
+  find: environmentOf,
+});
+const createBody = strict({ id: string }, { ...environmentFields, parent: string });
 
-  'POST /api/v1/environments': route(
-    { body: strict({ id: string }, { ...environmentFields, parent: string }) },
-    ({ org, body }) => {
-      if (org.environments.has(body.id)) throw new ApiError(`Environment ${body.id} already exists!`);
-      if (!org.licensed && !FREE_ENVIRONMENTS.includes(body.id)) {
-        throw new ApiError(
-          'Your plan does not support custom environments. Upgrade your plan to create environments other than the defaults.',
-          402,
-        );
-      }
-      if (body.parent && !org.licensed) throw new ApiError('Environment inheritance requires an enterprise license');
-      if (body.parent) throw notImplemented('environment inheritance');
-      assertProjectsExist(org, body.projects);
-      const environment = newEnvironment(body);
-      org.environments.set(environment.id, environment);
-      return { environment };
-    },
-  ),
+export const environmentRoutes: Routes = {
+  'GET /api/v1/environments': environments.list,
+
+  'POST /api/v1/environments': environments.save(createBody, ({ org, body }) => {
+    if (org.environments.has(body.id)) throw new ApiError(`Environment ${body.id} already exists!`);
+    if (!org.licensed && !FREE_ENVIRONMENTS.includes(body.id)) {
+      throw new ApiError(
+        'Your plan does not support custom environments. Upgrade your plan to create environments other than the defaults.',
+        402,
+      );
+    }
+    if (body.parent && !org.licensed) throw new ApiError('Environment inheritance requires an enterprise license');
+    if (body.parent) throw notImplemented('environment inheritance');
+    assertProjectsExist(org, body.projects);
+    return newEnvironment(body);
+  }),
 
   'PUT /api/v1/environments/:id': route({ body: strict({}, environmentFields) }, (call) => {
     assertProjectsExist(call.org, call.body.projects);
@@ -54,8 +57,5 @@ export const environmentRoutes: Routes = {
   }),
 
   // Rules keep naming a deleted environment until their feature is next written.
-  'DELETE /api/v1/environments/:id': route({}, (call) => {
-    call.org.environments.delete(environmentOf(call).id);
-    return { deletedId: call.params.id };
-  }),
+  'DELETE /api/v1/environments/:id': environments.remove,
 };

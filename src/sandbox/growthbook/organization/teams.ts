@@ -1,3 +1,4 @@
+import { collectionHandlers } from '../api/collection-handlers.ts';
 import { ApiError, found } from '../api/errors.ts';
 import { route, type Call, type Routes } from '../api/route.ts';
 import { anyObject, boolean, booleanText, strict, string, strings } from '../api/schema.ts';
@@ -46,12 +47,18 @@ function viewTeam(org: Organization, team: Team): Team & { members: string[] } {
   return { ...team, members: members.map(({ id }) => id) };
 }
 
-function save(org: Organization, team: Team): object {
-  if ([team, ...(team.projectRoles ?? [])].some(({ role }) => !ROLES.includes(role)))
-    throw new ApiError('Invalid role');
-  org.teams.set(team.id, team);
-  return { team: viewTeam(org, team) };
+function checked(team: Team): Team {
+  if ([team, ...(team.projectRoles ?? [])].every(({ role }) => ROLES.includes(role))) return team;
+  throw new ApiError('Invalid role');
 }
+
+const teams = collectionHandlers({
+  name: 'team',
+  itemsOf: (org) => org.teams,
+  find: teamOf,
+  view: viewTeam,
+  adminOnly: true,
+});
 
 const membershipRoute = (belongs: boolean): Routes[string] =>
   route({ body: membersBody, adminOnly: true }, (call) => {
@@ -60,16 +67,16 @@ const membershipRoute = (belongs: boolean): Routes[string] =>
   });
 
 export const teamRoutes: Routes = {
-  'GET /api/v1/teams': route({}, ({ org }) => ({ teams: [...org.teams.values()].map((team) => viewTeam(org, team)) })),
+  'GET /api/v1/teams': teams.list,
 
-  'POST /api/v1/teams': route({ body: strict(essentials, teamDetails), adminOnly: true }, ({ org, body, now }) =>
-    save(org, newTeam(org, body, now)),
+  'POST /api/v1/teams': teams.save(strict(essentials, teamDetails), ({ org, body, now }) =>
+    checked(newTeam(org, body, now)),
   ),
 
-  'GET /api/v1/teams/:id': route({}, (call) => ({ team: viewTeam(call.org, teamOf(call)) })),
+  'GET /api/v1/teams/:id': teams.get,
 
-  'PUT /api/v1/teams/:id': route({ body: strict({}, { ...essentials, ...teamDetails }), adminOnly: true }, (call) =>
-    save(call.org, { ...teamOf(call), ...call.body, dateUpdated: call.now }),
+  'PUT /api/v1/teams/:id': teams.save(strict({}, { ...essentials, ...teamDetails }), (call) =>
+    checked({ ...teamOf(call), ...call.body, dateUpdated: call.now }),
   ),
 
   'DELETE /api/v1/teams/:id': route({ query: strict({}, { deleteMembers: booleanText }), adminOnly: true }, (call) => {

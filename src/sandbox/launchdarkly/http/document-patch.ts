@@ -1,5 +1,5 @@
 import jsonPatch, { type Operation } from 'fast-json-patch';
-import { isRecord } from '../values.ts';
+import { isRecord } from '../../core/schema.ts';
 import { bodyOf, type Call } from './call.ts';
 import { ApiError, invalid } from './errors.ts';
 import { Fields, listOf, matching, object, oneOf, shape, text } from './input.ts';

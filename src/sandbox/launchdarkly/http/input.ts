@@ -1,4 +1,5 @@
-import { isRecord } from '../values.ts';
+import type { SchemaObject } from 'ajv';
+import { schema } from '../../core/schema.ts';
 import { invalid } from './errors.ts';
 
 /** Checks one piece of untrusted JSON. `path` names it in the refusal. */
@@ -37,23 +38,24 @@ export class Fields {
   }
 }
 
-function reader<T>(expected: string, fits: (value: unknown) => boolean): Reader<T> {
-  return (value, path) => (fits(value) ? (value as T) : invalid(`${path} must be ${expected}`));
+/** `expected` says what the schema asks for, to follow "must be" in a refusal. */
+function reader<T>(expected: string, json: SchemaObject): Reader<T> {
+  const check = schema<T>(json);
+  return (value, path) =>
+    check.errorsIn(value).length === 0 ? check.read(value) : invalid(`${path} must be ${expected}`);
 }
 
+/** The pattern's flags are not used. */
 export function matching(pattern: RegExp, expected: string): Reader<string> {
-  return reader(expected, (value) => typeof value === 'string' && pattern.test(value));
+  return reader(expected, { type: 'string', pattern: pattern.source });
 }
 
-export function between(min: number, max: number): Reader<number> {
-  return reader(
-    `an integer from ${min} to ${max}`,
-    (value) => Number.isInteger(value) && Number(value) >= min && Number(value) <= max,
-  );
+export function between(minimum: number, maximum: number): Reader<number> {
+  return reader(`an integer from ${minimum} to ${maximum}`, { type: 'integer', minimum, maximum });
 }
 
 export function oneOf<const T>(...choices: T[]): Reader<T> {
-  return reader(`one of ${choices.join(', ')}`, (value) => choices.includes(value as T));
+  return reader(`one of ${choices.join(', ')}`, { enum: choices });
 }
 
 export function listOf<T>(read: Reader<T>): Reader<T[]> {
@@ -74,13 +76,13 @@ export function shape<T>(read: (input: Fields) => T): Reader<T> {
 
 export const anything: Reader<unknown> = (value) => value;
 export const fields: Reader<Fields> = (value, path) => new Fields(value, path);
-export const object = reader<Record<string, unknown>>('an object', isRecord);
-export const boolean = reader<boolean>('true or false', (value) => typeof value === 'boolean');
-export const number = reader<number>('a number', Number.isFinite);
-export const integer = reader<number>('an integer', Number.isInteger);
-export const text = reader<string>('a string', (value) => typeof value === 'string');
+export const object = reader<Record<string, unknown>>('an object', { type: 'object' });
+export const boolean = reader<boolean>('true or false', { type: 'boolean' });
+export const number = reader<number>('a number', { type: 'number' });
+export const integer = reader<number>('an integer', { type: 'integer' });
+export const text = reader<string>('a string', { type: 'string' });
 export const texts = listOf(text);
-export const filledText = matching(/./s, 'a non-empty string');
+export const filledText = reader<string>('a non-empty string', { type: 'string', minLength: 1 });
 export const resourceKey = matching(
   /^[a-zA-Z0-9][\w.-]{0,255}$/,
   'letters, digits, ".", "_" or "-", starting with a letter or digit',

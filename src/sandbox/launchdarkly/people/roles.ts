@@ -1,9 +1,9 @@
-import { bodyOf, created, enterpriseOnly, NO_CONTENT, ok, type Call } from '../http/call.ts';
+import { bodyOf, created, enterpriseOnly, type Call } from '../http/call.ts';
+import { collectionHandlers } from '../http/collection-handlers.ts';
 import { applyDocumentPatch, readDocumentPatch } from '../http/document-patch.ts';
 import { conflict, invalid, notFound } from '../http/errors.ts';
 import { filledText, listOf, oneOf, resourceKey, text, type Fields } from '../http/input.ts';
 import { itemLinks } from '../http/links.ts';
-import { pageOf } from '../http/lists.ts';
 import type { Account } from '../state/account.ts';
 import type { CustomRole } from '../state/people.ts';
 import { newId } from '../values.ts';
@@ -29,9 +29,8 @@ function roleOf(call: Call): CustomRole {
   return findRole(call.account, call.param('key')) ?? notFound(`custom role ${call.param('key')}`);
 }
 
-function editableRoleOf(call: Call): CustomRole {
-  const role = roleOf(call);
-  return role._presetBundleVersion === undefined ? role : invalid(`${role.key} is a preset role`);
+function refuseIfPreset(role: CustomRole): void {
+  if (role._presetBundleVersion !== undefined) invalid(`${role.key} is a preset role`);
 }
 
 function holdersOf({ members, teams }: Account, role: CustomRole): { membersCount: number; teamsCount: number } {
@@ -41,41 +40,43 @@ function holdersOf({ members, teams }: Account, role: CustomRole): { membersCoun
   };
 }
 
-function renderRole(account: Account, role: CustomRole): object {
-  return { ...role, assignedTo: holdersOf(account, role), _links: itemLinks('/roles', role.key) };
-}
-
 function audit(call: Call, { key, name }: CustomRole, action: string, verb: string, comment?: string): void {
   call.account.auditLog.record(call, { subject: { kind: 'role', key }, name, actions: [{ action, verb }], comment });
 }
 
+const roles = collectionHandlers({
+  noun: 'A role',
+  itemsOf: ({ account }) => account.roles,
+  find: roleOf,
+  render: ({ account }, role) => ({
+    ...role,
+    assignedTo: holdersOf(account, role),
+    _links: itemLinks('/roles', role.key),
+  }),
+});
+
 export const roleRoutes = enterpriseOnly('custom roles', {
-  'GET /roles': (call) =>
-    ok(pageOf(call, [...call.account.roles.values()], { max: 100 }, (role) => renderRole(call.account, role))),
-  'POST /roles'(call) {
-    const role = readRole(bodyOf(call));
-    if (call.account.roles.has(role.key)) conflict(`A role with the key ${role.key} already exists`);
-    call.account.roles.set(role.key, role);
-    audit(call, role, 'createRole', 'created');
-    return created(renderRole(call.account, role));
-  },
-  'GET /roles/:key': (call) => ok(renderRole(call.account, roleOf(call))),
-  'PATCH /roles/:key'(call) {
-    const [before, patch] = [editableRoleOf(call), readDocumentPatch(call)];
+  'GET /roles': roles.list(),
+  'POST /roles': roles.create(
+    (call) => readRole(bodyOf(call)),
+    (call, role) => audit(call, role, 'createRole', 'created'),
+  ),
+  'GET /roles/:key': roles.get,
+  'PATCH /roles/:key': roles.update((call) => {
+    const before = roleOf(call);
+    refuseIfPreset(before);
+    const patch = readDocumentPatch(call);
     const role = readRole(applyDocumentPatch(before, patch), before._id);
     for (const field of ['key', 'resourceCategory'] as const) {
       if (role[field] !== before[field]) invalid(`${field} cannot be changed`);
     }
-    call.account.roles.set(role.key, role);
     audit(call, role, 'updatePolicy', 'updated', patch.comment);
-    return ok(renderRole(call.account, role));
-  },
-  'DELETE /roles/:key'(call) {
-    const role = editableRoleOf(call);
+    return role;
+  }),
+  'DELETE /roles/:key': roles.remove((call, role) => {
+    refuseIfPreset(role);
     const { membersCount, teamsCount } = holdersOf(call.account, role);
     if (membersCount + teamsCount > 0) conflict(`Role ${role.key} is still assigned to members or teams`);
-    call.account.roles.delete(role.key);
     audit(call, role, 'deleteRole', 'deleted');
-    return NO_CONTENT;
-  },
+  }),
 });

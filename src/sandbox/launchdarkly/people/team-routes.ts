@@ -1,5 +1,6 @@
 import type { Reply } from '../../core/vendor.ts';
-import { bodyOf, created, enterpriseOnly, expansions, NO_CONTENT, ok, type Call } from '../http/call.ts';
+import { bodyOf, created, enterpriseOnly, expansions, ok, type Call } from '../http/call.ts';
+import { collectionHandlers } from '../http/collection-handlers.ts';
 import { conflict, invalid, notFound } from '../http/errors.ts';
 import { apiLink, itemLinks } from '../http/links.ts';
 import { colonFilter, mentions, pageOf } from '../http/lists.ts';
@@ -31,6 +32,7 @@ function teamList(call: Call, all: object[]): Reply {
   return ok(call.account.options.omitTotalCount && page.items.length === 0 ? { _links: page._links } : page);
 }
 
+/** Refuses an unknown expansion, so a write calls this before it changes anything. */
 function askedExpansions(call: Call): Set<string> {
   return expansions(call, ['members', 'roles', 'roleAttributes', 'maintainers']);
 }
@@ -56,6 +58,13 @@ function audit(call: Call, { key, name }: Team, action: string, verb: string, co
   call.account.auditLog.record(call, { subject: { kind: 'team', key }, name, actions: [{ action, verb }], comment });
 }
 
+const teams = collectionHandlers({
+  noun: 'A team',
+  itemsOf: ({ account }) => account.teams,
+  find: teamOf,
+  render: (call, team) => renderTeam(call.account, team, askedExpansions(call)),
+});
+
 export const teamRoutes = enterpriseOnly('teams', {
   'GET /teams'(call) {
     const expand = askedExpansions(call);
@@ -65,40 +74,34 @@ export const teamRoutes = enterpriseOnly('teams', {
       query: (value) => (team) => mentions(value, team.key, team.name),
       nomembers: (value) => (team) => String(team.memberIds.size === 0) === value,
     });
-    const teams = [...call.account.teams.values()].filter(matches);
-    return ok(pageOf(call, teams, { max: 100 }, (team) => renderTeam(call.account, team, expand)));
+    const selected = [...call.account.teams.values()].filter(matches);
+    return ok(pageOf(call, selected, { max: 100 }, (team) => renderTeam(call.account, team, expand)));
   },
-  'POST /teams'(call) {
-    const [expand, team] = [askedExpansions(call), newTeam(call.account, bodyOf(call), call.now)];
-    if (call.account.teams.has(team.key)) conflict(`A team with the key ${team.key} already exists`);
-    call.account.teams.set(team.key, team);
-    audit(call, team, 'createTeam', 'created');
-    return created(renderTeam(call.account, team, expand));
-  },
-  'GET /teams/:key': (call) => ok(renderTeam(call.account, teamOf(call), askedExpansions(call))),
-  'PATCH /teams/:key'(call) {
-    const { account } = call;
-    const [expand, team] = [askedExpansions(call), structuredClone(teamOf(call))];
+  'POST /teams': teams.create(
+    (call) => {
+      askedExpansions(call);
+      return newTeam(call.account, bodyOf(call), call.now);
+    },
+    (call, team) => audit(call, team, 'createTeam', 'created'),
+  ),
+  'GET /teams/:key': teams.get,
+  'PATCH /teams/:key': teams.update((call) => {
+    askedExpansions(call);
+    const team = structuredClone(teamOf(call));
     const { instructions, comment } = readSemanticPatch(call);
     for (const instruction of instructions) {
       if (team._idpSynced && SYNCED_KINDS.includes(kindOf(instruction))) {
         invalid(`${kindOf(instruction)} is not allowed on a team that an identity provider syncs`);
       }
-      runInstruction(teamInstructions, { account, team }, instruction);
+      runInstruction(teamInstructions, { account: call.account, team }, instruction);
     }
-    team._version += 1;
-    team._lastModified = call.now;
-    account.teams.set(team.key, team);
     audit(call, team, 'updateTeam', 'updated', comment);
-    return ok(renderTeam(account, team, expand));
-  },
-  'DELETE /teams/:key'(call) {
-    const team = teamOf(call);
+    return { ...team, _version: team._version + 1, _lastModified: call.now };
+  }),
+  'DELETE /teams/:key': teams.remove((call, team) => {
     if (team.memberIds.size + team.grants.length > 0) conflict('Remove the members and maintainers of this team first');
-    call.account.teams.delete(team.key);
     audit(call, team, 'deleteTeam', 'deleted');
-    return NO_CONTENT;
-  },
+  }),
   'GET /teams/:key/roles': (call) => teamList(call, rolesOf(call.account, teamOf(call))),
   'GET /teams/:key/maintainers': (call) => teamList(call, maintainersOf(call.account, teamOf(call))),
 });

@@ -38,7 +38,7 @@ export function readEnvironmentSettings(input: Fields): EnvironmentSettings {
   const isOn = (name: string): boolean => input.maybe(name, boolean) ?? false;
   return {
     name: input.get('name', filledText),
-    color: input.get('color', matching(/^[0-9a-f]{6}$/i, 'six hexadecimal digits')),
+    color: input.get('color', matching(/^[0-9a-fA-F]{6}$/, 'six hexadecimal digits')),
     defaultTtl: input.maybe('defaultTtl', between(0, 60)) ?? 0,
     secureMode: isOn('secureMode'),
     defaultTrackEvents: isOn('defaultTrackEvents'),

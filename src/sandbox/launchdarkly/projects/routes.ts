@@ -1,20 +1,12 @@
 import { readEnvironmentApprovals } from '../approvals/settings.ts';
-import {
-  bodyOf,
-  created,
-  environmentOf,
-  expansions,
-  NO_CONTENT,
-  ok,
-  projectOf,
-  requireEnterprise,
-} from '../http/call.ts';
+import { bodyOf, created, environmentOf, expansions, ok, projectOf, requireEnterprise } from '../http/call.ts';
 import type { Call, Routes } from '../http/call.ts';
+import { collectionHandlers } from '../http/collection-handlers.ts';
 import { applyDocumentPatch, readBarePatch, writtenFields } from '../http/document-patch.ts';
-import { conflict, invalid, unsupported } from '../http/errors.ts';
+import { invalid, unsupported } from '../http/errors.ts';
 import { Fields, fields, listOf } from '../http/input.ts';
 import { apiLink, itemLinks } from '../http/links.ts';
-import { colonFilter, mentions, pageOf, sorted } from '../http/lists.ts';
+import { colonFilter, mentions, sorted } from '../http/lists.ts';
 import type { Account, Environment, Project } from '../state/account.ts';
 import { addEnvironment, newProject, readEnvironmentSettings, readProjectSettings } from './create.ts';
 
@@ -22,7 +14,7 @@ const EXPANDED_ENVIRONMENTS = 20;
 const STARTER_ENVIRONMENTS = [
   { key: 'test', name: 'Test', color: 'f5a623' },
   { key: 'production', name: 'Production', color: '417505', critical: true },
-];
+].map((input) => new Fields(input));
 
 function renderEnvironment({ options }: Account, project: Project, environment: Environment): object {
   const { _id, key, apiKey, mobileKey, settings, approvals } = environment;
@@ -35,10 +27,6 @@ function renderEnvironment({ options }: Account, project: Project, environment: 
   };
 }
 
-function renderEnvironments(account: Account, project: Project): object[] {
-  return [...project.environments.values()].map((environment) => renderEnvironment(account, project, environment));
-}
-
 function renderProject({ _id, key, name, tags, defaultClientSideAvailability }: Project): object {
   return {
     ...{ _id, key, name, tags, defaultClientSideAvailability },
@@ -47,18 +35,18 @@ function renderProject({ _id, key, name, tags, defaultClientSideAvailability }: 
   };
 }
 
-/** The expansion holds only the first page. */
-function renderExpandedProject(call: Call, project: Project): object {
-  if (!expansions(call, ['environments']).has('environments')) return renderProject(project);
-  const all = renderEnvironments(call.account, project);
-  return {
-    ...renderProject(project),
-    environments: { items: all.slice(0, EXPANDED_ENVIRONMENTS), totalCount: all.length },
-  };
+/** A write's reply has all of the environments. A read has them only as an expansion, and then only the first page. */
+function renderWithEnvironments(call: Call, project: Project): object {
+  const all = [...project.environments.values()].map((environment) =>
+    renderEnvironment(call.account, project, environment),
+  );
+  if (call.request.method !== 'GET') return { ...renderProject(project), environments: all };
+  const isExpanded = expansions(call, ['environments']).has('environments');
+  const firstPage = { items: all.slice(0, EXPANDED_ENVIRONMENTS), totalCount: all.length };
+  return { ...renderProject(project), environments: isExpanded ? firstPage : undefined };
 }
 
-function selectEnvironments(call: Call): Environment[] {
-  const all = [...projectOf(call).environments.values()];
+function selectEnvironments(call: Call, all: Environment[]): Environment[] {
   const matches = colonFilter<Environment>(call, {
     query: (value) => (environment) => mentions(value, environment.key, environment.settings.name),
     tags: (value) => (environment) => value.split('+').every((tag) => environment.settings.tags.includes(tag)),
@@ -69,6 +57,20 @@ function selectEnvironments(call: Call): Environment[] {
     name: ({ settings }) => settings.name,
   });
 }
+
+const projects = collectionHandlers({
+  noun: 'A project',
+  itemsOf: ({ account }) => account.projects,
+  find: projectOf,
+  render: renderWithEnvironments,
+});
+
+const environments = collectionHandlers({
+  noun: 'An environment',
+  itemsOf: (call) => projectOf(call).environments,
+  find: environmentOf,
+  render: (call, environment) => renderEnvironment(call.account, projectOf(call), environment),
+});
 
 export const projectRoutes: Routes = {
   'GET /caller-identity': ({ account, caller: { member, token } }) =>
@@ -81,66 +83,48 @@ export const projectRoutes: Routes = {
       memberId: member?._id,
     }),
 
-  'GET /projects'(call) {
+  'GET /projects': projects.list((call, all) => {
     const matches = colonFilter<Project>(call, {
       query: (value) => (project) => mentions(value, project.key, project.name),
       keys: (value) => (project) => value.split('|').includes(project.key),
     });
-    const projects = sorted(call, [...call.account.projects.values()].filter(matches), { name: ({ name }) => name });
-    return ok(pageOf(call, projects, { max: 100 }, (project) => renderExpandedProject(call, project)));
-  },
-  'POST /projects'(call) {
-    const body = bodyOf(call);
-    if (body.has('namingConvention')) unsupported('naming conventions');
-    const project = newProject(body);
-    if (call.account.projects.has(project.key)) conflict(`A project with the key ${project.key} already exists`);
-    const environments =
-      body.maybe('environments', listOf(fields)) ?? STARTER_ENVIRONMENTS.map((input) => new Fields(input));
-    for (const input of environments) addEnvironment(project, input, call.now);
-    call.account.projects.set(project.key, project);
-    return created({ ...renderProject(project), environments: renderEnvironments(call.account, project) });
-  },
-  'GET /projects/:project': (call) => ok(renderExpandedProject(call, projectOf(call))),
-  'PATCH /projects/:project'(call) {
+    return sorted(call, all.filter(matches), { name: ({ name }) => name });
+  }),
+  'POST /projects': projects.create(
+    (call) => (bodyOf(call).has('namingConvention') ? unsupported('naming conventions') : newProject(bodyOf(call))),
+    (call, project) => {
+      const inputs = bodyOf(call).maybe('environments', listOf(fields));
+      for (const input of inputs ?? STARTER_ENVIRONMENTS) addEnvironment(project, input, call.now);
+    },
+  ),
+  'GET /projects/:project': projects.get,
+  'PATCH /projects/:project': projects.update((call) => {
     const project = projectOf(call);
-    Object.assign(project, readProjectSettings(applyDocumentPatch(renderProject(project), readBarePatch(call))));
-    return ok({ ...renderProject(project), environments: renderEnvironments(call.account, project) });
-  },
-  'DELETE /projects/:project'(call) {
-    const { key } = projectOf(call);
-    if (call.account.projects.size === 1) invalid('The last project cannot be deleted');
-    call.account.projects.delete(key);
-    return NO_CONTENT;
-  },
+    return Object.assign(project, readProjectSettings(applyDocumentPatch(renderProject(project), readBarePatch(call))));
+  }),
+  'DELETE /projects/:project': projects.remove(({ account }) => {
+    if (account.projects.size === 1) invalid('The last project cannot be deleted');
+  }),
 
-  'GET /projects/:project/environments': (call) =>
-    ok(
-      pageOf(call, selectEnvironments(call), { max: 100 }, (item) =>
-        renderEnvironment(call.account, projectOf(call), item),
-      ),
-    ),
+  'GET /projects/:project/environments': environments.list(selectEnvironments),
   'POST /projects/:project/environments'(call) {
     const [project, body] = [projectOf(call), bodyOf(call)];
     if (body.has('source')) unsupported('cloning an environment');
     return created(renderEnvironment(call.account, project, addEnvironment(project, body, call.now)));
   },
-  'GET /projects/:project/environments/:env': (call) =>
-    ok(renderEnvironment(call.account, projectOf(call), environmentOf(call))),
-  'PATCH /projects/:project/environments/:env'(call) {
+  'GET /projects/:project/environments/:env': environments.get,
+  'PATCH /projects/:project/environments/:env': environments.update((call) => {
     const [project, environment, patch] = [projectOf(call), environmentOf(call), readBarePatch(call)];
     if (writtenFields(patch).some((field) => /approvalSettings/i.test(field))) requireEnterprise(call, 'approvals');
     const document = applyDocumentPatch(renderEnvironment(call.account, project, environment), patch);
     const approvals = readEnvironmentApprovals(document, environment.approvals);
-    Object.assign(environment, { approvals, settings: readEnvironmentSettings(document) });
-    return ok(renderEnvironment(call.account, project, environment));
-  },
-  'DELETE /projects/:project/environments/:env'(call) {
-    const [project, { key }] = [projectOf(call), environmentOf(call)];
+    return Object.assign(environment, { approvals, settings: readEnvironmentSettings(document) });
+  }),
+  'DELETE /projects/:project/environments/:env': environments.remove((call, { key }) => {
+    const project = projectOf(call);
     if (project.environments.size === 1) invalid('The last environment cannot be deleted');
-    project.environments.delete(key);
     for (const flag of project.flags.all()) {
       project.flags.put({ ...flag, environments: new Map([...flag.environments].filter(([other]) => other !== key)) });
     }
-    return NO_CONTENT;
-  },
+  }),
 };
