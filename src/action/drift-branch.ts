@@ -1,4 +1,5 @@
-// The branch behind the drift pull request. It is ours to replace until a person commits to it, and only to add to after.
+// The branch of the drift pull request. flagplan replaces it freely until a person commits to it, and after that only
+// adds commits.
 import { join, posix } from 'node:path';
 import { unshallow } from '../git/ancestry.ts';
 import type { Repository } from '../git/repository.ts';
@@ -14,42 +15,46 @@ const IDENTITY = {
   GIT_COMMITTER_EMAIL: EMAIL,
 };
 
-// No vendor text goes into these: a closing keyword in it would close an issue on merge.
+// The commit messages hold no text from the vendor: a keyword such as "fixes" in it would close an issue on merge.
 const FIRST_MESSAGE = 'Bring the flag files up to date with the vendor';
 const ADDED_MESSAGE = 'Add later changes made at the vendor';
 
-export interface Branch {
+export interface DriftBranch {
   readonly name: string;
-  /** Absent when there is no such branch. */
+  /** The branch's last commit. Absent when there is no such branch. */
   readonly tip?: string;
-  /** Whether it holds a commit that flagplan did not make. */
+  /** True if the branch holds a commit that flagplan did not make. */
   readonly isShared: boolean;
 }
 
-/** The name of a folder's branch, and the ones to turn to while a person's commits occupy it. */
+/** Returns the name of a folder's drift branch. Later attempts name spares, for when a person's commits occupy it. */
 export function branchName(directory: string, attempt: number): string {
   const slug = directory.replace(/\W+/g, '-');
   const folder = directory === '.' ? '' : `-${slug}${slug === directory ? '' : `-${digestOf(directory).slice(0, 6)}`}`;
   return `flagplan/drift${folder}${attempt > 1 ? `.${attempt}` : ''}`;
 }
 
-export async function readBranch(job: Job, name: string): Promise<Branch> {
+export async function readBranch(job: Job, name: string): Promise<DriftBranch> {
   const tip = await fetchRef(job, `refs/heads/${name}`);
   if (!tip) return { name, isShared: false };
-  // A first commit always stands on the base branch. Amending or rebasing it changes its committer.
+  // The branch is flagplan's alone if its tip is still the first commit. Amending or rebasing changes the committer.
   const signature = await job.repository.run(['show', '--no-patch', '--format=%cn%n%s', tip]);
   return { name, tip, isShared: signature !== `${NAME}\n${FIRST_MESSAGE}` };
 }
 
-/** The tree of the job's commit, with these files of the folder as they now stand. */
+/** Returns the tree of the job's commit, with these files of the folder as they now are on disk. */
 export async function snapshot({ repository, directory }: Job, files: readonly string[]): Promise<string> {
   const input = files.map((file) => posix.join(directory, file)).join('\0');
   await repository.run(['update-index', '--add', '--remove', '-z', '--stdin'], { input });
   return repository.run(['write-tree']);
 }
 
-/** Whether a branch of ours makes the edits that `tree` makes, however far the base has moved on elsewhere. */
-export async function proposes({ repository, head }: Job, { tip, isShared }: Branch, tree: string): Promise<boolean> {
+/** True if the branch is flagplan's alone and makes the same edits as `tree`, even if its base is an older commit. */
+export async function proposes(
+  { repository, head }: Job,
+  { tip, isShared }: DriftBranch,
+  tree: string,
+): Promise<boolean> {
   const [base] = tip && !isShared ? await parentsOf(repository, tip) : [];
   if (!tip || !base) return false;
   await requireCommit(repository, base);
@@ -58,7 +63,7 @@ export async function proposes({ repository, head }: Job, { tip, isShared }: Bra
 }
 
 /** Brings the branch to `tree`, and returns the files that it left alone because a person has edited them there. */
-export async function updateBranch(job: Job, branch: Branch, tree: string): Promise<string[]> {
+export async function updateBranch(job: Job, branch: DriftBranch, tree: string): Promise<string[]> {
   if (branch.tip && branch.isShared) return addToBranch(job, branch, branch.tip, tree);
   if (!(await proposes(job, branch, tree))) {
     await push(job, branch, await commit(job.repository, tree, job.head, FIRST_MESSAGE));
@@ -66,11 +71,11 @@ export async function updateBranch(job: Job, branch: Branch, tree: string): Prom
   return [];
 }
 
-export async function deleteBranch(job: Job, branch: Branch): Promise<void> {
+export async function deleteBranch(job: Job, branch: DriftBranch): Promise<void> {
   if (branch.tip && !branch.isShared) await push(job, branch, '');
 }
 
-async function addToBranch(job: Job, branch: Branch, tip: string, tree: string): Promise<string[]> {
+async function addToBranch(job: Job, branch: DriftBranch, tip: string, tree: string): Promise<string[]> {
   const { repository, head } = job;
   for (const end of [head, tip]) await unshallow(repository, end);
   const { ours, theirs } = await filesEdited(repository, `${head}..${tip}`);
@@ -95,7 +100,7 @@ async function filesEdited(repository: Repository, range: string): Promise<Recor
   return edited;
 }
 
-/** The tree of `onto`, with these files as they are in `from`. */
+/** Returns the tree of `onto`, with these files as they are in `from`. */
 async function overlay(repository: Repository, onto: string, from: string, files: readonly string[]): Promise<string> {
   const env = { GIT_INDEX_FILE: join(await scratchFolder(), 'index') };
   const input = files.join('\0');
@@ -108,8 +113,8 @@ function commit(repository: Repository, tree: string, parent: string, message: s
   return repository.run(['commit-tree', '--no-gpg-sign', tree, '-p', parent, '-m', message], { env: IDENTITY });
 }
 
-/** The lease refuses the push if anyone has pushed since the branch was read. */
-async function push({ repository, remote }: Job, { name, tip = '' }: Branch, commit: string): Promise<void> {
+/** Pushes a commit to the branch, or deletes it if `commit` is empty. Fails if anyone pushed since it was read. */
+async function push({ repository, remote }: Job, { name, tip = '' }: DriftBranch, commit: string): Promise<void> {
   const ref = `refs/heads/${name}`;
   await repository.run(['push', '--no-verify', `--force-with-lease=${ref}:${tip}`, remote, `${commit}:${ref}`]);
 }

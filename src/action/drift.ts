@@ -9,27 +9,35 @@ import {
   findPullRequest,
   keepIssue,
   keepPullRequest,
-  type Proposal,
+  type TrackerContent,
   type Tracker,
 } from '../github/trackers.ts';
 import { type Address, resourceOf } from '../model/address.ts';
 import { listed, say, type Sentence } from '../model/sentence.ts';
 import type { DriftReport } from '../plan/types.ts';
 import { driftMarkdown, driftText, sentenceMarkdown } from '../report/index.ts';
-import { type Branch, branchName, deleteBranch, proposes, readBranch, snapshot, updateBranch } from './drift-branch.ts';
+import {
+  type DriftBranch,
+  branchName,
+  deleteBranch,
+  proposes,
+  readBranch,
+  snapshot,
+  updateBranch,
+} from './drift-branch.ts';
 import { inWorktree } from './git.ts';
 import { ifPermitted, type Job, postOf } from './job.ts';
 import { annotate, log, setOutputs, summarise, SUMMARY_LIMIT } from './runner.ts';
 import { requireToken } from './token.ts';
-import { trunkOf } from './trunk.ts';
+import { readDefaultBranch } from './default-branch.ts';
 
 const GONE = 'Closed by flagplan: the drift is gone.';
 const MOST_REMARKS = 10;
 const ROOM_FOR_REMARKS = 15_000;
 
-/** What `pull` makes of the checked-out commit. */
-interface Pulled {
-  /** Absent when it could edit nothing. */
+/** The result of running `pull` on the checked-out commit. */
+interface PulledTree {
+  /** The git tree with the edits. Absent when `pull` could edit nothing. */
   readonly tree?: string;
   readonly skipped: readonly { readonly address: Address; readonly reason: Sentence }[];
 }
@@ -43,9 +51,9 @@ export async function runDrift(job: Job): Promise<void> {
   const resources = new Set(report.drift.map(({ address }) => resourceOf(address)));
   setOutputs({ 'has-drift': report.drifted, drifted: resources.size });
 
-  const trunk = await trunkOf(job);
-  if (inputs.only.length > 0 || !trunk.isCurrent || trunk.hasMovedOn) {
-    return log(`Only a run on all of the latest files on ${trunk.name} keeps the drift pull request or issue.`);
+  const defaultBranch = await readDefaultBranch(job);
+  if (inputs.only.length > 0 || !defaultBranch.isCurrent || defaultBranch.hasMovedOn) {
+    return log(`Only a run on all of the latest files on ${defaultBranch.name} keeps the drift pull request or issue.`);
   }
   if (!report.drifted) {
     await retirePullRequest(job, GONE);
@@ -53,19 +61,19 @@ export async function runDrift(job: Job): Promise<void> {
   }
 
   const wantsIssue = (await openWorkspace(options)).config.drift.report === 'issue';
-  const { tree, skipped }: Pulled = wantsIssue ? { skipped: [] } : await pullIntoTree(job);
+  const { tree, skipped }: PulledTree = wantsIssue ? { skipped: [] } : await pullIntoTree(job);
   const remarks = skipped.map(({ address, reason }) => say`${address} could not be written to the files: ${reason}`);
   if (tree) {
-    await propose(job, trunk.name, tree, report, remarks);
+    await propose(job, defaultBranch.name, tree, report, remarks);
     await retireIssue(job, 'Closed by flagplan: a pull request now tracks the drift.');
   } else {
-    const url = await keepIssue(job.github, topicOf(job), proposalOf(job, 'issue', report, remarks));
+    const url = await keepIssue(job.github, topicOf(job), contentOf(job, 'issue', report, remarks));
     annotate('notice', `Drift is tracked in ${url}`);
     await retirePullRequest(job, 'Closed by flagplan: an issue now tracks what is left of the drift.');
   }
 }
 
-function pullIntoTree(job: Job): Promise<Pulled> {
+function pullIntoTree(job: Job): Promise<PulledTree> {
   return inWorktree(job, job.head, async (copy) => {
     const { edited, deleted, skipped } = await pull(copy.options);
     const files = [...edited, ...deleted];
@@ -91,13 +99,13 @@ async function propose(job: Job, base: string, tree: string, report: DriftReport
 
   const spared = await updateBranch(job, branch, tree);
   const sparing = spared.length > 0 ? [say`Left as they were edited on this branch: ${listed(spared)}.`] : [];
-  const proposal = proposalOf(job, 'pull-request', report, [...sparing, ...remarks]);
-  const url = await keepPullRequest(github, topic, open, { ...proposal, head: branch.name, base });
+  const content = contentOf(job, 'pull-request', report, [...sparing, ...remarks]);
+  const url = await keepPullRequest(github, topic, open, { ...content, head: branch.name, base });
   annotate('notice', `Drift is tracked in ${url}`);
 }
 
-/** The first of the folder's branches that holds nobody's unmerged work. */
-async function freeBranch(job: Job): Promise<Branch> {
+/** Returns the first of the folder's drift branches that holds nobody's unmerged work. */
+async function freeBranch(job: Job): Promise<DriftBranch> {
   for (let attempt = 1; ; attempt++) {
     const branch = await readBranch(job, branchName(job.directory, attempt));
     if (!branch.isShared) return branch;
@@ -106,7 +114,7 @@ async function freeBranch(job: Job): Promise<Branch> {
   }
 }
 
-/** A workflow that uses only issues, or only pull requests, need not be allowed to see the other. */
+/** Closes the drift pull request, if any. A workflow that uses only issues may lack the permission to look for one. */
 async function retirePullRequest(job: Job, why: string): Promise<void> {
   const open = await ifPermitted(findPullRequest(job.github, topicOf(job)));
   if (!open) return;
@@ -125,7 +133,7 @@ function closingBody(job: Job, { markdown }: Tracker, why: string): string {
   return bodyOf(topicOf(job), { markdown: `**${why}**\n\n${markdown}`, digest: 'closed' });
 }
 
-function proposalOf(job: Job, form: 'issue' | 'pull-request', report: DriftReport, remarks: Sentence[]): Proposal {
+function contentOf(job: Job, form: 'issue' | 'pull-request', report: DriftReport, remarks: Sentence[]): TrackerContent {
   const { directory, event } = job;
   const keep =
     form === 'issue' ? 'run `flagplan pull` and commit the result' : 'merge this, which writes nothing to the vendor';
@@ -137,13 +145,17 @@ function proposalOf(job: Job, form: 'issue' | 'pull-request', report: DriftRepor
   const findings = driftMarkdown(report, { limit: POST_LIMIT - ROOM_FOR_REMARKS, summaryUrl: event.runUrl, directory });
 
   const where = directory === '.' ? '' : ` (${directory})`;
-  const gist = [report.drift.map(({ address, changes, history }) => [address, changes, history]), report.unfiled, list];
+  const digested = [
+    report.drift.map(({ address, changes, history }) => [address, changes, history]),
+    report.unfiled,
+    list,
+  ];
   return {
     title:
       form === 'issue'
         ? `Flags have drifted from their files${where}`
         : `Bring the flag files up to date with the vendor${where}`,
-    ...postOf(job, [findings.trimEnd(), list, advice].filter(Boolean).join('\n\n'), gist),
+    ...postOf(job, [findings.trimEnd(), list, advice].filter(Boolean).join('\n\n'), digested),
   };
 }
 

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { FlagplanError } from '../model/problems.ts';
 
-/** Why the workflow runs, and where. */
+/** The event that started the workflow, and the repository that it runs in. */
 export interface Event {
   readonly name: string;
   readonly ref: string;

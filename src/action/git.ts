@@ -11,7 +11,7 @@ export function scratchFolder(): Promise<string> {
   return mkdtemp(join(process.env.RUNNER_TEMP || tmpdir(), 'flagplan-'));
 }
 
-/** Read from the commit itself, since a shallow clone tells every other command that there are none. */
+/** Returns a commit's parents. They are read from the commit object, since a shallow clone hides them elsewhere. */
 export async function parentsOf(repository: Repository, commit: string): Promise<string[]> {
   const [header = ''] = (await repository.run(['cat-file', 'commit', commit])).split('\n\n');
   return header.match(/(?<=^parent )\w+$/gm) ?? [];
@@ -22,13 +22,13 @@ export async function requireCommit(repository: Repository, commit: string): Pro
   throw new FlagplanError(`Could not fetch commit ${commit}. Leave "persist-credentials" on in actions/checkout.`);
 }
 
-/** The commit that a ref names at the remote, fetched. */
+/** Fetches and returns the commit that a ref names at the remote, or undefined if there is no such ref. */
 export async function fetchRef({ repository, remote }: Job, ref: string): Promise<string | undefined> {
   const commit = (await remoteRefs(repository, remote, [ref])).get(ref);
   return commit && requireCommit(repository, commit);
 }
 
-/** The folder's files that differ between two commits or trees, relative to the repository's root. */
+/** Returns the folder's files that differ between two commits or trees, relative to the repository's root. */
 export async function changedFiles({ repository, directory }: Job, from: string, to: string): Promise<string[]> {
   const files = [...(await filesChanged(repository, from, to))];
   return files.filter((file) => isWithin(file, directory));
@@ -51,8 +51,8 @@ export async function inWorktree<T>(job: Job, commit: string, run: (job: Job) =>
 }
 
 /**
- * The commit may be a stranger's. So this writes nothing where git looks for hooks, which tools such as husky move into
- * the working tree, and no link in place of the folder.
+ * Checks out only the job's folder. The commit may come from a stranger, so nothing is written where git looks for
+ * hooks (tools such as husky move that into the working tree), and the folder itself is never written as a link.
  */
 async function writeFolder({ repository, head, directory }: Job): Promise<void> {
   const hooks = posix.normalize(await repository.run(['rev-parse', '--git-path', 'hooks'])).toLowerCase();

@@ -38,7 +38,7 @@ function commandFor({ name }: Event): Command {
   return name === 'schedule' ? 'drift' : 'plan';
 }
 
-/** Split at white space and at commas, but for those inside a glob's braces. */
+/** Returns an input split at white space and at commas. Commas inside a glob's braces do not split it. */
 function list(name: string): string[] {
   return input(name).match(/(?:\{[^{}]*\}|[^\s,])+/g) ?? [];
 }

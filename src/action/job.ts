@@ -17,23 +17,23 @@ export interface Job {
   readonly inputs: Inputs;
   readonly event: Event;
   readonly github: GitHub;
-  /** Seen from its root. */
+  /** The repository, opened at its root. */
   readonly repository: Repository;
   readonly remote: string;
   /** The commit that is checked out. */
   readonly head: string;
   /** The folder of flagplan.yaml, relative to the repository's root, with forward slashes. */
   readonly directory: string;
-  /** What every operation takes. The token and its host come from the workflow alone. */
+  /** The options for every command. The token and its host come only from the workflow, never from the files. */
   readonly options: CommonOptions & { readonly dir: string; readonly signal: AbortSignal };
 }
 
-/** Anything shorter is a sandbox's token, and may well be a word. */
+/** A shorter token is not masked in posts: it is a sandbox's, and may well be an ordinary word. */
 const SHORTEST_SECRET = 12;
 
 export async function openJob(inputs: Inputs, event: Event, signal: AbortSignal): Promise<Job> {
   const dir = resolve(await realpath(event.workspace), inputs.directory);
-  // A pull request may add the folder, or remove it.
+  // A pull request may add or remove the folder, so the repository is found from the nearest parent that exists.
   let existing = dir;
   while (!existsSync(existing)) existing = dirname(existing);
   const inside = await Repository.open(existing);
@@ -63,12 +63,15 @@ function logProgress(event: ProgressEvent): void {
   if (event.type === 'outcome') log(`${event.outcome.address}: ${event.outcome.status}`);
 }
 
-/** Markdown for GitHub's API, which the runner's masking does not reach. `gist` is what makes it worth an edit. */
-export function postOf({ inputs }: Job, markdown: string, gist: unknown = markdown): Post {
+/**
+ * Returns a post with the tokens masked, since the runner masks only its own log. `digested` is the part of its content
+ * that is worth an edit when it changes.
+ */
+export function postOf({ inputs }: Job, markdown: string, digested: unknown = markdown): Post {
   const secrets = [inputs.token ?? '', inputs.githubToken].filter(({ length }) => length >= SHORTEST_SECRET);
   return {
     markdown: secrets.reduce((text, secret) => text.replaceAll(secret, '***'), markdown),
-    digest: digestOf(gist),
+    digest: digestOf(digested),
   };
 }
 
@@ -76,7 +79,10 @@ export function digestOf(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 12);
 }
 
-/** For what a run can do without: GitHub being down must not keep a flag from being turned off. */
+/**
+ * Returns a request's result, or warns and returns undefined if GitHub fails. GitHub being down must not keep a flag
+ * from being turned off.
+ */
 export async function ifPossible<T>(request: Promise<T>): Promise<T | undefined> {
   try {
     return await request;
@@ -87,7 +93,7 @@ export async function ifPossible<T>(request: Promise<T>): Promise<T | undefined>
   }
 }
 
-/** For what a token may be unable to do by design. */
+/** Returns a request's result, or undefined if the token lacks the permission, as some do by design. */
 export async function ifPermitted<T>(request: Promise<T>): Promise<T | undefined> {
   try {
     return await request;

@@ -4,7 +4,9 @@ import { type Allowance, isGuard } from '../plan/types.ts';
 
 export const LABEL_PREFIX = 'flagplan:allow-';
 
-/** The guards that a pull request's labels lift. The caller narrows them to that pull request's resources. */
+/**
+ * Returns the allowances that a pull request's labels give. The caller narrows them to that pull request's resources.
+ */
 export async function labelAllowances(github: GitHub, pullRequest: PullRequest): Promise<Allowance[]> {
   const labels = await labelsOf(github, pullRequest, LABEL_PREFIX);
   return labels.flatMap(({ name, addedAt }) => {

@@ -5,8 +5,8 @@ import { readEvent } from './event.ts';
 import { type Command, readInputs } from './inputs.ts';
 import { type Job, openJob } from './job.ts';
 import { runPlan, runValidate } from './plan.ts';
-import { publishFileErrors, publishNothing } from './publish.ts';
-import { annotate, fail, log } from './runner.ts';
+import { publishFileErrors, publishEmptyOutputs } from './publish.ts';
+import { fail, log } from './runner.ts';
 
 const COMMANDS: Record<Command, (job: Job) => Promise<void>> = {
   plan: runPlan,
@@ -16,7 +16,9 @@ const COMMANDS: Record<Command, (job: Job) => Promise<void>> = {
   unlock: runUnlock,
 };
 
-/** A cancelled job gets ten seconds: enough to finish the write under way and to record it. */
+/**
+ * Returns a signal for the job's cancellation. The runner then allows ten seconds, enough to finish and record a write.
+ */
 function cancellation(): AbortSignal {
   const controller = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM']) {
@@ -32,7 +34,7 @@ async function main(): Promise<void> {
   const signal = cancellation();
   const event = await readEvent(process.env);
   const inputs = readInputs(event);
-  publishNothing();
+  publishEmptyOutputs();
 
   const job = await openJob(inputs, event, signal);
   try {
@@ -48,12 +50,6 @@ async function main(): Promise<void> {
 try {
   await main();
 } catch (error) {
-  if (error instanceof FlagplanError) fail(error.message);
-  else {
-    annotate(
-      'error',
-      `flagplan failed, which is a bug in flagplan: ${error instanceof Error ? error.stack : String(error)}`,
-    );
-    fail();
-  }
+  const detail = error instanceof Error ? error.stack : String(error);
+  fail(error instanceof FlagplanError ? error.message : `flagplan failed, which is a bug in flagplan: ${detail}`);
 }

@@ -13,10 +13,10 @@ import type { PullRequestFinder } from './pull-request-finder.ts';
 
 const EARLIER = { open: '\n\n<details><summary>Earlier runs</summary>\n\n', close: '\n\n</details>' };
 
-export async function commentOutcomes(job: Job, tracer: PullRequestFinder, result: ApplyResult): Promise<void> {
-  const withdrawn = await withdrawalsByPullRequest(job, tracer, result);
-  for (const number of unique([...tracer.concerned.keys(), ...withdrawn.keys()])) {
-    const own = narrowed(result, tracer.concerned.get(number) ?? new Set(), withdrawn.get(number) ?? []);
+export async function commentOutcomes(job: Job, finder: PullRequestFinder, result: ApplyResult): Promise<void> {
+  const withdrawn = await withdrawalsByPullRequest(job, finder, result);
+  for (const number of unique([...finder.concerned.keys(), ...withdrawn.keys()])) {
+    const own = narrowed(result, finder.concerned.get(number) ?? new Set(), withdrawn.get(number) ?? []);
     const { outcomes, plan } = own;
     if (outcomes.length + plan.withdrawals.length === 0) continue;
 
@@ -26,22 +26,25 @@ export async function commentOutcomes(job: Job, tracer: PullRequestFinder, resul
       summaryUrl: job.event.runUrl,
       labels: true,
     });
-    // A run that writes nothing, and leaves the same things undone as the last, has nothing new to say.
+    // The comment is left alone if this run wrote nothing and left the same steps undone as the last one.
     const undone = outcomes.filter(({ status }) => status !== 'applied');
-    const gist = undone.map(({ step, status, requestId }) => [step, status, requestId]);
+    const digested = undone.map(({ step, status, requestId }) => [step, status, requestId]);
     const wrote = undone.length < outcomes.length || plan.withdrawals.length > 0;
-    await comment(job, number, postOf(job, `${report}\n${runLink(job)}`, gist), wrote);
+    await comment(job, number, postOf(job, `${report}\n${runLink(job)}`, digested), wrote);
   }
 }
 
-/** A withdrawn request has no step to trace. It concerns those that waited for it, and those whose plan withdrew it. */
+/**
+ * Returns the withdrawn approval requests by the pull request that they concern. A withdrawal has no commit to trace,
+ * so it goes to the recent pull requests whose apply comment mentions the request, or whose plan withdraws it.
+ */
 async function withdrawalsByPullRequest(
   { github, directory }: Job,
-  tracer: PullRequestFinder,
+  finder: PullRequestFinder,
   { plan, finished }: ApplyResult,
 ): Promise<Map<number, Withdrawal[]>> {
   const withdrawn = new Map<number, Withdrawal[]>();
-  for (const number of finished && plan.withdrawals.length > 0 ? await tracer.recent() : []) {
+  for (const number of finished && plan.withdrawals.length > 0 ? await finder.recent() : []) {
     const kinds = ['plan', 'apply'] as const;
     const [planned, applied] = await Promise.all(
       kinds.map((kind) => ifPossible(findComment(github, number, { kind, directory }))),
@@ -56,10 +59,10 @@ async function withdrawalsByPullRequest(
   return withdrawn;
 }
 
-/** Tells those who are waiting for an apply that it did not get as far as any outcome. */
-export async function commentFailure(job: Job, tracer: PullRequestFinder, error: unknown): Promise<void> {
-  const numbers = new Set(tracer.concerned.keys());
-  const latest = await tracer.latest();
+/** Comments on the pull requests that await this apply that it failed before any step had an outcome. */
+export async function commentFailure(job: Job, finder: PullRequestFinder, error: unknown): Promise<void> {
+  const numbers = new Set(finder.concerned.keys());
+  const latest = await finder.latest();
   const topic = { kind: 'plan', directory: job.directory } as const;
   // Only a pull request that touches flags has a plan.
   if (latest && job.event.name === 'push' && (await ifPossible(findComment(job.github, latest.number, topic)))) {
@@ -77,7 +80,10 @@ async function comment({ github, directory }: Job, number: number, post: Post, i
   await ifPossible(keepComment(github, number, { kind: 'apply', directory }, compose));
 }
 
-/** A later run has only the steps that were left, so what the comment said before is kept, folded, while it fits. */
+/**
+ * Returns the post with the comment's earlier text folded below it, if that fits. A later run reports only the steps
+ * that were left, so the earlier text is still needed.
+ */
 function withHistory(post: Post, { markdown }: Post): Post {
   const history = markdown.includes(EARLIER.open)
     ? markdown

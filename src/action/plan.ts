@@ -13,15 +13,21 @@ import { changedFiles, inWorktree } from './git.ts';
 import { ifPermitted, ifPossible, type Job, postOf } from './job.ts';
 import { labelAllowances } from './labels.ts';
 import { failureMarkdown, headline } from './markdown.ts';
-import { blockFindings, diagnosticFinding, type Finding, publishFindings, publishOutputs } from './publish.ts';
-import { merged, type Revision, revisionOf } from './revision.ts';
+import {
+  blockAnnotations,
+  diagnosticAnnotation,
+  type Annotation,
+  publishAnnotations,
+  publishOutputs,
+} from './publish.ts';
+import { mergedRange, type CommitRange, commitRangeOf } from './commit-range.ts';
 import { annotate, log, summarise, SUMMARY_LIMIT } from './runner.ts';
 import { changesVendor, hasToken, requireToken } from './token.ts';
 
 export async function runValidate(job: Job): Promise<void> {
   const { diagnostics, files, resources } = await validate(job.options);
   log(`${counted(resources, 'resource')} in ${counted(files, 'file')}, all valid.`);
-  publishFindings(job, diagnostics.map(diagnosticFinding));
+  publishAnnotations(job, diagnostics.map(diagnosticAnnotation));
 }
 
 export async function runPlan(job: Job): Promise<void> {
@@ -29,15 +35,15 @@ export async function runPlan(job: Job): Promise<void> {
   const number = event.pullRequest?.number ?? event.mergeGroup?.pullRequest;
   const pull = number === undefined ? undefined : await ifPossible(getPullRequest(github, number));
 
-  if (event.mergeGroup) return check(job, await merged(job, event.mergeGroup.base, head), pull);
+  if (event.mergeGroup) return check(job, await mergedRange(job, event.mergeGroup.base, head), pull);
   if (!event.pullRequest) return planEverything(job);
   if (event.pullRequest.isMerged || pull?.isOpen === false) {
     return annotate('notice', 'The pull request is closed, so there is nothing to plan.');
   }
 
-  const revision = await revisionOf(job, event.pullRequest);
-  if (revision.commit === head) return check(job, revision, pull);
-  await inWorktree(job, revision.commit, (copy) => check(copy, revision, pull));
+  const range = await commitRangeOf(job, event.pullRequest);
+  if (range.commit === head) return check(job, range, pull);
+  await inWorktree(job, range.commit, (copy) => check(copy, range, pull));
 }
 
 async function planEverything(job: Job): Promise<void> {
@@ -45,14 +51,14 @@ async function planEverything(job: Job): Promise<void> {
   await requireToken(job);
   const result = await plan({ ...job.options, only, allow, revertDrift });
   await publishPlan(job, result, { labels: false });
-  const blocks = blockFindings(result, () => true, 'input');
-  publishFindings(job, [...blocks, ...objectionFindings(result, blocks, () => true)]);
+  const blocks = blockAnnotations(result, () => true, 'input');
+  publishAnnotations(job, [...blocks, ...objectionAnnotations(result, blocks, () => true)]);
 }
 
-/** Plans one change. It fails only for what that change is answerable for. */
-async function check(job: Job, revision: Revision, pull: PullRequest | undefined): Promise<void> {
+/** Plans the change in a commit range. The check fails only for problems in what that range changes. */
+async function check(job: Job, range: CommitRange, pull: PullRequest | undefined): Promise<void> {
   const { directory, event } = job;
-  const files = new Set(await changedFiles(job, revision.base, revision.commit));
+  const files = new Set(await changedFiles(job, range.base, range.commit));
   const untouched = headline(job, 'good', 'This pull request no longer changes any flag');
   if (files.size === 0 && existsSync(job.options.dir)) {
     log(`Nothing in ${directory} has changed.`);
@@ -61,35 +67,39 @@ async function check(job: Job, revision: Revision, pull: PullRequest | undefined
 
   let result: Plan;
   try {
-    result = await planChange(job, revision, pull);
+    result = await planChange(job, range, pull);
   } catch (error) {
     if (!job.options.signal.aborted) await comment(job, pull, failureMarkdown(job, 'The plan failed', error), 'post');
     throw error;
   }
 
   const changed = new Set(result.changed?.map(resourceOf));
-  // Whether a test merge is behind the last apply says nothing about the real merge, which cannot be.
-  const blocks = blockFindings(result, (resource, { by }) => changed.has(resource) && by !== 'older-commit', 'label');
+  // The older-commit guard fails no check: a test merge can be behind the last apply, but the real merge cannot.
+  const blocks = blockAnnotations(
+    result,
+    (resource, { by }) => changed.has(resource) && by !== 'older-commit',
+    'label',
+  );
   const isOwn = ({ resources, place }: Objection): boolean =>
     resources.some((each) => changed.has(resourceOf(each))) || files.has(posix.join(directory, place?.file ?? ''));
-  const findings = [...blocks, ...objectionFindings(result, blocks, isOwn)];
+  const annotations = [...blocks, ...objectionAnnotations(result, blocks, isOwn)];
   await publishPlan(job, result, { labels: true });
-  publishFindings(job, findings);
+  publishAnnotations(job, annotations);
 
-  const isConcerned = changed.size > 0 || findings.some(({ level }) => level === 'error');
+  const isConcerned = changed.size > 0 || annotations.some(({ level }) => level === 'error');
   const markdown = planMarkdown(result, { limit: POST_LIMIT, summaryUrl: event.runUrl, directory, labels: true });
   await (isConcerned ? comment(job, pull, markdown, 'post') : comment(job, pull, untouched, 'correct'));
 }
 
-async function planChange(job: Job, revision: Revision, pull: PullRequest | undefined): Promise<Plan> {
+async function planChange(job: Job, range: CommitRange, pull: PullRequest | undefined): Promise<Plan> {
   const { only, allow, revertDrift } = job.inputs;
-  const common = { ...job.options, since: revision.base, only };
+  const common = { ...job.options, since: range.base, only };
   const offline = (): Promise<Plan> => plan({ ...common, offline: true });
 
   // Even where a fork's run has the token, it must not get to read the vendor through a flagplan.yaml of its own.
   const { isFork, isDependabot } = job.event.pullRequest ?? {};
   if (isFork || (isDependabot && !(await hasToken(job)))) return offline();
-  if (job.inputs.token && (await changesVendor(job, revision.base))) {
+  if (job.inputs.token && (await changesVendor(job, range.base))) {
     annotate(
       'warning',
       'This changes `provider`, so the token was not used. Give the workflows a token for the new one.',
@@ -101,32 +111,32 @@ async function planChange(job: Job, revision: Revision, pull: PullRequest | unde
   const labels = (pull && (await ifPossible(labelAllowances(job.github, pull)))) ?? [];
   const resources = labels.length > 0 ? ((await offline()).changed ?? []) : [];
   const allowances = labels.map((label) => ({ ...label, resources }));
-  return plan({ ...common, withEarlier: revision.isMerged, revertDrift, allow: [...allow, ...allowances] });
+  return plan({ ...common, withEarlier: range.isMerged, revertDrift, allow: [...allow, ...allowances] });
 }
 
 async function publishPlan(job: Job, result: Plan, { labels }: { labels: boolean }): Promise<void> {
-  const setting = { directory: job.directory, labels };
-  log(planText(result, { colour: false, ...setting }));
-  await summarise(planMarkdown(result, { limit: SUMMARY_LIMIT, ...setting }));
+  const options = { directory: job.directory, labels };
+  log(planText(result, { colour: false, ...options }));
+  await summarise(planMarkdown(result, { limit: SUMMARY_LIMIT, ...options }));
   await publishOutputs(result);
-  publishFindings(job, result.diagnostics.map(diagnosticFinding));
+  publishAnnotations(job, result.diagnostics.map(diagnosticAnnotation));
 }
 
-/** Failed tests and broken policies, unless a block tells of them already. They need no step to fail a check. */
-function objectionFindings(
+/** Returns annotations for failed tests and policies that no block reports. They can fail a check with no step. */
+function objectionAnnotations(
   { objections }: Plan,
-  blocks: readonly Finding[],
+  blocks: readonly Annotation[],
   isOwn: (objection: Objection) => boolean,
-): Finding[] {
+): Annotation[] {
   return objections.flatMap((objection) => {
     const { message, place } = objection;
     const level = isOwn(objection) ? objection.level : 'warning';
-    const isTold = blocks.some((block) => block.level === level && block.message.includes(message.text));
-    return isTold ? [] : [{ level, message: message.text, place }];
+    const isReported = blocks.some((block) => block.level === level && block.message.includes(message.text));
+    return isReported ? [] : [{ level, message: message.text, place }];
   });
 }
 
-/** `correct` edits a comment that is there, and makes none. */
+/** Writes the plan comment. In `correct` mode it only edits an existing comment, and creates none. */
 async function comment(
   job: Job,
   pull: PullRequest | undefined,
@@ -142,6 +152,6 @@ async function comment(
   const writing = keepComment(github, number, { kind: 'plan', directory }, (existing) =>
     existing || mode === 'post' ? post : undefined,
   );
-  // Their token is read-only as a rule, and the summary has the plan.
+  // A fork's or Dependabot's token is usually read-only. That needs no warning, since the summary has the plan.
   await ifPossible(isFork || isDependabot ? ifPermitted(writing) : writing);
 }

@@ -10,7 +10,7 @@ import type { Job } from './job.ts';
 import { LABEL_PREFIX } from './labels.ts';
 import { annotate, fail, type Level, log, setOutputs, summarise, SUMMARY_LIMIT } from './runner.ts';
 
-export interface Finding {
+export interface Annotation {
   readonly level: Level;
   readonly message: string;
   readonly place?: Place;
@@ -19,8 +19,8 @@ export interface Finding {
 /** The runner shows ten annotations of each level. The log and the summary have them all. */
 const MOST_ANNOTATIONS = 10;
 
-/** So that a later step finds every output, however this one ends. */
-export function publishNothing(): void {
+/** Sets every output to its empty value, so that later steps find them all however this one ends. */
+export function publishEmptyOutputs(): void {
   setOutputs({ 'has-changes': false, 'has-drift': false, 'has-blocks': false, plan: '' });
   setOutputs({ create: 0, update: 0, remove: 0, blocked: 0, drifted: 0, 'pending-approval': 0 });
 }
@@ -38,32 +38,32 @@ export async function publishFileErrors(job: Job, diagnostics: readonly Diagnost
   const { directory } = job;
   log(diagnosticsText(diagnostics, { colour: false, directory }));
   await summarise(diagnosticsMarkdown(diagnostics, { limit: SUMMARY_LIMIT, directory }));
-  publishFindings(job, diagnostics.map(diagnosticFinding));
+  publishAnnotations(job, diagnostics.map(diagnosticAnnotation));
 }
 
-/** An error among them fails the step. */
-export function publishFindings({ directory }: Job, findings: readonly Finding[]): void {
-  const distinct = [...new Map(findings.map((finding) => [JSON.stringify(finding), finding])).values()];
+/** Shows the annotations, and fails the step if any of them is an error. */
+export function publishAnnotations({ directory }: Job, annotations: readonly Annotation[]): void {
+  const distinct = [...new Map(annotations.map((annotation) => [JSON.stringify(annotation), annotation])).values()];
   for (const level of ['error', 'warning', 'notice'] as const) {
     for (const { message, place } of distinct.filter((each) => each.level === level).slice(0, MOST_ANNOTATIONS)) {
       annotate(level, message, place && { ...place, file: posix.join(directory, place.file) });
     }
   }
-  if (findings.some(({ level }) => level === 'error')) fail();
+  if (annotations.some(({ level }) => level === 'error')) fail();
 }
 
-export function diagnosticFinding({ severity, message, hint, place }: Diagnostic): Finding {
+export function diagnosticAnnotation({ severity, message, hint, place }: Diagnostic): Annotation {
   return { level: severity, message: hint ? `${message}\n${hint}` : message, place };
 }
 
-/** A finding for each block, which is an error where `fails` says so. */
-export function blockFindings(
+/** Returns an annotation for each block: an error where `fails` says so, and otherwise a warning. */
+export function blockAnnotations(
   plan: Plan,
   fails: (resource: Address, block: Block) => boolean,
   lift: 'label' | 'input',
-): Finding[] {
+): Annotation[] {
   return plan.steps.flatMap(({ address, blocks, place }) =>
-    blocks.map((block): Finding => {
+    blocks.map((block): Annotation => {
       const { by, reason } = block;
       const isError = fails(resourceOf(address), block);
       const remedy = lift === 'label' ? `add the label ${LABEL_PREFIX}${by}` : `run the apply with allow: ${by}`;

@@ -8,19 +8,19 @@ import { ifPossible, type Job } from './job.ts';
 import { labelAllowances } from './labels.ts';
 import { annotate } from './runner.ts';
 
-/** Each costs a request, and a workflow's token has 1,000 an hour. */
+/** Each commit that is looked up costs a request, and a workflow's token has 1,000 an hour. */
 const MOST_COMMITS = 100;
 const RECENT_COMMITS = 30;
 
 interface Unapplied {
   readonly address: Address;
-  /** Newest first. */
+  /** The unapplied commits that changed the resource, newest first. */
   readonly commits: readonly string[];
 }
 
-/** Traces an apply's changes to the pull requests that merged them. */
+/** Finds the pull requests that merged an apply's changes. */
 export class PullRequestFinder {
-  /** By the number of a pull request, the resources that it changed. */
+  /** The resources that each pull request changed, by its number. `attribute` fills this in. */
   readonly concerned = new Map<number, Set<Address>>();
   readonly #job: Job;
   readonly #branch: string;
@@ -56,25 +56,18 @@ export class PullRequestFinder {
     return { allow, origins };
   }
 
-  /** The pull request whose merge is checked out. */
+  /** Returns the pull request whose merge is checked out, if there is one. */
   async latest(): Promise<PullRequest | undefined> {
     await this.#lookUp([this.#job.head]);
     return this.#pulls.get(this.#job.head);
   }
 
-  /** The last pull requests to have changed the folder. */
+  /** Returns the numbers of the last pull requests that changed the folder. */
   async recent(): Promise<number[]> {
     const { repository, head, directory } = this.#job;
     await unshallow(repository, head);
-    const log = await repository.run([
-      'rev-list',
-      '--first-parent',
-      `--max-count=${RECENT_COMMITS}`,
-      head,
-      '--',
-      directory,
-    ]);
-    const commits = log.split('\n');
+    const args = ['rev-list', '--first-parent', `--max-count=${RECENT_COMMITS}`, head, '--', directory];
+    const commits = (await repository.run(args)).split('\n');
     await this.#lookUp(commits);
     return unique(commits.flatMap((commit) => this.#pulls.get(commit)?.number ?? []));
   }
@@ -90,7 +83,7 @@ export class PullRequestFinder {
   }
 }
 
-/** Every resource's last commit comes before any resource's last but one. */
+/** Returns the commits with each resource's newest first, so that those are looked up even if the limit is reached. */
 function newestFirst(resources: readonly Unapplied[]): string[] {
   const ranked = resources.flatMap(({ commits }) => commits.map((commit, rank) => ({ commit, rank })));
   return unique(ranked.sort((a, b) => a.rank - b.rank).map(({ commit }) => commit));

@@ -1,10 +1,10 @@
-// Everything that is said to the runner. It obeys commands in the log, so no text reaches it without `inert`.
+// All output to the runner. The runner obeys commands that it finds in the log, so logged text passes `inert` first.
 import { appendFile } from 'node:fs/promises';
 import * as core from '@actions/core';
 import type { Place } from '../model/problems.ts';
 import { inert } from '../report/index.ts';
 
-/** The runner drops a summary of over 1 MiB whole. */
+/** The runner discards the whole summary if it is over 1 MiB. */
 export const SUMMARY_LIMIT = 1_000_000;
 
 export type Level = 'error' | 'warning' | 'notice';

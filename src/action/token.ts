@@ -8,14 +8,14 @@ export async function hasToken({ options }: Job): Promise<boolean> {
   return tokenFor(await openWorkspace(options)) !== undefined;
 }
 
-/** Whether a change gives the folder another vendor, whose default host would then be sent this vendor's token. */
+/** True if the change switches the folder to another vendor. The old vendor's token must not be sent to the new one. */
 export async function changesVendor({ repository, directory, options }: Job, base: string): Promise<boolean> {
   const { config } = await openWorkspace(options);
   const before = await providerAt(repository, base, directory);
   return before !== undefined && before !== config.provider;
 }
 
-/** A secret that does not exist reaches the Action as an empty input, with no word from GitHub. */
+/** Fails with advice if there is no token. GitHub silently passes a missing secret as an empty input. */
 export async function requireToken(job: Job): Promise<void> {
   if (await hasToken(job)) return;
   throw new FlagplanError('The input "token" is empty. Add the secret that the workflow names to the repository.');

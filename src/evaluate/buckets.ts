@@ -1,28 +1,33 @@
-// A rollout hashes a context to a bucket from 0 to 1. Where that bucket is unknown, or the question is about many
-// contexts at once, the SDK is run once for each range of positions that it could tell apart. That gives exact shares.
+// A rollout hashes each context to a bucket, a number from 0 to 1. When the bucket is unknown, or the question is about
+// many contexts at once, the SDK is run once for each range of buckets that it could treat differently. The widths of
+// those ranges are exact shares of traffic.
 import type { Sentence } from '../model/sentence.ts';
 
-/** A bucket that an evaluation needs. */
+/** An SDK's request for a context's bucket. */
 export interface BucketQuery {
-  /** Equal for queries that land on the same bucket. */
+  /** Two queries have the same id if they always get the same bucket. */
   readonly id: string;
-  /** The positions at which the outcome may change. */
+  /** The buckets at which the outcome may change. */
   readonly boundaries: readonly number[];
   /** The attribute's value that is hashed. */
   readonly value?: string;
-  /** Why the real bucket cannot be known. */
+  /** Why the real bucket cannot be known, if it cannot. */
   readonly unknown?: Sentence;
-  /** Set when this is no rollout, but whether the context is in this segment: it is, below the boundary. */
+  /**
+   * Set if the query is not for a rollout, but asks whether the context is in this segment, whose members are unknown.
+   * A bucket below the boundary means that it is.
+   */
   readonly segment?: string;
 }
 
-/** Chooses a bucket, or leaves it to the real hash. */
+/** Returns the bucket that the SDK is to use, or undefined to let it compute the real one. */
 export type BucketChooser = (query: BucketQuery) => number | undefined;
 
+/** One way in which the buckets can fall, with the share of contexts that fall that way. */
 export interface Scenario<T> {
   readonly share: number;
   readonly result: T;
-  /** The queries that covered it from other scenarios. */
+  /** The queries whose buckets set this scenario apart from the others. */
   readonly queries: readonly BucketQuery[];
 }
 
@@ -34,7 +39,7 @@ interface BucketRange {
 
 const MOST_SCENARIOS = 256;
 
-/** Runs `work` for every way in which its chooser can fall. Undefined if there are too many. */
+/** Runs `work` once for each scenario, and returns them all. Returns undefined if there are too many to try. */
 export async function exploreBuckets<T>(
   work: (chooser: BucketChooser) => Promise<T>,
 ): Promise<Scenario<T>[] | undefined> {
@@ -60,7 +65,7 @@ export async function exploreBuckets<T>(
   return scenarios;
 }
 
-/** Leaves to the real hash all that it can decide. */
+/** Returns a chooser that picks only the buckets that cannot be known, and lets the SDK compute the others. */
 export function whereUnknown(chooser: BucketChooser): BucketChooser {
   return (query) => (query.unknown ? chooser(query) : undefined);
 }

@@ -1,27 +1,30 @@
-// What one context is served, and why, or else what the answer rests on that is not known.
+// Works out what one context is served and why. If that depends on something unknown, it says what.
 import { type Address, parseAddress } from '../model/address.ts';
-import { groupBy, type JsonObject } from '../model/json.ts';
+import { type JsonObject, unique } from '../model/json.ts';
 import { joined, plain, say, type Sentence } from '../model/sentence.ts';
 import { conditionText, ruleName } from '../kinds/targeting/sentences.ts';
 import { DEFAULT_CONTEXT_KIND, type Individual, type VariationRef } from '../kinds/targeting/types.ts';
 import { type Scenario, exploreBuckets, whereUnknown } from './buckets.ts';
 import { type Evaluator, HOLDS } from './evaluator.ts';
+import { uniqueBy } from './lists.ts';
 import type { Answer } from './sdk.ts';
 import { environmentOf, isSegment, membershipOf } from './state.ts';
 import { reasonText } from './words.ts';
 
 export interface Decision {
-  /** `refused`: the SDK would not evaluate it. */
+  /** `undecided` if the answer depends on something unknown, and `refused` if the SDK will not evaluate it. */
   readonly status: 'decided' | 'undecided' | 'refused';
-  /** All that it could be served, with `undefined` for the fallback in code. Absent if anything is possible. */
+  /**
+   * The variations that the context could get, with `undefined` for the fallback in code. Absent if any is possible.
+   */
   readonly variations?: readonly (VariationRef | undefined)[];
-  /** What follows "because". */
+  /** The explanation, worded to follow "because". */
   readonly why: Sentence;
 }
 
 export const TOO_MANY_SCENARIOS = plain('it depends on too many rollouts and unknown segments');
 
-/** For a segment, the variation is `true` or `false`. */
+/** Returns what the flag, AI config or segment gives a context. For a segment, the variation is `true` or `false`. */
 export async function decide(evaluator: Evaluator, address: Address, context: JsonObject): Promise<Decision> {
   const subject = parseAddress(address);
   const environment = environmentOf(address);
@@ -36,7 +39,7 @@ export async function decide(evaluator: Evaluator, address: Address, context: Js
     if (reason.kind === 'unknown') return { status: 'undecided', why: reason.why };
     if (reason.kind === 'error') return { status: 'refused', variations: [undefined], why: reason.why };
   }
-  const variations = [...groupBy(scenarios, ({ result }) => result.variation).keys()];
+  const variations = unique(scenarios.map(({ result }) => result.variation));
   if (variations.length > 1)
     return { status: 'undecided', variations, why: joined(unknownBucketsOf(scenarios), ', and ') };
   const why = isSegment(subject)
@@ -45,16 +48,16 @@ export async function decide(evaluator: Evaluator, address: Address, context: Js
   return { status: 'decided', variations, why };
 }
 
-/** Why it is not known which of the scenarios a context takes. */
+/** Returns the reasons why it is not known which of the scenarios a context is in. */
 export function unknownBucketsOf(scenarios: readonly Scenario<unknown>[]): Sentence[] {
   return distinct(scenarios.flatMap(({ queries }) => queries.flatMap(({ unknown }) => unknown ?? [])));
 }
 
 export function distinct<T extends Sentence>(sentences: readonly T[]): T[] {
-  return [...groupBy(sentences, ({ text }) => text).values()].map(([first]) => first);
+  return uniqueBy(sentences, ({ text }) => text);
 }
 
-/** An SDK gives no reason for a segment, so it is asked about each part in turn. */
+/** Returns why a context is in a segment or not. An SDK does not say, so the lists and rules are tried one by one. */
 async function membershipText(
   evaluator: Evaluator,
   address: Address,

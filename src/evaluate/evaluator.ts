@@ -1,4 +1,5 @@
-// Asks a vendor's SDK what a state serves, and keeps its answer only where the state holds all that it rests on.
+// Asks a vendor's SDK what a state serves. The SDK always answers, even where the state lacks a field, so an answer
+// that depends on a missing field is replaced by "unknown".
 import { type Address, addressOf, parseAddress, resourceOf } from '../model/address.ts';
 import type { JsonObject } from '../model/json.ts';
 import { kindNamed } from '../kinds/index.ts';
@@ -19,21 +20,22 @@ import { nameOf } from './words.ts';
 export interface EvaluationRuntime {
   readonly sdk: Sdk;
   readonly guard: PatternGuard;
-  /** In evaluations. Limits on it bound a plan's time, and give the same plan on any machine. */
+  /** The work done so far, counted in evaluations. Limiting work and not time gives the same plan on any machine. */
   work: number;
 }
 
+/** A resource with all that the SDK needs to evaluate it in one environment. */
 interface PreparedSubject {
   readonly resource: Resource;
   readonly environment: string;
   readonly dependencies: readonly Address[];
-  /** One for each segment whose members are not all known. */
+  /** A query for each segment that it depends on and whose members are not all known. */
   readonly segments: readonly BucketQuery[];
-  /** By which of those segments the context is taken to be in. */
+  /** The loaded SDKs, keyed by which of those segments the context is assumed to be in. */
   readonly clients: Map<string, SdkClient>;
 }
 
-/** The variation that `holds` answers with when the clauses do. */
+/** The variation that `Evaluator.holds` returns when all of the clauses match. */
 export const HOLDS = 'true';
 const WORK_OF_LOADING = 20;
 
@@ -47,7 +49,7 @@ export class Evaluator {
     this.state = state;
   }
 
-  /** What a flag or an AI config serves. The address names the environment. */
+  /** Returns what a flag or an AI config serves in the address's environment. `path` guards against a cycle. */
   async serve(
     address: Address,
     context: JsonObject,
@@ -93,14 +95,14 @@ export class Evaluator {
     return gap('rules', ...(answer.reason.kind === 'fallthrough' ? (['fallthrough'] as const) : [])) ?? answer;
   }
 
-  /** Whether all of the clauses hold for a context: the answer's variation is then `HOLDS`. */
+  /** Asks whether all of the clauses match a context. If they do, the answer's variation is `HOLDS`. */
   holds(when: readonly Clause[], environment: string, context: JsonObject, chooser: BucketChooser): Promise<Answer> {
     const id = `${environment} ${conditionKey({ when })}`;
     const subject = this.#subjects.get(id) ?? this.#prepare(id, probe(when, environment), environment);
     return this.#run(subject, context, chooser);
   }
 
-  /** Tries a flag's regular expressions on many contexts at once, which is much quicker than one by one. */
+  /** Checks a flag's regular expressions for speed on many contexts at once, which is much quicker than one by one. */
   precheckPatterns(address: Address, contexts: readonly JsonObject[]): void {
     const clients = [...(this.#subjects.get(address)?.clients.values() ?? [])];
     const patterns = clients.flatMap((client) => client.patterns);
@@ -108,7 +110,7 @@ export class Evaluator {
     for (const pattern of patterns) this.#runtime.guard.isSafe(pattern, texts);
   }
 
-  /** Why it is not known who is in a segment, if it is not. */
+  /** Returns why a segment's members are not known, or undefined if they are. */
   whyMembersUnknown(address: Address): Sentence | undefined {
     const [segment, environment] = [this.state.find(address), environmentOf(address)];
     if (!segment) return segment === undefined ? this.#whyMissing(address) : undefined;
@@ -124,7 +126,7 @@ export class Evaluator {
     return hidden || membershipOf(segment, environment).unbounded === true;
   }
 
-  /** The vendor's weights move by themselves, so they are no part of the files' state. */
+  /** True if the weights of a rule that the vendor runs are known. They move by themselves, so no file has them. */
   #knowsSplit({ kind }: Resource, managedBy: string): boolean {
     return this.state.source === 'vendor' && kind === 'flag' && managedBy !== 'unreadable';
   }
@@ -184,7 +186,7 @@ export class Evaluator {
   }
 }
 
-/** A segment with as many members, or as few, as its unknown fields allow. */
+/** Returns a segment's fields with the unknown ones filled in to give it the most members, or the fewest. */
 function atExtreme({ included, excluded, rules }: SegmentFields, most: boolean): SegmentFields {
   const everyone = [{ when: [] }];
   if (!most) return { included: included ?? [], excluded: excluded ?? [], rules: (excluded && rules) ?? [] };
@@ -202,7 +204,7 @@ function withoutExpired(resource: Resource, environment: string, now: number): R
   return withFields(resource, environment, { ...targeting, targets: unexpired(targeting.targets, now) });
 }
 
-/** A flag that only tells whether the clauses hold. No real key has a space in it. */
+/** Returns a flag that serves `HOLDS` when the clauses match. Its key has a space, which no real key has. */
 function probe(when: readonly Clause[], environment: string): Resource {
   const targeting: Targeting = {
     enabled: true,

@@ -1,10 +1,10 @@
-// A regular expression can run for years, and an SDK cannot be interrupted. So each one is first tried here, on the
-// texts that it may meet, where a timeout can stop it.
+// A regular expression can run for years, and an SDK cannot be interrupted. So each expression is first tried here,
+// under a timeout, on the texts that the SDK may match it against.
 import { createContext, Script } from 'node:vm';
 import { isList, isObject, type Json } from '../model/json.ts';
 
 const TIMEOUT_MS = 500;
-/** For all the slow matches of one run together. */
+/** The time that all the slow matches of one run may take together. */
 const BUDGET_MS = 2000;
 const QUICK_MS = 1;
 
@@ -17,11 +17,12 @@ export class PatternGuard {
   #context: object | undefined;
   #spent = 0;
 
-  /** Undefined if it takes too long to tell. */
+  /** Returns whether the pattern matches the text, or undefined if finding out takes too long. */
   matches(pattern: RegExp, text: string): boolean | undefined {
     return this.isSafe(pattern, [text]) ? pattern.test(text) : undefined;
   }
 
+  /** True if the pattern finishes on all of the texts in time, so that an SDK can be given them. */
   isSafe(pattern: RegExp, texts: readonly string[]): boolean {
     const name = String(pattern);
     const quick = this.#quick.get(name) ?? new Set();
@@ -50,7 +51,7 @@ export class PatternGuard {
   }
 }
 
-/** Those that compile. An SDK takes the others to match nothing. */
+/** Returns the sources that are valid regular expressions. An SDK treats the others as matching nothing. */
 export function compiled(sources: readonly (Json | undefined)[], flags = ''): RegExp[] {
   return sources.flatMap((source) => {
     try {
@@ -61,7 +62,7 @@ export function compiled(sources: readonly (Json | undefined)[], flags = ''): Re
   });
 }
 
-/** Every text that an SDK could make of a context's attributes. */
+/** Returns every text that an SDK could derive from a context's attributes and match a pattern against. */
 export function textsIn(value: Json | undefined): string[] {
   if (isObject(value)) return Object.values(value).flatMap(textsIn);
   if (!isList(value)) return [String(value)];

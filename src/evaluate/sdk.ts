@@ -8,7 +8,7 @@ import type { BucketChooser } from './buckets.ts';
 /** A flag with all that it depends on, in one environment. */
 export interface SdkInput {
   readonly resources: readonly Resource[];
-  /** Those of them that were read from the vendor. Absent if it was not asked. */
+  /** The vendor's versions of those resources, which hold the salts and seeds. Absent if the vendor was not read. */
   readonly live?: readonly Live[];
   readonly environment: string;
   readonly now: number;
@@ -23,12 +23,12 @@ export type Reason =
   | { readonly kind: 'unknown'; readonly why: Sentence };
 
 export interface Answer {
-  /** Absent for the fallback in code. */
+  /** Absent when the application gets the fallback in its own code. */
   readonly variation?: VariationRef;
   readonly reason: Reason;
 }
 
-/** A input, loaded into the SDK. It answers one question at a time. */
+/** An SDK that has been loaded with an `SdkInput`. Wait for each `run` to finish before starting the next. */
 export interface SdkClient {
   /** The regular expressions that the SDK may run. */
   readonly patterns: readonly RegExp[];
@@ -39,7 +39,7 @@ export interface SdkClient {
 export interface Sdk {
   /** Whether a flag that is off serves a variation, rather than the fallback in code. */
   readonly servesOffVariation: boolean;
-  /** Whether a segment's members are kept where its configuration does not show them. */
+  /** True if the vendor keeps the segment's members where its API does not show them. */
   hidesMembers(segment: Live, environment: string): boolean;
   load(input: SdkInput): SdkClient;
 }

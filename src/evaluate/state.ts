@@ -9,9 +9,9 @@ import type { Targeting } from '../kinds/targeting/types.ts';
 
 /** Flags, segments and AI configs at one moment. A field that a resource leaves out is unknown. */
 export interface State {
-  /** The files hold less than the vendor does, and what they lack is never made up. */
+  /** Where the state comes from. The files hold less than the vendor does, and what they lack is never guessed. */
   readonly source: 'files' | 'vendor';
-  /** By an address with its environment: `null` if it does not exist, and `undefined` if that is not known. */
+  /** Returns the resource at an address with an environment: `null` if it does not exist, `undefined` if unknown. */
   find(address: Address): Resource | null | undefined;
   /** What was read from the vendor, for its salts and seeds. */
   readonly live?: ReadonlyMap<Address, Live>;
@@ -22,7 +22,7 @@ export function isSegment({ kind }: Identity): boolean {
   return kind === 'segment';
 }
 
-/** Whether SDKs are served one of its variations. */
+/** True for the kinds that serve variations to SDKs, such as flags and AI configs. */
 export function isServed({ kind }: Identity): boolean {
   return Object.hasOwn(kindNamed(kind).environmentFields, 'fallthrough');
 }
@@ -35,7 +35,7 @@ export function environmentOf(address: Address): string {
   return parseAddress(address).environment ?? '';
 }
 
-/** What a flag or an AI config holds in an environment. */
+/** Returns the targeting of a flag or an AI config in an environment. */
 export function targetingOf(resource: Resource | null | undefined, environment: string): Targeting {
   return own(resource?.environments, environment) ?? {};
 }
@@ -44,7 +44,7 @@ export function membershipOf(segment: Resource | null | undefined, environment: 
   return own(segment?.environments, environment) ?? {};
 }
 
-/** The segments and prerequisites that a resource names in an environment. */
+/** Returns the segments and prerequisites that a resource names in an environment. */
 export function dependenciesOf(resource: Resource | null | undefined, environment: string): Address[] {
   if (!resource || isArchived(resource)) return [];
   const { rules, prerequisites = [] } = targetingOf(resource, environment);
@@ -54,7 +54,7 @@ export function dependenciesOf(resource: Resource | null | undefined, environmen
   ]);
 }
 
-/** The addresses, followed by all that they depend on in any of the states, however many steps away. */
+/** Returns the addresses, followed by all that they depend on, directly or not, in any of the states. */
 export function closureOf(addresses: readonly Address[], ...states: readonly Pick<State, 'find'>[]): Address[] {
   const reached = new Set(addresses);
   for (const address of reached) {
@@ -65,7 +65,7 @@ export function closureOf(addresses: readonly Address[], ...states: readonly Pic
   return [...reached];
 }
 
-/** Looks an address up among resources, of which a segment exists in some environments only. */
+/** Returns the resource at an address, if it exists in that environment. A segment may exist in only some. */
 export function findIn(resources: Pick<ReadonlyMap<Address, Resource>, 'get'>, address: Address): Resource | undefined {
   const resource = resources.get(resourceOf(address));
   return resource && Object.hasOwn(resource.environments, environmentOf(address)) ? resource : undefined;

@@ -18,7 +18,7 @@ export function subjectOf({ subject, environment }: TestSuite): Address {
   return addressOf(subject, environment);
 }
 
-/** `naming` gives the names that `expect` may use, where the evaluator's own state lacks them. */
+/** Runs a suite's cases. If `naming` is given, `expect` uses its variation names, which the state may lack. */
 export async function runSuite(suite: TestSuite, evaluator: Evaluator, naming?: Resource): Promise<CaseResult[]> {
   const address = subjectOf(suite);
   const subject = naming ?? evaluator.state.find(address) ?? undefined;

@@ -7,7 +7,7 @@ import type { Resource } from '../model/resource.ts';
 import { servedBy } from '../kinds/targeting/refs.ts';
 import type { Targeting, VariationRef } from '../kinds/targeting/types.ts';
 
-/** A flag's or an AI config's, in the vendor's order. */
+/** Returns the variations of a flag or an AI config, in the vendor's order. */
 export function variationRefs(resource: Resource): VariationRef[] {
   if (resource.kind === 'flag') return impliedVariations((resource as Flag).fields).map(refOf);
   const { variations = [] } = (resource as AiConfig).fields;
@@ -22,18 +22,18 @@ export function variationsInUse({ targets = [], rules = [], fallthrough, offVari
   ];
 }
 
-/** The variations that what someone typed could mean. */
+/** Returns the variations that a name or value typed by a user could mean. */
 export function variationsMeant(resource: Resource, typed: Json): VariationRef[] {
   if (resource.kind === 'flag') return variationsNamed(impliedVariations((resource as Flag).fields), typed).map(refOf);
   return variationRefs(resource).filter((key) => key === (typeof typed === 'string' ? typed : JSON.stringify(typed)));
 }
 
-/** A flag's value, or the key of an AI config's variation. */
+/** Returns a variation's value: the value itself for a flag, and the variation's key for an AI config. */
 export function valueOf({ kind }: Resource, ref: VariationRef): Json {
   return kind === 'flag' ? valueOfRef(ref) : ref;
 }
 
-/** An AI config's variations that keep their key and hand the model something else. */
+/** Returns the keys of the AI config's variations whose content is edited. A new name alone is no edit. */
 export function editedVariations(before: Resource | null | undefined, after: Resource | null | undefined): string[] {
   if (!before || after?.kind !== 'ai-config') return [];
   return ((after as AiConfig).fields.variations ?? []).flatMap((variation) => {

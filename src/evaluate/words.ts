@@ -16,7 +16,7 @@ export function variationText(resource: Resource | null | undefined, ref: Variat
   return say`${(resource && kindNamed(resource.kind).variationLabel?.(resource, ref)) ?? ref}`;
 }
 
-/** What follows "because". */
+/** Returns an SDK's reason in words that follow "because". */
 export function reasonText(reason: Reason, resource: Resource | null | undefined, environment: string): Sentence {
   const { rules = [], fallthrough } = targetingOf(resource, environment);
   switch (reason.kind) {

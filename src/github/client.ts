@@ -4,14 +4,14 @@ import { Octokit } from '@octokit/rest';
 import { EnvHttpProxyAgent, fetch, type RequestInit, Response } from 'undici';
 import { messageOf } from '../model/problems.ts';
 import { isDenial } from './errors.ts';
-import { outwaitingLimits, type Patience, RETRIES } from './retries.ts';
+import { waitingOutRateLimits, type WaitOptions, RETRIES } from './retries.ts';
 
 /** The next version drops `merge_commit_sha`, by which a fresh merge is traced to its pull request. */
 const API_VERSION = '2022-11-28';
 const TIMEOUT_MS = 30_000;
 const WORKFLOW_LOGIN = 'github-actions[bot]';
 
-export interface GitHubOptions extends Patience {
+export interface GitHubOptions extends WaitOptions {
   readonly token: string;
   /** With its `/api/v3` on Enterprise Server. */
   readonly apiUrl: string;
@@ -28,7 +28,7 @@ export interface GitHub {
   close(): Promise<void>;
 }
 
-export function connect({ token, apiUrl, repository, ...patience }: GitHubOptions): GitHub {
+export function connect({ token, apiUrl, repository, ...waitOptions }: GitHubOptions): GitHub {
   const [owner = '', repo = ''] = repository.split('/');
   const dispatcher = new EnvHttpProxyAgent({ headersTimeout: TIMEOUT_MS, bodyTimeout: TIMEOUT_MS });
   const ignore = (): void => undefined;
@@ -46,7 +46,7 @@ export function connect({ token, apiUrl, repository, ...patience }: GitHubOption
   octokit.hook.before('request', ({ headers }) => {
     headers['x-github-api-version'] = API_VERSION;
   });
-  octokit.hook.wrap('request', (send, options) => outwaitingLimits(() => send(options), patience));
+  octokit.hook.wrap('request', (send, options) => waitingOutRateLimits(() => send(options), waitOptions));
 
   let viewer: Promise<string> | undefined;
   return {

@@ -8,7 +8,7 @@ const READ = 'pull-requests: read';
 const INDEX_WAITS_MS = [1000, 2000, 4000, 8000, 15_000];
 const JUST_MERGED_MS = 5 * 60_000;
 
-type Listed = RestEndpointMethodTypes['pulls']['list']['response']['data'][number];
+type ListedPullRequest = RestEndpointMethodTypes['pulls']['list']['response']['data'][number];
 
 export interface PullRequest {
   readonly number: number;
@@ -83,19 +83,23 @@ export function pullRequestsBehind(
   });
 }
 
-async function indexed({ octokit, repo }: GitHub, commit: string, branch: string): Promise<Listed | undefined> {
+async function indexed(
+  { octokit, repo }: GitHub,
+  commit: string,
+  branch: string,
+): Promise<ListedPullRequest | undefined> {
   const query = { ...repo, commit_sha: commit, per_page: 100 };
   const { data } = await octokit.repos.listPullRequestsAssociatedWithCommit(query);
   const merged = data.filter(({ merged_at, base }) => merged_at && base.ref === branch);
   return merged.find(({ merge_commit_sha }) => merge_commit_sha === commit) ?? merged[0];
 }
 
-async function lastMerged({ octokit, repo }: GitHub, base: string): Promise<Listed[]> {
+async function lastMerged({ octokit, repo }: GitHub, base: string): Promise<ListedPullRequest[]> {
   const { data } = await octokit.pulls.list({ ...repo, base, state: 'closed', sort: 'updated', direction: 'desc' });
   return data.filter(({ merged_at }) => merged_at);
 }
 
-async function indexTrails(github: GitHub, merged: readonly Listed[], branch: string): Promise<boolean> {
+async function indexTrails(github: GitHub, merged: readonly ListedPullRequest[], branch: string): Promise<boolean> {
   for (const { merged_at, merge_commit_sha } of merged) {
     const isFresh = Date.now() - Date.parse(merged_at ?? '') < JUST_MERGED_MS;
     if (isFresh && merge_commit_sha && !(await indexed(github, merge_commit_sha, branch))) return true;
@@ -103,7 +107,9 @@ async function indexTrails(github: GitHub, merged: readonly Listed[], branch: st
   return false;
 }
 
-function pullRequestOf(pull: Listed | RestEndpointMethodTypes['pulls']['get']['response']['data']): PullRequest {
+function pullRequestOf(
+  pull: ListedPullRequest | RestEndpointMethodTypes['pulls']['get']['response']['data'],
+): PullRequest {
   return {
     number: pull.number,
     title: pull.title,

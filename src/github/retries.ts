@@ -1,24 +1,27 @@
+// Octokit's plugins space requests out and repeat those that fail with a server error. This file adds the two things
+// that they lack. The throttling plugin misses a rate limit that has only `retry-after` or another wording, and its
+// wait cannot be cancelled. The retry plugin would repeat a create without checking whether it was stored.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../model/problems.ts';
 
 export const RETRIES = 3;
-/** For one request in all. An apply that waits for GitHub may be holding a turn-off. */
+/** The longest that one request waits in all. An apply that waits for GitHub may be holding up a turn-off. */
 const MOST_SECONDS_WAITED = 180;
-const FIRST_BLIND_WAIT_SECONDS = 60;
+const FIRST_BACKOFF_SECONDS = 60;
 
-export interface Patience {
+export interface WaitOptions {
   /** Called before waiting out a rate limit. */
   readonly onWait?: (seconds: number) => void;
-  /** Ends the waiting, and no request: a cancelled job still tells what it did. */
+  /** Ends a wait, but aborts no request, so that a cancelled job can still report what it did. */
   readonly signal?: AbortSignal;
 }
 
-interface Refusal {
+interface RequestFailure {
   readonly response?: { readonly headers?: Readonly<Record<string, string | undefined>> };
 }
 
-/** A request that met a rate limit had no effect, so even a create can be sent again. */
-export async function outwaitingLimits<T>(send: () => T | Promise<T>, { onWait, signal }: Patience): Promise<T> {
+/** Sends a request, and again after each rate limit. A limited request had no effect, so even a create is safe. */
+export async function waitingOutRateLimits<T>(send: () => T | Promise<T>, { onWait, signal }: WaitOptions): Promise<T> {
   let waited = 0;
   for (let retries = 0; ; retries++) {
     try {
@@ -35,21 +38,21 @@ export async function outwaitingLimits<T>(send: () => T | Promise<T>, { onWait, 
   }
 }
 
-/** The seconds to wait, if the error is a rate limit. Its wording varies, so the headers come first. */
+/** Returns the seconds to wait, or undefined if the error is no rate limit. Headers count before the wording. */
 export function rateLimitWait(error: unknown, retries: number): number | undefined {
   const status = statusOf(error);
   const saysSo = (status ?? 0) < 500 && /rate limit|submitted too quickly/i.test(messageOf(error));
   if (status !== 403 && status !== 429 && !saysSo) return undefined;
 
-  const headers = (error as Refusal).response?.headers ?? {};
+  const headers = (error as RequestFailure).response?.headers ?? {};
   const retryAfter = Number(headers['retry-after']);
   if (retryAfter >= 0) return retryAfter;
   const untilReset = Math.ceil(Number(headers['x-ratelimit-reset']) - Date.now() / 1000);
   if (headers['x-ratelimit-remaining'] === '0' && !Number.isNaN(untilReset)) return Math.max(untilReset, 0) + 1;
-  return status === 429 || saysSo ? FIRST_BLIND_WAIT_SECONDS * 2 ** retries : undefined;
+  return status === 429 || saysSo ? FIRST_BACKOFF_SECONDS * 2 ** retries : undefined;
 }
 
-/** A create whose reply was lost may have been stored, so from then on this looks after each failure. */
+/** Creates something once. A create whose reply was lost may have been stored, so `find` runs before each retry. */
 export async function createOnce<T>(
   create: (options: { request: { retries: 0 } }) => Promise<T>,
   find: () => Promise<T | undefined>,

@@ -14,7 +14,7 @@ export interface TrackingPullRequest extends Tracker {
   readonly merged_at: string | null;
 }
 
-export interface Proposal extends Post {
+export interface TrackerContent extends Post {
   readonly title: string;
 }
 
@@ -28,17 +28,17 @@ export function findIssue(github: GitHub, topic: Topic): Promise<Tracker | undef
 }
 
 /** Opens the topic's issue or brings it up to date, and returns its address. */
-export async function keepIssue(github: GitHub, topic: Topic, proposal: Proposal): Promise<string> {
+export async function keepIssue(github: GitHub, topic: Topic, content: TrackerContent): Promise<string> {
   const { octokit, repo } = github;
   const existing = await findIssue(github, topic);
-  if (existing?.digest === proposal.digest) return existing.html_url;
+  if (existing?.digest === content.digest) return existing.html_url;
 
-  const content = { ...repo, title: proposal.title, body: bodyOf(topic, proposal) };
+  const fields = { ...repo, title: content.title, body: bodyOf(topic, content) };
   const issue = await attempt('write the issue', ISSUES, async () =>
     existing
-      ? (await octokit.issues.update({ ...content, issue_number: existing.number })).data
+      ? (await octokit.issues.update({ ...fields, issue_number: existing.number })).data
       : createOnce<{ html_url: string }>(
-          async (once) => (await octokit.issues.create({ ...content, ...once })).data,
+          async (once) => (await octokit.issues.create({ ...fields, ...once })).data,
           () => findIssue(github, topic),
         ),
   );
@@ -71,18 +71,18 @@ export async function keepPullRequest(
   github: GitHub,
   topic: Topic,
   existing: Tracker | undefined,
-  proposal: Proposal & { readonly head: string; readonly base: string },
+  content: TrackerContent & { readonly head: string; readonly base: string },
 ): Promise<string> {
-  if (existing?.digest === proposal.digest) return existing.html_url;
+  if (existing?.digest === content.digest) return existing.html_url;
 
   const { octokit, repo } = github;
-  const { title, head, base } = proposal;
-  const content = { ...repo, title, body: bodyOf(topic, proposal) };
+  const { title, head, base } = content;
+  const fields = { ...repo, title, body: bodyOf(topic, content) };
   const pull = await attempt(existing ? `update #${existing.number}` : 'open a pull request', PULLS, async () =>
     existing
-      ? (await octokit.pulls.update({ ...content, pull_number: existing.number })).data
+      ? (await octokit.pulls.update({ ...fields, pull_number: existing.number })).data
       : createOnce<{ html_url: string }>(
-          async (once) => (await octokit.pulls.create({ ...content, head, base, ...once })).data,
+          async (once) => (await octokit.pulls.create({ ...fields, head, base, ...once })).data,
           () => findPullRequest(github, topic),
         ),
   );

@@ -18,7 +18,7 @@ export interface WorkflowFile {
   readonly text: string;
 }
 
-type Settings = Required<WorkflowOptions>;
+type WorkflowSettings = Required<WorkflowOptions>;
 
 const SECRETS: Record<ProviderName, { readonly write: string; readonly read: string }> = {
   launchdarkly: { write: 'LAUNCHDARKLY_ACCESS_TOKEN', read: 'LAUNCHDARKLY_READ_TOKEN' },
@@ -36,7 +36,7 @@ export function workflowFiles({ action = 'flagplan/flagplan@v0', ...options }: W
   ];
 }
 
-function planWorkflow(settings: Settings): string {
+function planWorkflow(settings: WorkflowSettings): string {
   return `name: flagplan plan
 
 # No \`paths\` filter, so that this can be a required check. A pull request that touches no flag passes at once.
@@ -66,7 +66,7 @@ ${actionStep(settings, 'plan', readToken(settings))}
 `;
 }
 
-function applyWorkflow(settings: Settings): string {
+function applyWorkflow(settings: WorkflowSettings): string {
   const { branch, directory, provider } = settings;
   const paths = directory === '.' ? '' : `\n    paths:\n      - ${scalar(`${literalPattern(directory)}/**`)}`;
   return `name: flagplan apply
@@ -114,7 +114,7 @@ ${actionStep(settings, "${{ inputs.command || 'apply' }}", `secrets.${SECRETS[pr
 `;
 }
 
-function driftWorkflow(settings: Settings): string {
+function driftWorkflow(settings: WorkflowSettings): string {
   return `name: flagplan drift
 
 on:
@@ -143,13 +143,13 @@ ${actionStep(settings, 'drift', readToken(settings))}
 }
 
 /** The branch's tip, even for a run that waited or is repeated. */
-function checkoutStep({ branch }: Settings): string {
+function checkoutStep({ branch }: WorkflowSettings): string {
   return `      - uses: actions/checkout@v7
         with:
           ref: ${scalar(branch)}`;
 }
 
-function actionStep({ action, directory }: Settings, command: string, token: string): string {
+function actionStep({ action, directory }: WorkflowSettings, command: string, token: string): string {
   return `      - uses: ${scalar(action)}
         with:
           command: ${command}
@@ -158,7 +158,7 @@ function actionStep({ action, directory }: Settings, command: string, token: str
           base-url: \${{ vars.FLAGPLAN_BASE_URL }}`;
 }
 
-function readToken({ provider }: Settings): string {
+function readToken({ provider }: WorkflowSettings): string {
   return `secrets.${SECRETS[provider].read} || secrets.${SECRETS[provider].write}`;
 }
 

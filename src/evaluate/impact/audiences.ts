@@ -1,4 +1,5 @@
-// Who could be treated differently by a flag: everyone whom it, or anything that it depends on, singles out.
+// An audience is a set of contexts that a rule or a target list singles out. This file finds a flag's audiences,
+// including those of the segments and prerequisites that it depends on.
 import { type Address, addressOf, parseAddress } from '../../model/address.ts';
 import { canonical, groupBy } from '../../model/json.ts';
 import type { SegmentFields } from '../../kinds/segment/index.ts';
@@ -9,6 +10,7 @@ import {
   individualKey,
   type Targeting,
 } from '../../kinds/targeting/types.ts';
+import { uniqueBy } from '../lists.ts';
 import { closureOf, environmentOf, isSegment, membershipOf, targetingOf } from '../state.ts';
 import { hintsFor, product } from './candidates.ts';
 import type { StateComparison } from './comparison.ts';
@@ -16,9 +18,9 @@ import { type Attribute, Examples, negated } from './examples.ts';
 import { EVERYONE, intersection, type Profile, whenKey } from './profile.ts';
 
 export interface Audience {
-  /** How to speak of all its parts at once, where there is a way. */
+  /** A profile that describes all of the parts at once, if there is one. */
   readonly whole?: Profile;
-  /** Each names one context at most. */
+  /** The profiles that are each tried with one example. None names more than one context. */
   readonly parts: readonly Profile[];
 }
 
@@ -27,9 +29,9 @@ const MOST_NAMED = 400;
 
 export class Audiences {
   readonly examples: Examples;
-  /** The flag, and all that it depends on before or after. */
+  /** The flag, and all that it depends on before or after the plan. */
   readonly closure: readonly Address[];
-  /** Whether some were left out, for being too many. */
+  /** True if some audiences were left out because there are too many. */
   truncated = false;
   readonly #comparison: StateComparison;
   readonly #environment: string;
@@ -48,17 +50,11 @@ export class Audiences {
       .filter((each) => isSegment(parseAddress(each)))
       .flatMap((each) => this.#sidesOf(each).flatMap(({ rules = [] }) => rules));
     const rules = flags.flatMap((each) => each.rules ?? []);
-    const splits = [
-      ...[...rules.map(({ serve }) => serve), ...flags.flatMap(({ fallthrough }) => fallthrough ?? [])].flatMap(
-        (serve): { by?: string; contextKind?: string }[] =>
-          'variation' in serve ? [] : ['rollout' in serve ? serve : {}],
-      ),
-      ...segmentRules.filter(({ weight }) => weight !== undefined),
-    ];
-    const hashed = splits.map(({ by = 'key', contextKind = DEFAULT_CONTEXT_KIND }): Attribute => ({
-      contextKind,
-      attribute: by,
-    }));
+    const serves = [...rules.map(({ serve }) => serve), ...flags.flatMap(({ fallthrough }) => fallthrough ?? [])];
+    const rollouts = serves.flatMap((serve) =>
+      'variation' in serve ? [] : hashedAttribute('rollout' in serve ? serve : {}),
+    );
+    const hashed = [...rollouts, ...segmentRules.filter(({ weight }) => weight !== undefined).map(hashedAttribute)];
     const clauses = [...rules, ...segmentRules].flatMap(({ when }) => when);
     this.examples = new Examples(after, environment, clauses, hashed);
   }
@@ -66,7 +62,7 @@ export class Audiences {
   async all(): Promise<Audience[]> {
     const conditions = this.#flags.flat().flatMap(({ rules = [] }) => rules.filter(({ disabled }) => !disabled));
     const audiences: Audience[] = [];
-    for (const [{ when }] of groupBy(conditions.flatMap(withOpposites), whenKey).values()) {
+    for (const { when } of uniqueBy(conditions.flatMap(withOpposites), whenKey)) {
       const isStable = when.every((clause) => this.#segmentsOf(clause).every((each) => this.#isStable(each)));
       audiences.push({ whole: isStable ? { ...EVERYONE, when } : undefined, parts: await this.#partsOf(when, []) });
     }
@@ -98,24 +94,18 @@ export class Audiences {
       const isStable = this.#isStable(address);
       const rules = (isStable ? sides.slice(0, 1) : sides).flatMap((each) => each.rules ?? []);
       const matching: Profile[] = [];
-      for (const [{ when }] of groupBy(
-        rules.flatMap((rule) => (isStable ? [rule] : withOpposites(rule))),
-        whenKey,
-      ).values()) {
+      for (const { when } of uniqueBy(isStable ? rules : rules.flatMap(withOpposites), whenKey)) {
         matching.push(...(await this.#partsOf(when, [...path, address])));
       }
       if (this.#comparison.after.whyMembersUnknown(address)) {
         ways.push(inside);
       } else if (isStable) {
-        // One member stands for all that nothing else names, and so goes unnamed.
+        // Members that nothing else names are all treated alike, so one example stands for them and is not named.
         const elsewhere = this.#namedOutside(address);
         const members = sides[0]?.included ?? [];
-        const ordinary = groupBy(
-          members.filter((each) => !elsewhere.has(individualKey(each))),
-          ({ contextKind }) => contextKind,
-        );
+        const ordinary = members.filter((each) => !elsewhere.has(individualKey(each)));
         const examples = [
-          ...this.#named([...ordinary.values()].map(([first]) => first)),
+          ...this.#named(uniqueBy(ordinary, ({ contextKind }) => contextKind)),
           ...matching.filter(({ named }) => named.length === 0),
         ];
         ways.push(
@@ -134,7 +124,7 @@ export class Audiences {
     return ways;
   }
 
-  /** Those whom a target, or a list of another segment, names. */
+  /** Returns the keys of the individuals that a flag's targets or another segment's lists name. */
   #namedOutside(segment: Address): Set<string> {
     const others = this.closure.filter((each) => each !== segment).flatMap((each) => this.#sidesOf(each));
     const members = others.flatMap(({ included = [], excluded = [] }) => [...included, ...excluded]);
@@ -154,13 +144,13 @@ export class Audiences {
     );
   }
 
-  /** After, then before. */
+  /** Returns the segment's fields after the plan, and then before it. */
   #sidesOf(segment: Address): SegmentFields[] {
     const { before, after } = this.#comparison;
     return [after, before].map(({ state }) => membershipOf(state.find(segment), this.#environment));
   }
 
-  /** Whether "in the segment" means the same people before and after, with no share of them left out. */
+  /** True if "in the segment" means the same contexts before and after the plan, and no rule takes only a share. */
   #isStable(segment: Address): boolean {
     const { before, after, changed } = this.#comparison;
     return closureOf([segment], before.state, after.state).every(
@@ -171,12 +161,17 @@ export class Audiences {
   }
 }
 
+/** Returns the attribute whose hash decides a context's bucket in a rollout. */
+function hashedAttribute(rollout: { by?: string; contextKind?: string }): Attribute {
+  return { contextKind: rollout.contextKind ?? DEFAULT_CONTEXT_KIND, attribute: rollout.by ?? 'key' };
+}
+
 function asMemberOf(inside: Profile, { named, when, given }: Profile): Profile {
   const keys = named.map(({ contextKind, key }) => ({ contextKind, attribute: 'key', op: 'in', values: [key] }));
   return { named: [], when: [...inside.when, ...when], given: [...given, ...keys] };
 }
 
-/** A negated clause also singles out those whom it keeps out. */
+/** Returns the condition, and a copy with each negated clause turned round: whom it keeps out is an audience too. */
 function withOpposites({ when }: Pick<Profile, 'when'>): Pick<Profile, 'when'>[] {
   const opposites = when.flatMap((clause, index) =>
     'negate' in clause && clause.negate ? [{ when: when.with(index, negated(clause)) }] : [],
@@ -184,7 +179,7 @@ function withOpposites({ when }: Pick<Profile, 'when'>): Pick<Profile, 'when'>[]
   return [{ when }, ...opposites];
 }
 
-/** Everyone in the lists, starting with those whose entry is not the same in each. */
+/** Returns everyone in the lists. Those whose entry differs between the lists come first, to survive a limit. */
 function changedFirst(lists: readonly (readonly Individual[])[]): Individual[] {
   const entries = [...groupBy(lists.flat(), individualKey).values()];
   const isKept = (all: readonly Individual[]): boolean =>

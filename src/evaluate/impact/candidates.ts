@@ -1,4 +1,4 @@
-// Guesses at values on either side of a clause. The SDK has the last word on each, so a wrong guess does no harm.
+// Guesses attribute values that pass or fail a clause. The SDK checks each guess, so a wrong one does no harm.
 import { isList, isObject, type Json, type JsonObject, own } from '../../model/json.ts';
 import { DAY_MS } from '../../model/time.ts';
 import type { AttributeClause } from '../../kinds/targeting/types.ts';
@@ -19,7 +19,7 @@ export function candidatesFor({ op, values }: AttributeClause): Json[] {
   });
 }
 
-/** A text with the start, the middle and the end that several clauses ask for together. */
+/** Returns one text with the start, the middle and the end that several clauses ask for. */
 export function blendOf(clauses: readonly AttributeClause[]): string {
   const parts = ['startsWith', 'contains', 'endsWith'].flatMap((op) =>
     clauses.flatMap((clause) => (clause.op === op && !clause.negate ? clause.values.slice(0, 1) : [])),
@@ -41,7 +41,7 @@ function momentsAround(date: string): string[] {
 const CLASSES: Readonly<Record<string, string>> = { d: '1', D: 'a', w: 'a', W: '-', s: ' ', S: 'a', b: '', B: '' };
 const ATOM = /(\\.|\[(?:\\.|[^\]\\])*\]|\(\?:|.)(?:([*?])|\+|\{(\d{1,2})(?:,\d*)?\})?\??/gs;
 
-/** The plainest text for each alternative of a regular expression, taking the first within a group. */
+/** Returns a simple text for each top-level alternative of a regular expression. In a group it takes the first. */
 function textsMatching(pattern: string): string[] {
   const texts: string[] = [];
   const open: { before: string; chosen?: string }[] = [];
@@ -93,7 +93,7 @@ const OPERATORS: Readonly<Record<string, readonly [op: string, negate?: true]>> 
   $vlte: ['semVerGreaterThan', true],
 };
 
-/** Sets of clauses, any of which is likely to satisfy a raw condition. */
+/** Returns sets of clauses. A context that matches any one set is likely to satisfy the raw condition. */
 export function hintsFor(condition: JsonObject): AttributeClause[][] {
   const parts = Object.entries(condition).map(([name, test = null]): AttributeClause[][] => {
     const operands = isList(test) ? test.filter(isObject).map(hintsFor) : [];
@@ -112,7 +112,7 @@ export function hintsFor(condition: JsonObject): AttributeClause[][] {
   return product(parts, MOST_ALTERNATIVES);
 }
 
-/** Every way to take one list from each choice and join them, up to a limit. */
+/** Returns the ways to take one list from each choice and concatenate them, up to `most` ways. */
 export function product<T>(choices: readonly (readonly (readonly T[])[])[], most: number): T[][] {
   return choices.reduce<T[][]>(
     (ways, choice) => ways.flatMap((way) => choice.slice(0, most).map((each) => [...way, ...each])).slice(0, most),

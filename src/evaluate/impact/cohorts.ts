@@ -1,8 +1,10 @@
-// Sorts a flag's audiences into cohorts that share a shift. Each is then crossed with every other, which finds both
-// its exceptions and those who move only because they are in several at once.
+// Groups a flag's audiences into cohorts: contexts whose traffic shifts in the same way. Each group is then intersected
+// with every other. That finds its exceptions, and the contexts that move only because they are in several audiences at
+// once.
 import { type Address, parseAddress } from '../../model/address.ts';
 import { groupBy } from '../../model/json.ts';
 import { say, type Sentence } from '../../model/sentence.ts';
+import { joinInto } from '../lists.ts';
 import { isSegment } from '../state.ts';
 import type { Audience, Audiences } from './audiences.ts';
 import type { StateComparison } from './comparison.ts';
@@ -12,17 +14,18 @@ import { EVERYONE, includes, intersection, type Profile, profileText, union } fr
 export interface Cohort {
   readonly profile: Profile;
   readonly shift: TrafficShift;
-  /** Those among them whose shift is another. */
+  /** The contexts in the profile whose traffic shifts in another way. */
   readonly exceptions: readonly Profile[];
 }
 
 export interface CohortAnalysis {
-  /** Those that move. */
+  /** The cohorts in which some contexts change variation. */
   readonly cohorts: readonly Cohort[];
-  /** Why there may be more to it. */
+  /** The reasons why other contexts may change variation too. */
   readonly unknowns: readonly Sentence[];
 }
 
+/** Parts of an audience that were found to shift in the same way. */
 interface ShiftGroup {
   readonly profile: Profile;
   readonly shift: TrafficShift;
@@ -64,7 +67,7 @@ export async function findCohorts(
   const [everyone, ...others] = singles;
 
   const cohorts: Cohort[] = [];
-  // Those that move come first, and the crossings that are found on the way go before those that do not.
+  // Groups that move are tried first, then the intersections found on the way, and last the groups that stay.
   const queue = singles.filter(({ shift }) => shift.moves.length > 0);
   const still = others.filter(({ shift }) => shift.moves.length === 0);
   for (let group = queue.shift() ?? still.shift(); group; group = queue.shift() ?? still.shift()) {
@@ -92,7 +95,7 @@ function isCoveredBy({ profile, exceptions }: Cohort, narrow: Profile): boolean 
   return includes(profile, narrow) && !exceptions.some((exception) => includes(exception, narrow));
 }
 
-/** Whether a crossing makes a move that neither of its sides does. A named context is covered of once. */
+/** True if an intersection makes a move that neither of its sides makes. A named context is reported only once. */
 function addsMove({ shift }: ShiftGroup, ...sides: readonly ShiftGroup[]): boolean {
   if (sides.some((side) => side.profile.named.length > 0 && side.shift.moves.length > 0)) return false;
   const known = new Set(sides.flatMap((side) => side.shift.moves.map(moveKey)));
@@ -100,7 +103,7 @@ function addsMove({ shift }: ShiftGroup, ...sides: readonly ShiftGroup[]): boole
 }
 
 function crossing(a: ShiftGroup, b: ShiftGroup): Audience {
-  // The other side may bring a way into a segment of its own, such as a member's key.
+  // Each part is also tried without `given`: the other side may have its own way into the segment, such as a key.
   const ways = ({ parts }: ShiftGroup): Profile[] =>
     parts
       .slice(0, MOST_PARTS_CROSSED)
@@ -124,24 +127,18 @@ async function groupsOf(
   const byShift = [...groupBy(tried, ({ shift }) => shift.key).values()];
   if (whole && byShift.length === 1)
     return byShift.map((all) => ({ ...all[0], profile: whole, parts: all.map(({ profile }) => profile) }));
-  return byShift.flatMap((alike) =>
-    alike.reduce<ShiftGroup[]>((groups, next) => {
-      for (const [index, group] of groups.entries()) {
-        const profile = union(group.profile, next.profile);
-        if (profile) return groups.with(index, { ...group, profile, parts: [...group.parts, ...next.parts] });
-      }
-      return [...groups, next];
-    }, []),
-  );
+  const join = (group: ShiftGroup, next: ShiftGroup): ShiftGroup | undefined => {
+    const profile = union(group.profile, next.profile);
+    return profile && { ...group, profile, parts: [...group.parts, ...next.parts] };
+  };
+  return byShift.flatMap((alike) => alike.reduce<ShiftGroup[]>((groups, next) => joinInto(groups, next, join), []));
 }
 
-/** Without those that another includes, and with those joined that can be. */
+/** Returns the profiles without those that another includes, joining the rest where one profile can describe two. */
 function widest(profiles: readonly Profile[]): Profile[] {
   return profiles.reduce<Profile[]>((kept, next) => {
     if (kept.some((each) => includes(each, next))) return kept;
     const rest = kept.filter((each) => !includes(next, each));
-    const joined = rest.map((each) => union(each, next));
-    const index = joined.findIndex(Boolean);
-    return index < 0 ? [...rest, next] : rest.with(index, joined[index] ?? next);
+    return joinInto(rest, next, union);
   }, []);
 }

@@ -1,8 +1,7 @@
 import { type Address, parseAddress } from '../../model/address.ts';
-import { ARCHIVED } from '../../model/change.ts';
 import { equal, type Json } from '../../model/json.ts';
 import type { Resource } from '../../model/resource.ts';
-import { environmentOf, isSegment, membershipOf, targetingOf } from '../state.ts';
+import { environmentOf, isSegment, membershipOf, targetingOf, isArchived } from '../state.ts';
 import type { EvaluationRuntime, Evaluator } from '../evaluator.ts';
 import { editedVariations, variationsInUse } from '../variations.ts';
 
@@ -11,11 +10,11 @@ export interface StateComparison {
   readonly runtime: EvaluationRuntime;
   readonly before: Evaluator;
   readonly after: Evaluator;
-  /** The addresses, each with its environment, at which the plan changes something that an SDK goes by. */
+  /** The addresses, each with its environment, at which the plan changes something that affects evaluation. */
   readonly changed: ReadonlySet<Address>;
 }
 
-/** Whether two versions of a resource differ, in the address's environment, in anything that an SDK goes by. */
+/** True if two versions of a resource differ in anything that affects evaluation in the address's environment. */
 export function servesDifferently(
   address: Address,
   before: Resource | null | undefined,
@@ -28,21 +27,15 @@ export function servesDifferently(
 
 function servingOf(address: Address, resource: Resource | null | undefined): Json {
   const { environment = '', ...identity } = parseAddress(address);
-  if (!resource || resource.fields[ARCHIVED] === true) return null;
-  const timeless = <T extends { readonly until?: number }>(list: readonly T[] = []): T[] =>
+  if (!resource || isArchived(resource)) return null;
+  const withoutExpiry = <T extends { readonly until?: number }>(list: readonly T[] = []): T[] =>
     list.map((each) => ({ ...each, until: undefined }));
   if (isSegment(identity)) {
     const { included, excluded, rules = [] } = membershipOf(resource, environment);
-    return [timeless(included), timeless(excluded), rules.map(({ description, ...rule }) => rule)];
+    return [withoutExpiry(included), withoutExpiry(excluded), rules.map(({ description, ...rule }) => rule)];
   }
-  const {
-    enabled,
-    prerequisites = [],
-    targets,
-    rules = [],
-    fallthrough,
-    offVariation,
-  } = targetingOf(resource, environment);
+  const targeting = targetingOf(resource, environment);
+  const { enabled, prerequisites = [], targets, rules = [], fallthrough, offVariation } = targeting;
   const bare = rules.map(({ description, trackEvents, ...rule }) => rule);
-  return { enabled, prerequisites, targets: timeless(targets), rules: bare, fallthrough, offVariation };
+  return { enabled, prerequisites, targets: withoutExpiry(targets), rules: bare, fallthrough, offVariation };
 }

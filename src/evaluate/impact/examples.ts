@@ -1,9 +1,10 @@
-// Makes up a context that fits a profile, and has the SDK confirm that it does.
+// Builds an example context that fits a profile, and has the SDK confirm that it fits.
 import { canonical, groupBy, isObject, type Json, type JsonObject, own } from '../../model/json.ts';
 import { clauseSubject } from '../../kinds/targeting/rules.ts';
 import { type AttributeClause, type Clause, DEFAULT_CONTEXT_KIND } from '../../kinds/targeting/types.ts';
 import type { BucketChooser } from '../buckets.ts';
 import { type Evaluator, HOLDS } from '../evaluator.ts';
+import { uniqueBy } from '../lists.ts';
 import { blendOf, candidatesFor } from './candidates.ts';
 import { clauseKey, type Profile, whenKey } from './profile.ts';
 
@@ -11,13 +12,13 @@ export type Attribute = Pick<AttributeClause, 'contextKind' | 'attribute'>;
 
 export interface Example {
   readonly context: JsonObject;
-  /** The values that the profile fixes. Any other that a rollout hashes stands for all of its kind. */
+  /** The attribute values that the profile fixes, whose real buckets are used. Other values stand for every bucket. */
   readonly fixed: ReadonlySet<string>;
-  /** The segments with unknown members that it is taken to be in. */
+  /** The segments that the context is assumed to be in, where their members are unknown. */
   readonly inside: ReadonlySet<string>;
 }
 
-/** No rule is likely to single it out. */
+/** An attribute value that no rule is likely to single out. */
 const PLAIN_VALUE = '~';
 const MOST_CANDIDATES = 60;
 
@@ -29,7 +30,7 @@ export class Examples {
   readonly #verdicts = new Map<string, boolean>();
   readonly #values = new Map<string, Json | undefined>();
 
-  /** `clauses` are all that could bear on the flag, and `hashed` are the attributes that its rollouts go by. */
+  /** `clauses` are all those that could affect the flag, and `hashed` are the attributes that its rollouts hash. */
   constructor(evaluator: Evaluator, environment: string, clauses: readonly Clause[], hashed: readonly Attribute[]) {
     this.#evaluator = evaluator;
     this.#environment = environment;
@@ -37,11 +38,10 @@ export class Examples {
     const tests = clauses.flatMap((clause) => ('op' in clause ? [clause] : []));
     // A negated list tells the same values apart as the list does.
     const positive = tests.map((clause) => (clause.op === 'in' && clause.negate ? negated(clause) : clause));
-    const distinct = [...groupBy(positive, clauseKey).values()].map(([first]) => first);
-    this.#clauses = groupBy(distinct, clauseSubject);
+    this.#clauses = groupBy(uniqueBy(positive, clauseKey), clauseSubject);
   }
 
-  /** A clause with several values, as narrower ones whose values no other clause tells apart. */
+  /** Splits a clause with several values into narrower ones, each with values that all other clauses treat alike. */
   async split(clause: AttributeClause, most: number): Promise<AttributeClause[]> {
     if (clause.negate || clause.values.length < 2) return [clause];
     const isHashed = this.#hashed.some((each) => isSame(each, clause));
@@ -56,10 +56,8 @@ export class Examples {
         signatures.set(value, `${signatures.get(value) ?? ''}${Number(holds)}`);
       }
     }
-    return [...groupBy(clause.values, (value) => signatures.get(value)).values()].map((values) => ({
-      ...clause,
-      values,
-    }));
+    const alike = groupBy(clause.values, (value) => signatures.get(value));
+    return [...alike.values()].map((values) => ({ ...clause, values }));
   }
 
   async satisfies(clause: AttributeClause, value: Json): Promise<boolean> {
@@ -69,7 +67,7 @@ export class Examples {
     return verdict;
   }
 
-  /** For a profile that names at most one context. Undefined if none was found. */
+  /** Returns an example of a profile that names at most one context, or undefined if none was found. */
   async of({ named: [individual], when, given }: Profile): Promise<Example | undefined> {
     const naming: AttributeClause[] = individual
       ? [{ contextKind: individual.contextKind, attribute: 'key', op: 'in', values: [individual.key] }]
@@ -83,7 +81,7 @@ export class Examples {
       attributes.push([clauses[0], value]);
     }
     const unset = this.#hashed.filter((each) => !attributes.some(([attribute]) => isSame(attribute, each)));
-    // Equal values would land in the same bucket.
+    // Each hashed attribute gets its own value, since equal values would land in the same bucket.
     const context = contextWith([
       ...attributes,
       ...unset.map((each, index) => [each, `${PLAIN_VALUE}${index}`] as const),
@@ -96,7 +94,7 @@ export class Examples {
     return { context, inside, fixed: new Set(fixed) };
   }
 
-  /** Of the values that satisfy the clauses, one that sets off as few others as possible. */
+  /** Returns a value that satisfies the clauses, and as few other clauses on that attribute as possible. */
   async #valueFor(clauses: readonly [AttributeClause, ...AttributeClause[]]): Promise<Json | undefined> {
     const question = whenKey({ when: clauses });
     if (this.#values.has(question)) return this.#values.get(question);
@@ -135,7 +133,7 @@ export class Examples {
   }
 }
 
-/** BucketChooser that put a context in these segments of unknown membership, and in no others. */
+/** Returns a chooser that puts a context in these segments with unknown members, and in no other such segment. */
 export function assuming(inside: ReadonlySet<string>, chooser: BucketChooser): BucketChooser {
   return (query) => (query.segment === undefined ? chooser(query) : Number(!inside.has(query.segment)));
 }
@@ -160,7 +158,9 @@ function contextWith(attributes: readonly (readonly [Attribute, Json])[]): JsonO
   return more.length > 0 ? { ...kinds, kind: 'multi' } : { ...(only as JsonObject), kind };
 }
 
-/** A dot is part of a name at LaunchDarkly and a step down at GrowthBook, so an example has it both ways. */
+/**
+ * Returns where to set an attribute. A dot is part of a name at LaunchDarkly but nests at GrowthBook, so both are set.
+ */
 function pathsOf(attribute: string): string[][] {
   if (!attribute.startsWith('/')) return [[attribute], attribute.split('.')];
   const steps = attribute.slice(1).split('/');

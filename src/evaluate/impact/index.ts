@@ -14,7 +14,7 @@ import { cohortLines, reshuffleWarnings, type Versions } from './sentences.ts';
 import { shadowedRules, staysOff } from './warnings.ts';
 
 export interface ImpactInput extends StateComparison {
-  /** For each changed address, the way to all that depends on it. The most important address comes first. */
+  /** For each changed address, the links to all that depends on it. The most important address comes first. */
   readonly reaches: ReadonlyMap<Address, Impact['reaches']>;
   readonly samples: readonly JsonObject[];
 }
@@ -30,6 +30,7 @@ const MOST_SAMPLE_WORK = 80_000;
 const MOST_DEPENDANTS = 12;
 const MOST_LINES = { own: 6, dependant: 3 };
 
+/** Returns who is affected by each change of a plan, and notes on what was left out to keep the plan quick. */
 export async function assessImpact(input: ImpactInput): Promise<{ impact: Impact[]; notes: Note[] }> {
   const analyser = new ImpactAnalyser(input);
   const covered = new Set(input.changed);
@@ -40,7 +41,7 @@ export async function assessImpact(input: ImpactInput): Promise<{ impact: Impact
     const dependants = unique(reaches.map(({ to }) => to)).filter(
       (to) => !covered.has(to) && !isSegment(parseAddress(to)),
     );
-    // What is off hands on no change.
+    // A flag that stays off passes no change on to the flags that depend on it.
     const affected = staysOff(analyser.versionsOf(address), environmentOf(address)) ? [] : dependants;
     const read = affected.filter((each) => analyser.versionsOf(each).before !== undefined).slice(0, MOST_DEPENDANTS);
     for (const dependant of read) {

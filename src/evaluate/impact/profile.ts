@@ -1,4 +1,4 @@
-import { canonical, groupBy } from '../../model/json.ts';
+import { canonical } from '../../model/json.ts';
 import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { clauseEssence } from '../../kinds/targeting/rules.ts';
 import { conditionText } from '../../kinds/targeting/sentences.ts';
@@ -9,10 +9,11 @@ import {
   type Individual,
   individualKey,
 } from '../../kinds/targeting/types.ts';
+import { uniqueBy } from '../lists.ts';
 
-/** Some contexts, as a reviewer is covered of them. */
+/** A description of some contexts, in terms that can be shown to a reviewer. */
 export interface Profile {
-  /** If there are any, it is only these. */
+  /** If this is not empty, the profile covers only these individuals. */
   readonly named: readonly Individual[];
   readonly when: readonly Clause[];
   /** What an example also needs in order to be in a segment, or to meet a raw condition. Never shown. */
@@ -33,22 +34,17 @@ export function whenKey({ when }: Pick<Profile, 'when'>): string {
   return when.map(clauseKey).sort().join();
 }
 
-/** Those who fit all of the profiles, unless they name different contexts. */
+/** Returns the profile of the contexts that fit all of these, or undefined if they name different individuals. */
 export function intersection(profiles: readonly Profile[]): Profile | undefined {
   const [some = [], ...others] = profiles.map((profile) => profile.named).filter(({ length }) => length > 0);
   const lists = others.map((list) => new Set(list.map(individualKey)));
   const named = some.filter((each) => lists.every((list) => list.has(individualKey(each))));
   if (some.length > 0 && named.length === 0) return undefined;
-  const when = [
-    ...groupBy(
-      profiles.flatMap((profile) => profile.when),
-      clauseKey,
-    ).values(),
-  ].map(([first]) => first);
-  return { named, when, given: profiles.flatMap(({ given }) => given) };
+  const clauses = profiles.flatMap(({ when }) => when);
+  return { named, when: uniqueBy(clauses, clauseKey), given: profiles.flatMap(({ given }) => given) };
 }
 
-/** Whether it can be seen from the words alone that everyone who fits `narrow` fits `wide`. */
+/** True if the clauses and names alone show that every context that fits `narrow` also fits `wide`. */
 export function includes(wide: Profile, narrow: Profile): boolean {
   const clauses = new Set(narrow.when.map(clauseKey));
   if (!wide.when.every((clause) => clauses.has(clauseKey(clause)))) return false;
@@ -57,11 +53,11 @@ export function includes(wide: Profile, narrow: Profile): boolean {
   return narrow.named.length > 0 && narrow.named.every((each) => named.has(individualKey(each)));
 }
 
-/** One profile for those that differ only in whom they name, or only in the values of one clause. */
+/** Joins two profiles that differ only in whom they name, or only in one clause's values. Otherwise undefined. */
 export function union(a: Profile, b: Profile): Profile | undefined {
   if (a.named.length > 0 || b.named.length > 0) {
     if (a.named.length === 0 || b.named.length === 0 || whenKey(a) !== whenKey(b)) return undefined;
-    return { ...a, named: [...groupBy([...a.named, ...b.named], individualKey).values()].map(([first]) => first) };
+    return { ...a, named: uniqueBy([...a.named, ...b.named], individualKey) };
   }
   if (whenKey(a) === whenKey(b)) return a;
   const missing = (one: Profile, other: Profile): Clause[] =>
@@ -72,11 +68,11 @@ export function union(a: Profile, b: Profile): Profile | undefined {
   // Two limits do not read as a list: "below 30, 18".
   if (/Than|^before$|^after$/.test(mine.op)) return undefined;
   if (canonical({ ...mine, values: [] }) !== canonical({ ...theirs, values: [] })) return undefined;
-  const values = [...groupBy([...mine.values, ...theirs.values], canonical).values()].map(([first]) => first);
+  const values = uniqueBy([...mine.values, ...theirs.values], canonical);
   return { ...a, when: a.when.map((clause) => (clause === mine ? { ...mine, values } : clause)) };
 }
 
-/** "ana, bo", "contexts in segment beta where country in NO", "everyone". */
+/** Returns a profile in words, such as "ana, bo", "contexts in segment beta where country in NO" or "everyone". */
 export function profileText({ named, when }: Profile, noun = 'contexts'): Sentence {
   if (named.length > 0) {
     const names = named.map(({ contextKind, key }) =>

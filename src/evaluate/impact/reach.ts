@@ -3,7 +3,7 @@ import type { Resource } from '../../model/resource.ts';
 import type { Impact } from '../../plan/types.ts';
 import { dependenciesOf } from '../state.ts';
 
-/** What depends on what, in each environment. */
+/** The graph of which resources depend on which, in each environment. */
 export class Dependants {
   readonly #of = new Map<Address, Set<Address>>();
 
@@ -15,7 +15,7 @@ export class Dependants {
     for (const each of dependenciesOf(resource, environment)) this.add(addressOf(resource, environment), each);
   }
 
-  /** The links that lead on from an address, the nearest first. */
+  /** Returns the links from an address to all that depends on it, the nearest first. */
   from(address: Address): Impact['reaches'] {
     const reached = new Set([address]);
     const links: { from: Address; to: Address }[] = [];

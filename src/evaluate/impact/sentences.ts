@@ -3,6 +3,7 @@ import type { Resource } from '../../model/resource.ts';
 import { joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { conditionText, valueText } from '../../kinds/targeting/sentences.ts';
 import { distinct } from '../decide.ts';
+import { joinInto } from '../lists.ts';
 import { valueOf } from '../variations.ts';
 import { variationText } from '../words.ts';
 import type { CohortAnalysis, Cohort } from './cohorts.ts';
@@ -17,7 +18,7 @@ export interface Versions {
 
 const MOST_EXCEPTIONS = 3;
 const MOST_UNKNOWNS = 2;
-/** Below this share, a needless move is a matter of rounding. */
+/** A reshuffle of less than this share of traffic is only rounding, and gets no warning. */
 const NEGLIGIBLE = 0.001;
 
 function percentText(share: number): Sentence {
@@ -42,16 +43,14 @@ export function cohortLines({ cohorts, unknowns }: CohortAnalysis, versions: Ver
   ];
 }
 
-/** Joins the cohorts that one sentence can tell of. */
+/** Joins the cohorts that one sentence can describe. */
 function merged(cohorts: readonly Cohort[]): Cohort[] {
   const alike = groupBy(cohorts, ({ shift, exceptions }) => JSON.stringify([shift.key, exceptions]));
-  return [...alike.values()].flatMap((group) =>
-    group.reduce<Cohort[]>((kept, next) => {
-      const joined = kept.map(({ profile }) => union(profile, next.profile));
-      const index = joined.findIndex(Boolean);
-      return index < 0 ? [...kept, next] : kept.with(index, { ...next, profile: joined[index] ?? next.profile });
-    }, []),
-  );
+  const join = (kept: Cohort, next: Cohort): Cohort | undefined => {
+    const profile = union(kept.profile, next.profile);
+    return profile && { ...next, profile };
+  };
+  return [...alike.values()].flatMap((group) => group.reduce<Cohort[]>((kept, next) => joinInto(kept, next, join), []));
 }
 
 function cohortText({ profile, shift: { moves }, exceptions }: Cohort, versions: Versions): Sentence {
@@ -63,10 +62,8 @@ function cohortText({ profile, shift: { moves }, exceptions }: Cohort, versions:
     return say`${who} ${moveText(first, versions, isOne)}${aside}`;
   }
   if (profile.named.length > 0) {
-    return say`${who} may ${joined(
-      moves.map((move) => moveText(move, versions)),
-      ' or ',
-    )}${aside}`;
+    const possible = moves.map((move) => moveText(move, versions));
+    return say`${who} may ${joined(possible, ' or ')}${aside}`;
   }
   const parts = moves.map((move, index) => {
     const among = index === 0 ? say` of ${groupText(profile)}` : plain('');
@@ -79,7 +76,7 @@ function groupText(profile: Profile): Sentence {
   return profile.when.length + profile.named.length > 0 ? profileText(profile) : plain('all contexts');
 }
 
-/** The exceptions, without the clauses that the sentence has just spelled out. */
+/** Returns the exceptions in words, without the clauses that the sentence has already given. */
 function asideText(profile: Profile, exceptions: readonly Profile[]): Sentence {
   if (exceptions.length === 0) return plain('');
   const said = new Set(profile.when.map(clauseKey));
@@ -107,7 +104,7 @@ function moveText({ from, to }: Move, { before, after }: Versions, isOne = false
   return say`get${s} the new value of ${next}${typeof value === 'object' ? plain('') : say`, ${valueText(value)}`}`;
 }
 
-/** Where more contexts change value than the new split calls for. */
+/** Returns a warning for the cohort in which the most contexts change value beyond what the new split needs. */
 export function reshuffleWarnings({ cohorts }: CohortAnalysis): Sentence[] {
   const worst = cohorts
     .filter(({ profile }) => profile.named.length === 0)

@@ -1,4 +1,4 @@
-// What a plan does to the contexts that one example stands for.
+// A traffic shift says what share of some contexts a plan moves from which variation to which.
 import type { Address } from '../../model/address.ts';
 import { groupBy } from '../../model/json.ts';
 import type { Sentence } from '../../model/sentence.ts';
@@ -10,7 +10,10 @@ import { editedVariations } from '../variations.ts';
 import type { StateComparison } from './comparison.ts';
 import { assuming, type Example } from './examples.ts';
 
-/** An absent variation is the fallback in code. The two are equal where the variation itself is edited. */
+/**
+ * A share of traffic that changes variation. An absent variation is the fallback in code. `from` equals `to` when the
+ * variation itself is edited.
+ */
 export interface Move {
   readonly from?: VariationRef;
   readonly to?: VariationRef;
@@ -19,15 +22,15 @@ export interface Move {
 }
 
 export interface TrafficShift {
-  /** Equal for equal shifts. */
+  /** Two shifts have the same key if they have the same moves, and both or neither have unknowns. */
   readonly key: string;
-  /** The largest first. */
+  /** The moves, with the largest share first. */
   readonly moves: readonly Move[];
   /** The least share that would have to move to give the new split. */
   readonly needed: number;
   /** Why it is not known which contexts make up the shares. */
   readonly unknownBuckets: readonly Sentence[];
-  /** Why it is not known what some of them are served. */
+  /** Why it is not known what some of the contexts are served. */
   readonly unknowns: readonly Sentence[];
 }
 
@@ -50,7 +53,7 @@ export class TrafficShifts {
     this.#edited = editedVariations(comparison.before.state.find(address), comparison.after.state.find(address));
   }
 
-  /** `loaded` changes the chooser before the SDK sees them. */
+  /** Returns a context's shift. `adjust` wraps the chooser, to keep some buckets real or to fix them. */
   async of(context: Example['context'], adjust: (chooser: BucketChooser) => BucketChooser): Promise<TrafficShift> {
     const { before, after } = this.#comparison;
     const scenarios = await exploreBuckets(async (chooser) => {

@@ -1,4 +1,4 @@
-// What can be proved from the rules themselves, where examples would prove nothing.
+// Warnings that are proved from the rules themselves, since examples cannot show that nobody is affected.
 import { equal } from '../../model/json.ts';
 import type { Resource } from '../../model/resource.ts';
 import { say, type Sentence } from '../../model/sentence.ts';
@@ -12,10 +12,10 @@ import type { Versions } from './sentences.ts';
 
 const MOST_SHADOWED = 3;
 
-/** With these, what passes for a value also passes for every clause that the value itself passes. */
+/** Operators for which a clause implies another as soon as its own values pass the other. */
 const TRANSITIVE = /^(startsWith|endsWith|contains|lessThan|greaterThan|before|after|semVer)/;
 
-/** Whether it is off on both sides and goes on serving the same, so that no change to its targeting is affected. */
+/** True if the flag is off before and after and serves the same, so that no change to its targeting has an effect. */
 export function staysOff({ before, after }: Versions, environment: string): boolean {
   const isOff = (flag: Resource): boolean => !isArchived(flag) && targetingOf(flag, environment).enabled === false;
   if (!after || !isOff(after)) return false;
@@ -25,7 +25,7 @@ export function staysOff({ before, after }: Versions, environment: string): bool
   );
 }
 
-/** Rules that nobody can reach, unless they were as they are and hidden already. */
+/** Returns a warning for each rule that an earlier one makes unreachable, unless it was so before the plan. */
 export async function shadowedRules(versions: Versions, environment: string, examples: Examples): Promise<Sentence[]> {
   const [before = [], after = []] = [versions.before, versions.after].map(
     (flag) => targetingOf(flag, environment).rules,

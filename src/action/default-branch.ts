@@ -5,16 +5,18 @@ import { FlagplanError } from '../model/problems.ts';
 import { changedFiles } from './git.ts';
 import type { Job } from './job.ts';
 
-/** The branch whose files are the truth, as the remote has it now. */
-export interface Trunk {
+/** The branch whose files are applied, as the remote has it now. */
+export interface DefaultBranch {
   readonly name: string;
-  /** Whether this run is for that branch, and not for a proposal or another branch. */
+  /** True if this run is for that branch, and not for an open pull request or another branch. */
   readonly isCurrent: boolean;
-  /** Whether it has newer files in the folder. The ledger cannot tell: a change and its revert may leave no trace there. */
+  /**
+   * True if the branch has newer files in the folder. The ledger cannot tell: a change and its revert leave no trace.
+   */
   readonly hasMovedOn: boolean;
 }
 
-export async function trunkOf(job: Job): Promise<Trunk> {
+export async function readDefaultBranch(job: Job): Promise<DefaultBranch> {
   const { config } = await openWorkspace(job.options);
   const { name, tip } = await remoteBranch(job.repository, job.remote, config.branch);
   if (!tip || !(await job.repository.fetchCommit(tip))) throw new FlagplanError(`Could not fetch the branch ${name}.`);

@@ -5,30 +5,30 @@ import type { PullRequestEvent } from './event.ts';
 import { fetchRef, parentsOf, requireCommit } from './git.ts';
 import type { Job } from './job.ts';
 
-/** GitHub makes a test merge in the background, and only `pull_request` waits for it. */
+/** The waits for GitHub's test merge. It is made in the background, and only a `pull_request` event waits for it. */
 const MERGE_WAITS_MS = [0, 1000, 3000];
 
-/** The two commits between which a change lies. */
-export interface Revision {
+/** The two commits whose difference is the change to plan. */
+export interface CommitRange {
   readonly base: string;
   readonly commit: string;
-  /** Whether `commit` holds all of the base branch, so that whatever else differs from live is still to be applied. */
+  /** True if `commit` includes all of the base branch. The plan can then also show earlier, unapplied changes. */
   readonly isMerged: boolean;
 }
 
-/** The base is the test merge's first parent. The one that the event names can be older. */
-export async function revisionOf(job: Job, pull: PullRequestEvent): Promise<Revision> {
+/** Returns a pull request's range. Its base is the test merge's first parent: the event's base can be older. */
+export async function commitRangeOf(job: Job, pull: PullRequestEvent): Promise<CommitRange> {
   const { repository, event, head } = job;
   const [base, second] = await parentsOf(repository, head);
   const isEventsMerge = event.name === 'pull_request' && head === event.sha && head !== pull.head;
-  if (base && second && (second === pull.head || isEventsMerge)) return merged(job, base, head);
+  if (base && second && (second === pull.head || isEventsMerge)) return mergedRange(job, base, head);
 
   // The workflow checked out something else: the base under pull_request_target, or the head by choice.
   for (const wait of MERGE_WAITS_MS) {
     await sleep(wait);
     const merge = await fetchRef(job, `refs/pull/${pull.number}/merge`);
     const [first, tested] = merge ? await parentsOf(repository, merge) : [];
-    if (merge && first && tested === pull.head) return merged(job, first, merge);
+    if (merge && first && tested === pull.head) return mergedRange(job, first, merge);
   }
 
   const tip = await fetchRef(job, `refs/heads/${pull.base.ref}`);
@@ -39,6 +39,6 @@ export async function revisionOf(job: Job, pull: PullRequestEvent): Promise<Revi
   return { base: forkPoint, commit: pull.head, isMerged: false };
 }
 
-export async function merged({ repository }: Job, base: string, commit: string): Promise<Revision> {
+export async function mergedRange({ repository }: Job, base: string, commit: string): Promise<CommitRange> {
   return { base: await requireCommit(repository, base), commit, isMerged: true };
 }
