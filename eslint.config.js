@@ -13,8 +13,8 @@ const mayImport = {
   evaluate: ['model', 'kinds', 'plan'],
   providers: ['model', 'kinds', 'evaluate'],
   engine: ['model', 'kinds', 'files', 'git', 'plan', 'ledger', 'evaluate', 'providers'],
-  apply: ['model', 'git', 'plan', 'ledger', 'providers'],
-  authoring: ['model', 'kinds', 'files', 'plan'],
+  apply: ['model', 'plan', 'ledger', 'providers', 'engine'],
+  authoring: ['model', 'kinds', 'files', 'git', 'plan', 'providers', 'engine', 'github'],
   report: ['model', 'kinds', 'plan'],
   github: ['model'],
   commands: [

@@ -10,12 +10,12 @@ const FAULTS = 'test/e2e/faults/launchdarkly.test.ts';
 const MUTANTS = [
   {
     name: 'the merge takes drift for a change',
-    edit: ['src/plan/merge.ts', "? 'drift' : 'conflict'", "? 'change' : 'conflict'"],
+    edit: ['src/plan/diff/merge.ts', "? 'drift' : 'conflict'", "? 'change' : 'conflict'"],
     tests: [FAULTS, '-t', 'good UI edits'],
   },
   {
     name: 'the merge takes a conflict for a change',
-    edit: ['src/plan/merge.ts', "? 'drift' : 'conflict'", "? 'drift' : 'change'"],
+    edit: ['src/plan/diff/merge.ts', "? 'drift' : 'conflict'", "? 'drift' : 'change'"],
     tests: [FAULTS, '-t', 'good UI edits'],
   },
   {
@@ -25,27 +25,27 @@ const MUTANTS = [
   },
   {
     name: 'a write whose reply was lost is never tried again',
-    edit: ['src/apply/runner.ts', "reply.fate === 'unknown'", 'false'],
+    edit: ['src/apply/runner.ts', "reply.failure === 'unknown'", 'false'],
     tests: [FAULTS, '-t', 'good 500$'],
   },
   {
-    name: 'the look before a write overlooks an edit',
-    edit: ['src/apply/look.ts', 'disputed.length > 0', 'false'],
+    name: 'the read before a write overlooks an edit',
+    edit: ['src/apply/preconditions.ts', 'edited.length > 0', 'false'],
     tests: [FAULTS, '-t', 'good UI edits'],
   },
   {
     name: 'the conflict guard lets a stale turn-on pass',
-    edit: ['src/plan/guards.ts', ' ?? staleTurnOn(step, facts)', ''],
+    edit: ['src/plan/checks/guards.ts', ' ?? staleTurnOn(step, evidence)', ''],
     tests: ['test/engine/kill-switch.test.ts'],
   },
   {
     name: 'the mass-removal guard ignores the share',
-    edit: ['src/plan/guards.ts', ' && share <= limit.percent', ''],
+    edit: ['src/plan/checks/guards.ts', ' && share <= limit.percent', ''],
     tests: ['test/engine/guards.test.ts'],
   },
   {
     name: 'the ledger stands in for a file that differs from live',
-    edit: ['src/commands/planning/situation.ts', 'differences.length > 0', 'false'],
+    edit: ['src/engine/build-plan.ts', 'differences.length > 0', 'false'],
     tests: ['test/engine/files-on-record.test.ts'],
   },
 ];

@@ -1,4 +1,4 @@
-import { openWorkspace } from '../engine/folder.ts';
+import { openFolder } from '../engine/folder.ts';
 import { relation } from '../git/ancestry.ts';
 import { remoteBranch } from '../git/remote.ts';
 import { FlagplanError } from '../model/problems.ts';
@@ -17,7 +17,7 @@ export interface DefaultBranch {
 }
 
 export async function readDefaultBranch(job: Job): Promise<DefaultBranch> {
-  const { config } = await openWorkspace(job.options);
+  const { config } = await openFolder(job.options.dir);
   const { name, tip } = await remoteBranch(job.repository, job.remote, config.branch);
   if (!tip || !(await job.repository.fetchCommit(tip))) throw new FlagplanError(`Could not fetch the branch ${name}.`);
   const hasMovedOn = (await changedFiles(job, job.head, tip)).length > 0;

@@ -1,6 +1,6 @@
 import { drift } from '../commands/drift.ts';
 import { pull } from '../commands/pull.ts';
-import { openWorkspace } from '../engine/folder.ts';
+import { openFolder } from '../engine/folder.ts';
 import { bodyOf, POST_LIMIT, type Topic } from '../github/posts.ts';
 import {
   closeIssue,
@@ -60,7 +60,7 @@ export async function runDrift(job: Job): Promise<void> {
     return retireIssue(job, GONE);
   }
 
-  const wantsIssue = (await openWorkspace(options)).config.drift.report === 'issue';
+  const wantsIssue = (await openFolder(options.dir)).config.drift.report === 'issue';
   const { tree, skipped }: PulledTree = wantsIssue ? { skipped: [] } : await pullIntoTree(job);
   const remarks = skipped.map(({ address, reason }) => say`${address} could not be written to the files: ${reason}`);
   if (tree) {

@@ -1,16 +1,16 @@
-import { tokenFor } from '../engine/connect.ts';
-import { providerAt } from '../engine/earlier-provider.ts';
-import { openWorkspace } from '../engine/folder.ts';
+import { hasTokenFor } from '../engine/connect.ts';
+import { providerAt } from '../engine/folder-at-commit.ts';
+import { openFolder } from '../engine/folder.ts';
 import { FlagplanError } from '../model/problems.ts';
 import type { Job } from './job.ts';
 
 export async function hasToken({ options }: Job): Promise<boolean> {
-  return tokenFor(await openWorkspace(options)) !== undefined;
+  return hasTokenFor((await openFolder(options.dir)).config, options);
 }
 
 /** True if the change switches the folder to another vendor. The old vendor's token must not be sent to the new one. */
 export async function changesVendor({ repository, directory, options }: Job, base: string): Promise<boolean> {
-  const { config } = await openWorkspace(options);
+  const { config } = await openFolder(options.dir);
   const before = await providerAt(repository, base, directory);
   return before !== undefined && before !== config.provider;
 }

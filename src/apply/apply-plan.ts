@@ -1,79 +1,73 @@
-// The part of an apply that writes: the claim, the steps, the withdrawals and the record.
-import { auditComment, type Origin, type Run } from './comment.ts';
-import type { Journal } from '../ledger/journal.ts';
-import { Runner } from './runner.ts';
+// The stage that writes. It claims the ledger, runs the steps, withdraws outdated approval requests, and records the
+// outcome.
 import { HeldClaim } from '../ledger/claim.ts';
 import { type Ledger, serialise } from '../ledger/format.ts';
-import type { LedgerStore } from '../ledger/store.ts';
+import { Journal, type JournalInput } from '../ledger/journal.ts';
+import type { WritableGitContext } from '../ledger/load.ts';
 import type { Address } from '../model/address.ts';
+import type { Run } from '../model/audit-mark.ts';
 import { equal } from '../model/json.ts';
 import { messageOf } from '../model/problems.ts';
 import { say, type Sentence } from '../model/sentence.ts';
 import type { Note, Withdrawal } from '../model/step.ts';
-import type { ApplyResult, Plan } from '../plan/types.ts';
+import { manualCreationNotes } from '../plan/diff/manual-creation.ts';
+import type { ApplyResult, Outcome } from '../plan/types.ts';
 import type { Provider } from '../providers/provider.ts';
-import type { Situation } from '../engine/build-plan.ts';
+import { auditComment, type Origin } from './comment.ts';
+import { Runner } from './runner.ts';
 
-interface Execution {
-  readonly situation: Situation;
-  readonly store: LedgerStore;
-  readonly plan: Plan;
-  readonly journal: Journal;
-  readonly run: Run;
+export interface ApplyInput extends Omit<JournalInput, 'folder'> {
+  readonly git: WritableGitContext;
+  readonly provider: Provider;
+  /** By resource: the pull request to name in the vendor's audit log. */
   readonly origins?: ReadonlyMap<Address, Origin>;
+  readonly signal?: AbortSignal;
+  readonly onOutcome?: (outcome: Outcome) => void;
 }
 
-/** Undefined when another apply moved the ledger first. Nothing has been written then. */
-export async function execute(execution: Execution): Promise<ApplyResult | undefined> {
-  const { situation, store, plan, journal, run } = execution;
-  // The requests of the merged files are not an unmerged apply's to take back.
+/** Returns undefined, having written nothing, if another apply has moved the ledger since it was loaded. */
+export async function applyPlan(input: ApplyInput): Promise<ApplyResult | undefined> {
+  const { plan, changeSet, run, git, provider, origins, signal, onOutcome } = input;
+  const journal = new Journal({ ...input, folder: git.repository.prefix });
+  // Pending requests come from the merged files, so an apply of unmerged files must not withdraw them.
   const withdrawals = run.recorded ? plan.withdrawals : [];
   const writes = plan.steps.some((step) => step.blocks.length === 0) || withdrawals.length > 0;
 
   const opening = journal.opening();
-  const claim = writes ? await HeldClaim.take(store, situation.books.tip, opening, run.id) : undefined;
-  const opened = writes ? claim !== undefined : await saveIfNew(opening, execution);
-  if (!opened) return undefined;
+  const claim = writes ? await HeldClaim.take(git.store, git.tip, opening, run.id) : undefined;
+  const isOurTurn = writes ? claim !== undefined : await saveIfChanged(opening, git, run);
+  if (!isOurTurn) return undefined;
 
-  const runner = runnerFor(execution, claim);
+  const runner = new Runner({
+    ...{ changeSet, plan, provider, signal, onOutcome },
+    verifyClaim: async () => claim?.verify(),
+    commentFor: (step) => auditComment(run, origins?.get(step.resource.address), journal.markOf(step)),
+  });
   const outcomes = await runner.run();
-  const problems = runner.stopped ? [runner.stopped] : await withdraw(withdrawals, situation.provider);
+  const problems = runner.stopped ? [runner.stopped] : await withdraw(withdrawals, provider);
   await claim?.release(journal.closing(outcomes), commitMessage(run)).catch((error: unknown) => {
     problems.push(say`The outcome was not recorded, so the next apply will work out what landed. ${messageOf(error)}`);
   });
-  const notes = problems.map((message): Note => ({ level: 'warning', message }));
+
+  const notes = [
+    ...changeSet.resources.flatMap((resource) => manualCreationNotes(resource, changeSet.input)),
+    ...problems.map((message): Note => ({ level: 'warning', message })),
+  ];
   return { plan: { ...plan, withdrawals }, outcomes, recorded: run.recorded, finished: problems.length === 0, notes };
 }
 
-/** An apply with nothing to write needs no claim. False when another writer got there first. */
-async function saveIfNew(ledger: Ledger, { situation: { books }, store, run }: Execution): Promise<boolean> {
-  const starts = run.recorded && (books.tip === undefined || books.unpublished === true);
-  if (!starts && equal({ ...serialise(ledger, true) }, { ...serialise(books.ledger, true) })) return true;
-  return (await store.save(books.tip, ledger, commitMessage(run))) !== undefined;
+/** Records an apply that has nothing to write, which needs no claim. False if another writer got there first. */
+async function saveIfChanged(ledger: Ledger, git: WritableGitContext, run: Run): Promise<boolean> {
+  const isFirst = run.recorded && (git.tip === undefined || git.unpublished === true);
+  if (!isFirst && equal({ ...serialise(ledger, true) }, { ...serialise(git.ledger, true) })) return true;
+  return (await git.store.save(git.tip, ledger, commitMessage(run))) !== undefined;
 }
 
 function commitMessage({ recorded, commit = 'uncommitted files' }: Run): string {
   return `Apply ${recorded ? commit : 'unmerged files'}`;
 }
 
-function runnerFor({ situation, plan, journal, run, origins }: Execution, claim: HeldClaim | undefined): Runner {
-  const { signal, onProgress } = situation.workspace.options;
-  let done = 0;
-  return new Runner({
-    draft: situation.draft,
-    plan,
-    provider: situation.provider,
-    signal,
-    verifyClaim: async () => claim?.verify(),
-    commentFor: (step) => auditComment(run, origins?.get(step.resource.address), journal.markOf(step)),
-    onOutcome(outcome) {
-      onProgress?.({ type: 'outcome', outcome });
-      onProgress?.({ type: 'progress', what: 'Applying', done: ++done, total: plan.steps.length });
-    },
-  });
-}
-
-/** Says which could not be taken back. */
+/** Returns a sentence for each request that could not be withdrawn. */
 async function withdraw(withdrawals: readonly Withdrawal[], provider: Provider): Promise<Sentence[]> {
   const problems: Sentence[] = [];
   for (const withdrawal of withdrawals) {

@@ -1,4 +1,4 @@
-// Runs a plan's steps in order, and gives each an outcome whatever happens to the others.
+// Writes a plan's steps in order. Each step gets an outcome, whatever happens to the others.
 import { type Address, parseAddress } from '../model/address.ts';
 import { EXISTS } from '../model/change.ts';
 import { groupBy } from '../model/json.ts';
@@ -6,14 +6,14 @@ import { FlagplanError, messageOf } from '../model/problems.ts';
 import { type Live, revisionOf } from '../model/resource.ts';
 import { plain, say, type Sentence } from '../model/sentence.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
-import type { DiffStep } from '../plan/diff/steps.ts';
+import { afterStep, type DiffStep } from '../plan/diff/steps.ts';
 import type { Outcome, Plan, Step } from '../plan/types.ts';
 import { VendorError } from '../providers/errors.ts';
 import type { Adapter, Edit, Provider, WriteContext, Written } from '../providers/provider.ts';
-import { fieldNames, objectionTo, outstanding, targetOf } from './preconditions.ts';
+import { checkPreconditions, fieldNames, outstanding } from './preconditions.ts';
 
 export interface RunSettings {
-  readonly draft: ChangeSet;
+  readonly changeSet: ChangeSet;
   readonly plan: Plan;
   readonly provider: Provider;
   /** Throws when this run may no longer write. */
@@ -25,16 +25,20 @@ export interface RunSettings {
 
 type Result = Omit<Outcome, 'step' | 'address'>;
 
-/** A step being tried, with what an earlier try left in doubt. */
+/** A step that is being written, with what is known from its earlier tries. */
 interface Attempt {
   readonly step: DiffStep;
-  readonly doubt?: { readonly versions: string; readonly error: VendorError };
-  /** Why the last try was turned away, when nothing of it was stored. */
+  /** Set if an earlier try may have been stored. `versions` are those of the step's units before that try. */
+  readonly uncertain?: { readonly versions: string; readonly error: VendorError };
+  /** Why the vendor turned the last try away without storing it. */
   readonly refusal?: VendorError;
 }
 
+type ReadyAttempt = Attempt & { readonly edit: Edit };
+
 const MOST_TRIES = 5;
-const IMPATIENT_TRIES = 2;
+/** These first tries start over if the rate limit delays them. Later ones go ahead, so that a busy account progresses. */
+const ABORTABLE_TRIES = 2;
 
 export class Runner {
   readonly #settings: RunSettings;
@@ -49,12 +53,12 @@ export class Runner {
   }
 
   async run(): Promise<Outcome[]> {
-    const { draft, provider } = this.#settings;
+    const { changeSet, provider } = this.#settings;
     const creations = groupBy(
-      draft.steps.filter((step) => step.action === 'create'),
+      changeSet.steps.filter((step) => step.action === 'create'),
       (step) => step.resource.kind,
     );
-    for (const step of draft.steps) {
+    for (const step of changeSet.steps) {
       if (this.#outcomes.has(step)) continue;
       const held = this.#held(step);
       if (held) {
@@ -66,108 +70,116 @@ export class Runner {
       const batched = step.action === 'create' && adapter.createMany ? creations.get(kind) : undefined;
       await this.#write(adapter, batched?.filter((each) => !this.#outcomes.has(each) && !this.#held(each)) ?? [step]);
     }
-    return draft.steps.flatMap((step) => this.#outcomes.get(step) ?? []);
+    return changeSet.steps.flatMap((step) => this.#outcomes.get(step) ?? []);
   }
 
-  /** The outcome of a step that is not to be tried now. */
+  /** The result of a step that must not be tried: it is blocked, the run has stopped, or a step that it needs failed. */
   #held(step: DiffStep): Result | undefined {
     const [block] = this.#planned.get(step.id)?.blocks ?? [];
     if (block) return { status: 'blocked', detail: block.reason };
     if (this.#settings.signal?.aborted) this.#stopped ??= say`The apply was cancelled.`;
     if (this.#stopped) return { status: 'skipped', detail: this.#stopped };
 
-    const unmet = this.#settings.draft.needs.get(step)?.find((each) => this.#outcomes.get(each)?.status !== 'applied');
+    const unmet = this.#settings.changeSet.needs
+      .get(step)
+      ?.find((each) => this.#outcomes.get(each)?.status !== 'applied');
     if (!unmet) return undefined;
     const why = this.#outcomes.get(unmet)?.status === 'pending-approval' ? 'is pending approval' : 'was not applied';
     return { status: 'skipped', detail: say`It waits for ${unmet.address}, which ${plain(why)}.` };
   }
 
-  /** A write that may have been stored is read back before it is sent again. */
+  /** Writes one step, or one batch of creations. Every try starts with a fresh read, so nothing is ever sent twice blindly. */
   async #write(adapter: Adapter, steps: readonly DiffStep[]): Promise<void> {
     let attempts: readonly Attempt[] = steps.map((step) => ({ step }));
     for (let round = 1; attempts.length > 0; round++) {
-      const ready = await this.#look(adapter, attempts);
+      const ready = await this.#refresh(adapter, attempts);
       const [first] = ready;
       if (!first) return;
       if (round > MOST_TRIES) {
-        for (const { step, doubt, refusal } of ready)
-          this.#finish(step, failed(doubt?.error ?? refusal ?? 'The vendor kept turning it away.'));
+        for (const { step, uncertain, refusal } of ready)
+          this.#finish(step, failed(uncertain?.error ?? refusal ?? 'The vendor kept turning it away.'));
         return;
       }
-      const context = { comment: this.#settings.commentFor(first.step), abortIfDelayed: round <= IMPATIENT_TRIES };
+      const context = { comment: this.#settings.commentFor(first.step), abortIfDelayed: round <= ABORTABLE_TRIES };
       const replies = await send(
         adapter,
         ready.map(({ edit }) => edit),
         context,
       );
-      attempts = ready.flatMap(({ step, doubt, edit }, index): Attempt[] => {
+      attempts = ready.flatMap(({ step, uncertain, edit }, index): Attempt[] => {
         const reply = replies[index] ?? new Error('The provider gave no result for this write.');
-        if (reply instanceof VendorError && reply.failure === 'stale') return [{ step, doubt, refusal: reply }];
+        if (reply instanceof VendorError && reply.failure === 'stale') return [{ step, uncertain, refusal: reply }];
         if (reply instanceof VendorError && reply.failure === 'unknown') {
-          return [{ step, doubt: { versions: versionsOf(step, edit.live), error: reply } }];
+          return [{ step, uncertain: { versions: versionsOf(step, edit.live), error: reply } }];
         }
-        this.#finish(step, reply instanceof Error ? failed(reply, doubt !== undefined) : this.#confirm(step, reply));
+        this.#finish(
+          step,
+          reply instanceof Error ? failed(reply, uncertain !== undefined) : this.#confirm(step, reply),
+        );
         return [];
       });
     }
   }
 
-  /** Reads the resources afresh, settles the steps that this decides, and returns the rest. */
-  async #look(adapter: Adapter, attempts: readonly Attempt[]): Promise<(Attempt & { edit: Edit })[]> {
-    const { draft, provider, verifyClaim } = this.#settings;
+  /** Reads the resources again. It finishes the steps that need no write or must not get one, and returns the rest. */
+  async #refresh(adapter: Adapter, attempts: readonly Attempt[]): Promise<ReadyAttempt[]> {
     const keyOf = ({ step }: Attempt): string => parseAddress(step.address).key;
-    const stop = (error: unknown): void => void (this.#stopped ??= plain(messageOf(error)));
-    const ready: (Attempt & { edit: Edit })[] = [];
     try {
       const [found] = await Promise.all([
         adapter.get(attempts.map(keyOf), this.#environmentsFor(attempts)),
-        verifyClaim().catch(stop),
+        this.#settings.verifyClaim().catch((error: unknown) => (this.#stopped ??= plain(messageOf(error)))),
       ]);
       const byKey = new Map(found.map((live) => [live.key, live]));
+      const ready: ReadyAttempt[] = [];
       for (const attempt of attempts) {
-        const { step, doubt } = attempt;
         const live = byKey.get(keyOf(attempt));
-        const look = {
-          step,
-          live,
-          retrying: doubt !== undefined,
-          lastReply: this.#lastReplies.get(step.resource.address),
-        };
-        const { waiting } = outstanding(step, live, draft.input);
-        // A creation or a deletion can take several requests, so there a new version may be our own half.
-        const undone =
-          doubt &&
-          !step.changes.some(({ field }) => field === EXISTS) &&
-          waiting.length === step.changes.length &&
-          versionsOf(step, live) !== doubt.versions;
-        const held = this.#held(step);
-
-        if (waiting.length === 0) this.#finish(step, { status: 'applied' });
-        else if (undone && step.phase !== 'turn-off') this.#finish(step, failed(doubt.error, true));
-        else if (held) this.#finish(step, doubt ? failed(doubt.error, true) : held);
-        else {
-          const objection = await objectionTo(look, provider, draft.input);
-          if (objection)
-            this.#finish(step, { status: doubt ? 'unknown' : 'blocked', detail: say`${objection} Plan again.` });
-          else ready.push({ ...attempt, edit: this.#editOf(step, live) });
-        }
+        const result = await this.#resultWithoutWriting(attempt, live);
+        if (result) this.#finish(attempt.step, result);
+        else ready.push({ ...attempt, edit: this.#editOf(attempt.step, live) });
       }
       return ready;
     } catch (error) {
-      for (const { step, doubt } of attempts.filter((each) => !this.#outcomes.has(each.step))) {
-        this.#finish(step, (!doubt && this.#held(step)) || failed(error, doubt !== undefined));
+      for (const { step, uncertain } of attempts.filter((each) => !this.#outcomes.has(each.step))) {
+        this.#finish(step, (!uncertain && this.#held(step)) || failed(error, uncertain !== undefined));
       }
       return [];
     }
   }
 
+  /** The step's result if the fresh read decides it. Undefined if the step should be written. */
+  async #resultWithoutWriting({ step, uncertain }: Attempt, live: Live | undefined): Promise<Result | undefined> {
+    const { changeSet, plan, provider } = this.#settings;
+    const { capabilities } = changeSet.input;
+    const { unwritten } = outstanding(step, live, capabilities);
+    if (unwritten.length === 0) return { status: 'applied' };
+
+    // A new version with none of the changes suggests that the last try landed and that someone undid it. That does
+    // not follow for a creation or a deletion, whose first of several requests also makes a new version.
+    const mayBeUndone =
+      uncertain &&
+      !step.changes.some(({ field }) => field === EXISTS) &&
+      unwritten.length === step.changes.length &&
+      versionsOf(step, live) !== uncertain.versions;
+    const held = this.#held(step);
+    if (uncertain && (held || (mayBeUndone && step.phase !== 'turn-off'))) return failed(uncertain.error, true);
+    if (held) return held;
+
+    const lastReply = this.#lastReplies.get(step.resource.address);
+    const write = { step, live, lastReply, isRetry: uncertain !== undefined, plannedAt: plan.createdAt };
+    const reason = await checkPreconditions(write, provider, capabilities);
+    return reason && { status: uncertain ? 'unknown' : 'blocked', detail: say`${reason} Plan again.` };
+  }
+
   #environmentsFor(attempts: readonly Attempt[]): string[] {
-    const { draft, plan } = this.#settings;
+    const { changeSet, plan } = this.#settings;
     const [only] = attempts;
     const { environment } = parseAddress(only?.step.address ?? '');
-    if (environment !== undefined && attempts.length === 1 && !draft.input.writesWholeResources) return [environment];
+    if (environment !== undefined && attempts.length === 1 && !changeSet.input.capabilities.writesWholeResources)
+      return [environment];
     // A removal must see every environment that could still use what it removes.
-    return (only?.step.phase === 'clean-up' ? draft.input.environments : plan.environments).map(({ key }) => key);
+    return (only?.step.phase === 'clean-up' ? changeSet.input.live.environments : plan.environments).map(
+      ({ key }) => key,
+    );
   }
 
   #editOf(step: DiffStep, live: Live | undefined): Edit {
@@ -179,20 +191,20 @@ export class Runner {
       phase,
       changes,
       live,
-      target: targetOf(step, live),
+      target: afterStep(step, live),
       approval: this.#planned.get(id)?.approval,
     };
   }
 
-  /** A success status does not prove that a change landed; the reply does. */
+  /** Checks that the vendor's reply shows the step's changes, because a success status alone does not prove it. */
   #confirm(step: DiffStep, written: Written): Result {
     if (written.status !== 'applied') return written;
     this.#lastReplies.set(step.resource.address, written.live);
-    const { waiting } = outstanding(step, written.live, this.#settings.draft.input);
-    if (waiting.length === 0) return { status: 'applied', detail: written.detail };
+    const { unwritten } = outstanding(step, written.live, this.#settings.changeSet.input.capabilities);
+    if (unwritten.length === 0) return { status: 'applied', detail: written.detail };
     return {
       status: 'failed',
-      detail: say`The vendor accepted the write, but its reply does not show the intended ${fieldNames(waiting)}.`,
+      detail: say`The vendor accepted the write, but its reply does not show the intended ${fieldNames(unwritten)}.`,
     };
   }
 
@@ -220,7 +232,7 @@ function versionsOf(step: DiffStep, live: Live | undefined): string {
   return [...new Set(step.changes.map(({ environment }) => revisionOf(live, environment).version))].join();
 }
 
-/** Only the vendor's own refusal shows that nothing was stored. */
+/** The status is `failed` only if the vendor's refusal proves that nothing was stored. Otherwise it is `unknown`. */
 function failed(error: unknown, mayHaveLanded = false): Result {
   const certain = !mayHaveLanded && (typeof error === 'string' || error instanceof FlagplanError);
   return { status: certain ? 'failed' : 'unknown', detail: say`${messageOf(error)}` };

@@ -1,15 +1,13 @@
 import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, relative, resolve } from 'node:path';
-import { stringify } from 'yaml';
+import { configText, workflowsFor } from '../authoring/init.ts';
 import { CONFIG_FILE, loadConfig, parseConfig } from '../files/index.ts';
-import { Repository } from '../git/repository.ts';
-import type { Config, ProviderName } from '../model/config.ts';
+import type { ProviderName } from '../model/config.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { vendorNamed } from '../providers/index.ts';
-import { connect, tokenFor } from '../engine/connect.ts';
+import { tokenFor, withEndpoint } from '../engine/connect.ts';
 import type { CommonOptions } from '../engine/options.ts';
-import { workflowFiles } from '../github/workflows.ts';
 
 export interface InitOptions extends CommonOptions {
   readonly provider: ProviderName;
@@ -52,7 +50,7 @@ export async function init(options: InitOptions): Promise<Initialised> {
   await mkdir(dir, { recursive: true });
   const files = [
     { path: join(dir, CONFIG_FILE), text },
-    ...(options.workflows ? await workflowsFor(dir, config, options) : []),
+    ...(options.workflows ? await workflowsFor(dir, config, options.action) : []),
   ];
   const [written, kept]: [string[], string[]] = [[], []];
   for (const { path, text } of files) {
@@ -68,52 +66,13 @@ export async function init(options: InitOptions): Promise<Initialised> {
 async function environmentsFor(options: InitOptions): Promise<Pick<Initialised, 'environments' | 'missingToken'>> {
   if (options.environments?.length) return { environments: options.environments };
   const vendor = await vendorNamed(options.provider);
-  if (!tokenFor({ vendor, options }))
+  if (!tokenFor(vendor, options))
     return { environments: ['staging', 'production'], missingToken: vendor.tokenVariable };
 
   const approvals = { notify: { members: [], teams: [] }, bypass: false };
-  const provider = await connect(
-    { vendor, options, config: { project: options.project, environments: [], approvals } },
-    'read',
-  );
-  try {
+  const config = { provider: options.provider, project: options.project, environments: [], approvals };
+  return withEndpoint(config, options, 'read', async ({ connect }) => {
+    const provider = await connect(Promise.resolve([]));
     return { environments: (await provider.environments()).map(({ key }) => key) };
-  } finally {
-    await provider.close();
-  }
-}
-
-function configText({ provider, project }: InitOptions, environments: readonly string[]): string {
-  const inline = (value: unknown): string =>
-    stringify(value, { collectionStyle: 'flow', flowCollectionPadding: false, lineWidth: 0 }).trim();
-  return `version: 1
-provider: ${provider}
-project: ${inline(project)}
-# flagplan never writes to an environment that is not listed here.
-environments: ${inline(environments)}
-`;
-}
-
-async function workflowsFor(
-  dir: string,
-  config: Config,
-  { action }: InitOptions,
-): Promise<{ path: string; text: string }[]> {
-  const repository = await Repository.open(dir);
-  const root = repository?.root ?? (relative('.', dir).startsWith('..') ? dir : resolve('.'));
-  const directory = repository?.prefix ?? relative(root, dir);
-  const branch = config.branch ?? (repository && (await defaultBranch(repository))) ?? 'main';
-  return workflowFiles({ provider: config.provider, directory, branch, action }).map(({ path, text }) => ({
-    path: join(root, path),
-    text,
-  }));
-}
-
-/** The remote's default branch as of the clone, or else the usual one that exists here. */
-async function defaultBranch(repository: Repository): Promise<string | undefined> {
-  const prefix = `refs/remotes/${repository.remote ?? 'origin'}/`;
-  const remoteHead = await repository.attempt(['symbolic-ref', `${prefix}HEAD`]);
-  if (remoteHead.code === 0) return remoteHead.stdout.toString().trim().slice(prefix.length);
-  for (const name of ['main', 'master']) if (await repository.resolve(`refs/heads/${name}`)) return name;
-  return (await repository.run(['branch', '--show-current'])) || undefined;
+  });
 }

@@ -1,23 +1,26 @@
-import type { Allowance, Guard, Plan } from '../plan/types.ts';
-import type { CommonOptions } from '../engine/options.ts';
-import { loadLedger } from '../ledger/load.ts';
+import { buildPlan } from '../engine/build-plan.ts';
+import { withEndpoint } from '../engine/connect.ts';
+import { openFolder } from '../engine/folder.ts';
 import { offlinePlan } from '../engine/offline-plan.ts';
-import { openPlanner } from '../engine/planner.ts';
-import { type DraftOptions, inSituation } from '../engine/build-plan.ts';
-import { openWorkspace } from '../engine/folder.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import type { Allowed } from '../plan/checks/allowances.ts';
+import { type Scope, scopeOf } from '../plan/scope.ts';
+import type { Plan } from '../plan/types.ts';
 
-export interface PlanOptions extends CommonOptions, DraftOptions {
+export interface PlanOptions extends CommonOptions, Partial<Scope> {
   /** The guards to lift. */
-  readonly allow?: readonly (Guard | Allowance)[];
+  readonly allow?: Allowed;
   /** With `since`: show what the files change, without asking the vendor. */
   readonly offline?: boolean;
 }
 
 /** Works out what an apply would do. It cannot write to the vendor. */
 export async function plan(options: PlanOptions = {}): Promise<Plan> {
-  const workspace = await openWorkspace(options);
-  if (options.offline) return offlinePlan(workspace, options);
-  return inSituation(workspace, loadLedger(workspace), { ...options, access: 'read' }, async (situation) =>
-    (await openPlanner(situation, options)).plan(options.allow ?? []),
-  );
+  const folder = await openFolder(options.dir);
+  const scope = scopeOf(options);
+  if (options.offline) return offlinePlan(folder, scope);
+  return withEndpoint(folder.config, options, 'read', async (endpoint) => {
+    const { finish } = await buildPlan(folder, scope, endpoint);
+    return (await finish(options.allow ?? [])).plan;
+  });
 }

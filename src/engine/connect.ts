@@ -1,61 +1,87 @@
+// Hosts and tokens come from options and environment variables. They never come from the files, where a pull request
+// could send the token to a host of its own.
 import { closest } from 'fastest-levenshtein';
 import type { Config } from '../model/config.ts';
 import { FlagplanError, InvalidFilesError } from '../model/problems.ts';
 import type { Environment, Resource } from '../model/resource.ts';
 import { originOf } from '../providers/http/origin.ts';
+import { vendorNamed } from '../providers/index.ts';
 import type { Connection, Provider, Vendor } from '../providers/provider.ts';
 import type { CommonOptions } from './options.ts';
 
-interface Target {
+/** Where a run reaches its vendor. Nothing is sent until `connect` is called. */
+export interface Endpoint {
   readonly vendor: Vendor;
-  readonly options: CommonOptions;
+  readonly origin: string;
+  readonly connect: (hints: Connection['hints']) => Promise<Provider>;
 }
 
-// Hosts and credentials never come from the files, where a pull request could redirect the token.
-
-export function originFor({ vendor, options }: Target): string {
-  const env = options.env ?? process.env;
-  const url = options.baseUrl?.trim() || env.FLAGPLAN_BASE_URL?.trim() || vendor.defaultOrigin;
-  return originOf(url, { allowHttp: /^(1|true)$/i.test(env.FLAGPLAN_ALLOW_HTTP ?? '') });
-}
-
-export function tokenFor({ vendor, options }: Target): string | undefined {
-  return options.token?.trim() || (options.env ?? process.env)[vendor.tokenVariable]?.trim() || undefined;
-}
-
-export async function connect(
-  target: Target & { readonly config: Pick<Config, 'project' | 'environments' | 'approvals'> },
+/** Runs `work`, and then closes the connection if it opened one. */
+export async function withEndpoint<T>(
+  { provider, project, environments, approvals }: Pick<Config, 'provider' | 'project' | 'environments' | 'approvals'>,
+  options: CommonOptions,
   access: Connection['access'],
-  hints: Promise<readonly Resource[]> = Promise.resolve([]),
-): Promise<Provider> {
-  const { vendor, options, config } = target;
-  const token = tokenFor(target);
-  if (token === undefined) {
-    throw new FlagplanError(`There is no token for ${vendor.title}. Set ${vendor.tokenVariable} to an API token.`);
+  work: (endpoint: Endpoint) => Promise<T>,
+): Promise<T> {
+  const vendor = await vendorNamed(provider);
+  const origin = originFor(vendor, options);
+  const open: Endpoint['connect'] = async (hints) => {
+    const token = tokenFor(vendor, options);
+    if (token === undefined) {
+      throw new FlagplanError(`There is no token for ${vendor.title}. Set ${vendor.tokenVariable} to an API token.`);
+    }
+    return vendor.connect({
+      ...{ origin, token, access, project, environments, approvals, hints },
+      signal: options.signal,
+      timeoutMs: options.timeoutMs ?? timeoutFrom(options),
+      onProgress: (progress) => options.onProgress?.({ type: 'progress', ...progress }),
+      onWait: (milliseconds) => options.onProgress?.({ type: 'rate-limit', milliseconds }),
+    });
+  };
+
+  let connecting: Promise<Provider> | undefined;
+  try {
+    return await work({ vendor, origin, connect: (hints) => (connecting ??= open(hints)) });
+  } finally {
+    await (await connecting?.catch(() => undefined))?.close();
   }
-  const { project, environments, approvals } = config;
-  return vendor.connect({
-    origin: originFor(target),
-    token,
-    access,
-    project,
-    environments,
-    approvals,
-    hints,
-    signal: options.signal,
-    timeoutMs: options.timeoutMs ?? timeoutFrom(options.env ?? process.env),
-    onProgress: (progress) => options.onProgress?.({ type: 'progress', ...progress }),
-    onWait: (milliseconds) => options.onProgress?.({ type: 'rate-limit', milliseconds }),
+}
+
+/** Runs `work` on a read-only connection, for a command that reads the vendor and makes no plan. */
+export function withProvider<T>(
+  config: Config,
+  options: CommonOptions,
+  hints: readonly Resource[],
+  work: (provider: Provider, environments: readonly Environment[]) => Promise<T>,
+): Promise<T> {
+  return withEndpoint(config, options, 'read', async ({ connect }) => {
+    const provider = await connect(Promise.resolve(hints));
+    return work(provider, await checkedEnvironments(provider, config));
   });
 }
 
-function timeoutFrom({ FLAGPLAN_TIMEOUT_MS: text }: Readonly<Record<string, string | undefined>>): number | undefined {
+export function originFor(vendor: Vendor, { baseUrl, env = process.env }: CommonOptions): string {
+  const url = baseUrl?.trim() || env.FLAGPLAN_BASE_URL?.trim() || vendor.defaultOrigin;
+  return originOf(url, { allowHttp: /^(1|true)$/i.test(env.FLAGPLAN_ALLOW_HTTP ?? '') });
+}
+
+/** True if there is a token for the vendor that a config names. */
+export async function hasTokenFor({ provider }: Config, options: CommonOptions): Promise<boolean> {
+  return tokenFor(await vendorNamed(provider), options) !== undefined;
+}
+
+export function tokenFor(vendor: Vendor, { token, env = process.env }: CommonOptions): string | undefined {
+  return token?.trim() || env[vendor.tokenVariable]?.trim() || undefined;
+}
+
+function timeoutFrom({ env = process.env }: CommonOptions): number | undefined {
+  const text = env.FLAGPLAN_TIMEOUT_MS;
   if (!text) return undefined;
   if (/^[1-9]\d*$/.test(text)) return Number(text);
   throw new FlagplanError('FLAGPLAN_TIMEOUT_MS must be a whole number of milliseconds, such as 30000.');
 }
 
-/** All of the project's environments, once each one that the config names is known to be among them. */
+/** Returns all of the project's environments. It throws if the config names one that the project lacks. */
 export async function checkedEnvironments(provider: Provider, config: Config): Promise<Environment[]> {
   const environments = await provider.environments();
   const keys = environments.map(({ key }) => key);

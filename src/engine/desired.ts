@@ -1,140 +1,132 @@
-// Decides which files to parse and which addresses to plan.
-import { CONFIG_FILE, type Documents, isResourceFile, listFiles } from '../files/index.ts';
+// The stage that reads the files. It decides which files to parse, and which addresses the run covers.
+import { CONFIG_FILE, isResourceFile, listFiles } from '../files/index.ts';
 import { workingBlobs } from '../git/trees.ts';
+import { kindNamed } from '../kinds/index.ts';
+import type { Ledger } from '../ledger/format.ts';
+import type { GitContext } from '../ledger/load.ts';
 import {
   type Address,
   addressOf,
+  byAddress,
   parseAddress,
   resourceOf,
   type Selector,
   selector,
+  selectorOrAll,
   within,
 } from '../model/address.ts';
 import type { Config } from '../model/config.ts';
 import { unique } from '../model/json.ts';
-import { kindNamed } from '../kinds/index.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { type Declared, unitsOf } from '../model/resource.ts';
-import { managedPart } from '../plan/diff/sides.ts';
-import type { Workspace } from './folder.ts';
-import type { GitContext } from '../ledger/load.ts';
+import { managedPart, saysTheSame } from '../plan/diff/sides.ts';
+import type { DesiredState } from '../plan/diff/states.ts';
+import type { Scope } from '../plan/scope.ts';
+import { FolderAtCommit } from './folder-at-commit.ts';
+import type { Folder } from './folder.ts';
 import { filesOnRecord, SparseFolder } from './sparse-folder.ts';
-import { byAddress, FolderAtCommit, saysTheSame } from './folder-at-commit.ts';
 
-export interface Selection {
-  /** Addresses, with globs. By default, everything. */
-  readonly only?: readonly string[];
-  /** Only what the files have changed since this git revision. */
-  readonly since?: string;
-  /** With `since`: also what was still unapplied then. Those steps are marked `earlier`. */
-  readonly withEarlier?: boolean;
+/** A desired state in which ledger entries may stand in for files that have not changed since they were applied. */
+export interface DesiredFiles extends DesiredState {
+  /** Returns the state with these resources parsed from their files, or this very state if they all were. */
+  withParsed(resources: readonly { readonly address: Address }[]): Promise<DesiredFiles>;
 }
 
-export interface Desired extends Omit<Documents, 'declared'> {
-  /** What the files declare. With `since`, only those that were parsed. */
-  readonly declared: ReadonlyMap<Address, Declared>;
-  readonly paths: readonly string[];
-  readonly digest: string;
-  readonly covers: Selector;
-  readonly released: Selector;
-  readonly since?: Comparison;
-  /** The same, with these resources taken from their files instead of the ledger. Undefined if they were already. */
-  readonly parsing: (addresses: Iterable<Address>) => Promise<Desired | undefined>;
+type Checkout = Pick<GitContext, 'repository' | 'ledger'>;
+
+export async function loadDesired(folder: Folder, git: Checkout, scope: Scope): Promise<DesiredFiles> {
+  const paths = await listFiles(folder.dir, folder.config);
+  return scope.since === undefined ? loadAll(folder, git, paths, scope) : loadSince(folder, git, paths, scope);
 }
 
-export interface Comparison {
-  readonly commit: string;
-  readonly declared: ReadonlyMap<Address, Declared>;
-  /** A resource, or a segment in one environment. */
-  readonly changed: readonly Address[];
-  /** The files that are not as they were. */
-  readonly edited: ReadonlySet<string>;
-}
-
-export async function loadDesired(workspace: Workspace, books: GitContext, selection: Selection): Promise<Desired> {
-  const paths = await listFiles(workspace.dir, workspace.config);
-  const picked = selection.only?.length ? selector(selection.only) : () => true;
-  const { since, withEarlier = false } = selection;
-  if (since !== undefined) return loadSince(workspace, books, paths, { since, withEarlier, picked });
-
-  const { repository, ledger } = books;
-  // A file that git cannot hash is reported when it is parsed.
+async function loadAll(folder: Folder, git: Checkout, paths: readonly string[], scope: Scope): Promise<DesiredFiles> {
+  const { repository, ledger } = git;
+  // If git cannot hash a file, every file is parsed, and parsing reports what is wrong with that one.
   const blobs =
     repository && ledger.entries.size > 0
       ? await workingBlobs(repository, [CONFIG_FILE, ...paths]).catch(() => undefined)
       : undefined;
-  const folder = new SparseFolder(workspace, ledger, paths, filesOnRecord(ledger, [blobs ?? new Map()]));
-  await folder.requireStandIns();
-  const read = async (): Promise<Desired> => {
-    const documents = await folder.read();
+  const sparse = new SparseFolder(folder, ledger, paths, filesOnRecord(ledger, [blobs ?? new Map()]));
+  await sparse.requireStandIns();
+
+  const read = async (): Promise<DesiredFiles> => {
+    const documents = await sparse.read();
     const declared = byAddress(documents.declared);
-    const parsing: Desired['parsing'] = async (addresses) => (folder.include(addresses) ? read() : undefined);
-    return { ...documents, declared, paths, covers: picked, released: releasedBy(workspace, books, declared), parsing };
+    const state: DesiredFiles = {
+      ...{ ...documents, declared, paths },
+      covers: selectorOrAll(scope.only),
+      isUnmanaged: unmanagedBy(folder.config, ledger, declared),
+      withParsed: async (resources) => (sparse.include(resources.map(({ address }) => address)) ? read() : state),
+    };
+    return state;
   };
   const desired = await read();
-  return (await desired.parsing(desired.tests.map(({ subject }) => addressOf(subject)))) ?? desired;
+  return desired.withParsed(desired.tests.map(({ subject }) => ({ address: addressOf(subject) })));
 }
 
-/** Parses only the files that differ from that commit, or of which the ledger does not hold all. */
+/** Parses only the files that differ from the earlier commit, or that the ledger has not recorded in full. */
 async function loadSince(
-  workspace: Workspace,
-  books: GitContext,
+  folder: Folder,
+  { repository, ledger }: Checkout,
   paths: readonly string[],
-  { since, withEarlier, picked }: { since: string; withEarlier: boolean; picked: Selector },
-): Promise<Desired> {
-  const { repository, ledger } = books;
+  { since = '', withEarlier, only }: Scope,
+): Promise<DesiredFiles> {
   const commit = await repository?.resolve(since);
   if (!repository || commit === undefined) {
     throw new FlagplanError(`--since needs a git revision, and "${since}" is not one here. Fetch it first.`);
   }
   const [blobs, earlier] = await Promise.all([
     workingBlobs(repository, [CONFIG_FILE, ...paths]),
-    FolderAtCommit.open(repository, commit, workspace.config),
+    FolderAtCommit.open(repository, commit, folder.config),
   ]);
   const onRecord = filesOnRecord(ledger, [blobs, earlier.tree.blobs]);
-  const folder = new SparseFolder(workspace, ledger, paths, onRecord);
-  const documents = await folder.read();
-  const declared = byAddress(documents.declared.filter(({ source }) => folder.isParsed(source.file)));
+  const sparse = new SparseFolder(folder, ledger, paths, onRecord);
+  const documents = await sparse.read();
+  const declared = byAddress(documents.declared.filter(({ source }) => sparse.isParsed(source.file)));
 
-  const was = await earlier.declared([...earlier.resourceFiles].filter(folder.isParsed));
-  const [before, now] = [managedUnder(earlier.config, was), managedUnder(workspace.config, declared)];
+  const before = managedUnder(
+    earlier.config,
+    await earlier.declared([...earlier.resourceFiles].filter(sparse.isParsed)),
+  );
+  const now = managedUnder(folder.config, declared);
   const changed = unique([...before.keys(), ...now.keys()])
     .flatMap((address) => changedAt(address, before.get(address), now.get(address)))
     .sort();
   const edited = new Set(paths.filter((path) => blobs.get(path) !== earlier.tree.blobs.get(path)));
 
-  const unsettled = [
+  const unapplied = [
     ...[...declared].filter(([, { source }]) => !onRecord.has(source.file)),
     ...[...ledger.entries].filter(([, { removed, file = '' }]) => !removed && !onRecord.has(file)),
   ];
-  const recent = new Set([...changed, ...(withEarlier ? unsettled.map(([address]) => address) : [])]);
-  return {
-    ...documents,
-    declared,
-    paths,
-    covers: (address) => picked(address) && (recent.has(address) || recent.has(resourceOf(address))),
-    released: releasedBy(workspace, books, declared),
+  const recent = new Set([...changed, ...(withEarlier ? unapplied.map(([address]) => address) : [])]);
+  const isSelected = selectorOrAll(only);
+  const state: DesiredFiles = {
+    ...{ ...documents, declared, paths },
+    covers: (address) => isSelected(address) && (recent.has(address) || recent.has(resourceOf(address))),
+    isUnmanaged: unmanagedBy(folder.config, ledger, declared),
     since: { commit, declared: before, changed, edited },
-    parsing: () => Promise.resolve(undefined),
+    withParsed: () => Promise.resolve(state),
   };
+  return state;
 }
 
-/** To list something as unmanaged, or to stop doing so, changes what the files ask for. */
+/** Leaves out what a config lists as unmanaged, so that an edit to that list counts as a change to the resource. */
 function managedUnder(config: Config | undefined, declared: ReadonlyMap<Address, Declared>): Map<Address, Declared> {
   const unmanaged = selector(config?.unmanaged ?? []);
   return byAddress([...declared.values()].flatMap((each) => managedPart(each, unmanaged) ?? []));
 }
 
+/** The resource's address if its two documents differ. For a segment, the address of each environment that does. */
 function changedAt(address: Address, before: Declared | undefined, now: Declared | undefined): Address[] {
-  const scopes = unique([before, now].flatMap((each) => (each ? unitsOf(each) : [])));
-  const differing = scopes.filter((environment) => !saysTheSame(before, now, { environment }));
+  const units = unique([before, now].flatMap((each) => (each ? unitsOf(each) : [])));
+  const differing = units.filter((environment) => !saysTheSame(before, now, { environment }));
   if (kindNamed(parseAddress(address).kind).home !== 'environment') return differing.length > 0 ? [address] : [];
   return differing.flatMap((environment) => (environment === undefined ? [] : [within(address, environment)]));
 }
 
-/** What is listed as unmanaged, whose file has become excluded, or whose environment the config has dropped. */
-function releasedBy({ config }: Workspace, { ledger }: GitContext, declared: ReadonlyMap<Address, Declared>): Selector {
-  const unmanaged = selector(config.unmanaged);
+/** Matches what the config lists as unmanaged, resources whose file it now excludes, and environments that it lacks. */
+function unmanagedBy(config: Config, ledger: Ledger, declared: ReadonlyMap<Address, Declared>): Selector {
+  const isListed = selector(config.unmanaged);
   const isIncluded = isResourceFile(config);
   const excluded = new Set<Address>();
   for (const [address, { file }] of ledger.entries) {
@@ -142,7 +134,21 @@ function releasedBy({ config }: Workspace, { ledger }: GitContext, declared: Rea
   }
   return (address) => {
     const { environment } = parseAddress(address);
-    const dropped = environment !== undefined && !config.environments.includes(environment);
-    return dropped || unmanaged(address) || excluded.has(resourceOf(address));
+    const isDropped = environment !== undefined && !config.environments.includes(environment);
+    return isDropped || isListed(address) || excluded.has(resourceOf(address));
   };
+}
+
+/** Throws if a pattern of `--only` matches nothing, since a mistyped one would otherwise give an empty plan. */
+export function assertScopeMatches({ only }: Scope, { declared }: DesiredState, { entries }: Ledger): void {
+  if (only.length === 0) return;
+  const addresses = [...declared, ...entries].flatMap(([address, each]) =>
+    unitsOf(each).map((unit) => within(address, unit)),
+  );
+  const exact = new Set(addresses);
+  const unmatched = only.find((pattern) => !exact.has(pattern) && !addresses.some(selector([pattern])));
+  if (unmatched === undefined) return;
+  throw new FlagplanError(
+    `--only ${unmatched} matches nothing in the files. An address looks like flag/KEY or flag/KEY/ENV.`,
+  );
 }

@@ -1,12 +1,12 @@
-import { CONFIG_FILE, isResourceFile, parseConfig, readDocuments } from '../files/index.ts';
+import { posix } from 'node:path';
+import { CONFIG_FILE, isResourceFile, parseConfig, providerIn, readDocuments } from '../files/index.ts';
 import type { Repository } from '../git/repository.ts';
-import { CommitTree } from '../git/trees.ts';
-import { type Address, addressOf } from '../model/address.ts';
-import type { Config } from '../model/config.ts';
-import { equal, type Json, own } from '../model/json.ts';
-import { type Declared, type FieldPath, fieldsOf } from '../model/resource.ts';
+import { CommitTree, readObjects } from '../git/trees.ts';
+import { type Address, byAddress } from '../model/address.ts';
+import type { Config, ProviderName } from '../model/config.ts';
+import type { Declared } from '../model/resource.ts';
 
-/** The files as an earlier commit had them. What was wrong with them then no longer matters, and is passed over. */
+/** The folder as one commit has it. Errors in its files are ignored, since nobody can mend an old commit. */
 export class FolderAtCommit {
   readonly tree: CommitTree;
   /** Absent when the folder had no flagplan.yaml. */
@@ -19,6 +19,7 @@ export class FolderAtCommit {
     this.resourceFiles = new Set(config ? [...tree.blobs.keys()].filter(isResourceFile(config)) : []);
   }
 
+  /** `fallback` is used if the commit's flagplan.yaml is invalid. */
   static async open(repository: Repository, commit: string, fallback: Config): Promise<FolderAtCommit> {
     const tree = await CommitTree.open(repository, commit);
     if (!tree.blobs.has(CONFIG_FILE)) return new FolderAtCommit(tree, undefined);
@@ -29,7 +30,7 @@ export class FolderAtCommit {
     return new FolderAtCommit(tree, config);
   }
 
-  /** Reads the resource files among these at once, and returns their paths. */
+  /** Reads the resource files among these paths with one git process, and returns their paths. */
   async preload(among: Iterable<string>): Promise<string[]> {
     const paths = [...among].filter((path) => this.resourceFiles.has(path));
     await this.tree.preload(paths);
@@ -42,22 +43,12 @@ export class FolderAtCommit {
   }
 }
 
-export function byAddress<T extends { kind: string; key: string }>(resources: readonly T[]): Map<Address, T> {
-  return new Map(resources.map((resource) => [addressOf(resource), resource]));
-}
-
-/** Whether two versions of a document say the same about one scope or, given a field, about that field. */
-export function saysTheSame(
-  a: Declared | undefined,
-  b: Declared | undefined,
-  { environment, field }: FieldPath,
-): boolean {
-  const said = (declared: Declared | undefined): Json | undefined => {
-    const fields = fieldsOf(declared, environment);
-    const ignored = (declared?.ignored ?? [])
-      .filter((each) => (each.environment ?? environment) === environment && (field ?? each.field) === each.field)
-      .map((each) => each.field);
-    return fields && { value: field === undefined ? fields : own(fields, field), ignored };
-  };
-  return equal(said(a), said(b));
+/** The provider that a folder's config named at a commit, if any. `folder` is from the repository's root. */
+export async function providerAt(
+  repository: Repository,
+  commit: string,
+  folder: string,
+): Promise<ProviderName | undefined> {
+  const [config] = await readObjects(repository, [`${commit}:${posix.join(folder, CONFIG_FILE)}`]);
+  return config && providerIn(config.content);
 }

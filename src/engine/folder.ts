@@ -1,52 +1,60 @@
 import { resolve } from 'node:path';
+import type { FileEdits } from '../files/file-edits.ts';
 import { type Documents, type FileTree, folderTree, listFiles, loadConfig, readDocuments } from '../files/index.ts';
-import type { Config } from '../model/config.ts';
 import { kindNamed } from '../kinds/index.ts';
-import { InvalidFilesError, isError } from '../model/problems.ts';
+import type { Config } from '../model/config.ts';
+import { FlagplanError, InvalidFilesError, isError } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import { vendorNamed } from '../providers/index.ts';
-import type { Vendor } from '../providers/provider.ts';
-import type { CommonOptions } from './options.ts';
 
 /** A folder with its flagplan.yaml read. */
-export interface Workspace {
+export interface Folder {
   readonly dir: string;
   readonly config: Config;
-  readonly vendor: Vendor;
-  readonly options: CommonOptions;
 }
 
-export async function openWorkspace(options: CommonOptions): Promise<Workspace> {
-  const dir = resolve(options.dir ?? '.');
-  const config = await loadConfig(dir);
-  return { dir, config, vendor: await vendorNamed(config.provider), options };
+export async function openFolder(path = '.'): Promise<Folder> {
+  const dir = resolve(path);
+  return { dir, config: await loadConfig(dir) };
 }
 
-/** Reads the given files, or all of them. */
+/** Reads the given files, or all of them. It throws if they hold an error. */
 export async function loadDocuments(
-  workspace: Workspace,
+  { dir, config }: Folder,
   paths?: readonly string[],
-  tree: FileTree = folderTree(workspace.dir),
+  tree: FileTree = folderTree(dir),
 ): Promise<Documents> {
-  const { dir, config } = workspace;
   const documents = await readDocuments(tree, paths ?? (await listFiles(dir, config)), config);
-  return withoutErrors(checkedByVendor(workspace, documents));
+  return withoutErrors(await withVendorChecks(documents, config));
 }
 
-/** Adds what the vendor would refuse, or has no place for. */
-export function checkedByVendor({ config, vendor }: Workspace, documents: Documents): Documents {
+/** Adds diagnostics for what the config's vendor would refuse or cannot store. It sends no request. */
+export async function withVendorChecks(documents: Documents, config: Config): Promise<Documents> {
+  const vendor = await vendorNamed(config.provider);
   const diagnostics = [...documents.diagnostics, ...vendor.check(documents.declared, config)];
-  const explained = (resource: Declared): boolean =>
+  const hasError = (resource: Declared): boolean =>
     diagnostics.some((each) => isError(each) && each.place?.file === resource.source.file);
-  for (const resource of documents.declared.filter((each) => !vendor.kinds.includes(each.kind) && !explained(each))) {
+  for (const resource of documents.declared.filter((each) => !vendor.kinds.includes(each.kind) && !hasError(each))) {
     const message = `${vendor.title} has no ${kindNamed(resource.kind).noun}.`;
     diagnostics.push({ severity: 'error', message, hint: 'Remove this document.', place: resource.source.locate() });
   }
   return { ...documents, diagnostics };
 }
 
-/** Any error stops here, so that an unreadable file never counts as a removal. What is left are warnings. */
+/** Throws if there is any error, so that an unreadable file is never taken for a removed one. Warnings pass. */
 export function withoutErrors(documents: Documents): Documents {
   if (documents.diagnostics.some(isError)) throw new InvalidFilesError(documents.diagnostics);
   return documents;
+}
+
+/** Throws if the folder would be invalid once the edits are saved. `paths` are its resource files before the edits. */
+export async function assertValidAfter(edits: FileEdits, folder: Folder, paths: readonly string[]): Promise<void> {
+  const changes = edits.changes();
+  if (changes.length === 0) return;
+  const deleted = new Set(changes.flatMap(({ path, after }) => (after === undefined ? [path] : [])));
+  const remaining = paths.filter((path) => !deleted.has(path));
+  await loadDocuments(folder, remaining, edits).catch((error: unknown) => {
+    if (!(error instanceof InvalidFilesError)) throw error;
+    throw new FlagplanError(`The files would no longer be valid, so none was changed:\n${error.message}`);
+  });
 }

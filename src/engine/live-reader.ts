@@ -1,19 +1,24 @@
 import { type Address, addressOf, parseAddress, resourceOf } from '../model/address.ts';
 import { groupBy, unique } from '../model/json.ts';
 import { kindNamed } from '../kinds/index.ts';
-import type { Live } from '../model/resource.ts';
+import type { Environment, Live } from '../model/resource.ts';
+import type { ListRead, Reads } from '../plan/diff/reads.ts';
+import type { LiveState } from '../plan/diff/states.ts';
+import { VendorError } from '../providers/errors.ts';
 import type { Provider } from '../providers/provider.ts';
 
-/** The kinds that a list delivers in pages, so that beyond a few of them it is cheaper to read them all. */
+/** The kinds that every account has. A full plan lists them, and so does any plan that needs more than a few. */
 export const LISTED_KINDS = ['flag', 'segment'];
 const FEW = 12;
+
+/** The environments that were read: by kind for a list, and by address for a single resource. */
+type ReadLog = ReadonlyMap<string, readonly string[]>;
 
 /** Reads from the vendor no more than is asked for, and remembers what was asked. */
 export class LiveReader {
   readonly live = new Map<Address, Live>();
   readonly #provider: Provider;
   readonly #managed: readonly string[];
-  /** The environments that were read, by kind for a list and by address for a single resource. */
   readonly #read = new Map<string, readonly string[]>();
 
   constructor(provider: Provider, managed: readonly string[]) {
@@ -21,12 +26,15 @@ export class LiveReader {
     this.#managed = managed;
   }
 
-  wasRead = (address: Address): boolean => {
-    const { kind, environment } = parseAddress(address);
-    const wanted = environment === undefined ? this.#managed : [environment];
-    const read = [kind, resourceOf(address)].map((name) => this.#read.get(name));
-    return read.some((environments) => environments && wanted.every((key) => environments.includes(key)));
-  };
+  wasRead(address: Address): boolean {
+    return isLogged(address, this.#read, this.#managed);
+  }
+
+  /** What has been read so far. Later reads do not alter it. */
+  snapshot(environments: readonly Environment[]): LiveState {
+    const log = new Map(this.#read);
+    return { resources: new Map(this.live), wasRead: (address) => isLogged(address, log, this.#managed), environments };
+  }
 
   wasListed(kind: string, environments: readonly string[] = this.#managed): boolean {
     const read = this.#read.get(kind);
@@ -39,7 +47,27 @@ export class LiveReader {
     this.#read.set(kind, environments);
   }
 
-  /** Reads those that have not been read. Says whether there were any. */
+  /** Reads what a change set needs and lacks. True if that was anything, so that the diff must be made again. */
+  async readMissing({ lists, addresses }: Reads): Promise<boolean> {
+    let listed = false;
+    for (const list of lists) {
+      if (!this.wasListed(list.kind, list.environments)) listed = (await this.#listIfAvailable(list)) || listed;
+    }
+    return (await this.read(addresses)) || listed;
+  }
+
+  /** False if the account lacks the kind. An account without AI configs must still be able to remove a segment. */
+  async #listIfAvailable({ kind, environments, isInUse }: ListRead): Promise<boolean> {
+    try {
+      await this.list(kind, environments);
+      return true;
+    } catch (error) {
+      if (isInUse || !isUnavailable(kind, error)) throw error;
+      return false;
+    }
+  }
+
+  /** Reads those of the addresses that have not been read. True if there were any. */
   async read(addresses: Iterable<Address>): Promise<boolean> {
     const unread = unique(addresses).filter((address) => !this.wasRead(address));
     for (const [kind, group] of groupBy(unread, (address) => parseAddress(address).kind)) {
@@ -49,7 +77,7 @@ export class LiveReader {
     return unread.length > 0;
   }
 
-  /** Paging by offset can pass over an item, so a list alone does not show that something was deleted. */
+  /** Asks again for expected resources that a list lacks. Paging can skip an item, so one list does not prove a deletion. */
   async confirmAbsences(expected: readonly Address[]): Promise<void> {
     const absent = expected.filter((address) => {
       const { kind, environment } = parseAddress(address);
@@ -70,7 +98,7 @@ export class LiveReader {
   }
 
   async #get(kind: string, addresses: readonly Address[]): Promise<void> {
-    // A resource is replaced whole, so it is read again with the environments that it already had.
+    // A new read replaces the whole resource, so it must include the environments that were read before.
     const environmentsOf = (group: readonly [Address, ...Address[]]): string[] => {
       const asked = group.flatMap((address) => {
         const { environment } = parseAddress(address);
@@ -93,4 +121,18 @@ export class LiveReader {
       }),
     );
   }
+}
+
+function isLogged(address: Address, log: ReadLog, managed: readonly string[]): boolean {
+  const { kind, environment } = parseAddress(address);
+  const wanted = environment === undefined ? managed : [environment];
+  return [kind, resourceOf(address)].some(
+    (name) => log.has(name) && wanted.every((key) => log.get(name)?.includes(key)),
+  );
+}
+
+/** True if a list failed because the account's plan or the token's rights leave out an optional kind of the project. */
+export function isUnavailable(kind: string, error: unknown): error is VendorError {
+  const isOptional = kindNamed(kind).home === 'project' && !LISTED_KINDS.includes(kind);
+  return isOptional && error instanceof VendorError && (error.status === 403 || error.status === 404);
 }

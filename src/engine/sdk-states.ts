@@ -1,3 +1,4 @@
+// The three states that the vendor's SDK is asked about: the files, live, and live as a plan will leave it.
 import { type Address, addressOf } from '../model/address.ts';
 import { mapValues, own } from '../model/json.ts';
 import type { Flag } from '../kinds/flag/index.ts';
@@ -6,21 +7,27 @@ import { refOf, type Variation } from '../kinds/flag/variations.ts';
 import type { Declared, Live, Resource } from '../model/resource.ts';
 import { findIn, type State } from '../evaluate/state.ts';
 import { variationRefs } from '../evaluate/variations.ts';
+import type { Capabilities } from '../model/capabilities.ts';
+import type { ResourceGraph } from '../plan/diff/graph.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
 import { ownedPart } from '../plan/diff/sides.ts';
 import type { LiveReader } from './live-reader.ts';
 
-/** What the files own. With a draft, it has the vendor's salts and the vendor's order of variations as well. */
-export function filesState(declared: ReadonlyMap<Address, Declared>, now: number, draft?: ChangeSet): State {
-  const live = draft?.input.live;
+/** The fields that the files own. During a plan, `known` adds the vendor's salts and its order of variations. */
+export function filesState(
+  declared: ReadonlyMap<Address, Declared>,
+  now: number,
+  known?: { readonly live: ReadonlyMap<Address, Live>; readonly after: ResourceGraph },
+): State {
+  const live = known?.live;
   const sidesOf = (address: Address): { desired?: Resource; live?: Live } => ({
     desired: declared.get(address),
     live: declared.has(address) ? undefined : live?.get(address),
   });
-  const owned = memoised((address): Resource | undefined => {
+  const owned = remembering((address): Resource | undefined => {
     const file = declared.get(address);
     if (!file) return undefined;
-    const desired = inOrderOf(draft?.after.resources.get(address) ?? live?.get(address), {
+    const desired = inOrderOf(known?.after.resources.get(address) ?? live?.get(address), {
       ...ownedPart(file),
       fields: file.fields,
     });
@@ -29,7 +36,7 @@ export function filesState(declared: ReadonlyMap<Address, Declared>, now: number
   return { source: 'files', find: (address) => findIn(owned, address), live, now };
 }
 
-/** The order of a flag's variations is the order of its buckets, and reordering the file does not change it. */
+/** Sorts a flag's variations as the vendor stores them. That order decides the buckets, and the file's order does not. */
 function inOrderOf(stored: Resource | undefined, resource: Resource): Resource {
   const { variations } = (resource as Flag).fields;
   if (!stored || resource.kind !== 'flag') return resource;
@@ -50,7 +57,7 @@ export function liveState(reader: LiveReader, now: number, resources: Lookup = r
 
 /** The vendor as the plan will leave it. */
 export function plannedState(reader: LiveReader, { steps, resources, after, input }: ChangeSet): State {
-  const drafted = new Set(resources.map(({ address }) => address));
+  const inScope = new Set(resources.map(({ address }) => address));
   const edits = new Map(
     steps.flatMap(({ resource, changes }) =>
       changes.flatMap(({ field, item, before, after }) =>
@@ -60,8 +67,8 @@ export function plannedState(reader: LiveReader, { steps, resources, after, inpu
       ),
     ),
   );
-  const planned = memoised((address) => {
-    if (drafted.has(address)) return asStored(after.resources.get(address), input.fileOnly);
+  const planned = remembering((address) => {
+    if (inScope.has(address)) return asStored(after.resources.get(address), input.capabilities);
     const live = reader.live.get(address) as Flag | undefined;
     if (live?.kind !== 'flag' || edits.size === 0) return live;
     // A prerequisite follows its variation through an edit of the value.
@@ -77,8 +84,8 @@ export function plannedState(reader: LiveReader, { steps, resources, after, inpu
   return liveState(reader, input.now, planned);
 }
 
-/** With what a new environment starts with, and without the targeting that the vendor has no place for. */
-function asStored(resource: Resource | undefined, fileOnly: ChangeSet['input']['fileOnly']): Resource | undefined {
+/** The resource as the vendor would store it: with a new environment's defaults, and without file-only fields. */
+function asStored(resource: Resource | undefined, { fileOnly }: Capabilities): Resource | undefined {
   if (!resource) return undefined;
   const unsent = own(fileOnly, resource.kind) ?? [];
   const environments = mapValues(resource.environments, (fields) => ({
@@ -94,8 +101,8 @@ interface Lookup {
   get(address: Address): Resource | undefined;
 }
 
-/** Only what is found is kept, since more may be read later. */
-function memoised(find: Lookup['get']): Lookup {
+/** Remembers what `find` finds. An absence is asked about again, because the resource may have been read since. */
+function remembering(find: Lookup['get']): Lookup {
   const found = new Map<Address, Resource | undefined>();
   return { get: (address) => found.get(address) ?? found.set(address, find(address)).get(address) };
 }

@@ -1,5 +1,6 @@
-// A file that the ledger has on record need not be parsed. It is parsed all the same as soon as anything turns on it:
-// a document that is linked to it, a remark on it, or a difference from the vendor. So no result rests on the record.
+// Parsing YAML is most of the cost of a large plan, so a file whose blob id the ledger has on record is skipped, and
+// its ledger entries stand in for its documents. The file is parsed after all as soon as anything depends on it: a
+// linked document, a diagnostic, or a difference from live. So nothing is ever written from a stand-in.
 import { createHash } from 'node:crypto';
 import {
   CONFIG_FILE,
@@ -11,14 +12,17 @@ import {
 } from '../files/index.ts';
 import type { Entry, Ledger } from '../ledger/format.ts';
 import { type Address, addressOf } from '../model/address.ts';
+import type { Config } from '../model/config.ts';
 import { groupBy } from '../model/json.ts';
+import { memoise } from '../model/memo.ts';
 import { linksOf } from '../kinds/index.ts';
+import type { Place } from '../model/problems.ts';
 import { bare, type Declared } from '../model/resource.ts';
-import { checkedByVendor, withoutErrors, type Workspace } from './folder.ts';
+import { type Folder, withoutErrors, withVendorChecks } from './folder.ts';
 
 type Blobs = ReadonlyMap<string, string>;
 
-/** The files that each of `trees` has exactly as the ledger recorded them, each with the entries that it holds. */
+/** The files that have the recorded blob id in every one of `trees`, each with its ledger entries. */
 export function filesOnRecord({ entries, config }: Ledger, trees: readonly Blobs[]): Map<string, Entry[]> {
   const isCurrent = (file: string, blob: string | undefined): boolean =>
     blob !== undefined && trees.every((tree) => tree.get(file) === blob);
@@ -28,39 +32,41 @@ export function filesOnRecord({ entries, config }: Ledger, trees: readonly Blobs
   return new Map(byFile.filter(([file, own]) => own.every(({ blob }) => isCurrent(file, blob))));
 }
 
-/** Reads a folder, and passes over the files on record for as long as it can. */
+/** Reads a folder, and skips the files on record for as long as nothing depends on them. */
 export class SparseFolder {
-  readonly #workspace: Workspace;
+  readonly #config: Config;
   readonly #entries: Ledger['entries'];
   readonly #paths: readonly string[];
   readonly #skipped: Map<string, readonly Entry[]>;
   readonly #version = readerVersion();
   readonly #hashes = new Map<string, string>();
+  /** The stand-ins whose position was asked for. Only a diagnostic needs one, and then the file must be parsed. */
+  readonly #located = new Set<Address>();
   readonly #tree: FileTree;
   readonly #reader: DocumentReader;
 
-  constructor(workspace: Workspace, ledger: Ledger, paths: readonly string[], onRecord: Map<string, Entry[]>) {
-    this.#workspace = workspace;
+  constructor({ dir, config }: Folder, ledger: Ledger, paths: readonly string[], onRecord: Map<string, Entry[]>) {
+    this.#config = config;
     this.#entries = ledger.entries;
     this.#paths = paths;
     this.#skipped = new Map(onRecord);
-    this.#tree = hashing(folderTree(workspace.dir), this.#hashes);
-    this.#reader = new DocumentReader(this.#tree, workspace.config);
+    this.#tree = hashing(folderTree(dir), this.#hashes);
+    this.#reader = new DocumentReader(this.#tree, config);
     this.#include(this.#linkedTo((link) => !onRecord.has(this.#fileOf(link))));
   }
 
   isParsed = (path: string): boolean => !this.#skipped.has(path);
 
-  /** From now on, passes over only the files whose entries can stand in for their documents. */
+  /** Stops skipping the files whose entries cannot stand in for them, because they are not `verbatim`. */
   async requireStandIns(): Promise<void> {
     for (const [file, own] of this.#skipped) {
       if (own.some(({ verbatim }) => verbatim !== this.#version)) this.#skipped.delete(file);
     }
-    // They are still read, for the digest and so that one that may not be read is reported.
+    // A skipped file is still read: the digest needs its bytes, and an unreadable file must be reported.
     for (const file of this.#skipped.keys()) await this.#tree.read(file).catch(() => this.#skipped.delete(file));
   }
 
-  /** Has the files of these resources parsed, and those linked to them either way. Says whether any is new. */
+  /** Stops skipping the files of these resources, and the files that link to them. True if any was being skipped. */
   include(addresses: Iterable<Address>): boolean {
     const wanted = new Set(addresses);
     return this.#include([...wanted, ...this.#linkedTo((link) => wanted.has(link))]);
@@ -70,11 +76,11 @@ export class SparseFolder {
     return [...this.#skipped.values()].flat().flatMap((entry) => (entry.links?.some(isWanted) ? addressOf(entry) : []));
   }
 
-  /** A document is read against those that it names, so they come along. */
+  /** Also includes the files that these resources link to, because a document is decoded with those that it names. */
   #include(addresses: Iterable<Address>): boolean {
     const count = this.#skipped.size;
     const wanted = new Set(addresses);
-    // A Set's iterator visits what is added on the way.
+    // A Set's iterator also visits items that are added during the loop.
     for (const address of wanted) {
       const file = this.#fileOf(address);
       for (const link of this.#skipped.get(file)?.flatMap(({ links }) => links ?? []) ?? []) wanted.add(link);
@@ -88,33 +94,29 @@ export class SparseFolder {
     await this.#tree.read(CONFIG_FILE);
     for (;;) {
       const parsed = await this.#reader.read(this.#paths.filter(this.isParsed));
-      // A resource that a skipped file also declares is a duplicate, which only parsing both reports.
+      // If a skipped file declares the same resource, both files must be parsed for the duplicate to be reported.
       if (this.#include(parsed.declared.flatMap((each) => [addressOf(each), ...linksOf(each)]))) continue;
 
-      const remarked = new Set<Address>();
       const byFile = groupBy(parsed.declared, ({ source }) => source.file);
-      const declared = this.#paths.flatMap((file) => byFile.get(file) ?? this.#standIns(file, remarked));
-      const documents = checkedByVendor(this.#workspace, { ...parsed, declared });
-      if (!this.#include(remarked)) return { ...withoutErrors(documents), digest: this.#digest() };
+      const declared = this.#paths.flatMap((file) =>
+        this.isParsed(file) ? (byFile.get(file) ?? []) : this.#standIns(file),
+      );
+      const documents = await withVendorChecks({ ...parsed, declared }, this.#config);
+      if (!this.#include(this.#located)) return { ...withoutErrors(documents), digest: this.#digest() };
     }
   }
 
-  #standIns(file: string, remarked: Set<Address>): Declared[] {
+  /** The same objects are returned each time, so that a second diff can tell that they have not changed. */
+  readonly #standIns = memoise((file: string): Declared[] => {
     const verbatim = this.#skipped.get(file)?.filter((entry) => entry.verbatim === this.#version) ?? [];
-    return verbatim.map((entry) => ({
-      ...bare(entry),
-      ignored: [],
-      source: {
-        file,
-        attachments: [],
-        timeless: true,
-        locate() {
-          remarked.add(addressOf(entry));
-          return { file, line: 1, column: 1 };
-        },
-      },
-    }));
-  }
+    return verbatim.map((entry) => {
+      const locate = (): Place => {
+        this.#located.add(addressOf(entry));
+        return { file, line: 1, column: 1 };
+      };
+      return { ...bare(entry), ignored: [], source: { file, attachments: [], timeless: true, locate } };
+    });
+  });
 
   #fileOf(address: Address): string {
     const entry = this.#entries.get(address);

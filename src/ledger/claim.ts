@@ -1,4 +1,5 @@
-// The record that an apply makes before its first write is also its claim, so that two applies never run at once.
+// A claim keeps two applies from running at once. It is part of the ledger commit that an apply makes before its first
+// write, so whichever run pushes that commit first holds it.
 import { hostname } from 'node:os';
 import { FlagplanError } from '../model/problems.ts';
 import type { Claim, Ledger } from './format.ts';
@@ -6,12 +7,13 @@ import type { LedgerStore } from './store.ts';
 
 const CLAIM_MS = 120_000;
 const RENEW_EVERY_MS = 30_000;
-/** No write starts this close to the end of a claim, since a write takes time. */
+/** A claim with less time left than this is renewed before a write, so that it cannot expire during the write. */
 const MARGIN_MS = 45_000;
 
-/** The runs of this process that could not release their claims. A library's caller lives on, and need not wait. */
+/** Runs of this process that ended without releasing their claims. A later run in the same process need not wait. */
 const ended = new Set<string>();
 
+/** True unless the claim has expired, or its run is known to have ended. */
 export function isHeld(claim: Claim | undefined, now: number): claim is Claim {
   if (!claim || claim.expiresAt <= now || ended.has(claim.run)) return false;
   return claim.host !== hostname() || isRunning(claim.pid);
@@ -42,7 +44,7 @@ export class HeldClaim {
   #tip: string | undefined;
   #expiresAt = 0;
   #timer: NodeJS.Timeout | undefined;
-  /** Renewals, checks and the release take turns, since each moves or reads the tip. */
+  /** Renewals, checks and the release run one at a time, because each reads or moves the ledger's tip. */
   #turn: Promise<unknown> = Promise.resolve();
 
   private constructor(store: LedgerStore, parent: string | undefined, ledger: Ledger, run: string) {
@@ -61,7 +63,7 @@ export class HeldClaim {
   ): Promise<HeldClaim | undefined> {
     const claim = new HeldClaim(store, parent, ledger, run);
     if (!(await claim.#extend('Start an apply'))) return undefined;
-    // A renewal that fails shows at the next check, before the next write.
+    // A failed renewal is ignored here. The check before the next write notices if the claim is lost.
     const renew = (): void => void claim.#inTurn(() => claim.#extend('Renew the claim')).catch(() => undefined);
     claim.#timer = setInterval(renew, RENEW_EVERY_MS).unref();
     return claim;
@@ -73,7 +75,7 @@ export class HeldClaim {
       const held =
         this.#expiresAt - Date.now() < MARGIN_MS
           ? await this.#extend('Renew the claim')
-          : // An unreachable remote takes nothing away: the claim holds until it expires.
+          : // If the remote cannot be reached, the claim still holds until it expires.
             (await this.#store.currentTip().catch(() => this.#tip)) === this.#tip;
       if (!held) throw new ClaimLostError();
     });

@@ -12,11 +12,11 @@ export const RUN_FILE = 'run.json';
 export interface Entry extends Recorded {
   /** The file that declared it, relative to the folder. */
   readonly file?: string;
-  /** That file's blob id, kept while the ledger holds all that the file says, so that it need not be parsed. */
+  /** That file's blob id. It is set only while the ledger holds everything that the file says. */
   readonly blob?: string;
-  /** The version of flagplan that read exactly these fields from that blob, and had nothing to remark. */
+  /** The version of flagplan that read exactly these fields from that blob, with no warning. It can skip the file. */
   readonly verbatim?: string;
-  /** Others of its kind that its document names. What it means can change with their files. */
+  /** The resources of the same kind that its document names. An edit to their files can change what it means. */
   readonly links?: readonly Address[];
   /** The commit at which it was last applied in full. */
   readonly commit?: string;

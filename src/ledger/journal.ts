@@ -1,178 +1,139 @@
-// What an apply writes to the ledger: its intents before the first write, and the outcome afterwards.
-import type { Entry, Ledger } from './format.ts';
+// What an apply writes to the ledger: its intents before the first write, and the outcome after the last.
 import { type Address, resourceOf } from '../model/address.ts';
+import { markOf, type Run } from '../model/audit-mark.ts';
 import { changeKey, creates, turnsOn } from '../model/change.ts';
-import { equal, groupBy } from '../model/json.ts';
-import { linksOf } from '../kinds/index.ts';
+import { equal } from '../model/json.ts';
 import type { Intent } from '../model/record.ts';
-import { bare, revisionOf, unitsOf } from '../model/resource.ts';
+import { revisionOf, unitsOf } from '../model/resource.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
 import type { Difference } from '../plan/diff/merge.ts';
 import type { ResourceDiff } from '../plan/diff/resource.ts';
-import { type Progress, recordOf } from '../plan/record.ts';
-import { ownedPart } from '../plan/diff/sides.ts';
 import { asChange, type DiffStep } from '../plan/diff/steps.ts';
+import { type ProgressOf, recordOf, type WriteProgress } from '../plan/record.ts';
 import type { Outcome, Plan } from '../plan/types.ts';
-import { markOf, type Run } from '../apply/comment.ts';
+import { withFileBlobs } from './file-blobs.ts';
+import type { Entry, Ledger } from './format.ts';
 
-export interface JournalSettings {
-  /** The ledger with the unfinished entries of earlier runs settled, and only the open ones left. */
+export interface JournalInput {
+  /** The ledger as recovery left it. */
   readonly ledger: Ledger;
-  readonly draft: ChangeSet;
+  readonly changeSet: ChangeSet;
   readonly plan: Plan;
   readonly run: Run;
-  /** The blob ids of flagplan.yaml and of the files that hold nothing but what the ledger records. */
-  readonly configBlob: string | undefined;
+  /** By path, the blob ids of the files that are being applied. */
   readonly blobs: ReadonlyMap<string, string>;
-  /** The version of flagplan that read them. */
-  readonly reader: string;
+  /** Where those files are, from the repository's root. */
+  readonly folder: string;
 }
 
 export class Journal {
-  readonly #settings: JournalSettings;
+  readonly #input: JournalInput;
   readonly #blocked: ReadonlySet<string>;
-  /** The files that there is a warning about. */
-  readonly #remarked: ReadonlySet<string | undefined>;
   readonly #intents: ReadonlyMap<DiffStep, Intent>;
 
-  constructor(settings: JournalSettings) {
-    this.#settings = settings;
-    this.#blocked = new Set(settings.plan.steps.filter((step) => step.blocks.length > 0).map((step) => step.id));
-    this.#remarked = new Set(settings.plan.diagnostics.map(({ place }) => place?.file));
-    this.#intents = new Map(
-      settings.draft.steps.map((step, index) => [step, intentOf(step, markOf(settings.run, index), settings)]),
-    );
+  constructor(input: JournalInput) {
+    const { changeSet, plan, run } = input;
+    this.#input = input;
+    this.#blocked = new Set(plan.steps.filter((step) => step.blocks.length > 0).map((step) => step.id));
+    this.#intents = new Map(changeSet.steps.map((step, index) => [step, intentOf(step, index, run, plan.createdAt)]));
   }
 
   markOf(step: DiffStep): string {
     return this.#intents.get(step)?.mark ?? '';
   }
 
-  /** The ledger to store before the first write. */
+  /** The ledger to store before the first write. It has an intent for each step that may be written. */
   opening(): Ledger {
-    const cleared = (step: DiffStep): boolean => !this.#blocked.has(step.id);
-    return this.#ledger(new Set(), (step) => cleared(step) || step.changes.some(turnsOn));
+    return this.#ledger(new Set(), (step) => !this.#blocked.has(step.id) || step.changes.some(turnsOn));
   }
 
+  /** The ledger to store after the last write. */
   closing(outcomes: readonly Outcome[]): Ledger {
     const status = new Map(outcomes.map((outcome) => [outcome.step, outcome.status]));
     const applied = new Set(outcomes.filter((outcome) => outcome.status === 'applied').map((outcome) => outcome.step));
-    // A failed creation can leave the resource behind. And a turn-on that is left undone stays on record, so that
-    // it cannot follow a later turn-off even where there is no audit log.
-    const unfinished = (step: DiffStep): boolean =>
+    // A failed creation keeps its intent, because the resource may exist all the same. So does a turn-on that was not
+    // applied: its intent lets a later run notice a turn-off in between, even where the audit log cannot be read.
+    const keepsIntent = (step: DiffStep): boolean =>
       status.get(step.id) === 'unknown' ||
       (status.get(step.id) === 'failed' && step.action === 'create') ||
       (!applied.has(step.id) && step.changes.some(turnsOn));
-    return this.#ledger(applied, unfinished);
+    return this.#ledger(applied, keepsIntent);
   }
 
-  #ledger(applied: ReadonlySet<string>, isUnfinished: (step: DiffStep) => boolean): Ledger {
-    const { ledger, draft, run } = this.#settings;
-    const progressOf = new Map<Difference, Progress>();
-    for (const step of draft.steps) {
-      const progress = applied.has(step.id) ? 'written' : this.#blocked.has(step.id) ? 'blocked' : 'cleared';
-      for (const difference of step.differences) progressOf.set(difference, progress);
-    }
-    const progress = (difference: Difference): Progress => progressOf.get(difference) ?? 'blocked';
-
-    const open = this.#stillOpen(progress);
-    const inDoubt = new Set(open.map((intent) => intent.address));
-    const fresh = [...this.#intents].filter(
-      ([step]) => isUnfinished(step) && !(this.#blocked.has(step.id) && inDoubt.has(step.address)),
+  #ledger(applied: ReadonlySet<string>, hasIntent: (step: DiffStep) => boolean): Ledger {
+    const { ledger, changeSet, plan, run, blobs, folder } = this.#input;
+    const progress = this.#progress(applied);
+    const earlier = this.#earlierIntents(progress);
+    const uncertain = new Set(earlier.map((intent) => intent.address));
+    const own = [...this.#intents].filter(
+      ([step]) => hasIntent(step) && !(this.#blocked.has(step.id) && uncertain.has(step.address)),
     );
-    const unfinished = [...open, ...fresh.map(([, intent]) => intent)];
-    if (!run.recorded) return { ...ledger, unfinished };
-    return {
-      ...ledger,
-      commit: run.commit,
-      config: this.#settings.configBlob,
-      entries: this.#entries(progress),
-      unfinished,
-    };
+    const next = { ...ledger, claim: undefined, unfinished: [...earlier, ...own.map(([, intent]) => intent)] };
+    if (!run.recorded) return next;
+
+    const complete = changeSet.resources.filter((resource) => isFullyApplied(resource, progress));
+    const fullyApplied = new Set(complete.map(({ address }) => address));
+    const recorded = { ...next, folder, commit: run.commit, entries: this.#entries(progress, fullyApplied) };
+    return withFileBlobs(recorded, { changeSet, fullyApplied, blobs, warnings: plan.diagnostics });
   }
 
-  /** An earlier run's intent stays until its conflict is settled, or while this plan does not speak for it. */
-  #stillOpen(progress: (difference: Difference) => Progress): Intent[] {
-    const { ledger, draft, run } = this.#settings;
+  #progress(applied: ReadonlySet<string>): ProgressOf {
+    const known = new Map<Difference, WriteProgress>();
+    for (const step of this.#input.changeSet.steps) {
+      const progress = applied.has(step.id) ? 'written' : this.#blocked.has(step.id) ? 'blocked' : 'cleared';
+      for (const difference of step.differences) known.set(difference, progress);
+    }
+    return (difference) => known.get(difference) ?? 'blocked';
+  }
+
+  /** The intents of earlier runs that must stay: those outside the scope, and those whose change is still unwritten. */
+  #earlierIntents(progress: ProgressOf): Intent[] {
+    const { ledger, changeSet, run } = this.#input;
     if (!run.recorded) return [...ledger.unfinished];
-    const planned = new Map(draft.resources.map((resource) => [resource.address, resource]));
+    const planned = new Map(changeSet.resources.map((resource) => [resource.address, resource]));
     return ledger.unfinished.flatMap((intent) => {
-      if (!draft.input.covers(intent.address)) return [intent];
+      if (!changeSet.input.desired.covers(intent.address)) return [intent];
       const differences = planned.get(resourceOf(intent.address))?.differences ?? [];
-      const disputed = new Set(differences.filter((each) => progress(each) !== 'written').map(changeKey));
-      const changes = intent.changes.filter((change) => disputed.has(changeKey(change)));
+      const unwritten = new Set(differences.filter((each) => progress(each) !== 'written').map(changeKey));
+      const changes = intent.changes.filter((change) => unwritten.has(changeKey(change)));
       return changes.length > 0 ? [{ ...intent, changes }] : [];
     });
   }
 
-  #entries(progress: (difference: Difference) => Progress): Map<Address, Entry> {
-    const { ledger, draft, run, blobs, configBlob } = this.#settings;
+  #entries(progress: ProgressOf, fullyApplied: ReadonlySet<Address>): Map<Address, Entry> {
+    const { ledger, changeSet, run } = this.#input;
     const entries = new Map(ledger.entries);
-    const planned = new Set(draft.resources.map(({ address }) => address));
-    const settled = new Set<Address>();
-
-    for (const resource of draft.resources) {
+    for (const resource of changeSet.resources) {
       const { address, declared } = resource;
-      const [record, previous] = [recordOf(resource, progress), entries.get(address)];
-      if (record && isSettled(resource, progress)) settled.add(address);
-      const commit = settled.has(address) && declared ? run.commit : previous?.commit;
-      if (record)
-        entries.set(address, { ...record, file: declared?.source.file ?? previous?.file, commit, blob: undefined });
+      const [record, previous] = [recordOf(resource, changeSet.input, progress), entries.get(address)];
+      const commit = fullyApplied.has(address) && declared ? run.commit : previous?.commit;
+      if (record) entries.set(address, { ...record, file: declared?.source.file ?? previous?.file, commit });
       else entries.delete(address);
-    }
-
-    const trusted = new Map<Address, string | undefined>();
-    for (const [file, declared] of groupBy(draft.input.declared, ([, { source }]) => source.file)) {
-      const whole = declared.every(([address]) => settled.has(address));
-      const untouched = declared.every(
-        ([address]) => !planned.has(address) && entries.get(address)?.blob === blobs.get(file),
-      );
-      const blob = whole || (untouched && ledger.config === configBlob) ? blobs.get(file) : undefined;
-      for (const [address] of declared) trusted.set(address, blob);
-    }
-    for (const [address, entry] of entries) {
-      // A file that was not parsed is one whose blob the ledger already had.
-      const kept = !planned.has(address) && ledger.config === configBlob ? entry.blob : undefined;
-      entries.set(address, this.#withBlob(address, entry, trusted.has(address) ? trusted.get(address) : kept));
     }
     return entries;
   }
-
-  /** Adds what lets a later plan pass over the entry's file. */
-  #withBlob(address: Address, entry: Entry, blob: string | undefined): Entry {
-    const declared = this.#settings.draft.input.declared.get(address);
-    if (blob === undefined) return { ...entry, blob, verbatim: undefined, links: undefined };
-    if (!declared) return entry;
-    const { file, timeless } = declared.source;
-    const isVerbatim = timeless && !this.#remarked.has(file) && equal({ ...ownedPart(declared) }, { ...bare(entry) });
-    const links = linksOf(declared);
-    const verbatim = isVerbatim ? this.#settings.reader : undefined;
-    return { ...entry, blob, verbatim, links: links.length > 0 ? links : undefined };
-  }
 }
 
-function isSettled(
-  { sides, lifecycles, differences }: ResourceDiff,
-  progress: (difference: Difference) => Progress,
-): boolean {
-  const planned = new Set(lifecycles.flatMap(({ units }) => units));
+/** True if every unit of the resource is in scope, and nothing but drift is left unwritten. */
+function isFullyApplied({ sides, lifecycles, differences }: ResourceDiff, progress: ProgressOf): boolean {
+  const inScope = new Set(lifecycles.flatMap(({ units }) => units));
   const environments = sides.desired ? unitsOf(sides.desired).slice(1) : [];
   return (
-    lifecycles.every(({ rootUnit }) => planned.has(rootUnit)) &&
-    environments.every((environment) => planned.has(environment)) &&
+    lifecycles.every(({ root }) => inScope.has(root)) &&
+    environments.every((environment) => inScope.has(environment)) &&
     differences.every((each) => each.verdict === 'drift' || progress(each) === 'written')
   );
 }
 
-function intentOf(step: DiffStep, mark: string, { draft, run }: JournalSettings): Intent {
+function intentOf(step: DiffStep, index: number, run: Run, at: number): Intent {
   const { live, sides } = step.resource;
   const changes = step.differences.map((each) => ({
     ...asChange(each),
     declared: equal(each.declared, each.after) ? undefined : each.declared,
     version: revisionOf(live, each.environment).version,
   }));
-  const birth = step.changes.find(creates);
+  const creation = step.changes.find(creates);
   const unborn =
-    birth && Object.keys(sides.desired?.environments ?? {}).filter((key) => (birth.environment ?? key) === key);
-  return { address: step.address, changes, mark, at: draft.input.now, recorded: run.recorded, unborn };
+    creation && Object.keys(sides.desired?.environments ?? {}).filter((key) => (creation.environment ?? key) === key);
+  return { address: step.address, changes, mark: markOf(run, index), at, recorded: run.recorded, unborn };
 }

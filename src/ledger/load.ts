@@ -3,14 +3,13 @@ import { join } from 'node:path';
 import { CONFIG_FILE, parseConfig } from '../files/index.ts';
 import { Repository } from '../git/repository.ts';
 import { readObjects } from '../git/trees.ts';
+import type { Address } from '../model/address.ts';
+import type { Config } from '../model/config.ts';
+import { FlagplanError } from '../model/problems.ts';
 import type { Ledger } from './format.ts';
 import { ledgerRef, LedgerStore, type Snapshot } from './store.ts';
-import type { Address } from '../model/address.ts';
-import { FlagplanError } from '../model/problems.ts';
-import { originFor } from '../engine/connect.ts';
-import type { Workspace } from '../engine/folder.ts';
 
-/** What git knows. Outside a repository that is an empty ledger and nothing else. */
+/** The repository, HEAD and ledger. Outside a repository, only an empty ledger. */
 export interface GitContext extends Snapshot {
   readonly repository?: Repository;
   readonly store?: LedgerStore;
@@ -18,58 +17,71 @@ export interface GitContext extends Snapshot {
   readonly ledger: Ledger;
 }
 
-export async function loadLedger(workspace: Workspace, { withLedger = true } = {}): Promise<GitContext> {
-  const { provider, project } = workspace.config;
-  const repository = await Repository.open(workspace.dir);
-  const empty = { provider, project, folder: repository?.prefix ?? '', entries: new Map(), unfinished: [] };
-  if (!repository) return { ledger: empty };
+/** A `GitContext` inside a repository, where the ledger can be written. */
+export type WritableGitContext = GitContext & Required<Pick<GitContext, 'repository' | 'store'>>;
 
-  const store = withLedger ? new LedgerStore(repository, workspace.config, originFor(workspace)) : undefined;
+interface Location {
+  readonly dir: string;
+  readonly config: Config;
+}
+
+/** Loads the ledger that a folder keeps for the vendor at `origin`, fetching it if there is a remote. */
+export async function loadLedger({ dir, config }: Location, origin: string): Promise<GitContext> {
+  const repository = await Repository.open(dir);
+  const store = repository && new LedgerStore(repository, config, origin);
   const snapshot = await store?.load();
-  return { repository, store, head: repository.head, ...snapshot, ledger: snapshot?.ledger ?? empty };
+  const ledger = snapshot?.ledger ?? emptyLedger(config, repository);
+  return { repository, store, head: repository?.head, ...snapshot, ledger };
 }
 
-export type GitBooks = GitContext & Required<Pick<GitContext, 'repository' | 'store'>>;
+/** The repository and HEAD with an empty ledger, for a plan that asks no vendor. */
+export async function withoutLedger({ dir, config }: Location): Promise<GitContext> {
+  const repository = await Repository.open(dir);
+  return { repository, head: repository?.head, ledger: emptyLedger(config, repository) };
+}
 
-export function needingGit(books: GitContext, why: string): GitBooks {
-  const { repository, store } = books;
+function emptyLedger({ provider, project }: Config, repository: Repository | undefined): Ledger {
+  return { provider, project, folder: repository?.prefix ?? '', entries: new Map(), unfinished: [] };
+}
+
+/** Throws outside a repository. `why` tells the user what the repository is needed for. */
+export function requireRepository(git: GitContext, why: string): WritableGitContext {
+  const { repository, store } = git;
   if (!repository || !store) throw new FlagplanError(`${why} This folder is not in a git repository: run "git init".`);
-  return { ...books, repository, store };
+  return { ...git, repository, store };
 }
 
-/** Whatever a ledger lists and the files lack is removed, so it must never be read against another folder's files. */
+/**
+ * Throws if the ledger belongs to another project or folder. Whatever a ledger holds and the files lack is removed, so
+ * comparing it with the wrong files would remove everything. A folder that has moved keeps its ledger.
+ */
 export async function assertOwnLedger(
-  workspace: Workspace,
-  books: GitContext,
-  declared: ReadonlySet<Address>,
+  { repository, store, ledger }: GitContext,
+  { provider, project }: Config,
+  origin: string,
+  declared: ReadonlyMap<Address, unknown>,
 ): Promise<void> {
-  const { repository, store, ledger } = books;
   if (!repository || !store) return;
   const wayOut = `Give this folder a ledger of its own with "ledger: { name: ... }" in ${CONFIG_FILE}.`;
-  const { provider, project } = workspace.config;
   if (ledger.provider !== provider || ledger.project !== project) {
     throw new FlagplanError(`The ledger at ${store.ref} belongs to project "${ledger.project}". ${wayOut}`);
   }
   if (ledger.folder === repository.prefix) return;
 
   const managed = [...ledger.entries].filter(([, entry]) => !entry.removed);
-  const broughtAlong = managed.length === 0 || managed.some(([address]) => declared.has(address));
-  if (broughtAlong && !(await isStillClaimed(workspace, repository, store.ref, ledger.folder))) return;
+  const hasSameResources = managed.length === 0 || managed.some(([address]) => declared.has(address));
+  if (hasSameResources && !(await stillUsesLedger(repository, ledger.folder, store.ref, origin))) return;
   throw new FlagplanError(`The ledger at ${store.ref} belongs to the folder ${ledger.folder || './'}. ${wayOut}`);
 }
 
-async function isStillClaimed(
-  workspace: Workspace,
-  repository: Repository,
-  ref: string,
-  folder: string,
-): Promise<boolean> {
-  // A sparse checkout has the other folder in its index only.
+/** True if `folder` still has a flagplan.yaml that leads to this ledger, or one that cannot be read. */
+async function stillUsesLedger(repository: Repository, folder: string, ref: string, origin: string): Promise<boolean> {
+  // In a sparse checkout, the other folder is in the index only.
   const bytes = await readFile(join(repository.root, folder, CONFIG_FILE)).catch(
     async () => (await readObjects(repository, [`:${folder}${CONFIG_FILE}`]))[0]?.content,
   );
   try {
-    return bytes !== undefined && ledgerRef(parseConfig(bytes), originFor(workspace)) === ref;
+    return bytes !== undefined && ledgerRef(parseConfig(bytes), origin) === ref;
   } catch {
     return true;
   }

@@ -33,7 +33,16 @@ export function overlaps(a: Address, b: Address): boolean {
   return a === b || a === resourceOf(b) || b === resourceOf(a);
 }
 
+export function byAddress<T extends Identity>(resources: Iterable<T>): Map<Address, T> {
+  return new Map([...resources].map((resource) => [addressOf(resource), resource]));
+}
+
 export type Selector = (address: Address) => boolean;
+
+/** The selector for `--only`, where no pattern at all means everything. */
+export function selectorOrAll(patterns: readonly string[] = []): Selector {
+  return patterns.length > 0 ? selector(patterns) : () => true;
+}
 
 /** Matches addresses against globs. A pattern that names a resource covers its environments too. */
 export function selector(typed: readonly string[]): Selector {

@@ -33,7 +33,7 @@ export function creates({ field, after }: Change): boolean {
   return field === EXISTS && after === true;
 }
 
-/** Tells one change of a resource from its others. */
+/** Identifies a change among the changes of one resource. */
 export function changeKey({ environment, field, item }: Change): string {
   return JSON.stringify([environment, field, item]);
 }
@@ -53,7 +53,7 @@ export function itemsOf(spec: FieldSpec, value: Json | undefined): Map<string, J
   return new Map(entries.flatMap(([key, item]) => (item === undefined ? [] : [[key, item] as const])));
 }
 
-/** The resource as the changes leave it. Nothing is left of one that they delete. */
+/** The resource as the changes leave it. Undefined if they delete it. */
 export function applyChanges(kind: Kind, start: Resource, changes: readonly Change[]): Resource | undefined {
   let resource = bare(start);
   for (const group of byField(changes)) {
@@ -83,15 +83,15 @@ function changedValue(spec: FieldSpec, value: Json | undefined, changes: readonl
   return [...itemsOf(spec, [...items.values()]).values()];
 }
 
-export type Standing = 'before' | 'after' | 'moved';
+export type ValueShown = 'before' | 'after' | 'other';
 
-/** For each change, whether the resource shows the value before it, the value after it, or neither. */
-export function standings(
+/** For each change, which value the resource holds: the one before the change, the one after it, or another. */
+export function valuesShown(
   kind: Kind,
   resource: Resource | undefined,
   changes: readonly Change[],
-): Map<Change, Standing> {
-  const result = new Map<Change, Standing>();
+): Map<Change, ValueShown> {
+  const result = new Map<Change, ValueShown>();
   for (const group of byField(changes)) {
     const [{ environment, field }] = group;
     const spec = specOf(kind, group[0]);
@@ -104,7 +104,7 @@ export function standings(
       const written = items && spec.shape === 'set' && after != null ? items.get(identify(spec, after)) : current;
       const unknownBefore = before === undefined && spec.shape !== 'set';
       if (same(spec, written, after)) result.set(change, 'after');
-      else result.set(change, unknownBefore || same(spec, current, before) ? 'before' : 'moved');
+      else result.set(change, unknownBefore || same(spec, current, before) ? 'before' : 'other');
     }
   }
   return result;

@@ -7,20 +7,20 @@ import type { Resource } from './resource.ts';
 export interface Recorded extends Resource {
   /** Its file is gone and it was archived. The record stays, so that adding the file back is an ordinary change. */
   readonly removed?: true;
-  /** Environments whose first targeting is still to be written, so that values given for ignored fields still count. */
+  /** Environments of a new resource whose first targeting is still to be written. That write includes ignored fields. */
   readonly unborn?: readonly string[];
-  /** What was left out when the rest was adopted, so that a difference there is still a takeover. */
+  /** Units that have no base although the rest of the resource has one. A difference there is still a takeover. */
   readonly unadopted?: readonly Address[];
 }
 
 export interface IntendedChange extends Change {
-  /** What to record once it has landed, where that is not `after`. */
+  /** The value to record once the change has landed, if that is not `after`. */
   readonly declared?: Json;
-  /** The version of its scope before the write. */
+  /** The version of the change's unit before the write. */
   readonly version?: string;
 }
 
-/** A write that an apply set out to make, and whose outcome was never recorded. */
+/** A step that an apply is about to write. It stays in the ledger until its outcome is recorded. */
 export interface Intent {
   readonly address: Address;
   readonly changes: readonly IntendedChange[];
@@ -29,6 +29,6 @@ export interface Intent {
   readonly at: number;
   /** False for an apply of unmerged files, whose values are never recorded. */
   readonly recorded: boolean;
-  /** For a creation, the environments that were to follow. */
+  /** For a creation: the environments whose first targeting follows in other steps. */
   readonly unborn?: readonly string[];
 }

@@ -1,4 +1,4 @@
-import type { Identity } from './address.ts';
+import { type Address, type Identity, parseAddress } from './address.ts';
 import { type JsonObject, own } from './json.ts';
 import type { Place } from './problems.ts';
 
@@ -10,6 +10,9 @@ export interface Resource<Wide extends Fields = Fields, PerEnvironment extends F
   readonly fields: Wide;
   readonly environments: Readonly<Record<string, PerEnvironment>>;
 }
+
+/** Names one unit of a resource: an environment's key, or `undefined` for the resource-wide settings. */
+export type Unit = string | undefined;
 
 /** Where something stands in a resource. Without an environment, it is in the resource-wide fields. */
 export interface FieldPath {
@@ -31,13 +34,14 @@ export interface Source {
 
 /** A resource as its file declares it. */
 export type Declared<R extends Resource = Resource> = R & {
-  /** Fields handed to the UI, in every environment unless the entry names one. Their values serve at creation only. */
+  /** The fields under `ignore`, in every environment unless an entry names one. They are written at creation only. */
   readonly ignored: readonly { readonly field: string; readonly environment?: string }[];
   readonly source: Source;
 };
 
+/** The vendor's version of one unit. */
 export interface Revision {
-  /** Changes with every write, and is compared for equality only. Absent until the first edit after creation. */
+  /** It changes with every write, and is compared for equality only. Absent until the first edit after creation. */
   readonly version?: string;
   readonly modifiedAt?: number;
 }
@@ -53,28 +57,34 @@ export type Live<R extends Resource = Resource, Native = unknown> = R & {
   readonly native: Native;
 };
 
-export function fieldsOf(resource: Resource | undefined, environment: string | undefined): Fields | undefined {
+export function fieldsOf(resource: Resource | undefined, environment: Unit): Fields | undefined {
   return environment === undefined ? resource?.fields : own(resource?.environments, environment);
 }
 
-/** A copy with the fields of one scope replaced or, given none, with that environment left out. */
-export function withFields<R extends Resource>(resource: R, environment: string | undefined, fields?: Fields): R {
+/** A copy of the resource with one unit's fields replaced. Without `fields`, an environment is left out. */
+export function withFields<R extends Resource>(resource: R, environment: Unit, fields?: Fields): R {
   if (environment === undefined) return { ...resource, fields: fields ?? {} };
   const { [environment]: replaced, ...others } = resource.environments;
   return { ...resource, environments: fields ? { ...resource.environments, [environment]: fields } : others };
 }
 
-/** Where a resource keeps fields: `undefined` for the resource-wide ones, then each environment. */
-export function unitsOf(resource: Resource): (string | undefined)[] {
+/** The resource-wide unit, followed by each environment. */
+export function unitsOf(resource: Resource): Unit[] {
   return [undefined, ...Object.keys(resource.environments)];
 }
 
-/** Only what is compared and stored, without the source or the vendor's own form. */
+/** A resource with no fields, to which changes can be applied. */
+export function blankResource(address: Address): Resource {
+  const { kind, key } = parseAddress(address);
+  return { kind, key, fields: {}, environments: {} };
+}
+
+/** The part of a resource that is compared and stored, without its source or the vendor's own form. */
 export function bare({ kind, key, fields, environments }: Resource): Resource {
   return { kind, key, fields, environments };
 }
 
-export function revisionOf(live: Live | undefined, environment: string | undefined): Revision {
+export function revisionOf(live: Live | undefined, environment: Unit): Revision {
   return (environment === undefined ? live?.revision : own(live?.environmentRevisions, environment)) ?? {};
 }
 
@@ -98,7 +108,7 @@ export interface HistoryEntry {
   readonly comment?: string;
   /** Whether it turned the resource on or off in the environment asked about. */
   readonly toggled: boolean;
-  /** Made through a route that takes no comment, so that the lack of our mark proves nothing. */
+  /** True if its route takes no comment. Such an entry may be flagplan's although it has no mark. */
   readonly unsigned?: boolean;
   /** Set when the vendor acted by itself, on what `actor` arranged earlier. */
   readonly cause?: 'schedule' | 'expiry';

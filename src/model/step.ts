@@ -25,7 +25,7 @@ export interface VendorRequest {
 
 export interface Approval {
   /**
-   * `required`: no request is filed yet. `outdated`: ours asks for something else, and will be replaced. `declined`:
+   * `required`: no request is filed yet. `outdated`: the filed one asks for something else, and will be replaced. `declined`:
    * it is not filed again until the file changes.
    */
   readonly status: 'required' | 'pending' | 'approved' | 'declined' | 'outdated';
@@ -33,14 +33,14 @@ export interface Approval {
   readonly link?: string;
 }
 
-/** An approval request of ours that the files no longer ask for. */
+/** An approval request of flagplan's that the files no longer ask for. */
 export interface Withdrawal {
   readonly address: Address;
   readonly id: string;
   readonly link?: string;
 }
 
-/** Worth knowing, and no change. */
+/** Something that a reader should know, and for which nothing is written. */
 export interface Note {
   readonly address?: Address;
   readonly level: 'info' | 'warning';

@@ -1,117 +1,133 @@
-// What the ledger holds for a resource once some, all or none of its changes have been written.
+// Works out a resource's next record: what the ledger should hold once some, all or none of its changes are written.
 import { type Address, within } from '../model/address.ts';
 import { applyChanges, ARCHIVED, type Change, creates, EXISTS, specOf } from '../model/change.ts';
 import { identify } from '../model/fields.ts';
 import type { Recorded } from '../model/record.ts';
-import { type Fields, fieldsOf, type Resource, unitsOf, withFields } from '../model/resource.ts';
+import {
+  blankResource,
+  type Fields,
+  fieldsOf,
+  type Resource,
+  type Unit,
+  unitsOf,
+  withFields,
+} from '../model/resource.ts';
 import type { Difference } from './diff/merge.ts';
-import { isAdopted, type LifecycleGroup, type ResourceDiff } from './diff/resource.ts';
-import { ownedFields } from './diff/sides.ts';
+import { isAdopted, type Lifecycle, type ResourceDiff } from './diff/resource.ts';
+import { alignedSides, ownedFields } from './diff/sides.ts';
+import { type DiffInput, revertingDrift } from './diff/states.ts';
 
-/** `cleared`: nothing blocks it, but it has not been written. */
-export type Progress = 'written' | 'cleared' | 'blocked';
+/** How far the apply has come with one difference. `cleared` means that nothing blocks it, but it is not written. */
+export type WriteProgress = 'written' | 'cleared' | 'blocked';
 
-type Scope = string | undefined;
+export type ProgressOf = (difference: Difference) => WriteProgress;
 
 /** A resource at one moment of an apply. */
-interface Standing extends ResourceDiff {
-  readonly progress: (difference: Difference) => Progress;
+interface InProgress extends ResourceDiff {
+  readonly progress: ProgressOf;
   /** The file's changes that are still to be written. */
   readonly unwritten: readonly Difference[];
 }
 
-export function recordOf(resource: ResourceDiff, progressOf: Standing['progress']): Recorded | undefined {
-  const progress = (each: Difference): Progress => (each.awaits ? 'cleared' : progressOf(each));
-  const unwritten = resource.differences.filter((each) => each.verdict !== 'drift' && progress(each) !== 'written');
-  const standing = { ...resource, sides: resource.sidesInFileTerms(), progress, unwritten };
-  const { base, desired } = standing.sides;
-  return desired ? recordOfDeclared(standing, desired) : base && recordOfUndeclared(standing, base);
+/** Undefined if the ledger should hold nothing for the resource. */
+export function recordOf(diffed: ResourceDiff, input: DiffInput, progressOf: ProgressOf): Recorded | undefined {
+  const progress: ProgressOf = (each) => (each.awaits ? 'cleared' : progressOf(each));
+  const unwritten = diffed.differences.filter((each) => each.verdict !== 'drift' && progress(each) !== 'written');
+  // A record holds the file's variations, so its targeting must name them as the file does, even where one has drifted.
+  const { sides } = alignedSides(diffed.address, revertingDrift(input));
+  const resource = { ...diffed, sides, progress, unwritten };
+  return sides.desired
+    ? recordOfDeclared(resource, sides.desired)
+    : sides.base && recordOfUndeclared(resource, sides.base);
 }
 
-function recordOfUndeclared(
-  { kind, record, live, lifecycles, unwritten }: Standing,
-  base: Resource,
-): Recorded | undefined {
-  const gone = lifecycles.filter(
-    ({ rootUnit, units }) => units.includes(rootUnit) && !unwritten.some((each) => each.environment === rootUnit),
+/** For a resource whose file is gone. Its record stays until the removal is written. */
+function recordOfUndeclared(resource: InProgress, base: Resource): Recorded | undefined {
+  const { kind, record, live, lifecycles, unwritten } = resource;
+  const removed = lifecycles.filter(
+    ({ root, units }) => units.includes(root) && !unwritten.some((each) => each.environment === root),
   );
-  if (gone.length === 0) return { ...record, ...base };
+  if (removed.length === 0) return { ...record, ...base };
   if (kind.archives && live) return { ...base, fields: { ...base.fields, [ARCHIVED]: true }, removed: true };
-  const deletions = gone.map(({ rootUnit }) => ({ environment: rootUnit, field: EXISTS, after: false }));
+  const deletions = removed.map(({ root }) => ({ environment: root, field: EXISTS, after: false }));
   return applyChanges(kind, base, deletions);
 }
 
-function recordOfDeclared(standing: Standing, desired: Resource): Recorded | undefined {
-  const { record, sides, lifecycles, unwritten } = standing;
-  const settled = lifecycles.flatMap((life) => settledScopes(standing, life));
-  if (settled.length === 0 && !sides.base) return undefined;
+function recordOfDeclared(resource: InProgress, desired: Resource): Recorded | undefined {
+  const { address, record, sides, lifecycles, unwritten } = resource;
+  const recordable = lifecycles.flatMap((lifecycle) => recordableUnits(resource, lifecycle));
+  if (recordable.length === 0 && !sides.base) return undefined;
 
-  let next: Resource = { ...desired, fields: {}, environments: {} };
-  for (const scope of unitsOf(desired)) {
-    const fields = settled.includes(scope) ? settledFields(standing, scope) : fieldsOf(sides.base, scope);
-    next = withFields(next, scope, fields);
+  let next = blankResource(address);
+  for (const unit of unitsOf(desired)) {
+    next = withFields(
+      next,
+      unit,
+      recordable.includes(unit) ? appliedFields(resource, unit) : fieldsOf(sides.base, unit),
+    );
   }
-  if (record?.removed && (settled.length === 0 || unwritten.some((each) => each.field === ARCHIVED))) {
+  if (record?.removed && (recordable.length === 0 || unwritten.some((each) => each.field === ARCHIVED))) {
     return { ...next, removed: true };
   }
 
-  const unborn = Object.keys(desired.environments).filter((key) => isUnborn(standing, key));
-  const unadopted = unadoptedIn(
-    standing,
-    unitsOf(desired).filter((scope) => !settled.includes(scope)),
-  );
+  const unborn = Object.keys(desired.environments).filter((key) => awaitsFirstTargeting(resource, key));
+  const unrecorded = unitsOf(desired).filter((unit) => !recordable.includes(unit));
+  const unadopted = unadoptedAmong(resource, unrecorded);
   return { ...next, ...(unborn.length > 0 && { unborn }), ...(unadopted.length > 0 && { unadopted }) };
 }
 
-/** Nothing is recorded of what does not exist yet, or of a takeover, which must block until it is settled. */
-function settledScopes(standing: Standing, { units }: LifecycleGroup): readonly Scope[] {
-  const { progress } = standing;
-  const differences = standing.differences.filter((each) => units.includes(each.environment));
+/**
+ * The units whose records can be brought up to date. A resource that does not exist yet gets no record. Nor does a
+ * blocked takeover, which would pass for an ordinary change once it had a base.
+ */
+function recordableUnits(resource: InProgress, { units }: Lifecycle): readonly Unit[] {
+  const { progress } = resource;
+  const differences = resource.differences.filter((each) => units.includes(each.environment));
   if (differences.some((each) => creates(each) && progress(each) !== 'written')) return [];
-  const disputed = differences.some(
-    (each) => each.verdict === 'takeover' && !isAdopted(standing, each.environment) && progress(each) === 'blocked',
+  const hasBlockedTakeover = differences.some(
+    (each) => each.verdict === 'takeover' && !isAdopted(resource, each.environment) && progress(each) === 'blocked',
   );
-  return disputed ? units.filter((scope) => isAdopted(standing, scope)) : units;
+  return hasBlockedTakeover ? units.filter((unit) => isAdopted(resource, unit)) : units;
 }
 
-function wasJustCreated({ differences, progress }: Standing, scope: Scope): boolean {
+function wasJustCreated({ differences, progress }: InProgress, unit: Unit): boolean {
   return differences.some(
-    (each) => creates(each) && (each.environment ?? scope) === scope && progress(each) === 'written',
+    (each) => creates(each) && (each.environment ?? unit) === unit && progress(each) === 'written',
   );
 }
 
-function isUnborn(standing: Standing, environment: string): boolean {
-  const { record, lifecycles, unwritten } = standing;
-  if (!record?.unborn?.includes(environment) && !wasJustCreated(standing, environment)) return false;
-  const planned = lifecycles.some(({ units }) => units.includes(environment));
-  return !planned || unwritten.some((each) => each.environment === environment);
+/** True if flagplan created the resource, and has not yet written all of this environment's first targeting. */
+function awaitsFirstTargeting(resource: InProgress, environment: string): boolean {
+  const { record, lifecycles, unwritten } = resource;
+  if (!record?.unborn?.includes(environment) && !wasJustCreated(resource, environment)) return false;
+  const isInScope = lifecycles.some(({ units }) => units.includes(environment));
+  return !isInScope || unwritten.some((each) => each.environment === environment);
 }
 
-function unadoptedIn(standing: Standing, unsettled: readonly Scope[]): Address[] {
-  // A segment is adopted in each environment on its own, so there the lack of a record says it.
-  if (standing.kind.home === 'environment' || wasJustCreated(standing, undefined)) return [];
-  return unsettled.filter((scope) => !isAdopted(standing, scope)).map((scope) => within(standing.address, scope));
+function unadoptedAmong(resource: InProgress, units: readonly Unit[]): Address[] {
+  // A segment needs no such list: each environment is adopted by itself, and one that is not has no record.
+  if (resource.kind.home === 'environment' || wasJustCreated(resource, undefined)) return [];
+  return units.filter((unit) => !isAdopted(resource, unit)).map((unit) => within(resource.address, unit));
 }
 
-/** The file's values, less the changes that are still to be written. */
-function settledFields({ kind, declared, sides, unwritten, progress }: Standing, scope: Scope): Fields {
-  const fields = fieldsOf(sides.desired, scope) ?? {};
-  const owned = declared ? ownedFields(declared, fields, scope) : fields;
-  const waiting = unwritten.filter((each) => each.environment === scope && Object.hasOwn(owned, each.field));
+/** The fields that the file owns in one unit, with each unwritten change put back to its earlier value. */
+function appliedFields({ address, kind, declared, sides, unwritten, progress }: InProgress, unit: Unit): Fields {
+  const fields = fieldsOf(sides.desired, unit) ?? {};
+  const owned = declared ? ownedFields(declared, fields, unit) : fields;
+  const pending = unwritten.filter((each) => each.environment === unit && Object.hasOwn(owned, each.field));
 
-  const undone = waiting.map((each): Change => {
+  const undoing = pending.map((each): Change => {
     const spec = specOf(kind, each);
     const item = spec.shape === 'set' && each.declared != null ? identify(spec, each.declared) : each.item;
-    return { environment: scope, field: each.field, item, after: each.recorded ? each.base : each.before };
+    return { environment: unit, field: each.field, item, after: each.recorded ? each.base : each.before };
   });
-  const start = withFields({ kind: kind.name, key: '', fields: {}, environments: {} }, scope, owned);
-  const settled = fieldsOf(applyChanges(kind, start, undone), scope) ?? {};
+  const applied = fieldsOf(applyChanges(kind, withFields(blankResource(address), unit, owned), undoing), unit) ?? {};
 
-  // A field that was never recorded stays so while it is blocked. Otherwise live would become its base, and the
-  // takeover would pass as an ordinary change on the next run.
-  const base = fieldsOf(sides.base, scope) ?? {};
-  const stillUnmanaged = new Set(
-    waiting.filter((each) => base[each.field] === undefined && progress(each) === 'blocked').map((each) => each.field),
+  // A field with no base gets none while it is blocked. Otherwise live would become its base, and the takeover would
+  // pass for an ordinary change on the next run.
+  const base = fieldsOf(sides.base, unit) ?? {};
+  const withoutBase = new Set(
+    pending.filter((each) => base[each.field] === undefined && progress(each) === 'blocked').map((each) => each.field),
   );
-  return Object.fromEntries(Object.entries(settled).filter(([field]) => !stillUnmanaged.has(field)));
+  return Object.fromEntries(Object.entries(applied).filter(([field]) => !withoutBase.has(field)));
 }

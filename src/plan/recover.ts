@@ -1,57 +1,39 @@
-// An apply can die between a write and its record. This works out what became of the writes that it left behind.
-import { type Address, parseAddress, resourceOf } from '../model/address.ts';
-import { applyChanges, type Change, changeKey, creates, standings, turnsOn } from '../model/change.ts';
+// An apply can die between a write and the ledger commit that records it. It leaves intents behind, and this file works
+// out from live and from the audit log whether each of their changes landed.
 import { kindNamed } from '../kinds/index.ts';
-import type { Intent, IntendedChange, Recorded } from '../model/record.ts';
-import { type HistoryEntry, type Live, revisionOf } from '../model/resource.ts';
+import { type Address, parseAddress, resourceOf } from '../model/address.ts';
+import { applyChanges, type Change, changeKey, creates, turnsOn, valuesShown } from '../model/change.ts';
+import type { Kind } from '../model/kind.ts';
+import type { IntendedChange, Intent, Recorded } from '../model/record.ts';
+import { blankResource, type HistoryEntry, type Live, revisionOf } from '../model/resource.ts';
+import type { BaseState } from './diff/states.ts';
 
-export interface Settlement {
-  readonly records: Map<Address, Recorded>;
-  readonly doubts: Map<Address, Set<string>>;
-  /** What is left of the intents: the changes whose fate is still unknown. */
-  readonly open: readonly Intent[];
+/** A base whose records include the changes that are now known to have landed. */
+export interface Recovery extends BaseState {
+  /** The intents that are still open, each with only the changes whose status is unknown. */
+  readonly unfinished: readonly Intent[];
 }
+
+/** Newest first. Undefined if the vendor would not tell. */
+type AuditLog = readonly HistoryEntry[] | undefined;
 
 type WriteStatus = 'landed' | 'not-landed' | 'unknown';
 
-/** Live shows the new value, so it landed; or its version has not moved, so it did not; or live cannot tell. */
-function fates(intent: Intent, live: Live | undefined): Map<IntendedChange, WriteStatus> {
-  const standing = standings(kindNamed(parseAddress(intent.address).kind), live, intent.changes);
-  const created = intent.changes.some((change) => creates(change) && standing.get(change) === 'after');
-  return new Map(
-    intent.changes.map((change): [IntendedChange, WriteStatus] => {
-      if (standing.get(change) === 'after') return [change, 'landed'];
-      if (revisionOf(live, change.environment).version === change.version) return [change, 'not-landed'];
-      return [change, created ? 'landed' : 'unknown'];
-    }),
-  );
-}
-
-export function needsHistory(intent: Intent, live: Live | undefined): boolean {
-  return [...fates(intent, live).values()].includes('unknown');
-}
-
-export function settle(
+export function resolveIntents(
   intents: readonly Intent[],
   recorded: ReadonlyMap<Address, Recorded>,
   live: ReadonlyMap<Address, Live>,
-  histories: ReadonlyMap<Intent, readonly HistoryEntry[] | undefined>,
-): Settlement {
+  auditLogs: ReadonlyMap<Intent, AuditLog>,
+): Recovery {
   const records = new Map(recorded);
-  const doubts = new Map<Address, Set<string>>();
-  const open: Intent[] = [];
+  const uncertainWrites = new Map<Address, Set<string>>();
+  const unfinished: Intent[] = [];
 
   for (const intent of intents) {
     const address = resourceOf(intent.address);
-    const byLive = fates(intent, live.get(address));
-    const byHistory = fateByHistory(intent, histories.get(intent));
-    const isCutShort = wasCutShort(intent, live.get(address), histories.get(intent));
-    const fateOf = (change: IntendedChange): WriteStatus | undefined => {
-      if (byLive.get(change) !== 'unknown') return byLive.get(change);
-      // The log can lag behind a turn-off, so a turn-on is never made again on its word.
-      return isCutShort && !turnsOn(change) ? 'not-landed' : byHistory;
-    };
-    const having = (fate: WriteStatus): IntendedChange[] => intent.changes.filter((change) => fateOf(change) === fate);
+    const statuses = statusesOf(intent, live.get(address), auditLogs.get(intent));
+    const having = (status: WriteStatus): IntendedChange[] =>
+      intent.changes.filter((each) => statuses.get(each) === status);
 
     const [landed, unknown] = [having('landed'), having('unknown')];
     if (landed.length > 0 && intent.recorded) {
@@ -60,25 +42,56 @@ export function settle(
       else records.delete(address);
     }
     if (unknown.length > 0) {
-      doubts.set(address, new Set([...(doubts.get(address) ?? []), ...unknown.map(changeKey)]));
-      open.push({ ...intent, changes: unknown });
+      uncertainWrites.set(address, new Set([...(uncertainWrites.get(address) ?? []), ...unknown.map(changeKey)]));
+      unfinished.push({ ...intent, changes: unknown });
     }
   }
-  return { records, doubts, open };
+  return { records, uncertainWrites, unfinished };
 }
 
-function fateByHistory(intent: Intent, history: readonly HistoryEntry[] | undefined): WriteStatus {
-  if (!history) return 'unknown';
-  if (history.some((entry) => entry.comment?.includes(intent.mark))) return 'landed';
-  // An entry whose route takes no comment could be ours.
-  return history.some((entry) => entry.unsigned) ? 'unknown' : 'not-landed';
+/** True if live alone cannot tell what became of the intent. */
+export function needsAuditLog(intent: Intent, live: Live | undefined): boolean {
+  return [...statusesByLive(intent, live).values()].includes('unknown');
 }
 
-/** A step can take several requests. If live shows a part of it and nobody has written since, the rest was never sent. */
-function wasCutShort(intent: Intent, live: Live | undefined, [latest]: readonly HistoryEntry[] = []): boolean {
-  if (!latest?.comment?.includes(intent.mark)) return false;
-  const standing = standings(kindNamed(parseAddress(intent.address).kind), live, intent.changes);
-  return [...standing.values()].some((each) => each !== 'before');
+function statusesOf(intent: Intent, live: Live | undefined, log: AuditLog): Map<IntendedChange, WriteStatus> {
+  const statuses = statusesByLive(intent, live);
+  const isCutShort = wasCutShort(intent, live, log);
+  for (const [change, status] of statuses) {
+    if (status !== 'unknown') continue;
+    // The log may not show a recent turn-off yet, so "cut short" is never enough to repeat a turn-on.
+    statuses.set(change, isCutShort && !turnsOn(change) ? 'not-landed' : statusByLog(intent, log));
+  }
+  return statuses;
+}
+
+/** A change landed if live shows its new value. It did not land if the unit's version is what it was before. */
+function statusesByLive(intent: Intent, live: Live | undefined): Map<IntendedChange, WriteStatus> {
+  const shown = valuesShown(kindOf(intent), live, intent.changes);
+  const wasCreated = intent.changes.some((change) => creates(change) && shown.get(change) === 'after');
+  return new Map(
+    intent.changes.map((change): [IntendedChange, WriteStatus] => {
+      if (shown.get(change) === 'after') return [change, 'landed'];
+      if (revisionOf(live, change.environment).version === change.version) return [change, 'not-landed'];
+      return [change, wasCreated ? 'landed' : 'unknown'];
+    }),
+  );
+}
+
+function statusByLog(intent: Intent, log: AuditLog): WriteStatus {
+  if (!log) return 'unknown';
+  if (log.some((entry) => entry.comment?.includes(intent.mark))) return 'landed';
+  // An entry from a route that takes no comment could be this write, although it has no mark.
+  return log.some((entry) => entry.unsigned) ? 'unknown' : 'not-landed';
+}
+
+/**
+ * True if a step of several requests stopped halfway: live shows a part of it, and its own request is the newest
+ * entry of the log. The other requests were then never sent.
+ */
+function wasCutShort(intent: Intent, live: Live | undefined, [newest]: AuditLog = []): boolean {
+  if (!newest?.comment?.includes(intent.mark)) return false;
+  return [...valuesShown(kindOf(intent), live, intent.changes).values()].some((shown) => shown !== 'before');
 }
 
 function withLanded(
@@ -87,11 +100,14 @@ function withLanded(
   landed: readonly IntendedChange[],
 ): Recorded | undefined {
   if (!record && !landed.some(creates)) return undefined;
-  const { kind, key } = parseAddress(intent.address);
   const changes = landed.map((change): Change => ({ ...change, after: change.declared ?? change.after }));
-  const next = applyChanges(kindNamed(kind), record ?? { kind, key, fields: {}, environments: {} }, changes);
-  const written = (scope: string): boolean =>
-    !landed.some(creates) && landed.some((each) => each.environment === scope);
-  const unborn = [...(record?.unborn ?? []), ...(intent.unborn ?? [])].filter((scope) => !written(scope));
+  const next = applyChanges(kindOf(intent), record ?? blankResource(intent.address), changes);
+  const gotTargeting = (environment: string): boolean =>
+    !landed.some(creates) && landed.some((each) => each.environment === environment);
+  const unborn = [...(record?.unborn ?? []), ...(intent.unborn ?? [])].filter((each) => !gotTargeting(each));
   return next && { ...record, ...next, removed: undefined, unborn: unborn.length > 0 ? unborn : undefined };
+}
+
+function kindOf({ address }: Intent): Kind {
+  return kindNamed(parseAddress(address).kind);
 }

@@ -1,7 +1,7 @@
-import { type Address, addressOf } from '../model/address.ts';
+import { type Address, addressOf, resourceOf } from '../model/address.ts';
 import type { ProviderName } from '../model/config.ts';
-import { type Json, unique } from '../model/json.ts';
-import type { Flag } from '../kinds/flag/index.ts';
+import { groupBy, type Json, unique } from '../model/json.ts';
+import { type Flag, flagKind } from '../kinds/flag/index.ts';
 import { valueOfRef } from '../kinds/flag/variations.ts';
 import type { Declared, Live, Usage } from '../model/resource.ts';
 import { servedBy } from '../kinds/targeting/refs.ts';
@@ -40,12 +40,12 @@ export interface StaleInput {
   readonly usages: readonly (ReadonlyMap<Address, Usage> | undefined)[];
   readonly files: ReadonlyMap<Address, Declared>;
   readonly fileOnly: readonly string[];
-  readonly dependants: ReadonlyMap<Address, readonly Address[]>;
   readonly now: number;
   readonly days: number;
 }
 
-export function staleFlags({ flags, usages, files, fileOnly, dependants, now, days }: StaleInput): StaleFlag[] {
+export function staleFlags({ flags, usages, files, fileOnly, now, days }: StaleInput): StaleFlag[] {
+  const dependants = dependantsOf(flags);
   const isOld = (at: number | undefined): boolean => now - (at ?? 0) >= days * DAY_MS;
   const found = flags.flatMap((flag): StaleFlag[] => {
     const address = addressOf(flag);
@@ -76,6 +76,17 @@ export function staleFlags({ flags, usages, files, fileOnly, dependants, now, da
     ];
   });
   return found.sort((a, b) => (a.createdAt ?? 0) - (b.createdAt ?? 0));
+}
+
+/** By flag, the flags that have it as a prerequisite. */
+function dependantsOf(flags: readonly Flag[]): Map<Address, Address[]> {
+  const links = flags
+    .filter(({ fields }) => !fields.archived)
+    .flatMap((flag) =>
+      (flagKind.references?.(flag) ?? []).map(({ to }) => ({ from: addressOf(flag), to: resourceOf(to) })),
+    )
+    .filter(({ from, to }) => from !== to);
+  return new Map([...groupBy(links, ({ to }) => to)].map(([to, group]) => [to, unique(group.map(({ from }) => from))]));
 }
 
 const UNDECIDED = Symbol('the vendor decides');

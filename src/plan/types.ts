@@ -26,11 +26,12 @@ export interface Block {
   readonly place?: Place;
 }
 
+/** Lifts one guard. */
 export interface Allowance {
   readonly guard: Guard;
   /** The resources that it covers. By default, all. */
   readonly resources?: readonly Address[];
-  /** When it was given. It lifts a conflict or a takeover only if live has not moved since. */
+  /** When it was given. It lifts a conflict or a takeover only if live has not been edited since. */
   readonly givenAt?: number;
 }
 
@@ -50,7 +51,7 @@ export interface Step extends Write {
   readonly place?: Place;
 }
 
-/** What moved at the vendor alone. Its changes lead from the declared value to the live one. */
+/** What was changed at the vendor in one unit. Its changes lead from the declared value to the live one. */
 export interface Drift {
   readonly address: Address;
   readonly changes: readonly Change[];
@@ -64,7 +65,7 @@ export interface Impact {
   readonly address: Address;
   readonly lines: readonly Line[];
   readonly warnings: readonly Sentence[];
-  /** The way that the change travels: each link leads from a resource to one that depends on it. */
+  /** How the change spreads: each link leads from a resource to one that depends on it. */
   readonly reaches: readonly { readonly from: Address; readonly to: Address }[];
 }
 
@@ -78,7 +79,7 @@ export interface Objection {
 }
 
 export interface Totals {
-  /** Resources, each under what happens to it, blocked or not. */
+  /** `create`, `update` and `remove` count resources, blocked or not. */
   readonly create: number;
   readonly update: number;
   readonly remove: number;
@@ -103,12 +104,12 @@ export interface Plan {
   readonly project: string;
   readonly createdAt: number;
   readonly commit?: string;
-  /** A digest of the files, by which a saved plan knows that they have moved. */
+  /** A hash of the files, by which a saved plan notices that they have changed. */
   readonly files: string;
   readonly scope: PlanScope;
   /** False when it shows only what the files change, and the vendor was not asked. */
   readonly live: boolean;
-  /** The managed ones. */
+  /** The managed environments. */
   readonly environments: readonly Environment[];
   /** In a plan since a commit: the resources that the files have changed since. */
   readonly changed?: readonly Address[];
@@ -155,11 +156,11 @@ export interface DriftReport {
   readonly project: string;
   readonly createdAt: number;
   readonly environments: readonly Environment[];
-  /** Conflicts are in it too, since live moved there as well. */
+  /** It includes conflicts, since live was changed there as well. */
   readonly drift: readonly Drift[];
   /** Live resources with no file. */
   readonly unfiled: readonly Address[];
-  /** Whether anything here counts as drift: what has no file does only if the config says so. */
+  /** True if there is drift. Unfiled resources count only if the config says so. */
   readonly drifted: boolean;
   readonly notes: readonly Note[];
 }

@@ -1,5 +1,6 @@
 import type { Sdk } from '../evaluate/sdk.ts';
 import type { Address } from '../model/address.ts';
+import type { Capabilities } from '../model/capabilities.ts';
 import type { Config, ProviderName } from '../model/config.ts';
 import type { Diagnostic } from '../model/problems.ts';
 import type { Declared, Environment, HistoryEntry, Live, Resource, Usage } from '../model/resource.ts';
@@ -7,18 +8,11 @@ import type { Sentence } from '../model/sentence.ts';
 import type { Approval, Note, VendorRequest, Withdrawal, Write } from '../model/step.ts';
 
 /** What is known about a vendor without asking it. Cheap to load. */
-export interface Vendor {
+export interface Vendor extends Capabilities {
   readonly name: ProviderName;
   readonly title: string;
   readonly tokenVariable: string;
   readonly defaultOrigin: string;
-  readonly kinds: readonly string[];
-  /** By kind, the fields that live in the files only. The merge takes the file's word for them. */
-  readonly fileOnly: Readonly<Record<string, readonly string[]>>;
-  /** The kinds that its API cannot create, each with what to do instead. One that is missing holds nothing up. */
-  readonly cannotCreate?: Readonly<Record<string, string>>;
-  /** Whether one request writes a resource in all of its environments, so that a step spans them too. */
-  readonly writesWholeResources: boolean;
   /** What the files ask for that this vendor cannot do, or does differently. */
   check(declared: readonly Declared[], config: Config): Diagnostic[];
   connect(connection: Connection): Promise<Provider>;

@@ -4,9 +4,10 @@ import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
 import { filesState, plannedState } from '../../src/engine/sdk-states.ts';
-import { loadLedger } from '../../src/ledger/load.ts';
-import { inSituation } from '../../src/engine/build-plan.ts';
-import { openWorkspace } from '../../src/engine/folder.ts';
+import { withEndpoint } from '../../src/engine/connect.ts';
+import { scopeOf } from '../../src/plan/scope.ts';
+import { buildPlan } from '../../src/engine/build-plan.ts';
+import { openFolder } from '../../src/engine/folder.ts';
 import { decide } from '../../src/evaluate/decide.ts';
 import { Evaluator } from '../../src/evaluate/evaluator.ts';
 import { PatternGuard } from '../../src/evaluate/patterns.ts';
@@ -76,32 +77,32 @@ async function outcomesOf(sdkData, evaluations) {
     const options = { dir: temporaryFolder(), token: 'token', baseUrl: sandbox.url, env: {} };
     writeFileSync(join(options.dir, 'flagplan.yaml'), CONFIG);
     expect((await importResources(options)).skipped).toEqual([]);
-    const workspace = await openWorkspace(options);
-    return await inSituation(
-      workspace,
-      loadLedger(workspace),
-      { access: 'read' },
-      async ({ desired, draft, reader }) => {
-        expect(draft.steps.map(({ id }) => id)).toEqual([]);
-        const runtime = { sdk, guard: new PatternGuard(), work: 0 };
-        const files = new Evaluator(runtime, filesState(desired.declared, draft.input.now, draft));
-        const planned = new Evaluator(runtime, plannedState(reader, draft));
-        const outcomes = [];
-        for (const { flagKey, context, default: fallback } of evaluations) {
-          const address = `flag/${flagKey}/production`;
+    const folder = await openFolder(options.dir);
+    return await withEndpoint(folder.config, options, 'read', async (endpoint) => {
+      const { changeSet, reader } = await buildPlan(folder, scopeOf({}), endpoint);
+      const { desired, now } = changeSet.input;
+      expect(changeSet.steps.map(({ id }) => id)).toEqual([]);
+      const runtime = { sdk, guard: new PatternGuard(), work: 0 };
+      const files = new Evaluator(
+        runtime,
+        filesState(desired.declared, now, { live: reader.live, after: changeSet.after }),
+      );
+      const planned = new Evaluator(runtime, plannedState(reader, changeSet));
+      const outcomes = [];
+      for (const { flagKey, context, default: fallback } of evaluations) {
+        const address = `flag/${flagKey}/production`;
 
-          const onFiles = await decide(files, address, context);
-          const { status, variations, why } =
-            onFiles.status === 'undecided' ? await decide(planned, address, context) : onFiles;
-          if (status === 'undecided') outcomes.push({ leftOut: why.text });
-          else {
-            const value = variations[0] === undefined ? fallback : JSON.parse(variations[0]);
-            outcomes.push({ value, needsLive: onFiles.status === 'undecided' && onFiles.why.text });
-          }
+        const onFiles = await decide(files, address, context);
+        const { status, variations, why } =
+          onFiles.status === 'undecided' ? await decide(planned, address, context) : onFiles;
+        if (status === 'undecided') outcomes.push({ leftOut: why.text });
+        else {
+          const value = variations[0] === undefined ? fallback : JSON.parse(variations[0]);
+          outcomes.push({ value, needsLive: onFiles.status === 'undecided' && onFiles.why.text });
         }
-        return outcomes;
-      },
-    );
+      }
+      return outcomes;
+    });
   } finally {
     await sandbox.close();
   }

@@ -1,11 +1,14 @@
-// Finds what a plan's changes reach, and reads as much of it as a narrow plan can afford.
+// Finds the resources that depend on what a plan changes. A plan of a few flags must stay at a few requests, so the
+// search has a budget, and says when it ran out.
 import { closureOf, environmentOf, isSegment, type State } from '../../evaluate/state.ts';
 import { Dependants } from '../../evaluate/impact/reach.ts';
 import { type Address, addressOf, parseAddress, resourceOf, within } from '../../model/address.ts';
 import { unique } from '../../model/json.ts';
+import type { ChangeSet } from '../../plan/diff/index.ts';
 import type { Impact } from '../../plan/types.ts';
 import { VendorError } from '../../providers/errors.ts';
-import type { Situation } from '../build-plan.ts';
+import type { Provider } from '../../providers/provider.ts';
+import type { LiveReader } from '../live-reader.ts';
 
 interface ReadBudget {
   /** Resources to read. */
@@ -14,33 +17,42 @@ interface ReadBudget {
   lookUps: number;
 }
 
-/** A plan that has listed the project needs little more. One that changes a flag or two must stay a few requests. */
-function allowanceOf({ draft, reader }: Situation): ReadBudget {
+/** A plan that has listed all flags needs few more reads. Any other gets a budget in proportion to its changes. */
+function budgetFor({ steps }: ChangeSet, reader: LiveReader): ReadBudget {
   if (reader.wasListed('flag')) return { reads: 2, lookUps: 2 };
-  const changed = unique(draft.steps.map(({ resource }) => resource.address));
-  // Beyond a dozen, the reader would list them all.
+  const changed = unique(steps.map(({ resource }) => resource.address));
+  // Twelve is the limit because the reader answers a longer request by listing the whole kind.
   if (changed.some((address) => isSegment(parseAddress(address)))) return { reads: 12, lookUps: 4 };
   return { reads: Math.min(12, 4 * changed.length - reader.live.size), lookUps: 0 };
 }
 
 export class DependantFinder {
-  /** Whether something that depends on a change may have been missed. */
+  /** True if a dependant may have been missed. */
   incomplete = false;
-  readonly #situation: Situation;
+  readonly #changeSet: ChangeSet;
+  readonly #provider: Provider;
+  readonly #reader: LiveReader;
   readonly #before: State;
   readonly #states: readonly State[];
   readonly #left: ReadBudget;
 
-  constructor(situation: Situation, before: State, after: State) {
-    this.#situation = situation;
+  constructor(
+    changeSet: ChangeSet,
+    provider: Provider,
+    reader: LiveReader,
+    { before, after }: Record<'before' | 'after', State>,
+  ) {
+    this.#changeSet = changeSet;
+    this.#provider = provider;
+    this.#reader = reader;
     this.#before = before;
     this.#states = [before, after];
-    this.#left = allowanceOf(situation);
+    this.#left = budgetFor(changeSet, reader);
   }
 
-  /** Reads the addresses and what they depend on, the earlier ones first, while the allowance lasts. */
+  /** Reads the addresses and what they depend on, the earlier ones first, while the budget lasts. */
   async read(addresses: readonly Address[]): Promise<void> {
-    const { reader } = this.#situation;
+    const reader = this.#reader;
     while (this.#left.reads > 0) {
       const wanted = unique(addresses.flatMap((address) => closureOf([address], ...this.#states)));
       const unread = wanted.filter((address) => !reader.wasRead(address));
@@ -55,7 +67,7 @@ export class DependantFinder {
   async reaches(changed: readonly Address[]): Promise<Map<Address, Impact['reaches']>> {
     const named = await this.#lookUp(changed);
     const trace = (): Map<Address, Impact['reaches']> => {
-      const links = named.map(({ from, to }) => ({ from, to: this.#unmasked(to) }));
+      const links = named.map(({ from, to }) => ({ from, to: this.#withTrueKind(to) }));
       const dependants = this.#dependants(unique(changed.map(environmentOf)), links);
       return new Map(changed.map((address) => [address, dependants.from(address)]));
     };
@@ -67,19 +79,18 @@ export class DependantFinder {
     }
   }
 
-  /** The vendor lists an AI config as the flag that it keeps for it. */
-  #unmasked(address: Address): Address {
-    const { desired, ledger } = this.#situation;
+  /** Corrects the kind of a dependant. LaunchDarkly backs each AI config with a flag, and lists that flag instead. */
+  #withTrueKind(address: Address): Address {
+    const { desired, base } = this.#changeSet.input;
     const { kind, key, environment } = parseAddress(address);
     const config = addressOf({ kind: 'ai-config', key });
-    const isConfig = desired.declared.has(config) || ledger.entries.has(config) || this.#before.find(address) === null;
+    const isConfig = desired.declared.has(config) || base.records.has(config) || this.#before.find(address) === null;
     return kind === 'flag' && isConfig ? within(config, environment) : address;
   }
 
   /** Asks the vendor what uses each segment that changes, directly or through another. */
   async #lookUp(changed: readonly Address[]): Promise<{ from: Address; to: Address }[]> {
-    const { provider, reader } = this.#situation;
-    const adapter = provider.adapter('segment');
+    const adapter = this.#provider.adapter('segment');
     const existing = changed.filter((address) => this.#before.find(address));
     const segments = new Set(existing.filter((address) => isSegment(parseAddress(address))));
     const links: { from: Address; to: Address }[] = [];
@@ -95,11 +106,11 @@ export class DependantFinder {
         if (isSegment(parseAddress(to))) segments.add(to);
       }
     }
-    this.incomplete ||= existing.length > 0 && !reader.wasListed('flag');
+    this.incomplete ||= existing.length > 0 && !this.#reader.wasListed('flag');
     return links;
   }
 
-  /** The plan stands without these reads, so a failed one must not stop it, least of all a turn-off. */
+  /** Ends the search if a read fails. These reads only inform, so they must not stop a plan, which may hold a turn-off. */
   async #attempt<T>(read: Promise<T>): Promise<T | undefined> {
     try {
       return await read;
@@ -111,20 +122,21 @@ export class DependantFinder {
     }
   }
 
-  /** From the vendor where it was read, and otherwise from the files, the ledger and the look-ups. */
+  /** Indexes who depends on what. It goes by live where that was read, and otherwise by the files, ledger and look-ups. */
   #dependants(environments: readonly string[], named: Impact['reaches']): Dependants {
-    const { desired, ledger, reader, draft } = this.#situation;
+    const { input, after } = this.#changeSet;
+    const { desired, base } = input;
     const dependants = new Dependants();
     const known = unique([
-      ...reader.live.keys(),
-      ...draft.after.resources.keys(),
+      ...this.#reader.live.keys(),
+      ...after.resources.keys(),
       ...desired.declared.keys(),
-      ...ledger.entries.keys(),
+      ...base.records.keys(),
     ]);
     for (const environment of environments) {
       for (const address of known) {
         const sides = this.#states.map((state) => state.find(within(address, environment)));
-        const entry = ledger.entries.get(address);
+        const entry = base.records.get(address);
         const standIn = desired.declared.get(address) ?? (entry?.removed ? undefined : entry);
         for (const side of sides.includes(undefined) ? [standIn] : sides) if (side) dependants.learn(side, environment);
       }

@@ -1,22 +1,59 @@
+// The stage that asks the vendor, git and the vendor's SDK for what the checks need. A change set with no steps costs
+// almost nothing here.
 import { PatternGuard } from '../../evaluate/patterns.ts';
-import type { Note } from '../../model/step.ts';
+import type { GitContext } from '../../ledger/load.ts';
+import type { Allowed } from '../../plan/checks/allowances.ts';
+import type { Evidence } from '../../plan/checks/evidence.ts';
+import { guardViolations } from '../../plan/checks/guards.ts';
 import { policyObjections } from '../../plan/checks/policies.ts';
-import type { Impact, Objection } from '../../plan/types.ts';
-import type { Situation } from '../build-plan.ts';
+import type { ChangeSet } from '../../plan/diff/index.ts';
+import type { Provider, Vendor } from '../../providers/provider.ts';
+import type { Folder } from '../folder.ts';
+import type { ResourceHistory } from '../history.ts';
+import type { LiveReader } from '../live-reader.ts';
+import { findLastEdits, gatherGuardEvidence } from './guards.ts';
+import type { ImpactAnalysis } from './impact.ts';
+import { previewSteps } from './previews.ts';
 
-export interface Assessment {
-  readonly impact: readonly Impact[];
-  readonly objections: readonly Objection[];
-  readonly notes: readonly Note[];
+export interface EvidenceSources {
+  readonly folder: Folder;
+  readonly git: GitContext;
+  readonly history: ResourceHistory | undefined;
+  readonly vendor: Pick<Vendor, 'loadSdk'>;
+  readonly provider: Provider;
+  readonly reader: LiveReader;
 }
 
-/** Who a draft affects, and what the tests and the policies have against it. */
-export async function assess(situation: Situation): Promise<Assessment> {
-  const { workspace, desired, draft } = situation;
-  if (draft.steps.length + desired.tests.length === 0) return { impact: [], objections: [], notes: [] };
-  const guard = new PatternGuard();
-  const breaches = policyObjections(draft, workspace.config.policies, (pattern, key) => guard.matches(pattern, key));
-  const { foresee } = await import('./impact.ts');
-  const foreseen = await foresee(situation, guard);
-  return { ...foreseen, objections: [...foreseen.objections, ...breaches] };
+export async function gatherEvidence(
+  changeSet: ChangeSet,
+  sources: EvidenceSources,
+  allowed: Allowed,
+): Promise<Evidence> {
+  const { folder, git, provider } = sources;
+  const [forGuards, previewed, analysis] = await Promise.all([
+    gatherGuardEvidence(changeSet, sources),
+    previewSteps(changeSet, provider),
+    analyse(changeSet, sources),
+  ]);
+  const violations = guardViolations(changeSet, forGuards, folder.config.guards);
+  return {
+    ...{ ...forGuards, ...previewed, ...analysis },
+    head: git.head,
+    ledgerStatus: git.tip !== undefined ? 'present' : git.repository ? 'absent' : 'no-repository',
+    lastEdits: await findLastEdits(violations, allowed, provider),
+    notes: [...previewed.notes, ...analysis.notes],
+  };
+}
+
+/** Works out who is affected, and runs the tests and the policies. */
+async function analyse(changeSet: ChangeSet, sources: EvidenceSources): Promise<ImpactAnalysis> {
+  if (changeSet.steps.length + changeSet.input.desired.tests.length === 0)
+    return { impact: [], objections: [], notes: [] };
+  const patterns = new PatternGuard();
+  const { policies } = sources.folder.config;
+  const breaches = policyObjections(changeSet, policies, (pattern, key) => patterns.matches(pattern, key));
+  // The evaluation code is large, and a plan with no changes never needs it.
+  const { analyseImpact } = await import('./impact.ts');
+  const analysis = await analyseImpact(changeSet, sources, patterns);
+  return { ...analysis, objections: [...analysis.objections, ...breaches] };
 }

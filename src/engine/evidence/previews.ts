@@ -1,68 +1,60 @@
 import pLimit from 'p-limit';
-import { targetOf } from '../../apply/preconditions.ts';
-import { type Address, within } from '../../model/address.ts';
+import { within } from '../../model/address.ts';
 import { creates } from '../../model/change.ts';
 import { groupBy, unique } from '../../model/json.ts';
-import type { Resource } from '../../model/resource.ts';
-import type { Note, Withdrawal } from '../../model/step.ts';
-import type { DiffStep } from '../../plan/diff/steps.ts';
-import type { Edit, Preview } from '../../providers/provider.ts';
-import type { Situation } from '../build-plan.ts';
-
-export interface Review {
-  /** By step id. */
-  readonly steps: ReadonlyMap<string, Preview>;
-  readonly notes: readonly Note[];
-  readonly withdrawals: readonly Withdrawal[];
-}
+import type { Resource, Unit } from '../../model/resource.ts';
+import type { Evidence } from '../../plan/checks/evidence.ts';
+import type { ChangeSet } from '../../plan/diff/index.ts';
+import { afterStep, type DiffStep } from '../../plan/diff/steps.ts';
+import type { Edit, Preview, Provider } from '../../providers/provider.ts';
 
 const AT_ONCE = 4;
 
-/** Asks the provider what each step would take, and what is pending at the vendor around the plan. */
-export async function reviewDraft({ draft, provider }: Situation): Promise<Review> {
-  const edits = [...groupBy(draft.steps, (step) => step.resource).values()].flatMap(editsOf);
-  const limit = pLimit(AT_ONCE);
-  const reviews = await Promise.all(
-    edits.map(({ step, edit }) =>
-      limit(async (): Promise<Preview> =>
-        draft.refusals.has(step) ? { requests: [] } : provider.adapter(step.resource.kind.name).preview(edit),
-      ),
-    ),
-  );
+/** Asks the provider which requests each step would take, and what is pending at the vendor for these resources. */
+export async function previewSteps(
+  { steps, resources, refusals }: ChangeSet,
+  provider: Provider,
+): Promise<Pick<Evidence, 'previews' | 'withdrawals' | 'notes'>> {
+  const edits = [...groupBy(steps, (step) => step.resource).values()].flatMap(editsOf);
+  const previewed = await pLimit(AT_ONCE).map(edits, async ({ step, edit }) => {
+    const adapter = provider.adapter(step.resource.kind.name);
+    const preview: Preview = refusals.has(step) ? { requests: [] } : await adapter.preview(edit);
+    return { edit, preview };
+  });
 
-  const drifted = draft.resources.flatMap(({ address, live, differences }) => {
-    const scopes = unique(
+  const drifted = resources.flatMap(({ address, live, differences }) => {
+    const units = unique(
       differences.filter(({ verdict }) => verdict === 'drift').map(({ environment }) => environment),
     );
-    return scopes.map((scope) => ({ address: within(address, scope), live }));
+    return units.map((unit) => ({ address: within(address, unit), live }));
   });
-  const planned = new Set<Address>(
-    draft.resources.flatMap(({ address, lifecycles }) =>
-      lifecycles.flatMap(({ units }) => units.map((scope) => within(address, scope))),
+  const inScope = new Set(
+    resources.flatMap(({ address, lifecycles }) =>
+      lifecycles.flatMap(({ units }) => units.map((unit) => within(address, unit))),
     ),
   );
-  const survey = await provider.pendingChanges({
-    edits: edits.map(({ edit }, index) => ({ ...edit, approval: reviews[index]?.approval })),
+  const pending = await provider.pendingChanges({
+    edits: previewed.map(({ edit, preview }) => ({ ...edit, approval: preview.approval })),
     drifted,
-    covers: (address) => planned.has(address),
+    covers: (address) => inScope.has(address),
   });
   return {
-    steps: new Map(edits.map(({ step }, index) => [step.id, reviews[index] ?? { requests: [] }])),
-    notes: [...reviews.flatMap(({ notes = [] }) => notes), ...survey.notes],
-    withdrawals: survey.withdrawals,
+    previews: new Map(previewed.map(({ edit, preview }) => [edit.id, preview])),
+    withdrawals: pending.withdrawals,
+    notes: [...previewed.flatMap(({ preview }) => preview.notes ?? []), ...pending.notes],
   };
 }
 
-/** One resource's steps, each starting from where the earlier ones leave it. */
+/** Turns one resource's steps into edits, each starting from the state that the earlier ones leave. */
 function editsOf(steps: readonly DiffStep[]): { step: DiffStep; edit: Edit }[] {
-  const born = new Set<string | undefined>();
+  const created = new Set<Unit>();
   let state: Resource | undefined = steps[0]?.resource.live;
   return steps.map((step) => {
     const { id, address, action, phase, changes, resource } = step;
-    const isNew = born.has(undefined) || changes.some(({ environment }) => born.has(environment));
+    const isNew = created.has(undefined) || changes.some(({ environment }) => created.has(environment));
     const live = isNew ? undefined : resource.live && { ...resource.live, ...state };
-    state = targetOf(step, state);
-    for (const { environment } of changes.filter(creates)) born.add(environment);
+    state = afterStep(step, state);
+    for (const { environment } of changes.filter(creates)) created.add(environment);
     return { step, edit: { id, address, action, phase, changes, live, target: state } };
   });
 }

@@ -5,12 +5,15 @@ import { isObject, type JsonObject } from '../../model/json.ts';
 import { FlagplanError } from '../../model/problems.ts';
 import { counted, plain, say } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
-import type { Workspace } from '../folder.ts';
+import type { Folder } from '../folder.ts';
 
 const MOST_SAMPLES = 20_000;
 
-/** A fault in the file is a warning, since counts are not worth holding up an apply for. No message quotes the file. */
-export async function loadSamples({ dir, config }: Workspace): Promise<{ samples: JsonObject[]; notes: Note[] }> {
+/**
+ * Loads the sample contexts that the config names. A fault in their file is only a warning, since they merely inform.
+ * No message quotes the file, which may hold personal data.
+ */
+export async function loadSamples({ dir, config }: Folder): Promise<{ samples: JsonObject[]; notes: Note[] }> {
   const file = config.impact.contexts;
   if (file === undefined) return { samples: [], notes: [] };
   try {

@@ -1,22 +1,23 @@
-// Runs the tests that a plan reaches twice: on the files, and on what the apply will leave.
-import { type EvaluationRuntime, Evaluator } from '../../evaluate/evaluator.ts';
+// Runs the tests that a plan reaches. Each runs twice: on the files, where a failure is an error, and on the state that
+// the apply will leave, where it is a warning, because drift can cause it.
+import type { Evaluator } from '../../evaluate/evaluator.ts';
 import { closureOf, findIn, type State } from '../../evaluate/state.ts';
 import { runSuite, subjectOf } from '../../evaluate/suites.ts';
+import type { Ledger } from '../../ledger/format.ts';
 import { type Address, addressOf, resourceOf } from '../../model/address.ts';
 import type { TestSuite } from '../../model/config.ts';
 import { unique } from '../../model/json.ts';
 import type { Declared } from '../../model/resource.ts';
 import { counted, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
+import type { BaseState, DesiredState } from '../../plan/diff/states.ts';
 import type { CaseResult } from '../../plan/evaluation.ts';
 import type { Objection } from '../../plan/types.ts';
-import type { Situation } from '../build-plan.ts';
-import { loadDocuments } from '../folder.ts';
-import { filesState } from '../sdk-states.ts';
+import { type Folder, loadDocuments } from '../folder.ts';
 
-/** Those whose subject is planned or depends on something that is, and those that were edited. */
-export function suitesInReach({ desired, ledger }: Situation, planned: State): TestSuite[] {
-  const recorded = { find: (address: Address) => findIn(desired.declared, address) ?? findIn(ledger.entries, address) };
+/** The suites that were edited, and those whose subject is in scope or depends on something that is. */
+export function suitesInReach(desired: DesiredState, base: BaseState, planned: State): TestSuite[] {
+  const recorded = { find: (address: Address) => findIn(desired.declared, address) ?? findIn(base.records, address) };
   return desired.tests.filter(
     (suite) =>
       desired.since?.edited.has(suite.place.file) ||
@@ -25,13 +26,10 @@ export function suitesInReach({ desired, ledger }: Situation, planned: State): T
 }
 
 export async function testObjections(
-  situation: Situation,
   suites: readonly TestSuite[],
-  runtime: EvaluationRuntime,
+  files: Evaluator,
   planned: Evaluator,
 ): Promise<{ objections: Objection[]; notes: Note[] }> {
-  const { draft } = situation;
-  const files = new Evaluator(runtime, filesState(await withSubjects(situation, suites), draft.input.now, draft));
   const objections: Objection[] = [];
   const undecided: CaseResult[] = [];
   for (const suite of suites) {
@@ -63,10 +61,12 @@ export async function testObjections(
   };
 }
 
-/** The parsed files, and those that a plan since a commit passed over and the suites need. */
-async function withSubjects(
-  { workspace, desired, ledger }: Situation,
+/** The declared resources, with those that the suites need and that a plan under `since` did not parse. */
+export async function declaredForSuites(
   suites: readonly TestSuite[],
+  desired: DesiredState,
+  ledger: Ledger,
+  folder: Folder,
 ): Promise<Map<Address, Declared>> {
   const declared = new Map(desired.declared);
   const unparsed = new Set(desired.since ? desired.paths : []);
@@ -76,6 +76,6 @@ async function withSubjects(
       .flatMap((address) => (declared.has(address) ? [] : (ledger.entries.get(address)?.file ?? [])))
       .filter((path) => unparsed.delete(path));
     if (paths.length === 0) return declared;
-    for (const each of (await loadDocuments(workspace, paths)).declared) declared.set(addressOf(each), each);
+    for (const each of (await loadDocuments(folder, paths)).declared) declared.set(addressOf(each), each);
   }
 }

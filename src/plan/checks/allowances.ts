@@ -3,12 +3,15 @@ import { groupBy } from '../../model/json.ts';
 import type { DiffStep } from '../diff/steps.ts';
 import type { Allowance, Guard } from '../types.ts';
 
-/** The allowances that name a guard and cover a step. */
-export type Allowances = (step: DiffStep, guard: Guard) => Allowance[];
+/** The guards that a run lifts. A guard's bare name lifts it everywhere. */
+export type Allowed = readonly (Guard | Allowance)[];
 
-/** A merge of many pull requests brings as many allowances as steps, so they are looked up by resource. */
-export function indexAllowances(given: readonly (Guard | Allowance)[]): Allowances {
-  const all = given.map(asAllowance);
+/** Returns the allowances that name a guard and cover a step. */
+export type AllowanceIndex = (step: DiffStep, guard: Guard) => Allowance[];
+
+/** Indexes allowances by resource, because applying many pull requests at once can bring one for every step. */
+export function indexAllowances(allowed: Allowed): AllowanceIndex {
+  const all = allowed.map(asAllowance);
   const general = all.filter(({ resources }) => resources === undefined);
   const byResource = groupBy(
     all.flatMap((allowance) => (allowance.resources ?? []).map((address) => ({ address, allowance }))),
@@ -20,12 +23,12 @@ export function indexAllowances(given: readonly (Guard | Allowance)[]): Allowanc
   };
 }
 
-export function allowsEverywhere(given: readonly (Guard | Allowance)[], guard: Guard): boolean {
-  return given.map(asAllowance).some((each) => each.guard === guard && each.resources === undefined);
+export function allowsEverywhere(allowed: Allowed, guard: Guard): boolean {
+  return allowed.map(asAllowance).some((each) => each.guard === guard && each.resources === undefined);
 }
 
-/** Whether an allowance for this guard lapses once live moves. */
-export function isTimeBound(guard: Guard): boolean {
+/** True for the guards whose allowances expire when live is edited again, since nobody has reviewed that edit. */
+export function expiresOnEdit(guard: Guard): boolean {
   return guard === 'conflict' || guard === 'takeover';
 }
 

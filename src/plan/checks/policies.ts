@@ -1,43 +1,30 @@
-// Holds what a plan changes to the policies of flagplan.yaml. What it leaves alone, turns off or removes is exempt.
+// Checks changes against the policies of flagplan.yaml. Turn-offs, removals and unchanged resources are exempt.
 import { within } from '../../model/address.ts';
 import { creates, turnsOn } from '../../model/change.ts';
 import type { Policy } from '../../model/config.ts';
 import { groupBy, own, unique } from '../../model/json.ts';
 import type { Flag } from '../../kinds/flag/index.ts';
-import type { FieldPath } from '../../model/resource.ts';
-import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
+import { listed, plain, say } from '../../model/sentence.ts';
 import type { Target } from '../../kinds/targeting/types.ts';
 import type { ChangeSet } from '../diff/index.ts';
 import type { Difference } from '../diff/merge.ts';
+import type { Breach, PolicySubject } from './policy-subject.ts';
 import { rolloutSteps } from './rollout-policy.ts';
 import type { ResourceDiff } from '../diff/resource.ts';
 import type { Objection } from '../types.ts';
 
-/** Undefined if it takes too long to tell. */
+/** Tests a user's regular expression. It returns undefined if that takes too long. */
 export type PatternTest = (pattern: RegExp, text: string) => boolean | undefined;
 
-/** A flag or an AI config, with those of its changes that a policy covers. */
-export interface Covered {
-  readonly key: string;
-  readonly before?: Flag;
-  readonly after: Flag;
-  readonly changes: readonly Difference[];
-  readonly label: (ref: string) => string;
-}
-
-export interface Breach extends FieldPath {
-  readonly message: Sentence;
-}
-
-export function policyObjections(draft: ChangeSet, policies: readonly Policy[], matches: PatternTest): Objection[] {
-  const steps = draft.steps.filter(({ phase, action }) => phase !== 'turn-off' && action !== 'remove');
+export function policyObjections(changeSet: ChangeSet, policies: readonly Policy[], matches: PatternTest): Objection[] {
+  const steps = changeSet.steps.filter(({ phase, action }) => phase !== 'turn-off' && action !== 'remove');
   return [...groupBy(policies.length > 0 ? steps : [], (step) => step.resource)].flatMap(([resource, itsSteps]) => {
-    const after = draft.after.resources.get(resource.address);
+    const after = changeSet.after.resources.get(resource.address);
     if (!after || !('fallthrough' in resource.kind.environmentFields)) return [];
     const changes = itsSteps.flatMap((step) => step.differences).filter(({ verdict }) => verdict !== 'drift');
     return policies.flatMap((policy) => {
-      const covered = coveredBy(policy, resource, after, changes);
-      return (covered ? breachesOf(policy, covered, matches) : []).map(({ message, ...path }): Objection => ({
+      const subject = subjectOf(policy, resource, after, changes);
+      return (subject ? breachesOf(policy, subject, matches) : []).map(({ message, ...path }): Objection => ({
         by: 'policy',
         level: policy.level,
         resources: [within(resource.address, path.environment)],
@@ -48,14 +35,15 @@ export function policyObjections(draft: ChangeSet, policies: readonly Policy[], 
   });
 }
 
-function coveredBy(
+/** The resource with the changes that a policy applies to. Undefined if there are none. */
+function subjectOf(
   { environments, tags }: Policy,
   { kind, sides, declared }: ResourceDiff,
   after: Flag,
   all: readonly Difference[],
-): Covered | undefined {
+): PolicySubject | undefined {
   const before = sides.live;
-  // The tags that it had count too, so that dropping one is no way round a policy.
+  // The live tags count too. Otherwise a change could escape a policy by dropping its tag.
   const tagged = [before, after].flatMap((flag) => flag?.fields.tags ?? []);
   if (tags && !tags.some((tag) => tagged.includes(tag))) return undefined;
   const changes = all.filter(
@@ -68,18 +56,18 @@ function coveredBy(
   return changes.length > 0 ? { key: after.key, before, after, changes, label } : undefined;
 }
 
-function breachesOf(policy: Policy, covered: Covered, matches: PatternTest): Breach[] {
+function breachesOf(policy: Policy, subject: PolicySubject, matches: PatternTest): Breach[] {
   const { require = [], keyPattern, maxRolloutStep, onFirstIn, targetsNeedUntil } = policy;
   return [
-    ...missingFields(require, covered),
-    ...(keyPattern === undefined ? [] : badKey(keyPattern, covered, matches)),
-    ...(maxRolloutStep === undefined ? [] : rolloutSteps(maxRolloutStep, covered)),
-    ...(onFirstIn === undefined ? [] : earlyTurnOns(onFirstIn, covered)),
-    ...(targetsNeedUntil ? lastingTargets(covered) : []),
+    ...missingFields(require, subject),
+    ...(keyPattern === undefined ? [] : badKey(keyPattern, subject, matches)),
+    ...(maxRolloutStep === undefined ? [] : rolloutSteps(maxRolloutStep, subject)),
+    ...(onFirstIn === undefined ? [] : earlyTurnOns(onFirstIn, subject)),
+    ...(targetsNeedUntil ? permanentTargets(subject) : []),
   ];
 }
 
-function missingFields(required: NonNullable<Policy['require']>, { after: { fields } }: Covered): Breach[] {
+function missingFields(required: NonNullable<Policy['require']>, { after: { fields } }: PolicySubject): Breach[] {
   const has = { description: fields.description?.trim(), maintainer: fields.maintainer, tags: fields.tags?.length };
   const missing = unique(required).filter((field) => !has[field]);
   if (missing.length === 0) return [];
@@ -89,7 +77,7 @@ function missingFields(required: NonNullable<Policy['require']>, { after: { fiel
 }
 
 /** A key cannot be changed, so only a new one is held to the pattern. */
-function badKey(pattern: string, { key, changes }: Covered, matches: PatternTest): Breach[] {
+function badKey(pattern: string, { key, changes }: PolicySubject, matches: PatternTest): Breach[] {
   const verdict = changes.some(creates) ? matches(new RegExp(pattern), key) : true;
   if (verdict) return [];
   const message =
@@ -99,7 +87,7 @@ function badKey(pattern: string, { key, changes }: Covered, matches: PatternTest
   return [{ field: 'key', message }];
 }
 
-function earlyTurnOns(first: string, { before, after, changes }: Covered): Breach[] {
+function earlyTurnOns(first: string, { before, after, changes }: PolicySubject): Breach[] {
   if ([before, after].every((flag) => own(flag?.environments, first)?.enabled)) return [];
   return changes
     .filter((change) => turnsOn(change) && change.environment !== first)
@@ -110,12 +98,12 @@ function earlyTurnOns(first: string, { before, after, changes }: Covered): Breac
     }));
 }
 
-function lastingTargets({ changes }: Covered): Breach[] {
-  const lasting = changes.flatMap(({ environment = '', field, after }) => {
+function permanentTargets({ changes }: PolicySubject): Breach[] {
+  const permanent = changes.flatMap(({ environment = '', field, after }) => {
     const target = field === 'targets' ? (after as Target | undefined) : undefined;
     return target && target.until === undefined ? [{ environment, key: target.key }] : [];
   });
-  return [...groupBy(lasting, ({ environment }) => environment)].map(([environment, targets]) => ({
+  return [...groupBy(permanent, ({ environment }) => environment)].map(([environment, targets]) => ({
     environment,
     field: 'targets',
     message: say`In ${environment}, ${listed(targets.map(({ key }) => key))} would be targeted for good. Add an until.`,

@@ -6,17 +6,17 @@ import { servedBy } from '../../kinds/targeting/refs.ts';
 import { pairRules } from '../../kinds/targeting/rules.ts';
 import { percentOf, ruleName } from '../../kinds/targeting/sentences.ts';
 import { FULL_WEIGHT, type Serve, type VariationRef } from '../../kinds/targeting/types.ts';
-import type { Breach, Covered } from './policies.ts';
+import type { Breach, PolicySubject } from './policy-subject.ts';
 
-/** Rollouts in which a variation gains more than `most` percentage points. */
-export function rolloutSteps(most: number, covered: Covered): Breach[] {
-  const changed = covered.changes.filter(({ field }) => field === 'rules' || field === 'fallthrough');
+/** The `maxRolloutStep` policy: finds rollouts in which a variation gains more than `most` percentage points. */
+export function rolloutSteps(most: number, subject: PolicySubject): Breach[] {
+  const changed = subject.changes.filter(({ field }) => field === 'rules' || field === 'fallthrough');
   return unique(changed.flatMap(({ environment }) => environment ?? [])).flatMap((environment) => {
-    const [before = {}, after = {}] = [covered.before, covered.after].map((flag) =>
+    const [before = {}, after = {}] = [subject.before, subject.after].map((flag) =>
       own(flag?.environments, environment),
     );
     const { rules = [] } = after;
-    const baseline = baselineOf(covered, after);
+    const baseline = baselineOf(subject, after);
     const pairs = pairRules(before.rules ?? [], rules);
 
     const check = (name: Sentence, from: Serve | undefined, to: Serve, path: Omit<Breach, 'message'>): Breach[] =>
@@ -25,7 +25,7 @@ export function rolloutSteps(most: number, covered: Covered): Breach[] {
         .slice(0, 1)
         .map((ref) => {
           const [old, next] = [percentOf(weightOf(from, ref)), percentOf(weightOf(to, ref))];
-          const growth = say`${name} goes from ${old}% to ${next}% ${covered.label(ref)}`;
+          const growth = say`${name} goes from ${old}% to ${next}% ${subject.label(ref)}`;
           const limit = Number((old + most).toFixed(3));
           const message = say`In ${environment}, ${growth}, and a step may be ${most} points at most. Go to ${limit}% first.`;
           return { ...path, environment, message };
@@ -35,7 +35,7 @@ export function rolloutSteps(most: number, covered: Covered): Breach[] {
       const was = before.rules?.[pairs[index] ?? -1];
       const served = was && !was.disabled ? was.serve : undefined;
       if (rule.disabled || !isRamp(served, rule.serve)) return [];
-      // Those whom a new rule takes are assumed to come from the default rule.
+      // A new rule is compared with the default rule, which is assumed to have served its contexts until now.
       return check(ruleName(rule, index), served ?? before.fallthrough, rule.serve, {
         field: 'rules',
         within: [index, 'serve'],
@@ -57,8 +57,8 @@ function weightOf(serve: Serve | undefined, ref: VariationRef): number {
   return 'rollout' in serve ? (own(serve.rollout, ref) ?? 0) : Number(serve.variation === ref) * FULL_WEIGHT;
 }
 
-/** What a rollout is rolled back to. It may grow by any step. */
-function baselineOf({ after: flag }: Covered, { offVariation }: FlagEnvironment): VariationRef | undefined {
+/** The variation that a rollback returns to. The policy lets it grow by any amount. */
+function baselineOf({ after: flag }: PolicySubject, { offVariation }: FlagEnvironment): VariationRef | undefined {
   const refs = flag.kind === 'flag' ? impliedVariations(flag.fields).map(refOf) : [];
   return offVariation ?? flag.fields.defaults?.offVariation ?? (refs.includes('false') ? 'false' : refs[0]);
 }

@@ -1,4 +1,4 @@
-// Puts changes into words, through each field's own description where it has one.
+// Puts changes into words. A field that has wording of its own supplies it, and the others get a generic sentence.
 import { type Address, parseAddress } from '../../model/address.ts';
 import { byField, type Change, creates, EXISTS, specOf } from '../../model/change.ts';
 import { describeJsonChange } from '../../model/json-diff.ts';
@@ -9,6 +9,7 @@ import { joined, type Line, listed, plain, say, type Sentence } from '../../mode
 import { valueText } from '../../kinds/targeting/sentences.ts';
 import type { DiffInput } from '../diff/states.ts';
 
+/** A plan speaks in the present, and drift in the past. */
 type Tense = 'present' | 'past';
 
 export function wordingFor(address: Address, input: DiffInput, tense: Tense): Wording {
@@ -19,7 +20,7 @@ export function wordingFor(address: Address, input: DiffInput, tense: Tense): Wo
     now: input.now,
     variation(ref, of = address) {
       const kind = kindNamed(parseAddress(of).kind);
-      for (const side of [input.declared, input.live, input.records]) {
+      for (const side of [input.desired.declared, input.live.resources, input.base.records]) {
         const resource = side.get(of);
         const label = resource && kind.variationLabel?.(resource, ref);
         if (label !== undefined) return label;
@@ -39,17 +40,18 @@ export function describeChanges(address: Address, changes: readonly Change[], in
     const wording = { ...common, label: plain(spec.label ?? first.field) };
     const lines =
       first.field === EXISTS
-        ? describeLife(kind, address, first, input, wording)
+        ? describeExistence(kind, address, first, input, wording)
         : (spec.describe?.(group, wording) ?? describePlainly(spec, group, wording, isCreation));
     return lines.map((line) => ({ ...line, environment: first.environment }));
   });
 }
 
-function describeLife(kind: Kind, address: Address, change: Change, input: DiffInput, wording: Wording): Line[] {
-  const resource = input.declared.get(address) ?? input.live.get(address);
+function describeExistence(kind: Kind, address: Address, change: Change, input: DiffInput, wording: Wording): Line[] {
+  const resource = input.desired.declared.get(address) ?? input.live.resources.get(address);
   const planned = wording.is.text === 'is';
-  // Only a plan that has not asked the vendor gets here, and cannot know whether it exists.
-  if (planned && change.after && Object.hasOwn(input.cannotCreate ?? {}, kind.name)) return [say`is declared`];
+  // Only an offline plan has a step that creates such a kind. It has not asked the vendor, so the resource may exist.
+  if (planned && change.after && Object.hasOwn(input.capabilities.cannotCreate ?? {}, kind.name))
+    return [say`is declared`];
   const own =
     planned && resource ? kind.describeLifecycle?.(change.after ? 'create' : 'remove', resource, wording) : undefined;
   return own ?? [change.after ? say`${wording.is} created` : { ...say`${wording.is} deleted`, danger: true }];

@@ -12,16 +12,17 @@ export function asLiveChange({ environment, field, item, before, after, base, ve
   return { environment, field, item, before: verdict === 'conflict' && recorded ? base : after, after: before };
 }
 
+/** The resource's differences that have one of these verdicts, as drift, unit by unit. */
 export function driftOf(resource: ResourceDiff, verdicts: readonly Verdict[], input: DiffInput): Drift[] {
   const differences = resource.differences.filter((each) => verdicts.includes(each.verdict));
   const deleted = new Set(resource.differences.filter(creates).map((each) => each.environment));
-  // That it was deleted says it all.
-  const told = differences.filter(
+  // For a deleted resource, the deletion is reported and its fields are not.
+  const reported = differences.filter(
     (each) => creates(each) || !(deleted.has(undefined) || deleted.has(each.environment)),
   );
-  return [...groupBy(told, (each) => each.environment)].map(([scope, group]) => {
+  return [...groupBy(reported, (each) => each.environment)].map(([unit, group]) => {
     const changes = group.map(asLiveChange);
     const lines = describeChanges(resource.address, changes, input, 'past');
-    return { address: within(resource.address, scope), changes, lines };
+    return { address: within(resource.address, unit), changes, lines };
   });
 }

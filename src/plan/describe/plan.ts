@@ -1,64 +1,94 @@
+// Turns a change set into a plan: plain JSON, with every change put into words.
+import type { Config } from '../../model/config.ts';
 import { groupBy } from '../../model/json.ts';
-import type { Approval, VendorRequest } from '../../model/step.ts';
-import type { Clearance } from '../checks/blocks.ts';
 import type { ChangeSet } from '../diff/index.ts';
-import { driftOf } from './drift.ts';
-import { consequenceLines, reachLines } from './notes.ts';
+import { saysTheSame } from '../diff/sides.ts';
+import type { EarlierFiles } from '../diff/states.ts';
 import type { DiffStep } from '../diff/steps.ts';
-import type { Plan, Step, Totals } from '../types.ts';
+import { type Plan, PLAN_VERSION, type Step, type Totals } from '../types.ts';
 import { describeChanges } from './changes.ts';
+import { driftOf } from './drift.ts';
+import { consequenceLines, resourceNotes, unmanagedReachLines } from './notes.ts';
 
-export interface StepDetails extends Clearance {
-  readonly requests: readonly VendorRequest[];
-  readonly approval?: Approval;
-  readonly earlier?: boolean;
+/** The parts of a step that the checks supply. */
+type Checked = Pick<Step, 'blocks' | 'lifted' | 'requests' | 'approval'>;
+
+/** The plan has no impact, objections or withdrawals yet, since those come from evidence. */
+export function describePlan(
+  changeSet: ChangeSet,
+  { provider, project, environments }: Config,
+  commit: string | undefined,
+  checked: (step: DiffStep) => Checked,
+): Plan {
+  const { input, resources } = changeSet;
+  const { desired, live, scope } = input;
+  const steps = changeSet.steps.map((step) => describeStep(step, changeSet, checked(step)));
+  return {
+    version: PLAN_VERSION,
+    provider,
+    project,
+    createdAt: input.now,
+    commit,
+    files: desired.digest,
+    scope: { only: scope.only, since: desired.since?.commit, revertDrift: scope.revertDrift },
+    live: true,
+    environments: environments.flatMap((key) => live.environments.filter((each) => each.key === key)),
+    changed: desired.since?.changed,
+    diagnostics: desired.diagnostics,
+    steps,
+    drift: scope.revertDrift ? [] : resources.flatMap((resource) => driftOf(resource, ['drift'], input)),
+    totals: totalsOf(changeSet, steps),
+    withdrawals: [],
+    impact: [],
+    objections: [],
+    notes: [...resources.flatMap((resource) => resourceNotes(resource, input)), ...changeSet.warnings],
+  };
 }
 
-/** The parts of a plan that follow from its draft. */
-export function finishPlan(
-  draft: ChangeSet,
-  detailsOf: (step: DiffStep) => StepDetails,
-): Pick<Plan, 'steps' | 'drift' | 'totals'> {
-  const { input } = draft;
-  const steps = draft.steps.map((step): Step => {
-    const { id, address, action, phase, changes, resource } = step;
-    const details = detailsOf(step);
-    return {
-      id,
-      address,
-      action,
-      phase,
-      lines: [
-        ...describeChanges(resource.address, changes, input, 'present'),
-        ...reachLines(step, input),
-        ...consequenceLines(step, draft.after),
-      ],
-      changes,
-      needs: (draft.needs.get(step) ?? []).map((needed) => needed.id),
-      ...details,
-      // Finding a position means parsing the file again, so it is done only where someone will be sent there.
-      place: details.blocks.length > 0 ? resource.declared?.source.locate(changes[0]) : undefined,
-    };
-  });
-  const drift = input.revertDrift ? [] : draft.resources.flatMap((resource) => driftOf(resource, ['drift'], input));
-  return { steps, drift, totals: totalsOf(draft, steps) };
+function describeStep(step: DiffStep, { input, needs, after }: ChangeSet, checked: Checked): Step {
+  const { id, address, action, phase, changes, resource } = step;
+  return {
+    id,
+    address,
+    action,
+    phase,
+    lines: [
+      ...describeChanges(resource.address, changes, input, 'present'),
+      ...unmanagedReachLines(step, input),
+      ...consequenceLines(step, after),
+    ],
+    changes,
+    needs: (needs.get(step) ?? []).map((needed) => needed.id),
+    ...checked,
+    earlier: wasPendingAt(input.desired.since, step) || undefined,
+    // Finding a position parses the file again, so only a blocked step gets one.
+    place: checked.blocks.length > 0 ? resource.declared?.source.locate(changes[0]) : undefined,
+  };
 }
 
-function totalsOf({ resources, steps: drafted, input }: ChangeSet, steps: readonly Step[]): Totals {
+/** True if the earlier files already asked for everything that the step writes. */
+function wasPendingAt(since: EarlierFiles | undefined, { resource, changes, action }: DiffStep): boolean {
+  if (!since) return false;
+  const [before, now] = [since.declared.get(resource.address), resource.declared];
+  if (action === 'remove' && !now) return !before;
+  return changes.every(({ environment, field }) => saysTheSame(before, now, { environment, field }));
+}
+
+function totalsOf({ resources, steps: diffSteps, input }: ChangeSet, steps: readonly Step[]): Totals {
   const blocked = new Set(steps.filter((step) => step.blocks.length > 0).map((step) => step.id));
-  const changed = [...groupBy(drafted, (step) => step.resource).values()];
-  const fates = changed.map((own) => {
+  const changed = [...groupBy(diffSteps, (step) => step.resource).values()];
+  const actions = changed.map((own) => {
     if (own.some((step) => step.action === 'create')) return 'create';
     return own.some((step) => step.action === 'remove') ? 'remove' : 'update';
   });
-  const count = (fate: string): number => fates.filter((each) => each === fate).length;
+  const count = (action: Step['action']): number => actions.filter((each) => each === action).length;
   const drifted = resources.filter(({ differences }) => differences.some(({ verdict }) => verdict === 'drift'));
   return {
     create: count('create'),
     update: count('update'),
     remove: count('remove'),
     blocked: changed.filter((own) => own.some((step) => blocked.has(step.id))).length,
-    drift: input.revertDrift ? 0 : drifted.length,
+    drift: input.scope.revertDrift ? 0 : drifted.length,
     unchanged: resources.filter(({ sides, differences }) => sides.desired && differences.length === 0).length,
   };
 }

@@ -17,16 +17,16 @@ export interface BrokenReference {
 export function brokenReferences(before: ResourceGraph, after: ResourceGraph, input: DiffInput): BrokenReference[] {
   return [...after.resources.keys()].flatMap((owner) =>
     after.referencesOf(owner).flatMap((reference) => {
-      const lack = !reference.weak && input.wasRead(reference.to) && after.lacks(owner, reference);
-      return lack && !lapses(before, owner, reference, input) ? [{ owner, reference, lack }] : [];
+      const lack = !reference.weak && input.live.wasRead(reference.to) && after.lacks(owner, reference);
+      return lack && !goesWithItsTarget(before, owner, reference, input) ? [{ owner, reference, lack }] : [];
     }),
   );
 }
 
-/** Whether the vendor will drop a live reference that no file asks for. */
-function lapses(before: ResourceGraph, owner: Address, reference: Reference, input: DiffInput): boolean {
+/** True if the vendor drops this reference when its target is deleted, and no file asks to keep it. */
+function goesWithItsTarget(before: ResourceGraph, owner: Address, reference: Reference, input: DiffInput): boolean {
   if (!reference.cascades || !before.holds(owner, reference)) return false;
-  const declared = input.declared.get(owner);
+  const declared = input.desired.declared.get(owner);
   if (!declared) return true;
   const owned = { ...declared, fields: ownedFields(declared, declared.fields, undefined) };
   const wanted = kindNamed(declared.kind).references?.(owned) ?? [];
@@ -49,9 +49,9 @@ export function describeLack({ owner, reference, lack }: BrokenReference, input:
 }
 
 export function wayOut({ to }: Reference, input: DiffInput): Sentence {
-  if (input.declared.has(resourceOf(to)) && !input.covers(to))
+  if (input.desired.declared.has(resourceOf(to)) && !input.desired.covers(to))
     return say`Its file is left out of this plan: include ${to}.`;
-  return input.records.has(resourceOf(to)) && input.declared.has(resourceOf(to))
+  return input.base.records.has(resourceOf(to)) && input.desired.declared.has(resourceOf(to))
     ? say`If that is drift, settle it first with flagplan pull or --revert-drift.`
     : say`Correct the name, or declare it.`;
 }

@@ -5,9 +5,10 @@ import type { Reference } from '../../model/kind.ts';
 import { kindNamed } from '../../kinds/index.ts';
 import { fieldsOf, type Resource } from '../../model/resource.ts';
 
+/** Why a reference is broken: its target does not exist, is archived, or lacks the item that the reference names. */
 export type Lack = 'resource' | 'archived' | 'item';
 
-/** Every resource that was read, at one moment: before the plan, or after it. */
+/** The resources that were read and the references between them, either before the plan is applied or after. */
 export class ResourceGraph {
   readonly resources: ReadonlyMap<Address, Resource>;
   readonly #fileOnly: Readonly<Record<string, readonly string[]>>;
@@ -19,7 +20,7 @@ export class ResourceGraph {
     this.#fileOnly = fileOnly;
   }
 
-  /** What a resource relies on. One in the archive relies on nothing but itself. */
+  /** The references of a resource that are in effect. For an archived one, only those to its own variations are. */
   referencesOf(address: Address): readonly Reference[] {
     let references = this.#references.get(address);
     if (!references) {
@@ -31,20 +32,20 @@ export class ResourceGraph {
     return references;
   }
 
-  /** What a resource in the archive still names, and would rely on again once restored. */
-  dormantReferencesOf(address: Address): readonly Reference[] {
+  /** The references that an archived resource still holds. They take effect again if it is restored. */
+  archivedReferencesOf(address: Address): readonly Reference[] {
     const resource = this.resources.get(address);
     return resource?.fields[ARCHIVED] === true ? (kindNamed(resource.kind).references?.(resource) ?? []) : [];
   }
 
-  /** Whether `owner` makes this reference, from the same field. */
+  /** True if `owner` has this reference, in the same field. */
   holds(owner: Address, reference: Reference): boolean {
     const keys = this.#referenceKeys.get(owner) ?? new Set(this.referencesOf(owner).map(referenceKey));
     this.#referenceKeys.set(owner, keys);
     return keys.has(referenceKey(reference));
   }
 
-  /** What is wrong with a reference made by `owner`, if anything. */
+  /** Why a reference of `owner` is broken. Undefined if it is sound. */
   lacks(owner: Address, { to, item }: Reference): Lack | undefined {
     const resource = this.resources.get(resourceOf(to));
     if (!resource) return 'resource';
@@ -56,10 +57,10 @@ export class ResourceGraph {
     return items === undefined || itemsOf(specOf(kind, item), items).has(item.id) ? undefined : 'item';
   }
 
-  /** The addresses that `references` lead to, however many steps away, each with the address that led there. */
+  /** Every address that `references` lead to, directly or through others, mapped to the address that led there. */
   reach(references: readonly Reference[]): Map<Address, Address | undefined> {
     const reached = new Map<Address, Address | undefined>(references.map(({ to }) => [to, undefined]));
-    // A Map's iterator visits what is added on the way.
+    // A Map's iterator also visits entries that are added during the loop.
     for (const address of reached.keys()) {
       const { environment } = parseAddress(address);
       for (const { from, to, weak } of this.referencesOf(resourceOf(address))) {

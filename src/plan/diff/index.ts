@@ -2,68 +2,94 @@ import { type Address, within } from '../../model/address.ts';
 import { unique } from '../../model/json.ts';
 import { type Resource, unitsOf } from '../../model/resource.ts';
 import type { Note } from '../../model/step.ts';
-import { awaitedNotes, markAwaited } from './manual-creation.ts';
-import type { DiffInput } from './states.ts';
-import { checkIntegrity } from './integrity.ts';
-import { unmanagedNotes, vendorNotes } from '../describe/notes.ts';
-import { dependencies, inOrder } from './order.ts';
-import { diffResource, type ResourceDiff } from './resource.ts';
-import { afterSteps, type DiffStep, stepsOf } from './steps.ts';
 import type { Block } from '../types.ts';
 import { ResourceGraph } from './graph.ts';
+import { checkIntegrity } from './integrity.ts';
+import { markManualCreations } from './manual-creation.ts';
+import { dependencies, inOrder } from './order.ts';
+import { diffResource, type ResourceDiff } from './resource.ts';
+import type { DiffInput } from './states.ts';
+import { afterSteps, type DiffStep, stepsOf } from './steps.ts';
+import { type Reads, readsNeeded } from './reads.ts';
 
-/** What the files, the ledger and live call for, before the guards have had their say. */
+/** The writes that the three states call for, before any guard has judged them. */
 export interface ChangeSet {
   readonly input: DiffInput;
+  /** Every resource in scope, also those with no difference. */
   readonly resources: readonly ResourceDiff[];
   /** In the order of writing. */
   readonly steps: readonly DiffStep[];
+  /** For each step, the steps that must be applied first. */
   readonly needs: ReadonlyMap<DiffStep, readonly DiffStep[]>;
+  /** The steps that cannot work, each with its reasons. */
   readonly refusals: ReadonlyMap<DiffStep, readonly Block[]>;
-  readonly notes: readonly Note[];
+  /** Broken references that are live already, and that no step is to blame for. */
+  readonly warnings: readonly Note[];
   readonly before: ResourceGraph;
-  /** As if every step were applied. */
+  /** The resources as they would be if every step were applied. */
   readonly after: ResourceGraph;
+  /** What must have been read for this change set to be trusted. If some of it was not, read it and diff again. */
+  readonly reads: Reads;
 }
 
-export function diff(input: DiffInput): ChangeSet {
-  const resources = addressesToPlan(input).map((address) => markAwaited(diffResource(address, input), input));
-  const [before, after] = [new Map<Address, Resource>(input.live), new Map<Address, Resource>(input.live)];
-  const notes: Note[] = [];
+/** Compares the three states. Given the previous change set of a run, it repeats only what new reads can alter. */
+export function diff(input: DiffInput, previous?: ChangeSet): ChangeSet {
+  const reusable = previous ? stillInSync(previous, input) : undefined;
+  const resources = addressesInScope(input).map(
+    (address) => reusable?.get(address) ?? markManualCreations(diffResource(address, input), input),
+  );
+  const stepsByResource = new Map(resources.map((resource) => [resource, stepsOf(resource, input)]));
+  const steps = [...stepsByResource.values()].flat();
 
-  const steps = resources.flatMap((resource) => {
-    const own = stepsOf(resource, input);
-    const target = afterSteps(resource, own);
-    if (resource.sides.live) before.set(resource.address, resource.sides.live);
-    if (target) after.set(resource.address, target);
-    else after.delete(resource.address);
-    notes.push(
-      ...awaitedNotes(resource, input),
-      ...unmanagedNotes(resource, input),
-      ...(resource.differences.length > 0 ? vendorNotes(resource, input) : []),
-    );
-    return own;
-  });
-
-  const worlds = { before: new ResourceGraph(before, input.fileOnly), after: new ResourceGraph(after, input.fileOnly) };
-  const needs = dependencies(steps, worlds.before, worlds.after);
-  const { refusals, warnings } = checkIntegrity(steps, worlds.before, worlds.after, input);
+  const before = graphOf(resources, input, ({ sides }) => sides.live);
+  const after = graphOf(resources, input, (resource) => afterSteps(resource, stepsByResource.get(resource) ?? []));
+  const needs = dependencies(steps, before, after);
+  const ordered = inOrder(needs, input.live.environments);
   return {
     input,
     resources,
-    steps: inOrder(needs, input.environments),
+    steps: ordered,
     needs,
-    refusals,
-    notes: [...notes, ...warnings],
-    ...worlds,
+    ...checkIntegrity(steps, before, after, input),
+    before,
+    after,
+    reads: readsNeeded(ordered, before, after, input),
   };
 }
 
-function addressesToPlan({ declared, records, covers, released, wasRead }: DiffInput): Address[] {
-  // What was archived long ago is not worth a read, and without one it would pass for deleted.
-  const recorded = [...records].filter(([address, { removed }]) => !removed || wasRead(address) || released(address));
-  const covered = [...declared, ...recorded].filter(([address, resource]) =>
-    unitsOf(resource).some((scope) => covers(within(address, scope))),
+function addressesInScope({ desired, base, live }: DiffInput): Address[] {
+  // A flag that was archived long ago is not read, so it is left out: unread, it would look deleted.
+  const recorded = [...base.records].filter(
+    ([address, { removed }]) => !removed || live.wasRead(address) || desired.isUnmanaged(address),
+  );
+  const covered = [...desired.declared, ...recorded].filter(([address, resource]) =>
+    unitsOf(resource).some((unit) => desired.covers(within(address, unit))),
   );
   return unique(covered.map(([address]) => address)).sort();
+}
+
+/** The resources that had no difference, and whose diff rests on nothing that has been read or parsed again since. */
+function stillInSync({ resources, input: old }: ChangeSet, input: DiffInput): Map<Address, ResourceDiff> {
+  const isUnchanged = (address: Address): boolean =>
+    old.desired.declared.get(address) === input.desired.declared.get(address) &&
+    old.live.resources.get(address) === input.live.resources.get(address);
+  const inSync = resources.filter(
+    ({ differences, consulted }) => differences.length === 0 && consulted.every(isUnchanged),
+  );
+  return new Map(inSync.map((resource) => [resource.address, resource]));
+}
+
+/** Everything that was read, with each resource in scope replaced by one of its versions. */
+function graphOf(
+  resources: readonly ResourceDiff[],
+  { live, capabilities }: DiffInput,
+  versionOf: (resource: ResourceDiff) => Resource | undefined,
+): ResourceGraph {
+  const all = new Map<Address, Resource>(live.resources);
+  for (const resource of resources) {
+    const version = versionOf(resource);
+    if (version) all.set(resource.address, version);
+    else all.delete(resource.address);
+  }
+  return new ResourceGraph(all, capabilities.fileOnly);
 }

@@ -1,5 +1,5 @@
-// Checks the state that the plan would leave. A fault that the plan brings in refuses the step that brings it; one
-// that is already live is a warning, so that a fresh import always plans clean.
+// Checks the state that the steps would leave. A step that would bring in a fault is refused. A fault that is live
+// already gets only a warning, so that a fresh import always gives a clean plan.
 import { type Address, resourceOf, within } from '../../model/address.ts';
 import { specOf } from '../../model/change.ts';
 import { groupBy, unique } from '../../model/json.ts';
@@ -19,13 +19,13 @@ export interface Integrity {
   readonly warnings: Note[];
 }
 
-interface Refusal {
+interface StepRefusal {
   readonly step: DiffStep;
   readonly reason: Sentence;
   readonly path?: FieldPath;
 }
 
-interface Outlook {
+interface IntegrityContext {
   readonly before: ResourceGraph;
   readonly after: ResourceGraph;
   readonly input: DiffInput;
@@ -39,26 +39,32 @@ export function checkIntegrity(
   input: DiffInput,
 ): Integrity {
   const byResource = groupBy(steps, (step) => step.resource.address);
-  const outlook: Outlook = { before, after, input, stepsAt: (address) => byResource.get(resourceOf(address)) ?? [] };
+  const context: IntegrityContext = {
+    before,
+    after,
+    input,
+    stepsAt: (address) => byResource.get(resourceOf(address)) ?? [],
+  };
   const broken = brokenReferences(before, after, input);
   const refusals = [
-    ...broken.flatMap((each) => broughtIn(each, outlook)),
-    ...stillUsed(broken, outlook),
-    ...namedInTheArchive(outlook),
+    ...broken.flatMap((each) => newlyBroken(each, context)),
+    ...stillUsed(broken, context),
+    ...namedInTheArchive(context),
     ...steps.flatMap(unwritable),
-    ...[...byResource.values()].flatMap((own) => unsound(own, outlook)),
+    ...[...byResource.values()].flatMap((own) => invalidResult(own, context)),
   ];
   return {
     refusals: new Map([...groupBy(refusals, ({ step }) => step)].map(([step, own]) => [step, own.map(asBlock)])),
-    warnings: broken.flatMap((each) => alreadyLive(each, outlook)),
+    warnings: broken.flatMap((each) => alreadyLive(each, context)),
   };
 }
 
-function asBlock({ step, reason, path }: Refusal): Block {
+function asBlock({ step, reason, path }: StepRefusal): Block {
   return { by: 'refused', reason, place: step.resource.declared?.source.locate(path) };
 }
 
-function broughtIn(broken: BrokenReference, { before, input, stepsAt }: Outlook): Refusal[] {
+/** Refuses the step that adds a reference to something which will not be there. */
+function newlyBroken(broken: BrokenReference, { before, input, stepsAt }: IntegrityContext): StepRefusal[] {
   const { owner, reference } = broken;
   if (before.holds(owner, reference)) return [];
   const step = stepsAt(owner).findLast(
@@ -68,22 +74,24 @@ function broughtIn(broken: BrokenReference, { before, input, stepsAt }: Outlook)
   return step ? [{ step, reason, path: reference.from }] : [];
 }
 
-function alreadyLive(broken: BrokenReference, outlook: Outlook): Note[] {
-  const { before, input } = outlook;
+function alreadyLive(broken: BrokenReference, context: IntegrityContext): Note[] {
+  const { before, input } = context;
   const address = within(broken.owner, broken.reference.from.environment);
-  if (!input.declared.has(broken.owner) || !input.covers(address)) return [];
-  if (!before.holds(broken.owner, broken.reference) || removers(broken, outlook).length > 0) return [];
+  if (!input.desired.declared.has(broken.owner) || !input.desired.covers(address)) return [];
+  if (!before.holds(broken.owner, broken.reference) || removers(broken, context).length > 0) return [];
   return [{ address, level: 'warning', message: say`${describeLack(broken, input)}. It is so at the vendor already.` }];
 }
 
-function removers({ reference }: Pick<BrokenReference, 'reference'>, { stepsAt }: Outlook): DiffStep[] {
+/** The steps that take away what a reference points to. */
+function removers({ reference }: Pick<BrokenReference, 'reference'>, { stepsAt }: IntegrityContext): DiffStep[] {
   return stepsAt(reference.to).filter((step) => takesAway(step, reference));
 }
 
-function stillUsed(broken: readonly BrokenReference[], outlook: Outlook): Refusal[] {
+/** Refuses the removal of something that is still referred to. */
+function stillUsed(broken: readonly BrokenReference[], context: IntegrityContext): StepRefusal[] {
   const uses = broken.flatMap((each) => {
     const { environment, field } = each.reference.from;
-    return removers(each, outlook).map((step) => ({ step, user: `${within(each.owner, environment)} (${field})` }));
+    return removers(each, context).map((step) => ({ step, user: `${within(each.owner, environment)} (${field})` }));
   });
   return [...groupBy(uses, ({ step }) => step)].map(([step, own]) => {
     const what = plain(step.action === 'remove' ? 'It' : 'What this removes');
@@ -92,12 +100,12 @@ function stillUsed(broken: readonly BrokenReference[], outlook: Outlook): Refusa
   });
 }
 
-/** What is archived keeps its rules, so the vendor may refuse to delete what they name. */
-function namedInTheArchive(outlook: Outlook): Refusal[] {
-  const uses = [...outlook.after.resources.keys()].flatMap((owner) =>
-    outlook.after
-      .dormantReferencesOf(owner)
-      .flatMap((reference) => (reference.weak ? [] : removers({ reference }, outlook)))
+/** Refuses the deletion of something that an archived flag names. The flag keeps its rules, so the vendor may object. */
+function namedInTheArchive(context: IntegrityContext): StepRefusal[] {
+  const uses = [...context.after.resources.keys()].flatMap((owner) =>
+    context.after
+      .archivedReferencesOf(owner)
+      .flatMap((reference) => (reference.weak ? [] : removers({ reference }, context)))
       .filter(({ action, resource }) => action === 'remove' && !resource.kind.archives)
       .map((step) => ({ step, owner })),
   );
@@ -107,8 +115,8 @@ function namedInTheArchive(outlook: Outlook): Refusal[] {
   }));
 }
 
-/** Changes that cannot be written, whatever the rest of the plan does. */
-function unwritable(step: DiffStep): Refusal[] {
+/** Refuses changes that can never be written, such as one to a field that is fixed at creation. */
+function unwritable(step: DiffStep): StepRefusal[] {
   return step.differences.flatMap((each) => {
     const fixed = specOf(step.resource.kind, each).fixed && step.action !== 'create';
     const reason = fixed ? say`${each.field} is set at creation and cannot be changed. Use a new key.` : each.refusal;
@@ -116,11 +124,11 @@ function unwritable(step: DiffStep): Refusal[] {
   });
 }
 
-/** Faults in one resource as its steps would leave it. None of them holds up a turn-off. */
-function unsound(steps: readonly [DiffStep, ...DiffStep[]], outlook: Outlook): Refusal[] {
+/** Refuses a step if the resource that its steps leave would be invalid. A turn-off is never the one refused. */
+function invalidResult(steps: readonly [DiffStep, ...DiffStep[]], context: IntegrityContext): StepRefusal[] {
   const { address, kind, sides } = steps[0].resource;
-  const target = outlook.after.resources.get(address);
-  const faults = [...((target && kind.check?.(target, sides.live)) ?? []), ...cycles(address, outlook)];
+  const target = context.after.resources.get(address);
+  const faults = [...((target && kind.check?.(target, sides.live)) ?? []), ...cycles(address, context)];
   const writes = steps.filter((step) => step.phase !== 'turn-off');
   return faults.flatMap((fault) => {
     const step = writes.find((each) => touches(each, fault)) ?? writes[0];
@@ -128,8 +136,8 @@ function unsound(steps: readonly [DiffStep, ...DiffStep[]], outlook: Outlook): R
   });
 }
 
-/** The files hold no cycle by themselves, but they can close one with what was set at the vendor. */
-function cycles(owner: Address, { before, after }: Outlook): Fault[] {
+/** Finds cycles that a new reference closes. Validation has ruled them out within the files, but not through live. */
+function cycles(owner: Address, { before, after }: IntegrityContext): Fault[] {
   return after.referencesOf(owner).flatMap((reference) => {
     if (reference.weak || reference.cascades || reference.to === owner || before.holds(owner, reference)) return [];
     const start = within(owner, reference.from.environment);

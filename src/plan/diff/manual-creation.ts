@@ -1,29 +1,29 @@
-// Some things can only be created by hand at the vendor. What needs one is reported and left for a later apply, and
-// everything else goes ahead.
+// Some kinds can only be created by hand at the vendor, such as a GrowthBook member. A difference that needs such a
+// resource is reported and left for a later apply, and everything else goes ahead.
 import { type Address, parseAddress } from '../../model/address.ts';
 import { creates } from '../../model/change.ts';
 import { own, unique } from '../../model/json.ts';
 import { listed, plain, say } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
-import type { DiffInput } from './states.ts';
 import type { Difference } from './merge.ts';
 import type { ResourceDiff } from './resource.ts';
+import type { DiffInput } from './states.ts';
 
-function adviceFor(address: Address, { cannotCreate }: DiffInput): string | undefined {
-  return own(cannotCreate, parseAddress(address).kind);
+function adviceFor(address: Address, { capabilities }: DiffInput): string | undefined {
+  return own(capabilities.cannotCreate, parseAddress(address).kind);
 }
 
-function isAwaited(address: Address, input: DiffInput): boolean {
-  return adviceFor(address, input) !== undefined && input.wasRead(address) && !input.live.has(address);
+function needsManualCreation(address: Address, input: DiffInput): boolean {
+  return adviceFor(address, input) !== undefined && input.live.wasRead(address) && !input.live.resources.has(address);
 }
 
-/** Marks the creation of such a thing, and the items of a set that name one. */
-export function markAwaited(resource: ResourceDiff, input: DiffInput): ResourceDiff {
+/** Sets `awaits` on the creation of such a resource, and on each item of a set that names one. */
+export function markManualCreations(resource: ResourceDiff, input: DiffInput): ResourceDiff {
   const { address, kind, sides, differences } = resource;
   if (!sides.desired || differences.length === 0) return resource;
-  const isMissing = differences.some(creates) && isAwaited(address, input);
+  const isMissing = differences.some(creates) && needsManualCreation(address, input);
   const references = (kind.references?.(sides.desired) ?? []).filter(
-    ({ cascades, to }) => cascades && isAwaited(to, input),
+    ({ cascades, to }) => cascades && needsManualCreation(to, input),
   );
   if (!isMissing && references.length === 0) return resource;
 
@@ -32,8 +32,8 @@ export function markAwaited(resource: ResourceDiff, input: DiffInput): ResourceD
   return { ...resource, differences: differences.map((each) => ({ ...each, awaits: awaitedBy(each) })) };
 }
 
-export function awaitedNotes({ address, differences }: ResourceDiff, input: DiffInput): Note[] {
-  const wanted = differences.filter(({ verdict }) => verdict !== 'drift' || input.revertDrift);
+export function manualCreationNotes({ address, differences }: ResourceDiff, input: DiffInput): Note[] {
+  const wanted = differences.filter(({ verdict }) => verdict !== 'drift' || input.scope.revertDrift);
   const awaited = unique(wanted.flatMap(({ awaits }) => awaits ?? []));
   if (awaited.length === 0) return [];
   const what = awaited.includes(address)

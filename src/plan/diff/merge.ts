@@ -1,32 +1,37 @@
-// The three-way merge of one scope's fields. Base is the ledger, desired is the file, and live is the vendor.
+// The three-way merge of one unit's fields.
 import type { Address } from '../../model/address.ts';
 import { type Change, itemsOf } from '../../model/change.ts';
 import { identify, same } from '../../model/fields.ts';
 import { equal, isList, type Json, own, unique } from '../../model/json.ts';
 import type { FieldSpec, Sides } from '../../model/kind.ts';
-import type { Fields } from '../../model/resource.ts';
+import type { Fields, Unit } from '../../model/resource.ts';
 import type { Sentence } from '../../model/sentence.ts';
 
+/**
+ * Which side moved away from the base. `change`: the file. `drift`: live. `conflict`: both. `takeover`: there is no
+ * base to tell by.
+ */
 export type Verdict = 'change' | 'drift' | 'conflict' | 'takeover';
 
-/** Where file and live disagree, as the change that would make live follow the file. */
+/** A disagreement between desired and live, stated as the change that would make live follow the file. */
 export interface Difference extends Change {
   readonly verdict: Verdict;
-  /** Whether the ledger knows this field. If so, `base` is what it holds, and an absent one is an absent item. */
+  /** True if the ledger has a base for the field. If `base` is absent even so, the ledger's set lacks this item. */
   readonly recorded: boolean;
   readonly base?: Json;
-  /** The file's value. It is not `after` when the vendor's own rules have to be put back in. */
+  /** The file's value. `after` differs from it when it also holds parts that the vendor runs. */
   readonly declared?: Json;
+  /** Why the change cannot be written. */
   readonly refusal?: Sentence;
-  /** What must first be created by hand at the vendor. Until then no step writes this. */
+  /** A resource that must first be created by hand at the vendor. Until then no step writes this difference. */
   readonly awaits?: Address;
-  /** Why it is a conflict, when that is not because both sides moved. */
+  /** Why it is a conflict, if the cause is other than both sides having changed the field. */
   readonly reason?: Sentence;
 }
 
 export function mergeFields(
   specs: Readonly<Record<string, FieldSpec>>,
-  environment: string | undefined,
+  environment: Unit,
   { base, desired, live }: Sides<Fields>,
 ): Difference[] {
   return Object.entries(specs).flatMap(([field, spec]) => {
@@ -39,7 +44,7 @@ export function mergeFields(
   });
 }
 
-/** What is judged on its own: a whole value, an item of a set, or an entry. */
+/** The smallest thing that gets a verdict: a whole value, one item of a set, or one entry. */
 interface Part extends Sides<Json> {
   readonly item?: string;
   readonly recorded: boolean;
@@ -69,20 +74,22 @@ function parts(spec: FieldSpec, sides: Sides<Json>): Part[] {
   }));
 }
 
+/** Undefined if desired and live agree. */
 function judge(spec: FieldSpec, part: Part): Omit<Difference, 'environment' | 'field'> | undefined {
   const { item, recorded, base, desired, live } = part;
-  const whole = desired !== undefined && spec.vendorOwned ? { vendor: spec.vendorOwned, desired } : undefined;
-  const seen = whole && live != null ? whole.vendor.hide({ base, desired: whole.desired, live }) : live;
-  // A new resource starts with values that are not ours to know, so even "unset" has to be written.
-  const unknown = spec.shape === 'value' && live === undefined;
-  if (!unknown && same(spec, desired, seen)) return undefined;
+  const { vendorOwned } = spec;
+  const comparable =
+    vendorOwned && desired !== undefined && live != null ? vendorOwned.hide({ base, desired, live }) : live;
+  // The vendor picks a new resource's starting values, so a file's "unset" has to be written too.
+  const isNew = spec.shape === 'value' && live === undefined;
+  if (!isNew && same(spec, desired, comparable)) return undefined;
 
-  const restored = whole?.vendor.restore({ base, desired: whole.desired, live });
+  const restored = desired === undefined ? undefined : vendorOwned?.restore({ base, desired, live });
   const after = restored && 'value' in restored ? restored.value : desired;
   const refusal = restored && 'refusal' in restored ? restored.refusal : undefined;
   const difference = { item, before: live, after, recorded, base, declared: desired, refusal };
 
   if (!recorded) return { ...difference, verdict: spec.loses?.({ before: live, after }) ? 'takeover' : 'change' };
-  if (same(spec, base, seen)) return { ...difference, verdict: 'change' };
+  if (same(spec, base, comparable)) return { ...difference, verdict: 'change' };
   return { ...difference, verdict: same(spec, base, desired) ? 'drift' : 'conflict' };
 }

@@ -1,4 +1,4 @@
-// Turn-offs go first, then what others depend on, then targeting, and removals last.
+// Orders the steps: turn-offs first, then what other resources depend on, then targeting, and removals last.
 import { type Address, overlaps, parseAddress, resourceOf } from '../../model/address.ts';
 import { removes, turnsOn } from '../../model/change.ts';
 import { groupBy, unique } from '../../model/json.ts';
@@ -8,11 +8,12 @@ import { type Environment, type FieldPath, fieldsOf } from '../../model/resource
 import { type DiffStep, isRestoration } from './steps.ts';
 import type { ResourceGraph } from './graph.ts';
 
+/** True if a step changes this field. */
 export function touches(step: DiffStep, { environment, field }: FieldPath): boolean {
   return step.changes.some((change) => change.environment === environment && change.field === field);
 }
 
-/** Whether a step takes away what a reference points at. */
+/** True if a step removes the resource or the item that a reference points to. */
 export function takesAway(step: DiffStep, { to, item }: Reference): boolean {
   if (step.resource.address !== resourceOf(to)) return false;
   const { environment } = parseAddress(to);
@@ -23,7 +24,7 @@ export function takesAway(step: DiffStep, { to, item }: Reference): boolean {
   );
 }
 
-/** Whether a step brings a reference of its resource into effect. */
+/** True if a step puts one of its resource's references into effect: by writing it, or by a turn-on or a restoration. */
 export function activates(step: DiffStep, { from }: Reference): boolean {
   if (touches(step, from)) return true;
   if (isRestoration(step)) return fieldsOf(step.resource.sides.desired, from.environment) !== undefined;
@@ -45,6 +46,7 @@ export function dependencies(
     ({ reference }) => resourceOf(reference.to),
   );
 
+  // Within one resource: creation, then preparation such as new variations, then updates, then removals.
   const ownResource = (step: DiffStep): DiffStep[] =>
     stepsAt(step.address).filter((other) => {
       if (other === step || !overlaps(other.address, step.address) || step.action === 'create') return false;
@@ -52,6 +54,7 @@ export function dependencies(
       return other.action === 'create' || (other.phase === 'prepare' && step.phase === 'update');
     });
 
+  // A step waits for the steps of whatever it refers to.
   const reliedOn = (step: DiffStep): DiffStep[] => {
     const references = after
       .referencesOf(step.resource.address)
@@ -62,10 +65,11 @@ export function dependencies(
       ...references
         .filter(needsOnlyExistence)
         .flatMap(({ to }) => stepsAt(to).filter(({ action }) => action === 'create')),
-      ...strong.flatMap((address) => stepsAt(address).filter((other) => shapes(other, address))),
+      ...strong.flatMap((address) => stepsAt(address).filter((other) => affectsServing(other, address))),
     ].filter((other) => other.resource !== step.resource);
   };
 
+  // A removal waits for the steps that drop the references to it.
   const unlinking = (step: DiffStep): DiffStep[] =>
     (incoming.get(step.resource.address) ?? [])
       .filter(({ owner, reference }) => owner !== step.resource.address && takesAway(step, reference))
@@ -75,15 +79,15 @@ export function dependencies(
 
   return new Map(
     steps.map((step) => {
-      // What is archived takes no write, and serves nothing that would be urgent to turn off.
+      // A turn-off waits for one thing only: an archived flag accepts no write until it is restored.
       if (step.phase === 'turn-off') return [step, stepsAt(step.address).filter(isRestoration)];
       return [step, unique([...ownResource(step), ...(step.phase === 'clean-up' ? unlinking(step) : reliedOn(step))])];
     }),
   );
 }
 
-/** Whether a step bears on what others get from an address. Metadata does not. */
-function shapes(step: DiffStep, address: Address): boolean {
+/** True if a step can alter what an address gives to those that refer to it. A change of metadata cannot. */
+function affectsServing(step: DiffStep, address: Address): boolean {
   if (step.phase === 'clean-up') return false;
   const { environment } = parseAddress(address);
   return step.changes.some((change) =>
@@ -91,6 +95,7 @@ function shapes(step: DiffStep, address: Address): boolean {
   );
 }
 
+/** Sorts the steps by phase, kind and environment, and moves each one's needs ahead of it. */
 export function inOrder(
   needs: ReadonlyMap<DiffStep, readonly DiffStep[]>,
   environments: readonly Environment[],

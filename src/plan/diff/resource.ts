@@ -1,94 +1,95 @@
-// Decides, for one resource, what is a change, what is drift and what is in dispute.
+// Compares the base, desired and live versions of one resource, and gives each difference its verdict.
+import { kindNamed } from '../../kinds/index.ts';
 import { type Address, addressOf, parseAddress, within } from '../../model/address.ts';
 import { ARCHIVED, changeKey, EXISTS } from '../../model/change.ts';
 import { type Kind, type Sides, specsOf } from '../../model/kind.ts';
-import { kindNamed } from '../../kinds/index.ts';
 import type { Recorded } from '../../model/record.ts';
-import { type Declared, fieldsOf, type Live, type Resource, revisionOf } from '../../model/resource.ts';
+import { type Declared, fieldsOf, type Live, type Resource, revisionOf, type Unit } from '../../model/resource.ts';
 import { say } from '../../model/sentence.ts';
-import type { DiffInput } from './states.ts';
 import { type Difference, mergeFields, type Verdict } from './merge.ts';
 import { alignedSides, ownedFields } from './sides.ts';
+import type { DiffInput } from './states.ts';
 
-type Scope = string | undefined;
-
-export interface ResourceDiff {
+/** One resource as each state holds it. */
+interface Versions {
   readonly address: Address;
   readonly kind: Kind;
   readonly declared?: Declared;
   readonly record?: Recorded;
   readonly live?: Live;
+  /** The same three, restated so that they can be compared. */
   readonly sides: Sides<Resource>;
-  /** The sides as if nothing had drifted, so that what is recorded agrees with the variations recorded beside it. */
-  readonly sidesInFileTerms: () => Sides<Resource>;
-  readonly lifecycles: readonly LifecycleGroup[];
+  /** The resources that were consulted to restate the sides: this one, and the flags that it has as prerequisites. */
+  readonly consulted: readonly Address[];
+}
+
+export interface ResourceDiff extends Versions {
+  readonly lifecycles: readonly Lifecycle[];
   readonly differences: readonly Difference[];
 }
 
-/** What is created and removed as one: a whole resource, or a segment in one environment. */
-export interface LifecycleGroup {
-  /** The scope whose presence says that it exists. */
-  readonly rootUnit: Scope;
-  /** Those of its scopes that are planned. */
-  readonly units: readonly Scope[];
+/** Units that are created and removed together: all of a flag's, or a segment's in one environment. */
+export interface Lifecycle {
+  /** The unit whose presence shows that they exist. */
+  readonly root: Unit;
+  /** Those of the units that are in scope. */
+  readonly units: readonly Unit[];
 }
-
-type Subject = Omit<ResourceDiff, 'lifecycles' | 'differences'>;
 
 export function diffResource(address: Address, input: DiffInput): ResourceDiff {
-  const kind = kindNamed(parseAddress(address).kind);
-  const subject: Subject = {
+  const versions: Versions = {
     address,
-    kind,
-    declared: input.declared.get(address),
-    record: input.records.get(address),
-    live: input.live.get(address),
-    sides: alignedSides(kind, address, input),
-    sidesInFileTerms: () => alignedSides(kind, address, { ...input, revertDrift: true }),
+    kind: kindNamed(parseAddress(address).kind),
+    declared: input.desired.declared.get(address),
+    record: input.base.records.get(address),
+    live: input.live.resources.get(address),
+    ...alignedSides(address, input),
   };
-  const lifecycles = livesOf(subject, input);
-  const doubted = input.doubts.get(address);
+  const lifecycles = lifecyclesOf(versions, input);
+  const uncertain = input.base.uncertainWrites.get(address);
   const differences = lifecycles
-    .flatMap((life) => reconcileLife(subject, life))
-    .map((each) => (each.verdict === 'change' && doubted?.has(changeKey(each)) ? inDoubt(each) : each));
-  return { ...subject, lifecycles, differences };
+    .flatMap((lifecycle) => diffLifecycle(versions, lifecycle))
+    .map((each) => (each.verdict === 'change' && uncertain?.has(changeKey(each)) ? possiblyUndone(each) : each));
+  return { ...versions, lifecycles, differences };
 }
 
-function livesOf({ kind, sides: { base, desired, live } }: Subject, { covers }: DiffInput): LifecycleGroup[] {
+function lifecyclesOf({ kind, sides: { base, desired, live } }: Versions, input: DiffInput): Lifecycle[] {
   const resource = desired ?? base;
   if (!resource) return [];
-  const covered = (scope: Scope): boolean => covers(addressOf(resource, scope));
-  const environments = Object.keys(resource.environments).filter(covered);
-  if (kind.home === 'environment') return environments.map((scope) => ({ rootUnit: scope, units: [scope] }));
-  // An environment cannot be written before the resource exists, so it brings the creation along.
-  const whole = covered(undefined) || (desired !== undefined && !live && environments.length > 0);
-  return [{ rootUnit: undefined, units: whole ? [undefined, ...environments] : environments }];
+  const isCovered = (unit: Unit): boolean => input.desired.covers(addressOf(resource, unit));
+  const environments = Object.keys(resource.environments).filter(isCovered);
+  if (kind.home === 'environment') return environments.map((unit) => ({ root: unit, units: [unit] }));
+  // An environment cannot be written before its resource exists, so covering one also covers the creation.
+  const coversRoot = isCovered(undefined) || (desired !== undefined && !live && environments.length > 0);
+  return [{ root: undefined, units: coversRoot ? [undefined, ...environments] : environments }];
 }
 
-/** Whether the ledger speaks for a scope. Where it does not, nothing tells which side moved. */
-export function isAdopted({ address, kind, record, sides }: Subject, scope: Scope): boolean {
-  const anchor = kind.home === 'environment' ? scope : undefined;
-  return fieldsOf(sides.base, anchor) !== undefined && !record?.unadopted?.includes(within(address, scope));
+/** True if the ledger has a base for this unit. Without one, a difference is a takeover. */
+export function isAdopted({ address, kind, record, sides }: Versions, unit: Unit): boolean {
+  const root = kind.home === 'environment' ? unit : undefined;
+  return fieldsOf(sides.base, root) !== undefined && !record?.unadopted?.includes(within(address, unit));
 }
 
-function reconcileLife(subject: Subject, life: LifecycleGroup): Difference[] {
-  const { base, desired, live } = subject.sides;
-  const exists = fieldsOf(live, life.rootUnit) !== undefined;
-  const expected = fieldsOf(base, life.rootUnit) !== undefined && !subject.record?.removed;
+function diffLifecycle(versions: Versions, lifecycle: Lifecycle): Difference[] {
+  const { base, desired, live } = versions.sides;
+  const isLive = fieldsOf(live, lifecycle.root) !== undefined;
+  const wasApplied = fieldsOf(base, lifecycle.root) !== undefined && !versions.record?.removed;
 
-  if (desired && exists) {
-    const differences = merge(subject, life, live).map((each): Difference =>
-      isAdopted(subject, each.environment) ? each : { ...each, verdict: 'takeover' },
-    );
-    return disputedIfArchived(differences);
-  }
-  if (!life.units.includes(life.rootUnit)) return [];
-  if (desired) return creation(subject, life, expected ? deletedLive(subject, life) : 'change');
-  return exists && expected ? removal(subject, life) : [];
+  if (desired && isLive) return update(versions, lifecycle);
+  if (!lifecycle.units.includes(lifecycle.root)) return [];
+  if (desired) return creation(versions, lifecycle, wasApplied ? verdictOnDeletion(versions, lifecycle) : 'change');
+  return isLive && wasApplied ? removal(versions, lifecycle) : [];
 }
 
-/** What was archived at the vendor takes no change without being revived, so every change is a conflict. */
-function disputedIfArchived(differences: Difference[]): Difference[] {
+function update(versions: Versions, lifecycle: Lifecycle): Difference[] {
+  const differences = mergeUnits(versions, lifecycle, versions.sides.live).map((each): Difference =>
+    isAdopted(versions, each.environment) ? each : { ...each, verdict: 'takeover' },
+  );
+  return conflictsIfArchived(differences);
+}
+
+/** A resource that someone archived would have to be restored to take a change, so each change to it is a conflict. */
+function conflictsIfArchived(differences: Difference[]): Difference[] {
   const archivedLive = differences.some((each) => each.field === ARCHIVED && each.verdict === 'drift' && each.before);
   if (!archivedLive || differences.every((each) => each.verdict === 'drift')) return differences;
   const reason = say`It was archived at the vendor, and its file has changed too.`;
@@ -97,57 +98,48 @@ function disputedIfArchived(differences: Difference[]): Difference[] {
   );
 }
 
-function merge(
-  { kind, declared, record, sides, ...subject }: Subject,
-  life: LifecycleGroup,
-  live?: Resource,
-): Difference[] {
-  return life.units.flatMap((scope) => {
-    const fields = fieldsOf(sides.desired, scope) ?? {};
-    const unborn = scope !== undefined && record?.unborn?.includes(scope) && !revisionOf(subject.live, scope).version;
-    return mergeFields(specsOf(kind, scope), scope, {
-      base: fieldsOf(sides.base, scope),
-      desired: declared && !unborn ? ownedFields(declared, fields, scope) : fields,
-      live: fieldsOf(live, scope),
+/** Merges base and desired against `current`, unit by unit. */
+function mergeUnits(versions: Versions, { units }: Lifecycle, current: Resource | undefined): Difference[] {
+  const { kind, declared, record, live, sides } = versions;
+  return units.flatMap((unit) => {
+    const fields = fieldsOf(sides.desired, unit) ?? {};
+    // An ignored field is written once, with the first targeting of its environment.
+    const isFirstWrite = unit !== undefined && record?.unborn?.includes(unit) && !revisionOf(live, unit).version;
+    return mergeFields(specsOf(kind, unit), unit, {
+      base: fieldsOf(sides.base, unit),
+      desired: declared && !isFirstWrite ? ownedFields(declared, fields, unit) : fields,
+      live: fieldsOf(current, unit),
     });
   });
 }
 
-/** It was deleted at the vendor: drift, unless the file has moved as well. */
-function deletedLive(subject: Subject, life: LifecycleGroup): Verdict {
-  return merge(subject, life, subject.sides.base).length > 0 ? 'conflict' : 'drift';
+/** A deletion at the vendor is drift, or a conflict if the file has changed too. */
+function verdictOnDeletion(versions: Versions, lifecycle: Lifecycle): Verdict {
+  return mergeUnits(versions, lifecycle, versions.sides.base).length > 0 ? 'conflict' : 'drift';
 }
 
-function creation({ kind, sides }: Subject, life: LifecycleGroup, verdict: Verdict): Difference[] {
-  const fields = life.units.flatMap((scope) =>
-    mergeFields(specsOf(kind, scope), scope, {
-      desired: fieldsOf(sides.desired, scope),
-      live: scope === undefined ? undefined : kind.blankEnvironment,
+function creation({ kind, sides }: Versions, { root, units }: Lifecycle, verdict: Verdict): Difference[] {
+  const fields = units.flatMap((unit) =>
+    mergeFields(specsOf(kind, unit), unit, {
+      desired: fieldsOf(sides.desired, unit),
+      live: unit === undefined ? undefined : kind.blankEnvironment,
     }),
   );
   const reason = verdict === 'conflict' ? say`It was deleted at the vendor, and its file has changed too.` : undefined;
-  const birth = {
-    environment: life.rootUnit,
-    field: EXISTS,
-    before: false,
-    after: true,
-    declared: true,
-    recorded: false,
-  };
   return [
-    { ...birth, verdict, reason },
+    { environment: root, field: EXISTS, before: false, after: true, declared: true, recorded: false, verdict, reason },
     ...fields.map((each) => ({ ...each, verdict: verdict === 'drift' ? verdict : each.verdict })),
   ];
 }
 
-function removal({ kind, sides }: Subject, { rootUnit }: LifecycleGroup): Difference[] {
+function removal({ kind, sides }: Versions, { root }: Lifecycle): Difference[] {
   if (kind.archives && sides.live?.fields[ARCHIVED] === true) return [];
   const [field, before] = kind.archives ? [ARCHIVED, false] : [EXISTS, true];
-  const change = { environment: rootUnit, field, before, after: !before };
+  const change = { environment: root, field, before, after: !before };
   return [{ ...change, verdict: 'change', recorded: true, base: before, declared: !before }];
 }
 
-function inDoubt(difference: Difference): Difference {
+function possiblyUndone(difference: Difference): Difference {
   const reason = say`An earlier apply set out to make this change and did not finish, and live has been edited since: the change may have landed and been undone.`;
   return { ...difference, verdict: 'conflict', reason };
 }

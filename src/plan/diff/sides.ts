@@ -1,60 +1,98 @@
-import { type Address, addressOf, type Selector } from '../../model/address.ts';
-import { mapValues, own } from '../../model/json.ts';
-import type { Kind, Sides } from '../../model/kind.ts';
+// Prepares the base, desired and live sides of a resource for the merge.
+import { kindNamed } from '../../kinds/index.ts';
+import { type Address, addressOf, parseAddress, type Selector } from '../../model/address.ts';
+import { equal, type Json, mapValues, own } from '../../model/json.ts';
+import type { Sides } from '../../model/kind.ts';
 import {
   bare,
   type Declared,
+  type FieldPath,
   type Fields,
   fieldsOf,
   type Resource,
+  type Unit,
   unitsOf,
   withFields,
 } from '../../model/resource.ts';
 import type { DiffInput } from './states.ts';
 
-/** One resource's three sides, in common terms and without what is no longer managed. */
-export function alignedSides(kind: Kind, address: Address, input: DiffInput): Sides<Resource> {
-  const sidesOf = (each: Address): Sides<Resource> => readSides(each, input);
+/** A resource's three sides in common terms and without unmanaged units, and the resources consulted to that end. */
+export function alignedSides(address: Address, input: DiffInput): { sides: Sides<Resource>; consulted: Address[] } {
+  const consulted: Address[] = [];
+  const sidesOf = (each: Address): Sides<Resource> => {
+    consulted.push(each);
+    return sidesAsRead(each, input);
+  };
   const { base, desired, live } = sidesOf(address);
-  const sides = { base: managedPart(base, input.released), desired: managedPart(desired, input.released), live };
-  return kind.align?.(sides, { now: input.now, revertDrift: input.revertDrift, sidesOf }) ?? sides;
+  const { isUnmanaged } = input.desired;
+  const managed = { base: managedPart(base, isUnmanaged), desired: managedPart(desired, isUnmanaged), live };
+  const context = { now: input.now, revertDrift: input.scope.revertDrift, sidesOf };
+  return { sides: kindNamed(parseAddress(address).kind).align?.(managed, context) ?? managed, consulted };
 }
 
-function readSides(address: Address, input: DiffInput): Sides<Resource> {
-  const [base, desired, live] = [input.records, input.declared, input.live].map((side) => {
-    const resource = side.get(address);
+function sidesAsRead(address: Address, input: DiffInput): Sides<Resource> {
+  const [base, desired, live] = [input.base.records, input.desired.declared, input.live.resources].map((state) => {
+    const resource = state.get(address);
     return resource && bare(resource);
   });
-  const fileOnly = desired && own(input.fileOnly, desired.kind);
+  const fileOnly = desired && own(input.capabilities.fileOnly, desired.kind);
   if (!fileOnly) return { base, desired, live };
-  return { base: base && echo(base, desired, fileOnly), desired, live: live && echo(live, desired, fileOnly) };
+  return {
+    base: base && copyFields(fileOnly, desired, base),
+    desired,
+    live: live && copyFields(fileOnly, desired, live),
+  };
 }
 
-/** Gives a side the file's values for the fields that the vendor cannot hold. */
-function echo(side: Resource, desired: Resource, names: readonly string[]): Resource {
-  return unitsOf(side).reduce((resource, scope) => {
-    const declared = Object.entries(fieldsOf(desired, scope) ?? {}).filter(([name]) => names.includes(name));
-    return withFields(resource, scope, { ...fieldsOf(side, scope), ...Object.fromEntries(declared) });
-  }, side);
+/** Returns `target` with the named fields of `source`. Fields that the vendor cannot store then never differ. */
+function copyFields(names: readonly string[], source: Resource, target: Resource): Resource {
+  return unitsOf(target).reduce((resource, unit) => {
+    const copied = Object.entries(fieldsOf(source, unit) ?? {}).filter(([name]) => names.includes(name));
+    return withFields(resource, unit, { ...fieldsOf(target, unit), ...Object.fromEntries(copied) });
+  }, target);
 }
 
-export function managedPart<R extends Resource>(resource: R | undefined, released: Selector): R | undefined {
-  if (!resource || released(addressOf(resource))) return undefined;
-  const kept = Object.entries(resource.environments).filter(([key]) => !released(addressOf(resource, key)));
+/** The resource without its unmanaged environments. Undefined if all of it is unmanaged. */
+export function managedPart<R extends Resource>(resource: R | undefined, isUnmanaged: Selector): R | undefined {
+  if (!resource || isUnmanaged(addressOf(resource))) return undefined;
+  const kept = Object.entries(resource.environments).filter(([key]) => !isUnmanaged(addressOf(resource, key)));
   return { ...resource, environments: Object.fromEntries(kept) };
 }
 
-/** The fields of one scope that the file owns: those that it declares, less those that it hands to the UI. */
-export function ownedFields(declared: Declared, fields: Fields, scope: string | undefined): Fields {
-  const isIgnored = (name: string): boolean =>
-    declared.ignored.some(({ field, environment }) => field === name && (environment ?? scope) === scope);
-  return Object.fromEntries(Object.entries(fields).filter(([name, value]) => value !== undefined && !isIgnored(name)));
+/** The names of the fields that a document lists under `ignore` for one unit. */
+function ignoredIn(declared: Declared | undefined, unit: Unit): string[] {
+  return (declared?.ignored ?? [])
+    .filter(({ environment }) => (environment ?? unit) === unit)
+    .map(({ field }) => field);
 }
 
+/** The fields of one unit that the file owns: those that it declares and does not ignore. */
+export function ownedFields(declared: Declared, fields: Fields, unit: Unit): Fields {
+  const ignored = ignoredIn(declared, unit);
+  return Object.fromEntries(
+    Object.entries(fields).filter(([name, value]) => value !== undefined && !ignored.includes(name)),
+  );
+}
+
+/** The resource with only the fields that its file owns. */
 export function ownedPart(declared: Declared): Resource {
   return {
     ...bare(declared),
     fields: ownedFields(declared, declared.fields, undefined),
     environments: mapValues(declared.environments, (fields, key) => ownedFields(declared, fields, key)),
   };
+}
+
+/** True if two versions of a document agree on one unit or, given a field, on that field. Ignoring it counts too. */
+export function saysTheSame(
+  a: Declared | undefined,
+  b: Declared | undefined,
+  { environment, field }: FieldPath,
+): boolean {
+  const said = (declared: Declared | undefined): Json | undefined => {
+    const fields = fieldsOf(declared, environment);
+    const ignored = ignoredIn(declared, environment).filter((name) => (field ?? name) === name);
+    return fields && { value: field === undefined ? fields : own(fields, field), ignored };
+  };
+  return equal(said(a), said(b));
 }

@@ -1,25 +1,67 @@
+// The three states that a diff compares. Their maps are keyed by the address of the resource.
 import type { Address, Selector } from '../../model/address.ts';
+import type { Capabilities } from '../../model/capabilities.ts';
+import type { TestSuite } from '../../model/config.ts';
+import type { Diagnostic } from '../../model/problems.ts';
 import type { Recorded } from '../../model/record.ts';
 import type { Declared, Environment, Live } from '../../model/resource.ts';
+import type { Scope } from '../scope.ts';
 
-/** Everything that a plan is drafted from. The maps are by the address of the resource. */
-export interface DiffInput {
+/** What the files ask for. */
+export interface DesiredState {
+  /** Under `since`, only the resources whose files were parsed. */
   readonly declared: ReadonlyMap<Address, Declared>;
-  readonly records: ReadonlyMap<Address, Recorded>;
-  readonly live: ReadonlyMap<Address, Live>;
-  /** Whether the vendor was asked about an address, so that its absence from `live` means that it does not exist. */
-  readonly wasRead: Selector;
-  /** Whether an address is to be planned. */
+  readonly tests: readonly TestSuite[];
+  /** Warnings about the files. */
+  readonly diagnostics: readonly Diagnostic[];
+  /** Every resource file of the folder, parsed or not. */
+  readonly paths: readonly string[];
+  /** A hash of the files, by which a saved plan notices that they have changed. */
+  readonly digest: string;
+  /** True if the run's scope includes an address. */
   readonly covers: Selector;
-  /** Whether an address is no longer managed: it leaves the ledger with no write. */
-  readonly released: Selector;
-  /** By resource, the keys of the changes that an unfinished apply may have made, and someone may have undone. */
-  readonly doubts: ReadonlyMap<Address, ReadonlySet<string>>;
-  /** All of the project's, managed or not. */
+  /** True if the config keeps flagplan away from an address. Its record then leaves the ledger with no write. */
+  readonly isUnmanaged: Selector;
+  readonly since?: EarlierFiles;
+}
+
+/** The files as they were at the commit that `since` names. */
+export interface EarlierFiles {
+  readonly commit: string;
+  readonly declared: ReadonlyMap<Address, Declared>;
+  /** What the files say differently now: whole resources, and segments environment by environment. */
+  readonly changed: readonly Address[];
+  /** The files whose bytes differ now. */
+  readonly edited: ReadonlySet<string>;
+}
+
+/** What flagplan last applied. */
+export interface BaseState {
+  readonly records: ReadonlyMap<Address, Recorded>;
+  /** The keys of changes that an unfinished apply may have written, and that someone may have undone since. */
+  readonly uncertainWrites: ReadonlyMap<Address, ReadonlySet<string>>;
+}
+
+/** What the vendor holds, as far as it was read. */
+export interface LiveState {
+  readonly resources: ReadonlyMap<Address, Live>;
+  /** True if the vendor was asked about an address. Only then does its absence mean that it does not exist. */
+  readonly wasRead: Selector;
+  /** All of the project's environments, managed or not. */
   readonly environments: readonly Environment[];
-  readonly fileOnly: Readonly<Record<string, readonly string[]>>;
-  readonly cannotCreate?: Readonly<Record<string, string>>;
-  readonly writesWholeResources: boolean;
-  readonly revertDrift: boolean;
+}
+
+export interface DiffInput {
+  readonly desired: DesiredState;
+  readonly base: BaseState;
+  readonly live: LiveState;
+  readonly scope: Scope;
+  readonly capabilities: Capabilities;
+  /** The vendor's time, by which targets expire. */
   readonly now: number;
+}
+
+/** The same input for a run that overwrites drift. Such a run names each variation by the value that its file gives. */
+export function revertingDrift(input: DiffInput): DiffInput {
+  return { ...input, scope: { ...input.scope, revertDrift: true } };
 }

@@ -1,37 +1,38 @@
+// Groups the differences of one resource into steps.
 import { within } from '../../model/address.ts';
 import { applyChanges, type Change, creates, removes, restores, specOf } from '../../model/change.ts';
 import { groupBy, unique } from '../../model/json.ts';
 import type { Phase } from '../../model/kind.ts';
-import type { Resource } from '../../model/resource.ts';
+import { blankResource, type Resource } from '../../model/resource.ts';
 import type { Write } from '../../model/step.ts';
-import type { DiffInput } from './states.ts';
 import type { Difference } from './merge.ts';
 import type { ResourceDiff } from './resource.ts';
+import type { DiffInput } from './states.ts';
 
+/** A step as the diff gives it. It still points to its resource, which a plan's `Step`, being plain JSON, does not. */
 export interface DiffStep extends Write {
   readonly resource: ResourceDiff;
   readonly differences: readonly Difference[];
 }
 
-/** Groups a resource's differences into the requests that will write them. */
-export function stepsOf(resource: ResourceDiff, input: DiffInput): DiffStep[] {
+export function stepsOf(resource: ResourceDiff, { scope, capabilities }: DiffInput): DiffStep[] {
+  const { writesWholeResources } = capabilities;
   const toWrite = resource.differences.filter(
-    (each) => !each.awaits && (each.verdict !== 'drift' || input.revertDrift),
+    (each) => !each.awaits && (each.verdict !== 'drift' || scope.revertDrift),
   );
-  const slot = slotter(resource, toWrite, input);
-  const groups = groupBy(toWrite, (each) => {
-    const { phase, part } = slot(each);
-    const scope = input.writesWholeResources ? undefined : each.environment;
-    return `${within(resource.address, scope)}#${part ?? phase}`;
+  const placementOf = placements(resource, toWrite, writesWholeResources);
+  const byStepId = groupBy(toWrite, (each) => {
+    const { phase, name } = placementOf(each);
+    return `${within(resource.address, writesWholeResources ? undefined : each.environment)}#${name ?? phase}`;
   });
 
-  return [...groups].map(([id, differences]) => {
-    const [scope, ...otherScopes] = unique(differences.map((each) => each.environment));
+  return [...byStepId].map(([id, differences]) => {
+    const [unit, ...otherUnits] = unique(differences.map((each) => each.environment));
     return {
       id,
-      address: within(resource.address, otherScopes.length > 0 ? undefined : scope),
+      address: within(resource.address, otherUnits.length > 0 ? undefined : unit),
       action: differences.some(creates) ? 'create' : differences.some(removes) ? 'remove' : 'update',
-      phase: slot(differences.find(creates) ?? differences[0]).phase,
+      phase: placementOf(differences.find(creates) ?? differences[0]).phase,
       changes: differences.map(asChange),
       resource,
       differences,
@@ -39,50 +40,57 @@ export function stepsOf(resource: ResourceDiff, input: DiffInput): DiffStep[] {
   });
 }
 
-interface Slot {
+/** Which of its unit's steps a difference belongs to. */
+interface Placement {
   readonly phase: Phase;
-  /** Sets a step apart from the others of its scope and phase. */
-  readonly part?: 'create' | 'targeting' | 'remove' | 'write' | `${Phase}:${string}`;
+  /** Ends the step's id. By default, the phase does. */
+  readonly name?: 'create' | 'targeting' | 'remove' | 'write' | `${Phase}:${string}`;
 }
 
-function slotter(resource: ResourceDiff, toWrite: readonly Difference[], input: DiffInput): (each: Difference) => Slot {
-  const { kind, sides } = resource;
+function placements(
+  { kind, sides }: ResourceDiff,
+  toWrite: readonly Difference[],
+  writesWholeResources: boolean,
+): (difference: Difference) => Placement {
   const phaseOf = (each: Difference): Phase => specOf(kind, each).phase?.(each) ?? kind.phase;
-  const born = new Set(toWrite.filter(creates).map((each) => each.environment));
+  const created = new Set(toWrite.filter(creates).map((each) => each.environment));
   const turnedOff = new Set(toWrite.filter((each) => phaseOf(each) === 'turn-off').map((each) => each.environment));
   const prepares = toWrite.some((each) => each.environment === undefined && phaseOf(each) === 'prepare');
   const restored = toWrite.some(restores);
-  const isVariation = (ref: string): boolean =>
+  const isLiveVariation = (ref: string): boolean =>
     !prepares && sides.live !== undefined && kind.variationLabel?.(sides.live, ref) !== undefined;
 
   return (each) => {
     const spec = specOf(kind, each);
     const phase = phaseOf(each);
-    if (removes(each)) return { phase: 'clean-up', part: 'remove' };
-    // Nothing can be written to what is archived, and where one request can do both, it is never served turned on.
-    if (restored && input.writesWholeResources) return { phase: kind.phase, part: 'write' };
+    if (removes(each)) return { phase: 'clean-up', name: 'remove' };
+    // A flag is restored and turned off in one request where the vendor allows it, so that it is never served on.
+    if (restored && writesWholeResources) return { phase: kind.phase, name: 'write' };
     if (phase === 'turn-off') return { phase };
-    if (turnedOff.has(each.environment) && each.verdict === 'change' && spec.joinsTurnOff?.(each, isVariation)) {
+    if (turnedOff.has(each.environment) && each.verdict === 'change' && spec.joinsTurnOff?.(each, isLiveVariation)) {
       return { phase: 'turn-off' };
     }
-    if (input.writesWholeResources) return { phase: born.size > 0 ? 'prepare' : kind.phase, part: 'write' };
-    if (spec.writtenByItem) return { phase, part: `${phase}:${each.item ?? ''}` };
-    if (spec.targeting) return { phase, part: 'targeting' };
-    return born.has(each.environment) ? { phase: 'prepare', part: 'create' } : { phase };
+    if (writesWholeResources) return { phase: created.size > 0 ? 'prepare' : kind.phase, name: 'write' };
+    if (spec.writtenByItem) return { phase, name: `${phase}:${each.item ?? ''}` };
+    if (spec.targeting) return { phase, name: 'targeting' };
+    return created.has(each.environment) ? { phase: 'prepare', name: 'create' } : { phase };
   };
 }
 
+/** A difference without its verdict and the other details of the merge. */
 export function asChange({ environment, field, item, before, after }: Change): Change {
   return { environment, field, item, before, after };
 }
 
-/** The resource as some of its steps would leave it. */
-export function afterSteps(resource: ResourceDiff, steps: readonly DiffStep[]): Resource | undefined {
-  const { desired, live } = resource.sides;
-  if (steps.length === 0) return live;
-  const start = live ?? (desired && { kind: desired.kind, key: desired.key, fields: {}, environments: {} });
+/** The resource as some of its steps would leave it. Undefined if it would not exist. */
+export function afterSteps({ address, kind, sides }: ResourceDiff, steps: readonly DiffStep[]): Resource | undefined {
   const changes = steps.flatMap((step) => step.changes);
-  return start && applyChanges(resource.kind, start, changes);
+  return changes.length === 0 ? sides.live : applyChanges(kind, sides.live ?? blankResource(address), changes);
+}
+
+/** The resource as one step would leave it, if it is `current` before the step. */
+export function afterStep({ resource, changes }: DiffStep, current: Resource | undefined): Resource | undefined {
+  return applyChanges(resource.kind, current ?? blankResource(resource.address), changes);
 }
 
 export function isRestoration(step: DiffStep): boolean {

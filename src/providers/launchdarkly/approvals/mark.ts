@@ -2,7 +2,7 @@
 // apply may use different tokens, which is why the requester cannot tell them apart from other people's.
 import { createHash } from 'node:crypto';
 import { type Address, addressOf } from '../../../model/address.ts';
-import { standings } from '../../../model/change.ts';
+import { valuesShown } from '../../../model/change.ts';
 import { canonical, type Json, own } from '../../../model/json.ts';
 import { kindNamed } from '../../../kinds/index.ts';
 import { fieldsOf } from '../../../model/resource.ts';
@@ -37,7 +37,7 @@ export function sameSlot(a: Slot, b: Slot): boolean {
 
 export function markOf(edit: Edit, instructions: readonly Instruction[]): Mark {
   // The plan that creates a resource also lists values that it has from the start. Later plans do not.
-  const open = [...standings(kindNamed(unitOf(edit).kind), edit.live, edit.changes)].flatMap(([change, standing]) =>
+  const open = [...valuesShown(kindNamed(unitOf(edit).kind), edit.live, edit.changes)].flatMap(([change, standing]) =>
     standing === 'after' ? [] : change,
   );
   const wishes = open.map(({ field, item, after }) => canonical({ field, item, after }));

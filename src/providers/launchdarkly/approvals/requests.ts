@@ -1,6 +1,6 @@
 import { type Address, addressOf, parseAddress } from '../../../model/address.ts';
 import { unitsOf } from '../../../model/resource.ts';
-import { markStart } from '../../../model/source-mark.ts';
+import { markStart } from '../../../model/audit-mark.ts';
 import type { Withdrawal } from '../../../model/step.ts';
 import { hasStatus } from '../../errors.ts';
 import { path, targetOf } from '../../http/index.ts';

@@ -1,0 +1,118 @@
+// One try at an apply: wait for the ledger, build the plan, have it agreed to, and write it.
+import { randomBytes } from 'node:crypto';
+import { buildPlan, type PlanBuild } from '../engine/build-plan.ts';
+import type { Endpoint } from '../engine/connect.ts';
+import { whyUnmerged } from '../engine/default-branch.ts';
+import type { Folder } from '../engine/folder.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { hashFiles } from '../ledger/file-blobs.ts';
+import { loadLedger } from '../ledger/load.ts';
+import type { Address } from '../model/address.ts';
+import type { Run } from '../model/audit-mark.ts';
+import { unique } from '../model/json.ts';
+import { FlagplanError } from '../model/problems.ts';
+import { say, type Sentence } from '../model/sentence.ts';
+import type { Note } from '../model/step.ts';
+import { type Allowed, allowsEverywhere } from '../plan/checks/allowances.ts';
+import type { Evidence } from '../plan/checks/evidence.ts';
+import { checkPlan } from '../plan/checks/index.ts';
+import { assertUnchanged } from '../plan/saved-plan.ts';
+import type { Scope } from '../plan/scope.ts';
+import type { Allowance, ApplyResult, Guard, Outcome, Plan } from '../plan/types.ts';
+import { applyPlan } from './apply-plan.ts';
+import type { Origin } from './comment.ts';
+import { waitForLedger } from './wait.ts';
+
+/** What the pull requests behind an apply add to it. */
+export interface Attribution {
+  readonly allow: readonly Allowance[];
+  /** By resource: the pull request to name in the vendor's audit log. */
+  readonly origins: ReadonlyMap<Address, Origin>;
+}
+
+export interface ApplySettings extends Pick<CommonOptions, 'signal' | 'onProgress'> {
+  /** The guards to lift. */
+  readonly allow?: Allowed;
+  /** Go ahead only if the plan is still this one. Its scope replaces `only` and `revertDrift`. */
+  readonly savedPlan?: Plan;
+  /** Called before the first write. It returns further guards to lift, or `false` to write nothing. */
+  readonly confirm?: (plan: Plan) => Promise<readonly Guard[] | false>;
+  /** Called with each changed resource and the commits that changed it since it was last applied, newest first. */
+  readonly attribute?: (resources: { address: Address; commits: string[] }[]) => Promise<Attribution>;
+}
+
+/** Returns undefined, having written nothing, if another apply got in first. The plan must then be made again. */
+export async function tryApply(
+  folder: Folder,
+  scope: Scope,
+  endpoint: Endpoint,
+  settings: ApplySettings,
+): Promise<ApplyResult | undefined> {
+  const { signal, onProgress } = settings;
+  // The ledger is loaded before the vendor is read. If another apply runs in between, taking the claim then fails.
+  const git = await waitForLedger(
+    () => loadLedger(folder, endpoint.origin),
+    signal,
+    ({ host, expiresAt }) => onProgress?.({ type: 'claimed', host, expiresAt }),
+  );
+  const build = await buildPlan(folder, scope, endpoint, git);
+  const { changeSet, ledger, provider } = build;
+  const blobs = await hashFiles(git.repository, changeSet.input.desired);
+  const unmerged = await whyUnmerged(git, folder.config, blobs);
+
+  const attribution = await attributionOf(build, settings);
+  const given = [...(settings.allow ?? []), ...(attribution?.allow ?? [])];
+  const { plan: proposed, evidence } = await build.finish(given);
+  const lifted = await agreeTo(proposed, settings);
+  const allowed = [...given, ...lifted];
+  const plan = lifted.length > 0 ? checkPlan(changeSet, evidence, folder.config, allowed) : proposed;
+
+  const whyUnrecorded = unmerged ?? whyOutdated(evidence, allowed);
+  const run: Run = { id: randomBytes(4).toString('hex'), commit: git.head, recorded: whyUnrecorded === undefined };
+  const result = await applyPlan({
+    ...{ plan, changeSet, ledger, run, blobs, git, provider, signal },
+    origins: attribution?.origins,
+    onOutcome: outcomeReporter(plan, settings),
+  });
+  return result && { ...result, notes: [...unrecordedNotes(whyUnrecorded), ...result.notes] };
+}
+
+async function attributionOf(
+  { changeSet, history }: PlanBuild,
+  { attribute }: ApplySettings,
+): Promise<Attribution | undefined> {
+  if (!attribute || !history) return undefined;
+  const resources = [];
+  for (const { address, declared } of unique(changeSet.steps.map((step) => step.resource))) {
+    resources.push({ address, commits: await history.commitsChanging(address, declared) });
+  }
+  return attribute(resources);
+}
+
+/** Throws unless the plan matches the saved one and is confirmed. Returns the guards that the confirmation lifted. */
+async function agreeTo(plan: Plan, { savedPlan, confirm }: ApplySettings): Promise<readonly Guard[]> {
+  if (savedPlan) assertUnchanged(savedPlan, plan);
+  if (!confirm || plan.steps.length + plan.withdrawals.length === 0) return [];
+  const lifted = await confirm(plan);
+  if (!lifted) throw new FlagplanError('Not confirmed. Nothing was written.');
+  return lifted;
+}
+
+function outcomeReporter({ steps }: Plan, { onProgress }: ApplySettings): (outcome: Outcome) => void {
+  let done = 0;
+  return (outcome) => {
+    onProgress?.({ type: 'outcome', outcome });
+    onProgress?.({ type: 'progress', what: 'Applying', done: ++done, total: steps.length });
+  };
+}
+
+function whyOutdated({ missingCommit }: Evidence, allowed: Allowed): Sentence | undefined {
+  if (!missingCommit || allowsEverywhere(allowed, 'older-commit')) return undefined;
+  return say`commit ${missingCommit.commit.slice(0, 7)} was applied after them`;
+}
+
+function unrecordedNotes(why: Sentence | undefined): Note[] {
+  if (!why) return [];
+  const message = say`The ledger's values were left alone, because these are not the merged files: ${why}. What was written shows as drift until it is merged, and no merge undoes it.`;
+  return [{ level: 'warning', message }];
+}

@@ -1,0 +1,69 @@
+// The stage that reads the vendor.
+import { kindNamed } from '../kinds/index.ts';
+import type { Ledger } from '../ledger/format.ts';
+import type { GitContext } from '../ledger/load.ts';
+import { type Address, within } from '../model/address.ts';
+import type { Config } from '../model/config.ts';
+import type { Intent } from '../model/record.ts';
+import { type Environment, type Resource, unitsOf } from '../model/resource.ts';
+import type { DesiredState } from '../plan/diff/states.ts';
+import type { Scope } from '../plan/scope.ts';
+import type { Provider } from '../providers/provider.ts';
+import { checkedEnvironments } from './connect.ts';
+import { LISTED_KINDS, LiveReader } from './live-reader.ts';
+
+/** The managed resources, as declared and then as recorded. Empty if loading fails, which the caller reports. */
+export function hintsFrom(git: Promise<GitContext>, files: Promise<DesiredState>): Promise<Resource[]> {
+  return Promise.all([git, files]).then(
+    ([{ ledger }, { declared, isUnmanaged }]) =>
+      [...declared, ...ledger.entries].flatMap(([address, resource]) => (isUnmanaged(address) ? [] : resource)),
+    () => [],
+  );
+}
+
+/** Makes the reads that do not depend on the files: the environments and, for a full plan, all flags and segments. */
+export function startReading(
+  connecting: Promise<Provider>,
+  config: Config,
+  { only, since }: Scope,
+): Promise<{ provider: Provider; reader: LiveReader; environments: Environment[] }> {
+  const reading = connecting.then(async (provider) => {
+    const environments = await checkedEnvironments(provider, config);
+    const reader = new LiveReader(provider, config.environments);
+    if (only.length === 0 && since === undefined) await Promise.all(LISTED_KINDS.map((kind) => reader.list(kind)));
+    return { provider, reader, environments };
+  });
+  // The caller awaits the files first, so that their errors come first. Until then a failure here is not unhandled.
+  reading.catch(() => undefined);
+  return reading;
+}
+
+/** The ledger's intents, by whether this run can find out what became of them. Those of unmanaged units are dropped. */
+export interface Intents {
+  readonly inScope: readonly Intent[];
+  readonly outOfScope: readonly Intent[];
+}
+
+/** Reads every declared or recorded resource in scope, and those that an intent in scope names. */
+export async function observe(reader: LiveReader, desired: DesiredState, ledger: Ledger): Promise<Intents> {
+  const expected = [...ledger.entries].filter(([address, { removed }]) => !removed || desired.declared.has(address));
+  const recorded = addressesToRead(expected, desired);
+  const wanted = new Set([...addressesToRead(desired.declared, desired), ...recorded]);
+  // A plan of one environment depends on the resource-wide writes too, such as the creation.
+  const isCovered = ({ address }: Intent): boolean => desired.covers(address) || wanted.has(address);
+  const inScope = ledger.unfinished.filter((intent) => isCovered(intent) && !desired.isUnmanaged(intent.address));
+  await reader.read([...wanted, ...inScope.map(({ address }) => address)]);
+  await reader.confirmAbsences(recorded);
+  return { inScope, outOfScope: ledger.unfinished.filter((intent) => !isCovered(intent)) };
+}
+
+/** The addresses in scope: whole resources, and segments environment by environment. */
+function addressesToRead(resources: Iterable<readonly [Address, Resource]>, desired: DesiredState): Address[] {
+  return [...resources].flatMap(([address, resource]) => {
+    const covered = unitsOf(resource)
+      .map((unit) => within(address, unit))
+      .filter((each) => desired.covers(each) && !desired.isUnmanaged(each));
+    if (kindNamed(resource.kind).home === 'environment') return covered.filter((each) => each !== address);
+    return covered.length > 0 ? [address] : [];
+  });
+}

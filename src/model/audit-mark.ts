@@ -1,0 +1,25 @@
+// Every write's audit comment ends with a mark such as `[flagplan 0a1b2c3d4e5f.9f8e7d6c.3]`: the commit, the run and
+// the step. A later run looks for marks in the vendor's audit log to recognise flagplan's own writes.
+
+/** One apply. */
+export interface Run {
+  readonly id: string;
+  readonly commit?: string;
+  /** True if the files are the merged ones. Only then does the ledger record their values. */
+  readonly recorded: boolean;
+}
+
+/** The start of every mark made from a commit or, given none, from unmerged files. */
+export function markStart(commit?: string): string {
+  return `[flagplan ${commit?.slice(0, 12) ?? 'local'}.`;
+}
+
+/** The mark of one step of a run. */
+export function markOf(run: Run, stepIndex: number): string {
+  return `${markStart(run.recorded ? run.commit : undefined)}${run.id}.${stepIndex}]`;
+}
+
+/** The commit that an audit comment's mark names. Undefined unless an apply of merged files wrote the comment. */
+export function markedCommit(comment: string | undefined): string | undefined {
+  return /\[flagplan ([0-9a-f]{12})\.\w+\.\d+\]\s*$/.exec(comment ?? '')?.[1];
+}

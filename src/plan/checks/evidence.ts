@@ -1,0 +1,44 @@
+import type { Address } from '../../model/address.ts';
+import type { HistoryEntry } from '../../model/resource.ts';
+import type { Sentence } from '../../model/sentence.ts';
+import type { Approval, Note, VendorRequest, Withdrawal } from '../../model/step.ts';
+import type { Impact, Objection } from '../types.ts';
+
+/** What the guards need to know from the vendor and from git. */
+export interface GuardEvidence {
+  /** Set when the checkout lacks the commit last applied. */
+  readonly missingCommit?: MissingCommit;
+  /** By unit: a turn-off at the vendor that came after the commit which turns the unit on. */
+  readonly laterTurnOffs: ReadonlyMap<Address, HistoryEntry>;
+  /** By flag that is being archived: the latest request for it from an SDK. */
+  readonly lastRequests: ReadonlyMap<Address, { readonly environment: string; readonly at: number }>;
+}
+
+export interface MissingCommit {
+  readonly commit: string;
+  /** On a branch, the resources whose files have changed since it branched off. Absent when all may be out of date. */
+  readonly resources?: ReadonlySet<Address>;
+}
+
+/** What writing one step would take. */
+export interface StepPreview {
+  readonly requests: readonly VendorRequest[];
+  /** Why the vendor would reject the step. */
+  readonly refusal?: Sentence;
+  readonly approval?: Approval;
+}
+
+/** Everything that was asked of the vendor, git and the vendor's SDK in order to judge a change set. */
+export interface Evidence extends GuardEvidence {
+  /** The commit that is checked out. */
+  readonly head?: string;
+  /** By step id: when live was last edited. It is looked up only for steps that an allowance with a time covers. */
+  readonly lastEdits: ReadonlyMap<string, number>;
+  /** By step id. */
+  readonly previews: ReadonlyMap<string, StepPreview>;
+  readonly withdrawals: readonly Withdrawal[];
+  readonly impact: readonly Impact[];
+  readonly objections: readonly Objection[];
+  readonly ledgerStatus: 'present' | 'absent' | 'no-repository';
+  readonly notes: readonly Note[];
+}

@@ -1,0 +1,34 @@
+import type { Config } from '../../model/config.ts';
+import { say } from '../../model/sentence.ts';
+import type { Note } from '../../model/step.ts';
+import { describePlan } from '../describe/plan.ts';
+import type { ChangeSet } from '../diff/index.ts';
+import type { Plan } from '../types.ts';
+import { type Allowed, indexAllowances } from './allowances.ts';
+import { clearances } from './blocks.ts';
+import type { Evidence } from './evidence.ts';
+import { guardViolations } from './guards.ts';
+
+/** Decides which steps are blocked, and returns the plan. `allowed` names the guards to lift. */
+export function checkPlan(changeSet: ChangeSet, evidence: Evidence, config: Config, allowed: Allowed): Plan {
+  const violations = guardViolations(changeSet, evidence, config.guards);
+  const cleared = clearances(changeSet, violations, evidence, indexAllowances(allowed));
+  const plan = describePlan(changeSet, config, evidence.head, (step) => {
+    const { requests = [], approval } = evidence.previews.get(step.id) ?? {};
+    return { blocks: [], lifted: [], ...cleared.get(step), requests, approval };
+  });
+  const { withdrawals, impact, objections } = evidence;
+  const notes = [...missingLedgerNotes(changeSet, evidence), ...plan.notes, ...evidence.notes];
+  return { ...plan, withdrawals, impact, objections, notes };
+}
+
+/** Explains takeovers that come from having no ledger at all. */
+function missingLedgerNotes({ steps }: ChangeSet, { ledgerStatus }: Evidence): Note[] {
+  const takesOver = steps.some(({ differences }) => differences.some(({ verdict }) => verdict === 'takeover'));
+  if (ledgerStatus === 'present' || !takesOver) return [];
+  const message =
+    ledgerStatus === 'absent'
+      ? say`There is no ledger yet, so a change in a file cannot be told from one at the vendor. The first apply of unchanged files starts it.`
+      : say`This folder is not in a git repository, so there is no ledger to tell a change in a file from one at the vendor.`;
+  return [{ level: 'info', message }];
+}

@@ -1,0 +1,15 @@
+/** What one run covers. A command builds it from its options. */
+export interface Scope {
+  /** Addresses, with globs. Empty means everything. */
+  readonly only: readonly string[];
+  /** Only what the files have changed since this git revision. */
+  readonly since?: string;
+  /** With `since`: also what was still unapplied at that revision. Those steps are marked `earlier`. */
+  readonly withEarlier?: boolean;
+  /** Overwrite drift with what the files say. */
+  readonly revertDrift: boolean;
+}
+
+export function scopeOf({ only = [], since, withEarlier, revertDrift = false }: Partial<Scope>): Scope {
+  return { only, since, withEarlier, revertDrift };
+}
