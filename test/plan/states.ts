@@ -1,0 +1,97 @@
+// Builds the planner's input from documents as a file would have them. No git, no vendor and no clock.
+import { stringify } from 'yaml';
+import { parseConfig, readDocuments } from '../../src/files/index.ts';
+import { byAddress, selector, selectorOrAll } from '../../src/model/address.ts';
+import { mapValues } from '../../src/model/json.ts';
+import { bare } from '../../src/model/resource.ts';
+import { checkPlan } from '../../src/plan/checks/index.ts';
+import { diff } from '../../src/plan/diff/index.ts';
+import { ownedPart } from '../../src/plan/diff/sides.ts';
+import { scopeOf } from '../../src/plan/scope.ts';
+
+export const NOW = Date.UTC(2027, 0, 15);
+
+const ENVIRONMENTS = [
+  { key: 'staging', critical: false },
+  { key: 'production', critical: true },
+];
+const KINDS = ['flag', 'segment', 'member', 'team', 'role'];
+
+const asYaml = (documents) =>
+  Buffer.from(documents.map((each) => stringify(each, { aliasDuplicateObjects: false })).join('---\n'));
+
+export function configOf(settings = {}) {
+  const environments = ENVIRONMENTS.map(({ key }) => key);
+  return parseConfig(asYaml([{ version: 1, provider: 'launchdarkly', project: 'demo', environments, ...settings }]));
+}
+
+async function declare(documents) {
+  const tree = { read: async () => asYaml(documents) };
+  const { declared, diagnostics } = await readDocuments(tree, ['all.yaml'], configOf(), NOW);
+  if (diagnostics.length > 0) throw new Error(diagnostics.map(({ message }) => message).join('\n'));
+  return declared;
+}
+
+/** A vendor holds every field, also those that a document leaves out. */
+function asLive(declared) {
+  const isFlag = declared.kind === 'flag';
+  const [fields, targeting] = isFlag
+    ? [
+        { tags: [], description: '', variations: [{ value: true }, { value: false }] },
+        { enabled: false, fallthrough: { variation: 'true' }, offVariation: 'false' },
+      ]
+    : [{}, {}];
+  return {
+    ...bare(declared),
+    fields: { ...fields, ...declared.fields },
+    environments: mapValues(declared.environments, (own: any) => ({ ...targeting, ...own })),
+    revision: {},
+    environmentRevisions: mapValues(declared.environments, () => ({ version: '2' })),
+    native: undefined,
+  };
+}
+
+/** `base`, `desired` and `live` are documents or lists of them. By default, live is what the base says. */
+export async function inputOf({
+  base = [],
+  desired = [],
+  live = base,
+  unmanaged = [],
+  capabilities = {},
+  ...scope
+}: any) {
+  const [records, declared, resources] = await Promise.all([base, desired, live].map((each) => declare([each].flat())));
+  return {
+    desired: {
+      ...{ declared: byAddress(declared), tests: [], diagnostics: [], paths: ['all.yaml'], digest: '' },
+      covers: selectorOrAll(scope.only),
+      isUnmanaged: selector(unmanaged),
+    },
+    base: { records: byAddress(records.map(ownedPart)), uncertainWrites: new Map() },
+    live: { resources: byAddress(resources.map(asLive)), wasRead: () => true, environments: ENVIRONMENTS },
+    scope: scopeOf(scope),
+    capabilities: { kinds: KINDS, fileOnly: {}, writesWholeResources: false, ...capabilities },
+    now: NOW,
+  };
+}
+
+export async function changeSetOf(states) {
+  return diff(await inputOf(states));
+}
+
+export async function planOf({ evidence = {}, allow = [], config = {}, ...states }: any) {
+  const none = {
+    ...{ laterTurnOffs: new Map(), lastRequests: new Map(), lastEdits: new Map(), previews: new Map() },
+    ...{ withdrawals: [], impact: [], objections: [], notes: [], ledgerStatus: 'present' },
+  };
+  return checkPlan(await changeSetOf(states), { ...none, ...evidence }, configOf(config), allow);
+}
+
+/** Each difference as "verdict: unit field item". */
+export function verdicts({ resources }) {
+  return resources.flatMap(({ differences }) =>
+    differences.map(
+      ({ verdict, environment, field, item }) => `${verdict}: ${[environment, field, item].filter(Boolean).join(' ')}`,
+    ),
+  );
+}
