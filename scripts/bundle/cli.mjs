@@ -2,7 +2,7 @@
 import { bundle, readJson } from './shared.mjs';
 
 /** What `validate` loads. The other packages stay where npm puts them, and are loaded when a command needs them. */
-const INLINED = ['ajv', 'commander', 'deep-diff', 'diff', 'fastest-levenshtein', 'picocolors', 'picomatch', 'yaml'];
+const INLINED = ['ajv', 'commander', 'diff', 'fastest-levenshtein', 'picocolors', 'picomatch', 'yaml'];
 
 await bundle({
   entryPoints: ['src/cli/main.ts'],

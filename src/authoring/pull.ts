@@ -82,7 +82,7 @@ export async function editsForPull(
   );
 
   const [declared, live] = [[...desired.declared.values()], [...reader.live.values()]];
-  const { draft: edits, refused } = await editResources(rewrites, { dir, config, declared, live });
+  const { edits, refused } = await editResources(rewrites, { dir, config, declared, live });
   const removedFromFiles = choices.flatMap(
     ({ resource }) =>
       (!resource.declared && resource.live && importablePart(resource.live, config, () => true, desired.isUnmanaged)) ||

@@ -33,7 +33,7 @@ export async function promote(options: PromoteOptions): Promise<Promoted> {
   const { declared } = await loadDocuments(folder, paths);
   const { flag, segments, notes } = promotionRewrites(options, folder.config, byAddress(declared));
 
-  const { draft: edits, refused } = await editResources([flag, ...segments], { ...folder, declared });
+  const { edits, refused } = await editResources([flag, ...segments], { ...folder, declared });
   if (refused[0]) throw new FlagplanError(`${refused[0].reason.text} Nothing was changed.`);
   const changes = edits.changes();
   await assertValidAfter(edits, folder, paths);

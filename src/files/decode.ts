@@ -27,10 +27,10 @@ export interface Decoded {
 export async function decodeResource(
   codec: Codec,
   written: JsonObject,
-  around: DocumentContext,
+  context: DocumentContext,
   at: Cursor,
 ): Promise<Decoded> {
-  const { config, now } = around;
+  const { config, now } = context;
   for (const [key] of environmentsOf(written)) checkEnvironment(key, config.environments, at.at('environments', key));
   const ignored = decodeIgnored(written);
   const attachments = new Set<string>();
@@ -43,7 +43,7 @@ export async function decodeResource(
     },
     at,
     ignores: (field, environment) => isIgnored(ignored, field, environment),
-    attachment: (file, cursor) => readAttachment(file, around, attachments, cursor),
+    attachment: (file, cursor) => readAttachment(file, context, attachments, cursor),
   });
   return { resource, ignored, attachments: [...attachments], timeless };
 }

@@ -33,7 +33,7 @@ const FORMATS: readonly { readonly schema: DocumentSchema; readonly kind?: KindD
 
 export async function readDocument(
   document: ParsedDocument,
-  around: DocumentContext,
+  context: DocumentContext,
   diagnostics: Diagnostic[],
 ): Promise<ReadDocument | undefined> {
   const format = formatOf(document, diagnostics);
@@ -45,9 +45,9 @@ export async function readDocument(
   const wellFormed = problems.length === 0;
   const at = new Cursor();
   try {
-    if (!kind) return { test: decodeTestSuite(written as WrittenTest, around.config, places, at) };
-    const { resource, ignored, attachments, timeless } = await decodeResource(kind.codec, written, around, at);
-    const source = { file: around.file, attachments, timeless, locate: places.field.bind(places) };
+    if (!kind) return { test: decodeTestSuite(written as WrittenTest, context.config, places, at) };
+    const { resource, ignored, attachments, timeless } = await decodeResource(kind.codec, written, context, at);
+    const source = { file: context.file, attachments, timeless, locate: places.field.bind(places) };
     return { kind, declared: { ...resource, ignored, source }, places, wellFormed, written };
   } catch (error) {
     // A document that breaks its schema is decoded only to find its other faults, as far as that gets.
@@ -58,7 +58,7 @@ export async function readDocument(
   }
 }
 
-/** Drops decoding errors on a path that already has a schema error, or on its parent or children. They only repeat it. */
+/** Drops decoding errors on a path that already has a schema error, or on its parent or children. */
 function dropFollowOnErrors(found: readonly Problem[], known: readonly Problem[]): Problem[] {
   if (known.length === 0) return [...found];
   const spoiled = new Set(known.flatMap(({ path }) => [path.join('\n'), path.slice(0, -1).join('\n')]));

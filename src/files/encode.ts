@@ -10,7 +10,7 @@ import { type Ignored, withIgnored } from './ignore.ts';
 import { attachmentPath } from './write/paths.ts';
 
 export interface Encoding {
-  readonly draft: FileEdits;
+  readonly edits: FileEdits;
   readonly config: Config;
   readonly lookup: Lookup;
   /** The document's own file. */
@@ -28,24 +28,24 @@ export interface Encoded {
 
 /** Does what all kinds have in common, and lets the codec do the rest. */
 export async function encodeResource(resource: Resource, encoding: Encoding): Promise<Encoded> {
-  const { draft, config, lookup, file, ignored, previous } = encoding;
+  const { edits, config, lookup, file, ignored, previous } = encoding;
   const { codec } = kindNamed(resource.kind);
   const folder = posix.dirname(file);
-  const encode = (attach: (wished: string, text: string) => string): JsonObject =>
+  const encode = (attach: (suggested: string, text: string) => string): JsonObject =>
     codec.encode(resource, { config, lookup, attach, previous: previous?.written });
 
-  // Finding a free name takes a look at the disk, which a codec does not wait for. So a first run collects its wishes.
-  const wishes: [wished: string, text: string][] = [];
-  let written = encode((wished, text) => (wishes.push([wished, text]), wished));
+  // Finding a free file name reads the disk, and `encode` cannot wait for that. So a first run only collects the names.
+  const suggestions: [suggested: string, text: string][] = [];
+  let written = encode((suggested, text) => (suggestions.push([suggested, text]), suggested));
   const attachments = new Map<string, string>();
   const names: string[] = [];
-  for (const [wished, text] of wishes) {
-    const known = previous?.attachments.find((path) => path === pathInside(folder, wished));
-    const path = known ?? (await draft.reserve(attachmentPath(file, wished)));
+  for (const [suggested, text] of suggestions) {
+    const known = previous?.attachments.find((path) => path === pathInside(folder, suggested));
+    const path = known ?? (await edits.reserve(attachmentPath(file, suggested)));
     attachments.set(path, text);
-    names.push(known === undefined ? posix.relative(folder, path) : wished);
+    names.push(known === undefined ? posix.relative(folder, path) : suggested);
   }
-  if (names.length > 0) written = encode((wished) => names.shift() ?? wished);
+  if (names.length > 0) written = encode((suggested) => names.shift() ?? suggested);
   return { document: withIgnored({ kind: codec.schema.title, ...written }, ignored), attachments };
 }
 

@@ -14,7 +14,7 @@ export interface FileChange {
   readonly after?: string;
 }
 
-/** Changes to a folder, held in memory until all of them are known to be right. It reads as the folder would after them. */
+/** Changes to a folder, held in memory until all are known to be right. `read` gives a file as they would leave it. */
 export class FileEdits implements FileTree {
   readonly dir: string;
   readonly #disk: FileTree;
@@ -36,8 +36,8 @@ export class FileEdits implements FileTree {
   }
 
   /** Takes the first of `name`, `name-2` and so on that no file has. */
-  async reserve(wished: string): Promise<string> {
-    const { dir: folder, name, ext } = posix.parse(wished);
+  async reserve(suggested: string): Promise<string> {
+    const { dir: folder, name, ext } = posix.parse(suggested);
     const taken = this.#names.get(folder.toLowerCase()) ?? new Set(await this.#namesIn(folder));
     this.#names.set(folder.toLowerCase(), taken);
     let free = `${name}${ext}`;
@@ -46,7 +46,7 @@ export class FileEdits implements FileTree {
     return posix.join(folder, free);
   }
 
-  /** For a path that has been read or reserved. No text deletes the file. */
+  /** Sets the text of a file that has been read or reserved. `undefined` deletes the file. */
   set(path: string, text: string | undefined): void {
     this.#texts.set(path, text);
   }

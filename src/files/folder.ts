@@ -28,7 +28,7 @@ export function folderTree(dir: string): FileTree {
   return { read: (path) => new Promise((resolve) => resolve(read(path))) };
 }
 
-/** A checkout's credentials can lie there. */
+/** Whether a path is inside `.git`. Such a file is never read, since a checkout can keep credentials there. */
 function isGitData(parts: readonly string[]): boolean {
   return parts.some((part) => part.toLowerCase() === '.git');
 }
@@ -100,7 +100,9 @@ export async function listFiles(dir: string, config: Config): Promise<string[]> 
   return (await walk('.')).filter(isResourceFile(config)).sort();
 }
 
-/** What lies in a linked folder outside ours is listed, so that it is refused aloud and not taken for removed. */
+/**
+ * The files behind a link. Those outside our folder are listed so that reading them fails, or they would seem removed.
+ */
 async function behindLink(dir: string, path: string): Promise<string[]> {
   const names = await readdir(join(dir, path)).catch(() => undefined);
   if (!names) return [path];

@@ -24,14 +24,14 @@ export function decodeIgnored(written: JsonObject): Ignored {
   ];
 }
 
-/** The document with its `ignore` lists. That of an environment which has no block of its own goes to the top. */
+/** The document with its `ignore` lists. If an environment has no block, its list joins the one at the top. */
 export function withIgnored({ environments, ...top }: JsonObject, ignored: Ignored): JsonObject {
   const blocks = isObject(environments) ? environments : {};
   const listFor = (wanted: string | undefined): readonly string[] | undefined => {
-    const home = (environment = ''): string | undefined =>
+    const blockOf = (environment = ''): string | undefined =>
       Object.hasOwn(blocks, environment) ? environment : undefined;
     return nonEmpty(
-      unique(ignored.filter(({ environment }) => home(environment) === wanted).map(({ field }) => field)),
+      unique(ignored.filter(({ environment }) => blockOf(environment) === wanted).map(({ field }) => field)),
     );
   };
   return present({

@@ -15,7 +15,7 @@ export interface Documents {
   readonly diagnostics: Diagnostic[];
 }
 
-/** How long parsing may keep the vendor's replies waiting. */
+/** How long parsing may run before it yields to the event loop, where the vendor's replies may be waiting. */
 const TURN_MS = 5;
 
 /** What one file holds, before it is checked against the others. */
@@ -27,12 +27,12 @@ interface Contents {
 
 /** Reads subsets of a folder's files, and parses none twice. Bad input is reported, never thrown. */
 export class DocumentReader {
-  readonly #around: Omit<DocumentContext, 'file'>;
+  readonly #context: Omit<DocumentContext, 'file'>;
   readonly #parsed = new Map<string, Contents>();
   #turnEnds = 0;
 
   constructor(tree: FileTree, config: Config, now = Date.now()) {
-    this.#around = { tree, config, now };
+    this.#context = { tree, config, now };
   }
 
   /** The documents of these files, checked against each other. */
@@ -48,11 +48,11 @@ export class DocumentReader {
   async #parse(file: string): Promise<Contents> {
     const contents: Contents = { resources: [], tests: [], diagnostics: [] };
     const { resources, tests, diagnostics } = contents;
-    const bytes = await this.#around.tree
+    const bytes = await this.#context.tree
       .read(file)
       .catch((error: unknown) => void diagnostics.push(unreadable(file, error)));
     for (const document of bytes ? documentsIn(file, bytes, diagnostics) : []) {
-      const read = await readDocument(document, { ...this.#around, file }, diagnostics);
+      const read = await readDocument(document, { ...this.#context, file }, diagnostics);
       if (read && 'test' in read) tests.push(read.test);
       else if (read) {
         const { written, ...resource } = read;

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { schemaFolder } from './schema/store.ts';
+import { schemaFolder } from './schema/folder.ts';
 
 /** flagplan's own version. Another may read the same bytes differently. */
 export function readerVersion(): string {

@@ -1,4 +1,4 @@
-// From a file's bytes to its documents as they are written: plain data that has been held against a schema.
+// From a file's bytes to its documents as they are written: plain data that has been checked against a schema.
 import { isScalar } from 'yaml';
 import type { Problem } from '../model/cursor.ts';
 import type { Json } from '../model/json.ts';

@@ -32,8 +32,8 @@ export interface EncodeContext<Written = JsonObject> {
   /** Another resource, as its file has it or else as the vendor does. */
   readonly lookup: Lookup;
   /**
-   * Puts a text in a file of its own, and returns what to write for `file`. Name the file that `previous` names, to
-   * have it edited. Any other name, relative to the document, is only a wish: it is made safe and unused.
+   * Puts a text in a file of its own, and returns what to write for `file`. A file that `previous` names is edited. Any
+   * other name, relative to the document, is a suggestion: it is changed if it is unsafe or already taken.
    */
   readonly attach: (file: string, text: string) => string;
   /** When a document is being edited, what it says now. Follow its choices where there are several ways to write. */
@@ -49,16 +49,16 @@ export interface Codec<R extends Resource = Resource, Written extends JsonObject
   readonly schema: DocumentSchema<Written>;
   /** Reports faults through `context.at` and carries on, so that all are found in one run. */
   decode(written: Written, context: DecodeContext): R | Promise<R>;
-  /** Settles what depends on other documents, once all are read. `lookup` knows only those that were. */
+  /** Resolves what depends on other documents, once all are read. `lookup` finds only documents that this run read. */
   link?(resource: R, lookup: Lookup, at: Cursor): R;
   /**
-   * Writes every field that the resource holds, in the order for reading; `undefined` members are left out. Editing
-   * compares two of its results, so lists keep the order that they have in the resource.
+   * Writes every field that the resource holds, in the order that a file shows them; `undefined` members are left out.
+   * Editing compares two of its results, so lists keep the order that they have in the resource.
    */
   encode(resource: R, context: EncodeContext<Written>): Written;
   /** For an edit: restates references to variations whose values it changes, in this resource or in another. */
   follow?(resource: R, edit: Lookups): R;
-  /** For `import`: a live resource without the fields that are not worth a line. */
+  /** For `import`: a live resource without the fields that have their default values. */
   omitDefaults?(resource: R): R;
 }
 
@@ -75,6 +75,11 @@ export function present<T extends JsonObject>(members: T): T {
 /** The fields that do not have their default value. */
 export function withoutDefaults<T extends Fields>(fields: T, defaults: Readonly<Record<string, Json | undefined>>): T {
   return Object.fromEntries(Object.entries(fields).filter(([name, value]) => !equal(value, own(defaults, name)))) as T;
+}
+
+/** The defaults of the fields that flags, segments and AI configs share. */
+export function commonDefaults(key: string): Fields {
+  return { name: key, description: '', tags: [], maintainer: null };
 }
 
 export function nonEmpty<T>(list: readonly T[] | undefined): readonly T[] | undefined {

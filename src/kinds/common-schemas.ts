@@ -31,6 +31,6 @@ export function ignore(fields?: s.Properties): s.Schema<readonly string[]> {
 export function kindDocument<P extends s.Properties>(
   heading: s.Heading,
   properties: P,
-): s.DocumentSchema<s.WrittenObject<P>> {
+): s.DocumentSchema<s.ObjectOf<P>> {
   return s.document<P>(heading, { kind: s.required({ const: heading.title }), ...properties });
 }

@@ -14,7 +14,7 @@ type FieldSet = Readonly<Record<string, Field>>;
 /** The values of these fields, as the model holds them. */
 export type ValuesOf<F extends FieldSet> = { readonly [Name in keyof F]?: ReturnType<F[Name]['empty']> };
 
-/** A resource with these fields. `Extra` are values that no file spells out, such as facts that only the vendor knows. */
+/** A resource with these fields. `Extra` are values that no file spells out, such as what only the vendor knows. */
 export type ResourceOf<F extends FieldSet, Extra extends Fields = Record<never, never>> = Resource<
   ValuesOf<F> & Extra,
   never

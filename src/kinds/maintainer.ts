@@ -35,4 +35,4 @@ export const maintainer = {
   encode: (who) => (who && 'member' in who ? who.member : who),
   refersTo: ['member', 'team'].map((kind) => ({ kind, weak: true })),
   names: (who) => (!who ? [] : ['team' in who ? { kind: 'team', key: who.team } : { kind: 'member', key: who.member }]),
-} satisfies Field<Maintainer | null, s.Written<typeof schema>>;
+} satisfies Field<Maintainer | null, s.TypeOf<typeof schema>>;

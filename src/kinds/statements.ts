@@ -1,7 +1,7 @@
 // Policy statements: what a role allows and denies.
 import type { Cursor } from '../model/cursor.ts';
 import { unordered } from '../model/fields.ts';
-import { canonical, type Json } from '../model/json.ts';
+import { canonical, without } from '../model/json.ts';
 import type { FieldSpec } from '../model/kind.ts';
 import * as s from '../model/schema.ts';
 import { joined, type Line, plain, say, type Sentence } from '../model/sentence.ts';
@@ -34,7 +34,7 @@ const statementSchema = s.object(
   'Has actions or notActions, and resources or notResources.',
 );
 
-type WrittenStatement = s.Written<typeof statementSchema>;
+type WrittenStatement = s.TypeOf<typeof statementSchema>;
 
 export function statements(description: string): Field<readonly Statement[], readonly WrittenStatement[]> {
   return {
@@ -77,19 +77,9 @@ export function concernsAdmin({ actions, resources }: Statement): boolean {
   return !onlyViews && (resources?.some((resource) => ADMIN_RESOURCES.test(resource)) ?? true);
 }
 
-function normaliseStatement({
-  effect,
-  actions = [],
-  notActions = [],
-  resources = [],
-  notResources = [],
-}: Statement): Json {
-  return [effect, ...[actions, notActions, resources, notResources].map(unordered)];
-}
-
-function without(statements: readonly Statement[], others: readonly Statement[]): Statement[] {
-  const known = new Set(others.map((other) => canonical(normaliseStatement(other))));
-  return statements.filter((statement) => !known.has(canonical(normaliseStatement(statement))));
+/** Equal for two statements that differ only in the order of their lists. */
+function statementKey(statement: Statement): string {
+  return canonical([statement.effect, ...LISTS.map((list) => unordered(statement[list] ?? []))]);
 }
 
 function statementText({ effect, actions, notActions = [], resources, notResources = [] }: Statement): Sentence {
@@ -98,11 +88,11 @@ function statementText({ effect, actions, notActions = [], resources, notResourc
   return say`${plain(effect)} ${what} on ${where}`;
 }
 
-/** The list merges whole, since statements take effect together. A `deny` wins wherever it stands, so order is ignored. */
+/** The list merges whole, as statements take effect together. A `deny` wins anywhere, so order does not count. */
 const statementList: FieldSpec<readonly Statement[]> = {
   shape: 'value',
-  normalise: (statements) => unordered(statements.map(normaliseStatement)),
-  loses: ({ before = [], after = [] }) => without(before, after).length > 0,
+  normalise: (statements) => unordered(statements.map(statementKey)),
+  loses: ({ before = [], after = [] }) => without(before, after, statementKey).length > 0,
   describe: (changes, { is }) =>
     changes.flatMap(({ before = [], after = [] }) => {
       const line = (statement: Statement, verb: string, widens: Statement['effect']): Line => {
@@ -111,8 +101,8 @@ const statementList: FieldSpec<readonly Statement[]> = {
         return empowers ? adminGain(say`${text}, which can give admin rights`) : text;
       };
       return [
-        ...without(after, before).map((statement) => line(statement, 'added', 'allow')),
-        ...without(before, after).map((statement) => line(statement, 'removed', 'deny')),
+        ...without(after, before, statementKey).map((statement) => line(statement, 'added', 'allow')),
+        ...without(before, after, statementKey).map((statement) => line(statement, 'removed', 'deny')),
       ];
     }),
 };

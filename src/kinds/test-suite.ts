@@ -45,7 +45,7 @@ export const testSchema = kindDocument(
   },
 );
 
-export type WrittenTest = s.Written<typeof testSchema>;
+export type WrittenTest = s.TypeOf<typeof testSchema>;
 
 const SUBJECTS = [
   ['flag', 'flag'],

@@ -86,5 +86,5 @@ export const configSchema = s.document(
   },
 );
 
-export type WrittenConfig = s.Written<typeof configSchema>;
-export type WrittenPolicy = s.Written<typeof policy>;
+export type WrittenConfig = s.TypeOf<typeof configSchema>;
+export type WrittenPolicy = s.TypeOf<typeof policy>;

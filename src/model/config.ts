@@ -16,9 +16,9 @@ export interface Config {
   readonly environments: readonly string[];
   readonly include: readonly string[];
   readonly exclude: readonly string[];
-  /** Addresses, with globs, of what is left to itself. */
+  /** Addresses, with globs, of what flagplan never changes or reports. */
   readonly unmanaged: readonly string[];
-  /** The branch whose files are the truth. By default, the remote's default branch. */
+  /** The branch whose files are applied. By default, the remote's default branch. */
   readonly branch?: string;
   readonly ledger: { readonly name: string; readonly ref?: string };
   readonly guards: { readonly massRemoval: { readonly count: number; readonly percent: number } };

@@ -11,7 +11,7 @@ export function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Reads a property named by a user or a vendor, for whom `constructor` is only a key. */
+/** Reads a property that a user or a vendor named. Inherited ones are skipped, as a key may be `constructor`. */
 export function own<T>(record: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
   return record !== undefined && Object.hasOwn(record, key) ? record[key] : undefined;
 }
@@ -36,6 +36,16 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
 
 export function unique<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
+}
+
+/** The items that are not among `others`. Two items are the same if `identify` gives the same for both. */
+export function without<T>(
+  items: readonly T[],
+  others: readonly T[],
+  identify: (item: T) => unknown = (item) => item,
+): T[] {
+  const excluded = new Set(others.map(identify));
+  return items.filter((item) => !excluded.has(identify(item)));
 }
 
 /** Equal by structure: the order of an object's keys does not count, and that of a list does. */

@@ -12,7 +12,7 @@ export interface Sides<T> {
   readonly live?: T;
 }
 
-/** The order of writes. A turn-off goes first, and only a hold on that very change can stop it. */
+/** The order of writes. A turn-off goes first, so that no other change's failure or block can delay it. */
 export const PHASES = ['turn-off', 'prepare', 'update', 'clean-up'] as const;
 export type Phase = (typeof PHASES)[number];
 
@@ -44,21 +44,21 @@ export interface FieldSpec<T extends Json = Json> {
   readonly shape: 'value' | 'set' | 'entries';
   /** What makes two items of a set the same item. By default, being equal. */
   identify?(item: T): string;
-  /** Lines up the items of a set, where an item can keep its place through a change of identity. */
+  /** Lines up the three sides of a set whose items can change identity, as a variation does with its value. */
   pair?(sides: Sides<readonly T[]>): Sides<T>[];
-  /** What counts in a comparison, where that is less than the whole value. */
+  /** The form in which values are compared, where parts of a value, or their order, do not count. */
   normalise?(value: T): Json;
   /** Decides what is served. It is written apart from metadata and after creation, and approvals can gate it. */
   readonly targeting?: boolean;
-  /** For a set whose items each take a request. Each gets a step, so that half a write never passes for a whole one. */
+  /** For a set that takes one request for each item. Each gets its own step, so a failure shows which were written. */
   readonly writtenByItem?: boolean;
-  /** Set at creation, for good. */
+  /** Set at creation, and cannot be changed afterwards. */
   readonly fixed?: boolean;
-  /** Whether writing this, in a field that was not managed before, would lose live work. That makes it a takeover. */
+  /** Whether this change would discard something that is live. In a field with no base, that makes it a takeover. */
   loses?(change: Transition<T>): boolean;
   /** When it is written. By default, in the kind's phase. */
   phase?(change: Transition<T>): Phase | undefined;
-  /** Goes into the same request as a turn-off, where nothing can make it hold that up. */
+  /** Whether this change can go in the same request as a turn-off, because it cannot make that request fail. */
   joinsTurnOff?(change: Transition<T>, isVariation: (ref: string) => boolean): boolean;
   /** Whether a change to this resource-wide field alters what is served in every environment, managed or not. */
   reachesEverywhere?(change: Transition<T>): boolean;
@@ -81,11 +81,11 @@ export interface Reference {
   readonly to: Address;
   /** An item that the other resource must hold in one of its resource-wide sets. */
   readonly item?: { readonly field: string; readonly id: string };
-  /** Only orders the writes. The other side need not have been read, and may be removed while this still names it. */
+  /** Only orders the writes. The target need not have been read, and may be removed while this still names it. */
   readonly weak?: boolean;
   /**
-   * Deleting the target also removes this reference, as with a team's member. So the reference blocks that deletion only
-   * while a file declares it.
+   * Deleting the target also removes this reference, as with a team's member. So the reference blocks that deletion
+   * only while a file declares it.
    */
   readonly cascades?: boolean;
 }
@@ -112,7 +112,10 @@ export interface Kind<R extends Resource = Resource> {
   readonly name: string;
   /** As in sentences: `flag`, `AI config`. */
   readonly noun: string;
-  /** Where one lives. One in an `environment` is created and removed in each, and has no resource-wide fields. */
+  /**
+   * Where its resources live. With `environment`, each environment has its own copy, and there are no resource-wide
+   * fields.
+   */
   readonly home: 'account' | 'project' | 'environment';
   readonly phase: Phase;
   /** Whether removal only sets its `archived` field, which can be undone. */
@@ -126,18 +129,18 @@ export interface Kind<R extends Resource = Resource> {
   /** Restates the three sides in common terms before they are merged. */
   align?(sides: Sides<R>, context: AlignContext): Sides<R>;
   references?(resource: R): Reference[];
-  /** Faults in the state that a merge would leave, although each side is sound by itself. */
+  /** Faults in the merged state that neither the file nor live has by itself. */
   check?(target: R, live: R | undefined): Fault[];
   /** What people call one of its variations, if the resource knows it. */
   variationLabel?(resource: R, ref: string): string | undefined;
   /** What one environment serves, in a few words. */
   summarise?(environment: Fields, wording: Wording): Sentence;
-  /** What a write brings about that no one field shows. `lookup` has what it refers to, as the plan will leave that. */
+  /** Effects that no single field shows, such as gaining admin rights. `lookup` gives the state after the plan. */
   consequences?(
     change: Transition<R> & { readonly after: R },
     lookup: (address: Address) => Resource | undefined,
   ): Line[];
-  /** Words for creating or removing one, where there is more to say than that. */
+  /** Words for creating or removing a resource, in place of "is created" and "is deleted". */
   describeLifecycle?(event: 'create' | 'remove', resource: R, wording: Wording): Line[];
 }
 

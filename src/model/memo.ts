@@ -17,7 +17,9 @@ export function memoise<Argument, T>(
   };
 }
 
-/** Reads that are shared under a name. Unlike `once`, it forgets a read that fails, so that the next caller tries again. */
+/**
+ * Reads that are shared under a name. Unlike `once`, it forgets a read that fails, so that the next caller tries again.
+ */
 export class ReadCache {
   readonly #reads = new Map<string, Promise<unknown>>();
 

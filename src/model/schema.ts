@@ -54,12 +54,12 @@ export type DocumentSchema<T = unknown> = Schema<T> & Heading;
 export type Properties = Readonly<Record<string, Schema>>;
 
 /** The type of the values that a schema accepts. */
-export type Written<S extends Schema> = Exclude<S['accepts'], undefined>;
+export type TypeOf<S extends Schema> = Exclude<S['accepts'], undefined>;
 
 type RequiredKeys<P> = { [K in keyof P]: P[K] extends { isRequired: true } ? K : never }[keyof P];
 
-export type WrittenObject<P extends Properties> = { readonly [K in RequiredKeys<P>]: Written<P[K]> } & {
-  readonly [K in Exclude<keyof P, RequiredKeys<P>>]?: Written<P[K]>;
+export type ObjectOf<P extends Properties> = { readonly [K in RequiredKeys<P>]: TypeOf<P[K]> } & {
+  readonly [K in Exclude<keyof P, RequiredKeys<P>>]?: TypeOf<P[K]>;
 };
 
 function ofType<T>(type?: string, fixed?: Keywords): (description?: string, keywords?: Keywords) => Schema<T> {
@@ -94,7 +94,7 @@ export function record<T>(
 }
 
 /** An object with these properties and no others. Each is optional unless it is wrapped in `required`. */
-export function object<P extends Properties>(properties: P, description?: string): Schema<WrittenObject<P>> {
+export function object<P extends Properties>(properties: P, description?: string): Schema<ObjectOf<P>> {
   const required = Object.keys(properties).filter((name) => properties[name]?.isRequired);
   return { description, type: 'object', ...(required[0] && { required }), properties, additionalProperties: false };
 }
@@ -108,9 +108,9 @@ export function either<S extends Schema[]>(
   options: S,
   description?: string,
   more?: Keywords,
-): Schema<Written<S[number]>> {
+): Schema<TypeOf<S[number]>> {
   const type = options.flatMap((option) => option.type ?? []);
-  return Object.assign({}, ...options, { description, type }, more) as Schema<Written<S[number]>>;
+  return Object.assign({}, ...options, { description, type }, more) as Schema<TypeOf<S[number]>>;
 }
 
 /** Gives a schema a name under `definitions` in `schemas/FILE.schema.json`. Users may refer to it, so it must stay. */
@@ -125,6 +125,6 @@ export function defineEach<P extends Properties>(file: string, properties: P): P
 
 const extension = anything('A field that starts with x- is not read. It is a place for anchors.');
 
-export function document<P extends Properties>(heading: Heading, properties: P): DocumentSchema<WrittenObject<P>> {
+export function document<P extends Properties>(heading: Heading, properties: P): DocumentSchema<ObjectOf<P>> {
   return { ...object(properties), ...heading, patternProperties: { '^x-': define('common', 'extension', extension) } };
 }

@@ -7,10 +7,10 @@ export interface Sentence {
   readonly quoted: readonly (readonly [number, number])[];
 }
 
-type Part = string | number | Sentence;
+type Piece = string | number | Sentence;
 
 /** Builds a sentence. An interpolated string is foreign text; a number or another sentence is taken as it is. */
-export function say(literals: TemplateStringsArray, ...parts: Part[]): Sentence {
+export function say(literals: TemplateStringsArray, ...parts: Piece[]): Sentence {
   return concat(literals.flatMap((literal, index) => [plain(literal), parts[index] ?? plain('')]));
 }
 
@@ -19,12 +19,12 @@ export function plain(text: string): Sentence {
   return { text, quoted: [] };
 }
 
-export function joined(parts: readonly Part[], separator = ', '): Sentence {
+export function joined(parts: readonly Piece[], separator = ', '): Sentence {
   return concat(parts.flatMap((part, index) => (index === 0 ? [part] : [plain(separator), part])));
 }
 
 /** "a, b, c and 12 more". */
-export function listed(parts: readonly Part[], most = 6): Sentence {
+export function listed(parts: readonly Piece[], most = 6): Sentence {
   if (parts.length <= most) return joined(parts);
   return say`${joined(parts.slice(0, most - 1))} and ${parts.length - most + 1} more`;
 }
@@ -34,7 +34,7 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
   return `${digits(count)} ${count === 1 ? noun : plural}`;
 }
 
-function concat(parts: readonly Part[]): Sentence {
+function concat(parts: readonly Piece[]): Sentence {
   let text = '';
   const quoted: [number, number][] = [];
   for (const part of parts) {
@@ -45,7 +45,7 @@ function concat(parts: readonly Part[]): Sentence {
   return { text, quoted };
 }
 
-function asSentence(part: Part): Sentence {
+function asSentence(part: Piece): Sentence {
   if (typeof part === 'number') return plain(String(part));
   if (typeof part !== 'string') return part;
   const text = part === '' ? '""' : part;
@@ -61,7 +61,7 @@ export interface Share {
 /** One statement about a change, with what a renderer may draw beneath it. */
 export interface Line extends Sentence {
   readonly environment?: string;
-  /** Deserves the reviewer's first look. For display only: it never steers an apply. */
+  /** A reviewer should read it first. For display only: it never steers an apply. */
   readonly danger?: boolean;
   /** A danger that goes before all others. */
   readonly foremost?: boolean;

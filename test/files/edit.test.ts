@@ -18,8 +18,8 @@ async function edit(files: Files, change: (resource: any) => unknown, dir = fold
   const { source, ...copy } = declared[0];
   const target = JSON.parse(JSON.stringify(copy));
   const rewrite = { declared: declared[0], target: change(target) === null ? undefined : target };
-  const { draft, refused } = await editResources([rewrite], { dir, config, declared });
-  const changes = draft.changes();
+  const { edits, refused } = await editResources([rewrite], { dir, config, declared });
+  const changes = edits.changes();
   const diff = changes.flatMap(({ before = '', after = '' }) =>
     diffLines(before, after).flatMap(({ added, removed, value }) =>
       added || removed
@@ -30,7 +30,7 @@ async function edit(files: Files, change: (resource: any) => unknown, dir = fold
         : [],
     ),
   );
-  return { draft, dir, diff, text: changes[0]?.after, refused: refused.map(({ reason }) => reason.text) };
+  return { edits, dir, diff, text: changes[0]?.after, refused: refused.map(({ reason }) => reason.text) };
 }
 
 const FLAG = `# Owned by payments
@@ -166,8 +166,8 @@ describe('only what must change does', () => {
     ['mixed line endings', (text) => Buffer.from(text.replaceAll('}\n', '}\r\n'))],
     ['no final line break', (text) => Buffer.from(text.trimEnd())],
   ])('keeps %s', async (_name, store) => {
-    const { draft, dir } = await edit({ 'a.yaml': store(FLAG) }, (flag) => (flag.fields.name = 'Café'));
-    await draft.save();
+    const { edits, dir } = await edit({ 'a.yaml': store(FLAG) }, (flag) => (flag.fields.name = 'Café'));
+    await edits.save();
     expect(readFileSync(join(dir, 'a.yaml'))).toEqual(store(FLAG.replace("'Checkout'", "'Café'")));
   });
 });
@@ -201,8 +201,8 @@ describe('removing a document', () => {
   });
 
   it('deletes a file that holds no other', async () => {
-    const { draft, dir } = await edit({ 'a.yaml': `---\n${FLAG}---\n` }, () => null);
-    await draft.save();
+    const { edits, dir } = await edit({ 'a.yaml': `---\n${FLAG}---\n` }, () => null);
+    await edits.save();
     expect(existsSync(join(dir, 'a.yaml'))).toBe(false);
   });
 });
@@ -214,14 +214,14 @@ describe('attachments', () => {
   const reword = (config: any) => (config.fields.variations[0].messages[0].content = 'Be kind.');
 
   it('are written back to their own files', async () => {
-    const { draft, dir } = await edit(files, reword);
-    await draft.save();
+    const { edits, dir } = await edit(files, reword);
+    await edits.save();
     expect(readFileSync(join(dir, 'prompts/a.md'), 'utf8')).toMatch(/^Be kind\.(\r\n)?$/);
     expect(readFileSync(join(dir, 'ai/a.yaml'), 'utf8')).toBe(bot('a'));
   });
 
   it('go with their document, unless another reads them too', async () => {
-    const deleted = async (input: Files) => (await edit(input, () => null)).draft.changes().map(({ path }) => path);
+    const deleted = async (input: Files) => (await edit(input, () => null)).edits.changes().map(({ path }) => path);
     expect(await deleted(files)).toEqual(['ai/a.yaml', 'prompts/a.md']);
     expect(await deleted({ ...files, 'ai/b.yaml': bot('b') })).toEqual(['ai/a.yaml']);
   });
@@ -238,9 +238,9 @@ it('does not overwrite a file that was saved meanwhile', async () => {
   const early = await edit({ 'a.yaml': FLAG }, () => null, folderWith({ 'a.yaml': newer }));
   expect(early.refused).toEqual([expect.stringContaining('changed while')]);
 
-  const { draft, dir } = await edit({ 'a.yaml': FLAG }, (flag) => (flag.fields.name = 'New'));
+  const { edits, dir } = await edit({ 'a.yaml': FLAG }, (flag) => (flag.fields.name = 'New'));
   writeFileSync(join(dir, 'a.yaml'), newer);
-  await expect(draft.save()).rejects.toThrow('changed while');
+  await expect(edits.save()).rejects.toThrow('changed while');
   expect(readFileSync(join(dir, 'a.yaml'), 'utf8')).toBe(newer);
 });
 
@@ -254,9 +254,9 @@ it('turns any document, in any layout, into any other state', async () => {
   });
   await fc.assert(
     fc.asyncProperty(twoStates, layout, async ([start, target], { comments, ...options }) => {
-      const draft = new FileEdits(dir);
-      await addResources(draft, [start], { config, others: [] });
-      const document = parseDocument(draft.changes()[0].after!, { schema: 'failsafe' });
+      const edits = new FileEdits(dir);
+      await addResources(edits, [start], { config, others: [] });
+      const document = parseDocument(edits.changes()[0].after!, { schema: 'failsafe' });
       if (comments) visit(document, { Scalar: (key, node) => void (key !== 'key' && (node.comment = ' note')) });
       const text = document.toString({ ...options, doubleQuotedAsJSON: true } as any);
       writeFileSync(join(dir, 'a.yaml'), text);

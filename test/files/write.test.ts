@@ -25,10 +25,10 @@ const flag = (key: string, production = {}, fields = {}) => ({
 });
 
 async function written(live: any[], { dir = folderWith({}), settings = config } = {}) {
-  const draft = new FileEdits(dir);
-  const result = await addResources(draft, live, { config: settings, others: [] });
-  const files = Object.fromEntries(draft.changes().map(({ path, after }) => [path, after!]));
-  return { ...result, draft, files };
+  const edits = new FileEdits(dir);
+  const result = await addResources(edits, live, { config: settings, others: [] });
+  const files = Object.fromEntries(edits.changes().map(({ path, after }) => [path, after!]));
+  return { ...result, edits, files };
 }
 
 it('writes what a careful person would', async () => {
@@ -99,11 +99,11 @@ it('hands what a file cannot say to ignore, and says why', async () => {
 it('finds a safe and unused name for any key', async () => {
   const dir = folderWith({ 'flags/Mine.yaml': '# mine' });
   const keys = ['Beta', 'beta', 'CON', 'nul.v2', '../../up', 'C:\\x', '.hidden', 'mine', 'crème', 'x'.repeat(300)];
-  const { draft, files } = await written(
+  const { edits, files } = await written(
     keys.map((key) => flag(key)),
     { dir },
   );
-  await draft.save();
+  await edits.save();
   const names = [
     'Beta',
     'beta-2',
@@ -132,16 +132,16 @@ it('writes only where the config reads', async () => {
 it('does not write through a link that leaves the folder', async () => {
   const [dir, outside] = [folderWith({}), folderWith({})];
   symlinkSync(outside, join(dir, 'flags'), 'junction');
-  const { draft } = await written([flag('a')], { dir });
-  await expect(draft.save()).rejects.toThrow('leads out of the folder');
+  const { edits } = await written([flag('a')], { dir });
+  await expect(edits.save()).rejects.toThrow('leads out of the folder');
   expect(readdirSync(outside)).toEqual([]);
 });
 
 it('points editors to a schema that is there and up to date', async () => {
   const dir = folderWith({ '.flagplan/schemas/flag.schema.json': '{}' });
-  const { draft, files } = await written([flag('a')], { dir });
-  await copySchemas(draft);
-  await draft.save();
+  const { edits, files } = await written([flag('a')], { dir });
+  await copySchemas(edits);
+  await edits.save();
   const schema = join(dir, 'flags', /\$schema=(.*)/.exec(files['flags/a.yaml'])![1]);
   expect(existsSync(schema)).toBe(true);
   expect(JSON.parse(readFileSync(join(dirname(schema), 'flag.schema.json'), 'utf8')).title).toBe('Flag');

@@ -1,6 +1,6 @@
 import { canonical } from '../../model/json.ts';
 import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
-import { clauseEssence } from '../../kinds/targeting/rules.ts';
+import { normaliseClause } from '../../kinds/targeting/rules.ts';
 import { conditionText } from '../../kinds/targeting/sentences.ts';
 import {
   type AttributeClause,
@@ -25,7 +25,7 @@ export const EVERYONE: Profile = { named: [], when: [], given: [] };
 const keys = new WeakMap<Clause, string>();
 
 export function clauseKey(clause: Clause): string {
-  const key = keys.get(clause) ?? canonical(clauseEssence(clause));
+  const key = keys.get(clause) ?? canonical(normaliseClause(clause));
   keys.set(clause, key);
   return key;
 }

@@ -2,16 +2,16 @@
 import type { SourceText, Splice } from './source.ts';
 
 /** A pair or an item as it is written: from its key or dash to its last character. */
-export interface Member {
+export interface Span {
   readonly start: number;
   readonly end: number;
 }
 
 /** A member that stays, with the edits inside it, or the text of a new one. */
-export type Placed = { readonly origin: number; readonly splices: readonly Splice[] } | { readonly text: string };
+export type Placement = { readonly origin: number; readonly splices: readonly Splice[] } | { readonly text: string };
 
 /** Comments above a member move with it, and stay behind when it is removed. A new member's text is whole lines. */
-export function arrangeBlock(source: SourceText, members: readonly Member[], order: readonly Placed[]): Splice {
+export function arrangeBlock(source: SourceText, members: readonly Span[], order: readonly Placement[]): Splice {
   const first = members[0]?.start ?? 0;
   const margin = source.text.slice(source.lineStart(first), first);
   // The first member can share its line with the dash of the item that it is in.
@@ -53,8 +53,8 @@ function aboveComments(source: SourceText, lineStart: number): number {
 /** `close` is the offset of the closing bracket. A comment after a member goes wherever that member goes. */
 export function arrangeFlow(
   source: SourceText,
-  members: readonly Member[],
-  order: readonly Placed[],
+  members: readonly Span[],
+  order: readonly Placement[],
   close: number,
 ): Splice {
   const { text } = source;

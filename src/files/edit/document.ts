@@ -12,10 +12,10 @@ import type { FileTree } from '../folder.ts';
 import { documentsIn } from '../written.ts';
 import { disagreement } from './agreement.ts';
 import { patchDocument } from './patch.ts';
-import { Refusal } from './source.ts';
+import { UnsafeEdit } from './source.ts';
 
-export interface Workbench extends Lookups {
-  readonly draft: FileEdits;
+export interface EditContext extends Lookups {
+  readonly edits: FileEdits;
   readonly config: Config;
 }
 
@@ -32,38 +32,38 @@ export interface EditedDocument {
   readonly attachments: Encoded['attachments'];
 }
 
-/** Edits a document's text to declare `target`, and reads the result back to be sure that it does. Throws `Refusal`. */
+/** Edits a document's text to declare `target`, and reads the result back to confirm it. Throws `UnsafeEdit`. */
 export async function editDocument(
   text: string,
   { declared, target: wanted = declared, ignored = declared.ignored }: Rewrite,
-  bench: Workbench,
+  context: EditContext,
 ): Promise<EditedDocument> {
-  const { draft, config } = bench;
+  const { edits, config } = context;
   const { file, attachments } = declared.source;
-  const target = kindNamed(declared.kind).codec.follow?.(wanted, bench) ?? wanted;
-  const written = await confirmed(text, declared, bench);
-  const encoding = { draft, config, file, ignored: declared.ignored, previous: { written, attachments } };
-  const before = await encodeResource(declared, { ...encoding, lookup: bench.before });
-  const after = await encodeResource(target, { ...encoding, ignored, lookup: bench.after });
+  const target = kindNamed(declared.kind).codec.follow?.(wanted, context) ?? wanted;
+  const written = await confirmed(text, declared, context);
+  const encoding = { edits, config, file, ignored: declared.ignored, previous: { written, attachments } };
+  const before = await encodeResource(declared, { ...encoding, lookup: context.before });
+  const after = await encodeResource(target, { ...encoding, ignored, lookup: context.after });
   const edited = patchDocument(text, before.document, after.document);
 
-  const result = await readBack(edited, file, overlaid(draft, after.attachments), config, bench.after);
-  if (typeof result === 'string') throw new Refusal(`it would no longer be valid. ${result}`.replace(/\.$/, ''));
-  const field = disagreement(result.resource, linked(target, bench.after));
-  if (field !== undefined) throw new Refusal(`the way in which "${field}" is written leaves no safe edit`);
+  const result = await readBack(edited, file, overlaid(edits, after.attachments), config, context.after);
+  if (typeof result === 'string') throw new UnsafeEdit(`it would no longer be valid. ${result}`.replace(/\.$/, ''));
+  const field = disagreement(result.resource, linked(target, context.after));
+  if (field !== undefined) throw new UnsafeEdit(`the way in which "${field}" is written leaves no safe edit`);
   return { text: edited, attachments: after.attachments };
 }
 
-/** What the document says, provided that it still is what was read earlier. Throws `Refusal`. */
+/** What the document says, provided that it still is what was read earlier. Throws `UnsafeEdit`. */
 export async function confirmed(
   text: string,
   declared: Declared,
-  { draft, config, before }: Workbench,
+  { edits, config, before }: EditContext,
 ): Promise<JsonObject> {
-  const current = await readBack(text, declared.source.file, draft, config, before);
+  const current = await readBack(text, declared.source.file, edits, config, before);
   if (typeof current !== 'string' && disagreement(current.resource, linked(declared, before)) === undefined)
     return current.written;
-  throw new Refusal('it changed while flagplan was working');
+  throw new UnsafeEdit('it changed while flagplan was working');
 }
 
 function linked(resource: Resource, lookup: Lookup): Resource {

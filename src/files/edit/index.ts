@@ -9,9 +9,9 @@ import { kindNamed } from '../../kinds/index.ts';
 import { FileEdits } from '../file-edits.ts';
 import { lookupIn, type Skipped } from '../write/index.ts';
 import { decodeText } from '../yaml/text.ts';
-import { confirmed, editDocument, type Rewrite, type Workbench } from './document.ts';
+import { confirmed, type EditContext, editDocument, type Rewrite } from './document.ts';
 import { Sections } from './sections.ts';
-import { Refusal } from './source.ts';
+import { UnsafeEdit } from './source.ts';
 
 export type { Rewrite };
 
@@ -26,7 +26,7 @@ export interface Folder {
 
 export interface Edited {
   /** Nothing is on disk until this is saved. */
-  readonly draft: FileEdits;
+  readonly edits: FileEdits;
   readonly refused: Skipped[];
 }
 
@@ -41,14 +41,15 @@ export async function editResources(
   const before = lookupIn([...live, ...declared]);
   const pending = new Map(rewrites.map((rewrite) => [addressOf(rewrite.declared), rewrite]));
   const refused: Skipped[] = [];
-  // One document's spelling of a variation depends on another's edit, so each refusal means a fresh start without it.
+  // How one document names a variation can depend on the edit to another. So after a refusal, start again without that
+  // edit.
   for (;;) {
-    const draft = new FileEdits(dir);
+    const edits = new FileEdits(dir);
     const after: Lookup = (identity) => pending.get(addressOf(identity))?.target ?? before(identity);
     const followers = declared.filter((each) => !pending.has(addressOf(each)) && leadersOf(each, pending).length > 0);
     const all = [...pending.values(), ...followers.map((each) => ({ declared: each, target: each }))];
-    const refusals = await rewriteAll(all, declared, { draft, config, before, after });
-    if (refusals.size === 0) return { draft, refused };
+    const refusals = await rewriteAll(all, declared, { edits, config, before, after });
+    if (refusals.size === 0) return { edits, refused };
     const dropped = [...refusals].flatMap(([resource, reason]) =>
       (pending.has(addressOf(resource)) ? [addressOf(resource)] : leadersOf(resource, pending)).map((address) => ({
         address,
@@ -68,7 +69,7 @@ function leadersOf(resource: Resource, pending: ReadonlyMap<Address, Rewrite>): 
 async function rewriteAll(
   rewrites: readonly Rewrite[],
   everything: readonly Declared[],
-  bench: Workbench,
+  context: EditContext,
 ): Promise<Map<Declared, Sentence>> {
   const refusals = new Map<Declared, Sentence>();
   const readers = groupBy(
@@ -77,16 +78,16 @@ async function rewriteAll(
   );
   const isShared = (path: string): boolean => (readers.get(path)?.length ?? 0) > 1;
   for (const [file, inFile] of groupBy(rewrites, ({ declared }) => declared.source.file)) {
-    const sections = new Sections(decodeText(await bench.draft.read(file)).text);
+    const sections = new Sections(decodeText(await context.edits.read(file)).text);
     for (const rewrite of inFile) {
       try {
-        await rewriteOne(rewrite, sections, isShared, bench);
+        await rewriteOne(rewrite, sections, isShared, context);
       } catch (error) {
-        if (!(error instanceof Refusal)) throw error;
+        if (!(error instanceof UnsafeEdit)) throw error;
         refusals.set(rewrite.declared, say`${file} has to be edited by hand: ${error.message}.`);
       }
     }
-    bench.draft.set(file, sections.text());
+    context.edits.set(file, sections.text());
   }
   return refusals;
 }
@@ -95,22 +96,22 @@ async function rewriteOne(
   rewrite: Rewrite,
   sections: Sections,
   isShared: (attachment: string) => boolean,
-  bench: Workbench,
+  context: EditContext,
 ): Promise<void> {
   const { declared, target } = rewrite;
-  const { draft } = bench;
+  const { edits } = context;
   const { line } = declared.source.locate();
-  const edited = target && (await editDocument(sections.get(line), rewrite, bench));
-  if (!edited) await confirmed(sections.get(line), declared, bench);
+  const edited = target && (await editDocument(sections.get(line), rewrite, context));
+  if (!edited) await confirmed(sections.get(line), declared, context);
   for (const [path, text] of edited?.attachments ?? []) {
-    const current = declared.source.attachments.includes(path) ? decodeText(await draft.read(path)).text : undefined;
-    // The line breaks at a file's end are its editor's doing, and no reason to touch it.
+    const current = declared.source.attachments.includes(path) ? decodeText(await edits.read(path)).text : undefined;
+    // A file that differs only in the line breaks at its end is left untouched, since editors add those.
     if (current !== undefined && promptText(current) === promptText(text)) continue;
-    if (isShared(path)) throw new Refusal(`other documents read ${path} too`);
-    draft.set(path, text);
+    if (isShared(path)) throw new UnsafeEdit(`other documents read ${path} too`);
+    edits.set(path, text);
   }
   for (const path of declared.source.attachments) {
-    if (!isShared(path) && !edited?.attachments.has(path)) draft.set(path, undefined);
+    if (!isShared(path) && !edited?.attachments.has(path)) edits.set(path, undefined);
   }
   if (edited) sections.set(line, edited.text);
   else sections.remove(line);

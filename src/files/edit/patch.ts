@@ -6,15 +6,15 @@ import { isMergeKey, Nodes } from '../yaml/nodes.ts';
 import { parseDocuments } from '../yaml/parse.ts';
 import { blockLines, flowPair, flowText, isLiteral, isScalarValue, membersOf, scalarText } from '../yaml/render.ts';
 import { alignItems } from './align.ts';
-import { arrangeBlock, arrangeFlow, type Member, type Placed } from './arrange.ts';
-import { putRendering, quoteOf, replaceValue, type Slot } from './replace.ts';
-import { leadOf, Refusal, SourceText, type Splice } from './source.ts';
+import { arrangeBlock, arrangeFlow, type Placement, type Span } from './arrange.ts';
+import { putRendering, quoteOf, replaceValue, type ValueSlot } from './replace.ts';
+import { leadOf, SourceText, type Splice, UnsafeEdit } from './source.ts';
 
-/** `text` holds one document, which means `before`. Throws `Refusal`. */
+/** `text` holds one document, which means `before`. Throws `UnsafeEdit`. */
 export function patchDocument(text: string, before: JsonObject, after: JsonObject): string {
   const source = new SourceText(text.endsWith('\n') ? text : `${text}\n`);
   const [document] = parseDocuments(source.text, true);
-  if (!document) throw new Refusal('its document is gone');
+  if (!document) throw new UnsafeEdit('its document is gone');
   const root = { node: document.contents, path: [], lead: 0, indent: 0, inFlow: false };
   const patched = source.spliced(new Patcher(source, new Nodes(document)).patch(root, before, after));
   return text.endsWith('\n') ? patched : patched.replace(/\n$/, '');
@@ -31,11 +31,11 @@ class Patcher {
     this.#shared = new Set(nodes.aliases.values());
   }
 
-  patch(slot: Slot, before: Json | undefined, after: Json): Splice[] {
+  patch(slot: ValueSlot, before: Json | undefined, after: Json): Splice[] {
     const { node } = slot;
     if (equal(before, after)) return [];
     if (node && this.#shared.has(node)) {
-      throw new Refusal(`the value to change has the anchor &${node.anchor ?? ''}, and other places share it`);
+      throw new UnsafeEdit(`the value to change has the anchor &${node.anchor ?? ''}, and other places share it`);
     }
     let splices: Splice[] | undefined;
     if (isMap(node) && isObject(after)) splices = this.#map(node, slot, isObject(before) ? before : {}, after);
@@ -46,7 +46,7 @@ class Patcher {
   }
 
   /** Turns an alias into a merge key, with what differs beside it. */
-  #override(anchor: string, slot: Slot, before: JsonObject, after: JsonObject): Splice[] | undefined {
+  #override(anchor: string, slot: ValueSlot, before: JsonObject, after: JsonObject): Splice[] | undefined {
     const changed = membersOf(withBlanks(before, after)).filter(([key, value]) => !equal(own(before, key), value));
     const lost = membersOf(before).some(
       ([key, value]) => own(after, key) === undefined && blankOf(value) === undefined,
@@ -62,7 +62,7 @@ class Patcher {
     });
   }
 
-  #map(node: YAMLMap.Parsed, { path }: Slot, before: JsonObject, wanted: JsonObject): Splice[] | undefined {
+  #map(node: YAMLMap.Parsed, { path }: ValueSlot, before: JsonObject, wanted: JsonObject): Splice[] | undefined {
     const source = this.#source;
     const merges = node.items.some(({ key }) => isMergeKey(key));
     const after = merges ? withBlanks(before, wanted) : wanted;
@@ -71,7 +71,7 @@ class Patcher {
     const indent = this.#column(members);
     const inFlow = node.flow === true;
 
-    const order: (Placed & { readonly name?: string })[] = node.items.flatMap((pair, origin) => {
+    const order: (Placement & { readonly name?: string })[] = node.items.flatMap((pair, origin) => {
       const name = names.get(pair.key);
       if (name === undefined) return { origin, splices: [] };
       const [old, value] = [own(before, name), own(after, name)];
@@ -92,7 +92,12 @@ class Patcher {
     return this.#arrange(node, members, order);
   }
 
-  #list(node: YAMLSeq.Parsed, { path }: Slot, before: readonly Json[], after: readonly Json[]): Splice[] | undefined {
+  #list(
+    node: YAMLSeq.Parsed,
+    { path }: ValueSlot,
+    before: readonly Json[],
+    after: readonly Json[],
+  ): Splice[] | undefined {
     if (node.items.length !== before.length) return undefined;
     const source = this.#source;
     const inFlow = node.flow === true;
@@ -106,7 +111,7 @@ class Patcher {
     const quotes = new Set(node.items.map(quoteOf));
     const [quote] = quotes.size === 1 && node.items.length > 1 ? quotes : [];
 
-    const order = alignItems(before, after).map((origin, index): Placed => {
+    const order = alignItems(before, after).map((origin, index): Placement => {
       const value = after[index] ?? null;
       const position = { path: [...path, index], indent, style: source.style };
       if (origin !== undefined) {
@@ -121,15 +126,15 @@ class Patcher {
     return this.#arrange(node, members, order);
   }
 
-  #column([first]: readonly Member[]): number {
+  #column([first]: readonly Span[]): number {
     return first ? first.start - this.#source.lineStart(first.start) : 0;
   }
 
-  /** Nothing, where the whole collection is better written anew. */
+  /** The edits that put the members in this order, or `undefined` if the whole collection must be written anew. */
   #arrange(
     node: YAMLMap.Parsed | YAMLSeq.Parsed,
-    members: readonly Member[],
-    order: readonly Placed[],
+    members: readonly Span[],
+    order: readonly Placement[],
   ): Splice[] | undefined {
     const staying = order.filter((placed) => 'origin' in placed).filter(({ origin }, index) => origin === index);
     if (staying.length === members.length && staying.length === order.length)

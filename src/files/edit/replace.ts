@@ -5,7 +5,7 @@ import { flowText, isLiteral, isScalarValue, type Quote, render, type Rendering,
 import { isBlockScalar, isEmptyNode, type SourceText, type Splice } from './source.ts';
 
 /** Where a value stands: after a key's colon or an item's dash. */
-export interface Slot {
+export interface ValueSlot {
   readonly node: ParsedNode | null;
   readonly path: Path;
   /** Just after the colon or the dash. */
@@ -27,7 +27,7 @@ export function quoteOf(node: ParsedNode | null | undefined): Quote | undefined 
 }
 
 /** Writes a value in the place of another, in the same manner where both are scalars. */
-export function replaceValue(source: SourceText, slot: Slot, before: Json | undefined, after: Json): Splice[] {
+export function replaceValue(source: SourceText, slot: ValueSlot, before: Json | undefined, after: Json): Splice[] {
   const { node, path, indent, inFlow } = slot;
   if (isScalarValue(after) && (inFlow || !isLiteral(after))) {
     return putRendering(source, slot, {
@@ -56,7 +56,7 @@ function inSameManner(node: ParsedNode | null, before: Json | undefined, after: 
 }
 
 /** A comment on the line of the key stays there. */
-export function putRendering(source: SourceText, { node, lead }: Slot, { head, body }: Rendering): Splice[] {
+export function putRendering(source: SourceText, { node, lead }: ValueSlot, { head, body }: Rendering): Splice[] {
   const beneath = (offset: number): Splice[] => {
     const next = source.lineEnd(offset);
     return body === '' ? [] : [{ start: next - 1, end: next, text: `\n${body}` }];

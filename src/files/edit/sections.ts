@@ -13,7 +13,7 @@ export class Sections {
     }
   }
 
-  /** By a line of the file as it was before any edit. */
+  /** The section that held this line before any edit. */
   get(line: number): string {
     return this.#texts[this.#indexOf(line)] ?? '';
   }
@@ -22,14 +22,14 @@ export class Sections {
     this.#texts[this.#indexOf(line)] = text;
   }
 
-  /** The comments that head the file stay. */
+  /** Removes a section, but keeps the comments at the top of the file. */
   remove(line: number): void {
     const heading = this.#indexOf(line) === 0 ? /^(?:[ \t]*(?:#.*)?\n)*/.exec(this.get(line))?.[0] : undefined;
     this.set(line, heading ?? '');
     this.#removed = true;
   }
 
-  /** Nothing, once the last document has been removed. */
+  /** The file's text, or `undefined` once its last document has been removed. */
   text(): string | undefined {
     const text = this.#texts.join('');
     return this.#removed && !/^[ \t]*(?!---\s*(?:#|$)|\.\.\.)[^\s#%]/m.test(text) ? undefined : text;

@@ -9,7 +9,7 @@ export interface Splice {
 }
 
 /** Why a document cannot be edited safely. */
-export class Refusal extends Error {}
+export class UnsafeEdit extends Error {}
 
 export type ParsedPair = Pair<ParsedNode, ParsedNode | null>;
 

@@ -1,4 +1,4 @@
-/** The schemas are ours and the tests check them, so a run need not. */
+/** Ajv does not check the schemas themselves at run time: they are ours, and the tests check them. */
 export const AJV_OPTIONS = {
   allErrors: true,
   ownProperties: true,

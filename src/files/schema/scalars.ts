@@ -40,7 +40,7 @@ export function readScalar(text: string, plain: boolean, schema: Schema, at: () 
   return text;
 }
 
-/** A field with nothing after it is empty, where the schema says that empty is the usual thing. */
+/** The value of a field with nothing after its colon: its default, if that is an empty text, list or object. */
 function emptyValue({ default: usual }: Schema): Json | undefined {
   return usual === '' || typeof usual === 'object' ? structuredClone(usual) : undefined;
 }

@@ -9,27 +9,22 @@ import { validatorFor } from './validators.ts';
 export function schemaProblems(root: DocumentSchema, value: Json): Problem[] {
   const validate = validatorFor(root);
   if (validate(value)) return [];
-  const errors = (validate.errors as DefinedError[]).filter(
-    ({ keyword }) => !['if', 'anyOf', 'oneOf'].includes(keyword),
-  );
-  const byPlace = groupBy(
-    errors.length > 0 ? errors : (validate.errors as DefinedError[]),
-    (error) => error.instancePath,
-  );
+  const errors = validate.errors as DefinedError[];
+  const byPlace = groupBy(errors, (error) => error.instancePath);
   return [...byPlace].flatMap(([pointer, found]) => {
     const { path, value: actual } = follow(value, pointer);
     const site = { path, actual, schema: schemaAt(root, path) };
-    // One fault can break several keywords. Only faults in its fields are separate ones.
+    // One bad value can break several keywords, so one error is shown. Each missing or unknown field gets its own.
     const inFields = found.filter(({ keyword }) => keyword === 'required' || keyword === 'additionalProperties');
-    const telling = found.find(({ keyword }) => keyword === 'enum') ?? found[0];
-    return (inFields.length > 0 ? withoutEchoes(inFields, site.schema) : [telling]).map((error) =>
+    const clearest = found.find(({ keyword }) => keyword === 'enum') ?? found[0];
+    return (inFields.length > 0 ? dropMisspeltAsMissing(inFields, site.schema) : [clearest]).map((error) =>
       problemOf(error, site),
     );
   });
 }
 
-/** A misspelt field is not also a missing one. */
-function withoutEchoes(errors: readonly DefinedError[], schema: Schema): DefinedError[] {
+/** Drops "is missing" for a field that an unknown field is a misspelling of, so that one typo gives one error. */
+function dropMisspeltAsMissing(errors: readonly DefinedError[], schema: Schema): DefinedError[] {
   const hints = errors.flatMap((error) =>
     error.keyword === 'additionalProperties' ? [suggestion(error.params.additionalProperty, fieldNamesOf(schema))] : [],
   );
@@ -51,13 +46,13 @@ function follow(root: Json, pointer: string): { path: Path; value: Json } {
   return { path, value };
 }
 
-interface Site {
+interface ErrorSite {
   readonly path: Path;
   readonly actual: Json;
   readonly schema: Schema;
 }
 
-function problemOf(error: DefinedError, site: Site): Problem {
+function problemOf(error: DefinedError, site: ErrorSite): Problem {
   const { path, schema } = site;
   if (error.keyword === 'additionalProperties') {
     const name = error.params.additionalProperty;
@@ -72,7 +67,7 @@ function problemOf(error: DefinedError, site: Site): Problem {
   return { severity: 'error', path, ...complaintOf(error, site) };
 }
 
-function complaintOf(error: DefinedError, { path, actual, schema }: Site): Complaint {
+function complaintOf(error: DefinedError, { path, actual, schema }: ErrorSite): Complaint {
   const field = path.findLast((step) => typeof step === 'string');
   const subject =
     field === undefined

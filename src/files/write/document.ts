@@ -15,7 +15,7 @@ export interface NewDocument {
   readonly remarks: readonly string[];
 }
 
-type Setting = Omit<Encoding, 'ignored' | 'previous'>;
+type NewFile = Omit<Encoding, 'ignored' | 'previous'>;
 
 /**
  * The file for a resource. A vendor can hold what a file may not say, such as weights that do not total 100: such a
@@ -23,26 +23,26 @@ type Setting = Omit<Encoding, 'ignored' | 'previous'>;
  */
 export async function newDocument(
   start: Resource,
-  setting: Setting,
+  newFile: NewFile,
 ): Promise<NewDocument | { readonly fault: string }> {
   let resource = start;
   const ignored: Ignored[number][] = [];
   const remarks: string[] = [];
   for (;;) {
-    const encoded = await encodeResource(resource, { ...setting, ignored });
-    const problem = await firstError(resource.kind, encoded, setting);
+    const encoded = await encodeResource(resource, { ...newFile, ignored });
+    const problem = await firstError(resource.kind, encoded, newFile);
     if (!problem) {
       const comments = remarks.map((remark) => `# ${remark.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, ' ')}\n`).join('');
-      const text = schemaLine(setting.file) + comments + renderDocument(encoded.document);
+      const text = schemaLine(newFile.file) + comments + renderDocument(encoded.document);
       return { text, attachments: encoded.attachments, remarks };
     }
     const [first, second, third] = problem.path.map(String);
     const [field = '', environment] = first === 'environments' ? [third, second] : [first, undefined];
-    const scopes = environment === undefined ? [undefined, ...Object.keys(resource.environments)] : [environment];
-    if (!scopes.some((scope) => fieldsOf(resource, scope)?.[field] !== undefined)) return { fault: problem.message };
-    for (const scope of scopes) {
-      const { [field]: dropped, ...others } = fieldsOf(resource, scope) ?? {};
-      resource = withFields(resource, scope, others);
+    const units = environment === undefined ? [undefined, ...Object.keys(resource.environments)] : [environment];
+    if (!units.some((unit) => fieldsOf(resource, unit)?.[field] !== undefined)) return { fault: problem.message };
+    for (const unit of units) {
+      const { [field]: dropped, ...others } = fieldsOf(resource, unit) ?? {};
+      resource = withFields(resource, unit, others);
     }
     ignored.push({ field, environment });
     const where = environment === undefined ? '' : ` in ${environment}`;
@@ -53,14 +53,14 @@ export async function newDocument(
 async function firstError(
   kind: string,
   { document, attachments }: Encoded,
-  setting: Setting,
+  newFile: NewFile,
 ): Promise<Problem | undefined> {
-  const { draft, config, file, lookup } = setting;
+  const { edits, config, file, lookup } = newFile;
   const { codec } = kindNamed(kind);
   const at = new Cursor(schemaProblems(codec.schema, document));
   if (at.problems.length === 0) {
-    const around = { tree: overlaid(draft, attachments), config, file, now: 0 };
-    const { resource } = await decodeResource(codec, document, around, at);
+    const context = { tree: overlaid(edits, attachments), config, file, now: 0 };
+    const { resource } = await decodeResource(codec, document, context, at);
     codec.link?.(resource, lookup, at);
   }
   return at.problems.find(({ severity }) => severity === 'error');

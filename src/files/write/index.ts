@@ -6,7 +6,7 @@ import type { Lookup } from '../../kinds/codec.ts';
 import { kindNamed } from '../../kinds/index.ts';
 import type { FileEdits } from '../file-edits.ts';
 import { newDocument } from './document.ts';
-import { homeFinder } from './paths.ts';
+import { pathFinder } from './paths.ts';
 
 export { copySchemas, schemaLine } from './schemas.ts';
 
@@ -21,7 +21,7 @@ export interface Added {
   readonly skipped: Skipped[];
 }
 
-/** Later ones win. */
+/** Finds resources by identity. Of two with the same address, the later one wins. */
 export function lookupIn(resources: readonly Resource[]): Lookup {
   const byAddress = new Map(resources.map((resource) => [addressOf(resource), resource]));
   return (identity) => byAddress.get(addressOf(identity));
@@ -29,29 +29,29 @@ export function lookupIn(resources: readonly Resource[]): Lookup {
 
 /** Gives each live resource a new file. `others` are the resources that these may refer to. */
 export async function addResources(
-  draft: FileEdits,
+  edits: FileEdits,
   live: readonly Resource[],
   { config, others }: { readonly config: Config; readonly others: readonly Resource[] },
 ): Promise<Added> {
   const resources = live.map((resource) => kindNamed(resource.kind).codec.omitDefaults?.(resource) ?? resource);
   const lookup = lookupIn([...others, ...resources]);
-  const homeOf = homeFinder(config);
+  const pathFor = pathFinder(config);
   const result: Added = { added: [], skipped: [] };
   for (const resource of resources) {
     const address = addressOf(resource);
-    const home = homeOf(`${resource.kind}s`, resource.key);
-    if (home === undefined) {
+    const path = pathFor(`${resource.kind}s`, resource.key);
+    if (path === undefined) {
       result.skipped.push({ address, reason: plain('include or exclude in flagplan.yaml leaves out its file.') });
       continue;
     }
-    const file = await draft.reserve(home);
-    const document = await newDocument(resource, { draft, config, lookup, file });
+    const file = await edits.reserve(path);
+    const document = await newDocument(resource, { edits, config, lookup, file });
     if ('fault' in document) {
       result.skipped.push({ address, reason: say`A file cannot say what is live: ${document.fault}` });
       continue;
     }
-    draft.set(file, document.text);
-    for (const [path, text] of document.attachments) draft.set(path, text);
+    edits.set(file, document.text);
+    for (const [attachment, text] of document.attachments) edits.set(attachment, text);
     result.added.push({ address, file, remarks: document.remarks });
   }
   return result;

@@ -18,7 +18,7 @@ function safeName(text: string): string {
 }
 
 /** Where a new document goes: somewhere that the config reads, or nowhere if it is excluded. */
-export function homeFinder(config: Config): (folder: string, key: string) => string | undefined {
+export function pathFinder(config: Config): (folder: string, key: string) => string | undefined {
   const isRead = isResourceFile(config);
   const bases = ['.', ...config.include.map((pattern) => picomatch.scan(pattern).base)].filter(
     (base) => !posix.isAbsolute(base) && !/\.ya?ml$/i.test(base),
@@ -30,10 +30,10 @@ export function homeFinder(config: Config): (folder: string, key: string) => str
       .find(isRead);
 }
 
-/** A wished-for attachment beside `document`, under a name that is not mistaken for a document. */
-export function attachmentPath(document: string, wished: string): string {
-  const parts = wished.split('/').map((part) => safeName(part));
-  const { ext } = posix.parse(wished);
+/** A safe path for an attachment beside `document`. It never ends in .yaml, or it would be read as a document. */
+export function attachmentPath(document: string, suggested: string): string {
+  const parts = suggested.split('/').map((part) => safeName(part));
+  const { ext } = posix.parse(suggested);
   const path = posix.join(posix.dirname(document), ...parts);
   const named = path.endsWith(ext) ? path : path + safeName(`_${ext}`).slice(1);
   return /\.ya?ml$/i.test(named) ? `${named}.txt` : named;

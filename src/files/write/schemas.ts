@@ -3,7 +3,7 @@ import { readdir, readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
 import { CONFIG_FILE } from '../../model/config.ts';
 import type { FileEdits } from '../file-edits.ts';
-import { CONFIG_SCHEMA, schemaFolder } from '../schema/store.ts';
+import { CONFIG_SCHEMA, schemaFolder } from '../schema/folder.ts';
 
 const COPIES = '.flagplan/schemas';
 
@@ -15,12 +15,12 @@ export function schemaLine(file: string): string {
 }
 
 /** Adds the copies, or brings them up to date. */
-export async function copySchemas(draft: FileEdits): Promise<void> {
+export async function copySchemas(edits: FileEdits): Promise<void> {
   const folder = schemaFolder();
   for (const name of await readdir(folder)) {
     const path = posix.join(COPIES, name);
     // Reading one that exists marks it as a file to replace.
-    await draft.read(path).catch(() => undefined);
-    draft.set(path, await readFile(new URL(name, folder), 'utf8'));
+    await edits.read(path).catch(() => undefined);
+    edits.set(path, await readFile(new URL(name, folder), 'utf8'));
   }
 }

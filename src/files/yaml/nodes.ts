@@ -4,7 +4,7 @@ import { LIMITS } from '../limits.ts';
 import { Unreadable } from '../unreadable.ts';
 import { tooDeep, tooManyAliases } from './parse.ts';
 
-export interface Entry {
+export interface MapEntry {
   readonly key: ParsedNode;
   readonly value: ParsedNode | null;
   /** It comes through a merge key. */
@@ -24,7 +24,7 @@ export function isMergeKey(key: ParsedNode | null): boolean {
 export class Nodes {
   readonly document: Document.Parsed;
   #targets?: Map<Alias, ParsedNode | undefined>;
-  readonly #entries = new Map<YAMLMap.Parsed, Map<string, Entry>>();
+  readonly #entries = new Map<YAMLMap.Parsed, Map<string, MapEntry>>();
   #mergedCount = 0;
 
   constructor(document: Document.Parsed) {
@@ -53,11 +53,11 @@ export class Nodes {
     throw new Unreadable(`There is no anchor ${quoted(node.source)}.`, hint, node.range[0]);
   }
 
-  entries(map: YAMLMap.Parsed, depth = 0): ReadonlyMap<string, Entry> {
+  entries(map: YAMLMap.Parsed, depth = 0): ReadonlyMap<string, MapEntry> {
     const known = this.#entries.get(map);
     if (known) return known;
     if (depth > LIMITS.depth) throw tooDeep(map.range[0]);
-    const entries = new Map<string, Entry>();
+    const entries = new Map<string, MapEntry>();
     for (const { key, value } of map.items) {
       if (isMergeKey(key)) {
         for (const [name, entry] of this.#merged(key, value, depth)) {
@@ -93,7 +93,7 @@ export class Nodes {
     return { offset, steps: path.length };
   }
 
-  #merged(key: ParsedNode, value: ParsedNode | null, depth: number): [string, Entry][] {
+  #merged(key: ParsedNode, value: ParsedNode | null, depth: number): [string, MapEntry][] {
     const source = this.resolve(value);
     const maps = new Set(isSeq(source) ? source.items.map((item) => this.resolve(item)) : [source]);
     return [...maps].flatMap((each) => {

@@ -55,7 +55,7 @@ export function tooManyAliases(offset: number): Unreadable {
   return new Unreadable(message, 'Use fewer aliases inside anchors, or split the file.', offset);
 }
 
-/** Both would parse, as something that nobody meant. */
+/** Refuses conflict markers and pasted no-break spaces. Both would parse, as something that nobody meant. */
 function refuseStrayMarks(text: string): void {
   const conflict = text.search(/^(?:<{7}|>{7})(?: |$)|^={7}$/m);
   if (conflict >= 0) {
@@ -85,7 +85,7 @@ const HINTS: Partial<Record<YAMLError['code'], string>> = {
   TAG_RESOLVE_FAILED: QUOTE,
 };
 
-/** The first only: what follows a syntax error is mostly its echo. */
+/** A document's first syntax error. Later ones are left out, since most only follow from the first. */
 export function syntaxFault({ errors, warnings }: Document.Parsed, text: string): Unreadable | undefined {
   const error = errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
   if (!error) return undefined;

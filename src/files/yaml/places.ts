@@ -1,3 +1,4 @@
+import { LineCounter } from 'yaml';
 import type { Path, Problem } from '../../model/cursor.ts';
 import { type Diagnostic, isError, type Place } from '../../model/problems.ts';
 import type { FieldPath } from '../../model/resource.ts';
@@ -11,33 +12,23 @@ import { parseDocuments } from './parse.ts';
 export class FileText {
   readonly file: string;
   readonly text: string;
-  /** As far as anything has been placed. */
-  readonly #lineStarts = [0];
+  /** Lines are counted only as far as the furthest offset asked for, since most files have no fault to place. */
+  readonly #lines = new LineCounter();
 
   constructor(file: string, text: string) {
     this.file = file;
     this.text = text;
+    this.#lines.addNewLine(0);
   }
 
   place(offset: number): Place {
-    const starts = this.#lineStarts;
-    for (
-      let end = this.text.indexOf('\n', starts.at(-1));
-      end >= 0 && end < offset;
-      end = this.text.indexOf('\n', end + 1)
-    ) {
-      starts.push(end + 1);
-    }
-    let [low, high] = [0, starts.length - 1];
-    while (low < high) {
-      const middle = Math.ceil((low + high) / 2);
-      if ((starts[middle] ?? 0) <= offset) low = middle;
-      else high = middle - 1;
-    }
-    return { file: this.file, line: low + 1, column: Math.max(0, offset - (starts[low] ?? 0)) + 1 };
+    let end = this.text.indexOf('\n', this.#lines.lineStarts.at(-1));
+    for (; end >= 0 && end < offset; end = this.text.indexOf('\n', end + 1)) this.#lines.addNewLine(end + 1);
+    const { line, col } = this.#lines.linePos(Math.max(0, offset));
+    return { file: this.file, line, column: col };
   }
 
-  /** Any other error is a bug of ours, and is thrown on. */
+  /** The diagnostic for an `Unreadable`. Any other error is a bug of ours, and is thrown again. */
   fault(error: unknown): Diagnostic {
     if (!(error instanceof Unreadable)) throw error;
     return { severity: 'error', message: error.message, hint: error.hint, place: this.place(error.offset) };
@@ -76,22 +67,13 @@ export class DocumentPlaces {
 
   /** Errors come first, so that leaving some out never hides that there are any. */
   diagnostics(problems: readonly Problem[]): Diagnostic[] {
-    const shown = [...problems.filter(isError), ...problems.filter((each) => !isError(each))].slice(
-      0,
-      LIMITS.problemsShown,
-    );
-    const more = problems.length - shown.length;
-    const rest: Problem[] =
-      more > 0
-        ? [
-            {
-              severity: 'warning',
-              path: [],
-              message: `This document has ${counted(more, 'more fault')} than are shown.`,
-            },
-          ]
-        : [];
-    return [...shown, ...rest].map(({ severity, message, hint, path, inKey }) => ({
+    const errorsFirst = [...problems.filter(isError), ...problems.filter((each) => !isError(each))];
+    const shown = errorsFirst.slice(0, LIMITS.problemsShown);
+    if (problems.length > shown.length) {
+      const message = `This document has ${counted(problems.length - shown.length, 'more fault')} than are shown.`;
+      shown.push({ severity: 'warning', path: [], message });
+    }
+    return shown.map(({ severity, message, hint, path, inKey }) => ({
       severity,
       message,
       hint,

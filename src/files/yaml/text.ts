@@ -13,7 +13,10 @@ export interface DecodedText extends Storage {
   readonly raw: string;
   /** With line feeds only. */
   readonly text: string;
-  /** Set when the bytes are not text in any encoding that can be told for sure. `text` then serves to place it. */
+  /**
+   * Set when the bytes are not text in any encoding that can be told for sure. `text` is then good only for finding its
+   * line.
+   */
   readonly fault?: Unreadable;
 }
 

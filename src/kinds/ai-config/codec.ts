@@ -1,6 +1,14 @@
 import { type Cursor, quoted } from '../../model/cursor.ts';
 import { mapValues, own, unique } from '../../model/json.ts';
-import { type Codec, type DecodeContext, type EncodeContext, type Lookup, present, withoutDefaults } from '../codec.ts';
+import {
+  type Codec,
+  commonDefaults,
+  type DecodeContext,
+  type EncodeContext,
+  type Lookup,
+  present,
+  withoutDefaults,
+} from '../codec.ts';
 import { maintainer } from '../maintainer.ts';
 import { decodeTargeting, encodeTargeting, TARGETING_DEFAULTS } from '../targeting/codec/index.ts';
 import type { Naming } from '../targeting/naming.ts';
@@ -78,17 +86,10 @@ function encode({ key, fields, environments }: AiConfig, context: EncodeContext<
 }
 
 function omitDefaults(config: AiConfig): AiConfig {
-  const usual = {
-    name: config.key,
-    description: '',
-    tags: [],
-    maintainer: null,
-    evaluationMetricKey: '',
-    isInverted: false,
-  };
+  const empty = { ...commonDefaults(config.key), evaluationMetricKey: '', isInverted: false };
   return {
     ...config,
-    fields: withoutDefaults(config.fields, usual),
+    fields: withoutDefaults(config.fields, empty),
     environments: mapValues(config.environments, ({ enabled, ...targeting }) =>
       withoutDefaults(targeting, { ...TARGETING_DEFAULTS, offVariation: DISABLED }),
     ),

@@ -12,14 +12,14 @@ import { aiConfigCodec } from './codec.ts';
 import { type AiConfig, builtInVariations, DISABLED } from './types.ts';
 import { alignVariations, keepDriftedParts } from './variation-merge.ts';
 import { describeVariation } from './variation-sentences.ts';
-import { type AiVariation, changedParts, essenceOf } from './variation.ts';
+import { type AiVariation, changedParts, normaliseVariation } from './variation.ts';
 
 export * from './types.ts';
 
 const variations: FieldSpec<AiVariation> = {
   shape: 'set',
   identify: ({ key }) => key,
-  normalise: essenceOf,
+  normalise: normaliseVariation,
   writtenByItem: true,
   vendorOwned: keepDriftedParts,
   loses: ({ before }) => before !== undefined,
@@ -83,7 +83,7 @@ export const aiConfigKind: KindDefinition<AiConfig> = {
     evaluationMetricKey: { label: 'the evaluation metric', shape: 'value' },
     isInverted: { label: 'lower scores are better', shape: 'value' },
     variations,
-  },
+  } satisfies Record<keyof AiConfig['fields'], FieldSpec>,
   environmentFields,
   blankEnvironment: { targets: [], rules: [] },
   align,

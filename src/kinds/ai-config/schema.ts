@@ -73,7 +73,8 @@ export const aiConfigSchema = common.kindDocument(
   },
 );
 
-export type WrittenAiConfig = s.Written<typeof aiConfigSchema>;
-export type WrittenVariation = s.Written<typeof variation>;
-export type WrittenMessage = s.Written<typeof message>;
-export type WrittenPrompt = s.WrittenObject<typeof prompt>;
+export type WrittenAiConfig = s.TypeOf<typeof aiConfigSchema>;
+export type WrittenFields = s.ObjectOf<typeof fields>;
+export type WrittenVariation = s.TypeOf<typeof variation>;
+export type WrittenMessage = s.TypeOf<typeof message>;
+export type WrittenPrompt = s.ObjectOf<typeof prompt>;

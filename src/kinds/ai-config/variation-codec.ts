@@ -7,7 +7,9 @@ import type { WrittenMessage, WrittenPrompt, WrittenVariation } from './schema.t
 import { type AiMode, builtInVariations, DISABLED } from './types.ts';
 import { type AiVariation, blankVariation, changedParts, type Message, PARTS, partsOf } from './variation.ts';
 
-/** By key, or else by name. Where the variations are not the file's to list, the plan settles a key against live. */
+/**
+ * Names variations by key, or else by name. If the file does not own the list, any key passes, and the plan checks it.
+ */
 export function aiNaming(variations: readonly AiVariation[] | undefined): Naming {
   const keys = [...(variations ?? []).map(({ key }) => key), ...builtInVariations(variations)];
   return {

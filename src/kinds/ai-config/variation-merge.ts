@@ -11,14 +11,14 @@ import {
   partsOf,
 } from './variation.ts';
 
-/** In a variation that the file has changed, the parts that only the vendor has. */
+/** The parts that changed at the vendor and not in the file. None, unless the file changed some other part. */
 function driftedParts({ base, desired, live }: Sides<AiVariation>): Part[] {
   if (!base || !desired || !live) return [];
   const ours = changedParts(base, desired);
   return ours.length === 0 ? [] : changedParts(base, live).filter((part) => !ours.includes(part));
 }
 
-/** Those parts are the vendor's while the file's change is written. The next plan reports them as drift. */
+/** Writing the file's change keeps live's value for the drifted parts. The next plan reports them as drift. */
 export const keepDriftedParts: FieldSpec<AiVariation>['vendorOwned'] = {
   hide: (sides) => ({ ...sides.live, ...partsOf(sides.desired, driftedParts(sides)) }),
   restore: (sides) => ({ value: { ...sides.desired, ...(sides.live && partsOf(sides.live, driftedParts(sides))) } }),

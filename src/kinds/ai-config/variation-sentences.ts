@@ -1,5 +1,6 @@
 import { structuredPatch } from 'diff';
 import { describeJsonChange } from '../../model/json-diff.ts';
+import { without } from '../../model/json.ts';
 import type { Transition, Wording } from '../../model/kind.ts';
 import { joined, type Line, plain, say, type Sentence } from '../../model/sentence.ts';
 import { promptText } from '../../model/text.ts';
@@ -62,10 +63,6 @@ function describePart(part: Part, before: Whole, after: Whole, wording: Wording)
     case 'archived':
       return [after.archived ? { ...say`it ${is} archived`, danger: true } : say`it ${is} restored from the archive`];
   }
-}
-
-function without(all: readonly string[], some: readonly string[]): string[] {
-  return all.filter((each) => !some.includes(each));
 }
 
 function describeText(label: string, before: string, after: string, { is, goes }: Wording): Sentence {

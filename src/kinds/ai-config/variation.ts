@@ -1,27 +1,17 @@
 import { unordered } from '../../model/fields.ts';
-import { equal, type Json, type JsonObject } from '../../model/json.ts';
+import { equal, type Json } from '../../model/json.ts';
 import { promptText } from '../../model/text.ts';
+import type { WrittenVariation } from './schema.ts';
 
 export type Message = { readonly role: string; readonly content: string };
 
 /** `samplingRate` is from 0 to 1. */
 export type Judge = { readonly key: string; readonly samplingRate: number };
 
-export type VariationParts = {
-  readonly name: string;
-  readonly description: string;
-  /** A model config's key. */
-  readonly modelConfig: string;
-  /** A model's name, for a variation that has no model config. */
-  readonly model: string;
-  readonly parameters: JsonObject;
-  readonly customParameters: JsonObject;
+/** The fields of a variation, apart from its key. A prompt is its text, whether or not a file of its own holds it. */
+export type VariationParts = Required<Omit<WrittenVariation, 'key' | 'messages' | 'instructions'>> & {
   readonly messages: readonly Message[];
   readonly instructions: string;
-  readonly outputFormat: JsonObject;
-  readonly tools: readonly string[];
-  readonly judges: readonly Judge[];
-  readonly archived: boolean;
 };
 
 export type Part = keyof VariationParts;
@@ -50,8 +40,8 @@ export function blankVariation(key: string): Required<AiVariation> {
 
 export const PARTS = Object.keys(blankVariation('')).filter((name) => name !== 'key') as readonly Part[];
 
-/** What counts in a comparison. */
-export function essenceOf(variation: AiVariation): Record<Part, Json> {
+/** A variation's parts as they are compared. */
+export function normaliseVariation(variation: AiVariation): Record<Part, Json> {
   const whole = { ...blankVariation(variation.key), ...definedParts(variation) };
   return {
     ...whole,
@@ -65,7 +55,7 @@ export function essenceOf(variation: AiVariation): Record<Part, Json> {
 }
 
 export function changedParts(before: AiVariation, after: AiVariation): Part[] {
-  const [old, next] = [essenceOf(before), essenceOf(after)];
+  const [old, next] = [normaliseVariation(before), normaliseVariation(after)];
   return PARTS.filter((part) => !equal(old[part], next[part]));
 }
 

@@ -84,6 +84,6 @@ function alignPrerequisite(prerequisite: Prerequisite, side: Side, context: Alig
     const [match, ...others] = variationsNamed(variations, variation);
     if (match && others.length === 0) return alignPrerequisite({ flag, variation: refOf(match) }, side, context);
   }
-  // Names nothing, so the check of references reports it.
+  // No variation has this name. The check of references reports that later.
   return { flag, variation: refOf({ value: variation }) };
 }

@@ -1,17 +1,18 @@
 import { mapValues, own, unique } from '../../model/json.ts';
 import {
   type Codec,
+  commonDefaults,
   type DecodeContext,
   type EncodeContext,
   type Lookups,
   present,
   withoutDefaults,
 } from '../codec.ts';
+import { maintainer } from '../maintainer.ts';
 import { decodeTargeting, encodeTargeting, TARGETING_DEFAULTS } from '../targeting/codec/index.ts';
 import { linkPrerequisites } from '../targeting/codec/prerequisites.ts';
 import { handleFor, resolve } from '../targeting/naming.ts';
 import { renameVariations } from '../targeting/refs.ts';
-import { maintainer } from '../maintainer.ts';
 import { checkVariations, flagNaming, renaming, withIds } from './naming.ts';
 import { flagSchema, type WrittenFlag, type WrittenProperty } from './schema.ts';
 import { type CustomProperty, type Flag, impliedVariations } from './types.ts';
@@ -84,18 +85,15 @@ function follow(flag: Flag, lookups: Lookups): Flag {
 }
 
 function omitDefaults(flag: Flag): Flag {
-  const usual = {
-    name: flag.key,
-    description: '',
-    tags: [],
-    maintainer: null,
+  const empty = {
+    ...commonDefaults(flag.key),
     variations: impliedVariations({ migration: flag.fields.migration }),
     defaults: { onVariation: 'true', offVariation: 'false' },
     customProperties: {},
     migration: null,
     deprecated: false,
   };
-  const { variations, ...fields } = withoutDefaults(flag.fields, usual);
+  const { variations, ...fields } = withoutDefaults(flag.fields, empty);
   return {
     ...flag,
     fields: present({ ...fields, variations: variations && withIds(variations) }),

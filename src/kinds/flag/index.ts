@@ -98,7 +98,7 @@ export const flagKind: KindDefinition<Flag> = {
     customProperties,
     migration: fixedField,
     deprecated: valueField,
-  },
+  } satisfies Record<keyof Flag['fields'], FieldSpec>,
   environmentFields: { ...targetingFields, checkRatio: { label: 'the consistency check ratio', shape: 'value' } },
   blankEnvironment: { enabled: false, prerequisites: [], targets: [], rules: [] },
   align: alignFlag,

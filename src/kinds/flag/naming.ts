@@ -9,7 +9,7 @@ import { pairVariations, refOf, type Variation, variationsNamed } from './variat
 
 /** Flags name a variation by its id, its name or its scalar value. */
 export function flagNaming(variations: readonly Variation[]): Naming {
-  const best = (variation: Variation): Handle => soundHandle(variation, variations) ?? refOf(variation);
+  const best = (variation: Variation): Handle => unambiguousHandle(variation, variations) ?? refOf(variation);
   return {
     meanings(handle) {
       const named = variationsNamed(variations, handle);
@@ -26,7 +26,7 @@ export function flagNaming(variations: readonly Variation[]): Naming {
   };
 }
 
-function soundHandle(variation: Variation, all: readonly Variation[]): Handle | undefined {
+function unambiguousHandle(variation: Variation, all: readonly Variation[]): Handle | undefined {
   const { id, name, value } = variation;
   const candidates = typeof value === 'boolean' ? [id, value, name] : [id, name || undefined, value];
   return candidates.filter(isHandle).find((handle) => {
@@ -41,7 +41,7 @@ const LONGEST_HANDLE = 40;
 export function withIds(variations: readonly Variation[]): readonly Variation[] {
   const taken = new Set(variations.flatMap(({ id, name, value }) => [id, name, value]));
   return variations.map((variation, index) => {
-    const handle = soundHandle(variation, variations);
+    const handle = unambiguousHandle(variation, variations);
     const unwieldy =
       handle === variation.value && (String(handle).length > LONGEST_HANDLE || String(handle).includes('\n'));
     if (variation.id !== undefined || (handle !== undefined && !unwieldy)) return variation;
@@ -56,7 +56,7 @@ function variationsOf(flag: Flag | undefined): readonly Variation[] | undefined 
   return flag?.fields.variations;
 }
 
-/** From the value that one of a flag's variations had before an edit to the one that it has after it. */
+/** Maps a reference to a flag's variation before an edit to the reference to the same variation after it. */
 export function renaming(flag: Identity, { before, after }: Lookups): (ref: VariationRef) => VariationRef {
   const [base, desired] = [before, after].map((lookup) => variationsOf(lookup(flag)));
   const pairs = pairVariations({ base, desired });

@@ -74,5 +74,6 @@ export const flagSchema = common.kindDocument(
   },
 );
 
-export type WrittenFlag = s.Written<typeof flagSchema>;
-export type WrittenProperty = s.Written<typeof customProperty>;
+export type WrittenFlag = s.TypeOf<typeof flagSchema>;
+export type WrittenFields = s.ObjectOf<typeof fields>;
+export type WrittenProperty = s.TypeOf<typeof customProperty>;

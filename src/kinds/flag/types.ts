@@ -2,27 +2,19 @@ import type { Json } from '../../model/json.ts';
 import type { Resource } from '../../model/resource.ts';
 import type { Maintainer } from '../maintainer.ts';
 import type { Targeting, VariationRef } from '../targeting/types.ts';
+import type { WrittenFields } from './schema.ts';
 import { BOOLEAN_VARIATIONS, type Variation } from './variations.ts';
 
 export type CustomProperty = { readonly name: string; readonly values: readonly string[] };
 
-export type Migration = { readonly stages: number; readonly contextKind?: string };
-
-export type FlagFields = {
-  readonly name?: string;
-  readonly description?: string;
-  readonly tags?: readonly string[];
-  readonly temporary?: boolean;
+/**
+ * The fields of the schema, of which three are held otherwise than they are written. A file that omits `variations`
+ * leaves them to `impliedVariations`, and one that omits `archived` declares `false`.
+ */
+export type FlagFields = Omit<WrittenFields, 'maintainer' | 'defaults' | 'customProperties'> & {
   readonly maintainer?: Maintainer | null;
-  /** Absent from a file that leaves them to `impliedVariations`. */
-  readonly variations?: readonly Variation[];
   readonly defaults?: { readonly onVariation?: VariationRef; readonly offVariation?: VariationRef };
-  readonly clientSideAvailability?: { readonly usingEnvironmentId?: boolean; readonly usingMobileKey?: boolean };
   readonly customProperties?: Readonly<Record<string, CustomProperty | null>>;
-  readonly migration?: Migration | null;
-  readonly deprecated?: boolean;
-  /** A file that says nothing declares `false`. */
-  readonly archived?: boolean;
 };
 
 /** `checkRatio` is a migration flag's: one call in so many is checked for consistency. */

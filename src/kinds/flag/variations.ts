@@ -24,7 +24,7 @@ export function valueOfRef(ref: VariationRef): Json {
 }
 
 /**
- * The variations that a reference could mean: by id, else by name or printed scalar value. Exactly one makes it sound.
+ * The variations that a reference could mean: by id, else by name or printed scalar value. A valid one means just one.
  * A number or a boolean means that value before it means a name.
  */
 export function variationsNamed(variations: readonly Variation[], reference: Json): Variation[] {

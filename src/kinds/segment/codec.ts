@@ -1,6 +1,14 @@
 import { Cursor } from '../../model/cursor.ts';
 import { equal, type Json, mapValues, own, unique } from '../../model/json.ts';
-import { type Clock, type Codec, type DecodeContext, type EncodeContext, present, withoutDefaults } from '../codec.ts';
+import {
+  type Clock,
+  type Codec,
+  commonDefaults,
+  type DecodeContext,
+  type EncodeContext,
+  present,
+  withoutDefaults,
+} from '../codec.ts';
 import { encodeClauses } from '../targeting/codec/clauses.ts';
 import { decodeMatcher, ownedList } from '../targeting/codec/index.ts';
 import { decodeGroups, encodeGroups } from '../targeting/codec/individuals.ts';
@@ -17,7 +25,7 @@ import {
 import type { Segment, SegmentFields, SegmentRule } from './types.ts';
 
 const LISTS = ['included', 'excluded', 'rules'] as const;
-type Field = keyof WrittenFields;
+type FieldName = keyof WrittenFields;
 
 function decode(written: WrittenSegment, context: DecodeContext): Segment {
   const blocks = written.environments ?? Object.fromEntries(context.config.environments.map((key) => [key, {}]));
@@ -57,7 +65,7 @@ function decodeRule(written: WrittenSegmentRule, at: Cursor): SegmentRule {
   return matcher;
 }
 
-function encodeField(field: Field, fields: SegmentFields, previous: WrittenFields = {}): Json | undefined {
+function encodeField(field: FieldName, fields: SegmentFields, previous: WrittenFields = {}): Json | undefined {
   if (field === 'included' || field === 'excluded') return encodeGroups(fields[field] ?? [], previous[field]);
   if (field !== 'rules') return fields[field];
   const { rules = [] } = fields;
@@ -100,8 +108,8 @@ function encode({ key, environments }: Segment, { config, previous }: EncodeCont
   return present({ key, ...top, environments: alike ? undefined : blocks });
 }
 
-/** In the spelling that `encodeField` gives it, so that the two can be compared. */
-function writtenAtTop(field: Field, previous: WrittenSegment): Json | undefined {
+/** The value at the top of the document, spelled as `encodeField` would spell it, so that the two can be compared. */
+function writtenAtTop(field: FieldName, previous: WrittenSegment): Json | undefined {
   return encodeField(
     field,
     decodeFields(previous, () => 0, new Cursor()),
@@ -110,8 +118,8 @@ function writtenAtTop(field: Field, previous: WrittenSegment): Json | undefined 
 }
 
 function omitDefaults(segment: Segment): Segment {
-  const usual = { name: segment.key, description: '', tags: [], unbounded: false, unboundedContextKind: null };
-  return { ...segment, environments: mapValues(segment.environments, (fields) => withoutDefaults(fields, usual)) };
+  const empty = { ...commonDefaults(segment.key), unbounded: false, unboundedContextKind: null };
+  return { ...segment, environments: mapValues(segment.environments, (fields) => withoutDefaults(fields, empty)) };
 }
 
 export const segmentCodec: Codec<Segment, WrittenSegment> = {

@@ -1,5 +1,5 @@
 import { fixedField, setField, valueField } from '../../model/fields.ts';
-import { mapValues } from '../../model/json.ts';
+import { mapValues, without } from '../../model/json.ts';
 import type { Fault, FieldSpec } from '../../model/kind.ts';
 import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { KindDefinition } from '../codec.ts';
@@ -42,8 +42,7 @@ function onBothSides({ included = [], excluded = [] }: SegmentFields = {}): Indi
 
 function check(target: Segment, live: Segment | undefined): Fault[] {
   return Object.entries(target.environments).flatMap(([environment, fields]) => {
-    const already = new Set(onBothSides(live?.environments[environment]).map(individualSet.identify));
-    const keys = onBothSides(fields).filter((member) => !already.has(individualSet.identify(member)));
+    const keys = without(onBothSides(fields), onBothSides(live?.environments[environment]), individualSet.identify);
     if (keys.length === 0) return [];
     const message = say`${listed(keys.map(({ key }) => key))} would be both included and excluded. Run flagplan pull, and keep one of the two.`;
     return [{ environment, field: 'included', message }];
@@ -68,7 +67,7 @@ export const segmentKind: KindDefinition<Segment> = {
     included: members,
     excluded: members,
     rules,
-  },
+  } satisfies Record<keyof SegmentFields, FieldSpec>,
   blankEnvironment: { included: [], excluded: [], rules: [] },
   align: (sides, { now }) =>
     mapValues(

@@ -44,6 +44,6 @@ export const segmentSchema = common.kindDocument(
 
 export const FIELD_NAMES = Object.keys(fields) as readonly (keyof WrittenFields)[];
 
-export type WrittenSegment = s.Written<typeof segmentSchema>;
-export type WrittenFields = s.WrittenObject<typeof fields>;
-export type WrittenSegmentRule = s.Written<typeof rule>;
+export type WrittenSegment = s.TypeOf<typeof segmentSchema>;
+export type WrittenFields = s.ObjectOf<typeof fields>;
+export type WrittenSegmentRule = s.TypeOf<typeof rule>;

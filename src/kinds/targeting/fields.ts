@@ -1,4 +1,4 @@
-import { equal, unique } from '../../model/json.ts';
+import { equal, unique, without } from '../../model/json.ts';
 import type { FieldSpec, Sides, Transition } from '../../model/kind.ts';
 import { plain, say } from '../../model/sentence.ts';
 import { describeRules } from './rule-sentences.ts';
@@ -21,8 +21,9 @@ function replacesItem({ before }: Transition<unknown>): boolean {
 }
 
 /**
- * An expiry is written after its target, and no approval request holds it. So a context that has arrived where the file
- * moves it, and lacks only its expiry, is the file's change half made: the rest of that change starts from there.
+ * Lines up individuals by context. A target and its expiry take two writes, and an approval request covers only the
+ * first. So a live target that matches the file but for its missing expiry is our own change, half written. It serves
+ * as the base, so that the expiry is a change and not a conflict.
  */
 function pairIndividuals<T extends Individual>(sides: Sides<readonly T[]>): Sides<T>[] {
   const byContext = (side: readonly T[] = []): Map<string, T> =>
@@ -49,10 +50,7 @@ export const ruleList = {
   shape: 'value',
   targeting: true,
   normalise: (rules: readonly Matcher[]) => rules.map(ruleKey),
-  loses({ before = [], after = [] }: Transition<readonly Matcher[]>): boolean {
-    const kept = new Set(after.map(ruleKey));
-    return before.some((rule) => !kept.has(ruleKey(rule)));
-  },
+  loses: ({ before = [], after = [] }) => without(before, after, ruleKey).length > 0,
 } satisfies FieldSpec<readonly Matcher[]>;
 
 const enabled: FieldSpec<boolean> = {

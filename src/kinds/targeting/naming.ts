@@ -6,9 +6,9 @@ export type Handle = string | number | boolean;
 
 /** How the documents of one kind refer to a resource's variations. */
 export interface Naming {
-  /** The variations that a handle could mean. Exactly one makes it sound. */
+  /** The variations that a handle could mean. The handle is valid if there is exactly one. */
   meanings(handle: Handle): readonly VariationRef[];
-  /** The best handle for a variation. It must also be sound as text, as the key of a rollout. */
+  /** The best handle for a variation. It must also be valid as text, since a rollout uses it as a key. */
   handle(ref: VariationRef): Handle;
   /** The best handle of each variation, for suggestions. */
   handles(): readonly Handle[];

@@ -1,11 +1,11 @@
-import { canonical, type Json } from '../../model/json.ts';
+import { canonical, type Json, without } from '../../model/json.ts';
 import type { Transition, Wording } from '../../model/kind.ts';
 import { joined, type Line, listed, plain, say, type Sentence } from '../../model/sentence.ts';
-import { clauseEssence, conditionKey, pairRules } from './rules.ts';
+import { conditionKey, normaliseClause, pairRules } from './rules.ts';
 import { conditionText, describeServe, rolloutBars, ruleName, serveText, valueText } from './sentences.ts';
 import type { Clause, Matcher, Rule } from './types.ts';
 
-/** What a kind's rules do with those who match. */
+/** How to word what a kind's rule does with the contexts that match it. */
 interface Outcome<R> {
   whole(rule: R): Line;
   changed(name: Sentence, before: R, after: R): Line[];
@@ -19,9 +19,9 @@ export function describeRuleList<R extends Matcher>(
   const pairs = pairRules(before, after);
   const kept = pairs.filter((index) => index !== undefined);
   const survivors = new Set(kept);
-  const whole = (rule: R, index: number, fate: Sentence): Line => {
+  const whole = (rule: R, index: number, verb: Sentence): Line => {
     const result = outcome.whole(rule);
-    return { ...result, ...say`${ruleName(rule, index)} ${wording.is} ${fate}: ${conditionText(rule)} → ${result}` };
+    return { ...result, ...say`${ruleName(rule, index)} ${wording.is} ${verb}: ${conditionText(rule)} → ${result}` };
   };
 
   const lines = before.flatMap((rule, index) =>
@@ -51,13 +51,13 @@ export function describeRuleList<R extends Matcher>(
 }
 
 function describeCondition(name: Sentence, before: Matcher, after: Matcher): Sentence {
-  const key = (clause: Clause): string => canonical(clauseEssence(clause));
+  const key = (clause: Clause): string => canonical(normaliseClause(clause));
   const [dropped, ...moreDropped] = without(before.when, after.when, key);
   const [gained, ...moreGained] = without(after.when, before.when, key);
   const oneClause = dropped && gained && moreDropped.length + moreGained.length === 0;
   if (oneClause && 'values' in dropped && 'values' in gained) {
     const shell = (clause: Clause): string => canonical({ ...clause, values: [] });
-    // In a long list, the values that changed would drown.
+    // Name only the values that changed, since they are hard to spot in a long list.
     if (shell(dropped) === shell(gained) && Math.max(dropped.values.length, gained.values.length) > 1) {
       const part = (verb: string, values: Json[]): Sentence[] =>
         values.length > 0 ? [say`${plain(verb)} ${listed(values.map(valueText))}`] : [];
@@ -69,11 +69,6 @@ function describeCondition(name: Sentence, before: Matcher, after: Matcher): Sen
     }
   }
   return say`${name} now applies to ${conditionText(after)} (before: ${conditionText(before)})`;
-}
-
-function without<T>(items: readonly T[], others: readonly T[], key: (item: T) => string): T[] {
-  const excluded = new Set(others.map(key));
-  return items.filter((item) => !excluded.has(key(item)));
 }
 
 export function describeRules(changes: readonly Transition<readonly Rule[]>[], wording: Wording): Line[] {

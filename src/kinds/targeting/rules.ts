@@ -2,15 +2,15 @@ import { unordered } from '../../model/fields.ts';
 import { canonical, groupBy, type Json } from '../../model/json.ts';
 import type { Clause, Matcher } from './types.ts';
 
-/** A clause's values are alternatives, so their order does not count. */
-export function clauseEssence(clause: Clause): Json {
+/** A clause with its values sorted. They are alternatives, so their order does not count. */
+export function normaliseClause(clause: Clause): Json {
   if ('values' in clause) return { ...clause, values: unordered(clause.values) };
   return 'segments' in clause ? { ...clause, segments: unordered(clause.segments) } : clause;
 }
 
-/** All of a rule's clauses must hold, so their order does not count either. */
+/** Equal for two rules that match the same contexts. All clauses must hold, so their order does not count. */
 export function conditionKey(rule: Matcher): string {
-  return unordered(rule.when.map(clauseEssence)).join();
+  return unordered(rule.when.map(normaliseClause)).join();
 }
 
 export function ruleKey(rule: Matcher): string {
@@ -28,21 +28,29 @@ export function clauseSubject(clause: Clause): string {
  * `before` that it continues, from the surest likeness to the weakest.
  */
 export function pairRules(before: readonly Matcher[], after: readonly Matcher[]): (number | undefined)[] {
-  const likenesses: ((rule: Matcher, index: number) => string | undefined)[] = [
+  return pairBy(before, after, [
     ruleKey,
     (rule) => canonical([rule.description ?? '', conditionKey(rule)]),
     (rule) => rule.description,
     conditionKey,
     (rule) => unordered(rule.when.map(clauseSubject)).join(),
     (rule, index) => (rule.description === undefined ? String(index) : undefined),
-  ];
+  ]);
+}
+
+/** For each item of `after`, the index of its match in `before`. Each likeness in turn pairs what is left. */
+export function pairBy<T>(
+  before: readonly T[],
+  after: readonly T[],
+  likenesses: readonly ((item: T, index: number) => string | undefined)[],
+): (number | undefined)[] {
   const pairs: (number | undefined)[] = after.map(() => undefined);
   const unpaired = new Map(before.entries());
   for (const likeness of likenesses) {
-    const candidates = groupBy(unpaired, ([index, rule]) => likeness(rule, index));
+    const candidates = groupBy(unpaired, ([index, item]) => likeness(item, index));
     candidates.delete(undefined);
-    after.forEach((rule, index) => {
-      const match = pairs[index] === undefined ? candidates.get(likeness(rule, index))?.shift() : undefined;
+    after.forEach((item, index) => {
+      const match = pairs[index] === undefined ? candidates.get(likeness(item, index))?.shift() : undefined;
       if (!match) return;
       pairs[index] = match[0];
       unpaired.delete(match[0]);

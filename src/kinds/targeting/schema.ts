@@ -122,17 +122,17 @@ export function environments<P extends s.Properties>(
   file: string,
   properties: P,
   about: { readonly each: string; readonly all?: string },
-): s.Schema<Readonly<Record<string, s.WrittenObject<P>>>> {
+): s.Schema<Readonly<Record<string, s.ObjectOf<P>>>> {
   const { each, all = 'Targeting by environment. An environment that is not listed is left alone.' } = about;
   return s.record(s.define(file, 'environment', { ...s.object(properties, each), default: {} }), all, { default: {} });
 }
 
-export type WrittenTargeting = s.WrittenObject<typeof targeting>;
-export type WrittenRule = s.Written<typeof rule>;
-export type WrittenMatcher = s.WrittenObject<typeof matcher>;
-export type WrittenClause = s.Written<typeof clause>;
-export type WrittenServe = s.Written<typeof serve>;
-export type WrittenBucketing = s.WrittenObject<typeof bucketing>;
-export type WrittenPrerequisite = s.Written<typeof prerequisite>;
+export type WrittenTargeting = s.ObjectOf<typeof targeting>;
+export type WrittenRule = s.TypeOf<typeof rule>;
+export type WrittenMatcher = s.ObjectOf<typeof matcher>;
+export type WrittenClause = s.TypeOf<typeof clause>;
+export type WrittenServe = s.TypeOf<typeof serve>;
+export type WrittenBucketing = s.ObjectOf<typeof bucketing>;
+export type WrittenPrerequisite = s.TypeOf<typeof prerequisite>;
 /** A segment's members or, with `serve`, a flag's targets. */
-export type WrittenGroup = s.WrittenObject<typeof group & { serve: typeof variation }>;
+export type WrittenGroup = s.ObjectOf<typeof group & { serve: typeof variation }>;

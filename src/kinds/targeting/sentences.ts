@@ -98,7 +98,7 @@ export function describeServe(subject: Sentence, change: Transition<Serve>, word
   return [{ ...say`${subject} ${wording.goes} from ${from} to ${to}`, rollout }];
 }
 
-/** Between the same two variations, the one that grows tells the whole story. */
+/** For a rollout between the same two variations, words for only the share that grows: "10%" and "50% true". */
 function ramp(before: Serve, after: Serve, bars: Line['rollout']): [Sentence, Sentence] | undefined {
   if (!('rollout' in before && 'rollout' in after) || bars?.after.length !== 2) return;
   if (bucketing(before).text !== bucketing(after).text) return;
@@ -117,7 +117,7 @@ export function summariseTargeting(targeting: Targeting, wording: Wording): Sent
   return say`on, with ${plain(counted(targets.length, 'target'))} and ${plain(counted(rules.length, 'rule'))}${others}`;
 }
 
-/** Says the same thing once for all the keys that it holds for. */
+/** One line for each group of keys that changed in the same way. */
 function describeIndividuals<T extends Individual>(
   changes: readonly Transition<T>[],
   wording: Wording,

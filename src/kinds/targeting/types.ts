@@ -73,7 +73,7 @@ export type Target = Individual & { readonly variation: VariationRef };
 export type Prerequisite = {
   readonly flag: string;
   readonly variation: VariationRef;
-  /** The other flag's file was not at hand: `variation` is still the text typed, to be settled against live. */
+  /** The other flag's file was not read, so `variation` is still the text as typed. The plan resolves it. */
   readonly unresolved?: true;
 };
 

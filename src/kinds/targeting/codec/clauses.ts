@@ -2,7 +2,7 @@ import { Cursor, quoted } from '../../../model/cursor.ts';
 import { canonical, isList, type Json, own } from '../../../model/json.ts';
 import { isRfc3339, readMoment, timeText } from '../../../model/moments.ts';
 import { present } from '../../codec.ts';
-import { clauseSubject } from '../rules.ts';
+import { clauseSubject, pairBy } from '../rules.ts';
 import type { WrittenClause } from '../schema.ts';
 import { type AttributeClause, type Clause, DEFAULT_CONTEXT_KIND, OPERATORS } from '../types.ts';
 
@@ -70,19 +70,9 @@ function decodeTime(value: Json, at: Cursor): Json {
 /** Keeps the order of the clauses and values that are already written, since it carries no meaning. */
 export function encodeClauses(when: readonly Clause[], previous: readonly WrittenClause[] = []): WrittenClause[] {
   const earlier = decodeClauses(previous, new Cursor());
-  const places = new Map<number, number>();
-  const taken = new Set<number>();
-  for (const likeness of [canonical, clauseSubject]) {
-    for (const [index, clause] of when.entries()) {
-      if (places.has(index)) continue;
-      const place = earlier.findIndex((each, other) => !taken.has(other) && likeness(each) === likeness(clause));
-      if (place < 0) continue;
-      places.set(index, place);
-      taken.add(place);
-    }
-  }
+  const places = pairBy(earlier, when, [canonical, clauseSubject]);
   return when
-    .map((clause, index) => ({ clause, place: places.get(index) ?? previous.length }))
+    .map((clause, index) => ({ clause, place: places[index] ?? previous.length }))
     .sort((a, b) => a.place - b.place)
     .map(({ clause, place }) => encodeClause(clause, earlier[place], previous[place]));
 }

@@ -26,7 +26,7 @@ function namingOf(key: string, lookup: Lookup): Naming | undefined {
   return flag && flagNaming(impliedVariations(flag.fields));
 }
 
-/** Settles each prerequisite whose flag is among the documents. */
+/** Resolves the variation of each prerequisite whose flag is among the documents. */
 export function linkPrerequisites<R extends Resource<Fields, Targeting>>(resource: R, lookup: Lookup, at: Cursor): R {
   const environments = mapValues(resource.environments, (targeting, environment) => {
     if (!targeting.prerequisites?.length) return targeting;
@@ -62,7 +62,7 @@ export function encodePrerequisites(
   });
 }
 
-/** A vendor can hold a prerequisite on a flag that is gone, and then there is no value to go by. */
+/** The value that a reference names, or else the reference itself: a live prerequisite can name a deleted flag. */
 function valueNamed(ref: VariationRef): Json {
   try {
     return valueOfRef(ref);

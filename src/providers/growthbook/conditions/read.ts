@@ -1,6 +1,6 @@
 // Conditions as clauses. A part is read as a clause only if that clause compiles back to it, and stays raw otherwise.
 import { canonical, equal, isList, isObject, type Json, type JsonObject } from '../../../model/json.ts';
-import { clauseEssence, conditionKey } from '../../../kinds/targeting/rules.ts';
+import { normaliseClause, conditionKey } from '../../../kinds/targeting/rules.ts';
 import type { AttributeClause, Clause, Matcher } from '../../../kinds/targeting/types.ts';
 import type { Audience } from '../native.ts';
 import { parseJson } from '../values.ts';
@@ -127,6 +127,6 @@ export function restated(clauses: readonly Clause[], known: readonly Matcher[]):
   if (whole) return whole.when;
   const parts = known.flatMap(({ when }) => when);
   return clauses.map(
-    (clause) => parts.find((part) => equal(asStored([part]).map(clauseEssence), [clauseEssence(clause)])) ?? clause,
+    (clause) => parts.find((part) => equal(asStored([part]).map(normaliseClause), [normaliseClause(clause)])) ?? clause,
   );
 }

@@ -1,5 +1,5 @@
 import { canonical, equal, type Json } from '../../../model/json.ts';
-import { clauseEssence, clauseSubject } from '../../../kinds/targeting/rules.ts';
+import { normaliseClause, clauseSubject } from '../../../kinds/targeting/rules.ts';
 import { type Clause, DEFAULT_CONTEXT_KIND, type Matcher } from '../../../kinds/targeting/types.ts';
 import type { Instruction } from '../patch.ts';
 import { idOf, type WireClause, type WireMatcher } from './wire.ts';
@@ -19,7 +19,7 @@ export function encodeClause(clause: Clause): WireClause & { readonly values: re
   return { contextKind: clause.contextKind, attribute: clause.attribute, op: clause.op, values: clause.values, negate };
 }
 
-const normalised = (clause: Clause): string => canonical(clauseEssence(clause));
+const normalised = (clause: Clause): string => canonical(normaliseClause(clause));
 const allButValues = (clause: Clause): string => canonical({ ...encodeClause(clause), values: [] });
 
 /** For each clause of `after`, the index of the one that it continues. Any two that are left over make a pair. */
@@ -85,7 +85,7 @@ export function encodeMatcher(
   const clauses = after.when.map((clause, position) => {
     const index = pairs[position] ?? -1;
     const [wire, before] = [was?.wire.clauses?.[index], was?.before.when[index]];
-    if (wire && before && equal(clauseEssence(before), clauseEssence(clause))) return wire;
+    if (wire && before && equal(normaliseClause(before), normaliseClause(clause))) return wire;
     return { _id: wire?._id, ...encodeClause(clause) };
   });
   return { description: after.description, clauses };
