@@ -36,10 +36,10 @@ export function isDenial(error: unknown): boolean {
 function remedy(reason: string, permission: string): string | undefined {
   if (/not permitted to create/i.test(reason)) {
     return (
-      'Turn on "Allow GitHub Actions to create and approve pull requests" under WorkflowSettings, Actions, General, or set ' +
+      'Turn on "Allow GitHub Actions to create and approve pull requests" under Settings, Actions, General, or set ' +
       '`drift: { report: issue }` in flagplan.yaml.'
     );
   }
-  if (/^Issues .*disabled/i.test(reason)) return 'Turn on Issues under WorkflowSettings, General, Features.';
+  if (/^Issues .*disabled/i.test(reason)) return 'Turn on Issues under Settings, General, Features.';
   return /not accessible|not found/i.test(reason) ? `The job needs the permission \`${permission}\`.` : undefined;
 }
