@@ -8,7 +8,7 @@ const REDRAW_MS = 100;
 const LOG_EVERY_MS = 10_000;
 const BAR_CELLS = 24;
 
-export interface OutputStream {
+interface OutputStream {
   readonly isTTY?: boolean;
   readonly columns?: number;
   write(text: string): unknown;

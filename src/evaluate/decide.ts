@@ -11,7 +11,7 @@ import type { Answer } from './sdk.ts';
 import { environmentOf, isSegment, membershipOf } from './state.ts';
 import { reasonText } from './words.ts';
 
-export interface Decision {
+interface Decision {
   /** `undecided` if the answer depends on something unknown, and `refused` if the SDK will not evaluate it. */
   readonly status: 'decided' | 'undecided' | 'refused';
   /**

@@ -3,7 +3,7 @@ import { attempt } from './errors.ts';
 import { bodyOf, ownPost, type Post, type Topic } from './posts.ts';
 import { createOnce } from './retries.ts';
 
-export interface Comment extends Post {
+interface Comment extends Post {
   readonly id: number;
 }
 

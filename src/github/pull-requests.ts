@@ -19,7 +19,7 @@ export interface PullRequest {
   readonly labels: readonly string[];
 }
 
-export interface Label {
+interface Label {
   readonly name: string;
   /** When it was last added. Absent if GitHub's timeline does not say. */
   readonly addedAt?: number;

@@ -9,7 +9,7 @@ export interface Tracker extends Post {
   readonly html_url: string;
 }
 
-export interface TrackingPullRequest extends Tracker {
+interface TrackingPullRequest extends Tracker {
   readonly head: { readonly ref: string; readonly sha: string };
   readonly merged_at: string | null;
 }

@@ -12,7 +12,7 @@ export interface WorkflowOptions {
   readonly action?: string;
 }
 
-export interface WorkflowFile {
+interface WorkflowFile {
   /** Relative to the repository's root. */
   readonly path: string;
   readonly text: string;

@@ -17,7 +17,7 @@ import { pageText, type TextOptions } from './text/page.ts';
 export { inert } from './inert.ts';
 export { mentionsRequest, withdrawsRequest } from './markdown/approval.ts';
 export { headlineMarkdown } from './markdown/page.ts';
-export { cell, code, sentenceMarkdown } from './markdown/syntax.ts';
+export { code, sentenceMarkdown } from './markdown/syntax.ts';
 export { diagnosticsText } from './text/diagnostics.ts';
 export { sentenceText } from './text/page.ts';
 

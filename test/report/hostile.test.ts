@@ -175,6 +175,4 @@ describe('inline Markdown', () => {
     ['our own command', say`run \`flagplan pull\` <now>`, 'run `flagplan pull` \\<now\\>'],
     ['a mention among our own words', say`ask @ana about #1`, 'ask `@ana` about `#1`'],
   ])('%s', (_, sentence, expected) => expect(report.sentenceMarkdown(sentence)).toBe(expected));
-
-  it('keeps a pipe inside its cell', () => expect(report.cell(report.code('a|b'))).toBe('`a\\|b`'));
 });

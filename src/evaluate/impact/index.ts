@@ -13,7 +13,7 @@ import { TrafficShifts, totalShare } from './shift.ts';
 import { cohortLines, reshuffleWarnings, type Versions } from './sentences.ts';
 import { shadowedRules, staysOff } from './warnings.ts';
 
-export interface ImpactInput extends StateComparison {
+interface ImpactInput extends StateComparison {
   /** For each changed address, the links to all that depends on it. The most important address comes first. */
   readonly reaches: ReadonlyMap<Address, Impact['reaches']>;
   readonly samples: readonly JsonObject[];

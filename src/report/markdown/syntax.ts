@@ -6,11 +6,6 @@ export function code(text: string): string {
   return span(oneLine(text === '' ? '""' : text));
 }
 
-/** Inline Markdown for a table's cell, where a pipe ends the cell even inside a code span. */
-export function cell(markdown: string): string {
-  return markdown.replaceAll('|', '\\|');
-}
-
 export function sentenceMarkdown(sentence: Sentence, longest: number = LONGEST.message): string {
   const merged: Span[] = [];
   for (const next of spansOf(sentence, longest).flatMap((each) => (each.foreign ? each : ownWords(each.text)))) {

@@ -9,7 +9,7 @@ export interface RateLimitStatus {
 }
 
 /** Counts one request against the named bucket. */
-export type RateLimiter = (bucket: string) => RateLimitStatus;
+type RateLimiter = (bucket: string) => RateLimitStatus;
 
 /** Fixed windows, each opened by the first request after the last one closed. */
 export function createRateLimiter({ limit, windowMs }: { limit: number; windowMs: number }, clock: Clock): RateLimiter {

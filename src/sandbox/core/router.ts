@@ -1,18 +1,15 @@
-export interface Route<Handler> {
+interface Route<Handler> {
   method: string;
   /** A path in which `:name` stands for one segment. */
   pattern: string;
   handler: Handler;
 }
 
-export interface RouteMatch<Handler> extends Route<Handler> {
+interface RouteMatch<Handler> extends Route<Handler> {
   params: Record<string, string>;
 }
 
-export type Router<Handler> = (
-  method: string,
-  pathname: string,
-) => RouteMatch<Handler> | 'unknown-path' | 'unknown-method';
+type Router<Handler> = (method: string, pathname: string) => RouteMatch<Handler> | 'unknown-path' | 'unknown-method';
 
 /** Takes handlers by `METHOD /path/:param`. Where two patterns fit, the one listed first wins. */
 export function createRouter<Handler>(table: Record<string, Handler>): Router<Handler> {

@@ -127,19 +127,13 @@ function seedPeople(org: Organization, { members = COLLEAGUES, teams = [] }: See
     ...member,
   }));
   org.members = byId('members', people);
-  org.teams = byId(
-    'teams',
-    teams.map(({ members: listed = [], ...fields }) => {
-      const team = newTeam(org, fields, now);
-      setMembership(
-        org,
-        team,
-        listed.map((member) => resolveOwner(org, member)),
-        true,
-      );
-      return team;
-    }),
-  );
+  const seededTeams = teams.map(({ members: listed = [], ...fields }) => {
+    const team = newTeam(org, fields, now);
+    const memberIds = listed.map((member) => resolveOwner(org, member));
+    setMembership(org, team, memberIds, true);
+    return team;
+  });
+  org.teams = byId('teams', seededTeams);
 }
 
 function seedGroups(org: Organization, { savedGroups = [] }: Seed, now: string): void {

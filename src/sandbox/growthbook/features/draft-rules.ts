@@ -2,66 +2,16 @@
 import { randomUUID } from 'node:crypto';
 import { ApiError, found, notImplemented } from '../api/errors.ts';
 import type { Call, Routes } from '../api/route.ts';
-import {
-  anyObject,
-  array,
-  between,
-  boolean,
-  dateTime,
-  nullable,
-  oneOf,
-  strict,
-  string,
-  strings,
-  union,
-  unsupported,
-  type Infer,
-} from '../api/schema.ts';
+import { strict, strings, unsupported, type Infer } from '../api/schema.ts';
 import { assertValidCondition } from '../groups/conditions.ts';
 import { defined } from '../json.ts';
 import type { Organization } from '../organization/state.ts';
 import { DRAFT, editFields, editRoute, overrides } from './draft-edits.ts';
-import { hashVersion, scopeList, targetingFields, variations } from './rules.ts';
+import { addedRule, type newRule, rulePatch, schedule } from './rule-schemas.ts';
+import { scopeList } from './rules.ts';
 import type { RampAction, Revision, Rule } from './types.ts';
 import { checkRuleValues } from './values.ts';
 
-const valueFields = {
-  config: unsupported,
-  sparse: boolean,
-  coverage: between(0, 1),
-  hashAttribute: string,
-  seed: string,
-  hashVersion,
-};
-const newRule = strict({ value: string }, { ...targetingFields, ...valueFields, type: oneOf('force', 'rollout') });
-const newExperimentRule = strict(
-  { type: oneOf('experiment-ref'), experimentId: string, variations: array(anyObject) },
-  { ...targetingFields, sparse: boolean },
-);
-const newSafeRollout = strict(
-  {
-    type: oneOf('safe-rollout'),
-    controlValue: string,
-    variationValue: string,
-    hashAttribute: string,
-    safeRolloutFields: anyObject,
-  },
-  { ...targetingFields, trackingKey: string, seed: string },
-);
-const rulePatch = strict(
-  {},
-  {
-    ...targetingFields,
-    ...valueFields,
-    type: oneOf('force', 'rollout', 'experiment-ref', 'safe-rollout'),
-    value: string,
-    experimentId: string,
-    variations,
-    controlValue: string,
-    variationValue: string,
-  },
-);
-const schedule = strict({}, { startDate: nullable(dateTime), endDate: nullable(dateTime) });
 const besideRule = { ...editFields, ...overrides, schedule, rampSchedule: unsupported };
 
 type Patch = Infer<typeof rulePatch>;
@@ -202,16 +152,13 @@ function reordered(rules: Rule[], ruleIds: string[]): Rule[] {
 }
 
 export const draftRuleRoutes: Routes = {
-  [`POST ${DRAFT}/rules`]: editRoute(
-    strict({ rule: union(newRule, newExperimentRule, newSafeRollout) }, besideRule),
-    ({ org, body }, draft) => {
-      if (!('value' in body.rule)) throw notImplemented(`adding a rule of type ${body.rule.type}`);
-      const rule = buildRule(randomUUID(), body.rule);
-      checkRuleValues(draft.content.metadata.valueType, rule);
-      checkTargeting(org, body.rule);
-      return { rules: [...draft.content.rules, withSchedule(draft, rule, body.schedule)] };
-    },
-  ),
+  [`POST ${DRAFT}/rules`]: editRoute(strict({ rule: addedRule }, besideRule), ({ org, body }, draft) => {
+    if (!('value' in body.rule)) throw notImplemented(`adding a rule of type ${body.rule.type}`);
+    const rule = buildRule(randomUUID(), body.rule);
+    checkRuleValues(draft.content.metadata.valueType, rule);
+    checkTargeting(org, body.rule);
+    return { rules: [...draft.content.rules, withSchedule(draft, rule, body.schedule)] };
+  }),
 
   [`POST ${DRAFT}/rules/reorder`]: editRoute(strict({ ruleIds: strings }, editFields), ({ body }, { content }) => ({
     rules: reordered(content.rules, body.ruleIds),

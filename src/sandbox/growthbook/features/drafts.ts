@@ -16,7 +16,7 @@ import {
 } from '../reviews.ts';
 import { needsReview, reviewRuleFor } from './approvals.ts';
 import { DRAFT, draftedFeature, DRAFTS, overrides, overridesQuery, revise, revisionOf } from './draft-edits.ts';
-import { merge, type Resolutions } from './merge.ts';
+import { merge, type Resolutions, type Merge } from './merge.ts';
 import { applyChanges, closeDraft, dependentsOf, land, openDraft, snapshot } from './state.ts';
 import type { Changes, Revision } from './types.ts';
 import { viewRevision } from './views.ts';
@@ -37,16 +37,9 @@ const reviewBody = strict({}, { comment: string, action: decision, skipAutoPubli
 
 const show = (revision: Revision): object => ({ revision: viewRevision(revision) });
 
-function mergeWithLive(
-  call: Call,
-  draft: Revision,
-  resolutions?: Resolutions,
-): ReturnType<typeof merge> & { success: boolean } {
-  const merged = merge(
-    { base: draft.base, live: snapshot(call.org, draftedFeature(call)), draft: draft.content },
-    resolutions,
-  );
-  return { ...merged, success: merged.conflicts.every(({ resolved }) => resolved) };
+function mergeWithLive(call: Call, draft: Revision, resolutions?: Resolutions): Merge {
+  const live = snapshot(call.org, draftedFeature(call));
+  return merge({ base: draft.base, live, draft: draft.content }, resolutions);
 }
 
 function viewMerge(
@@ -185,11 +178,8 @@ export const draftRoutes: Routes = {
   }),
 
   [`POST ${DRAFT}/submit-review`]: route({ body: reviewBody }, (call) => {
-    const {
-      caller,
-      now,
-      body: { action = 'comment', skipAutoPublish },
-    } = call;
+    const { caller, now } = call;
+    const { action = 'comment', skipAutoPublish } = call.body;
     const draft = revisionOf(call);
     if (action !== 'comment') {
       assertMayJudge(caller, draft.createdBy?.id, draft.status);

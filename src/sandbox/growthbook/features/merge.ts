@@ -5,13 +5,20 @@ import type { Changes, Content, Metadata, Rule } from './types.ts';
 /** By conflict key. `overwrite` keeps the draft's side, and `rules` stands for every rule's key. */
 export type Resolutions = Record<string, 'overwrite' | 'discard'>;
 
-export interface Conflict {
+interface Conflict {
   name: string;
   key: string;
   base: string;
   live: string;
   revision: string;
   resolved: boolean;
+}
+
+export interface Merge {
+  changes: Changes;
+  conflicts: Conflict[];
+  /** True if every conflict is resolved. */
+  success: boolean;
 }
 
 interface Sides<T> {
@@ -30,10 +37,7 @@ function pick<T, U>({ base, live, draft }: Sides<T>, read: (side: T) => U): Side
 }
 
 /** What publishing would change in live. The changes mean nothing while a conflict is unresolved. */
-export function merge(
-  sides: Sides<Content>,
-  resolutions: Resolutions = {},
-): { changes: Changes; conflicts: Conflict[] } {
+export function merge(sides: Sides<Content>, resolutions: Resolutions = {}): Merge {
   const conflicts: Conflict[] = [];
   const draftWins: Judge = (name, key, { base, live, draft }, print = (side) => JSON.stringify(side)) => {
     if (equal(draft, base) || equal(draft, live)) return false;
@@ -49,48 +53,32 @@ export function merge(
     });
     return resolution === 'overwrite';
   };
+  const wins = <T>(name: string, key: string, read: (side: Content) => T, print?: (side: T) => string): boolean =>
+    draftWins(name, key, pick(sides, read), print);
   const field = <K extends keyof Content>(
     name: string,
     key: K,
     print?: (side: Content[K]) => string,
-  ): Content[K] | undefined =>
-    draftWins(
-      name,
-      key,
-      pick(sides, (side) => side[key]),
-      print,
-    )
-      ? sides.draft[key]
-      : undefined;
-  const byKey = <T>(entries: Record<string, T>, wins: (key: string) => boolean): Record<string, T> | undefined => {
-    const won = Object.entries(entries).filter(([key]) => wins(key));
+  ): Content[K] | undefined => (wins(name, key, (side) => side[key], print) ? sides.draft[key] : undefined);
+  const byKey = <T>(entries: Record<string, T>, isWon: (key: string) => boolean): Record<string, T> | undefined => {
+    const won = Object.entries(entries).filter(([key]) => isWon(key));
     return won.length > 0 ? Object.fromEntries(won) : undefined;
   };
 
+  const ruleLists = pick(sides, (side) => side.rules);
   const changes = defined<Changes>({
     defaultValue: field('Default Value', 'defaultValue', String),
-    rules: mergeRules(
-      pick(sides, (side) => side.rules),
-      draftWins,
-    ),
+    rules: mergeRules(ruleLists, draftWins),
     environmentsEnabled: byKey(sides.draft.environmentsEnabled, (id) =>
-      draftWins(
-        `Env Enabled - ${id}`,
-        `environmentsEnabled.${id}`,
-        pick(sides, (side) => side.environmentsEnabled[id] === true),
-      ),
+      wins(`Env Enabled - ${id}`, `environmentsEnabled.${id}`, (side) => side.environmentsEnabled[id] === true),
     ),
     prerequisites: field('Prerequisites', 'prerequisites', printIndented),
     archived: field('Archived', 'archived'),
     metadata: byKey<unknown>({ ...sides.draft.metadata }, (key) =>
-      draftWins(
-        `Metadata - ${key}`,
-        `metadata.${key}`,
-        pick(sides, (side) => side.metadata[key as keyof Metadata] ?? null),
-      ),
+      wins(`Metadata - ${key}`, `metadata.${key}`, (side) => side.metadata[key as keyof Metadata] ?? null),
     ),
   });
-  return { changes, conflicts };
+  return { changes, conflicts, success: conflicts.every(({ resolved }) => resolved) };
 }
 
 /** Rules merge whole, by id. Undefined when live's list stays as it is. */

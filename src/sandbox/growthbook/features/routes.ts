@@ -19,7 +19,8 @@ import { assertProjectsExist, isOlderThan, resolveOwner, type Organization } fro
 import { APPROVAL_BYPASSED } from '../reviews.ts';
 import { needsReview } from './approvals.ts';
 import { overrides, overridesQuery } from './draft-edits.ts';
-import { readRules, ruleList, withoutUnknownEnvironments } from './rules.ts';
+import { ruleList } from './rule-schemas.ts';
+import { readRules, withoutUnknownEnvironments } from './rules.ts';
 import { addFeature, applyChanges, blankMetadata, dependentsOf, land, openDraft, prerequisiteOn } from './state.ts';
 import type { Changes, Content, Feature } from './types.ts';
 import { checkValue } from './values.ts';
@@ -168,12 +169,8 @@ export const featureRoutes: Routes = {
       metadata: blankMetadata(body.valueType, now),
     };
     const content = applyChanges(blank, requestedChanges(org, blank, { ...body, owner }));
-    return {
-      feature: viewFeature(
-        call,
-        addFeature(org, body.id, content, now, { createdBy: caller.author, publishedBy: caller.author }),
-      ),
-    };
+    const authors = { createdBy: caller.author, publishedBy: caller.author };
+    return { feature: viewFeature(call, addFeature(org, body.id, content, now, authors)) };
   }),
 
   [`GET ${FEATURES}/:id`]: route({ query: getQuery }, (call) => {

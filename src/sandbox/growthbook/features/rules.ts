@@ -1,70 +1,11 @@
 // Rule lists as create and direct update take them: barely checked, and with some accepted fields thrown away.
 import { found } from '../api/errors.ts';
-import {
-  array,
-  boolean,
-  dateTime,
-  lenient,
-  nullable,
-  number,
-  oneOf,
-  string,
-  strings,
-  union,
-  unsupported,
-  type Infer,
-} from '../api/schema.ts';
+import type { Infer } from '../api/schema.ts';
 import { defined } from '../json.ts';
 import { assertProjectsExist, isOlderThan, newId, type Organization } from '../organization/state.ts';
+import type { ruleList, savedGroupTargeting } from './rule-schemas.ts';
 import type { GroupTargeting, Rule, ValueType } from './types.ts';
 import { checkRuleValues } from './values.ts';
-
-const match = oneOf('all', 'any', 'none');
-export const hashVersion = oneOf(1, 2);
-export const savedGroupTargeting = array(lenient({ matchType: match, savedGroups: strings }, {}));
-export const scheduleRules = array(lenient({ timestamp: nullable(dateTime), enabled: boolean }, {}));
-export const variations = array(lenient({ value: string, variationId: string }, { config: unsupported }));
-
-export const targetingFields = {
-  description: string,
-  enabled: boolean,
-  condition: string,
-  savedGroups: array(lenient({ match, ids: strings }, {})),
-  prerequisites: array(lenient({ id: string, condition: string }, {})),
-  allEnvironments: boolean,
-  environments: strings,
-};
-
-const common = {
-  ...targetingFields,
-  id: string,
-  savedGroupTargeting,
-  scheduleRules,
-  allProjects: boolean,
-  projects: strings,
-};
-const valued = { ...common, config: unsupported, sparse: boolean };
-
-export const ruleList = array(
-  union(
-    lenient({ type: oneOf('force'), value: string }, valued),
-    lenient(
-      { type: oneOf('rollout'), value: string, coverage: number, hashAttribute: string },
-      { ...valued, seed: string, hashVersion },
-    ),
-    lenient({ type: oneOf('experiment-ref'), experimentId: string, variations }, { ...common, sparse: boolean }),
-    lenient(
-      {
-        type: oneOf('safe-rollout'),
-        controlValue: string,
-        variationValue: string,
-        hashAttribute: string,
-        safeRolloutId: string,
-      },
-      { ...common, trackingKey: string, seed: string, status: oneOf('running', 'released', 'rolled-back', 'stopped') },
-    ),
-  ),
-);
 
 type RuleInput = Infer<typeof ruleList>[number];
 

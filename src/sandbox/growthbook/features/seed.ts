@@ -1,4 +1,3 @@
-import { schema } from '../../core/schema.ts';
 import {
   anyObject,
   array,
@@ -10,32 +9,15 @@ import {
   oneOf,
   string,
   strings,
-  union,
   type Infer,
 } from '../api/schema.ts';
 import { defined } from '../json.ts';
 import { newId, resolveOwner, type Organization } from '../organization/state.ts';
 import { environmentStates, metadataFields, valueType } from './routes.ts';
-import { savedGroupTargeting, scheduleRules, scopeList, storedTargeting, targetingFields } from './rules.ts';
+import { seededRule } from './rule-schemas.ts';
+import { scopeList, storedTargeting } from './rules.ts';
 import { addFeature, blankMetadata, prerequisiteOn } from './state.ts';
 import type { Content, Rule } from './types.ts';
-
-const knownRuleFields = lenient(
-  { type: oneOf('force', 'rollout', 'experiment', 'experiment-ref', 'safe-rollout', 'contextual-bandit-ref') },
-  {
-    ...targetingFields,
-    id: string,
-    savedGroupTargeting,
-    environments: nullable(strings),
-    scheduleRules: nullable(scheduleRules),
-    value: union(string, array(lenient({ value: string, weight: number }, { name: string }))),
-    coverage: number,
-    rampScheduleId: string,
-  },
-);
-
-/** Fields that only some rule types have are kept as they are. */
-const seededRule = schema(knownRuleFields.json, (rule) => ({ ...anyObject.read(rule), ...knownRuleFields.read(rule) }));
 
 const author = lenient({ type: oneOf('api_key', 'dashboard', 'system') }, { id: string, name: string, email: string });
 

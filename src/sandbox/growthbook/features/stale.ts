@@ -25,21 +25,12 @@ function judgeEnvironment(feature: Feature, environment: string, dependents: Con
   const activeRules = (content: Content): Rule[] => rulesIn(content, environment).filter((rule) => rule.enabled);
   const rules = activeRules(feature.live);
   const valued = rules.filter(({ type }) => type === 'force' || type === 'rollout');
-  if (
-    valued.some(
-      ({ condition, savedGroups, coverage = 1 }) => !isBlank(condition) || savedGroups?.length || coverage !== 1,
-    )
-  ) {
-    return { isStale: false, reason: 'has-rules' };
-  }
+  const isTargeted = ({ condition, savedGroups, coverage = 1 }: Rule): boolean =>
+    !isBlank(condition) || Boolean(savedGroups?.length) || coverage !== 1;
+  if (valued.some(isTargeted)) return { isStale: false, reason: 'has-rules' };
   const evaluatesTo = valued[0]?.value ?? feature.live.defaultValue;
-  if (
-    dependents.some((dependent) =>
-      prerequisiteIds({ ...dependent, rules: activeRules(dependent) }).includes(feature.id),
-    )
-  ) {
-    return { isStale: false, reason: 'has-dependents', evaluatesTo };
-  }
+  const required = dependents.flatMap((dependent) => prerequisiteIds({ ...dependent, rules: activeRules(dependent) }));
+  if (required.includes(feature.id)) return { isStale: false, reason: 'has-dependents', evaluatesTo };
   return { isStale: true, reason: rules.length > 0 ? 'rules-one-sided' : 'no-rules', evaluatesTo };
 }
 

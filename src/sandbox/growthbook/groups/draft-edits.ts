@@ -75,11 +75,8 @@ export const groupEditRoutes: Routes = {
 
   [`POST ${GROUP_DRAFT}/items/remove`]: editRoute(itemsBody, (org, group, { items }) => {
     const removed = new Set(items);
-    return withValues(
-      org,
-      group,
-      group.values.filter((value) => !removed.has(value)),
-    );
+    const kept = group.values.filter((value) => !removed.has(value));
+    return withValues(org, group, kept);
   }),
 
   [`PUT ${GROUP_DRAFT}/condition`]: editRoute(

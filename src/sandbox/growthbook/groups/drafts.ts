@@ -166,11 +166,8 @@ export const groupDraftRoutes: Routes = {
   ),
 
   [`POST ${GROUP_DRAFT}/submit-review`]: route({ body: reviewBody }, (call) => {
-    const {
-      caller,
-      now,
-      body: { skipAutoPublish, ...review },
-    } = call;
+    const { caller, now } = call;
+    const { skipAutoPublish, ...review } = call.body;
     const draft = groupRevisionOf(call);
     if (review.decision !== 'comment') {
       assertMayJudge(caller, draft.authorId, draft.status);

@@ -71,10 +71,8 @@ export const memberRoutes: Routes = {
   }),
 
   'POST /api/v1/members/:id/role': route({ body: roleBody, adminOnly: true }, (call) => {
-    const {
-      org,
-      body: { member: sent },
-    } = call;
+    const { org } = call;
+    const sent = call.body.member;
     const member = changeableMember(call);
     const role = sent.role || member.globalRole;
     if (!org.licensed && role !== 'admin' && role !== member.globalRole) {

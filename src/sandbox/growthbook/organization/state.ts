@@ -20,7 +20,7 @@ export interface Organization {
   groupRevisions: Map<string, GroupRevision[]>;
 }
 
-export interface ReviewRule {
+interface ReviewRule {
   projects?: string[];
   resetReviewOnChange?: boolean;
   autopublishOnApproval?: boolean;

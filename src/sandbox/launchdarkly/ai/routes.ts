@@ -8,7 +8,7 @@ import { forbidden, invalid, notFound, refuseNewFaults } from '../http/errors.ts
 import { Fields, fields } from '../http/input.ts';
 import { operatorFilter, pageOf, sorted } from '../http/lists.ts';
 import { readSemanticPatch } from '../http/semantic-patch.ts';
-import { maintainerFaults } from '../people/maintainers.ts';
+import { checkMaintainer } from '../people/maintainers.ts';
 import { refuseClashWithPending } from '../schedules/clashes.ts';
 import type { AiConfig, AiVariation } from '../state/ai.ts';
 import { backingFlagOf, editAiTargeting, newBackingFlag, syncBackingFlag } from './backing-flag.ts';
@@ -44,7 +44,7 @@ function createConfig(call: Call): Reply {
   const config = newConfig(body, call.now);
   if (project.flags.get(config.key)) invalid(`The key ${config.key} is already in use`);
   if (!config.maintainerTeamKey) config.maintainerId ??= call.caller.member?._id;
-  refuseNewFaults([...maintainerFaults(call.account, config)]);
+  checkMaintainer(call.account, config);
   if (body.has('defaultVariation')) addVariation(call, config, body.get('defaultVariation', fields));
   if (!call.spend(CREATE_FLAG)) invalid('could not create ai config');
 
@@ -57,7 +57,7 @@ function createConfig(call: Call): Reply {
 function patchConfig(call: Call): Reply {
   const [project, before] = [projectOf(call), configOf(call)];
   const config = { ...patchedConfig(before, bodyOf(call)), version: before.version + 1, updatedAt: call.now };
-  refuseNewFaults([...maintainerFaults(call.account, config)], () => [...maintainerFaults(call.account, before)]);
+  checkMaintainer(call.account, config, before);
   project.aiConfigs.set(config.key, config);
   syncBackingFlag(project, config, call.now);
   audit(call, config, 'updateAIConfig', 'updated');

@@ -1,9 +1,9 @@
 import { bodyOf, created, NO_CONTENT, ok, projectOf, type Call, type Routes } from '../http/call.ts';
-import { invalid, notFound, refuseNewFaults } from '../http/errors.ts';
+import { invalid, notFound } from '../http/errors.ts';
 import { object, resourceKey, tags, text, type Fields } from '../http/input.ts';
 import { itemLinks } from '../http/links.ts';
 import { operatorFilter, pageOf, sorted, type Page } from '../http/lists.ts';
-import { maintainerFaults } from '../people/maintainers.ts';
+import { checkMaintainer } from '../people/maintainers.ts';
 import type { AiTool } from '../state/ai.ts';
 import { latestVariations, patchedMaintainer } from './configs.ts';
 import { renderMaintainer } from './render.ts';
@@ -46,18 +46,15 @@ function page(call: Call, tools: AiTool[]): Page {
 }
 
 export const toolRoutes: Routes = {
-  'GET /projects/:project/ai-tools': (call) =>
-    ok(
-      page(
-        call,
-        [...projectOf(call).aiTools.values()].flatMap((versions) => versions.slice(-1)),
-      ),
-    ),
+  'GET /projects/:project/ai-tools'(call) {
+    const latest = [...projectOf(call).aiTools.values()].flatMap((versions) => versions.slice(-1));
+    return ok(page(call, latest));
+  },
   'POST /projects/:project/ai-tools'(call) {
     const { aiTools } = projectOf(call);
     const tool = newTool(bodyOf(call), call.now);
     if (aiTools.has(tool.key)) invalid(`A tool with the key ${tool.key} already exists`);
-    refuseNewFaults([...maintainerFaults(call.account, tool)]);
+    checkMaintainer(call.account, tool);
     aiTools.set(tool.key, [tool]);
     return created(render(call, tool));
   },
@@ -67,7 +64,7 @@ export const toolRoutes: Routes = {
   'PATCH /projects/:project/ai-tools/:key'(call) {
     const before = toolOf(call);
     const tool = nextVersion(before, bodyOf(call), call.now);
-    refuseNewFaults([...maintainerFaults(call.account, tool)], () => [...maintainerFaults(call.account, before)]);
+    checkMaintainer(call.account, tool, before);
     versionsOf(call).push(tool);
     return ok(render(call, tool));
   },

@@ -12,7 +12,7 @@ import { newId, union } from '../values.ts';
 import { auditPending, prepareChange } from './changes.ts';
 import { defaultApprovalSettings } from './settings.ts';
 
-// An approval request's life: filed, reviewed, then applied or withdrawn.
+// An approval request is filed, reviewed, then applied or withdrawn.
 
 const MOST_REVIEWERS = 10;
 

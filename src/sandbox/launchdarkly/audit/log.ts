@@ -9,7 +9,7 @@ export interface Action {
   verb: string;
 }
 
-export interface Change {
+interface AuditedChange {
   /** Members, teams and roles belong to no project. */
   subject: Subject | { kind: 'member' | 'team' | 'role'; key: string };
   name: string;
@@ -19,7 +19,7 @@ export interface Change {
   versions?: () => { previousVersion: unknown; currentVersion: unknown };
 }
 
-export interface Entry extends Change {
+export interface Entry extends AuditedChange {
   _id: string;
   date: number;
   caller: Caller;
@@ -34,7 +34,7 @@ export class AuditLog {
   private readonly byKey = new Map<string, Entry[]>();
 
   /** A change with no actions leaves no entry. */
-  record({ caller, now }: { caller: Caller; now: number }, change: Change): void {
+  record({ caller, now }: { caller: Caller; now: number }, change: AuditedChange): void {
     if (change.actions.length === 0) return;
     const { subject } = change;
     const resource = 'project' in subject ? specifier(subject) : `${subject.kind}/${subject.key}`;

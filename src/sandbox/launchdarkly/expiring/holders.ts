@@ -33,10 +33,8 @@ export function dropExpiries(account: Account, holder: Holder, isDropped: (expir
   const dropped = new Set(expiriesOf(holder).filter(isDropped));
   if (dropped.size === 0) return;
   for (const { _id } of dropped) account.timers.cancel(_id);
-  holder.environment.expiries[holder.kind].set(
-    holder.key,
-    expiriesOf(holder).filter((expiry) => !dropped.has(expiry)),
-  );
+  const kept = expiriesOf(holder).filter((expiry) => !dropped.has(expiry));
+  holder.environment.expiries[holder.kind].set(holder.key, kept);
 }
 
 /** An expiry goes with its target. */

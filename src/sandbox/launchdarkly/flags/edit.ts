@@ -36,10 +36,10 @@ export function editByInstructions(context: Context, project: Project, before: F
   const { instructions, environmentKey, comment } = patch;
   const flag = structuredClone(before);
   const targeting = environmentKey ? targetingOf(flag, environmentKey) : undefined;
-  const draft = { flag, options: context.account.options, deleted: false };
+  const copy = { flag, options: context.account.options, deleted: false };
 
   for (const instruction of instructions) {
-    if (!isTargetingInstruction(instruction)) runInstruction(settingInstructions, draft, instruction);
+    if (!isTargetingInstruction(instruction)) runInstruction(settingInstructions, copy, instruction);
     else if (!targeting) invalid(`environmentKey is required for ${kindOf(instruction)}`);
     else if (lookUp(ruleInstructions, kindOf(instruction))) runInstruction(ruleInstructions, targeting, instruction);
     else runInstruction(targetingInstructions, { project, flag, targeting }, instruction);
@@ -47,7 +47,7 @@ export function editByInstructions(context: Context, project: Project, before: F
 
   refuseEditOfExperiment(before, flag);
   checkFlag(context, project, flag, before);
-  if (draft.deleted) refuseIfPrerequisite(project, before);
+  if (copy.deleted) refuseIfPrerequisite(project, before);
   return {
     before,
     after: flag,
@@ -56,7 +56,7 @@ export function editByInstructions(context: Context, project: Project, before: F
     dependents: followVariations(project, before, (index) =>
       flag.variations.findIndex(({ _id }) => _id === before.variations[index]?._id),
     ),
-    deleted: draft.deleted,
+    deleted: copy.deleted,
   };
 }
 

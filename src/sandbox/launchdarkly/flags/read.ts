@@ -46,26 +46,24 @@ export function readSettings(input: Fields): Settings {
   };
 }
 
+const share = shape((input) => ({
+  variation: input.get('variation', integer),
+  weight: input.get('weight', integer),
+  _untracked: input.maybe('_untracked', boolean),
+}));
+
+const experimentAllocation = shape((input) => ({
+  type: input.maybe('type', text),
+  defaultVariation: input.maybe('defaultVariation', integer) ?? 0,
+  canReshuffle: input.maybe('canReshuffle', boolean) ?? false,
+}));
+
 const rollout = shape((input): Rollout => ({
-  variations: input.list(
-    'variations',
-    shape((share) => ({
-      variation: share.get('variation', integer),
-      weight: share.get('weight', integer),
-      _untracked: share.maybe('_untracked', boolean),
-    })),
-  ),
+  variations: input.list('variations', share),
   contextKind: input.maybe('contextKind', text),
   bucketBy: input.maybe('bucketBy', text),
   seed: input.maybe('seed', integer),
-  experimentAllocation: input.maybe(
-    'experimentAllocation',
-    shape((allocation) => ({
-      type: allocation.maybe('type', text),
-      defaultVariation: allocation.maybe('defaultVariation', integer) ?? 0,
-      canReshuffle: allocation.maybe('canReshuffle', boolean) ?? false,
-    })),
-  ),
+  experimentAllocation: input.maybe('experimentAllocation', experimentAllocation),
 }));
 
 function readServe(input: Fields): Serve {
@@ -80,6 +78,8 @@ const rule = shape((input): FlagRule => ({
   disabled: input.maybe('disabled', boolean),
 }));
 
+const prerequisite = shape((input) => ({ key: input.get('key', text), variation: input.get('variation', integer) }));
+const migration = shape((input) => ({ checkRatio: input.maybe('checkRatio', integer) }));
 const target = shape((input): Target => ({ ...readKeyList(input), variation: input.get('variation', integer) }));
 
 /** A placeholder in `contextTargets` marks where a variation's user targets rank among the other kinds. */
@@ -107,19 +107,11 @@ export function readTargeting(input: Fields, base: Targeting): Targeting {
     rules: input.list('rules', rule),
     fallthrough: input.maybe('fallthrough', shape(readServe)) ?? base.fallthrough,
     offVariation: statesOffVariation ? input.maybe('offVariation', integer) : base.offVariation,
-    prerequisites: input.list(
-      'prerequisites',
-      shape((entry) => ({ key: entry.get('key', text), variation: entry.get('variation', integer) })),
-    ),
+    prerequisites: input.list('prerequisites', prerequisite),
     trackEvents: input.maybe('trackEvents', boolean) ?? base.trackEvents,
     trackEventsFallthrough: input.maybe('trackEventsFallthrough', boolean) ?? base.trackEventsFallthrough,
     migrationSettings:
-      base.migrationSettings &&
-      (input.maybe(
-        'migrationSettings',
-        shape((settings) => ({ checkRatio: settings.maybe('checkRatio', integer) })),
-      ) ??
-        base.migrationSettings),
+      base.migrationSettings && (input.maybe('migrationSettings', migration) ?? base.migrationSettings),
   };
 }
 

@@ -64,13 +64,10 @@ function listDependents(call: Call, describe: (dependent: Flag, environments: st
   requireEnterprise(call, 'dependent flags');
   const [project, flag] = [projectOf(call), flagOf(call)];
   const items = dependentsOf(project, flag).flatMap((dependent) => {
-    const requiring = [...dependent.environments].filter(([, { prerequisites }]) =>
-      prerequisites.some(({ key }) => key === flag.key),
+    const requiring = [...dependent.environments].flatMap(([environment, { prerequisites }]) =>
+      prerequisites.some(({ key }) => key === flag.key) ? environment : [],
     );
-    const description = describe(
-      dependent,
-      requiring.map(([key]) => key),
-    );
+    const description = describe(dependent, requiring);
     return description ? { key: dependent.key, name: dependent.name, ...description } : [];
   });
   const _links = { parent: apiLink(`/flags/${project.key}/${flag.key}`) };

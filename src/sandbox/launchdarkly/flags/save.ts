@@ -45,14 +45,11 @@ export function saveFlag(context: Context, project: Project, edit: FlagEdit): Fl
       stamped({ before: project.flags.get(dependent.key) ?? dependent, after: dependent }, context.now),
     );
   }
-  audit(context, project, '*', settingActions(before, after), { before, after, comment });
+  const versions = { before, after, comment };
+  audit(context, project, '*', settingActions(before, after), versions);
   for (const environment of project.environments.values()) {
     if (targetingOf(before, environment.key) === targetingOf(after, environment.key)) continue;
-    audit(context, project, environment.key, targetingActions(before, after, environment.key), {
-      before,
-      after,
-      comment,
-    });
+    audit(context, project, environment.key, targetingActions(before, after, environment.key), versions);
     dropOrphanedExpiries(context.account, { project, environment, kind: 'flag', key: after.key });
   }
   return after;

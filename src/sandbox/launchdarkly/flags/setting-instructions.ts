@@ -9,7 +9,7 @@ import { removeVariation, variationOf } from './variations.ts';
 
 // The instructions that act on a flag in all of its environments.
 
-export interface FlagDraft {
+interface FlagCopy {
   flag: Flag;
   options: LaunchDarklyOptions;
   deleted: boolean;
@@ -31,11 +31,11 @@ function setProperty(flag: Flag, input: Fields, combine: (current: string[], giv
   flag.customProperties.set(key, { name: input.get('name', filledText), value });
 }
 
-function set(values: Partial<Flag>): (draft: FlagDraft) => void {
+function set(values: Partial<Flag>): (copy: FlagCopy) => void {
   return ({ flag }) => void Object.assign(flag, values);
 }
 
-export const variationInstructions: Instructions<FlagDraft> = {
+export const variationInstructions: Instructions<FlagCopy> = {
   addVariation({ flag }, input) {
     flag.variations.push(readVariation(input));
   },
@@ -63,7 +63,7 @@ export const variationInstructions: Instructions<FlagDraft> = {
   },
 };
 
-export const settingInstructions: Instructions<FlagDraft> = {
+export const settingInstructions: Instructions<FlagCopy> = {
   ...variationInstructions,
 
   updateName({ flag }, input) {
@@ -112,7 +112,7 @@ export const settingInstructions: Instructions<FlagDraft> = {
   restoreFlag: set({ archived: false }),
   deprecateFlag: set({ deprecated: true }),
   restoreDeprecatedFlag: set({ deprecated: false }),
-  deleteFlag(draft) {
-    draft.deleted = true;
+  deleteFlag(copy) {
+    copy.deleted = true;
   },
 };

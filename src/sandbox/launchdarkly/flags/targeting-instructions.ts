@@ -9,7 +9,7 @@ import { mergeLists, readKeyList, withKeys, withoutKeys } from '../targeting/key
 import { findRule, readNewRule, ruleOf } from '../targeting/rules.ts';
 import { variationIndex, variationOf } from './variations.ts';
 
-export interface TargetingDraft {
+interface TargetingCopy {
   project: Project;
   flag: Flag;
   targeting: Targeting;
@@ -46,7 +46,7 @@ export function readPrerequisite(project: Project, input: Fields): Prerequisite 
   return { key, variation: variationOf(required, input) };
 }
 
-export const targetingInstructions: Instructions<TargetingDraft> = {
+export const targetingInstructions: Instructions<TargetingCopy> = {
   turnFlagOn({ targeting }) {
     targeting.on = true;
   },

@@ -29,7 +29,7 @@ export function variationsInUse(targeting: Targeting): number[] {
   );
 }
 
-/** Removes a variation from a draft, and moves the later indexes down. */
+/** Removes a variation from a copy, and moves the later indexes down. */
 export function removeVariation(flag: Flag, index: number, whenInUse: 'refuse' | 'cascade'): void {
   if (Object.values(flag.defaults).includes(index)) invalid('Cannot remove a variation that is a default');
   const shifted = (variation: number): number => (variation > index ? variation - 1 : variation);

@@ -3,7 +3,7 @@ import { schema } from '../../core/schema.ts';
 import { invalid } from './errors.ts';
 
 /** Checks one piece of untrusted JSON. `path` names it in the refusal. */
-export type Reader<T> = (value: unknown, path: string) => T;
+type Reader<T> = (value: unknown, path: string) => T;
 
 /** A JSON object, read field by field. As at LaunchDarkly, null means absent and unknown fields are ignored. */
 export class Fields {

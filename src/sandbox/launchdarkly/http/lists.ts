@@ -9,7 +9,7 @@ export interface Page {
   _links: Record<string, Link>;
 }
 
-export interface PageRules {
+interface PageRules {
   max: number;
   /** The spec promises a `totalCount` on this list. */
   alwaysCounted?: boolean;

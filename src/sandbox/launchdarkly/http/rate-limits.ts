@@ -4,7 +4,7 @@ import type { LaunchDarklyOptions } from '../options.ts';
 import type { Caller } from '../state/people.ts';
 
 /** Counts a call to a route, named by verb and pattern. */
-export type Meter = (route: string, caller: Caller) => { allowed: boolean; headers?: Record<string, string> };
+type Meter = (route: string, caller: Caller) => { allowed: boolean; headers?: Record<string, string> };
 
 const HEADER_PREFIXES = { route: 'Route', writes: 'Route', global: 'Global', token: 'Auth-Token' };
 

@@ -9,8 +9,8 @@ export interface SemanticPatch {
   comment?: string;
 }
 
-/** What each kind of instruction does to a draft. */
-export type Instructions<Draft> = Record<string, (draft: Draft, input: Fields) => void>;
+/** What each kind of instruction does to a working copy. */
+export type Instructions<Copy> = Record<string, (copy: Copy, input: Fields) => void>;
 
 export function isSemanticPatch(call: Call): boolean {
   return /;\s*domain-model=launchdarkly\.semanticpatch\b/.test(call.request.headers['content-type'] ?? '');
@@ -40,7 +40,7 @@ export function kindOf(instruction: Fields): string {
   return instruction.get('kind', text);
 }
 
-export function runInstruction<Draft>(table: Instructions<Draft>, draft: Draft, instruction: Fields): void {
+export function runInstruction<Copy>(table: Instructions<Copy>, copy: Copy, instruction: Fields): void {
   const run = lookUp(table, kindOf(instruction)) ?? invalid(`Unknown instruction kind "${kindOf(instruction)}"`);
-  run(draft, instruction);
+  run(copy, instruction);
 }

@@ -23,20 +23,19 @@ export function invite(call: Call): Member[] {
       teams: form.list('teamKeys', text).map((key) => teamByKey(account, key)),
     };
   });
-  refuseAddresses(
-    account,
-    invitations.map(({ member }) => member.email),
-  );
+  const members = invitations.map(({ member }) => member);
+  refuseAddresses(account, members);
 
   for (const { member, teams } of invitations) {
     account.members.set(member._id, member);
     for (const team of teams) team.memberIds.add(member._id);
     auditMember(call, member, 'createMember', 'invited');
   }
-  return invitations.map(({ member }) => member);
+  return members;
 }
 
-function refuseAddresses({ members, options }: Account, emails: string[]): void {
+function refuseAddresses({ members, options }: Account, invited: Member[]): void {
+  const emails = invited.map(({ email }) => email);
   const among = (taken: string[]): string[] => {
     const lowerCased = new Set(taken.map((email) => email.toLowerCase()));
     return emails.filter((email) => lowerCased.has(email));

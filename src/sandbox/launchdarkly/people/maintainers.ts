@@ -1,3 +1,4 @@
+import { refuseNewFaults } from '../http/errors.ts';
 import { apiLink } from '../http/links.ts';
 import type { Account } from '../state/account.ts';
 import type { Member, Team } from '../state/people.ts';
@@ -24,4 +25,9 @@ export function* maintainerFaults(
   if (maintainerId && maintainerTeamKey) yield 'The maintainer is either a member or a team';
   if (maintainerId && !account.members.has(maintainerId)) yield `Unknown member id ${maintainerId}`;
   if (maintainerTeamKey && !account.teams.has(maintainerTeamKey)) yield `Unknown team key ${maintainerTeamKey}`;
+}
+
+/** Refuses a maintainer that does not exist, unless the resource had that fault `before`. */
+export function checkMaintainer(account: Account, after: Maintained, before: Maintained = {}): void {
+  refuseNewFaults([...maintainerFaults(account, after)], () => [...maintainerFaults(account, before)]);
 }

@@ -1,4 +1,4 @@
-import { bodyOf, created, enterpriseOnly, type Call } from '../http/call.ts';
+import { bodyOf, enterpriseOnly, type Call } from '../http/call.ts';
 import { collectionHandlers } from '../http/collection-handlers.ts';
 import { applyDocumentPatch, readDocumentPatch } from '../http/document-patch.ts';
 import { conflict, invalid, notFound } from '../http/errors.ts';

@@ -1,5 +1,5 @@
 import type { Reply } from '../../core/vendor.ts';
-import { bodyOf, created, enterpriseOnly, expansions, ok, type Call } from '../http/call.ts';
+import { bodyOf, enterpriseOnly, expansions, ok, type Call } from '../http/call.ts';
 import { collectionHandlers } from '../http/collection-handlers.ts';
 import { conflict, invalid, notFound } from '../http/errors.ts';
 import { apiLink, itemLinks } from '../http/links.ts';

@@ -76,8 +76,8 @@ const scheduleInstructions: Instructions<{ call: Call; schedule: ScheduledChange
   updateScheduledChangesExecutionDate({ call, schedule }, input) {
     schedule.executionDate = futureDate(call, input.get('value', integer));
   },
-  deleteScheduledChange(draft) {
-    draft.deleted = true;
+  deleteScheduledChange(copy) {
+    copy.deleted = true;
   },
 };
 
@@ -98,11 +98,11 @@ export const scheduleRoutes = enterpriseOnly('scheduled changes', {
   [`PATCH ${SCHEDULES}/:id`](call) {
     refuseUnapproved(call);
     const stored = scheduleOf(call);
-    const draft = { call, schedule: { ...stored, _version: stored._version + 1 }, deleted: false };
-    for (const input of readStrictSemanticPatch(call).instructions) runInstruction(scheduleInstructions, draft, input);
-    if (draft.deleted) cancel(call, stored);
-    else storeSchedule(call, flagSubjectOf(call), draft.schedule);
-    return ok(render(call, draft.schedule));
+    const copy = { call, schedule: { ...stored, _version: stored._version + 1 }, deleted: false };
+    for (const input of readStrictSemanticPatch(call).instructions) runInstruction(scheduleInstructions, copy, input);
+    if (copy.deleted) cancel(call, stored);
+    else storeSchedule(call, flagSubjectOf(call), copy.schedule);
+    return ok(render(call, copy.schedule));
   },
   [`DELETE ${SCHEDULES}/:id`](call) {
     refuseUnapproved(call);

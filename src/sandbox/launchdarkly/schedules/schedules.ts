@@ -6,7 +6,7 @@ import type { ScheduledChange } from '../state/pending.ts';
 import type { Subject } from '../state/references.ts';
 import { newId } from '../values.ts';
 
-type Plan = Pick<ScheduledChange, 'executionDate' | 'instructions' | 'comment' | 'request'>;
+type ScheduleFields = Pick<ScheduledChange, 'executionDate' | 'instructions' | 'comment' | 'request'>;
 
 export function futureDate({ now }: Context, date: number): number {
   return date > now ? date : invalid('The execution date must be in the future');
@@ -18,8 +18,8 @@ export function schedulesOf(account: Account, subject: Subject): ScheduledChange
   return schedules.toSorted((a, b) => a.executionDate - b.executionDate);
 }
 
-export function addSchedule(context: Context, subject: Subject, plan: Plan): ScheduledChange {
-  const schedule = { ...plan, _id: newId(), _version: 1, _creationDate: context.now, author: context.caller };
+export function addSchedule(context: Context, subject: Subject, fields: ScheduleFields): ScheduledChange {
+  const schedule = { ...fields, _id: newId(), _version: 1, _creationDate: context.now, author: context.caller };
   storeSchedule(context, subject, schedule);
   return schedule;
 }
