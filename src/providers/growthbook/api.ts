@@ -2,6 +2,7 @@ import { isList, isObject, type JsonObject } from '../../model/json.ts';
 import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { unlessStatus, VendorError } from '../errors.ts';
 import { type HttpClient, type Path, type Query, readPages } from '../http/index.ts';
+import type { Collection } from '../mapping.ts';
 import type { Gated } from './native.ts';
 
 const PAGE_SIZE = 100;
@@ -50,6 +51,11 @@ export function readList<T>(
       return { items: items as T[], total: typeof total === 'number' ? total : undefined };
     },
   });
+}
+
+/** The writing half of a collection. A reply holds the resource under `name`. */
+export function writable<Native>(http: HttpClient, path: Path, name: string): Omit<Collection<Native>, 'list'> {
+  return { path, send: async (request, context) => (await http.write<Record<string, Native>>(request, context))[name] };
 }
 
 /** Reports the checks that a write skipped. A privileged key skips them unasked, and only the reply says so. */

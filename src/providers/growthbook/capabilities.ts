@@ -20,10 +20,6 @@ export interface Limitation {
   readonly find?: Finder;
 }
 
-export const CANNOT_CREATE = {
-  member: "GrowthBook's API cannot invite anyone: invite them there, and apply again once they have accepted.",
-};
-
 const TARGETED = ['flag', 'segment'];
 
 export const CAPABILITIES: readonly Limitation[] = [
@@ -249,3 +245,8 @@ export const CAPABILITIES: readonly Limitation[] = [
     find: clauses((clause) => 'condition' in clause && flawsOf(clause.condition).length > 0),
   },
 ];
+
+/** The fields of a kind that GrowthBook has no place for. */
+export function unsentFields(kind: string): string[] {
+  return CAPABILITIES.flatMap(({ kinds, unsent = [] }) => (kinds.includes(kind) ? unsent : []));
+}

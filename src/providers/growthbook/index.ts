@@ -1,12 +1,9 @@
 import type { Vendor } from '../provider.ts';
-import { CANNOT_CREATE, CAPABILITIES } from './capabilities.ts';
+import { unsentFields } from './capabilities.ts';
 import { check } from './check.ts';
+import { SUPPORTED } from './kinds/index.ts';
 
-const KINDS = ['flag', 'segment', 'member', 'team'];
-
-function unsentFields(kind: string): string[] {
-  return CAPABILITIES.flatMap(({ kinds, unsent = [] }) => (kinds.includes(kind) ? unsent : []));
-}
+const KINDS = SUPPORTED.map(({ kind }) => kind.name);
 
 export const growthBook: Vendor = {
   name: 'growthbook',
@@ -15,7 +12,9 @@ export const growthBook: Vendor = {
   defaultOrigin: 'https://api.growthbook.io',
   kinds: KINDS,
   fileOnly: Object.fromEntries(KINDS.map((kind) => [kind, unsentFields(kind)])),
-  cannotCreate: CANNOT_CREATE,
+  cannotCreate: Object.fromEntries(
+    SUPPORTED.flatMap(({ kind, cannotCreate }) => (cannotCreate ? [[kind.name, cannotCreate]] : [])),
+  ),
   writesWholeResources: true,
   check,
   connect: async (connection) => (await import('./provider.ts')).connect(connection),

@@ -3,7 +3,7 @@ import { own } from '../../model/json.ts';
 import { listed, say } from '../../model/sentence.ts';
 import type { Note, Withdrawal } from '../../model/step.ts';
 import type { PendingQuery } from '../provider.ts';
-import { type Drafts, type OwnDraft, requestIdOf } from './drafts.ts';
+import { Drafts, type OwnDraft, requestIdOf } from './drafts.ts';
 import type { Session } from './session.ts';
 
 /** The address that a draft is about. Undefined unless the plan's scope covers all of it. */

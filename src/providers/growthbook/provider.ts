@@ -1,32 +1,17 @@
 import { parseAddress } from '../../model/address.ts';
-import { own } from '../../model/json.ts';
 import { FlagplanError } from '../../model/problems.ts';
 import { isNamedLikeProduction } from '../../model/resource.ts';
-import type { Adapter, Connection, Provider } from '../provider.ts';
+import type { Connection, Provider } from '../provider.ts';
 import { ifPermitted } from './api.ts';
 import { Drafts } from './drafts.ts';
-import { FlagAdapter } from './flags/adapter.ts';
-import { FeatureWriter } from './flags/writer.ts';
-import { flagHistory, segmentHistory } from './history.ts';
-import { memberAdapter } from './people/members.ts';
-import { teamAdapter } from './people/teams.ts';
-import { SegmentAdapter } from './segments/adapter.ts';
-import { GroupWriter } from './segments/writer.ts';
+import { SUPPORTED } from './kinds/index.ts';
 import { Session } from './session.ts';
 import { namesakesIn, withdraw, withdrawalsIn } from './pending-changes.ts';
 
-const HISTORIES = { flag: flagHistory, segment: segmentHistory };
-
 export function connect(connection: Connection): Provider {
   const session = new Session(connection);
-  const drafts = new Drafts(session);
-  const features = new FeatureWriter(session, drafts);
-  const adapters: Record<string, Adapter> = {
-    flag: new FlagAdapter(session, features),
-    segment: new SegmentAdapter(session, new GroupWriter(session, drafts, features)),
-    member: memberAdapter(session.http),
-    team: teamAdapter(session),
-  };
+  const drafts = session.shared(Drafts);
+  const adapters = new Map(SUPPORTED.map(({ kind, adapter }) => [kind.name, adapter(session)]));
 
   return {
     async environments() {
@@ -34,13 +19,13 @@ export function connect(connection: Connection): Provider {
       return environments.map((key) => ({ key, critical: isNamedLikeProduction(key) }));
     },
     adapter(kind) {
-      const adapter = own(adapters, kind);
+      const adapter = adapters.get(kind);
       if (!adapter) throw new FlagplanError(`GrowthBook has nothing of the kind "${kind}".`);
       return adapter;
     },
     async history(address, since) {
       const { kind, key, environment } = parseAddress(address);
-      const read = own(HISTORIES, kind);
+      const read = SUPPORTED.find((each) => each.kind.name === kind)?.history;
       return read && ifPermitted(read(session, key, environment, since));
     },
     // SDKs evaluate flags by themselves, and the API does not say which ones they asked for.

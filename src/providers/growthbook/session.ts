@@ -1,5 +1,5 @@
 import { groupBy } from '../../model/json.ts';
-import { once } from '../../model/memo.ts';
+import { memoise, once } from '../../model/memo.ts';
 import type { Resource } from '../../model/resource.ts';
 import type { Segment } from '../../kinds/segment/index.ts';
 import { VendorError } from '../errors.ts';
@@ -8,7 +8,7 @@ import type { Connection } from '../provider.ts';
 import { ifPermitted, MOST_SINGLE_READS, readList, refusedWith } from './api.ts';
 import { GrowthBookHttp } from './client.ts';
 import type { Feature, SavedGroup } from './native.ts';
-import { readPeople } from './people/members.ts';
+import { readPeople } from './people.ts';
 import { type Project, readProject } from './project.ts';
 import { readReviewRules, type ReviewRules } from './review-rules.ts';
 import type { AttributeTypes } from './segments/content.ts';
@@ -31,6 +31,10 @@ export class Session {
   readonly keysInUse = once(async () => new Set(await this.http.get<string[]>(path`/api/v2/feature-keys`)));
   /** The features outside the project, which can depend on those in it. */
   readonly foreignFeatures = once(() => this.#readForeignFeatures());
+  /** Gives this connection's one instance of a class, for state that several adapters share. */
+  readonly shared = memoise((Shared: new (session: Session) => unknown) => new Shared(this)) as <T>(
+    Shared: new (session: Session) => T,
+  ) => T;
   readonly #attributes = once(() => this.#readAttributes());
   readonly #hints = once(async () => groupBy(await this.connection.hints, ({ kind, key }) => `${kind}/${key}`));
   /** As last seen, whatever their project. */

@@ -2,7 +2,9 @@ import { groupBy } from '../../model/json.ts';
 import type { FlagFields } from '../../kinds/flag/index.ts';
 import type { SegmentFields } from '../../kinds/segment/index.ts';
 import type { Diagnostic } from '../../model/problems.ts';
-import type { Declared, FieldPath } from '../../model/resource.ts';
+import type { Declared } from '../../model/resource.ts';
+import { supportOf } from './kinds/index.ts';
+import type { FieldError } from './kinds/support.ts';
 
 const KEY = /^[a-zA-Z0-9][\w.-]*$/;
 const TAG = /^[\w.-]{1,64}$/;
@@ -10,14 +12,9 @@ const CHARACTERS = 'letters, digits, ".", "_" and "-"';
 /** For the custom properties of a flag, the values of one, and the characters of each string in it. */
 const PROPERTY_LIMIT = 64;
 
-interface FieldError extends FieldPath {
-  readonly message: string;
-  readonly hint: string;
-}
-
 /** What LaunchDarkly would reject, and what only GrowthBook has. */
 export function checkDeclared(declared: readonly Declared[]): Diagnostic[] {
-  const keyed = declared.filter(({ kind }) => ['flag', 'segment', 'team', 'role'].includes(kind));
+  const keyed = declared.filter(({ kind }) => supportOf(kind)?.hasStrictKeys);
   const spellings = groupBy(keyed, ({ kind, key }) => `${kind}/${key.toLowerCase()}`);
   const diagnostics = declared.flatMap((resource) => {
     const { kind, key, fields, environments, source } = resource;
@@ -27,6 +24,7 @@ export function checkDeclared(declared: readonly Declared[]): Diagnostic[] {
       ...Object.entries(environments).flatMap(([environment, values]) =>
         [...tagFaults(values), ...growthBookFaults(values)].map((fault) => ({ ...fault, environment })),
       ),
+      ...(supportOf(kind)?.check?.(resource, declared) ?? []),
     ];
     return faults.map(({ message, hint, ...path }): Diagnostic => {
       return { severity: 'error', message, hint, place: source.locate(path) };

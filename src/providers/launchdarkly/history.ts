@@ -2,8 +2,9 @@ import { type Address, addressOf, parseAddress } from '../../model/address.ts';
 import type { HistoryEntry } from '../../model/resource.ts';
 import { hasStatus } from '../errors.ts';
 import { api, itemsOf } from './api.ts';
+import { supportOf } from './kinds/index.ts';
 import type { Session } from './session.ts';
-import { resourceType, specifierOf } from './specifier.ts';
+import { specifierOf } from './specifier.ts';
 
 interface WireEntry {
   readonly _id: string;
@@ -36,21 +37,19 @@ export async function readHistory(
 ): Promise<HistoryEntry[] | undefined> {
   try {
     const { kind, key, environment } = parseAddress(address);
-    const id = kind === 'member' ? await session.directory.idOf(key) : key;
+    const { auditId, unsigned } = supportOf(kind) ?? {};
+    const id = auditId ? await auditId(session, key) : key;
     if (id === undefined) return undefined;
-    const entries = await readEntries(
-      session,
-      specifierOf(session.project, addressOf({ kind, key: id }, environment)),
-      since,
-    );
-    // The routes that change a member take no comment.
-    const signing = kind === 'member' ? { unsigned: true } : {};
+    const entries = await readEntries(session, specifierOf(session, addressOf({ kind, key: id }, environment)), since);
     const changes = entries?.filter((entry) => !isPaperwork(entry)).sort((a, b) => b.date - a.date);
     const isRecorded = (await session.recordOf({ kind, key })) !== undefined;
     // A creation takes no comment, so ours has no mark and would pass for someone else's change. It is older than
     // the ledger's record, so it can be dropped.
-    if (isRecorded && isCreationByToken(changes?.at(-1), kind)) changes?.pop();
-    return changes?.map((entry, index, all) => ({ ...decodeEntry(entry, all.slice(index + 1)), ...signing }));
+    if (isRecorded && isCreationByToken(changes?.at(-1), session.resourceType(kind))) changes?.pop();
+    return changes?.map((entry, index, all) => ({
+      ...decodeEntry(entry, all.slice(index + 1)),
+      ...(unsigned && { unsigned }),
+    }));
   } catch (error) {
     if (hasStatus(error, 400, 401, 403, 404)) return undefined;
     throw error;
@@ -100,8 +99,8 @@ function isPaperwork(entry: WireEntry): boolean {
   return actions.length > 0 && actions.every((action) => /^(create|update|review|delete)ApprovalRequest$/.test(action));
 }
 
-function isCreationByToken(entry: WireEntry | undefined, kind: string): boolean {
-  const creation = `create${resourceType(kind).replaceAll('-', '')}`;
+function isCreationByToken(entry: WireEntry | undefined, resourceType: string): boolean {
+  const creation = `create${resourceType.replaceAll('-', '')}`;
   return entry?.token !== undefined && actionsOf(entry).some((action) => action.toLowerCase() === creation);
 }
 

@@ -1,7 +1,9 @@
-import type { Json, JsonObject } from '../../model/json.ts';
+import { type Json, type JsonObject, own } from '../../model/json.ts';
+import type { Resource } from '../../model/resource.ts';
 import type { Sentence } from '../../model/sentence.ts';
 import type { Path, Request } from '../http/index.ts';
 import { listChanges } from '../lists.ts';
+import type { Update } from '../mapping.ts';
 
 export type Instruction = JsonObject & { readonly kind: string };
 
@@ -42,6 +44,14 @@ export function requestOf(patch: Patch, comment?: string): Request {
   if ('operations' in patch) return { method: 'PATCH', path, body: { comment, patch: patch.operations } };
   const body = { comment, environmentKey: patch.environment, instructions: patch.instructions };
   return { method: 'PATCH', path, headers: SEMANTIC, body };
+}
+
+/** The update style that sends a JSON patch of the fields that change, with a comment. */
+export function jsonPatch({ path, live, changed, comment }: Update<Resource, object>): Request[] {
+  const patch = Object.entries(changed).flatMap(([name, value]) =>
+    assign(pointer(name), own(live.native as JsonObject, name), value),
+  );
+  return patch.length === 0 ? [] : [{ method: 'PATCH', path, body: { comment, patch } }];
 }
 
 export function pointer(...segments: readonly (string | number)[]): string {

@@ -1,28 +1,19 @@
-import { own } from '../../model/json.ts';
 import { FlagplanError } from '../../model/problems.ts';
-import type { Adapter, Connection, Provider } from '../provider.ts';
-import { aiAdapters } from './ai/index.ts';
+import type { Connection, Provider } from '../provider.ts';
 import { findWithdrawals, withdraw } from './approvals/requests.ts';
-import { flagAdapter } from './flags/adapter.ts';
 import { readUsage } from './flags/usage.ts';
 import { readHistory } from './history.ts';
-import { peopleAdapters } from './people/index.ts';
+import { SUPPORTED, supportOf } from './kinds/index.ts';
 import { scheduleNotes } from './schedules.ts';
-import { segmentAdapter } from './segments/adapter.ts';
 import { Session } from './session.ts';
 
 export function connect(connection: Connection): Provider {
-  const session = new Session(connection);
-  const adapters: Record<string, Adapter> = {
-    flag: flagAdapter(session),
-    segment: segmentAdapter(session),
-    ...aiAdapters(session),
-    ...peopleAdapters(session),
-  };
+  const session = new Session(connection, (kind) => supportOf(kind)?.resourceType ?? kind);
+  const adapters = new Map(SUPPORTED.map(({ kind, adapter }) => [kind.name, adapter(session)]));
   return {
     environments: async () => (await session.environments()).map(({ key, critical }) => ({ key, critical })),
     adapter(kind) {
-      const adapter = own(adapters, kind);
+      const adapter = adapters.get(kind);
       if (!adapter) throw new FlagplanError(`LaunchDarkly has no resources of the kind "${kind}".`);
       return adapter;
     },

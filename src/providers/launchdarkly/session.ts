@@ -1,6 +1,6 @@
 import { type Address, addressOf, type Identity } from '../../model/address.ts';
 import { groupBy } from '../../model/json.ts';
-import { ReadCache } from '../../model/memo.ts';
+import { memoise, ReadCache } from '../../model/memo.ts';
 import type { Resource } from '../../model/resource.ts';
 import { HttpClient } from '../http/client.ts';
 import type { Path } from '../http/index.ts';
@@ -25,8 +25,15 @@ export class Session {
   readonly directory: MemberDirectory;
   /** What is read once for the whole connection. */
   readonly cache = new ReadCache();
+  /** Gives this connection's one instance of a class, for state that several adapters share. */
+  readonly shared = memoise((Shared: new (session: Session) => unknown) => new Shared(this)) as <T>(
+    Shared: new (session: Session) => T,
+  ) => T;
+  /** LaunchDarkly's name for a kind. */
+  readonly resourceType: (kind: string) => string;
 
-  constructor(connection: Connection) {
+  constructor(connection: Connection, resourceType: (kind: string) => string) {
+    this.resourceType = resourceType;
     this.connection = connection;
     this.project = connection.project;
     this.http = new HttpClient(dialect, connection);

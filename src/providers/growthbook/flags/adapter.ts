@@ -13,7 +13,7 @@ import { blankFeature, compileFlag } from './compile.ts';
 import { type LiveFlag, type NativeFlag, readFlag } from './read.ts';
 import { creation } from './requests.ts';
 import { sideEffects, vetArchiving, vetPrerequisites, vetRules } from './vet.ts';
-import type { FeatureChange, FeatureWriter } from './writer.ts';
+import { type FeatureChange, FeatureWriter } from './writer.ts';
 
 type FlagEdit = Edit<Flag, NativeFlag>;
 
@@ -46,9 +46,9 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
   readonly #session: Session;
   readonly #writer: FeatureWriter;
 
-  constructor(session: Session, writer: FeatureWriter) {
+  constructor(session: Session) {
     this.#session = session;
-    this.#writer = writer;
+    this.#writer = session.shared(FeatureWriter);
   }
 
   async list(environments: readonly string[]): Promise<LiveFlag[]> {

@@ -7,7 +7,7 @@ import type { Request } from '../../http/index.ts';
 import type { WriteContext } from '../../provider.ts';
 import { bypassed, wantsApproval } from '../api.ts';
 import { KEYS_AS_IDS } from '../conditions/compile.ts';
-import type { Drafts, DraftOutcome, Proposal } from '../drafts.ts';
+import { type DraftOutcome, Drafts, type Proposal } from '../drafts.ts';
 import type { Feature, FeatureRevision, Gated } from '../native.ts';
 import { featureNeedsReview } from '../review-rules.ts';
 import type { Session } from '../session.ts';
@@ -65,9 +65,9 @@ export class FeatureWriter {
   readonly #session: Session;
   readonly #drafts: Drafts;
 
-  constructor(session: Session, drafts: Drafts) {
+  constructor(session: Session) {
     this.#session = session;
-    this.#drafts = drafts;
+    this.#drafts = session.shared(Drafts);
   }
 
   async preview(change: FeatureChange): Promise<{ readonly requests: Request[]; readonly approval?: Approval }> {

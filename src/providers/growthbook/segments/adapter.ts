@@ -15,7 +15,7 @@ import { type GroupOperation, operationsFor } from './layout.ts';
 import { type LiveSegment, type NativeSegment, readSegments } from './read.ts';
 import { changesContent } from './requests.ts';
 import { withAncestors } from './usage.ts';
-import type { GroupWriter, Work } from './writer.ts';
+import { GroupWriter, type Work } from './writer.ts';
 
 type SegmentEdit = Edit<Segment, NativeSegment>;
 
@@ -29,9 +29,9 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
   readonly #session: Session;
   readonly #writer: GroupWriter;
 
-  constructor(session: Session, writer: GroupWriter) {
+  constructor(session: Session) {
     this.#session = session;
-    this.#writer = writer;
+    this.#writer = new GroupWriter(session);
   }
 
   async list(environments: readonly string[]): Promise<LiveSegment[]> {

@@ -6,8 +6,8 @@ import { path, type Request } from '../../http/index.ts';
 import { followUp, type WriteContext } from '../../provider.ts';
 import { bypassed, wantsApproval } from '../api.ts';
 import { withGroups } from '../conditions/inspect.ts';
-import type { Drafts, DraftOutcome } from '../drafts.ts';
-import type { FeatureChange, FeatureWriter } from '../flags/writer.ts';
+import { type DraftOutcome, Drafts } from '../drafts.ts';
+import { type FeatureChange, FeatureWriter } from '../flags/writer.ts';
 import type { Feature, Gated, SavedGroup } from '../native.ts';
 import { groupNeedsReview } from '../review-rules.ts';
 import type { Session } from '../session.ts';
@@ -59,10 +59,10 @@ export class GroupWriter {
   readonly #drafts: Drafts;
   readonly #features: FeatureWriter;
 
-  constructor(session: Session, drafts: Drafts, features: FeatureWriter) {
+  constructor(session: Session) {
     this.#session = session;
-    this.#drafts = drafts;
-    this.#features = features;
+    this.#drafts = session.shared(Drafts);
+    this.#features = session.shared(FeatureWriter);
   }
 
   references({ id }: Pick<SavedGroup, 'id'>): Promise<References> {

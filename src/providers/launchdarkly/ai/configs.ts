@@ -3,6 +3,7 @@ import { changedParts } from '../../../kinds/ai-config/variation.ts';
 import { listed, plain, say, type Sentence } from '../../../model/sentence.ts';
 import { hasStatus, Refusal, VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
+import { partialUpdate } from '../../mapping.ts';
 import { shown } from '../../preview.ts';
 import { type Adapter, type Edit, followUp, type Preview, type WriteContext, type Written } from '../../provider.ts';
 import { unitOf } from '../approvals/gate.ts';
@@ -10,9 +11,9 @@ import { unlessGone } from '../dialect.ts';
 import type { Session } from '../session.ts';
 import { decodeSettings, type LiveConfig } from './decode.ts';
 import { missingMaintainer } from './maintainer.ts';
-import type { ConfigReader } from './read.ts';
+import { ConfigReader } from './read.ts';
 import { keyTakenByFlag, variationMayBeServed } from './refusals.ts';
-import { isEmpty, settingsBody } from './settings.ts';
+import { settingsBody } from './settings.ts';
 import { previewTargeting, writeTargeting } from './targeting.ts';
 import { type VariationEdit, variationEdits, variationRequest, writeVariation } from './variations.ts';
 import { configPath, configsPath, type NativeConfig, type WireConfig } from './wire.ts';
@@ -25,7 +26,8 @@ const MOST_CREATIONS = 7;
 /** The waits between this many attempts add up to about 45 seconds. */
 const MOST_DELETIONS = 10;
 
-export function configAdapter(session: Session, reader: ConfigReader): Adapter<AiConfig, NativeConfig> {
+export function configAdapter(session: Session): Adapter<AiConfig, NativeConfig> {
+  const reader = session.shared(ConfigReader);
   return {
     list: async (environments) =>
       reader.get(
@@ -97,8 +99,7 @@ async function creation(session: Session, { key, fields }: AiConfig): Promise<Re
 }
 
 async function update(session: Session, live: AiConfigFields = {}, { key, fields }: AiConfig): Promise<Request[]> {
-  const body = await settingsBody(session, SETTINGS, live, fields);
-  return isEmpty(body) ? [] : [{ method: 'PATCH', path: configPath(session.project, key), body }];
+  return partialUpdate('PATCH', configPath(session.project, key), await settingsBody(session, SETTINGS, live, fields));
 }
 
 function deletion({ project }: Session, key: string): Request {

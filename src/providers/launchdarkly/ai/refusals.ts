@@ -1,11 +1,21 @@
 import type { AiConfig } from '../../../kinds/ai-config/index.ts';
+import type { Declared } from '../../../model/resource.ts';
 import { listed, say, type Sentence } from '../../../model/sentence.ts';
 import type { Edit } from '../../provider.ts';
 import { ifPermitted } from '../dialect.ts';
 import { flagPath, isInternal, type WireFlag } from '../flags/wire.ts';
+import type { FieldError } from '../kinds/support.ts';
 import type { Session } from '../session.ts';
 import type { WireServe } from '../targeting/wire.ts';
 import { type NativeConfig, servedKeys } from './wire.ts';
+
+/** LaunchDarkly backs each AI config with a flag of the same key, so no declared flag may have it. */
+export function keySharedWithFlag({ key }: Declared, declared: readonly Declared[]): FieldError[] {
+  const flag = declared.findLast((each) => each.kind === 'flag' && each.key === key);
+  if (!flag) return [];
+  const hint = 'Flags and AI configs share their keys. Give one of them another key.';
+  return [{ field: 'key', message: `The flag in ${flag.source.file} has the key "${key}" too.`, hint }];
+}
 
 export async function keyTakenByFlag(session: Session, key: string): Promise<Sentence | undefined> {
   const flag = await ifPermitted(session.http.get<WireFlag>(flagPath(session.project, key)));

@@ -20,7 +20,3 @@ export async function settingsBody(
     ...(differs('maintainer') && (await maintainerBody(session, target.maintainer ?? null))),
   };
 }
-
-export function isEmpty(body: JsonObject): boolean {
-  return Object.values(body).every((value) => value === undefined);
-}

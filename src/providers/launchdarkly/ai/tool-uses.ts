@@ -1,18 +1,31 @@
 import { equal, unique } from '../../../model/json.ts';
 import type { AiConfig } from '../../../kinds/ai-config/index.ts';
-import { type AiTool, TOOL_DEFINITION, type ToolUse } from '../../../kinds/ai-tool.ts';
+import { type AiTool, aiToolKind, TOOL_DEFINITION, type ToolUse } from '../../../kinds/ai-tool.ts';
 import type { Declared, Resource } from '../../../model/resource.ts';
 import type { Session } from '../session.ts';
-import type { ConfigReader } from './read.ts';
-import type { AttachedTool, WireConfig } from './wire.ts';
+import { ConfigReader } from './read.ts';
+import type { AttachedTool, WireConfig, WireTool } from './wire.ts';
 
 export type Attachment = ToolUse & { readonly tools: readonly AttachedTool[] };
 
-export interface Uses {
+interface Uses {
   /** In AI configs whose variations are ours to write. */
   readonly managed: readonly Attachment[];
   /** The keys of the other AI configs that use it. */
   readonly others: readonly string[];
+}
+
+export type NativeTool = WireTool & { readonly uses?: Uses };
+
+/** The attachments in managed AI configs that hold an older version of the tool. */
+export function attachmentsBehind(tool: NativeTool): Attachment[] {
+  const isOlder = ({ key, version }: AttachedTool): boolean => key === tool.key && version < tool.version;
+  return tool.uses?.managed.filter(({ tools }) => tools.some(isOlder)) ?? [];
+}
+
+export function decodeUses(tool: NativeTool): AiTool['fields'] {
+  const useOf = ({ config, variation }: Attachment): ToolUse => ({ config, variation });
+  return { uses: (tool.uses?.managed ?? []).map(useOf), behind: attachmentsBehind(tool).map(useOf) };
 }
 
 /** Finds the variations that hold a tool. That takes several reads, so it is done only for a tool that may be written. */
@@ -22,15 +35,22 @@ export class UseFinder {
   /** A tool stays here once its file and live agree, since that is when it has to be attached again. */
   readonly #watched = new Set<string>();
 
-  constructor(session: Session, reader: ConfigReader) {
+  constructor(session: Session) {
     this.#session = session;
-    this.#reader = reader;
+    this.#reader = session.shared(ConfigReader);
   }
 
-  async find(tool: AiTool): Promise<Uses> {
-    const hints = await this.#session.hintsOf<AiTool>(tool);
+  withUses(tools: readonly WireTool[]): Promise<NativeTool[]> {
+    return Promise.all(tools.map(async (tool) => ({ ...tool, uses: await this.#find(tool) })));
+  }
+
+  async #find(tool: WireTool): Promise<Uses> {
+    const hints = await this.#session.hintsOf<AiTool>({ kind: aiToolKind.name, key: tool.key });
+    const empty = aiToolKind.emptyFields(tool.key);
     const differs = ({ fields }: AiTool): boolean =>
-      TOOL_DEFINITION.some((field) => fields[field] !== undefined && !equal(fields[field], tool.fields[field]));
+      TOOL_DEFINITION.some(
+        (field) => fields[field] !== undefined && !equal(fields[field], tool[field] ?? empty[field]),
+      );
     if (hints.some((hint) => differs(hint) || hint.fields.behind?.length)) this.#watched.add(tool.key);
     if (!this.#watched.has(tool.key)) return { managed: [], others: [] };
 

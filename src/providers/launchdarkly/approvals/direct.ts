@@ -60,7 +60,7 @@ async function describeClashes(session: Session, edit: Edit): Promise<Sentence> 
   const unit = unitOf(edit);
   const environments =
     unit.environment === undefined ? (await session.environments()).map(({ key }) => key) : [unit.environment];
-  const specifiers = environments.map((each) => specifierOf(session.project, addressOf(unit, each)));
+  const specifiers = environments.map((each) => specifierOf(session, addressOf(unit, each)));
   // These only add words, so failing to read them changes no outcome.
   const [schedules, requests] = await Promise.all([
     Promise.all(environments.map((each) => readSchedules(session, unit.key, each))).catch(() => []),

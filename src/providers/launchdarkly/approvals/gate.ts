@@ -6,7 +6,6 @@ import { fieldsOf } from '../../../model/resource.ts';
 import type { Edit } from '../../provider.ts';
 import type { ApprovalSettings } from '../environments.ts';
 import type { Session } from '../session.ts';
-import { resourceType } from '../specifier.ts';
 
 /** The unit that an edit writes: its resource, and its environment unless the edit is resource-wide. */
 export function unitOf({ address, changes }: Edit): Identity & { readonly environment?: string } {
@@ -29,7 +28,7 @@ export async function isGated(session: Session, edit: Edit): Promise<boolean> {
   if (environment === undefined || !changesTargeting(edit)) return false;
   const settings = (await session.environments()).find(({ key }) => key === environment)?.approvals;
   const tags = [edit.live, edit.target].flatMap((side) => fieldsOf(side, environment)?.tags ?? side?.fields.tags ?? []);
-  return gates(own(settings, resourceType(kind)), (tag) => tags.includes(tag));
+  return gates(own(settings, session.resourceType(kind)), (tag) => tags.includes(tag));
 }
 
 /** The managed environments that ask for approval of anything. */

@@ -160,7 +160,7 @@ async function filing(session: Session, edit: Edit, body: Omit<Instruction, 'kin
   }
   // Even a request for a flag's variations names an environment, whose reviewers it goes to.
   const reviewing = environment ?? (await gatedEnvironments(session))[0] ?? connection.environments[0];
-  const resourceId = specifierOf(project, addressOf({ kind, key }, reviewing));
+  const resourceId = specifierOf(session, addressOf({ kind, key }, reviewing));
   return { method: 'POST', path: api`/approval-requests`, body: { resourceId, ...body } };
 }
 

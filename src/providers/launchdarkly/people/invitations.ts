@@ -1,15 +1,14 @@
-import { isList, isObject, own } from '../../../model/json.ts';
+import { isList, isObject, type JsonObject, own } from '../../../model/json.ts';
 import { attributeMap } from '../../../kinds/access.ts';
 import type { Member } from '../../../kinds/member.ts';
 import { hasStatus, VendorError } from '../../errors.ts';
-import type { Request } from '../../http/index.ts';
 import { inBatches } from '../../lists.ts';
 import { followUp, type WriteContext } from '../../provider.ts';
-import { api, itemsOf } from '../api.ts';
+import { api } from '../api.ts';
 import type { Session } from '../session.ts';
-import { send } from './common.ts';
+import { send } from '../collection.ts';
 import { emailOf } from './member-reads.ts';
-import { PAGE_SIZE, type WireMember } from './wire.ts';
+import type { WireMember } from './wire.ts';
 
 const MOST_PER_REQUEST = 50;
 
@@ -25,30 +24,20 @@ const LIMITS: Readonly<Record<string, string>> = {
   invite_limit_reached: 'The LaunchDarkly account has reached its limit on invitations. Apply again later.',
 };
 
-/** Teams are left out: with them, a large request times out after the members are stored. */
-export function invitation(members: readonly Member[]): Request {
-  const body = members.map(({ key, fields: { firstName, lastName, role, customRoles = [], roleAttributes = [] } }) => ({
+/** One entry of a request. Teams are left out: with them, a large request times out after the members are stored. */
+export function invitation({ key, fields }: Member): JsonObject {
+  const { firstName, lastName, role = 'reader', customRoles = [], roleAttributes = [] } = fields;
+  return {
     email: key,
     firstName: firstName || undefined,
     lastName: lastName || undefined,
-    role: role ?? 'reader',
+    role,
     customRoles: customRoles.length > 0 ? customRoles : undefined,
     roleAttributes: roleAttributes.length > 0 ? attributeMap(roleAttributes) : undefined,
-  }));
-  return { method: 'POST', path: api`/members`, body };
+  };
 }
 
-/** No route says whether SCIM is on, but then an identity provider has provisioned everyone, the owner aside. */
-export function isProvisioned(session: Session): Promise<boolean> {
-  return session.cache.get('provisioned', async () => {
-    const route = api`/members`;
-    const sample = itemsOf<WireMember>(await session.http.get(route, { limit: PAGE_SIZE }), route);
-    const provisioned = sample.filter((member) => member._integrationMetadata);
-    return provisioned.length > 0 && sample.every((member) => member._integrationMetadata || member.role === 'owner');
-  });
-}
-
-/** By address: the new member as the reply shows them, or why there is none. Someone in neither has to be looked up. */
+/** Invites members in batches. Gives, by address, the new member as the reply shows them, or why there is none. */
 export async function invite(
   session: Session,
   members: readonly Member[],
@@ -59,7 +48,8 @@ export async function invite(
   let attempt = context;
   for (let batch = queue.shift(); batch; batch = queue.shift()) {
     try {
-      const reply = await send<{ items?: WireMember[] }>(session, invitation(batch), attempt);
+      const request = { method: 'POST', path: api`/members`, body: batch.map(invitation) } as const;
+      const reply = await send<{ items?: WireMember[] }>(session, request, attempt);
       for (const member of reply?.items ?? []) results.set(emailOf(member), member);
     } catch (error) {
       if (!(error instanceof VendorError)) throw error;
@@ -69,7 +59,7 @@ export async function invite(
         for (const { key } of culprits) results.set(key, refusedAddress(key, error));
         queue.unshift(...again);
       } else {
-        // Only a lost reply says nothing about how the batches that follow would fare.
+        // After a lost reply the other batches are still sent. Any other failure would hit them too.
         const affected = error.failure === 'unknown' ? batch : [...batch, ...queue.splice(0).flat()];
         const reason = limit === undefined ? error : new VendorError(limit);
         for (const { key } of affected) results.set(key, reason);
@@ -80,7 +70,7 @@ export async function invite(
   return results;
 }
 
-/** One bad entry sinks a whole request. Where the refusal does not name it, halving finds it. */
+/** One bad entry fails a whole request. Gives the entries that the reply blames, or else two halves to try again. */
 function blame(batch: readonly Member[], { reply }: VendorError): { culprits: readonly Member[]; again: Member[][] } {
   const listed = isObject(reply) && isList(reply.invalid_emails) ? reply.invalid_emails : [];
   const named = new Set(listed.map((email) => typeof email === 'string' && email.toLowerCase()));

@@ -1,16 +1,11 @@
 import { unique } from '../../../model/json.ts';
-import { attributeList } from '../../../kinds/access.ts';
 import type { Member } from '../../../kinds/member.ts';
-import type { Live } from '../../../model/resource.ts';
 import { inBatches } from '../../lists.ts';
-import { api, revision } from '../api.ts';
-import { ifPermitted } from '../dialect.ts';
+import { api } from '../api.ts';
 import type { Session } from '../session.ts';
-import { FEW } from './common.ts';
+import { MOST_SINGLE_READS, PAGE_SIZE } from '../collection.ts';
 import type { RoleIds } from './role-ids.ts';
-import { PAGE_SIZE, type WireMember } from './wire.ts';
-
-export type LiveMember = Live<Member, WireMember>;
+import type { WireMember } from './wire.ts';
 
 /** Keeps a filter's URL short. */
 const MOST_PER_FILTER = 50;
@@ -33,7 +28,7 @@ export async function listMembers(session: Session, filter?: string): Promise<Wi
 
 /**
  * The `email` filter is exact and takes many addresses, but is not promised to ignore case. So whoever it does not
- * find is searched for, lest a member be invited again.
+ * find is searched for, since a member who is missed would be invited again.
  */
 export async function findMembers(session: Session, emails: readonly string[]): Promise<WireMember[]> {
   const missing = new Set(emails);
@@ -42,33 +37,16 @@ export async function findMembers(session: Session, emails: readonly string[]): 
     return lists.flat().filter((member) => missing.delete(emailOf(member)));
   };
   const exact = await search(inBatches([...missing], MOST_PER_FILTER).map((batch) => `email:${batch.join('|')}`));
-  const searched = await search(missing.size > FEW ? [undefined] : [...missing].map((email) => `query:${email}`));
+  const searched = await search(
+    missing.size > MOST_SINGLE_READS ? [undefined] : [...missing].map((email) => `query:${email}`),
+  );
   return [...exact, ...searched];
 }
 
-/** The member on whose rights the token acts. A service token has rights of its own. */
-export async function tokenHolderId(session: Session): Promise<string | undefined> {
-  const caller = await session.cache.get('token holder', () => ifPermitted(session.caller()));
-  return caller?.serviceToken ? undefined : caller?.memberId;
-}
-
-/** A role id that names no role has no key to go by. It is left out here, and no write disturbs it. */
-export async function liveMembers(roleIds: RoleIds, members: readonly WireMember[]): Promise<LiveMember[]> {
+/** Each member's custom roles, by key. An id that names no role is left out, and no write disturbs it. */
+export async function readCustomRoles(roleIds: RoleIds, members: readonly WireMember[]): Promise<Member['fields'][]> {
   const keys = await roleIds.keysOf(members.flatMap(({ customRoles }) => customRoles ?? []));
-  return members.map((native) => ({
-    kind: 'member',
-    key: emailOf(native),
-    fields: {
-      firstName: native.firstName ?? '',
-      lastName: native.lastName ?? '',
-      role: native.role,
-      customRoles: unique((native.customRoles ?? []).flatMap((id) => keys.get(id) ?? [])),
-      roleAttributes: attributeList(native.roleAttributes ?? {}),
-    },
-    environments: {},
-    revision: revision(native.version),
-    environmentRevisions: {},
-    createdAt: native.creationDate,
-    native,
+  return members.map(({ customRoles }) => ({
+    customRoles: unique((customRoles ?? []).flatMap((id) => keys.get(id) ?? [])),
   }));
 }

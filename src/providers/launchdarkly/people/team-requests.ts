@@ -1,22 +1,23 @@
 import { unordered } from '../../../model/fields.ts';
-import { equal, own, unique } from '../../../model/json.ts';
+import { equal, type JsonObject, own, unique } from '../../../model/json.ts';
 import { attributeMap } from '../../../kinds/access.ts';
 import type { Team, TeamFields } from '../../../kinds/team.ts';
 import type { Request } from '../../http/index.ts';
 import { listChanges } from '../../lists.ts';
-import { api } from '../api.ts';
+import type { EditOfLive, Update } from '../../mapping.ts';
 import { differs, type Instruction, requestOf, semantic, withValues } from '../patch.ts';
-import { EXPANDED, type LiveTeam } from './team-reads.ts';
-import type { WireMember } from './wire.ts';
-
-/** Turns e-mail addresses into member ids. */
-export type IdsOf = (emails: readonly string[]) => string[];
+import type { Session } from '../session.ts';
+import { listMembers } from './member-reads.ts';
+import { EXPANDED } from './team-reads.ts';
+import type { WireTeam } from './wire.ts';
 
 const MAINTAIN = 'maintainTeam';
 
-export function creation({ key, fields }: Team, idsOf: IdsOf): Request {
+export async function teamCreation(session: Session, team: Team): Promise<JsonObject> {
+  const { key, fields } = team;
+  const idsOf = await memberIds(session, team);
   const { name = key, description, customRoles = [], roleAttributes = [], members = [], maintainers = [] } = fields;
-  const body = {
+  return {
     key,
     name,
     description: description || undefined,
@@ -25,10 +26,11 @@ export function creation({ key, fields }: Team, idsOf: IdsOf): Request {
     memberIDs: members.length > 0 ? idsOf(members) : undefined,
     permissionGrants: maintainers.length > 0 ? [{ actionSet: MAINTAIN, memberIDs: idsOf(maintainers) }] : undefined,
   };
-  return { method: 'POST', path: api`/teams`, query: EXPANDED, body };
 }
 
-export function update({ key, fields: live }: LiveTeam, target: TeamFields, idsOf: IdsOf, comment?: string): Request[] {
+export async function teamUpdate(session: Session, update: Update<Team, WireTeam>): Promise<Request[]> {
+  const [live, target] = [update.live.fields, update.target.fields];
+  const idsOf = await memberIds(session, update.live, update.target);
   const roles = listChanges(live.customRoles, target.customRoles);
   const members = listChanges(live.members, target.members);
   const maintainers = listChanges(live.maintainers, target.maintainers);
@@ -45,15 +47,17 @@ export function update({ key, fields: live }: LiveTeam, target: TeamFields, idsO
     ...maintaining('removePermissionGrants', idsOf(maintainers.lost)),
     ...maintaining('addPermissionGrants', idsOf(maintainers.gained)),
   ];
-  return semantic(api`/teams/${key}`, instructions).map((patch) => ({ ...requestOf(patch, comment), query: EXPANDED }));
+  return semantic(update.path, instructions).map((patch) => ({ ...requestOf(patch, update.comment), query: EXPANDED }));
 }
 
 /**
- * A team cannot be deleted while anyone is in it or holds a grant on it. Emptying it takes no comment, whose mark
- * would tell a later run that the deletion had landed.
+ * A team cannot be deleted while anyone is in it or holds a grant on it. The request that empties it has no comment,
+ * since the comment's mark would tell a later run that the whole deletion had been stored.
  */
-export function deletion({ key, fields }: LiveTeam, everyone: readonly WireMember[], idsOf: IdsOf): Request[] {
-  const path = api`/teams/${key}`;
+export async function teamRemoval(session: Session, { path, live }: EditOfLive<Team, WireTeam>): Promise<Request[]> {
+  const { key, fields } = live;
+  const idsOf = await memberIds(session, live);
+  const everyone = await session.cache.get('grant holders', () => listMembers(session));
   const otherGrants = everyone.flatMap(({ _id, permissionGrants }) =>
     (permissionGrants ?? [])
       .filter(({ resource, actionSet }) => resource === `team/${key}` && actionSet !== MAINTAIN)
@@ -65,6 +69,13 @@ export function deletion({ key, fields }: LiveTeam, everyone: readonly WireMembe
     ...otherGrants,
   ];
   return [...semantic(path, emptying).map((patch) => requestOf(patch)), { method: 'DELETE', path }];
+}
+
+/** Looks up everyone in these teams, and gives a function that turns their addresses into ids. */
+async function memberIds(session: Session, ...teams: Team[]): Promise<(emails: readonly string[]) => string[]> {
+  const people = teams.flatMap(({ fields: { members = [], maintainers = [] } }) => [...members, ...maintainers]);
+  const ids = await session.directory.idsOf(people);
+  return (emails) => emails.map((email) => ids.get(email) ?? `<id of ${email}>`);
 }
 
 function maintaining(kind: string, memberIDs: readonly string[]): Instruction[] {

@@ -11,8 +11,6 @@ export interface WireGrant {
 export interface WireMember {
   readonly _id: string;
   readonly email: string;
-  readonly firstName?: string;
-  readonly lastName?: string;
   readonly role: string;
   /** Ids, although an invitation takes keys. */
   readonly customRoles?: readonly string[];
@@ -34,8 +32,6 @@ export interface FirstPage<T> {
 
 export interface WireTeam {
   readonly key: string;
-  readonly name: string;
-  readonly description?: string;
   readonly roleAttributes?: WireAttributes;
   readonly members?: { readonly totalCount?: number };
   readonly roles?: FirstPage<{ readonly key: string }>;
@@ -49,13 +45,7 @@ export interface WireTeam {
 export interface WireRole {
   readonly _id: string;
   readonly key: string;
-  readonly name: string;
-  readonly description?: string;
   readonly policy?: readonly Statement[];
   readonly basePermissions?: string;
-  readonly resourceCategory?: string;
   readonly _presetBundleVersion?: number;
 }
-
-/** The most that the lists of members, teams and roles are known to hand out. */
-export const PAGE_SIZE = 100;

@@ -1,0 +1,16 @@
+import { flagKind } from '../../../kinds/flag/index.ts';
+import { segmentKind } from '../../../kinds/segment/index.ts';
+import { FlagAdapter } from '../flags/adapter.ts';
+import { flagHistory, segmentHistory } from '../history.ts';
+import { SegmentAdapter } from '../segments/adapter.ts';
+import { member } from './member.ts';
+import type { KindSupport } from './support.ts';
+import { team } from './team.ts';
+
+/** The kinds that GrowthBook has. `validate` loads this list, so nothing in it may import the HTTP client. */
+export const SUPPORTED: readonly KindSupport[] = [
+  { kind: flagKind, history: flagHistory, adapter: (session) => new FlagAdapter(session) },
+  { kind: segmentKind, history: segmentHistory, adapter: (session) => new SegmentAdapter(session) },
+  member,
+  team,
+];

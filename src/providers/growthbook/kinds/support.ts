@@ -1,0 +1,19 @@
+import type { Kind } from '../../../model/kind.ts';
+import type { HistoryEntry } from '../../../model/resource.ts';
+import type { Adapter } from '../../provider.ts';
+import type { Session } from '../session.ts';
+
+/** How flagplan reads and writes one kind at GrowthBook. What its documents may not say is in capabilities.ts. */
+export interface KindSupport {
+  readonly kind: Kind;
+  /** Set if the API cannot create one. It tells the user what to do instead. */
+  readonly cannotCreate?: string;
+  /** Reads who changed a resource, where GrowthBook records that. */
+  readonly history?: (
+    session: Session,
+    key: string,
+    environment: string | undefined,
+    since: number,
+  ) => Promise<HistoryEntry[] | undefined>;
+  readonly adapter: (session: Session) => Adapter;
+}

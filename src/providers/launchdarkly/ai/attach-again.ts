@@ -1,0 +1,54 @@
+// A variation holds one version of a tool. So after a tool is redefined, a step of its own attaches the new version.
+import { type AiTool, TOOL_DEFINITION } from '../../../kinds/ai-tool.ts';
+import type { JsonObject } from '../../../model/json.ts';
+import { listed, say } from '../../../model/sentence.ts';
+import type { Note } from '../../../model/step.ts';
+import type { Request } from '../../http/index.ts';
+import { shown } from '../../preview.ts';
+import { type Adapter, type Edit, followUp } from '../../provider.ts';
+import type { RestAdapter } from '../../rest-adapter.ts';
+import type { Session } from '../session.ts';
+import { ConfigReader } from './read.ts';
+import { type Attachment, attachmentsBehind, type NativeTool, UseFinder } from './tool-uses.ts';
+import { variationPath, type WireVariation } from './wire.ts';
+
+/** Adds that step to the tools' adapter. */
+export function attachingAgain(session: Session, tools: RestAdapter<AiTool, NativeTool>): Adapter<AiTool, NativeTool> {
+  function attaching({ config, variation, tools: held }: Attachment, renewed: JsonObject, comment?: string): Request {
+    const body = { comment, tools: held.map(({ key, version }) => (key === renewed.key ? renewed : { key, version })) };
+    return { method: 'PATCH', path: variationPath(session.project, config, variation), body };
+  }
+
+  return {
+    ...tools,
+    async preview(edit) {
+      const tool = toolToAttach(edit);
+      if (!tool) return tools.preview(edit);
+      const renewed = { key: tool.key, version: `<version of tool ${tool.key}>` };
+      return { requests: (tool.uses?.managed ?? []).map((use) => shown(attaching(use, renewed))) };
+    },
+    async write(edit, context) {
+      const tool = toolToAttach(edit);
+      if (!tool) return tools.write(edit, context);
+      for (const [index, use] of attachmentsBehind(tool).entries()) {
+        const request = attaching(use, { key: tool.key, version: tool.version }, context.comment);
+        const reply = await session.http.write<WireVariation>(request, index === 0 ? context : followUp(context));
+        session.shared(ConfigReader).wrote(use.config, use.variation, reply);
+      }
+      const [live] = await tools.toLive(await session.shared(UseFinder).withUses([tool]));
+      return { status: 'applied', live };
+    },
+  };
+}
+
+function toolToAttach({ action, changes, live }: Edit<AiTool, NativeTool>): NativeTool | undefined {
+  return action === 'update' && changes.some(({ field }) => field === 'behind') ? live?.native : undefined;
+}
+
+/** Warns that a new definition will not reach the AI configs that flagplan does not manage. */
+export function leftBehind({ address, live, changes }: Edit<AiTool, NativeTool>): Note[] {
+  const others = live?.native.uses?.others ?? [];
+  if (others.length === 0 || !changes.some(({ field }) => TOOL_DEFINITION.some((name) => name === field))) return [];
+  const message = say`stays at its old version in AI config ${listed(others)}, whose variations are not managed here.`;
+  return [{ address, level: 'warning', message }];
+}

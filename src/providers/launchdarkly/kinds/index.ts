@@ -1,0 +1,29 @@
+import { aiConfigKind } from '../../../kinds/ai-config/index.ts';
+import { flagKind } from '../../../kinds/flag/index.ts';
+import { segmentKind } from '../../../kinds/segment/index.ts';
+import { configAdapter } from '../ai/configs.ts';
+import { keySharedWithFlag } from '../ai/refusals.ts';
+import { flagAdapter } from '../flags/adapter.ts';
+import { segmentAdapter } from '../segments/adapter.ts';
+import { aiTool } from './ai-tool.ts';
+import { member } from './member.ts';
+import { modelConfig } from './model-config.ts';
+import { role } from './role.ts';
+import type { KindSupport } from './support.ts';
+import { team } from './team.ts';
+
+/** The kinds that LaunchDarkly has. `validate` loads this list, so nothing in it may import the HTTP client. */
+export const SUPPORTED: readonly KindSupport[] = [
+  { kind: flagKind, hasStrictKeys: true, adapter: flagAdapter },
+  { kind: segmentKind, hasStrictKeys: true, adapter: segmentAdapter },
+  modelConfig,
+  aiTool,
+  { kind: aiConfigKind, resourceType: 'aiconfig', check: keySharedWithFlag, adapter: configAdapter },
+  role,
+  member,
+  team,
+];
+
+export function supportOf(kind: string): KindSupport | undefined {
+  return SUPPORTED.find((each) => each.kind.name === kind);
+}
