@@ -5,7 +5,7 @@ import type { Repository } from '../git/repository.ts';
 import { readObjects } from '../git/trees.ts';
 import type { Config } from '../model/config.ts';
 import { FlagplanError, messageOf } from '../model/problems.ts';
-import { type Ledger, LEDGER_FILE, parse, RUN_FILE, serialise } from './format.ts';
+import { type Ledger, LEDGER_FILE, type LedgerFiles, parse, RUN_FILE, serialise } from './format.ts';
 
 export interface Snapshot {
   /** The commit that the next one must follow. Absent when there is no ledger. */
@@ -18,7 +18,7 @@ export interface Snapshot {
 /** The ledger's files at one commit, not yet parsed. */
 interface Stored {
   readonly tip: string;
-  readonly files: Parameters<typeof parse>[0];
+  readonly files: Partial<LedgerFiles>;
 }
 
 const IDENTITY = 'flagplan <flagplan@localhost>';
