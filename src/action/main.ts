@@ -47,9 +47,14 @@ async function main(): Promise<void> {
   }
 }
 
-try {
-  await main();
-} catch (error) {
-  const detail = error instanceof Error ? error.stack : String(error);
-  fail(error instanceof FlagplanError ? error.message : `flagplan failed, which is a bug in flagplan: ${detail}`);
+/** One run of the Action. It reports any failure to the runner, and never throws. */
+export async function run(): Promise<void> {
+  try {
+    await main();
+  } catch (error) {
+    const detail = error instanceof Error ? error.stack : String(error);
+    fail(error instanceof FlagplanError ? error.message : `flagplan failed, which is a bug in flagplan: ${detail}`);
+  }
 }
+
+await run();

@@ -1,13 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { cpSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { inject, onTestFinished } from 'vitest';
+import { GIT_SETTINGS } from './git-settings.ts';
 
-/** Keeps the developer's own git settings, such as signing and hooks, out of the tests. */
 export const gitEnv = {
-  GIT_CONFIG_GLOBAL: '/dev/null',
-  GIT_CONFIG_NOSYSTEM: '1',
+  ...GIT_SETTINGS,
   GIT_AUTHOR_NAME: 'Test',
   GIT_AUTHOR_EMAIL: 'test@example.com',
   GIT_COMMITTER_NAME: 'Test',
@@ -15,15 +14,22 @@ export const gitEnv = {
 };
 
 export function git(cwd, ...args) {
-  const settings = ['-c', 'init.defaultBranch=main', '-c', 'gc.auto=0', '-c', 'maintenance.auto=false'];
-  const options = {
-    cwd,
-    env: { ...process.env, ...gitEnv },
-    encoding: 'utf8',
-    stdio: 'pipe',
-    maxBuffer: 1 << 28,
-  } as const;
-  return execFileSync('git', [...settings, ...args], options).trim();
+  const env = { PATH: process.env.PATH, ...gitEnv };
+  return execFileSync('git', args, { cwd, env, encoding: 'utf8', stdio: 'pipe', maxBuffer: Infinity }).trim();
+}
+
+const templates = new Map<string, string>();
+
+/** A temporary folder as `prepare` leaves it. That runs once for each key, since a copy costs less than starting git. */
+export function copyOfTemplate(key, prepare) {
+  if (!templates.has(key)) {
+    const template = mkdtempSync(join(inject('sharedFolder'), 'template-'));
+    prepare(template);
+    templates.set(key, template);
+  }
+  const folder = temporaryFolder();
+  cpSync(templates.get(key), folder, { recursive: true });
+  return folder;
 }
 
 /** A folder that goes when the test ends. */

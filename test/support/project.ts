@@ -9,7 +9,7 @@ import { expect, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { apply, drift, plan, validate } from '../../src/index.ts';
 import { startSandbox } from '../../src/sandbox/index.ts';
-import { git, gitEnv, temporaryFolder } from './git.ts';
+import { copyOfTemplate, git, gitEnv, temporaryFolder } from './git.ts';
 
 export const CLI = fileURLToPath(new URL('../../dist/bin/main.js', import.meta.url));
 
@@ -163,18 +163,22 @@ export class Project {
 export async function createProject({ provider = 'launchdarkly', config = {}, remote = false, ...options }: any = {}) {
   const sandbox = await startSandbox({ provider, ...options });
   onTestFinished(() => sandbox.close());
-  const dir = temporaryFolder();
-  git(dir, 'init', '-q');
+  const key = config.project ?? options.seed?.project ?? 'demo';
+  const settings = { version: 1, provider, project: key, environments: ['staging', 'production'], ...config };
+  const yaml = stringify(settings, { aliasDuplicateObjects: false });
+  const dir = copyOfTemplate(yaml, (template) => {
+    git(template, 'init', '-q');
+    writeFileSync(join(template, 'flagplan.yaml'), yaml);
+    git(template, 'add', '-A');
+    git(template, 'commit', '-qm', 'Start');
+  });
   const bare = remote ? temporaryFolder() : undefined;
   if (bare) {
     git(bare, 'init', '-q', '--bare');
     git(dir, 'remote', 'add', 'origin', bare);
+    git(dir, 'push', '-q', 'origin', 'HEAD');
   }
-  const key = config.project ?? options.seed?.project ?? 'demo';
-  const project = new Project({ dir, sandbox, provider, key, remote: bare });
-  const settings = { version: 1, provider, project: key, environments: ['staging', 'production'], ...config };
-  project.commit({ 'flagplan.yaml': settings }, 'Start');
-  return project;
+  return new Project({ dir, sandbox, provider, key, remote: bare });
 }
 
 /** Steps or drift as "address: sentence". */

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { commentOn, flag, PASSED, useRelease, VENDOR_TOKEN, verdictOf } from './team.ts';
 
-const startTeam = useRelease();
+// Every command runs here as the runner starts it: through the launcher, in a process that must end by itself.
+const startTeam = useRelease({ reuseProcess: false });
 
 test('open, push again, merge, flip a flag in the UI, run drift twice, merge that, and nothing is left', async (context) => {
   const team = await startTeam(context);

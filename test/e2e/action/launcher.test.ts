@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test, type TestContext } from 'vitest';
-import { unpackAction, unpackRelease } from '../../support/github/runner.ts';
+import { releasedAction, unpackAction } from '../../support/github/runner.ts';
 import { PASSED, startTeam, VENDOR_TOKEN } from './team.ts';
 
 /** A folder, and in it a PATH that has git and neither node nor npm. */
@@ -20,8 +20,8 @@ function scratch({ onTestFinished }: TestContext) {
 
 describe.concurrent('from a git archive, on Node 24', () => {
   test('a version tag runs its bundle, with no install', async (context) => {
-    const { folder, bin } = scratch(context);
-    const action = unpackRelease(folder);
+    const { bin } = scratch(context);
+    const action = await releasedAction();
     const team = await startTeam(context, action, { applied: false });
 
     expect(await team.onPush(undefined, { env: { PATH: bin } })).toMatchObject(PASSED);

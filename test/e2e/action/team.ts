@@ -1,15 +1,13 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { afterAll, beforeAll, expect, type TestContext, vi } from 'vitest';
 import { parse } from 'yaml';
 import { workflowFiles } from '../../../src/github/workflows.ts';
 import { type SandboxOptions, startSandbox } from '../../../src/sandbox/index.ts';
+import { stopReusedProcesses } from '../../support/github/action-process.ts';
 import type { Permissions } from '../../support/github/api.ts';
 import { startGitHub } from '../../support/github/index.ts';
 import type { Edits } from '../../support/github/remote.ts';
 import { type Issue, type Pull, REPOSITORY, SERVER_URL, WORKFLOW_BOT } from '../../support/github/repository.ts';
-import { runStep, type Step, unpackRelease } from '../../support/github/runner.ts';
+import { releasedAction, runStep, type Step } from '../../support/github/runner.ts';
 import { afterApplying, applyMain } from './first-apply.ts';
 
 export const VENDOR_TOKEN = 'api-0123456789-secret';
@@ -24,7 +22,7 @@ interface RunOptions extends Partial<Step> {
   permissions?: Permissions;
 }
 
-interface TeamOptions {
+interface TeamOptions extends Pick<Step, 'reuseProcess'> {
   /** What main starts with, besides the config. */
   files?: Edits;
   /** Whether those files are applied first. Without `sandbox`, teams share that apply, which covers flags alone. */
@@ -46,18 +44,17 @@ environments:
   return { [`flags/${key}.yaml`]: text };
 }
 
-/** Bundles the Action once for a test file, and gives each test a team of its own that uses it. */
-export function useRelease(): (context: TestContext, options?: TeamOptions) => Promise<Team> {
+/** Gives each test a team of its own, which uses the bundled Action. */
+export function useRelease({ reuseProcess = true } = {}): (
+  context: TestContext,
+  options?: TeamOptions,
+) => Promise<Team> {
   // Several tests at once, each starting the Action several times, share the machine.
   vi.setConfig({ testTimeout: 300_000 });
-  let folder: string;
   let action: string;
-  beforeAll(() => {
-    folder = mkdtempSync(join(tmpdir(), 'flagplan-release-'));
-    action = unpackRelease(folder);
-  });
-  afterAll(() => rmSync(folder, { recursive: true, force: true }));
-  return (context, options) => startTeam(context, action, options);
+  beforeAll(async () => void (action = await releasedAction()));
+  afterAll(stopReusedProcesses);
+  return (context, options) => startTeam(context, action, { reuseProcess, ...options });
 }
 
 /** A repository with its flags in `flags/`, a vendor, and the means to fire each event at the Action. */
@@ -75,6 +72,7 @@ export async function startTeam({ onTestFinished }: TestContext, action: string,
     const { permissions = permissionsOn(name, run.inputs?.command), inputs, env, ...step } = run;
     return runStep({
       action,
+      reuseProcess: options.reuseProcess,
       temp: hub.root,
       // A schedule's payload need not describe the repository.
       payload: name === 'schedule' ? payload : { repository: { default_branch: 'main' }, ...payload },

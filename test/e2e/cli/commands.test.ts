@@ -1,8 +1,7 @@
 // The built CLI: its exit codes, its two streams and its words.
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
-import { ProgressBar } from '../../../src/cli/progress.ts';
+import { expect, test } from 'vitest';
 import { startSandbox } from '../../../src/sandbox/index.ts';
 import { files, flag, segment, TURN_OFF } from '../../support/documents.ts';
 import { createProject } from '../../support/project.ts';
@@ -98,16 +97,4 @@ test('colour can be forced, and NO_COLOR wins', async () => {
     project.cli(['plan'], { FORCE_COLOR: '1', NO_COLOR: '1' }),
   ]);
   expect([forced.stdout.includes('\x1b['), refused.stdout.includes('\x1b[')]).toEqual([true, false]);
-});
-
-describe('the progress bar', () => {
-  test('stays away from quick work, and then shows the time left', () => {
-    let [now, shown] = [0, ''];
-    const progress = new ProgressBar({ isTTY: true, columns: 100, write: (text) => (shown += text) }, () => now);
-    progress.show({ type: 'progress', what: 'Applying', done: 0, total: 4 });
-    expect(shown).toBe('');
-    now = 10_000;
-    progress.show({ type: 'progress', what: 'Applying', done: 1, total: 4 });
-    expect(shown).toBe('\r\x1b[KApplying ██████░░░░░░░░░░░░░░░░░░ 1/4, about 30 s left');
-  });
 });

@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { pathToFileURL } from 'node:url';
+import { GIT_SETTINGS } from '../git-settings.ts';
 
 /** New contents by path. `null` deletes. */
 export type Edits = Record<string, string | { script: string } | null>;
@@ -9,8 +10,7 @@ export type Edits = Record<string, string | { script: string } | null>;
 export type RemoteImage = Map<string, Buffer>;
 export type MergeMethod = 'merge' | 'squash' | 'rebase';
 
-const SETTINGS = fileURLToPath(new URL('gitconfig', import.meta.url));
-export const GIT_ENV = { PATH: process.env.PATH, GIT_CONFIG_GLOBAL: SETTINGS, GIT_CONFIG_NOSYSTEM: '1' };
+export const GIT_ENV = { PATH: process.env.PATH, ...GIT_SETTINGS };
 const PERSON = ['-c', 'user.name=Ana', '-c', 'user.email=ana@example.com'];
 
 export function git(cwd: string, ...args: string[]): string {

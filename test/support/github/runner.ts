@@ -1,12 +1,20 @@
 // Starts the Action as GitHub's runner does, and reads what it says as the runner would.
-import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { type ChildProcess, execFileSync } from 'node:child_process';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
-import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
+import { inject, vi } from 'vitest';
 import { parse } from 'yaml';
-import { NODE_24 } from '../node24/setup.ts';
+import { inNewProcess, inReusedProcess } from './action-process.ts';
 import { GIT_ENV, git } from './remote.ts';
 
 export const PROJECT = fileURLToPath(new URL('../../..', import.meta.url));
@@ -20,6 +28,9 @@ export interface Step {
   payload: object;
   inputs: Record<string, string>;
   env: Record<string, string | undefined>;
+  /** Runs the bundle without the launcher, in a process that may have run it before. */
+  reuseProcess?: boolean;
+  /** A step that has this gets a new process in any case. */
   onStart?(process: ChildProcess): void;
 }
 
@@ -53,16 +64,24 @@ export function unpackAction(into: string): string {
   return action;
 }
 
-/** As a version tag has it: with the bundle, and no node_modules. */
-export function unpackRelease(into: string): string {
-  const action = unpackAction(into);
-  symlinkSync(join(PROJECT, 'node_modules'), join(action, 'node_modules'));
-  execFileSync(process.execPath, [join(action, 'scripts/bundle/action.mjs')]);
-  rmSync(join(action, 'node_modules'));
-  return action;
+/** The Action as a version tag has it: with the bundle, and no node_modules. The first test file to ask builds it. */
+export async function releasedAction(): Promise<string> {
+  const folder = join(inject('sharedFolder'), 'release');
+  const ready = join(folder, 'ready');
+  // Only the call that creates the folder gets its path back.
+  if (mkdirSync(folder, { recursive: true })) {
+    const action = unpackAction(folder);
+    symlinkSync(join(PROJECT, 'node_modules'), join(action, 'node_modules'));
+    execFileSync(process.execPath, [join(action, 'scripts/bundle/action.mjs')]);
+    rmSync(join(action, 'node_modules'));
+    renameSync(action, ready);
+  }
+  await vi.waitUntil(() => existsSync(ready), { timeout: 100_000 });
+  return ready;
 }
 
-export async function runStep({ action, workspace, temp, payload, inputs, env, onStart }: Step): Promise<StepResult> {
+export async function runStep(step: Step): Promise<StepResult> {
+  const { action, workspace, temp, payload, inputs, env, reuseProcess, onStart } = step;
   const manifest = parse(readFileSync(join(action, 'action.yml'), 'utf8'));
   const folder = mkdtempSync(join(temp, 'step-'));
   const [event, output, summary] = [join(folder, 'event.json'), join(folder, 'output'), join(folder, 'summary')];
@@ -73,33 +92,31 @@ export async function runStep({ action, workspace, temp, payload, inputs, env, o
     inputs[name] ?? input.default ?? '',
   ]);
 
-  // A run is over before optimised code repays its compiling.
-  const child = spawn(NODE_24, ['--no-opt', '--no-maglev', join(action, manifest.runs.main)], {
-    cwd: workspace,
-    stdio: ['ignore', 'pipe', 'pipe'],
-    env: {
-      ...GIT_ENV,
-      ...Object.fromEntries(inputVariables),
-      CI: 'true',
-      GITHUB_ACTIONS: 'true',
-      GITHUB_WORKSPACE: workspace,
-      GITHUB_EVENT_PATH: event,
-      GITHUB_OUTPUT: output,
-      GITHUB_STEP_SUMMARY: summary,
-      RUNNER_TEMP: folder,
-      // Spares each later run the compiling.
-      NODE_COMPILE_CACHE: `${action}.cache`,
-      ...env,
-    },
-  });
-  onStart?.(child);
-  const [stdout, stderr, [status]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
+  const variables = {
+    ...GIT_ENV,
+    ...Object.fromEntries(inputVariables),
+    CI: 'true',
+    GITHUB_ACTIONS: 'true',
+    GITHUB_WORKSPACE: workspace,
+    GITHUB_EVENT_PATH: event,
+    GITHUB_OUTPUT: output,
+    GITHUB_STEP_SUMMARY: summary,
+    RUNNER_TEMP: folder,
+    // Spares each later run the compiling.
+    NODE_COMPILE_CACHE: `${action}.cache`,
+    ...env,
+  };
+  const launch = { cwd: workspace, env: variables };
+  const exit =
+    reuseProcess && !onStart
+      ? await inReusedProcess({ ...launch, entry: join(action, 'dist/bundle/main.js') })
+      : await inNewProcess({ ...launch, entry: join(action, manifest.runs.main) }, onStart);
 
   const blocks = readFileSync(output, 'utf8').matchAll(/^(.+)<<(.+)\n([^]*?)\n\2$/gm);
   const outputs = Object.fromEntries([...blocks].map(([, name, , value]) => [name, value]));
   const undeclared = Object.keys(outputs).filter((name) => !(name in manifest.outputs));
   if (undeclared.length > 0) throw new Error(`action.yml does not declare ${undeclared.join(', ')}.`);
-  return { status, ...readLog(stdout + stderr), outputs, summary: readFileSync(summary, 'utf8') };
+  return { status: exit.status, ...readLog(exit.output), outputs, summary: readFileSync(summary, 'utf8') };
 }
 
 function readLog(output: string): Pick<StepResult, 'log' | 'commands' | 'annotations' | 'errors'> {
