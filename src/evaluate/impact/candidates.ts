@@ -1,8 +1,8 @@
 // Guesses attribute values that pass or fail a clause. The SDK checks each guess, so a wrong one does no harm.
+import { subjectOf } from '../../kinds/targeting/raw-attributes.ts';
 import { isList, isObject, type Json, type JsonObject, own } from '../../model/json.ts';
 import { DAY_MS } from '../../model/time.ts';
 import type { AttributeClause } from '../../kinds/targeting/types.ts';
-import { subjectOf } from '../../providers/growthbook/conditions/attributes.ts';
 
 const MOST_VALUES = 8;
 const MOST_ALTERNATIVES = 8;

@@ -1,35 +1,8 @@
 // GrowthBook has no context kinds. A user's attributes are at the top of one object, with the key as `id`, and those
 // of another kind are nested under its name.
+import { attributeName, IDENTIFIER, subjectOf } from '../../../kinds/targeting/raw-attributes.ts';
 import { groupBy, isList, isObject, type Json, type JsonObject } from '../../../model/json.ts';
 import { DEFAULT_CONTEXT_KIND, type Individual } from '../../../kinds/targeting/types.ts';
-
-export interface Subject {
-  readonly contextKind: string;
-  readonly attribute: string;
-}
-
-const IDENTIFIER = 'id';
-
-export function attributeName({ contextKind = DEFAULT_CONTEXT_KIND, attribute = 'key' }: Partial<Subject>): string {
-  const steps = attribute.startsWith('/')
-    ? attribute
-        .slice(1)
-        .split('/')
-        .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'))
-    : [attribute === 'key' ? IDENTIFIER : attribute];
-  return [...(contextKind === DEFAULT_CONTEXT_KIND ? [] : [contextKind]), ...steps].join('.');
-}
-
-export function subjectOf(name: string): Subject {
-  if (name === IDENTIFIER) return { contextKind: DEFAULT_CONTEXT_KIND, attribute: 'key' };
-  const kind = /^([\w.-]+)\.id$/.exec(name)?.[1];
-  if (kind !== undefined && ![DEFAULT_CONTEXT_KIND, 'kind', 'multi'].includes(kind)) {
-    return { contextKind: kind, attribute: 'key' };
-  }
-  const needsEscape = name === 'key' || name.startsWith('/');
-  const attribute = needsEscape ? `/${name.replaceAll('~', '~0').replaceAll('/', '~1')}` : name;
-  return { contextKind: DEFAULT_CONTEXT_KIND, attribute };
-}
 
 /** One condition for each kind among the contexts. */
 export function keyConditions(individuals: readonly Individual[]): JsonObject[] {

@@ -1,11 +1,11 @@
 // Clauses as GrowthBook conditions. The `$type` and `$exists` guards make a missing or mistyped attribute fail a
 // clause in every version of the SDK, as it does at LaunchDarkly.
+import { attributeName } from '../../../kinds/targeting/raw-attributes.ts';
 import { type Json, type JsonObject, own } from '../../../model/json.ts';
 import { say } from '../../../model/sentence.ts';
 import type { AttributeClause, Clause, SegmentClause } from '../../../kinds/targeting/types.ts';
 import { Refusal } from '../../errors.ts';
 import type { Audience, GroupTargeting } from '../native.ts';
-import { attributeName } from './attributes.ts';
 
 /** Between segment keys and saved group ids, in one environment. */
 export interface GroupNames {

@@ -1,10 +1,10 @@
 // Conditions as clauses. A part is read as a clause only if that clause compiles back to it, and stays raw otherwise.
+import { subjectOf } from '../../../kinds/targeting/raw-attributes.ts';
 import { canonical, equal, isList, isObject, type Json, type JsonObject } from '../../../model/json.ts';
 import { normaliseClause, conditionKey } from '../../../kinds/targeting/rules.ts';
 import type { AttributeClause, Clause, Matcher } from '../../../kinds/targeting/types.ts';
 import type { Audience } from '../native.ts';
 import { parseJson } from '../values.ts';
-import { subjectOf } from './attributes.ts';
 import { allOf, ANCHORS, COMPARISONS, compileCondition, type GroupNames, KEYS_AS_IDS } from './compile.ts';
 
 /** Undefined for text that is no condition, which GrowthBook takes to match everyone. */

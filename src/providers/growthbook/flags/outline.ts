@@ -1,6 +1,7 @@
 // A feature has one flat list of rules. Seen from one environment, that list falls into three parts: leading rules
 // that name individuals, the rules proper, and a last unconditional one that stands in for the shared default. A split
 // over several values is a run of rollouts with one seed and rising coverage, which a plain rule closes.
+import { subjectOf } from '../../../kinds/targeting/raw-attributes.ts';
 import { equal, own } from '../../../model/json.ts';
 import { conditionKey, ruleKey } from '../../../kinds/targeting/rules.ts';
 import {
@@ -11,7 +12,7 @@ import {
   type Target,
 } from '../../../kinds/targeting/types.ts';
 import { PARTIAL_ROLLOUT } from '../../../kinds/targeting/vendor-owned.ts';
-import { namedBy, subjectOf } from '../conditions/attributes.ts';
+import { namedBy } from '../conditions/attributes.ts';
 import type { GroupNames } from '../conditions/compile.ts';
 import { parseCondition, readAudience } from '../conditions/read.ts';
 import type { Feature, FeatureRule } from '../native.ts';

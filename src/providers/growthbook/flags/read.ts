@@ -1,3 +1,4 @@
+import { attributeName } from '../../../kinds/targeting/raw-attributes.ts';
 import { canonical, equal, own, unique } from '../../../model/json.ts';
 import type { Flag, FlagEnvironment } from '../../../kinds/flag/index.ts';
 import type { Maintainer } from '../../../kinds/maintainer.ts';
@@ -7,7 +8,6 @@ import { individualSet } from '../../../kinds/targeting/fields.ts';
 import { servedBy } from '../../../kinds/targeting/refs.ts';
 import { ruleKey } from '../../../kinds/targeting/rules.ts';
 import type { Rule, Serve, Target } from '../../../kinds/targeting/types.ts';
-import { attributeName } from '../conditions/attributes.ts';
 import { asStored, restated } from '../conditions/read.ts';
 import type { Feature } from '../native.ts';
 import type { GroupDirectory } from '../segments/directory.ts';
