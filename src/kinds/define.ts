@@ -1,7 +1,7 @@
 // A simple kind has resource-wide fields only, and each can be read and written by itself. One declaration gives its
 // type, schema, codec and references.
 import { addressOf } from '../model/address.ts';
-import { type Json, type JsonObject, mapValues } from '../model/json.ts';
+import { type Json, mapValues } from '../model/json.ts';
 import type { FieldSpec, Kind, Reference } from '../model/kind.ts';
 import type { Fields, Resource } from '../model/resource.ts';
 import * as s from '../model/schema.ts';
@@ -36,6 +36,7 @@ interface Declaration<F extends FieldSet, R extends Resource>
   /** What editors show for a document. */
   readonly description: string;
   readonly home: 'account' | 'project';
+  /** By default, `key`. */
   readonly key?: KeyField;
   /** Their order is that of the schema, of a plan's changes and of an imported file. */
   readonly fields: F;
@@ -45,7 +46,7 @@ interface Declaration<F extends FieldSet, R extends Resource>
   /** Fields that are merged although no file spells them out. `link` gives them their desired values. */
   readonly implicitFields?: Readonly<Record<string, FieldSpec>>;
   /** The fields of a live resource that `import` must leave out, because something else owns them. */
-  notImported?(live: R): readonly (keyof F & string)[];
+  readonly notImported?: (live: R) => readonly (keyof F & string)[];
 }
 
 export interface SimpleKind<R extends Resource> extends KindDefinition<R> {
@@ -90,7 +91,7 @@ function codecOf<F extends FieldSet, R extends Resource>(declaration: Declaratio
     schema: common.kindDocument(
       { file: kind, title, description },
       { [keyField.name]: s.required(keyField.schema), ...schemas, ignore: common.ignore(schemas) },
-    ) as s.DocumentSchema<JsonObject>,
+    ),
     decode(written, { at }) {
       const typed = written[keyField.name] as string;
       const key = keyField.decode?.(typed) ?? typed;
@@ -106,8 +107,9 @@ function codecOf<F extends FieldSet, R extends Resource>(declaration: Declaratio
     }),
     omitDefaults(live) {
       const defaults = omissible.map(([name, field]) => [name, field.empty(live.key)] as const);
-      const foreign = (notImported?.(live) ?? []).map((name) => [name, live.fields[name]] as const);
-      return { ...live, fields: withoutDefaults(live.fields, Object.fromEntries([...defaults, ...foreign])) };
+      const values = Object.entries(withoutDefaults(live.fields, Object.fromEntries(defaults)));
+      const leftOut = notImported?.(live) ?? [];
+      return { ...live, fields: Object.fromEntries(values.filter(([name]) => !leftOut.includes(name))) };
     },
   };
 }

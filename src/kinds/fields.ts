@@ -1,4 +1,5 @@
-// The constructors of the fields that `defineKind` takes. A new sort of field is one more constructor.
+// The constructors of the fields that `defineKind` takes. Those with logic of their own have their own files, such as
+// maintainer.ts and statements.ts.
 import type { Identity } from '../model/address.ts';
 import type { Cursor } from '../model/cursor.ts';
 import { type Json, type JsonObject, unique } from '../model/json.ts';

@@ -107,6 +107,13 @@ describe('from one declaration', () => {
   });
 });
 
+it("import leaves a synced team's name and members to the identity provider", () => {
+  const fields = { synced: true, name: 'Ops', members: ['ana@example.com'], description: 'On call' };
+  const { codec } = kindNamed('team');
+  const team = codec.omitDefaults({ kind: 'team', key: 'ops', fields, environments: {} });
+  expect(codec.encode(team, {})).toEqual({ key: 'ops', description: 'On call' });
+});
+
 describe('the list of kinds', () => {
   it('is written in an order in which nothing comes before what it refers to', () => {
     const order = ['role', 'member', 'team', 'segment', 'flag', 'model-config', 'ai-tool', 'ai-config'];
