@@ -14,29 +14,23 @@ export interface GitResult {
   readonly stderr: string;
 }
 
-const TIMEOUT_MINUTES = 5;
-const LIMITS = { timeout: TIMEOUT_MINUTES * 60_000, maxBuffer: Infinity };
+const NO_GIT = 'flagplan needs git, and it is not on the PATH.';
+const OPTIONS = { encoding: 'buffer', maxBuffer: Infinity, timeout: 300_000, windowsHide: true } as const;
 /** Git's messages are matched in English, a prompt would hang a scheduled run, and a file's name is never a pattern. */
 const SETTINGS = { LC_ALL: 'C', GIT_TERMINAL_PROMPT: '0', GIT_LITERAL_PATHSPECS: '1' };
 
 /** Resolves with any exit code. It rejects only when git could not start, or was stopped. */
-export function spawnGit(args: readonly string[], { cwd, input, env: added }: ProcessOptions): Promise<GitResult> {
+export function spawnGit(args: readonly string[], { cwd, input, env }: ProcessOptions): Promise<GitResult> {
   // The user's own environment is what lets git reach their remote.
-  const env = { ...process.env, ...SETTINGS, ...added };
+  const options = { ...OPTIONS, cwd, env: { ...process.env, ...SETTINGS, ...env } };
   return new Promise((resolve, reject) => {
-    const child = execFile(
-      'git',
-      args,
-      { cwd, env, encoding: 'buffer', windowsHide: true, ...LIMITS },
-      (error, stdout, stderr) => {
-        const code = error ? error.code : 0;
-        if (typeof code === 'number') resolve({ code, stdout, stderr: stderr.toString() });
-        else if (code === 'ENOENT' && existsSync(cwd))
-          reject(new FlagplanError('flagplan needs git, and it is not on the PATH.'));
-        else if (error?.killed) reject(failure(args, { stderr: `It did not end within ${TIMEOUT_MINUTES} minutes.` }));
-        else reject(failure(args, { stderr: `${code ?? error?.signal} in ${cwd}` }));
-      },
-    );
+    const child = execFile('git', args, options, (error, stdout, stderr) => {
+      const code = error ? error.code : 0;
+      if (typeof code === 'number') resolve({ code, stdout, stderr: stderr.toString() });
+      else if (code === 'ENOENT' && existsSync(cwd)) reject(new FlagplanError(NO_GIT));
+      else if (error?.killed) reject(failure(args, { stderr: `It did not end within ${OPTIONS.timeout / 1000} s.` }));
+      else reject(failure(args, { stderr: `${code ?? error?.signal} in ${cwd}` }));
+    });
     // When git exits before it has read its input, the exit code tells why.
     child.stdin?.on('error', () => undefined).end(input);
   });

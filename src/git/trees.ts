@@ -10,7 +10,7 @@ interface GitObject {
   readonly content: Buffer;
 }
 
-/** The folder as one commit has it. */
+/** The files of the repository's folder at one commit. */
 export class CommitTree {
   /** Blob ids by path. A link within the folder counts as the file that it leads to. */
   readonly blobs: ReadonlyMap<string, string>;
