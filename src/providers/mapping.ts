@@ -5,7 +5,7 @@ import type { Json, JsonObject } from '../model/json.ts';
 import type { Live, Resource } from '../model/resource.ts';
 import type { Sentence } from '../model/sentence.ts';
 import type { Note } from '../model/step.ts';
-import { path, type Path, type Query, type Request } from './http/index.ts';
+import type { Path, Query, Request } from './http/index.ts';
 import type { Edit, Purpose, WriteContext } from './provider.ts';
 
 type Eventually<T> = T | Promise<T>;
@@ -55,7 +55,7 @@ export interface Mapping<R extends Resource, Native> extends Collection<Native> 
   readonly readMore?: (natives: readonly Native[]) => Promise<readonly R['fields'][]>;
   readonly metadata?: (native: Native) => Partial<Pick<Live, 'revision' | 'createdAt' | 'builtIn'>>;
 
-  /** The body of a creation. `given` has the target's fields under the vendor's names, less those that are blank. */
+  /** The body of a creation. `given` has the target's fields under the vendor's names, without those that are `''` or null. */
   readonly create?: (target: R, given: JsonObject) => Eventually<Json>;
   /** Creates many in few requests. Gives, by key, each one's reply or error. One that has neither is read back. */
   readonly createMany?: (targets: readonly R[], context: WriteContext) => Promise<ReadonlyMap<string, Native | Error>>;

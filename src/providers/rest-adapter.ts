@@ -69,21 +69,21 @@ export function restAdapter<R extends Resource, Native extends object>(
     return mapping.afterwards(edit, native ? pathOf(native) : path`${mapping.path}/${`<new ${kind.noun}>`}`);
   }
 
-  /** Sends requests in order, and gives the first one's reply. */
-  async function sendAll(requests: readonly Request[], context: WriteContext): Promise<Native | undefined> {
+  /** Sends requests in order, and gives the first one's reply. An error that `isHarmless` accepts is passed over. */
+  async function send(
+    requests: readonly Request[],
+    context: WriteContext,
+    isHarmless?: (error: unknown) => boolean,
+  ): Promise<Native | undefined> {
     const replies = [];
-    for (const request of requests) {
-      replies.push(await mapping.send(request, replies.length === 0 ? context : followUp(context)));
+    for (const [index, request] of requests.entries()) {
+      try {
+        replies.push(await mapping.send(request, index === 0 ? context : followUp(context)));
+      } catch (error) {
+        if (!isHarmless?.(error)) throw error;
+      }
     }
     return replies[0];
-  }
-
-  async function sendRemoval(requests: readonly Request[], context: WriteContext): Promise<void> {
-    for (const [index, request] of requests.entries()) {
-      await mapping.send(request, index === 0 ? context : followUp(context)).catch((error: unknown) => {
-        if (!mapping.isGone?.(error)) throw error;
-      });
-    }
   }
 
   /** The resources as writes have left them. Those whose replies do not show that are read together. */
@@ -118,14 +118,14 @@ export function restAdapter<R extends Resource, Native extends object>(
       if (refusal) throw new Refusal(refusal);
       const requests = await requestsFor(edit, context.comment);
       if (!target) {
-        await sendRemoval(requests, context);
+        await send(requests, context, mapping.isGone);
         if (live) mapping.onRemoved?.(live.key);
         return { status: 'applied' };
       }
-      const reply = await sendAll(requests, context);
+      const reply = await send(requests, context);
       const native = live?.native ?? reply;
       const following = native ? await requestsAfter(edit, native) : [];
-      await sendAll(following, requests.length === 0 ? context : followUp(context));
+      await send(following, requests.length === 0 ? context : followUp(context));
       if (requests.length + following.length === 0) return { status: 'applied', live };
       return { status: 'applied', live: (await readBack([{ edit, reply }]))[0] };
     },

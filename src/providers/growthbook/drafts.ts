@@ -13,7 +13,7 @@ import { readList, refusedWith, wantsApproval } from './api.ts';
 import type { FeatureRevision, Gated, GroupRevision } from './native.ts';
 import type { Session } from './session.ts';
 
-export type Draft = FeatureRevision | GroupRevision;
+type Draft = FeatureRevision | GroupRevision;
 
 /** An edit to a draft. `added` holds the ids that the server gave to the rules added before it. */
 export type DraftEdit = (draft: Path, added: readonly string[]) => Request;

@@ -1,17 +1,17 @@
 // GrowthBook's own shapes, as far as flagplan reads them.
 
-export type GroupMatch = 'all' | 'any' | 'none';
+type GroupMatch = 'all' | 'any' | 'none';
 
 export type GroupTargeting = { readonly matchType: GroupMatch; readonly savedGroups: readonly string[] };
 
 /** Whom a rule is for. `condition` is JSON inside a string. */
-export type Audience = {
+export type RuleAudience = {
   readonly condition?: string;
   readonly savedGroupTargeting?: readonly GroupTargeting[];
 };
 
 /** A rule without its id and its environments. */
-export type RuleContent = Audience & {
+export type RuleContent = RuleAudience & {
   readonly type: string;
   readonly description?: string;
   readonly enabled: boolean;
@@ -39,7 +39,7 @@ export type FeatureRule = RuleContent & {
 
 export type ValueType = 'boolean' | 'string' | 'number' | 'json';
 
-export type Actor = { readonly type: string; readonly name?: string; readonly email?: string };
+type Actor = { readonly type: string; readonly name?: string; readonly email?: string };
 
 export type Feature = {
   readonly id: string;

@@ -1,9 +1,9 @@
 import { type Address, addressOf, parseAddress, resourceOf, within } from '../../model/address.ts';
 import { own } from '../../model/json.ts';
-import { listed, say } from '../../model/sentence.ts';
 import type { Note, Withdrawal } from '../../model/step.ts';
 import type { PendingQuery } from '../provider.ts';
 import { Drafts, type OwnDraft, requestIdOf } from './drafts.ts';
+import { ambiguity } from './segments/directory.ts';
 import type { Session } from './session.ts';
 
 /** The address that a draft is about. Undefined unless the plan's scope covers all of it. */
@@ -58,13 +58,6 @@ export async function namesakesIn(session: Session, { covers }: PendingQuery): P
     const address = addressOf({ kind: 'segment', key });
     if (namesakes.length === 0 || !session.connection.environments.some((each) => covers(within(address, each))))
       return [];
-    const ids = listed([group, ...namesakes].map(({ id }) => id));
-    return [
-      {
-        address,
-        level: 'warning',
-        message: say`Several saved groups are named ${group.name}: ${ids}. Say which is meant with id.`,
-      },
-    ];
+    return [{ address, level: 'warning', message: ambiguity(group, namesakes) }];
   });
 }

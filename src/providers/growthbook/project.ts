@@ -11,7 +11,7 @@ export interface Project {
   readonly allEnvironments: readonly string[];
 }
 
-interface Listed {
+interface ListedProject {
   readonly id: string;
   readonly name: string;
   readonly publicId?: string;
@@ -30,7 +30,7 @@ async function checkVersion(http: HttpClient): Promise<void> {
   );
 }
 
-function choose(projects: readonly Listed[], wanted: string): Listed {
+function choose(projects: readonly ListedProject[], wanted: string): ListedProject {
   const matches = (['id', 'name', 'publicId'] as const)
     .map((field) => projects.filter((project) => project[field] === wanted))
     .find((found) => found.length > 0);
@@ -47,7 +47,7 @@ function choose(projects: readonly Listed[], wanted: string): Listed {
 export async function readProject(http: HttpClient, nameOrId: string): Promise<Project> {
   await checkVersion(http);
   const [projects, { environments }] = await Promise.all([
-    readList<Listed>(http, { path: path`/api/v1/projects`, name: 'projects' }, ({ id }) => id),
+    readList<ListedProject>(http, { path: path`/api/v1/projects`, name: 'projects' }, ({ id }) => id),
     http.get<{ environments: { id: string; projects?: string[] }[] }>(path`/api/v1/environments`),
   ]);
   const { id } = choose(projects, nameOrId);

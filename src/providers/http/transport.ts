@@ -6,7 +6,7 @@ import { FlagplanError, messageOf } from '../../model/problems.ts';
 import { isLoopback } from './origin.ts';
 import type { Headers } from './types.ts';
 
-export interface Outgoing {
+interface Outgoing {
   readonly method: string;
   readonly path: string;
   readonly headers: Headers;

@@ -20,7 +20,7 @@ export interface SemanticPatch {
   readonly instructions: readonly Instruction[];
 }
 
-export interface JsonPatch {
+interface JsonPatch {
   readonly path: Path;
   readonly operations: readonly Operation[];
   /** The part of the change that no instruction can make, as the subject of a sentence. */

@@ -16,7 +16,7 @@ interface WireSchedule {
   readonly instructions: readonly Instruction[];
 }
 
-export interface Schedule {
+interface Schedule {
   /** "a schedule by ana@example.com that turns it on at …" */
   readonly words: Sentence;
   readonly turnsOn: boolean;

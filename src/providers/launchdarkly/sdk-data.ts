@@ -3,15 +3,10 @@ import { equal, groupBy, type JsonObject, own, unique } from '../../model/json.t
 import type { Live, Resource } from '../../model/resource.ts';
 import { say } from '../../model/sentence.ts';
 import { pairRules } from '../../kinds/targeting/rules.ts';
-import {
-  type Clause,
-  DEFAULT_CONTEXT_KIND,
-  FULL_WEIGHT,
-  type Individual,
-  type Serve,
-} from '../../kinds/targeting/types.ts';
+import { type Clause, DEFAULT_CONTEXT_KIND, FULL_WEIGHT, type Serve } from '../../kinds/targeting/types.ts';
 import { variationsOf, type WireFlag } from './flags/wire.ts';
 import { encodeClause } from './targeting/clauses.ts';
+import { keyLists } from './targeting/individuals.ts';
 import { encodeServe } from './targeting/serve.ts';
 import { variationTable } from './targeting/variations.ts';
 import type { WireRollout, WireServe, WireTargeting } from './targeting/wire.ts';
@@ -140,13 +135,6 @@ function clauseData(clause: Clause): JsonObject {
   // This SDK does not unescape a name that starts with a slash. Without a context kind, it takes the name as it is.
   if (contextKind !== DEFAULT_CONTEXT_KIND || !/^\/~[^/]*$/.test(attribute)) return { contextKind, attribute, ...rest };
   return { attribute: attribute.slice(1).replaceAll('~1', '/').replaceAll('~0', '~'), ...rest };
-}
-
-function keyLists(individuals: readonly Individual[] = []): { contextKind: string; values: string[] }[] {
-  return [...groupBy(individuals, ({ contextKind }) => contextKind)].map(([contextKind, group]) => ({
-    contextKind,
-    values: group.map(({ key }) => key),
-  }));
 }
 
 function segmentData(segment: Resource, environment: string, hashes: Hashes): JsonObject {

@@ -1,12 +1,13 @@
-import { type Address, addressOf, type Identity } from '../../model/address.ts';
+import type { Maintainer } from '../../kinds/maintainer.ts';
+import { addressOf, type Identity } from '../../model/address.ts';
 import { groupBy } from '../../model/json.ts';
-import { memoise, ReadCache } from '../../model/memo.ts';
+import { memoise, once, ReadCache } from '../../model/memo.ts';
 import type { Resource } from '../../model/resource.ts';
 import { HttpClient } from '../http/client.ts';
 import type { Path } from '../http/index.ts';
 import type { Connection, Purpose, WriteContext } from '../provider.ts';
 import { api, type Listing, readList } from './api.ts';
-import { dialect } from './dialect.ts';
+import { dialect, ifPermitted } from './dialect.ts';
 import { MemberDirectory } from './directory.ts';
 import { type ProjectEnvironment, readEnvironments } from './environments.ts';
 import { type Patch, requestOf } from './patch.ts';
@@ -31,6 +32,7 @@ export class Session {
   ) => T;
   /** LaunchDarkly's name for a kind. */
   readonly resourceType: (kind: string) => string;
+  readonly #hints = once(async () => groupBy(await this.connection.hints, (resource) => addressOf(resource)));
 
   constructor(connection: Connection, resourceType: (kind: string) => string) {
     this.resourceType = resourceType;
@@ -55,12 +57,17 @@ export class Session {
     return purpose === 'preview' ? this.cache.get(`member ${email}`, read) : read();
   }
 
+  /** Whether a maintainer exists. In a preview, one that has a file counts, since this apply may create them. */
+  async hasMaintainer(maintainer: Maintainer, purpose: Purpose): Promise<boolean> {
+    const [kind, key] = 'team' in maintainer ? ['team', maintainer.team] : ['member', maintainer.member];
+    if (purpose === 'preview' && (await this.hintsOf({ kind, key })).length > 0) return true;
+    if (kind === 'member') return (await this.memberId(key, purpose)) !== undefined;
+    return (await ifPermitted(this.directory.hasTeam(key))) !== false;
+  }
+
   /** One resource as its file declares it, and then as the ledger has it. */
   async hintsOf<R extends Resource>(identity: Identity): Promise<readonly R[]> {
-    const hints = await this.cache.get<Map<Address, Resource[]>>('hints', async () =>
-      groupBy(await this.connection.hints, (resource) => addressOf(resource)),
-    );
-    return (hints.get(addressOf(identity)) ?? []) as R[];
+    return ((await this.#hints()).get(addressOf(identity)) ?? []) as R[];
   }
 
   /** One resource as the ledger has it. */

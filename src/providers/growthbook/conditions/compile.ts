@@ -5,7 +5,7 @@ import { type Json, type JsonObject, own } from '../../../model/json.ts';
 import { say } from '../../../model/sentence.ts';
 import type { AttributeClause, Clause, SegmentClause } from '../../../kinds/targeting/types.ts';
 import { Refusal } from '../../errors.ts';
-import type { Audience, GroupTargeting } from '../native.ts';
+import type { RuleAudience, GroupTargeting } from '../native.ts';
 
 /** Between segment keys and saved group ids, in one environment. */
 export interface GroupNames {
@@ -96,7 +96,7 @@ export function compileCondition(clauses: readonly Clause[], names: GroupNames):
 }
 
 /** The clauses as a feature's rule holds them, with its segments beside the condition. */
-export function compileAudience(clauses: readonly Clause[], names: GroupNames): Required<Audience> {
+export function compileAudience(clauses: readonly Clause[], names: GroupNames): Required<RuleAudience> {
   const isGroups = (clause: Clause): clause is SegmentClause => 'segments' in clause && clause.segments.length > 0;
   const condition = compileCondition(
     clauses.filter((clause) => !isGroups(clause)),

@@ -1,6 +1,6 @@
 // GrowthBook stores any condition without checking it, so its faults have to be found here.
 import { isList, isObject, type Json, type JsonObject, mapValues, unique } from '../../../model/json.ts';
-import type { Audience } from '../native.ts';
+import type { RuleAudience } from '../native.ts';
 import { parseCondition } from './read.ts';
 
 const GROUP_OPERATORS = ['$savedGroups', '$inGroup', '$notInGroup'];
@@ -38,13 +38,13 @@ export function groupIdsIn(condition: JsonObject | undefined): string[] {
     .filter((id) => typeof id === 'string');
 }
 
-export function groupsUsedBy({ condition, savedGroupTargeting = [] }: Audience): string[] {
+export function groupsUsedBy({ condition, savedGroupTargeting = [] }: RuleAudience): string[] {
   const beside = savedGroupTargeting.flatMap(({ savedGroups }) => savedGroups);
   return unique([...beside, ...groupIdsIn(parseCondition(condition))]);
 }
 
 /** Whether it names the group under `$inGroup` or `$notInGroup`. Such a raw condition holds the id in a file, too. */
-export function namesAsList({ condition }: Audience, id: string): boolean {
+export function namesAsList({ condition }: RuleAudience, id: string): boolean {
   return membersOf(parseCondition(condition)).some(([name, operand]) => name.endsWith('Group') && operand === id);
 }
 

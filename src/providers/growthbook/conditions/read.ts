@@ -3,7 +3,7 @@ import { subjectOf } from '../../../kinds/targeting/raw-attributes.ts';
 import { canonical, equal, isList, isObject, type Json, type JsonObject } from '../../../model/json.ts';
 import { normaliseClause, conditionKey } from '../../../kinds/targeting/rules.ts';
 import type { AttributeClause, Clause, Matcher } from '../../../kinds/targeting/types.ts';
-import type { Audience } from '../native.ts';
+import type { RuleAudience } from '../native.ts';
 import { parseJson } from '../values.ts';
 import { allOf, ANCHORS, COMPARISONS, compileCondition, type GroupNames, KEYS_AS_IDS } from './compile.ts';
 
@@ -106,7 +106,7 @@ export function readCondition(condition: JsonObject, names: GroupNames): Clause[
   return raw.length === 0 ? clauses : [...clauses, { condition: allOf(raw) }];
 }
 
-export function readAudience({ condition, savedGroupTargeting = [] }: Audience, names: GroupNames): Clause[] {
+export function readAudience({ condition, savedGroupTargeting = [] }: RuleAudience, names: GroupNames): Clause[] {
   const groups = savedGroupTargeting.flatMap(({ matchType, savedGroups }): Clause[] => {
     const segments = savedGroups.map((id) => names.keyOf(id));
     if (matchType === 'all') return segments.map((key) => ({ segments: [key] }));

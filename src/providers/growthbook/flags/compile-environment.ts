@@ -24,16 +24,16 @@ import {
   outlineOf,
   ownerOf,
   readsAsFallthrough,
-  type Run,
+  type RuleRun,
   TARGETS_LABEL,
 } from './outline.ts';
 import { hashAttributeOf, storedRule, storedServe, targetsOf } from './read.ts';
-import { kept, type Placement } from './rule-list.ts';
+import { kept, type WantedRule } from './rule-list.ts';
 
 /** The better of the two hashes, which is not the one that a direct write gets by default. */
 const HASH_VERSION = 2;
 
-interface Share {
+interface RolloutShare {
   readonly ref: string;
   /** How far up the buckets it reaches. Absent for the last share, which takes everyone who is left. */
   readonly coverage?: number;
@@ -45,7 +45,7 @@ export function compileEnvironment(
   environment: string,
   desired: FlagEnvironment,
   context: { readonly names: GroupNames; readonly fallback: string },
-): Placement[] {
+): WantedRule[] {
   const { names, fallback } = context;
   const outline = outlineOf(feature, environment, names);
   const { targets = [], rules = [], fallthrough = outline.fallthrough.rule.serve } = desired;
@@ -88,7 +88,7 @@ export function compileEnvironment(
   return [...compileTargets(feature, targets, outline), ...ruleParts, ...fallthroughParts];
 }
 
-function compileTargets(feature: Feature, targets: readonly Target[], outline: Outline): Placement[] {
+function compileTargets(feature: Feature, targets: readonly Target[], outline: Outline): WantedRule[] {
   const isSame = (a: readonly Target[], b: readonly Target[]): boolean => equal(unordered(a), unordered(b));
   if (isSame(targets, targetsOf(outline))) return outline.targets.map(({ part }) => kept(part));
   const slotOf = ({ contextKind, variation }: Target): string =>
@@ -118,7 +118,12 @@ interface Compiler {
 }
 
 /** `rest` is what a context gets that this rule leaves out, if that is one value. */
-function compileRun(compiler: Compiler, rule: Rule, paired: Run | undefined, rest: string | undefined): Placement[] {
+function compileRun(
+  compiler: Compiler,
+  rule: Rule,
+  paired: RuleRun | undefined,
+  rest: string | undefined,
+): WantedRule[] {
   const { feature, names } = compiler;
   const origin = paired?.parts.some(ownerOf) ? undefined : paired;
   const parts = origin?.parts ?? [];
@@ -152,9 +157,9 @@ function compileRun(compiler: Compiler, rule: Rule, paired: Run | undefined, res
     keepsAudience && parts[0]
       ? { condition: parts[0].condition ?? '', savedGroupTargeting: parts[0].savedGroupTargeting ?? [] }
       : compileAudience(rule.when, names);
-  const typeOf = ({ coverage }: Share): string => (coverage === undefined ? 'force' : 'rollout');
+  const typeOf = ({ coverage }: RolloutShare): string => (coverage === undefined ? 'force' : 'rollout');
   const free = new Set(parts);
-  const claim = (share: Share, byValue: boolean): FeatureRule | undefined => {
+  const claim = (share: RolloutShare, byValue: boolean): FeatureRule | undefined => {
     const part = [...free].find((each) => each.type === typeOf(share) && (!byValue || refOf(each) === share.ref));
     if (part) free.delete(part);
     return part;
@@ -179,7 +184,7 @@ function compileRun(compiler: Compiler, rule: Rule, paired: Run | undefined, res
  * Values keep their order, so that a growing share only adds users. `closing` goes last if it has a share, where it
  * also gets the contexts that lack the hash attribute.
  */
-function sharesOf({ rollout }: Rollout, existing: readonly string[], closing: string): Share[] {
+function sharesOf({ rollout }: Rollout, existing: readonly string[], closing: string): RolloutShare[] {
   const weights = new Map(Object.entries(rollout));
   const added = [...weights.keys()].filter((ref) => ref !== closing).sort();
   const order = unique([...existing, ...added, closing]).filter((ref) => weights.has(ref));

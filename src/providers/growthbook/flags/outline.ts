@@ -23,7 +23,7 @@ export const TARGETS_LABEL = 'Individual targets (flagplan)';
 export const FALLTHROUGH_LABEL = 'Default for this environment (flagplan)';
 
 /** One rule of a file, with the rules of the feature that make it up. */
-export interface Run {
+export interface RuleRun {
   readonly rule: Rule;
   readonly parts: readonly FeatureRule[];
   /** Whether its last share has no rule, and is served by what comes after it. */
@@ -34,8 +34,8 @@ export interface Run {
 
 export interface Outline {
   readonly targets: readonly { readonly part: FeatureRule; readonly targets: readonly Target[] }[];
-  readonly rules: readonly Run[];
-  readonly fallthrough: Run;
+  readonly rules: readonly RuleRun[];
+  readonly fallthrough: RuleRun;
 }
 
 const VENDOR_TYPES: Readonly<Record<string, string>> = {
@@ -120,7 +120,7 @@ export function outlineOf(feature: Feature, environment: string, names: GroupNam
   }
 
   /** `rest` is what those whom the run leaves out are served, if that is one value for all of them. */
-  const runOf = (parts: readonly [FeatureRule, ...FeatureRule[]], rest?: string): Run => {
+  const runOf = (parts: readonly [FeatureRule, ...FeatureRule[]], rest?: string): RuleRun => {
     const [head] = parts;
     const weights = new Map<string, number>();
     let reached = 0;
@@ -158,7 +158,7 @@ export function readsAsFallthrough({ description = FALLTHROUGH_LABEL, when, serv
 }
 
 /** Whether `rule` leaves the run to GrowthBook. A partial rollout stays so when the rules behind it are removed. */
-export function isVendorsRule(run: Run, rule: Rule): boolean {
+export function isVendorsRule(run: RuleRun, rule: Rule): boolean {
   const isPartial = run.open && !('managedBy' in run.rule.serve);
   return ruleKey(rule) === ruleKey(isPartial ? { ...run.rule, serve: { managedBy: PARTIAL_ROLLOUT } } : run.rule);
 }

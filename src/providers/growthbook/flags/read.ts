@@ -12,7 +12,7 @@ import { asStored, restated } from '../conditions/read.ts';
 import type { Feature } from '../native.ts';
 import type { GroupDirectory } from '../segments/directory.ts';
 import { readRef } from '../values.ts';
-import { isVendorsRule, type Outline, outlineOf, type Run, splitBy } from './outline.ts';
+import { isVendorsRule, type Outline, outlineOf, type RuleRun, splitBy } from './outline.ts';
 
 export interface NativeFlag {
   readonly feature: Feature;
@@ -89,7 +89,7 @@ function readEnvironment({ feature, directory }: NativeFlag, key: string, hints:
   const vendors = known.flatMap(({ rules = [] }) => rules.filter(({ serve }) => 'managedBy' in serve).map(storedRule));
   // A file can spell out what was recorded as a partial rollout.
   const spelledOut = new Set(known[0]?.rules?.map((rule) => ruleKey(storedRule(rule))));
-  const ruleOf = (run: Run): Rule =>
+  const ruleOf = (run: RuleRun): Rule =>
     spelledOut.has(ruleKey(run.rule)) ? run.rule : (vendors.find((rule) => isVendorsRule(run, rule)) ?? run.rule);
   return {
     enabled: own(feature.environments, key)?.enabled ?? false,

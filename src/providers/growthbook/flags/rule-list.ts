@@ -7,18 +7,18 @@ import type { Feature, FeatureRule, RuleContent } from '../native.ts';
 import { appliesTo, ownerOf } from './outline.ts';
 
 /** A rule that an environment should have, with the existing rule that it continues. */
-export interface Placement {
+export interface WantedRule {
   readonly origin?: FeatureRule;
   readonly content: RuleContent;
 }
 
-interface RuleSlot extends Placement {
+interface RuleSlot extends WantedRule {
   readonly environments: Set<string>;
   /** Equal for placements that can be one rule. */
   readonly identity?: string;
 }
 
-export function kept(rule: FeatureRule): Placement {
+export function kept(rule: FeatureRule): WantedRule {
   return { origin: rule, content: rule };
 }
 
@@ -30,8 +30,8 @@ export function contentOf(rule: RuleContent, featureId: string): RuleContent {
   return { type, description, enabled, condition, savedGroupTargeting, value, ...buckets };
 }
 
-export function weave(feature: Feature, desired: ReadonlyMap<string, readonly Placement[]>): FeatureRule[] {
-  const identityOf = ({ origin, content }: Placement): string | undefined =>
+export function weave(feature: Feature, desired: ReadonlyMap<string, readonly WantedRule[]>): FeatureRule[] {
+  const identityOf = ({ origin, content }: WantedRule): string | undefined =>
     origin && canonical([feature.rules.indexOf(origin), contentOf(content, feature.id)]);
   const environmentsOf = (rule: FeatureRule): string[] =>
     Object.keys(feature.environments).filter((key) => appliesTo(rule, key));

@@ -9,12 +9,12 @@ import { Refusal } from '../../errors.ts';
 import type { Purpose } from '../../provider.ts';
 import { flawsOf, groupsUsedBy } from '../conditions/inspect.ts';
 import { parseCondition } from '../conditions/read.ts';
-import type { Audience, Feature } from '../native.ts';
+import type { RuleAudience, Feature } from '../native.ts';
 import { type GroupDirectory, isFutureId } from '../segments/directory.ts';
 import { isConfigBacked } from './outline.ts';
 
 /** Checks an audience that is about to be written. In a preview, a group may be yet to be created. */
-export function vetAudience(audience: Audience, directory: GroupDirectory, purpose: Purpose): void {
+export function vetAudience(audience: RuleAudience, directory: GroupDirectory, purpose: Purpose): void {
   const [flaw] = flawsOf(parseCondition(audience.condition) ?? {});
   if (flaw !== undefined) throw new Refusal(say`GrowthBook would store a condition that cannot work: ${flaw}.`);
   for (const id of groupsUsedBy(audience)) {
@@ -41,7 +41,7 @@ export function vetRules(before: Feature, after: Feature, directory: GroupDirect
       say`The feature takes its values from a shared config, so its targeting is edited in GrowthBook.`,
     );
   }
-  const audienceOf = ({ condition = '', savedGroupTargeting = [] }: Audience): string =>
+  const audienceOf = ({ condition = '', savedGroupTargeting = [] }: RuleAudience): string =>
     canonical([condition, savedGroupTargeting]);
   const existing = new Set(before.rules.map(audienceOf));
   for (const rule of after.rules) if (!existing.has(audienceOf(rule))) vetAudience(rule, directory, purpose);

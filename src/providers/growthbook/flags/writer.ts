@@ -23,7 +23,7 @@ export interface FeatureChange {
   readonly asks: Json;
 }
 
-export type FeatureOutcome =
+type FeatureOutcome =
   | { readonly status: 'applied'; readonly feature: Feature; readonly detail?: Sentence }
   | Exclude<DraftOutcome, { status: 'applied' }>;
 

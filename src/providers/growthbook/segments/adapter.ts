@@ -3,6 +3,7 @@ import { own, unique } from '../../../model/json.ts';
 import type { Segment } from '../../../kinds/segment/index.ts';
 import { withFields } from '../../../model/resource.ts';
 import { listed, say, type Sentence } from '../../../model/sentence.ts';
+import type { Note } from '../../../model/step.ts';
 import type { Adapter, Edit, Preview, Purpose, WriteContext, Written } from '../../provider.ts';
 import { Refusal, VendorError } from '../../errors.ts';
 import { vetAudience } from '../flags/vet.ts';
@@ -11,7 +12,7 @@ import { previewOrRefusal, shown } from '../../preview.ts';
 import { groupNeedsReview } from '../review-rules.ts';
 import type { Session } from '../session.ts';
 import type { GroupDirectory } from './directory.ts';
-import { type GroupOperation, operationsFor } from './layout.ts';
+import { GroupLayout, type GroupOperation } from './layout.ts';
 import { type LiveSegment, type NativeSegment, readSegments } from './read.ts';
 import { changesContent } from './requests.ts';
 import { withAncestors } from './usage.ts';
@@ -51,20 +52,19 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
       const copies = work.operations.flatMap((each) =>
         each.do === 'create' && !each.declared ? [each.group.name] : [],
       );
-      const notes = [
-        ...(outsideUsers.length > 0
-          ? [{ level: 'warning' as const, message: say`Its saved group is also used by ${listed(outsideUsers)}.` }]
-          : []),
-        ...(copies.length > 0
-          ? [
-              {
-                level: 'info' as const,
-                message: say`This takes a new saved group (${listed(copies)}), and the rules that use the segment are pointed at it.`,
-              },
-            ]
-          : []),
-      ];
-      return { requests: requests.map(shown), approval, notes: notes.map((note) => ({ ...note, address })) };
+      const notes: Note[] = [];
+      if (outsideUsers.length > 0) {
+        notes.push({
+          address,
+          level: 'warning',
+          message: say`Its saved group is also used by ${listed(outsideUsers)}.`,
+        });
+      }
+      if (copies.length > 0) {
+        const message = say`This takes a new saved group (${listed(copies)}), and the rules that use the segment are pointed at it.`;
+        notes.push({ address, level: 'info', message });
+      }
+      return { requests: requests.map(shown), approval, notes };
     });
   }
 
@@ -103,16 +103,8 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
       purpose,
     );
     const mayRename = approvals.bypass || !groupNeedsReview(rules, 'content');
-    const operations = operationsFor({
-      key,
-      target: edit.target,
-      changed,
-      declared,
-      managed,
-      directory,
-      features,
-      mayRename,
-    });
+    const { target } = edit;
+    const { operations } = new GroupLayout({ key, target, changed, declared, managed, directory, features, mayRename });
     vet(operations, directory, purpose);
     if (outsideUsers.length > 0 && operations.some((each) => each.do === 'delete')) {
       throw new Refusal(say`Its saved group would be deleted, but is used by ${listed(outsideUsers)}.`);

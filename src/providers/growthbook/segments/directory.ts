@@ -1,6 +1,7 @@
 import { groupBy, own } from '../../../model/json.ts';
 import type { Segment } from '../../../kinds/segment/index.ts';
-import { listed, say } from '../../../model/sentence.ts';
+import { memoise } from '../../../model/memo.ts';
+import { listed, say, type Sentence } from '../../../model/sentence.ts';
 import { Refusal } from '../../errors.ts';
 import { type GroupNames, KEYS_AS_IDS } from '../conditions/compile.ts';
 import type { SavedGroup } from '../native.ts';
@@ -8,14 +9,14 @@ import { type AttributeTypes, type Membership, membershipKey, readMembership } f
 
 const FUTURE_ID = /^<id of (.*)>$/s;
 
-export interface Organisation {
+interface Organisation {
   /** The id of the project. Groups that are scoped to other projects are no segments of ours. */
   readonly project: string;
   readonly environments: readonly string[];
   readonly attributes: AttributeTypes;
 }
 
-export interface Entry {
+export interface SegmentGroup {
   readonly group: SavedGroup;
   /** Whether the segment finds its group by id, and not by name. */
   readonly byId: boolean;
@@ -37,6 +38,11 @@ export function isFutureId(id: string): boolean {
   return FUTURE_ID.test(id);
 }
 
+export function ambiguity(group: SavedGroup, namesakes: readonly SavedGroup[]): Sentence {
+  const ids = listed([group, ...namesakes].map(({ id }) => id));
+  return say`Several saved groups are named ${group.name}: ${ids}. Say which is meant with id.`;
+}
+
 /**
  * Which saved group is which segment. In an environment, a segment is the group with the id that its file gives, or
  * else the one named `KEY (ENV)`, or else the one named `KEY`.
@@ -45,8 +51,12 @@ export class GroupDirectory {
   readonly groups: ReadonlyMap<string, SavedGroup>;
   readonly organisation: Organisation;
   readonly #hints: readonly Segment[];
-  readonly #entries = new Map<string, Map<string, Entry>>();
-  readonly #keys = new Map<string, Map<string, string>>();
+  /** The group of each segment in an environment, by the segment's key. */
+  readonly segmentsIn = memoise((environment: string) => this.#findSegments(environment));
+  /** The reverse of `segmentsIn`. `#keyOf` adds what it finds out about other groups. */
+  readonly #keysIn = memoise(
+    (environment: string) => new Map([...this.segmentsIn(environment)].map(([key, { group }]) => [group.id, key])),
+  );
 
   constructor(groups: Iterable<SavedGroup>, organisation: Organisation, hints: readonly Segment[]) {
     this.groups = new Map([...groups].map((group) => [group.id, group]));
@@ -70,14 +80,7 @@ export class GroupDirectory {
     const entries = this.organisation.environments.flatMap((each) => this.segmentsIn(each).get(key) ?? []);
     const { namesakes = [] } = entries.find((entry) => entry.group.id === group.id) ?? {};
     if (namesakes.length === 0) return;
-    const ids = listed([group, ...namesakes].map(({ id }) => id));
-    throw new Refusal(say`Several saved groups are named ${group.name}: ${ids}. Say which is meant with id.`);
-  }
-
-  segmentsIn(environment: string): ReadonlyMap<string, Entry> {
-    const entries = this.#entries.get(environment) ?? this.#findSegments(environment);
-    this.#entries.set(environment, entries);
-    return entries;
+    throw new Refusal(ambiguity(group, namesakes));
   }
 
   names(environment: string): GroupNames {
@@ -110,8 +113,7 @@ export class GroupDirectory {
   /** A group's segment key. Midway through a split, the old group keeps the key while it holds the same as the new. */
   #keyOf(id: string, environment: string): string {
     const entries = this.segmentsIn(environment);
-    const keys = this.#keys.get(environment) ?? new Map([...entries].map(([key, { group }]) => [group.id, key]));
-    this.#keys.set(environment, keys);
+    const keys = this.#keysIn(environment);
     const [known, group] = [keys.get(id), this.groups.get(id)];
     if (known !== undefined || !group) return known ?? FUTURE_ID.exec(id)?.[1] ?? id;
     // Set first, so that a group that names its own double ends the search.
@@ -123,8 +125,8 @@ export class GroupDirectory {
     return keys.get(id) ?? id;
   }
 
-  #findSegments(environment: string): Map<string, Entry> {
-    const entries = new Map<string, Entry>();
+  #findSegments(environment: string): ReadonlyMap<string, SegmentGroup> {
+    const entries = new Map<string, SegmentGroup>();
     const hinted = new Map<string, string | undefined>();
     for (const { key, environments } of this.#hints) {
       const fields = own(environments, environment);

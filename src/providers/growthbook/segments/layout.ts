@@ -8,7 +8,7 @@ import { Refusal } from '../../errors.ts';
 import { withGroups } from '../conditions/inspect.ts';
 import type { Feature, GroupContent, SavedGroup } from '../native.ts';
 import { asList, membershipCondition, membershipKey, storedMembership } from './content.ts';
-import { type GroupDirectory, type Entry, futureId, ownName } from './directory.ts';
+import { type GroupDirectory, type SegmentGroup, futureId, ownName } from './directory.ts';
 import { parentsOf, type Use, usesOf } from './usage.ts';
 
 /** One write to a group. `declared` marks those that the file asks for. The others only prepare for them. */
@@ -19,7 +19,7 @@ export type GroupOperation =
   | { readonly do: 'repoint'; readonly from: readonly string[]; readonly to: string; readonly environment?: string }
   | { readonly do: 'delete'; readonly group: SavedGroup; readonly declared?: true };
 
-export interface LayoutInput {
+interface LayoutInput {
   readonly key: string;
   readonly target: Segment | undefined;
   readonly changed: readonly string[];
@@ -33,11 +33,8 @@ export interface LayoutInput {
   readonly mayRename: boolean;
 }
 
-export function operationsFor(input: LayoutInput): GroupOperation[] {
-  return new Layout(input).operations;
-}
-
-class Layout {
+/** Works out the operations that one edit of a segment takes. */
+export class GroupLayout {
   readonly operations: GroupOperation[] = [];
   readonly #situation: LayoutInput;
   /** As the operations so far leave it. */
@@ -51,7 +48,8 @@ class Layout {
     const edited = kept.filter((environment) => this.#entry(environment) && this.#differs(environment));
     this.#create(kept.filter((environment) => !this.#entry(environment)));
     // Those with a group of their own go first, since their rules may not all have left the shared one yet.
-    const isShared = ({ group }: Entry): number => Number(this.#directory.placeOf(group).environment === undefined);
+    const isShared = ({ group }: SegmentGroup): number =>
+      Number(this.#directory.placeOf(group).environment === undefined);
     for (const entry of this.#entries(edited).sort((a, b) => isShared(a) - isShared(b))) this.#edit(entry, edited);
     for (const entry of this.#entries(changed.filter((environment) => !kept.includes(environment))))
       this.#remove(entry);
@@ -61,11 +59,11 @@ class Layout {
     return own(this.#situation.target?.environments, environment);
   }
 
-  #entry(environment: string, key = this.#situation.key): Entry | undefined {
+  #entry(environment: string, key = this.#situation.key): SegmentGroup | undefined {
     return this.#directory.segmentsIn(environment).get(key);
   }
 
-  #entries(environments: readonly string[]): Entry[] {
+  #entries(environments: readonly string[]): SegmentGroup[] {
     const entries = environments.flatMap((environment) => this.#entry(environment) ?? []);
     return [...new Map(entries.map((entry) => [entry.group.id, entry])).values()];
   }
@@ -149,7 +147,7 @@ class Layout {
     }
   }
 
-  #edit({ group, byId }: Entry, edited: readonly string[]): void {
+  #edit({ group, byId }: SegmentGroup, edited: readonly string[]): void {
     this.#directory.assertUnambiguous(group);
     const { key, managed, mayRename } = this.#situation;
     const sharers = this.#sharers(group);
@@ -247,7 +245,7 @@ class Layout {
     }
   }
 
-  #remove({ group }: Entry): void {
+  #remove({ group }: SegmentGroup): void {
     this.#directory.assertUnambiguous(group);
     const staying = this.#sharers(group).filter((environment) => !this.#situation.changed.includes(environment));
     if (staying.length > 0)

@@ -6,7 +6,7 @@ import { path, type Request } from '../../http/index.ts';
 import { groupsUsedBy, namesAsList, withGroups } from '../conditions/inspect.ts';
 import type { DraftEdit, Proposal } from '../drafts.ts';
 import { appliesTo } from '../flags/outline.ts';
-import { kept, type Placement, weave } from '../flags/rule-list.ts';
+import { kept, type WantedRule, weave } from '../flags/rule-list.ts';
 import type { Feature, FeatureRule, GroupRevision, SavedGroup } from '../native.ts';
 import type { GroupOperation } from './layout.ts';
 
@@ -80,7 +80,7 @@ export function repointed(
 ): Feature | undefined {
   const replacements = new Map(from.map((id) => [id, to]));
   const isStray = (rule: FeatureRule): boolean => groupsUsedBy(rule).some((id) => replacements.has(id));
-  const place = (rule: FeatureRule): Placement => {
+  const place = (rule: FeatureRule): WantedRule => {
     if (!isStray(rule)) return kept(rule);
     if (from.some((id) => namesAsList(rule, id))) {
       throw new Refusal(

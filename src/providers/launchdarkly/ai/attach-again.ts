@@ -10,7 +10,7 @@ import type { RestAdapter } from '../../rest-adapter.ts';
 import type { Session } from '../session.ts';
 import { ConfigReader } from './read.ts';
 import { type Attachment, attachmentsBehind, type NativeTool, UseFinder } from './tool-uses.ts';
-import { variationPath, type WireVariation } from './wire.ts';
+import { variationPath, type WireAiVariation } from './wire.ts';
 
 /** Adds that step to the tools' adapter. */
 export function attachingAgain(session: Session, tools: RestAdapter<AiTool, NativeTool>): Adapter<AiTool, NativeTool> {
@@ -32,7 +32,7 @@ export function attachingAgain(session: Session, tools: RestAdapter<AiTool, Nati
       if (!tool) return tools.write(edit, context);
       for (const [index, use] of attachmentsBehind(tool).entries()) {
         const request = attaching(use, { key: tool.key, version: tool.version }, context.comment);
-        const reply = await session.http.write<WireVariation>(request, index === 0 ? context : followUp(context));
+        const reply = await session.http.write<WireAiVariation>(request, index === 0 ? context : followUp(context));
         session.shared(ConfigReader).wrote(use.config, use.variation, reply);
       }
       const [live] = await tools.toLive(await session.shared(UseFinder).withUses([tool]));

@@ -5,7 +5,7 @@ import { hasStatus, Refusal, VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
 import { partialUpdate } from '../../mapping.ts';
 import { shown } from '../../preview.ts';
-import { type Adapter, type Edit, followUp, type Preview, type WriteContext, type Written } from '../../provider.ts';
+import { type Adapter, followUp, type Preview, type WriteContext, type Written } from '../../provider.ts';
 import { unitOf } from '../approvals/gate.ts';
 import { unlessGone } from '../dialect.ts';
 import type { Session } from '../session.ts';
@@ -14,11 +14,9 @@ import { missingMaintainer } from './maintainer.ts';
 import { ConfigReader } from './read.ts';
 import { keyTakenByFlag, variationMayBeServed } from './refusals.ts';
 import { settingsBody } from './settings.ts';
-import { previewTargeting, writeTargeting } from './targeting.ts';
+import { type ConfigEdit, previewTargeting, writeTargeting } from './targeting.ts';
 import { type VariationEdit, variationEdits, variationRequest, writeVariation } from './variations.ts';
 import { configPath, configsPath, type NativeConfig, type WireConfig } from './wire.ts';
-
-type ConfigEdit = Edit<AiConfig, NativeConfig>;
 
 const SETTINGS = ['name', 'description', 'tags', 'evaluationMetricKey', 'isInverted'];
 /** Enough attempts for their waits to outlast a rate limit's window. */

@@ -5,7 +5,7 @@ import type { Live, Revision } from '../../../model/resource.ts';
 import { revision } from '../api.ts';
 import { decodeTargeting } from '../targeting/decode.ts';
 import { decodeMaintainer } from './maintainer.ts';
-import { type AgentText, type NativeConfig, variationsOf, type WireConfig, type WireVariation } from './wire.ts';
+import { type AgentText, type NativeConfig, variationsOf, type WireConfig, type WireAiVariation } from './wire.ts';
 import { withUnixLines } from '../../../model/text.ts';
 
 export type LiveConfig = Live<AiConfig, NativeConfig>;
@@ -58,7 +58,7 @@ function revisionOf({ version = 1, updatedAt, variations = [] }: WireConfig): Re
   return { version: isUntouched ? undefined : [version, ...versions].join(' '), modifiedAt: updatedAt };
 }
 
-export function decodeVariation(wire: WireVariation, assumed: AgentText = {}): Required<AiVariation> {
+export function decodeVariation(wire: WireAiVariation, assumed: AgentText = {}): Required<AiVariation> {
   return {
     key: wire.key,
     name: wire.name || wire.key,

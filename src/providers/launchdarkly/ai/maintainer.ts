@@ -1,9 +1,7 @@
-import type { Identity } from '../../../model/address.ts';
 import type { JsonObject } from '../../../model/json.ts';
 import type { Maintainer } from '../../../kinds/maintainer.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
 import type { Edit } from '../../provider.ts';
-import { ifPermitted } from '../dialect.ts';
 import type { Session } from '../session.ts';
 import type { WireMaintainer } from './wire.ts';
 
@@ -18,14 +16,10 @@ export async function maintainerBody(session: Session, maintainer: Maintainer | 
   return { maintainerId: (await session.directory.idOf(maintainer.member)) ?? `<id of member ${maintainer.member}>` };
 }
 
-/** Refuses a new maintainer who does not exist. One that has a file passes, since this apply may create them. */
+/** Refuses, in a preview, a new maintainer who does not exist. */
 export async function missingMaintainer(session: Session, { changes }: Edit): Promise<Sentence | undefined> {
   const maintainer = changes.find(({ field }) => field === 'maintainer')?.after as Maintainer | null | undefined;
-  if (!maintainer) return undefined;
-  const { kind, key }: Identity =
-    'team' in maintainer ? { kind: 'team', key: maintainer.team } : { kind: 'member', key: maintainer.member };
-  if ((await session.hintsOf({ kind, key })).length > 0) return undefined;
-  const { directory } = session;
-  const exists = kind === 'team' ? (await ifPermitted(directory.hasTeam(key))) !== false : await directory.idOf(key);
-  return exists ? undefined : say`LaunchDarkly has no member or team ${key} to maintain it. Name another maintainer.`;
+  if (!maintainer || (await session.hasMaintainer(maintainer, 'preview'))) return undefined;
+  const key = 'team' in maintainer ? maintainer.team : maintainer.member;
+  return say`LaunchDarkly has no member or team ${key} to maintain it. Name another maintainer.`;
 }

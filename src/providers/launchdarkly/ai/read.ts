@@ -22,7 +22,7 @@ import {
   variationPath,
   type WireAiTargeting,
   type WireConfig,
-  type WireVariation,
+  type WireAiVariation,
 } from './wire.ts';
 
 /** The waits between this many reads add up to about 25 seconds. */
@@ -31,7 +31,7 @@ const MOST_READS = 8;
 /** What this connection has written to one variation. */
 interface OwnWrite {
   /** Absent once it is deleted. */
-  readonly reply?: WireVariation;
+  readonly reply?: WireAiVariation;
   readonly sent: AgentText;
 }
 
@@ -76,7 +76,7 @@ export class ConfigReader {
   }
 
   /** Records a write to a variation, so that older reads are known to be stale. No reply means a deletion. */
-  wrote(config: string, key: string, reply?: WireVariation, { description, instructions }: AgentText = {}): void {
+  wrote(config: string, key: string, reply?: WireAiVariation, { description, instructions }: AgentText = {}): void {
     const writes = this.#ownWrites.get(config) ?? new Map<string, OwnWrite>();
     const earlier = writes.get(key)?.sent;
     const sent = {
@@ -105,7 +105,7 @@ export class ConfigReader {
   }
 
   /** The latest version of each variation. Undefined while reads still show an older version of any. */
-  async #latestVariations(config: WireConfig, targeting: WireAiTargeting): Promise<WireVariation[] | undefined> {
+  async #latestVariations(config: WireConfig, targeting: WireAiTargeting): Promise<WireAiVariation[] | undefined> {
     const writes = this.#ownWrites.get(config.key) ?? new Map<string, OwnWrite>();
     const shown = new Map(config.variations?.map((each) => [each.key, each]));
     const served = new Map(
@@ -120,7 +120,7 @@ export class ConfigReader {
       keys.map(async (key) => {
         const { reply, sent } = writes.get(key) ?? {};
         const least = Math.max(served.get(key)?._ldMeta?.version ?? 0, reply?.version ?? 0);
-        const isCurrent = (each: WireVariation | undefined): boolean => each !== undefined && each.version >= least;
+        const isCurrent = (each: WireAiVariation | undefined): boolean => each !== undefined && each.version >= least;
         // Only a read can tell whether later reads will show a description.
         const known = [shown.get(key), sent?.description ? undefined : reply].find(isCurrent);
         const latest = known ?? (await this.#versionsOf(config.key, key)).find(isCurrent);
@@ -131,10 +131,10 @@ export class ConfigReader {
   }
 
   /** Newest first. */
-  async #versionsOf(config: string, key: string): Promise<WireVariation[]> {
+  async #versionsOf(config: string, key: string): Promise<WireAiVariation[]> {
     const path = variationPath(this.#session.project, config, key);
     const reply = await this.#session.http.find(path);
-    return reply === undefined ? [] : itemsOf<WireVariation>(reply, path).sort((a, b) => b.version - a.version);
+    return reply === undefined ? [] : itemsOf<WireAiVariation>(reply, path).sort((a, b) => b.version - a.version);
   }
 
   async #backingFlag(key: string, targeting: WireAiTargeting): Promise<WireFlag | undefined> {
@@ -164,7 +164,7 @@ export class ConfigReader {
 }
 
 /** SDKs get an agent's instructions from the value that targeting serves, so a whole value settles what they are. */
-function withServedText(variation: WireVariation, served: ServedValue | undefined): WireVariation {
+function withServedText(variation: WireAiVariation, served: ServedValue | undefined): WireAiVariation {
   if (variation.instructions !== undefined || served?._ldMeta?.version !== variation.version) return variation;
   return { ...variation, instructions: served.instructions ?? (served.model ? '' : undefined) };
 }

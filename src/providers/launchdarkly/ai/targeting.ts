@@ -11,7 +11,7 @@ import { targetingInstructions } from '../targeting/instructions.ts';
 import { decodeConfig, type LiveConfig } from './decode.ts';
 import { type NativeConfig, targetingPath, variationsOf } from './wire.ts';
 
-type ConfigEdit = Edit<AiConfig, NativeConfig>;
+export type ConfigEdit = Edit<AiConfig, NativeConfig>;
 
 export async function previewTargeting(session: Session, edit: ConfigEdit, environment: string): Promise<Preview> {
   const live = edit.live ?? newConfig(unitOf(edit).key, environment);

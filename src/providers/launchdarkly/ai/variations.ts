@@ -16,7 +16,7 @@ import { unlessGone } from '../dialect.ts';
 import type { Session } from '../session.ts';
 import { decodeVariation, type LiveConfig } from './decode.ts';
 import type { ConfigReader } from './read.ts';
-import { type AgentText, toolPath, variationPath, type WireTool, type WireVariation } from './wire.ts';
+import { type AgentText, toolPath, variationPath, type WireTool, type WireAiVariation } from './wire.ts';
 import { promptText } from '../../../model/text.ts';
 
 /** The parts that a creation cannot set, or does not always store. */
@@ -26,7 +26,7 @@ const PATCHED_AFTER_CREATION: readonly Part[] = ['archived', 'description', 'ins
 export interface VariationEdit {
   readonly config: string;
   readonly key: string;
-  readonly wire?: WireVariation;
+  readonly wire?: WireAiVariation;
   readonly before?: AiVariation;
   readonly after?: AiVariation;
 }
@@ -75,7 +75,7 @@ export async function writeVariation(
 ): Promise<void> {
   const { config, key, before, after } = edit;
   const request = await variationRequest(session, edit, 'write', context.comment);
-  const writing = session.http.write<WireVariation | undefined>(request, context);
+  const writing = session.http.write<WireAiVariation | undefined>(request, context);
   const reply = await (after ? writing : unlessGone(writing));
   reader.wrote(config, key, reply, request.body as AgentText | undefined);
   if (before || !after || !reply) return;
@@ -91,7 +91,7 @@ export async function writeVariation(
     );
 }
 
-function encodeParts(changed: Partial<AiVariation>, wire: WireVariation | undefined): JsonObject {
+function encodeParts(changed: Partial<AiVariation>, wire: WireAiVariation | undefined): JsonObject {
   const { name, description, instructions, outputFormat, model, parameters, customParameters, judges, archived } =
     changed;
   const modelParts = Object.entries({ modelName: model, parameters, custom: customParameters }).filter(
@@ -110,7 +110,7 @@ function encodeParts(changed: Partial<AiVariation>, wire: WireVariation | undefi
 }
 
 /** Messages are sent as one list, in which those that were not edited keep their exact bytes. */
-function asStored({ role, content }: Message, wire: WireVariation | undefined): Message {
+function asStored({ role, content }: Message, wire: WireAiVariation | undefined): Message {
   const stored = wire?.messages?.find((each) => each.role === role && promptText(each.content) === promptText(content));
   return { role, content: stored?.content ?? content };
 }
@@ -119,7 +119,7 @@ function asStored({ role, content }: Message, wire: WireVariation | undefined): 
 async function attachment(
   session: Session,
   key: string,
-  wire: WireVariation | undefined,
+  wire: WireAiVariation | undefined,
   purpose: Purpose,
 ): Promise<JsonObject> {
   const attached = wire?.tools?.find((tool) => tool.key === key);

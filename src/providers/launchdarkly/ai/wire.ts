@@ -15,7 +15,7 @@ export type AttachedTool = { readonly key: string; readonly version: number };
 /** A reply may leave these out although they are set. */
 export type AgentText = { readonly description?: string; readonly instructions?: string };
 
-export type WireVariation = AgentText & {
+export type WireAiVariation = AgentText & {
   readonly key: string;
   readonly version: number;
   readonly name?: string;
@@ -42,10 +42,10 @@ export type WireConfig = {
   readonly version?: number;
   readonly createdAt?: number;
   readonly updatedAt?: number;
-  readonly variations?: readonly WireVariation[];
+  readonly variations?: readonly WireAiVariation[];
 };
 
-export type WireAiEnvironment = WireTargeting & {
+type WireAiEnvironment = WireTargeting & {
   readonly enabled?: boolean;
   readonly _version?: number;
   readonly lastModified?: number;

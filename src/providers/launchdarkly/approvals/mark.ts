@@ -11,7 +11,7 @@ import type { Instruction } from '../patch.ts';
 import { changesTargeting, unitOf } from './gate.ts';
 
 /** A place for at most one open request of ours. A unit has several, so that a turn-off never waits for another change. */
-export interface Slot {
+interface Slot {
   readonly address: Address;
   readonly name: string;
 }

@@ -8,7 +8,7 @@ import { targetingOperations } from '../targeting/operations.ts';
 import type { Variations } from '../targeting/variations.ts';
 import type { WireFlagEnvironment } from './wire.ts';
 
-export interface EnvironmentChange extends TargetingChange {
+interface EnvironmentChange extends TargetingChange {
   readonly environment: string;
   readonly wire: WireFlagEnvironment;
   readonly live: FlagEnvironment;

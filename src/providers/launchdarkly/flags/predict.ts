@@ -5,13 +5,13 @@ import { renameVariations } from '../../../kinds/targeting/refs.ts';
 import type { LiveFlag } from './decode.ts';
 import type { FlagEdit } from './refusals.ts';
 
-type Update = FlagEdit & { readonly live: LiveFlag };
+type FlagUpdate = FlagEdit & { readonly live: LiveFlag };
 
 /**
  * In a preview, an earlier step may have given a variation a new value that the vendor's form and the targeting do not
  * show yet. This restates them as they will be read by then. Such an edit keeps the variation's place in the list.
  */
-export function afterValueEdits(edit: Update): Update {
+export function afterValueEdits(edit: FlagUpdate): FlagUpdate {
   const { native, fields } = edit.live;
   const renames = new Map<string, string>();
   const variations = native.variations.map((variation, index) => {

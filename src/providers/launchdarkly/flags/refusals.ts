@@ -3,7 +3,6 @@ import type { Flag } from '../../../kinds/flag/index.ts';
 import { labelOf, refOf } from '../../../kinds/flag/variations.ts';
 import { listed, say, type Sentence } from '../../../model/sentence.ts';
 import type { Edit, Purpose } from '../../provider.ts';
-import { ifPermitted } from '../dialect.ts';
 import type { Session } from '../session.ts';
 import type { WireServe } from '../targeting/wire.ts';
 import type { Catalogue } from './catalogue.ts';
@@ -41,15 +40,10 @@ async function unknownMaintainer(
 ): Promise<Sentence | undefined> {
   const { maintainer } = target.fields;
   if (!maintainer || equal(maintainer, live?.fields.maintainer)) return undefined;
-  const identity =
-    'team' in maintainer ? { kind: 'team', key: maintainer.team } : { kind: 'member', key: maintainer.member };
-  if (purpose === 'preview' && (await session.hintsOf(identity)).length > 0) return undefined;
-  if ('team' in maintainer) {
-    if ((await ifPermitted(session.directory.hasTeam(maintainer.team))) !== false) return undefined;
-    return say`LaunchDarkly has no team ${maintainer.team} to maintain it. Create the team, or name another maintainer.`;
-  }
-  if (await session.memberId(maintainer.member, purpose)) return undefined;
-  return say`${maintainer.member} is not a member of the LaunchDarkly account. Invite them, or name another maintainer.`;
+  if (await session.hasMaintainer(maintainer, purpose)) return undefined;
+  return 'team' in maintainer
+    ? say`LaunchDarkly has no team ${maintainer.team} to maintain it. Create the team, or name another maintainer.`
+    : say`${maintainer.member} is not a member of the LaunchDarkly account. Invite them, or name another maintainer.`;
 }
 
 /** Refuses to remove a variation that any environment serves: LaunchDarkly may delete those rules and targets. */

@@ -18,7 +18,7 @@ import {
 import type { Variations } from '../targeting/variations.ts';
 
 /** A change to the flag-wide fields. What `target` leaves out stays. */
-export interface SettingsChange {
+interface SettingsChange {
   readonly live: FlagFields;
   readonly target: FlagFields;
   /** Needed to tell a variation whose value changes from one that is added. */

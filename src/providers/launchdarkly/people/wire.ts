@@ -1,8 +1,8 @@
 import type { Statement } from '../../../kinds/role.ts';
 
-export type WireAttributes = Readonly<Record<string, readonly string[]>>;
+type WireAttributes = Readonly<Record<string, readonly string[]>>;
 
-export interface WireGrant {
+interface WireGrant {
   readonly resource: string;
   readonly actionSet?: string;
   readonly actions?: readonly string[];

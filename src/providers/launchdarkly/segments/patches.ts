@@ -1,4 +1,3 @@
-import { groupBy } from '../../../model/json.ts';
 import type { SegmentFields, SegmentRule } from '../../../kinds/segment/index.ts';
 import { say } from '../../../model/sentence.ts';
 import { DEFAULT_CONTEXT_KIND } from '../../../kinds/targeting/types.ts';
@@ -6,7 +5,14 @@ import type { Path } from '../../http/index.ts';
 import { assign, differs, type Operation, type Patch, semantic, tagInstructions } from '../patch.ts';
 import { encodeClause, encodeMatcher, matcherInstructions } from '../targeting/clauses.ts';
 import { PatchBuilder } from '../targeting/patch-builder.ts';
-import { afterMoves, type Move, moveBatches, movesBetween, type Placed } from '../targeting/individuals.ts';
+import {
+  afterMoves,
+  keyLists,
+  moveBatches,
+  movesBetween,
+  type Placed,
+  type TargetMove,
+} from '../targeting/individuals.ts';
 import {
   isUnchanged,
   lacksIds,
@@ -103,15 +109,11 @@ function encodeRule({ after, was }: NextRule<SegmentRule, WireSegmentRule>): Wir
   return { ...was?.wire, ...encodeMatcher(after, was), weight, bucketBy: by, rolloutContextKind };
 }
 
-function memberOperations(wire: WireSegment, listed: readonly Placed[], moves: readonly Move[]): Operation[] {
+function memberOperations(wire: WireSegment, listed: readonly Placed[], moves: readonly TargetMove[]): Operation[] {
   const members = afterMoves(listed, moves);
   const touched = new Set(moves.flatMap(({ add, remove }) => [...add, ...remove]).map(({ place }) => place));
   return SIDES.filter((side) => touched.has(side)).flatMap((side) => {
-    const byKind = groupBy(
-      members.filter(({ place }) => place === side),
-      ({ contextKind }) => contextKind,
-    );
-    const lists = [...byKind].map(([contextKind, list]) => ({ contextKind, values: list.map(({ key }) => key) }));
+    const lists = keyLists(members.filter(({ place }) => place === side));
     const users = lists.find(({ contextKind }) => contextKind === DEFAULT_CONTEXT_KIND);
     return [
       ...assign(`/${side}`, wire[side], users?.values ?? []),

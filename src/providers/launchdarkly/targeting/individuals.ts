@@ -7,7 +7,7 @@ import type { Instruction } from '../patch.ts';
 export type Placed = Individual & { readonly place: string };
 
 /** What has to happen to one context. */
-export interface Move {
+export interface TargetMove {
   readonly remove: readonly Placed[];
   readonly add: readonly Placed[];
 }
@@ -15,7 +15,7 @@ export interface Move {
 export const MOST_TARGETS_PER_REQUEST = 1500;
 
 /** `listed` is what the vendor holds, which can be more than the model shows: one key under two variations. */
-export function movesBetween(live: readonly Placed[], target: readonly Placed[], listed = live): Move[] {
+export function movesBetween(live: readonly Placed[], target: readonly Placed[], listed = live): TargetMove[] {
   const [before, after, held] = [live, target, listed].map((side) => groupBy(side, individualSet.identify));
   const outside = (side: readonly Placed[] = [], other: readonly Placed[] = []): Placed[] =>
     side.filter(({ place }) => !other.some((each) => each.place === place));
@@ -31,10 +31,10 @@ export function movesBetween(live: readonly Placed[], target: readonly Placed[],
  * a move share a request.
  */
 export function moveBatches(
-  moves: readonly Move[],
-  instruction: (verb: keyof Move, first: Placed, values: string[]) => Instruction,
+  moves: readonly TargetMove[],
+  instruction: (verb: keyof TargetMove, first: Placed, values: string[]) => Instruction,
 ): Instruction[][] {
-  let batch: Move[] = [];
+  let batch: TargetMove[] = [];
   const batches = [batch];
   let size = 0;
   for (const move of moves) {
@@ -64,7 +64,15 @@ export function moveBatches(
 }
 
 /** The whole list after the moves, for a JSON patch. */
-export function afterMoves(listed: readonly Placed[], moves: readonly Move[]): Placed[] {
+export function afterMoves(listed: readonly Placed[], moves: readonly TargetMove[]): Placed[] {
   const removed = new Set(moves.flatMap(({ remove }) => remove));
   return [...listed.filter((each) => !removed.has(each)), ...moves.flatMap(({ add }) => add)];
+}
+
+/** The contexts' keys, in one list for each context kind. */
+export function keyLists(individuals: readonly Individual[] = []): { contextKind: string; values: string[] }[] {
+  return [...groupBy(individuals, ({ contextKind }) => contextKind)].map(([contextKind, group]) => ({
+    contextKind,
+    values: group.map(({ key }) => key),
+  }));
 }

@@ -5,7 +5,7 @@ import { differs, type Instruction } from '../patch.ts';
 import { encodeClause, matcherInstructions } from './clauses.ts';
 import { listedTargets } from './decode.ts';
 import { PatchBuilder } from './patch-builder.ts';
-import { type Move, moveBatches, movesBetween, type Placed } from './individuals.ts';
+import { type TargetMove, moveBatches, movesBetween, type Placed } from './individuals.ts';
 import { isUnchanged, lacksIds, type LiveRule, reorderAndRemove, ruleChange } from './rule-list.ts';
 import { reshuffles, type ServeContext, serveParameters } from './serve.ts';
 import { idOf, type WireRule, type WireTargeting } from './wire.ts';
@@ -17,7 +17,7 @@ export interface TargetingChange extends ServeContext {
   readonly target: Targeting;
 }
 
-export interface TargetingInstructions {
+interface TargetingInstructions {
   /** One for each request. Only very many targets need several, and then all else is in the last. It can be empty. */
   readonly batches: readonly (readonly Instruction[])[];
   /** Set when instructions cannot make the change. */
@@ -54,7 +54,10 @@ export function targetingInstructions(
   return { batches, obstacle: builder.obstacle };
 }
 
-export function targetMoves({ wire, live, target, variations }: TargetingChange): { listed: Placed[]; moves: Move[] } {
+export function targetMoves({ wire, live, target, variations }: TargetingChange): {
+  listed: Placed[];
+  moves: TargetMove[];
+} {
   const placed = (targets: readonly Target[] = []): Placed[] =>
     targets.map(({ variation, ...individual }) => ({ ...individual, place: variation }));
   const listed = placed(listedTargets(wire, variations));

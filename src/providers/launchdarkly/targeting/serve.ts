@@ -1,4 +1,4 @@
-import { type JsonObject, own } from '../../../model/json.ts';
+import type { JsonObject } from '../../../model/json.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
 import { DEFAULT_CONTEXT_KIND, FULL_WEIGHT, type Rollout, type Serve } from '../../../kinds/targeting/types.ts';
 import { VendorError } from '../../errors.ts';
