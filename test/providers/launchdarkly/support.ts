@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
 import { addressOf } from '../../../src/model/address.ts';
-import { applyChanges, type Change, itemsOf, specOf, standings } from '../../../src/model/change.ts';
+import { applyChanges, type Change, itemsOf, specOf, valuesShown } from '../../../src/model/change.ts';
 import { same } from '../../../src/model/fields.ts';
 import { kindNamed } from '../../../src/kinds/index.ts';
 import { fieldsOf } from '../../../src/model/resource.ts';
@@ -86,7 +86,7 @@ export async function connected(options: Omit<SandboxOptions, 'provider'> = {}, 
     const written = await adapterOf(planned).write(planned, CONTEXT);
     if (written.status === 'applied') {
       const kind = kindNamed(planned.address.split('/')[0]!);
-      const missed = [...standings(kind, written.live, planned.changes)].filter(([, standing]) => standing !== 'after');
+      const missed = [...valuesShown(kind, written.live, planned.changes)].filter(([, shown]) => shown !== 'after');
       if (missed.length > 0) throw new Error(`The reply ${ref(written.live?.environments)} lacks ${ref(missed)}`);
     }
     const sent: any[] = sandbox.requests.slice(from).filter(({ method }) => method !== 'GET');
