@@ -38,7 +38,16 @@ export default defineConfig({
         },
       },
       { test: { ...shared, name: 'package', include: ['test/e2e/package/**/*.test.ts'] } },
-      { test: { ...shared, name: 'reference', globalSetup: SHARED_FOLDER, include: ['test/reference/**/*.test.ts'] } },
+      {
+        test: {
+          ...shared,
+          name: 'reference',
+          include: ['test/reference/**/*.test.ts'],
+          globalSetup: SHARED_FOLDER,
+          // Each file judges the traffic that it collects in a module, so no file may see another's.
+          isolate: true,
+        },
+      },
     ],
   },
 });
