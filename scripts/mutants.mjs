@@ -35,7 +35,7 @@ const MUTANTS = [
   },
   {
     name: 'the conflict guard lets a stale turn-on pass',
-    edit: ['src/plan/checks/guards.ts', ' ?? staleTurnOn(step, evidence)', ''],
+    edit: ['src/plan/checks/guards.ts', " ?? disputed('conflict')", ''],
     tests: ['test/engine/kill-switch.test.ts'],
   },
   {

@@ -24,7 +24,14 @@ export async function runApply(job: Job): Promise<void> {
   try {
     await requireToken(job);
     const { only, allow, revertDrift } = inputs;
-    result = await apply({ ...options, only, allow, revertDrift, attribute: (each) => finder.attribute(each) });
+    result = await apply({
+      ...options,
+      only,
+      allow,
+      revertDrift,
+      attribute: (each) => finder.attribute(each),
+      pullRequestOf: (commit) => finder.numberOf(commit),
+    });
   } catch (error) {
     if (!options.signal.aborted) await commentFailure(job, finder, error);
     throw error;
@@ -32,7 +39,7 @@ export async function runApply(job: Job): Promise<void> {
 
   // The older-commit guard means that a newer run applied its commit while this one waited for its turn.
   const isOvertaken = result.plan.steps.some(({ blocks }) => blocks.some(({ by }) => by === 'older-commit'));
-  if (isOvertaken) return annotate('notice', SUPERSEDED);
+  if (isOvertaken && (await readDefaultBranch(job)).hasMovedOn) return annotate('notice', SUPERSEDED);
 
   await publishResult(job, result);
   await commentOutcomes(job, finder, result);

@@ -1,13 +1,14 @@
 // The branch of the drift pull request. flagplan replaces it freely until a person commits to it, and after that only
 // adds commits.
 import { join, posix } from 'node:path';
+import { openFolder } from '../engine/folder.ts';
+import { DRIFT_AUTHOR, DRIFT_RECORD_FILE, driftRecordText } from '../engine/history/drift-record.ts';
 import { unshallow } from '../git/ancestry.ts';
-import type { Repository } from '../git/repository.ts';
+import { Repository } from '../git/repository.ts';
 import { changedFiles, fetchRef, parentsOf, requireCommit, scratchFolder } from './git.ts';
 import { digestOf, type Job } from './job.ts';
 
-const NAME = 'flagplan';
-const EMAIL = '41898282+github-actions[bot]@users.noreply.github.com';
+const { name: NAME, email: EMAIL } = DRIFT_AUTHOR;
 const IDENTITY = {
   GIT_AUTHOR_NAME: NAME,
   GIT_AUTHOR_EMAIL: EMAIL,
@@ -47,6 +48,32 @@ export async function snapshot({ repository, directory }: Job, files: readonly s
   const input = files.map((file) => posix.join(directory, file)).join('\0');
   await repository.run(['update-index', '--add', '--remove', '-z', '--stdin'], { input });
   return repository.run(['write-tree']);
+}
+
+/** Returns `tree` with the file that marks its edits as records. `files` are the edited ones, relative to the folder. */
+export async function withRecord(
+  job: Job,
+  tree: string,
+  files: readonly string[],
+  { tip, isShared }: DriftBranch,
+): Promise<string> {
+  const { repository, head, directory } = job;
+  const { dir, config } = await openFolder(job.options.dir);
+  const inFolder = (await Repository.open(dir)) ?? repository;
+  const input = await driftRecordText(inFolder, config, {
+    base: head,
+    tree,
+    files,
+    branch: isShared ? tip : undefined,
+  });
+  const blob = await repository.run(['hash-object', '-w', '--no-filters', '--stdin'], { input });
+  const env = { GIT_INDEX_FILE: join(await scratchFolder(), 'index') };
+  await repository.run(['read-tree', tree], { env });
+  await repository.run(
+    ['update-index', '--add', '--cacheinfo', '100644', blob, posix.join(directory, DRIFT_RECORD_FILE)],
+    { env },
+  );
+  return repository.run(['write-tree'], { env });
 }
 
 /** True if the branch is flagplan's alone and makes the same edits as `tree`, even if its base is an older commit. */

@@ -24,6 +24,7 @@ import {
   readBranch,
   snapshot,
   updateBranch,
+  withRecord,
 } from './drift-branch.ts';
 import { inWorktree } from './git.ts';
 import { ifPermitted, type Job, postOf } from './job.ts';
@@ -39,6 +40,8 @@ const ROOM_FOR_REMARKS = 15_000;
 interface PulledTree {
   /** The git tree with the edits. Absent when `pull` could edit nothing. */
   readonly tree?: string;
+  /** The edited files, relative to the folder. */
+  readonly files: readonly string[];
   readonly skipped: readonly { readonly address: Address; readonly reason: Sentence }[];
 }
 
@@ -61,10 +64,10 @@ export async function runDrift(job: Job): Promise<void> {
   }
 
   const wantsIssue = (await openFolder(options.dir)).config.drift.report === 'issue';
-  const { tree, skipped }: PulledTree = wantsIssue ? { skipped: [] } : await pullIntoTree(job);
+  const { tree, files, skipped }: PulledTree = wantsIssue ? { files: [], skipped: [] } : await pullIntoTree(job);
   const remarks = skipped.map(({ address, reason }) => say`${address} could not be written to the files: ${reason}`);
   if (tree) {
-    await propose(job, defaultBranch.name, tree, report, remarks);
+    await propose(job, defaultBranch.name, { tree, files }, report, remarks);
     await retireIssue(job, 'Closed by flagplan: a pull request now tracks the drift.');
   } else {
     const url = await keepIssue(job.github, topicOf(job), contentOf(job, 'issue', report, remarks));
@@ -77,15 +80,22 @@ function pullIntoTree(job: Job): Promise<PulledTree> {
   return inWorktree(job, job.head, async (copy) => {
     const { edited, deleted, skipped } = await pull(copy.options);
     const files = [...edited, ...deleted];
-    return { tree: files.length > 0 ? await snapshot(copy, files) : undefined, skipped };
+    return { tree: files.length > 0 ? await snapshot(copy, files) : undefined, files, skipped };
   });
 }
 
-async function propose(job: Job, base: string, tree: string, report: DriftReport, remarks: Sentence[]): Promise<void> {
+async function propose(
+  job: Job,
+  base: string,
+  pulled: { tree: string; files: readonly string[] },
+  report: DriftReport,
+  remarks: Sentence[],
+): Promise<void> {
   const { github } = job;
   const topic = topicOf(job);
   const open = await findPullRequest(github, topic);
   const branch = open ? await readBranch(job, open.head.ref) : await freeBranch(job);
+  const tree = await withRecord(job, pulled.tree, pulled.files, branch);
 
   if (!open && (await proposes(job, branch, tree))) {
     const last = await findPullRequest(github, topic, branch.name);

@@ -56,6 +56,11 @@ export class PullRequestFinder {
     return { allow, origins };
   }
 
+  async numberOf(commit: string): Promise<number | undefined> {
+    if (this.#pulls.size < MOST_COMMITS) await this.#lookUp([commit]);
+    return this.#pulls.get(commit)?.number;
+  }
+
   /** Returns the pull request whose merge is checked out, if there is one. */
   async latest(): Promise<PullRequest | undefined> {
     await this.#lookUp([this.#job.head]);

@@ -4,10 +4,11 @@ import { buildPlan, type PlanBuild } from '../engine/build-plan.ts';
 import type { Endpoint } from '../engine/connect.ts';
 import { whyUnmerged } from '../engine/default-branch.ts';
 import type { Folder } from '../engine/folder.ts';
+import type { PullRequestOf } from '../engine/history/squashes.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import { hashFiles } from '../ledger/file-blobs.ts';
 import { loadLedger } from '../ledger/load.ts';
-import type { Address } from '../model/address.ts';
+import { type Address, within } from '../model/address.ts';
 import type { Run } from '../model/audit-mark.ts';
 import { unique } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
@@ -16,6 +17,7 @@ import type { Note } from '../model/step.ts';
 import { type Allowed, allowsEverywhere } from '../plan/checks/allowances.ts';
 import type { Evidence } from '../plan/checks/evidence.ts';
 import { checkPlan } from '../plan/checks/index.ts';
+import { changedUnits } from '../plan/diff/sides.ts';
 import { assertUnchanged } from '../plan/saved-plan.ts';
 import type { Scope } from '../plan/scope.ts';
 import type { Allowance, ApplyResult, Guard, Outcome, Plan } from '../plan/types.ts';
@@ -30,6 +32,14 @@ export interface Attribution {
   readonly origins: ReadonlyMap<Address, Origin>;
 }
 
+export interface ChangedResource {
+  readonly address: Address;
+  /** The commits that changed it since it was last applied, newest first. */
+  readonly commits: string[];
+  /** The same commits, each with the units that it changed. */
+  readonly edits: readonly { readonly commit: string; readonly units: readonly Address[] }[];
+}
+
 export interface ApplySettings extends Pick<CommonOptions, 'signal' | 'onProgress'> {
   /** The guards to lift. */
   readonly allow?: Allowed;
@@ -37,8 +47,10 @@ export interface ApplySettings extends Pick<CommonOptions, 'signal' | 'onProgres
   readonly savedPlan?: Plan;
   /** Called before the first write. It returns further guards to lift, or `false` to write nothing. */
   readonly confirm?: (plan: Plan) => Promise<readonly Guard[] | false>;
-  /** Called with each changed resource and the commits that changed it since it was last applied, newest first. */
-  readonly attribute?: (resources: { address: Address; commits: string[] }[]) => Promise<Attribution>;
+  /** Called with each resource that has a step, before the guards judge it. */
+  readonly attribute?: (resources: ChangedResource[]) => Promise<Attribution>;
+  /** Finds the pull request behind a squashed commit, so that the change is dated by that pull request's own commits. */
+  readonly pullRequestOf?: PullRequestOf;
 }
 
 /** Returns undefined, having written nothing, if another apply got in first. The plan must then be made again. */
@@ -55,7 +67,7 @@ export async function tryApply(
     signal,
     ({ host, expiresAt }) => onProgress?.({ type: 'claimed', host, expiresAt }),
   );
-  const build = await buildPlan(folder, scope, endpoint, git);
+  const build = await buildPlan(folder, scope, endpoint, { git, pullRequestOf: settings.pullRequestOf });
   const { changeSet, ledger, provider } = build;
   const blobs = await hashFiles(git.repository, changeSet.input.desired);
   const unmerged = await whyUnmerged(git, folder.config, blobs);
@@ -70,23 +82,24 @@ export async function tryApply(
   const whyUnrecorded = unmerged ?? whyOutdated(evidence, allowed);
   const run: Run = { id: randomBytes(4).toString('hex'), commit: git.head, recorded: whyUnrecorded === undefined };
   const result = await applyPlan({
-    ...{ plan, changeSet, ledger, run, blobs, git, provider, signal },
+    ...{ plan, changeSet, evidence, ledger, run, blobs, git, provider, signal },
     origins: attribution?.origins,
     onOutcome: outcomeReporter(plan, settings),
   });
   return result && { ...result, notes: [...unrecordedNotes(whyUnrecorded), ...result.notes] };
 }
 
-async function attributionOf(
-  { changeSet, history }: PlanBuild,
-  { attribute }: ApplySettings,
-): Promise<Attribution | undefined> {
-  if (!attribute || !history) return undefined;
-  const resources = [];
-  for (const { address, declared } of unique(changeSet.steps.map((step) => step.resource))) {
-    resources.push({ address, commits: await history.commitsChanging(address, declared) });
-  }
-  return attribute(resources);
+function attributionOf({ changeSet }: PlanBuild, { attribute }: ApplySettings): Promise<Attribution> | undefined {
+  if (!attribute || !changeSet.input.history) return undefined;
+  return attribute(
+    unique(changeSet.steps.map((step) => step.resource)).map(({ address, history }) => {
+      const edits = (history?.edits ?? []).toReversed().flatMap(({ commit, before, after }) => {
+        const units = changedUnits(before, after).map((unit) => within(address, unit));
+        return commit === undefined || units.length === 0 ? [] : [{ commit, units }];
+      });
+      return { address, commits: edits.map(({ commit }) => commit), edits };
+    }),
+  );
 }
 
 /** Throws unless the plan matches the saved one and is confirmed. Returns the guards that the confirmation lifted. */

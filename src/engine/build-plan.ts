@@ -12,7 +12,8 @@ import type { Endpoint } from './connect.ts';
 import { assertScopeMatches, loadDesired } from './desired.ts';
 import { gatherEvidence } from './evidence/index.ts';
 import type { Folder } from './folder.ts';
-import { ResourceHistory } from './history.ts';
+import { loadHistory } from './history/index.ts';
+import type { PullRequestOf } from './history/squashes.ts';
 import type { LiveReader } from './live-reader.ts';
 import { hintsFrom, observe, startReading } from './observe.ts';
 import { recover } from './recover.ts';
@@ -21,19 +22,25 @@ export interface PlanBuild {
   readonly changeSet: ChangeSet;
   /** The stored ledger, brought up to date with the unfinished writes that turned out to have landed. */
   readonly ledger: Ledger;
-  readonly history: ResourceHistory | undefined;
   readonly provider: Provider;
   readonly reader: LiveReader;
   /** Runs the last two stages. They cost requests, so `drift` and `pull`, which need only the change set, skip them. */
   readonly finish: (allowed: Allowed) => Promise<{ readonly plan: Plan; readonly evidence: Evidence }>;
 }
 
-/** Works out what an apply would do. `apply` passes a ledger that it has loaded already, while waiting for its turn. */
+/** What `apply` can add to a plan's sources. */
+interface ApplySources {
+  /** The ledger that it loaded while waiting for its turn. */
+  readonly git?: GitContext;
+  readonly pullRequestOf?: PullRequestOf;
+}
+
+/** Works out what an apply would do. */
 export async function buildPlan(
   folder: Folder,
   scope: Scope,
   endpoint: Endpoint,
-  loaded?: GitContext,
+  { git: loaded, pullRequestOf }: ApplySources = {},
 ): Promise<PlanBuild> {
   const { config } = folder;
   const { vendor, origin } = endpoint;
@@ -51,20 +58,20 @@ export async function buildPlan(
   const intents = await observe(reader, files, git.ledger);
   const { base, ledger } = await recover(git.ledger, intents, reader.live, provider);
 
-  // 3. Diff. A difference can call for more: the file behind a ledger entry, or the resources that a step refers to.
+  // 3. Diff. A difference calls for more: its document, its history in git, and the resources that its step refers to.
   const fixed = { base, scope, capabilities: vendor, now: provider.now() };
-  let changeSet = diff({ ...fixed, desired: files, live: reader.snapshot(environments) });
-  const desired = await files.withParsed(changeSet.resources.filter(({ differences }) => differences.length > 0));
-  while (changeSet.input.desired !== desired || (await reader.readMissing(changeSet.reads))) {
-    changeSet = diff({ ...fixed, desired, live: reader.snapshot(environments) }, changeSet);
-  }
+  const first = diff({ ...fixed, desired: files, live: reader.snapshot(environments) });
+  const desired = await files.withParsed(first.resources.filter(({ differences }) => differences.length > 0));
+  const history = await loadHistory(first, desired, folder, git, pullRequestOf);
+  let changeSet = first;
+  do changeSet = diff({ ...fixed, desired, history, live: reader.snapshot(environments) }, changeSet);
+  while (await reader.readMissing(changeSet.reads));
 
-  const history = ResourceHistory.of(git, config);
   const finish: PlanBuild['finish'] = async (allowed) => {
     // 4. Ask the vendor, git and the vendor's SDK about the steps.
-    const evidence = await gatherEvidence(changeSet, { folder, git, history, vendor, provider, reader }, allowed);
+    const evidence = await gatherEvidence(changeSet, { folder, git, vendor, provider, reader }, allowed);
     // 5. Decide which steps are blocked, and put the result into words.
     return { evidence, plan: checkPlan(changeSet, evidence, config, allowed) };
   };
-  return { changeSet, ledger, history, provider, reader, finish };
+  return { changeSet, ledger, provider, reader, finish };
 }

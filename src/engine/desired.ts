@@ -19,7 +19,7 @@ import type { Config } from '../model/config.ts';
 import { unique } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { type Declared, unitsOf } from '../model/resource.ts';
-import { managedPart, saysTheSame } from '../plan/diff/sides.ts';
+import { changedUnits, managedPart } from '../plan/diff/sides.ts';
 import type { DesiredState } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
 import { FolderAtCommit } from './folder-at-commit.ts';
@@ -84,10 +84,8 @@ async function loadSince(
   const documents = await sparse.read();
   const declared = byAddress(documents.declared.filter(({ source }) => sparse.isParsed(source.file)));
 
-  const before = managedUnder(
-    earlier.config,
-    await earlier.declared([...earlier.resourceFiles].filter(sparse.isParsed)),
-  );
+  const earlierDocuments = await earlier.declared([...earlier.resourceFiles].filter(sparse.isParsed));
+  const before = managedUnder(earlier.config, earlierDocuments);
   const now = managedUnder(folder.config, declared);
   const changed = unique([...before.keys(), ...now.keys()])
     .flatMap((address) => changedAt(address, before.get(address), now.get(address)))
@@ -104,7 +102,7 @@ async function loadSince(
     ...{ ...documents, declared, paths },
     covers: (address) => isSelected(address) && (recent.has(address) || recent.has(resourceOf(address))),
     isUnmanaged: unmanagedBy(folder.config, ledger, declared),
-    since: { commit, declared: before, changed, edited },
+    since: { commit, documents: earlierDocuments, declared: before, changed, edited },
     withParsed: () => Promise.resolve(state),
   };
   return state;
@@ -118,8 +116,7 @@ function managedUnder(config: Config | undefined, declared: ReadonlyMap<Address,
 
 /** The resource's address if its two documents differ. For a segment, the address of each environment that does. */
 function changedAt(address: Address, before: Declared | undefined, now: Declared | undefined): Address[] {
-  const units = unique([before, now].flatMap((each) => (each ? unitsOf(each) : [])));
-  const differing = units.filter((environment) => !saysTheSame(before, now, { environment }));
+  const differing = changedUnits(before, now);
   if (kindNamed(parseAddress(address).kind).home !== 'environment') return differing.length > 0 ? [address] : [];
   return differing.flatMap((environment) => (environment === undefined ? [] : [within(address, environment)]));
 }

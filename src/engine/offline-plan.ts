@@ -22,7 +22,7 @@ export async function offlinePlan(folder: Folder, { only, since }: Scope): Promi
   const environments = config.environments.map((key) => ({ key, critical: isNamedLikeProduction(key) }));
   const changeSet = diff({
     desired,
-    base: { records: earlier, uncertainWrites: new Map() },
+    base: { records: earlier, uncertainWrites: new Map(), disputes: new Map() },
     live: { resources: earlier, wasRead: () => false, environments },
     scope,
     capabilities: await vendorNamed(config.provider),

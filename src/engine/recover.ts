@@ -1,6 +1,7 @@
 // The stage that finds out what became of the writes which an earlier apply left unfinished.
 import type { Ledger } from '../ledger/format.ts';
 import { type Address, resourceOf } from '../model/address.ts';
+import { groupBy } from '../model/json.ts';
 import type { Live } from '../model/resource.ts';
 import type { BaseState } from '../plan/diff/states.ts';
 import { needsAuditLog, resolveIntents } from '../plan/recover.ts';
@@ -23,6 +24,7 @@ export async function recover(
       async (intent) => [intent, await provider.history(intent.address, intent.at - CLOCK_SLACK_MS)] as const,
     ),
   );
-  const { unfinished, ...base } = resolveIntents(inScope, ledger.entries, live, new Map(logs));
+  const { unfinished, ...recovered } = resolveIntents(inScope, ledger.entries, live, new Map(logs));
+  const base = { ...recovered, disputes: groupBy(ledger.disputes ?? [], ({ address }) => address) };
   return { base, ledger: { ...ledger, entries: base.records, unfinished: [...outOfScope, ...unfinished] } };
 }

@@ -114,7 +114,11 @@ export class SparseFolder {
         this.#located.add(addressOf(entry));
         return { file, line: 1, column: 1 };
       };
-      return { ...bare(entry), ignored: [], source: { file, attachments: [], timeless: true, locate } };
+      return {
+        ...bare(entry),
+        ignored: [],
+        source: { file, attachments: [], namesEnvironments: true, timeless: true, locate },
+      };
     });
   });
 

@@ -47,7 +47,8 @@ export async function readDocument(
   try {
     if (!kind) return { test: decodeTestSuite(written as WrittenTest, context.config, places, at) };
     const { resource, ignored, attachments, timeless } = await decodeResource(kind.codec, written, context, at);
-    const source = { file: context.file, attachments, timeless, locate: places.field.bind(places) };
+    const namesEnvironments = written.environments !== undefined;
+    const source = { file: context.file, attachments, namesEnvironments, timeless, locate: places.field.bind(places) };
     return { kind, declared: { ...resource, ignored, source }, places, wellFormed, written };
   } catch (error) {
     // A document that breaks its schema is decoded only to find its other faults, as far as that gets.

@@ -53,8 +53,11 @@ async function deepen(repository: Repository, commits: readonly string[], depth:
 export interface Commit {
   readonly sha: string;
   readonly parents: readonly string[];
-  /** Epoch milliseconds, in whole seconds. */
-  readonly at: number;
+  /** Both dates are epoch milliseconds, in whole seconds. A rebase keeps the first and renews the second. */
+  readonly authoredAt: number;
+  readonly committedAt: number;
+  readonly author: string;
+  readonly message: string;
   /** The folder's files that differ from the first parent's. */
   readonly files: ReadonlySet<string>;
 }
@@ -62,20 +65,39 @@ export interface Commit {
 const MOST_COMMITS = 1000;
 const FILE_NAMES = ['--name-only', '--no-renames', '--relative', '-z'];
 
-/** The first-parent commits that touch the folder, from `tip` back to just after `since`. Newest first. */
-export async function folderLog(repository: Repository, tip: string, since: string | undefined): Promise<Commit[]> {
+/** The first-parent commits that touch the folder, from `tip` back to the excluded ones. Newest first. */
+export async function folderLog(repository: Repository, tip: string, excluded: readonly string[]): Promise<Commit[]> {
+  if (excluded.includes(tip)) return [];
   const walk = ['--first-parent', '--root', `--max-count=${MOST_COMMITS}`];
-  const format = ['--format=%x01%ct %H %P', '--no-show-signature', '-m', ...FILE_NAMES];
-  const range = since === undefined ? tip : `${since}..${tip}`;
-  const output = await repository.run(['log', ...walk, ...format, '--end-of-options', range, '--', '.']);
+  const format = ['--format=%x00%x01%at %ct %H %P%x00%an%x00-%B', '--no-show-signature', '-m', ...FILE_NAMES];
+  const range = [tip, ...excluded.map((commit) => `^${commit}`)];
+  const output = await repository.run(['log', ...walk, ...format, '--end-of-options', ...range, '--', '.']);
+  // No message holds a NUL, and the dash before each keeps its first character from being taken for a separator.
   return output
-    .split('\x01')
+    .split('\0\x01')
     .slice(1)
     .map((entry) => {
-      const [header = '', ...files] = entry.split(/\0\n?/).filter(Boolean);
-      const [seconds, sha = '', ...parents] = header.trim().split(' ');
-      return { sha, parents, at: Number(seconds) * 1000, files: new Set(files) };
+      const [header = '', author = '', message = '', ...files] = entry.split(/\0\n?/);
+      const [authored, committed, sha = '', ...parents] = header.trim().split(' ');
+      const [authoredAt, committedAt] = [Number(authored) * 1000, Number(committed) * 1000];
+      return {
+        sha,
+        parents,
+        authoredAt,
+        committedAt,
+        author,
+        message: message.slice(1),
+        files: new Set(files.filter(Boolean)),
+      };
     });
+}
+
+export async function committedAt(repository: Repository, commit: string): Promise<number> {
+  return (
+    Number(
+      await repository.run(['show', '--no-patch', '--no-show-signature', '--format=%ct', '--end-of-options', commit]),
+    ) * 1000
+  );
 }
 
 export async function filesChanged(repository: Repository, from: string, to: string): Promise<Set<string>> {

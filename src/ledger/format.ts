@@ -3,7 +3,7 @@
 import type { Address } from '../model/address.ts';
 import { canonical, isObject, type Json } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
-import type { Intent, Recorded } from '../model/record.ts';
+import type { Dispute, Intent, Recorded } from '../model/record.ts';
 
 const LEDGER_VERSION = 1;
 export const LEDGER_FILE = 'ledger.json';
@@ -20,6 +20,8 @@ export interface Entry extends Recorded {
   readonly links?: readonly Address[];
   /** The commit at which it was last applied in full. */
   readonly commit?: string;
+  /** While some fields are behind: by `fieldKey`, the later commit at which each of the others was last applied. */
+  readonly fieldCommits?: Readonly<Record<string, string>>;
 }
 
 export interface Claim {
@@ -36,6 +38,9 @@ export interface Ledger {
   readonly folder: string;
   /** The commit last applied. */
   readonly commit?: string;
+  /** The commit last applied with no `--only`, if that is an earlier one. Resources with no entry were last seen then. */
+  readonly lastFullCommit?: string | null;
+  readonly disputes?: readonly Dispute[];
   /** The blob id of the flagplan.yaml under which the entries' blobs were read. */
   readonly config?: string;
   readonly entries: ReadonlyMap<Address, Entry>;

@@ -1,14 +1,17 @@
 // What an apply writes to the ledger: its intents before the first write, and the outcome after the last.
 import { type Address, resourceOf } from '../model/address.ts';
 import { markOf, type Run } from '../model/audit-mark.ts';
-import { changeKey, creates, turnsOn } from '../model/change.ts';
+import { changeKey, creates, fieldKey, turnsOn } from '../model/change.ts';
 import { equal } from '../model/json.ts';
-import type { Intent } from '../model/record.ts';
-import { revisionOf, unitsOf } from '../model/resource.ts';
+import type { Dispute, Intent } from '../model/record.ts';
+import { fieldsOf, revisionOf, unitsOf } from '../model/resource.ts';
+import { disputesOf } from '../plan/checks/disputes.ts';
+import type { GuardEvidence } from '../plan/checks/evidence.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
 import type { Difference } from '../plan/diff/merge.ts';
 import type { ResourceDiff } from '../plan/diff/resource.ts';
 import { asChange, type DiffStep } from '../plan/diff/steps.ts';
+import { unrestorable } from '../plan/laws/revert-restores.ts';
 import { type ProgressOf, recordOf, type WriteProgress } from '../plan/record.ts';
 import type { Outcome, Plan } from '../plan/types.ts';
 import { withFileBlobs } from './file-blobs.ts';
@@ -19,6 +22,7 @@ export interface JournalInput {
   readonly ledger: Ledger;
   readonly changeSet: ChangeSet;
   readonly plan: Plan;
+  readonly evidence: GuardEvidence;
   readonly run: Run;
   /** By path, the blob ids of the files that are being applied. */
   readonly blobs: ReadonlyMap<string, string>;
@@ -73,8 +77,38 @@ export class Journal {
 
     const complete = changeSet.resources.filter((resource) => isFullyApplied(resource, progress));
     const fullyApplied = new Set(complete.map(({ address }) => address));
-    const recorded = { ...next, folder, commit: run.commit, entries: this.#entries(progress, fullyApplied) };
+    const isFull = changeSet.input.scope.only.length === 0;
+    const lastFullCommit = isFull
+      ? undefined
+      : ledger.lastFullCommit === undefined
+        ? (ledger.commit ?? null)
+        : ledger.lastFullCommit;
+    const recorded = {
+      ...next,
+      folder,
+      commit: run.commit,
+      lastFullCommit,
+      disputes: this.#disputes(),
+      entries: this.#entries(progress, fullyApplied),
+    };
     return withFileBlobs(recorded, { changeSet, fullyApplied, blobs, warnings: plan.diagnostics });
+  }
+
+  /** The disputes of the steps that are blocked, and the earlier ones about resources that are not wholly in scope. */
+  #disputes(): Dispute[] | undefined {
+    const { ledger, changeSet, evidence } = this.#input;
+    const { base, desired } = changeSet.input;
+    const [blocked, cleared] = [true, false].map((isBlocked) =>
+      changeSet.steps
+        .filter((step) => this.#blocked.has(step.id) === isBlocked)
+        .flatMap((step) => disputesOf(step, base, evidence)),
+    );
+    const seen = new Set([blocked ?? [], cleared ?? []].flat().map(({ address, key }) => `${address} ${key}`));
+    const outOfScope = (ledger.disputes ?? []).filter(
+      ({ address, key }) => !desired.covers(address) && !seen.has(`${address} ${key}`),
+    );
+    const disputes = [...outOfScope, ...(blocked ?? [])];
+    return disputes.length > 0 ? disputes : undefined;
   }
 
   #progress(applied: ReadonlySet<string>): ProgressOf {
@@ -107,7 +141,11 @@ export class Journal {
       const { address, declared } = resource;
       const [record, previous] = [recordOf(resource, changeSet.input, progress), entries.get(address)];
       const commit = fullyApplied.has(address) && declared ? run.commit : previous?.commit;
-      if (record) entries.set(address, { ...record, file: declared?.source.file ?? previous?.file, commit });
+      const fieldCommits = fullyApplied.has(address)
+        ? undefined
+        : { ...previous?.fieldCommits, ...appliedAt(run.commit, resource, progress) };
+      if (record)
+        entries.set(address, { ...record, file: declared?.source.file ?? previous?.file, commit, fieldCommits });
       else entries.delete(address);
     }
     return entries;
@@ -115,14 +153,35 @@ export class Journal {
 }
 
 /** True if every unit of the resource is in scope, and nothing but drift is left unwritten. */
-function isFullyApplied({ sides, lifecycles, differences }: ResourceDiff, progress: ProgressOf): boolean {
+function isFullyApplied(
+  { kind, declared, sides, lifecycles, differences, restorations }: ResourceDiff,
+  progress: ProgressOf,
+): boolean {
   const inScope = new Set(lifecycles.flatMap(({ units }) => units));
   const environments = sides.desired ? unitsOf(sides.desired).slice(1) : [];
   return (
+    unrestorable(kind, declared, sides, restorations).length === 0 &&
     lifecycles.every(({ root }) => inScope.has(root)) &&
     environments.every((environment) => inScope.has(environment)) &&
     differences.every((each) => each.verdict === 'drift' || progress(each) === 'written')
   );
+}
+
+/** Maps each declared field that is in scope and has nothing left to write to the commit that is being applied. */
+function appliedAt(
+  commit: string | undefined,
+  { sides, lifecycles, differences, restorations }: ResourceDiff,
+  progress: ProgressOf,
+): Record<string, string> {
+  if (commit === undefined) return {};
+  const unwritten = differences.filter((each) => each.verdict !== 'drift' && progress(each) !== 'written');
+  const behind = new Set([...unwritten, ...restorations].map(fieldKey));
+  const keys = lifecycles
+    .flatMap(({ units }) => units)
+    .flatMap((environment) =>
+      Object.keys(fieldsOf(sides.desired, environment) ?? {}).map((field) => fieldKey({ environment, field })),
+    );
+  return Object.fromEntries(keys.filter((key) => !behind.has(key)).map((key) => [key, commit]));
 }
 
 function intentOf(step: DiffStep, index: number, run: Run, at: number): Intent {

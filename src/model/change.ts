@@ -38,12 +38,17 @@ export function changeKey({ environment, field, item }: Change): string {
   return JSON.stringify([environment, field, item]);
 }
 
+/** Identifies a field among the fields of one resource. */
+export function fieldKey({ environment, field }: Pick<Change, 'environment' | 'field'>): string {
+  return `${environment ?? ''}/${field}`;
+}
+
 export function specOf(kind: Kind, { environment, field }: Pick<Change, 'environment' | 'field'>): FieldSpec {
   return own(specsOf(kind, environment), field) ?? { shape: 'value' };
 }
 
 export function byField<T extends Change>(changes: readonly T[]): [T, ...T[]][] {
-  return [...groupBy(changes, ({ environment, field }) => `${environment ?? ''}/${field}`).values()];
+  return [...groupBy(changes, fieldKey).values()];
 }
 
 /** A set's or entries' items by identity. */

@@ -46,6 +46,13 @@ export interface FieldSpec<T extends Json = Json> {
   identify?(item: T): string;
   /** Lines up the three sides of a set whose items can change identity, as a variation does with its value. */
   pair?(sides: Sides<readonly T[]>): Sides<T>[];
+  /** For a value that is an ordered list whose elements merge one by one, as rules do. */
+  readonly elements?: {
+    /** For each element of `after`, the index of the element of `before` that it continues. */
+    pair(before: T, after: T): (number | undefined)[];
+    /** The names by which an element is recognised in another version of the list. Sharing one is enough. */
+    names(element: Json): string[];
+  };
   /** The form in which values are compared, where parts of a value, or their order, do not count. */
   normalise?(value: T): Json;
   /** Decides what is served. It is written apart from metadata and after creation, and approvals can gate it. */

@@ -2,6 +2,7 @@ import type { Address } from './address.ts';
 import type { Change } from './change.ts';
 import type { Json } from './json.ts';
 import type { Resource } from './resource.ts';
+import type { Sentence } from './sentence.ts';
 
 /** A resource as it was last applied: the fields that its file owned, with the values that it gave them. */
 export interface Recorded extends Resource {
@@ -11,6 +12,22 @@ export interface Recorded extends Resource {
   readonly unborn?: readonly string[];
   /** Units that have no base although the rest of the resource has one. A difference there is still a takeover. */
   readonly unadopted?: readonly Address[];
+  /** For each field that the file came to own after the resource was first recorded: its live value until then. */
+  readonly replaced?: readonly (OwnedField & { readonly value: Json })[];
+}
+
+/** A field of one unit or, in a field of entries, one entry. */
+export type OwnedField = Pick<Change, 'environment' | 'field' | 'item'>;
+
+/** A conflict or takeover that blocked an apply. It is stored so that it lasts until a person settles it. */
+export interface Dispute {
+  readonly address: Address;
+  /** A digest of the change that is blocked. */
+  readonly key: string;
+  /** The commit that asks for the change, if that is known. */
+  readonly commit?: string;
+  readonly guard: 'conflict' | 'takeover';
+  readonly reason: Sentence;
 }
 
 export interface IntendedChange extends Change {

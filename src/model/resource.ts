@@ -26,6 +26,8 @@ export interface Source {
   readonly file: string;
   /** Other files that the document reads, such as prompts. */
   readonly attachments: readonly string[];
+  /** False for a document with no `environments`. A segment's then applies to every environment of the config. */
+  readonly namesEnvironments: boolean;
   /** Whether the document reads the same at any time. One with an expiry earns a warning some day. */
   readonly timeless: boolean;
   /** The position of a field, or of the nearest thing around it that the document spells out. */
@@ -112,6 +114,15 @@ export interface HistoryEntry {
   readonly unsigned?: boolean;
   /** Set when the vendor acted by itself, on what `actor` arranged earlier. */
   readonly cause?: 'schedule' | 'expiry';
+}
+
+/** An edit to one unit at the vendor, made by someone other than flagplan. */
+export interface LiveEdit extends Pick<HistoryEntry, 'at' | 'actor' | 'comment'> {
+  readonly deleted?: boolean;
+  /** The unit's fields on both sides of the edit, if the vendor shows them. */
+  readonly values?: { readonly before: Fields; readonly after: Fields };
+  /** Without `values`: the fields that it touched. If this is absent too, it may have touched any. */
+  readonly fields?: readonly string[];
 }
 
 /** What the vendor knows about the use of a flag in one environment. */

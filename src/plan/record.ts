@@ -1,7 +1,9 @@
 // Works out a resource's next record: what the ledger should hold once some, all or none of its changes are written.
 import { type Address, within } from '../model/address.ts';
-import { applyChanges, ARCHIVED, type Change, creates, EXISTS, specOf } from '../model/change.ts';
+import { applyChanges, ARCHIVED, type Change, creates, EXISTS, fieldKey, specOf } from '../model/change.ts';
 import { identify } from '../model/fields.ts';
+import { isObject } from '../model/json.ts';
+import type { Kind } from '../model/kind.ts';
 import type { Recorded } from '../model/record.ts';
 import {
   blankResource,
@@ -16,6 +18,7 @@ import type { Difference } from './diff/merge.ts';
 import { isAdopted, type Lifecycle, type ResourceDiff } from './diff/resource.ts';
 import { alignedSides, ownedFields } from './diff/sides.ts';
 import { type DiffInput, revertingDrift } from './diff/states.ts';
+import { fieldsOwnedIn, isSameField, ownedValue, unrestorable } from './laws/revert-restores.ts';
 
 /** How far the apply has come with one difference. `cleared` means that nothing blocks it, but it is not written. */
 export type WriteProgress = 'written' | 'cleared' | 'blocked';
@@ -34,7 +37,7 @@ export function recordOf(diffed: ResourceDiff, input: DiffInput, progressOf: Pro
   const progress: ProgressOf = (each) => (each.awaits ? 'cleared' : progressOf(each));
   const unwritten = diffed.differences.filter((each) => each.verdict !== 'drift' && progress(each) !== 'written');
   // A record holds the file's variations, so its targeting must name them as the file does, even where one has drifted.
-  const { sides } = alignedSides(diffed.address, revertingDrift(input));
+  const { sides } = alignedSides(diffed.address, diffed.declared, revertingDrift(input));
   const resource = { ...diffed, sides, progress, unwritten };
   return sides.desired
     ? recordOfDeclared(resource, sides.desired)
@@ -48,7 +51,9 @@ function recordOfUndeclared(resource: InProgress, base: Resource): Recorded | un
     ({ root, units }) => units.includes(root) && !unwritten.some((each) => each.environment === root),
   );
   if (removed.length === 0) return { ...record, ...base };
-  if (kind.archives && live) return { ...base, fields: { ...base.fields, [ARCHIVED]: true }, removed: true };
+  // A flag that was handed over is not archived, and leaves the ledger altogether.
+  const isArchived = live?.fields[ARCHIVED] === true || resource.differences.length > 0;
+  if (kind.archives && isArchived) return { ...base, fields: { ...base.fields, [ARCHIVED]: true }, removed: true };
   const deletions = removed.map(({ root }) => ({ environment: root, field: EXISTS, after: false }));
   return applyChanges(kind, base, deletions);
 }
@@ -66,6 +71,7 @@ function recordOfDeclared(resource: InProgress, desired: Resource): Recorded | u
       recordable.includes(unit) ? appliedFields(resource, unit) : fieldsOf(sides.base, unit),
     );
   }
+  next = withoutRestored(resource, next, recordable);
   if (record?.removed && (recordable.length === 0 || unwritten.some((each) => each.field === ARCHIVED))) {
     return { ...next, removed: true };
   }
@@ -73,7 +79,55 @@ function recordOfDeclared(resource: InProgress, desired: Resource): Recorded | u
   const unborn = Object.keys(desired.environments).filter((key) => awaitsFirstTargeting(resource, key));
   const unrecorded = unitsOf(desired).filter((unit) => !recordable.includes(unit));
   const unadopted = unadoptedAmong(resource, unrecorded);
-  return { ...next, ...(unborn.length > 0 && { unborn }), ...(unadopted.length > 0 && { unadopted }) };
+  const replaced = replacedValues(resource, next);
+  return {
+    ...next,
+    ...(unborn.length > 0 && { unborn }),
+    ...(unadopted.length > 0 && { unadopted }),
+    ...(replaced.length > 0 && { replaced }),
+  };
+}
+
+/** Takes out the fields whose revert is complete, since the file does not own them. */
+function withoutRestored(resource: InProgress, next: Resource, recordable: readonly Unit[]): Resource {
+  const { kind, declared, sides, restorations, unwritten } = resource;
+  return restorations
+    .filter((each) => recordable.includes(each.environment) && unrestorable(kind, declared, sides, [each]).length === 0)
+    .filter((each) => !unwritten.some((difference) => fieldKey(difference) === fieldKey(each)))
+    .reduce((resource, { environment, field, item }) => {
+      const { [field]: value, ...others } = fieldsOf(resource, environment) ?? {};
+      const entries = item !== undefined && isObject(value) ? { [field]: { ...value, [item]: undefined } } : {};
+      const fields = { ...others, ...entries };
+      return withFields(resource, environment, Object.keys(fields).length > 0 ? fields : undefined);
+    }, next);
+}
+
+/** For each field of the next record that the file came to own later than the resource: what was live until then. */
+function replacedValues(resource: InProgress, next: Resource): NonNullable<Recorded['replaced']> {
+  const { kind, record, differences } = resource;
+  if (!record || record.removed) return [];
+  return fieldsOwnedIn(kind, next).flatMap((owned) => {
+    const known = record.replaced?.find((each) => isSameField(each, owned));
+    if (known || ownedValue(record, owned) !== undefined) return known ?? [];
+    const changes = differences.filter((each) => fieldKey(each) === fieldKey(owned) && each.verdict !== 'drift');
+    const value = ownedValue(
+      applyChanges(
+        kind,
+        next,
+        changes.map((each) => undoing(kind, { ...each, recorded: false })),
+      ),
+      owned,
+    );
+    return value === undefined || wasJustCreated(resource, owned.environment) ? [] : [{ ...owned, value }];
+  });
+}
+
+/** The change that puts a difference's part of the file's value back to its base or, with no base, to live. */
+function undoing(kind: Kind, difference: Difference): Change {
+  const { environment, field, declared, recorded, base, before } = difference;
+  const spec = specOf(kind, difference);
+  const item = spec.shape === 'set' && declared != null ? identify(spec, declared) : difference.item;
+  return { environment, field, item, after: recorded ? base : before };
 }
 
 /**
@@ -116,12 +170,8 @@ function appliedFields({ address, kind, declared, sides, unwritten, progress }: 
   const owned = declared ? ownedFields(declared, fields, unit) : fields;
   const pending = unwritten.filter((each) => each.environment === unit && Object.hasOwn(owned, each.field));
 
-  const undoing = pending.map((each): Change => {
-    const spec = specOf(kind, each);
-    const item = spec.shape === 'set' && each.declared != null ? identify(spec, each.declared) : each.item;
-    return { environment: unit, field: each.field, item, after: each.recorded ? each.base : each.before };
-  });
-  const applied = fieldsOf(applyChanges(kind, withFields(blankResource(address), unit, owned), undoing), unit) ?? {};
+  const undone = pending.map((each) => undoing(kind, each));
+  const applied = fieldsOf(applyChanges(kind, withFields(blankResource(address), unit, owned), undone), unit) ?? {};
 
   // A field with no base gets none while it is blocked. Otherwise live would become its base, and the takeover would
   // pass for an ordinary change on the next run.

@@ -2,14 +2,15 @@
 // out from live and from the audit log whether each of their changes landed.
 import { kindNamed } from '../kinds/index.ts';
 import { type Address, parseAddress, resourceOf } from '../model/address.ts';
-import { applyChanges, type Change, changeKey, creates, turnsOn, valuesShown } from '../model/change.ts';
+import { applyChanges, type Change, changeKey, creates, EXISTS, turnsOn, valuesShown } from '../model/change.ts';
 import type { Kind } from '../model/kind.ts';
 import type { IntendedChange, Intent, Recorded } from '../model/record.ts';
 import { blankResource, type HistoryEntry, type Live, revisionOf } from '../model/resource.ts';
 import type { BaseState } from './diff/states.ts';
+import { ownedValue } from './laws/revert-restores.ts';
 
 /** A base whose records include the changes that are now known to have landed. */
-export interface Recovery extends BaseState {
+export interface Recovery extends Omit<BaseState, 'disputes'> {
   /** The intents that are still open, each with only the changes whose status is unknown. */
   readonly unfinished: readonly Intent[];
 }
@@ -105,7 +106,25 @@ function withLanded(
   const gotTargeting = (environment: string): boolean =>
     !landed.some(creates) && landed.some((each) => each.environment === environment);
   const unborn = [...(record?.unborn ?? []), ...(intent.unborn ?? [])].filter((each) => !gotTargeting(each));
-  return next && { ...record, ...next, removed: undefined, unborn: unborn.length > 0 ? unborn : undefined };
+  // A field with no base was written for the first time, and a later revert needs the value that it had.
+  const firstWrites = landed.filter(
+    (each) => record && each.item === undefined && each.field !== EXISTS && ownedValue(record, each) === undefined,
+  );
+  const replaced = [
+    ...(record?.replaced ?? []),
+    ...firstWrites.flatMap(({ environment, field, before }) =>
+      before === undefined ? [] : { environment, field, value: before },
+    ),
+  ];
+  return (
+    next && {
+      ...record,
+      ...next,
+      replaced: replaced.length > 0 ? replaced : undefined,
+      removed: undefined,
+      unborn: unborn.length > 0 ? unborn : undefined,
+    }
+  );
 }
 
 function kindOf({ address }: Intent): Kind {

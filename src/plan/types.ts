@@ -19,9 +19,9 @@ export function isGuard(name: string): name is Guard {
 export interface Block {
   /**
    * A guard, which can be lifted by name; `refused`, for what the vendor would reject or flagplan will not do; a
-   * `policy` or a `test`; or `dependency`, when a step that it needs is blocked.
+   * `policy` or a `test`; a `revert` that cannot be carried out; or `dependency`, when a step that it needs is blocked.
    */
-  readonly by: Guard | 'refused' | 'policy' | 'test' | 'dependency';
+  readonly by: Guard | 'refused' | Objection['by'] | 'dependency';
   readonly reason: Sentence;
   readonly place?: Place;
 }
@@ -69,9 +69,9 @@ export interface Impact {
   readonly reaches: readonly { readonly from: Address; readonly to: Address }[];
 }
 
-/** A failed test or a broken policy. An error blocks the resources that it names, their turn-offs aside. */
+/** A failed test, a broken policy, or a revert with no value to restore. An error blocks the resources that it names, their turn-offs aside. */
 export interface Objection {
-  readonly by: 'policy' | 'test';
+  readonly by: 'policy' | 'test' | 'revert';
   readonly level: 'error' | 'warning';
   readonly resources: readonly Address[];
   readonly message: Sentence;

@@ -163,7 +163,7 @@ test("the audit comment has the pull request's title, link and commit", async ()
   project.commit({ 'README.md': 'Unrelated' });
   await project.apply({
     attribute: async (resources) => {
-      expect(resources).toEqual([{ address: 'flag/f', commits: [commit] }]);
+      expect(resources).toMatchObject([{ address: 'flag/f', commits: [commit] }]);
       return {
         allow: [],
         origins: new Map([['flag/f', { title: 'Launch f', url: 'https://example.com/pull/12', commit }]]),

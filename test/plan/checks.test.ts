@@ -28,7 +28,8 @@ describe('what blocks a step', () => {
       'a turn-off after the commit that turns it on',
       {
         ...TURN_ON,
-        evidence: { laterTurnOffs: new Map([['flag/f/production', { at: NOW, summary: '', toggled: true }]]) },
+        commits: [{ to: TURN_ON.desired }],
+        evidence: { liveEdits: new Map([['flag/f/production', [{ at: NOW, fields: ['enabled'] }]]]) },
       },
       ['flag/f/production: conflict'],
     ],

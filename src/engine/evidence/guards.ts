@@ -1,13 +1,11 @@
 // Asks the vendor and git what the guards need to know about the steps.
-import { join } from 'node:path';
-import { filesChanged, isInHistory, relation } from '../../git/ancestry.ts';
+import { filesChanged, relation } from '../../git/ancestry.ts';
 import type { GitContext } from '../../ledger/load.ts';
 import { type Address, within } from '../../model/address.ts';
 import { markedCommit } from '../../model/audit-mark.ts';
-import { turnsOn } from '../../model/change.ts';
 import type { Config } from '../../model/config.ts';
 import { unique } from '../../model/json.ts';
-import { type HistoryEntry, revisionOf } from '../../model/resource.ts';
+import { revisionOf } from '../../model/resource.ts';
 import { type Allowed, expiresOnEdit, indexAllowances } from '../../plan/checks/allowances.ts';
 import type { GuardEvidence, MissingCommit } from '../../plan/checks/evidence.ts';
 import type { Violations } from '../../plan/checks/guards.ts';
@@ -15,23 +13,24 @@ import type { ChangeSet } from '../../plan/diff/index.ts';
 import type { Provider } from '../../providers/provider.ts';
 import { wasForcePushed } from '../default-branch.ts';
 import type { Folder } from '../folder.ts';
-import { type ResourceHistory, savedAt } from '../history.ts';
+import { findLiveEdits } from './live-edits.ts';
 
 interface GuardSources {
   readonly folder: Folder;
   readonly git: GitContext;
-  readonly history: ResourceHistory | undefined;
   readonly provider: Provider;
 }
 
-export async function gatherGuardEvidence(changeSet: ChangeSet, sources: GuardSources): Promise<GuardEvidence> {
-  // The search for turn-offs waits for this one, because both may deepen a shallow clone and git cannot do two at once.
-  const missingCommit = await findMissingCommit(changeSet, sources.git, sources.folder.config);
-  const [laterTurnOffs, lastRequests] = await Promise.all([
-    findLaterTurnOffs(changeSet, sources),
-    findLastRequests(changeSet, sources.provider),
+export async function gatherGuardEvidence(
+  changeSet: ChangeSet,
+  { folder, git, provider }: GuardSources,
+): Promise<GuardEvidence> {
+  const [missingCommit, liveEdits, lastRequests] = await Promise.all([
+    findMissingCommit(changeSet, git, folder.config),
+    findLiveEdits(changeSet, provider),
+    findLastRequests(changeSet, provider),
   ]);
-  return { missingCommit, laterTurnOffs, lastRequests };
+  return { missingCommit, liveEdits, lastRequests };
 }
 
 async function findMissingCommit(
@@ -43,9 +42,9 @@ async function findMissingCommit(
   const { commit } = ledger;
   if (!repository || head === undefined || commit === undefined) return undefined;
   const checkout = await relation(repository, head, commit);
-  if (checkout.is === 'behind') return { commit };
-  if (checkout.is !== 'diverged' || checkout.base === undefined || repository.remote === undefined) return undefined;
-  if (await wasForcePushed(git, config)) return undefined;
+  if ((checkout.is !== 'behind' && checkout.is !== 'diverged') || (await wasForcePushed(git, config))) return undefined;
+  if (checkout.is !== 'diverged') return { commit };
+  if (checkout.base === undefined || repository.remote === undefined) return undefined;
 
   const changed = await filesChanged(repository, checkout.base, commit);
   const outdated = changeSet.resources.filter(({ address, declared }) => {
@@ -53,37 +52,6 @@ async function findMissingCommit(
     return files.some((file) => changed.has(file ?? ''));
   });
   return { commit, resources: new Set(outdated.map(({ address }) => address)) };
-}
-
-async function findLaterTurnOffs(
-  { steps }: ChangeSet,
-  { folder, git, history, provider }: GuardSources,
-): Promise<Map<Address, HistoryEntry>> {
-  const found = new Map<Address, HistoryEntry>();
-  for (const { resource, differences } of steps) {
-    const { declared, live } = resource;
-    // A turn-on that reverts drift was asked for explicitly and just now, so it is not checked.
-    for (const { environment } of differences.filter((each) => turnsOn(each) && each.verdict !== 'drift')) {
-      const { version, modifiedAt = Infinity } = revisionOf(live, environment);
-      if (!declared || environment === undefined || version === undefined) continue;
-      const askedAt = await (history?.turnedOnAt(declared, environment) ??
-        savedAt(join(folder.dir, declared.source.file)));
-      if (modifiedAt <= askedAt) continue;
-
-      const address = within(resource.address, environment);
-      // The flag is off now, so the newest toggle in the log turned it off.
-      const turnOff = (await provider.history(address, askedAt))?.find(({ toggled, at }) => toggled && at > askedAt);
-      if (turnOff && !(await cameFromEarlierCommit(turnOff, git))) found.set(address, turnOff);
-    }
-  }
-  return found;
-}
-
-/** True if flagplan made the edit for an ancestor of HEAD. HEAD's change is then the newer one, whenever that ran. */
-async function cameFromEarlierCommit({ comment }: HistoryEntry, { repository, head }: GitContext): Promise<boolean> {
-  const mark = markedCommit(comment);
-  const commit = mark && (await repository?.resolve(mark));
-  return repository && head && commit ? isInHistory(repository, commit, head) : false;
 }
 
 async function findLastRequests(

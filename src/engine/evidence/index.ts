@@ -9,7 +9,6 @@ import { policyObjections } from '../../plan/checks/policies.ts';
 import type { ChangeSet } from '../../plan/diff/index.ts';
 import type { Provider, Vendor } from '../../providers/provider.ts';
 import type { Folder } from '../folder.ts';
-import type { ResourceHistory } from '../history.ts';
 import type { LiveReader } from '../live-reader.ts';
 import { findLastEdits, gatherGuardEvidence } from './guards.ts';
 import type { ImpactAnalysis } from './impact.ts';
@@ -18,7 +17,6 @@ import { previewSteps } from './previews.ts';
 export interface EvidenceSources {
   readonly folder: Folder;
   readonly git: GitContext;
-  readonly history: ResourceHistory | undefined;
   readonly vendor: Pick<Vendor, 'loadSdk'>;
   readonly provider: Provider;
   readonly reader: LiveReader;

@@ -2,7 +2,7 @@ import { equal, unique, without } from '../../model/json.ts';
 import type { FieldSpec, Sides, Transition } from '../../model/kind.ts';
 import { plain, say } from '../../model/sentence.ts';
 import { describeRules } from './rule-sentences.ts';
-import { ruleKey } from './rules.ts';
+import { pairRules, ruleKey, ruleNames } from './rules.ts';
 import { describePrerequisites, describeServe, describeTargets } from './sentences.ts';
 import {
   type Individual,
@@ -45,10 +45,11 @@ export const individualSet = {
   loses: replacesItem,
 } satisfies FieldSpec<Individual>;
 
-/** A list of rules merges whole: its order is its meaning, so no two edits to it are independent. */
+/** A list of rules is written whole, because its order is part of its meaning. It merges rule by rule. */
 export const ruleList = {
   shape: 'value',
   targeting: true,
+  elements: { pair: pairRules, names: (rule) => ruleNames(rule as Matcher) },
   normalise: (rules: readonly Matcher[]) => rules.map(ruleKey),
   loses: ({ before = [], after = [] }) => without(before, after, ruleKey).length > 0,
 } satisfies FieldSpec<readonly Matcher[]>;

@@ -13,6 +13,11 @@ export function conditionKey(rule: Matcher): string {
   return unordered(rule.when.map(normaliseClause)).join();
 }
 
+/** A rule has no id, so it is recognised by its condition or its description. */
+export function ruleNames(rule: Matcher): string[] {
+  return [`when ${conditionKey(rule)}`, ...(rule.description ? [`description ${rule.description}`] : [])];
+}
+
 export function ruleKey(rule: Matcher): string {
   return canonical({ ...rule, when: conditionKey(rule) });
 }

@@ -1,5 +1,5 @@
 import type { Address } from '../../model/address.ts';
-import type { HistoryEntry } from '../../model/resource.ts';
+import type { LiveEdit } from '../../model/resource.ts';
 import type { Sentence } from '../../model/sentence.ts';
 import type { Approval, Note, VendorRequest, Withdrawal } from '../../model/step.ts';
 import type { Impact, Objection } from '../types.ts';
@@ -8,8 +8,11 @@ import type { Impact, Objection } from '../types.ts';
 export interface GuardEvidence {
   /** Set when the checkout lacks the commit last applied. */
   readonly missingCommit?: MissingCommit;
-  /** By unit: a turn-off at the vendor that came after the commit which turns the unit on. */
-  readonly laterTurnOffs: ReadonlyMap<Address, HistoryEntry>;
+  /**
+   * By unit: other people's edits since the oldest commit that changes it, newest first. An undefined list means that
+   * the vendor cannot tell, and a unit that is missing has not been edited.
+   */
+  readonly liveEdits: ReadonlyMap<Address, readonly LiveEdit[] | undefined>;
   /** By flag that is being archived: the latest request for it from an SDK. */
   readonly lastRequests: ReadonlyMap<Address, { readonly environment: string; readonly at: number }>;
 }

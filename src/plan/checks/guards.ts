@@ -1,15 +1,14 @@
 // A guard stops a dangerous step until a person lifts it. All guards judge the whole change set before the first write.
-import { within } from '../../model/address.ts';
-import { turnsOn } from '../../model/change.ts';
 import type { Config } from '../../model/config.ts';
 import { groupBy, unique } from '../../model/json.ts';
 import { counted, joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
-import { DAY_MS, distance, moment } from '../../model/time.ts';
+import { DAY_MS, distance } from '../../model/time.ts';
 import type { ChangeSet } from '../diff/index.ts';
 import { asLiveChange } from '../describe/drift.ts';
 import { isAdopted } from '../diff/resource.ts';
 import type { DiffStep } from '../diff/steps.ts';
 import type { Block, Guard } from '../types.ts';
+import { disputesOf, isUncontestedTurnOff } from './disputes.ts';
 import type { GuardEvidence } from './evidence.ts';
 import { describeChanges } from '../describe/changes.ts';
 
@@ -26,11 +25,13 @@ export function guardViolations(changeSet: ChangeSet, evidence: GuardEvidence, l
 
   return new Map(
     changeSet.steps.map((step) => {
+      const disputes = disputesOf(step, changeSet.input.base, evidence);
+      const disputed = (guard: Guard): Sentence | undefined => disputes.find((each) => each.guard === guard)?.reason;
       const removal = step.action === 'remove';
       const reasons: [Guard, Sentence | false | undefined][] = [
         ['older-commit', olderCommit(step, evidence)],
-        ['conflict', conflict(step, changeSet) ?? staleTurnOn(step, evidence)],
-        ['takeover', takeover(step)],
+        ['conflict', conflict(step, changeSet) ?? disputed('conflict')],
+        ['takeover', takeover(step, evidence) ?? disputed('takeover')],
         ['delete', removal && deletion(step)],
         ['in-use', removal && inUse(step, evidence, changeSet.input.now)],
         ['mass-removal', removal && mass],
@@ -55,21 +56,16 @@ function conflict({ resource, differences }: DiffStep, { input }: ChangeSet): Se
   return say`Both the file and the vendor changed ${joined(fields)}. At the vendor: ${listed(liveChanges, 4)}.`;
 }
 
-function staleTurnOn({ resource, changes }: DiffStep, { laterTurnOffs }: GuardEvidence): Sentence | undefined {
-  const [entry] = changes
-    .filter(turnsOn)
-    .flatMap(({ environment }) => laterTurnOffs.get(within(resource.address, environment)) ?? []);
-  if (!entry) return undefined;
-  const comment = entry.comment ? say` (${entry.comment})` : plain('');
-  return say`${entry.actor ?? plain('Someone')} turned it off at ${plain(moment(entry.at))}${comment}, after the commit that turns it on.`;
-}
-
-function takeover({ resource, differences }: DiffStep): Sentence | undefined {
+function takeover(step: DiffStep, evidence: GuardEvidence): Sentence | undefined {
+  const { resource, differences } = step;
+  if (isUncontestedTurnOff(step, evidence)) return undefined;
   const disputed = groupBy(
     differences.filter((each) => each.verdict === 'takeover'),
     (each) => each.field,
   );
   if (disputed.size === 0) return undefined;
+  const explained = [...disputed.values()].flat().find(({ reason }) => reason);
+  if (explained) return explained.reason;
   const fields = joined([...disputed.keys()]);
   return differences.every(({ environment }) => isAdopted(resource, environment))
     ? say`The file starts to manage ${fields}, and what was set there at the vendor would be lost.`

@@ -3,6 +3,7 @@ import { say } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
 import { describePlan } from '../describe/plan.ts';
 import type { ChangeSet } from '../diff/index.ts';
+import { unrestorable } from '../laws/revert-restores.ts';
 import type { Plan } from '../types.ts';
 import { type Allowed, indexAllowances } from './allowances.ts';
 import { clearances } from './blocks.ts';
@@ -12,12 +13,16 @@ import { guardViolations } from './guards.ts';
 /** Decides which steps are blocked, and returns the plan. `allowed` names the guards to lift. */
 export function checkPlan(changeSet: ChangeSet, evidence: Evidence, config: Config, allowed: Allowed): Plan {
   const violations = guardViolations(changeSet, evidence, config.guards);
-  const cleared = clearances(changeSet, violations, evidence, indexAllowances(allowed));
+  const reverts = changeSet.resources.flatMap(({ kind, declared, sides, restorations }) =>
+    unrestorable(kind, declared, sides, restorations),
+  );
+  const objections = [...reverts, ...evidence.objections];
+  const cleared = clearances(changeSet, violations, { ...evidence, objections }, indexAllowances(allowed));
   const plan = describePlan(changeSet, config, evidence.head, (step) => {
     const { requests = [], approval } = evidence.previews.get(step.id) ?? {};
     return { blocks: [], lifted: [], ...cleared.get(step), requests, approval };
   });
-  const { withdrawals, impact, objections } = evidence;
+  const { withdrawals, impact } = evidence;
   const notes = [...missingLedgerNotes(changeSet, evidence), ...plan.notes, ...evidence.notes];
   return { ...plan, withdrawals, impact, objections, notes };
 }

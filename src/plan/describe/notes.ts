@@ -1,6 +1,6 @@
 // What a reviewer should know about a resource, beyond the changes themselves.
 import { within } from '../../model/address.ts';
-import { specOf } from '../../model/change.ts';
+import { ARCHIVED, specOf } from '../../model/change.ts';
 import { isList, isObject, own } from '../../model/json.ts';
 import { specsOf } from '../../model/kind.ts';
 import { type Fields, fieldsOf, type Unit, unitsOf } from '../../model/resource.ts';
@@ -12,12 +12,14 @@ import type { ResourceDiff } from '../diff/resource.ts';
 import { ownedFields } from '../diff/sides.ts';
 import type { DiffInput } from '../diff/states.ts';
 import { afterSteps, type DiffStep } from '../diff/steps.ts';
+import { noEffectNotes } from '../laws/only-a-diff-writes.ts';
 import { shown, wordingFor } from './changes.ts';
 
 export function resourceNotes(resource: ResourceDiff, input: DiffInput): Note[] {
   return [
     ...manualCreationNotes(resource, input),
     ...noLongerManagedNotes(resource, input),
+    ...noEffectNotes(resource, input),
     ...(resource.differences.length > 0 ? vendorOwnedNotes(resource, input) : []),
   ];
 }
@@ -35,6 +37,10 @@ function noLongerManagedNotes(resource: ResourceDiff, input: DiffInput): Note[] 
   };
   const messagesFor = (unit: Unit): Sentence[] => {
     const desired = fieldsOf(sides.desired, unit);
+    if (!declared && unit === undefined && isLeftLive(resource)) {
+      const movedTo = resource.history?.movedTo;
+      return [movedTo ? say`handed over to ${movedTo}; it stays as it is` : wholeUnit(unit)];
+    }
     if (desired && declared) return disownedFields(resource, unit, ownedFields(declared, desired, unit));
     return declared !== undefined || isUnmanaged(within(address, unit)) ? [wholeUnit(unit)] : [];
   };
@@ -42,6 +48,11 @@ function noLongerManagedNotes(resource: ResourceDiff, input: DiffInput): Note[] 
   return units.flatMap((unit) =>
     messagesFor(unit).map((message): Note => ({ address: within(address, unit), level: 'info', message })),
   );
+}
+
+/** True if a resource whose document is gone is neither removed by this plan nor gone from the vendor already. */
+function isLeftLive({ live, differences }: ResourceDiff): boolean {
+  return live !== undefined && live.fields[ARCHIVED] !== true && differences.length === 0;
 }
 
 /** One sentence for each recorded field or entry of a unit that is missing from `owned`. */

@@ -72,6 +72,7 @@ function addressesInScope({ desired, base, live }: DiffInput): Address[] {
 function stillInSync({ resources, input: old }: ChangeSet, input: DiffInput): Map<Address, ResourceDiff> {
   const isUnchanged = (address: Address): boolean =>
     old.desired.declared.get(address) === input.desired.declared.get(address) &&
+    old.history?.get(address) === input.history?.get(address) &&
     old.live.resources.get(address) === input.live.resources.get(address);
   const inSync = resources.filter(
     ({ differences, consulted }) => differences.length === 0 && consulted.every(isUnchanged),

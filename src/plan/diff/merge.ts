@@ -6,6 +6,8 @@ import { equal, isList, type Json, own, unique } from '../../model/json.ts';
 import type { FieldSpec, Sides } from '../../model/kind.ts';
 import type { Fields, Unit } from '../../model/resource.ts';
 import type { Sentence } from '../../model/sentence.ts';
+import { asList } from '../laws/parts.ts';
+import { mergeRules } from '../laws/rule-by-rule.ts';
 
 /**
  * Which side moved away from the base. `change`: the file. `drift`: live. `conflict`: both. `takeover`: there is no
@@ -19,13 +21,13 @@ export interface Difference extends Change {
   /** True if the ledger has a base for the field. If `base` is absent even so, the ledger's set lacks this item. */
   readonly recorded: boolean;
   readonly base?: Json;
-  /** The file's value. `after` differs from it when it also holds parts that the vendor runs. */
+  /** The file's value. `after` differs from it when it keeps rules that the vendor runs or that were edited live. */
   readonly declared?: Json;
   /** Why the change cannot be written. */
   readonly refusal?: Sentence;
   /** A resource that must first be created by hand at the vendor. Until then no step writes this difference. */
   readonly awaits?: Address;
-  /** Why it is a conflict, if the cause is other than both sides having changed the field. */
+  /** Why it is a conflict or a takeover, if the cause is not the usual one. */
   readonly reason?: Sentence;
 }
 
@@ -45,7 +47,7 @@ export function mergeFields(
 }
 
 /** The smallest thing that gets a verdict: a whole value, one item of a set, or one entry. */
-interface Part extends Sides<Json> {
+export interface Part extends Sides<Json> {
   readonly item?: string;
   readonly recorded: boolean;
 }
@@ -75,7 +77,7 @@ function parts(spec: FieldSpec, sides: Sides<Json>): Part[] {
 }
 
 /** Undefined if desired and live agree. */
-function judge(spec: FieldSpec, part: Part): Omit<Difference, 'environment' | 'field'> | undefined {
+export function judge(spec: FieldSpec, part: Part): Omit<Difference, 'environment' | 'field'> | undefined {
   const { item, recorded, base, desired, live } = part;
   const { vendorOwned } = spec;
   const comparable =
@@ -84,12 +86,25 @@ function judge(spec: FieldSpec, part: Part): Omit<Difference, 'environment' | 'f
   const isNew = spec.shape === 'value' && live === undefined;
   if (!isNew && same(spec, desired, comparable)) return undefined;
 
-  const restored = desired === undefined ? undefined : vendorOwned?.restore({ base, desired, live });
-  const after = restored && 'value' in restored ? restored.value : desired;
+  const verdict = verdictOf(spec, { ...part, live: comparable });
+  const merged =
+    verdict === 'conflict' && spec.elements && live !== undefined
+      ? mergeRules(spec, { base: asList(base), desired: asList(desired), live: asList(comparable) })
+      : undefined;
+  const isMerged = merged !== undefined && !same(spec, merged, comparable);
+  const target = isMerged ? merged : desired;
+  const restored = target === undefined ? undefined : vendorOwned?.restore({ base, desired: target, live });
+  const after = restored && 'value' in restored ? restored.value : target;
   const refusal = restored && 'refusal' in restored ? restored.refusal : undefined;
   const difference = { item, before: live, after, recorded, base, declared: desired, refusal };
 
   if (!recorded) return { ...difference, verdict: spec.loses?.({ before: live, after }) ? 'takeover' : 'change' };
-  if (same(spec, base, comparable)) return { ...difference, verdict: 'change' };
-  return { ...difference, verdict: same(spec, base, desired) ? 'drift' : 'conflict' };
+  // If live already has all of the file's edits to a list, what is left between the two is drift.
+  return { ...difference, verdict: merged === undefined ? verdict : isMerged ? 'change' : 'drift' };
+}
+
+/** Which of desired and live differ from the base, given that they differ from each other. */
+function verdictOf(spec: FieldSpec, { recorded, base, desired, live }: Part): Verdict {
+  if (!recorded || same(spec, base, live)) return 'change';
+  return same(spec, base, desired) ? 'drift' : 'conflict';
 }

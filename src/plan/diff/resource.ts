@@ -1,30 +1,23 @@
 // Compares the base, desired and live versions of one resource, and gives each difference its verdict.
 import { kindNamed } from '../../kinds/index.ts';
 import { type Address, addressOf, parseAddress, within } from '../../model/address.ts';
-import { ARCHIVED, changeKey, EXISTS } from '../../model/change.ts';
-import { type Kind, type Sides, specsOf } from '../../model/kind.ts';
-import type { Recorded } from '../../model/record.ts';
-import { type Declared, fieldsOf, type Live, type Resource, revisionOf, type Unit } from '../../model/resource.ts';
+import { ARCHIVED, changeKey, EXISTS, specOf } from '../../model/change.ts';
+import { specsOf } from '../../model/kind.ts';
+import { fieldsOf, type Resource, revisionOf, type Unit } from '../../model/resource.ts';
 import { say } from '../../model/sentence.ts';
-import { type Difference, mergeFields, type Verdict } from './merge.ts';
+import { isRecord } from '../laws/drift-is-a-record.ts';
+import { judgeAgainstNewestBase } from '../laws/newest-base.ts';
+import { isHandedOver, judgeNewlyOwned, whyCreationIsUnasked } from '../laws/only-a-diff-writes.ts';
+import { type Restoration, restorationsOf, wasOnlyImported, withRestorations } from '../laws/revert-restores.ts';
+import { topicOf, wordsOn } from '../laws/words.ts';
+import { type Difference, judge, mergeFields, type Verdict } from './merge.ts';
 import { alignedSides, ownedFields } from './sides.ts';
-import type { DiffInput } from './states.ts';
-
-/** One resource as each state holds it. */
-interface Versions {
-  readonly address: Address;
-  readonly kind: Kind;
-  readonly declared?: Declared;
-  readonly record?: Recorded;
-  readonly live?: Live;
-  /** The same three, restated so that they can be compared. */
-  readonly sides: Sides<Resource>;
-  /** The resources that were consulted to restate the sides: this one, and the flags that it has as prerequisites. */
-  readonly consulted: readonly Address[];
-}
+import type { DiffInput, Versions } from './states.ts';
 
 export interface ResourceDiff extends Versions {
   readonly lifecycles: readonly Lifecycle[];
+  /** The fields that a revert took out of the file. `declared` has them back, with the values to restore. */
+  readonly restorations: readonly Restoration[];
   readonly differences: readonly Difference[];
 }
 
@@ -37,20 +30,23 @@ export interface Lifecycle {
 }
 
 export function diffResource(address: Address, input: DiffInput): ResourceDiff {
-  const versions: Versions = {
-    address,
-    kind: kindNamed(parseAddress(address).kind),
-    declared: input.desired.declared.get(address),
-    record: input.base.records.get(address),
-    live: input.live.resources.get(address),
-    ...alignedSides(address, input),
-  };
+  const kind = kindNamed(parseAddress(address).kind);
+  const [document, record, history] = [
+    input.desired.declared.get(address),
+    input.base.records.get(address),
+    input.history?.get(address),
+  ];
+  const restorations = restorationsOf(kind, document, record, history);
+  const declared = document && withRestorations(kind, document, record, restorations);
+  const live = input.live.resources.get(address);
+  const versions = { address, kind, declared, record, live, history, ...alignedSides(address, declared, input) };
   const lifecycles = lifecyclesOf(versions, input);
   const uncertain = input.base.uncertainWrites.get(address);
   const differences = lifecycles
     .flatMap((lifecycle) => diffLifecycle(versions, lifecycle))
-    .map((each) => (each.verdict === 'change' && uncertain?.has(changeKey(each)) ? possiblyUndone(each) : each));
-  return { ...versions, lifecycles, differences };
+    .map((each) => (each.verdict === 'change' && uncertain?.has(changeKey(each)) ? possiblyUndone(each) : each))
+    .map((each) => (input.scope.revertDrift ? withoutLiveEdits(each, versions) : each));
+  return { ...versions, lifecycles, restorations, differences };
 }
 
 function lifecyclesOf({ kind, sides: { base, desired, live } }: Versions, input: DiffInput): Lifecycle[] {
@@ -82,9 +78,11 @@ function diffLifecycle(versions: Versions, lifecycle: Lifecycle): Difference[] {
 }
 
 function update(versions: Versions, lifecycle: Lifecycle): Difference[] {
-  const differences = mergeUnits(versions, lifecycle, versions.sides.live).map((each): Difference =>
-    isAdopted(versions, each.environment) ? each : { ...each, verdict: 'takeover' },
-  );
+  const differences = mergeUnits(versions, lifecycle, versions.sides.live).flatMap((each): Difference[] => {
+    if (!isAdopted(versions, each.environment)) return [{ ...each, verdict: 'takeover' }];
+    const judged = judgeAgainstNewestBase(each, versions);
+    return judged ? [judgeNewlyOwned(judged, versions)] : [];
+  });
   return conflictsIfArchived(differences);
 }
 
@@ -115,10 +113,18 @@ function mergeUnits(versions: Versions, { units }: Lifecycle, current: Resource 
 
 /** A deletion at the vendor is drift, or a conflict if the file has changed too. */
 function verdictOnDeletion(versions: Versions, lifecycle: Lifecycle): Verdict {
-  return mergeUnits(versions, lifecycle, versions.sides.base).length > 0 ? 'conflict' : 'drift';
+  const edits = mergeUnits(versions, lifecycle, versions.sides.base);
+  return edits.every((each) => isDriftRecord(each, versions)) ? 'drift' : 'conflict';
 }
 
-function creation({ kind, sides }: Versions, { root, units }: Lifecycle, verdict: Verdict): Difference[] {
+/** True if the last commit to touch a difference's field merged a drift pull request that recorded it. */
+function isDriftRecord(difference: Difference, { address, kind, declared, history }: Versions): boolean {
+  const topic = topicOf(kind, difference, declared !== undefined);
+  return history !== undefined && isRecord(address, topic, wordsOn(topic, history).at(-1));
+}
+
+function creation(versions: Versions, { root, units }: Lifecycle, verdict: Verdict): Difference[] {
+  const { kind, sides } = versions;
   const fields = units.flatMap((unit) =>
     mergeFields(specsOf(kind, unit), unit, {
       desired: fieldsOf(sides.desired, unit),
@@ -126,17 +132,41 @@ function creation({ kind, sides }: Versions, { root, units }: Lifecycle, verdict
     }),
   );
   const reason = verdict === 'conflict' ? say`It was deleted at the vendor, and its file has changed too.` : undefined;
+  const exists = {
+    environment: root,
+    field: EXISTS,
+    before: false,
+    after: true,
+    declared: true,
+    recorded: false,
+    verdict,
+    reason,
+  };
+  const unasked = verdict === 'change' ? whyCreationIsUnasked(versions, exists) : undefined;
   return [
-    { environment: root, field: EXISTS, before: false, after: true, declared: true, recorded: false, verdict, reason },
+    unasked ? { ...exists, verdict: 'takeover', reason: unasked } : exists,
     ...fields.map((each) => ({ ...each, verdict: verdict === 'drift' ? verdict : each.verdict })),
   ];
 }
 
-function removal({ kind, sides }: Versions, { root }: Lifecycle): Difference[] {
+function removal(versions: Versions, { root }: Lifecycle): Difference[] {
+  const { kind, sides, live, history } = versions;
+  if (isHandedOver(history) || wasOnlyImported(live, history)) return [];
   if (kind.archives && sides.live?.fields[ARCHIVED] === true) return [];
   const [field, before] = kind.archives ? [ARCHIVED, false] : [EXISTS, true];
   const change = { environment: root, field, before, after: !before };
-  return [{ ...change, verdict: 'change', recorded: true, base: before, declared: !before }];
+  const difference: Difference = { ...change, verdict: 'change', recorded: true, base: before, declared: !before };
+  return isDriftRecord(difference, versions) ? [] : [difference];
+}
+
+/** A list of rules that was merged with live's edits, restated so that it overwrites them. */
+function withoutLiveEdits(difference: Difference, { kind }: Versions): Difference {
+  const spec = specOf(kind, difference);
+  if (!spec.elements || difference.verdict !== 'change') return difference;
+  const { after, refusal } =
+    judge(spec, { recorded: false, base: difference.base, desired: difference.declared, live: difference.before }) ??
+    difference;
+  return { ...difference, after, refusal };
 }
 
 function possiblyUndone(difference: Difference): Difference {

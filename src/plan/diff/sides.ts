@@ -1,7 +1,7 @@
 // Prepares the base, desired and live sides of a resource for the merge.
 import { kindNamed } from '../../kinds/index.ts';
 import { type Address, addressOf, parseAddress, type Selector } from '../../model/address.ts';
-import { equal, type Json, mapValues, own } from '../../model/json.ts';
+import { equal, type Json, mapValues, own, unique } from '../../model/json.ts';
 import type { Sides } from '../../model/kind.ts';
 import {
   bare,
@@ -14,27 +14,32 @@ import {
   unitsOf,
   withFields,
 } from '../../model/resource.ts';
-import type { DiffInput } from './states.ts';
+import type { DiffInput, Versions } from './states.ts';
 
-/** A resource's three sides in common terms and without unmanaged units, and the resources consulted to that end. */
-export function alignedSides(address: Address, input: DiffInput): { sides: Sides<Resource>; consulted: Address[] } {
-  const consulted: Address[] = [];
+/** A resource's three sides in common terms and without unmanaged units. `declared` is its desired side. */
+export function alignedSides(
+  address: Address,
+  declared: Declared | undefined,
+  input: DiffInput,
+): Pick<Versions, 'sides' | 'restate' | 'consulted'> {
+  const consulted = [address];
   const sidesOf = (each: Address): Sides<Resource> => {
     consulted.push(each);
-    return sidesAsRead(each, input);
+    return sidesAsRead(each, input.desired.declared.get(each), input);
   };
-  const { base, desired, live } = sidesOf(address);
+  const { base, desired, live } = sidesAsRead(address, declared, input);
   const { isUnmanaged } = input.desired;
-  const managed = { base: managedPart(base, isUnmanaged), desired: managedPart(desired, isUnmanaged), live };
-  const context = { now: input.now, revertDrift: input.scope.revertDrift, sidesOf };
-  return { sides: kindNamed(parseAddress(address).kind).align?.(managed, context) ?? managed, consulted };
+  const align = (from: Resource | undefined): Sides<Resource> => {
+    const managed = { base: managedPart(from, isUnmanaged), desired: managedPart(desired, isUnmanaged), live };
+    const context = { now: input.now, revertDrift: input.scope.revertDrift, sidesOf };
+    return kindNamed(parseAddress(address).kind).align?.(managed, context) ?? managed;
+  };
+  return { sides: align(base), restate: (document) => align(bare(document)).base, consulted };
 }
 
-function sidesAsRead(address: Address, input: DiffInput): Sides<Resource> {
-  const [base, desired, live] = [input.base.records, input.desired.declared, input.live.resources].map((state) => {
-    const resource = state.get(address);
-    return resource && bare(resource);
-  });
+function sidesAsRead(address: Address, declared: Declared | undefined, input: DiffInput): Sides<Resource> {
+  const versions = [input.base.records.get(address), declared, input.live.resources.get(address)];
+  const [base, desired, live] = versions.map((resource) => resource && bare(resource));
   const fileOnly = desired && own(input.capabilities.fileOnly, desired.kind);
   if (!fileOnly) return { base, desired, live };
   return {
@@ -66,6 +71,11 @@ function ignoredIn(declared: Declared | undefined, unit: Unit): string[] {
     .map(({ field }) => field);
 }
 
+/** False if the document lists the field under `ignore`. */
+export function isOwned(declared: Declared, { environment, field = '' }: FieldPath): boolean {
+  return !ignoredIn(declared, environment).includes(field);
+}
+
 /** The fields of one unit that the file owns: those that it declares and does not ignore. */
 export function ownedFields(declared: Declared, fields: Fields, unit: Unit): Fields {
   const ignored = ignoredIn(declared, unit);
@@ -95,4 +105,10 @@ export function saysTheSame(
     return fields && { value: field === undefined ? fields : own(fields, field), ignored };
   };
   return equal(said(a), said(b));
+}
+
+/** The units on which two versions of a document differ. */
+export function changedUnits(a: Declared | undefined, b: Declared | undefined): Unit[] {
+  const units = unique([a, b].flatMap((each) => (each ? unitsOf(each) : [])));
+  return units.filter((environment) => !saysTheSame(a, b, { environment }));
 }

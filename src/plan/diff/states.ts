@@ -3,8 +3,10 @@ import type { Address, Selector } from '../../model/address.ts';
 import type { Capabilities } from '../../model/capabilities.ts';
 import type { TestSuite } from '../../model/config.ts';
 import type { Diagnostic } from '../../model/problems.ts';
-import type { Recorded } from '../../model/record.ts';
-import type { Declared, Environment, Live } from '../../model/resource.ts';
+import type { Kind, Sides } from '../../model/kind.ts';
+import type { Dispute, Recorded } from '../../model/record.ts';
+import type { Declared, Environment, Live, Resource } from '../../model/resource.ts';
+import type { DocumentHistory } from '../laws/history.ts';
 import type { Scope } from '../scope.ts';
 
 /** What the files ask for. */
@@ -28,6 +30,8 @@ export interface DesiredState {
 /** The files as they were at the commit that `since` names. */
 export interface EarlierFiles {
   readonly commit: string;
+  /** The documents that were parsed, and the same without what the config left unmanaged then. */
+  readonly documents: ReadonlyMap<Address, Declared>;
   readonly declared: ReadonlyMap<Address, Declared>;
   /** What the files say differently now: whole resources, and segments environment by environment. */
   readonly changed: readonly Address[];
@@ -40,6 +44,7 @@ export interface BaseState {
   readonly records: ReadonlyMap<Address, Recorded>;
   /** The keys of changes that an unfinished apply may have written, and that someone may have undone since. */
   readonly uncertainWrites: ReadonlyMap<Address, ReadonlySet<string>>;
+  readonly disputes: ReadonlyMap<Address, readonly Dispute[]>;
 }
 
 /** What the vendor holds, as far as it was read. */
@@ -55,10 +60,28 @@ export interface DiffInput {
   readonly desired: DesiredState;
   readonly base: BaseState;
   readonly live: LiveState;
+  /** It holds only the resources for which history can matter, and is absent outside a repository. */
+  readonly history?: ReadonlyMap<Address, DocumentHistory>;
   readonly scope: Scope;
   readonly capabilities: Capabilities;
   /** The vendor's time, by which targets expire. */
   readonly now: number;
+}
+
+/** One resource as each state holds it. */
+export interface Versions {
+  readonly address: Address;
+  readonly kind: Kind;
+  readonly declared?: Declared;
+  readonly record?: Recorded;
+  readonly live?: Live;
+  readonly history?: DocumentHistory;
+  /** Base, desired and live, restated so that they can be compared. */
+  readonly sides: Sides<Resource>;
+  /** Restates an earlier version of the document in the same terms. */
+  readonly restate: (document: Resource) => Resource | undefined;
+  /** The resources that were consulted to restate the sides: this one, and the flags that it has as prerequisites. */
+  readonly consulted: readonly Address[];
 }
 
 /** The same input for a run that overwrites drift. Such a run names each variation by the value that its file gives. */

@@ -79,6 +79,7 @@ export const BLOCK_NAMES: Readonly<Record<Block['by'], string>> = {
   refused: 'Refused',
   policy: 'Against policy',
   test: 'Failed test',
+  revert: 'Incomplete revert',
   dependency: 'Held up',
 };
 

@@ -16,7 +16,9 @@ describe.concurrent('the drift pull request', () => {
     await team.edit('checkout', ON);
     await team.edit('search', OFF);
     expect(await team.onSchedule()).toMatchObject(PASSED);
-    expect(remote.git('diff', '--name-only', 'main', proposal.branch)).toBe('flags/search.yaml');
+    expect(remote.git('diff', '--name-only', 'main', proposal.branch)).toBe(
+      'flags/.flagplan/drift.json\nflags/search.yaml',
+    );
     expect(proposal.body).toContain('`search`');
 
     const tip = remote.tip(proposal.branch);
@@ -44,7 +46,7 @@ describe.concurrent('the drift pull request', () => {
     expect(await team.onSchedule()).toMatchObject(PASSED);
     const tip = remote.tip(branch)!;
     expect(remote.git('rev-parse', `${tip}^`)).toBe(theirs);
-    expect(remote.git('diff', '--name-only', theirs, tip)).toBe('flags/search.yaml');
+    expect(remote.git('diff', '--name-only', theirs, tip)).toBe('flags/.flagplan/drift.json\nflags/search.yaml');
     expect(hub.pulls[0]!.body).toContain('edited on this branch: `flags/checkout.yaml`');
 
     for (const key of ['checkout', 'search']) await team.edit(key, ON);

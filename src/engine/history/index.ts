@@ -1,0 +1,52 @@
+// The stage that reads git: for each resource where it can matter, who said what in its document, and when.
+import type { GitContext } from '../../ledger/load.ts';
+import { type Address, within } from '../../model/address.ts';
+import { unitsOf } from '../../model/resource.ts';
+import type { ChangeSet } from '../../plan/diff/index.ts';
+import type { ResourceDiff } from '../../plan/diff/resource.ts';
+import { ownedPart } from '../../plan/diff/sides.ts';
+import type { DesiredState } from '../../plan/diff/states.ts';
+import type { DocumentHistory } from '../../plan/laws/history.ts';
+import { fieldsOwnedIn, ownedValue } from '../../plan/laws/revert-restores.ts';
+import type { Folder } from '../folder.ts';
+import { DocumentLog } from './document-log.ts';
+import { findMovedDocuments } from './moves.ts';
+import type { PullRequestOf } from './squashes.ts';
+
+/** Undefined outside a repository, and before its first commit. A change set with no differences costs nothing here. */
+export async function loadHistory(
+  { resources, input }: ChangeSet,
+  desired: DesiredState,
+  folder: Folder,
+  git: GitContext,
+  pullRequestOf?: PullRequestOf,
+): Promise<Map<Address, DocumentHistory> | undefined> {
+  const { repository, head, ledger } = git;
+  if (!repository || head === undefined) return undefined;
+  const wanted = resources.filter((resource) => needsHistory(resource, desired, git.tip !== undefined));
+  const documents = new Map(wanted.map(({ address }) => [address, desired.declared.get(address)]));
+  const log = new DocumentLog({ ...git, repository, head }, folder.config, {
+    documents,
+    now: input.now,
+    pullRequestOf,
+  });
+
+  const gone = wanted.filter(({ declared }) => !declared).map(({ address }) => address);
+  const moves = await findMovedDocuments(gone, repository, folder.config, ledger);
+  const history = new Map<Address, DocumentHistory>();
+  for (const { address } of wanted)
+    history.set(address, { ...(await log.historyOf(address)), movedTo: moves.get(address) });
+  return history;
+}
+
+function needsHistory(resource: ResourceDiff, desired: DesiredState, hasLedger: boolean): boolean {
+  const { address, kind, declared, record, differences } = resource;
+  if (differences.length > 0) return true;
+  if (!declared || !hasLedger) return false;
+
+  const owned = ownedPart(declared);
+  const mayBeReverted = record && fieldsOwnedIn(kind, record).some((field) => ownedValue(owned, field) === undefined);
+  const mayHaveIdleEdit =
+    declared.ignored.length > 0 || unitsOf(declared).some((unit) => desired.isUnmanaged(within(address, unit)));
+  return mayBeReverted === true || (mayHaveIdleEdit && !desired.since);
+}

@@ -1,0 +1,82 @@
+// Applies law 2 to steps: finds the changes that someone has contested, and those that an earlier apply found disputed.
+import { within } from '../../model/address.ts';
+import { creates } from '../../model/change.ts';
+import type { Dispute } from '../../model/record.ts';
+import { say } from '../../model/sentence.ts';
+import type { Difference } from '../diff/merge.ts';
+import type { BaseState } from '../diff/states.ts';
+import type { DiffStep } from '../diff/steps.ts';
+import {
+  askingCommit,
+  canBeContested,
+  disputeKey,
+  isAskedFor,
+  standingDispute,
+  whyContested,
+} from '../laws/newer-word-wins.ts';
+import type { GuardEvidence } from './evidence.ts';
+
+/** The step's disputes, in the form that the ledger stores if the step ends up blocked. */
+export function disputesOf(step: DiffStep, base: BaseState, evidence: GuardEvidence): Dispute[] {
+  const { resource } = step;
+  const { address } = resource;
+  return step.differences.flatMap((difference) => {
+    // A turn-off always goes ahead.
+    const standing =
+      step.phase === 'turn-off' ? undefined : standingDispute(difference, resource, base.disputes.get(address) ?? []);
+    const cause = standing ?? causeOf(difference, step, evidence);
+    return cause
+      ? [
+          {
+            ...cause,
+            address,
+            key: disputeKey(difference, resource),
+            commit: standing?.commit ?? askingCommit(difference, resource),
+          },
+        ]
+      : [];
+  });
+}
+
+function causeOf(
+  difference: Difference,
+  step: DiffStep,
+  { liveEdits }: GuardEvidence,
+): Pick<Dispute, 'guard' | 'reason'> | undefined {
+  const { verdict, field, reason } = difference;
+  if (verdict === 'takeover' && creates(difference) && reason) return { guard: 'takeover', reason };
+  if (verdict === 'conflict') {
+    return {
+      guard: 'conflict',
+      reason: say`An earlier apply found that both the file and the vendor had changed ${field}, and nobody has settled that.`,
+    };
+  }
+  const unit = within(step.resource.address, difference.environment);
+  if (!liveEdits.has(unit) || !isOpenToContest(difference, step)) return undefined;
+  const contested = whyContested(difference, step.resource, liveEdits.get(unit));
+  return contested && { guard: 'conflict', reason: contested };
+}
+
+/** True for the differences whose guards depend on who has edited live since their commit. */
+export function isOpenToContest(difference: Difference, { phase, resource }: DiffStep): boolean {
+  if (phase === 'turn-off') return difference.verdict === 'takeover';
+  return creates(difference) ? difference.verdict === 'change' : canBeContested(difference, resource);
+}
+
+/**
+ * True for a turn-off that the ledger has no base for, if a commit asks for it and nobody has switched the flag since.
+ * The commit is then the newest word, so losing the ledger does not hold it up.
+ */
+export function isUncontestedTurnOff(
+  { phase, differences, resource }: DiffStep,
+  { liveEdits }: GuardEvidence,
+): boolean {
+  return (
+    phase === 'turn-off' &&
+    differences.every((difference) => {
+      const unit = within(resource.address, difference.environment);
+      const isContested = liveEdits.has(unit) && whyContested(difference, resource, liveEdits.get(unit)) !== undefined;
+      return difference.verdict !== 'takeover' || (isAskedFor(difference, resource) && !isContested);
+    })
+  );
+}

@@ -1,0 +1,52 @@
+// Law 3: what the drift pull request holds is a record, never a request. Merging it moves the base and writes nothing.
+// The pull request lists a digest of each of its edits in a file of its own, so that the edits are recognised however
+// it is merged. An edit that a person makes on its branch has no digest there, and is a request like any other.
+import { createHash } from 'node:crypto';
+import { type Address, addressOf } from '../../model/address.ts';
+import { EXISTS, specOf } from '../../model/change.ts';
+import { canonical, type Json, unique } from '../../model/json.ts';
+import { type Kind, specsOf } from '../../model/kind.ts';
+import { type Resource, unitsOf } from '../../model/resource.ts';
+import { asList, type PartEdit, partEdits, valueAt } from './parts.ts';
+import type { Topic, Word } from './words.ts';
+
+/** The digests of every edit between two versions of a document. */
+export function digestsOf(kind: Kind, before: Resource | undefined, after: Resource | undefined): string[] {
+  const versions = [before, after].flatMap((each) => each ?? []);
+  const [address = ''] = versions.map((each) => addressOf(each));
+  return unique(versions.flatMap(unitsOf)).flatMap((environment) =>
+    [EXISTS, ...Object.keys(specsOf(kind, environment))].flatMap((field) => {
+      const topic = { environment, field, spec: specOf(kind, { environment, field }) };
+      return partEdits(topic.spec, valueAt(before, topic), valueAt(after, topic)).map((part) =>
+        digestOf(address, topic, part),
+      );
+    }),
+  );
+}
+
+function digestOf(address: Address, { environment, field }: Topic, { before, after }: PartEdit): string {
+  const edit = canonical({ address, environment, field, ...(after === undefined ? { removes: before } : { after }) });
+  return createHash('sha256').update(edit).digest('hex').slice(0, 16);
+}
+
+/** The parts of a word that a drift pull request recorded. */
+export function recordedParts(address: Address, topic: Topic, { edit, parts }: Word): PartEdit[] {
+  return parts.filter((part) => edit.driftRecord?.has(digestOf(address, topic, part)));
+}
+
+export function isRecord(address: Address, topic: Topic, word: Word | undefined): boolean {
+  return word !== undefined && recordedParts(address, topic, word).length === word.parts.length;
+}
+
+/** For a commit that holds a person's edits to some rules and records of others: the list with the records alone. */
+export function withOnly(recorded: readonly PartEdit[], topic: Topic, { edit, parts }: Word): Json[] {
+  const before = asList(valueAt(edit.before, topic));
+  const rules = [...asList(valueAt(edit.after, topic))];
+  for (const part of parts.filter((each) => !recorded.includes(each))) {
+    const index = rules.findIndex((rule) => rule === part.after);
+    if (index >= 0) rules.splice(index, 1, ...(part.before === undefined ? [] : [part.before]));
+    else if (part.after === undefined && part.before !== undefined)
+      rules.splice(before.indexOf(part.before), 0, part.before);
+  }
+  return rules;
+}

@@ -1,0 +1,34 @@
+// What git says about a resource since the ledger last recorded it. engine/history.ts loads it, and the laws read it.
+import type { Selector } from '../../model/address.ts';
+import type { Declared } from '../../model/resource.ts';
+
+/** One commit's edit to a resource's document. Edits that are not committed yet count as one more commit. */
+export interface DocumentEdit {
+  /** Absent for uncommitted edits. */
+  readonly commit?: string;
+  /** When its author made it, or an earlier time if that date cannot be trusted. */
+  readonly at: number;
+  readonly before?: Declared;
+  readonly after?: Declared;
+  /** Matches what the config left unmanaged at this commit. */
+  readonly isUnmanaged: Selector;
+  /** True if the commit reverts another, or stands for commits that a force-push removed. */
+  readonly isRevert: boolean;
+  /** If the commit merges a drift pull request: the digests of the edits that flagplan recorded in it. */
+  readonly driftRecord?: ReadonlySet<string>;
+  /** If the commit merges or squashes a pull request: that pull request's own edits, oldest first. */
+  readonly branch: readonly DocumentEdit[];
+  /** The fields, by `fieldKey`, whose base includes this edit already, although other fields are still behind. */
+  readonly recordedFields: ReadonlySet<string>;
+}
+
+export interface DocumentHistory {
+  /** The edits along the branch that is checked out, oldest first. */
+  readonly edits: readonly DocumentEdit[];
+  /** Matches what the config left unmanaged before those edits. */
+  readonly wasUnmanaged?: Selector;
+  /** For a document that has left the folder: the file elsewhere in the repository that now holds it. */
+  readonly movedTo?: string;
+  /** For a document that a revert removed: when it was first committed. */
+  readonly addedAt?: number;
+}

@@ -1,0 +1,144 @@
+// Law 2: the newer word wins. A change is dated by its author's commit. If anyone but flagplan edited the same part of
+// the field after that date, the change is a conflict, even if the value has gone back since.
+import { createHash } from 'node:crypto';
+import { changeKey, creates, EXISTS, specOf } from '../../model/change.ts';
+import { same } from '../../model/fields.ts';
+import { canonical, own } from '../../model/json.ts';
+import type { Dispute } from '../../model/record.ts';
+import type { LiveEdit } from '../../model/resource.ts';
+import { plain, say, type Sentence } from '../../model/sentence.ts';
+import { moment } from '../../model/time.ts';
+import type { Difference } from '../diff/merge.ts';
+import type { Versions } from '../diff/states.ts';
+import { isRecord } from './drift-is-a-record.ts';
+import { type PartEdit, partEdits, sharesName } from './parts.ts';
+import { type Topic, topicOf, wasOwned, withBranch, type Word, wordsOn } from './words.ts';
+
+/** Git rounds a commit's date down to the second. */
+const GIT_PRECISION_MS = 1000;
+
+/** One part of a change, with the date of the commit that asks for it. */
+interface DatedPart {
+  readonly names: readonly string[];
+  readonly at: number;
+}
+
+/** True for the changes that a later edit can contest. A turn-off always goes ahead, and metadata serves nobody. */
+export function canBeContested(difference: Difference, { kind }: Versions): boolean {
+  const spec = specOf(kind, difference);
+  const serves = spec.targeting === true || spec.reachesEverywhere?.(difference) === true;
+  const isRequest = difference.verdict === 'change' || difference.verdict === 'takeover';
+  return isRequest && serves && spec.phase?.(difference) !== 'turn-off';
+}
+
+/** The date of a change or, if several commits ask for its parts, of the oldest. Undefined if git does not tell. */
+export function dateOf(difference: Difference, versions: Versions): number | undefined {
+  const dates = datedParts(difference, versions).map(({ at }) => at);
+  return dates.length > 0 ? Math.min(...dates) : undefined;
+}
+
+/** Returns why a change is a conflict. `edits` are other people's, and are undefined if the vendor cannot tell. */
+export function whyContested(
+  difference: Difference,
+  versions: Versions,
+  edits: readonly LiveEdit[] | undefined,
+): Sentence | undefined {
+  const parts = datedParts(difference, versions);
+  if (parts.length === 0) return undefined;
+  if (!edits) {
+    return say`It was edited at the vendor after the commit that changes ${difference.field}, and the audit log does not say how.`;
+  }
+  const topic = topicOf(versions.kind, difference, versions.declared !== undefined);
+  const said = allWords(topic, versions).flatMap((word) => word.parts);
+  const contests = (edit: LiveEdit, { names, at }: DatedPart): boolean => {
+    if (edit.at <= at) return false;
+    const touched = partsTouchedBy(edit, difference, topic)?.filter((part) => sharesName(part, names));
+    // Within a commit's own second, the order shows in the values: an edit that the commit repeats came before it.
+    const isRepeated = (part: PartEdit): boolean =>
+      edit.at < at + GIT_PRECISION_MS && said.some(({ after }) => isSamePart(topic, after, part.after));
+    return touched === undefined || touched.some((part) => !isRepeated(part));
+  };
+  const edit = edits.find((each) => parts.some((part) => contests(each, part)));
+  return edit && describeEdit(edit, difference);
+}
+
+function isSamePart({ spec }: Topic, a: PartEdit['after'], b: PartEdit['after']): boolean {
+  return spec.elements ? same(spec, a && [a].flat(), b && [b].flat()) : same(spec, a, b);
+}
+
+/** The parts of a difference's field that an edit touched. Undefined if it may have touched any of them. */
+function partsTouchedBy(
+  { deleted, values, fields }: LiveEdit,
+  { field }: Difference,
+  { spec }: Topic,
+): PartEdit[] | undefined {
+  if (deleted) return undefined;
+  if (field === EXISTS) return [];
+  if (values) return partEdits(spec, own(values.before, field), own(values.after, field));
+  return !fields || fields.includes(field) ? undefined : [];
+}
+
+function describeEdit({ actor, at, comment, deleted }: LiveEdit, difference: Difference): Sentence {
+  const who = actor ?? plain('Someone');
+  const when = say`at ${plain(moment(at))}${comment ? say` (${comment})` : plain('')}`;
+  if (deleted)
+    return say`${who} deleted it ${when}, after the commit that ${plain(creates(difference) ? 'declares' : 'changes')} it.`;
+  if (difference.field === 'enabled') return say`${who} turned it off ${when}, after the commit that turns it on.`;
+  return say`${who} edited ${difference.field} ${when}, after the commit that changes it.`;
+}
+
+function allWords(topic: Topic, { history }: Versions): Word[] {
+  return history ? wordsOn(topic, history).flatMap(withBranch) : [];
+}
+
+function datedParts(difference: Difference, { kind, declared, history }: Versions): DatedPart[] {
+  const topic = topicOf(kind, difference, declared !== undefined);
+  const words = history ? wordsOn(topic, history) : [];
+  const parts = topic.names
+    ? [topic.names]
+    : partEdits(topic.spec, difference.before, difference.after).map(({ names }) => names);
+  return parts.flatMap((names) => {
+    const at = (lastWordOn(names, words)?.edit ?? history?.edits[0])?.at;
+    return at === undefined ? [] : [{ names, at }];
+  });
+}
+
+/** A merge or a squash only brings along what a commit of its pull request said, so that commit is the one returned. */
+function lastWordOn(names: readonly string[], words: readonly Word[]): Word | undefined {
+  const word = words.findLast(({ parts }) => parts.some((part) => sharesName(part, names)));
+  return word && (lastWordOn(names, word.branch) ?? word);
+}
+
+/**
+ * Identifies what a difference asks for. A blocked conflict is stored under this key, and stays a conflict for as long
+ * as the same commit asks for the same value, even after the audit log has forgotten its cause.
+ */
+export function disputeKey(difference: Difference, { kind, declared }: Versions): string {
+  const asked = canonical([kind.name, changeKey(difference), difference.declared ?? null, declared !== undefined]);
+  return createHash('sha256').update(asked).digest('hex').slice(0, 16);
+}
+
+/** The stored dispute that still applies to a difference. A commit made after it was stored is a newer word. */
+export function standingDispute(
+  difference: Difference,
+  versions: Versions,
+  disputes: readonly Dispute[],
+): Dispute | undefined {
+  if (disputes.length === 0 || difference.verdict !== 'change') return undefined;
+  const key = disputeKey(difference, versions);
+  const commit = askingCommit(difference, versions);
+  return disputes.find((each) => each.key === key && (commit === undefined || commit === each.commit));
+}
+
+/** True if a commit changed the field from another value to this one, and meant it as a request. */
+export function isAskedFor(difference: Difference, { address, kind, history }: Versions): boolean {
+  const topic = topicOf(kind, difference, true);
+  const last = history && wordsOn(topic, history).at(-1);
+  return last?.edit.before !== undefined && wasOwned(last, topic) && !isRecord(address, topic, last);
+}
+
+/** The newest commit that asks for a difference, if it is in the history at hand. */
+export function askingCommit(difference: Difference, { kind, declared, history }: Versions): string | undefined {
+  const last = history && wordsOn(topicOf(kind, difference, declared !== undefined), history).at(-1);
+  return last && (last.edit.commit ?? 'uncommitted');
+}

@@ -1,0 +1,74 @@
+// Law 4: the base is the newest merged value that reached live. The ledger knows only what flagplan saw land. A value
+// can also get there through a reviewer who applies flagplan's request, or be live before it is committed.
+import { itemsOf } from '../../model/change.ts';
+import { same } from '../../model/fields.ts';
+import type { Json } from '../../model/json.ts';
+import type { Resource } from '../../model/resource.ts';
+import { type Difference, judge } from '../diff/merge.ts';
+import type { Versions } from '../diff/states.ts';
+import { isRecord, recordedParts, withOnly } from './drift-is-a-record.ts';
+import { asList, valueAt } from './parts.ts';
+import { mergeRules } from './rule-by-rule.ts';
+import { type Topic, topicOf, withBranch, type Word, wordsOn } from './words.ts';
+
+/** Judges a difference again, against the base that its field's history gives. Undefined if it is gone. */
+export function judgeAgainstNewestBase(difference: Difference, versions: Versions): Difference | undefined {
+  const { address, kind, history, restate } = versions;
+  const topic = topicOf(kind, difference, true);
+  const words = history ? wordsOn(topic, history) : [];
+  if (words.length === 0) return difference;
+
+  const { environment, field, item, declared: desired, before: live } = difference;
+  const valueIn = (document: Resource | undefined): Json | undefined => partOf(topic, document && restate(document));
+  const verdictWith = (base: Json | undefined, value: Json | undefined): ReturnType<typeof judge> =>
+    judge(topic.spec, { item, recorded: true, base, desired: value, live });
+
+  let { base, recorded } = difference;
+  for (const word of words.flatMap(withBranch)) {
+    const value = valueIn(word.edit.after);
+    if (words.includes(word) && recordedParts(address, topic, word).length > 0) {
+      base = topic.spec.elements
+        ? replayed(base, topic, word, versions)
+        : isRecord(address, topic, word)
+          ? value
+          : base;
+      recorded = true;
+    } else if (recorded && isSaid(topic, word) && reachedLive(topic, base, value, verdictWith(base, value))) {
+      base = value;
+    }
+  }
+  if (base === difference.base && recorded === difference.recorded) return difference;
+  const judged = verdictWith(base, desired);
+  return judged && { environment, field, ...judged };
+}
+
+/** False for a commit that only drops the field from the file, which asks for no value. */
+function isSaid(topic: Topic, { edit }: Word): boolean {
+  return valueAt(edit.after, topic) !== undefined;
+}
+
+/** True if live holds a value. A list of rules counts too if live has all of its edits, and others besides. */
+function reachedLive(
+  topic: Topic,
+  base: Json | undefined,
+  value: Json | undefined,
+  judged: ReturnType<typeof judge>,
+): boolean {
+  if (judged === undefined) return true;
+  return topic.spec.elements !== undefined && judged.verdict === 'drift' && !same(topic.spec, base, value);
+}
+
+/** Law 3 for rules: the base with a drift pull request's edits made to it. */
+function replayed(base: Json | undefined, topic: Topic, word: Word, { address }: Versions): Json {
+  const records = withOnly(recordedParts(address, topic, word), topic, word);
+  const before = asList(valueAt(word.edit.before, topic));
+  return mergeRules(topic.spec, { base: before, desired: records, live: asList(base ?? before) }) ?? records;
+}
+
+/** The value or the item that a topic names, in one version of a resource. */
+function partOf(topic: Topic, resource: Resource | undefined): Json | undefined {
+  const value = valueAt(resource, topic);
+  if (topic.spec.shape === 'value') return value;
+  const items = itemsOf(topic.spec, value);
+  return topic.names?.map((name) => items.get(name)).find((item) => item !== undefined);
+}

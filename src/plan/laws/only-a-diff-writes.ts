@@ -1,0 +1,77 @@
+// Law 1: only a diff writes. A change in what the files own is not a change of value.
+import { within } from '../../model/address.ts';
+import { creates, specOf } from '../../model/change.ts';
+import { unique } from '../../model/json.ts';
+import { specsOf } from '../../model/kind.ts';
+import { type Unit, unitsOf } from '../../model/resource.ts';
+import { say, type Sentence } from '../../model/sentence.ts';
+import type { Note } from '../../model/step.ts';
+import type { Difference } from '../diff/merge.ts';
+import { isOwned } from '../diff/sides.ts';
+import type { DiffInput, Versions } from '../diff/states.ts';
+import type { DocumentHistory } from './history.ts';
+import { partEdits, valueAt } from './parts.ts';
+import { topicOf, wasOwned, wordsOn } from './words.ts';
+
+/**
+ * Judges a difference that has no base, in a resource that exists. It is a change only if a commit wrote that value
+ * while the file owned the field. If the value was there before flagplan was allowed to write it, it is a takeover.
+ */
+export function judgeNewlyOwned(difference: Difference, { kind, declared, history }: Versions): Difference {
+  if (difference.recorded || difference.verdict !== 'change') return difference;
+  // A set that the file starts to own keeps the items that are live already.
+  if (specOf(kind, difference).shape === 'set' && difference.declared === undefined)
+    return { ...difference, verdict: 'drift' };
+  // An ignored field differs only before its first write, which gives the environment its starting value.
+  if (!history || (declared && !isOwned(declared, difference))) return difference;
+  const topic = topicOf(kind, difference, true);
+  const last = wordsOn(topic, history).at(-1);
+  if (last && wasOwned(last, topic)) return difference;
+  const reason = say`flagplan has only now come to manage ${difference.field}, and no commit has changed its value since.`;
+  return { ...difference, verdict: 'takeover', reason };
+}
+
+/** Returns why a creation is a takeover, if no commit asked for it while it was managed. */
+export function whyCreationIsUnasked(
+  { address, kind, declared, record, live, history }: Versions,
+  creation: Difference,
+): Sentence | undefined {
+  if (!declared || !creates(creation)) return undefined;
+  const topic = topicOf(kind, creation, true);
+  const last = history && wordsOn(topic, history).at(-1);
+  // A segment's document that lists no environments means all of the config's, so it grows whenever that list does.
+  const spreadsOnAdoption = live !== undefined && !record && !declared.source.namesEnvironments;
+  const wasManaged = last ? wasOwned(last, topic) : !history?.wasUnmanaged?.(within(address, creation.environment));
+  return wasManaged && !spreadsOnAdoption
+    ? undefined
+    : say`It does not exist at the vendor, and no commit asks for it: only what flagplan manages has changed.`;
+}
+
+/** True if a document has moved to another place in the repository. Its resource is then handed over, with no write. */
+export function isHandedOver(history: DocumentHistory | undefined): boolean {
+  return history?.movedTo !== undefined;
+}
+
+/** Says why an edit can have no effect: its field is ignored, or its unit is unmanaged. */
+export function noEffectNotes({ address, kind, declared, live, history }: Versions, { desired }: DiffInput): Note[] {
+  const before = desired.since ? desired.since.documents.get(address) : history?.edits[0]?.before;
+  if (!declared || !before) return [];
+  const editedIn = (unit: Unit): string[] =>
+    Object.entries(specsOf(kind, unit)).flatMap(([field, spec]) => {
+      const path = { environment: unit, field };
+      const value = valueAt(declared, path);
+      return value !== undefined && partEdits(spec, valueAt(before, path), value).length > 0 ? [field] : [];
+    });
+  return unique(unitsOf(declared)).flatMap((unit) => {
+    const at = within(address, unit);
+    const reasons = editedIn(unit).flatMap((field) => {
+      if (desired.isUnmanaged(at))
+        return say`The edit to ${field} has no effect: flagplan.yaml lists this as unmanaged.`;
+      const isIgnored = live !== undefined && !isOwned(declared, { environment: unit, field });
+      return isIgnored
+        ? say`The edit to ${field} has no effect: it is listed under ignore, so the vendor's UI owns it.`
+        : [];
+    });
+    return desired.covers(at) ? reasons.map((message): Note => ({ address: at, level: 'warning', message })) : [];
+  });
+}
