@@ -1,14 +1,23 @@
 import { identify, same } from './fields.ts';
 import { groupBy, isList, isObject, type Json, own } from './json.ts';
-import { type FieldSpec, type Kind, specsOf, type Transition } from './kind.ts';
+import { type FieldSpec, type FieldTransition, type Kind, specsOf } from './kind.ts';
 import { bare, type Fields, fieldsOf, type Resource, withFields } from './resource.ts';
 
 /** The smallest thing that a plan writes: one field, or one item of a set or of entries. */
-export interface Change extends Transition<Json> {
+export interface Change extends FieldTransition {
   readonly environment?: string;
-  readonly field: string;
   /** An entry's key, or the identity of a set's item before the change. */
   readonly item?: string;
+  /**
+   * The item's place in the live list, given when items take over each other's identities, as variations do when they
+   * swap values. An edit keeps the place, so it tells whether the change was made.
+   */
+  readonly position?: number;
+}
+
+/** The `item` of a change that adds an item, while another item of the set may still have the same identity. */
+export function addedItem(identity: string): string {
+  return `${identity} (added)`;
 }
 
 /** The field through which a change creates or deletes a resource, or a segment in one environment. */
@@ -76,6 +85,11 @@ export function applyChanges(kind: Kind, start: Resource, changes: readonly Chan
   return kind.home === 'environment' && Object.keys(resource.environments).length === 0 ? undefined : resource;
 }
 
+/** Like `applyChanges`, but whoever is targeted to a variation stays with it when a change edits its value. */
+export function applyChangesAndFollow(kind: Kind, start: Resource, changes: readonly Change[]): Resource | undefined {
+  return applyChanges(kind, kind.followValueEdits?.(start, changes) ?? start, changes);
+}
+
 function changedValue(spec: FieldSpec, value: Json | undefined, changes: readonly Change[]): Json | undefined {
   if (spec.shape === 'value') return changes.at(-1)?.after;
   const items = itemsOf(spec, value);
@@ -103,7 +117,14 @@ export function valuesShown(
     const fields = fieldsOf(resource, environment);
     const value = field === EXISTS ? fields !== undefined : own(fields, field);
     const items = spec.shape === 'value' ? undefined : itemsOf(spec, value);
-    for (const change of group) {
+    const placed = ({ position = -1 }: Change): Json | undefined => (isList(value) ? value[position] : undefined);
+    for (const change of group.filter((each) => placed(each) !== undefined)) {
+      const shown = (['after', 'before'] as const).find((side) => same(spec, placed(change), change[side]));
+      result.set(change, shown ?? 'other');
+      // An item that has yet to give up its identity must not pass for the one that takes it.
+      if (shown === 'before') items?.delete(change.item ?? '');
+    }
+    for (const change of group.filter((each) => !result.has(each))) {
       const { item = '', before, after } = change;
       const current = items ? items.get(item) : value;
       const written = items && spec.shape === 'set' && after != null ? items.get(identify(spec, after)) : current;

@@ -23,6 +23,10 @@ export interface Transition<T> {
   readonly after?: T;
 }
 
+export interface FieldTransition extends Transition<Json> {
+  readonly field: string;
+}
+
 export interface Wording {
   /** The field's name for people. */
   readonly label: Sentence;
@@ -135,9 +139,11 @@ export interface Kind<R extends Resource = Resource> {
   readonly blankEnvironment?: Fields;
   /** Restates the three sides in common terms before they are merged. */
   align?(sides: Sides<R>, context: AlignContext): Sides<R>;
+  /** Restates a resource's references to its own variations, for the values that `changes` give to those. */
+  followValueEdits?(resource: R, changes: readonly FieldTransition[]): R;
   references?(resource: R): Reference[];
   /** Faults in the merged state that neither the file nor live has by itself. */
-  check?(target: R, live: R | undefined): Fault[];
+  check?(target: R, live: R | undefined, changes: readonly FieldTransition[]): Fault[];
   /** What people call one of its variations, if the resource knows it. */
   variationLabel?(resource: R, ref: string): string | undefined;
   /** What one environment serves, in a few words. */

@@ -72,6 +72,13 @@ function recordOfDeclared(resource: InProgress, desired: Resource): Recorded | u
     );
   }
   next = withoutRestored(resource, next, recordable);
+  // The record keeps the old value of a variation whose edit is unwritten, so its targeting must name that value.
+  const undone = unwritten.map(({ field, declared, recorded, base, before }) => ({
+    field,
+    before: declared,
+    after: recorded ? base : before,
+  }));
+  next = resource.kind.followValueEdits?.(next, undone) ?? next;
   if (record?.removed && (recordable.length === 0 || unwritten.some((each) => each.field === ARCHIVED))) {
     return { ...next, removed: true };
   }

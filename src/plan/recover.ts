@@ -2,7 +2,15 @@
 // out from live and from the audit log whether each of their changes landed.
 import { kindNamed } from '../kinds/index.ts';
 import { type Address, parseAddress, resourceOf } from '../model/address.ts';
-import { applyChanges, type Change, changeKey, creates, EXISTS, turnsOn, valuesShown } from '../model/change.ts';
+import {
+  applyChangesAndFollow,
+  type Change,
+  changeKey,
+  creates,
+  EXISTS,
+  turnsOn,
+  valuesShown,
+} from '../model/change.ts';
 import type { Kind } from '../model/kind.ts';
 import type { IntendedChange, Intent, Recorded } from '../model/record.ts';
 import { blankResource, type HistoryEntry, type Live, revisionOf } from '../model/resource.ts';
@@ -102,7 +110,7 @@ function withLanded(
 ): Recorded | undefined {
   if (!record && !landed.some(creates)) return undefined;
   const changes = landed.map((change): Change => ({ ...change, after: change.declared ?? change.after }));
-  const next = applyChanges(kindOf(intent), record ?? blankResource(intent.address), changes);
+  const next = applyChangesAndFollow(kindOf(intent), record ?? blankResource(intent.address), changes);
   const gotTargeting = (environment: string): boolean =>
     !landed.some(creates) && landed.some((each) => each.environment === environment);
   const unborn = [...(record?.unborn ?? []), ...(intent.unborn ?? [])].filter((each) => !gotTargeting(each));

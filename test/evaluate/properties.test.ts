@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createProject } from '../support/project.ts';
-import { served } from './served.ts';
+import { served } from '../support/served.ts';
 import { filesOf, PROVIDERS, segment, toggle } from './support.ts';
 
 const CHANGES = Number(process.env.FLAGPLAN_TEST_RUNS ?? 10);
@@ -128,11 +128,11 @@ test.each(PROVIDERS)('what the impact says comes true at %s', async (provider) =
   const checked = { certain: 0, shares: 0 };
 
   for (const edits of fc.sample(fc.array(edit, { minLength: 1, maxLength: 3 }), sampling)) {
-    const before = await served(project, KEYS);
+    const before = await served(project);
     const change = JSON.stringify({ from: state, edits });
     state = Object.assign({}, state, ...edits);
     const { plan } = await project.merge(documents(state));
-    const after = await served(project, KEYS);
+    const after = await served(project);
 
     for (const { address, text } of plan.impact.flatMap(({ address, lines }) =>
       lines.map(({ text }) => ({ address, text })),

@@ -3,11 +3,12 @@
 // value that the variation will have once the plan is applied.
 import { addressOf } from '../../model/address.ts';
 import { equal, mapValues } from '../../model/json.ts';
-import type { AlignContext, Sides } from '../../model/kind.ts';
+import type { AlignContext, FieldTransition, Sides } from '../../model/kind.ts';
 import { renameVariations, unexpired } from '../targeting/refs.ts';
 import type { Prerequisite, VariationRef } from '../targeting/types.ts';
 import type { Flag } from './types.ts';
-import { BOOLEAN_VARIATIONS, pairVariations, refOf, type Variation, variationsNamed } from './variations.ts';
+import { pairVariations, valueEditsIn } from './variation-identity.ts';
+import { BOOLEAN_VARIATIONS, refOf, type Variation, variationsNamed } from './variations.ts';
 
 type Side = keyof Sides<Flag>;
 
@@ -37,6 +38,19 @@ export function alignFlag(sides: Sides<Flag>, context: AlignContext): Sides<Flag
     };
   };
   return { base: align('base'), desired: align('desired'), live: align('live') };
+}
+
+/** The flag with its targeting and defaults restated for the values that `changes` give to its variations. */
+export function followValueEdits(flag: Flag, changes: readonly FieldTransition[]): Flag {
+  const edits = valueEditsIn(changes);
+  if (edits.size === 0) return flag;
+  const rename = (ref: VariationRef): VariationRef => edits.get(ref) ?? ref;
+  const { defaults } = flag.fields;
+  return {
+    ...flag,
+    fields: { ...flag.fields, defaults: defaults && mapValues(defaults, rename) },
+    environments: mapValues(flag.environments, (targeting) => renameVariations(targeting, rename)),
+  };
 }
 
 function variationGroups({ base, desired, live }: Sides<Flag>): Sides<Variation>[] {

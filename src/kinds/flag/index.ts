@@ -1,7 +1,7 @@
 import { addressOf } from '../../model/address.ts';
 import { fixedField, setField, unordered, valueField } from '../../model/fields.ts';
 import { isObject, unique } from '../../model/json.ts';
-import type { Fault, FieldSpec, Reference } from '../../model/kind.ts';
+import type { Fault, FieldSpec, FieldTransition, Reference } from '../../model/kind.ts';
 import { listed, plain, say } from '../../model/sentence.ts';
 import type { KindDefinition } from '../codec.ts';
 import { referencesIn } from '../define.ts';
@@ -10,10 +10,11 @@ import { targetingFields } from '../targeting/fields.ts';
 import { targetingReferences } from '../targeting/refs.ts';
 import { summariseTargeting } from '../targeting/sentences.ts';
 import type { VariationRef } from '../targeting/types.ts';
-import { alignFlag } from './align.ts';
+import { alignFlag, followValueEdits } from './align.ts';
 import { flagCodec } from './codec.ts';
 import { type CustomProperty, type Flag, impliedVariations, valueType } from './types.ts';
-import { labelOf, refOf, variationsField } from './variations.ts';
+import { variationsField } from './variations-field.ts';
+import { labelOf, refOf } from './variations.ts';
 
 export * from './types.ts';
 
@@ -63,7 +64,7 @@ function references(flag: Flag): Reference[] {
   ];
 }
 
-function check(target: Flag, live: Flag | undefined): Fault[] {
+function check(target: Flag, live: Flag | undefined, changes: readonly FieldTransition[]): Fault[] {
   const types = (flag: Flag): string[] => unique(impliedVariations(flag.fields).map(({ value }) => valueType(value)));
   const fault = (message: Fault['message']): Fault[] => [{ field: 'variations', message }];
   if (!live) return [];
@@ -73,6 +74,12 @@ function check(target: Flag, live: Flag | undefined): Fault[] {
     return fault(say`The flag holds ${plain(type ?? '')} values, and a flag's type never changes. Use a new key.`);
   }
   const count = (flag: Flag): number => impliedVariations(flag.fields).length;
+  const growth = changes
+    .filter(({ field }) => field === 'variations')
+    .reduce((sum, { before, after }) => sum + Number(after !== undefined) - Number(before !== undefined), 0);
+  if (count(target) < count(live) + growth) {
+    return fault(say`With a value that was edited at the vendor, two variations would be the same. Run flagplan pull.`);
+  }
   if (count(target) >= Math.min(2, count(live))) return [];
   return fault(say`With what was removed at the vendor, fewer than two variations would be left. Run flagplan pull.`);
 }
@@ -102,6 +109,7 @@ export const flagKind: KindDefinition<Flag> = {
   environmentFields: { ...targetingFields, checkRatio: { label: 'the consistency check ratio', shape: 'value' } },
   blankEnvironment: { enabled: false, prerequisites: [], targets: [], rules: [] },
   align: alignFlag,
+  followValueEdits,
   references,
   check,
   summarise: summariseTargeting,

@@ -5,7 +5,8 @@ import type { Lookups } from '../codec.ts';
 import { type Handle, isHandle, type Naming } from '../targeting/naming.ts';
 import type { VariationRef } from '../targeting/types.ts';
 import type { Flag } from './types.ts';
-import { pairVariations, refOf, type Variation, variationsNamed } from './variations.ts';
+import { valueEditsBetween } from './variation-identity.ts';
+import { refOf, type Variation, variationsNamed } from './variations.ts';
 
 /** Flags name a variation by its id, its name or its scalar value. */
 export function flagNaming(variations: readonly Variation[]): Naming {
@@ -59,10 +60,7 @@ function variationsOf(flag: Flag | undefined): readonly Variation[] | undefined 
 /** Maps a reference to a flag's variation before an edit to the reference to the same variation after it. */
 export function renaming(flag: Identity, { before, after }: Lookups): (ref: VariationRef) => VariationRef {
   const [base, desired] = [before, after].map((lookup) => variationsOf(lookup(flag)));
-  const pairs = pairVariations({ base, desired });
-  const renames = new Map(
-    pairs.flatMap((pair) => (pair.base && pair.desired ? [[refOf(pair.base), refOf(pair.desired)]] : [])),
-  );
+  const renames = valueEditsBetween(base, desired);
   return (ref) => renames.get(ref) ?? ref;
 }
 

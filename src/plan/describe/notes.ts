@@ -14,12 +14,14 @@ import type { DiffInput } from '../diff/states.ts';
 import { afterSteps, type DiffStep } from '../diff/steps.ts';
 import { noEffectNotes } from '../laws/only-a-diff-writes.ts';
 import { shown, wordingFor } from './changes.ts';
+import { unreachedValueNotes } from './unreached-values.ts';
 
 export function resourceNotes(resource: ResourceDiff, input: DiffInput): Note[] {
   return [
     ...manualCreationNotes(resource, input),
     ...noLongerManagedNotes(resource, input),
     ...noEffectNotes(resource, input),
+    ...unreachedValueNotes(resource, input),
     ...(resource.differences.length > 0 ? vendorOwnedNotes(resource, input) : []),
   ];
 }

@@ -128,7 +128,8 @@ function unwritable(step: DiffStep): StepRefusal[] {
 function invalidResult(steps: readonly [DiffStep, ...DiffStep[]], context: IntegrityContext): StepRefusal[] {
   const { address, kind, sides } = steps[0].resource;
   const target = context.after.resources.get(address);
-  const faults = [...((target && kind.check?.(target, sides.live)) ?? []), ...cycles(address, context)];
+  const changes = steps.flatMap((step) => step.changes);
+  const faults = [...((target && kind.check?.(target, sides.live, changes)) ?? []), ...cycles(address, context)];
   const writes = steps.filter((step) => step.phase !== 'turn-off');
   return faults.flatMap((fault) => {
     const step = writes.find((each) => touches(each, fault)) ?? writes[0];

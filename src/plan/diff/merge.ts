@@ -1,6 +1,6 @@
 // The three-way merge of one unit's fields.
 import type { Address } from '../../model/address.ts';
-import { type Change, itemsOf } from '../../model/change.ts';
+import { addedItem, type Change, itemsOf } from '../../model/change.ts';
 import { identify, same } from '../../model/fields.ts';
 import { equal, isList, type Json, own, unique } from '../../model/json.ts';
 import type { FieldSpec, Sides } from '../../model/kind.ts';
@@ -41,7 +41,7 @@ export function mergeFields(
     if (sides.desired === undefined || (!spec.vendorOwned && equal(sides.desired, sides.live))) return [];
     return parts(spec, sides).flatMap((part) => {
       const difference = judge(spec, part);
-      return difference ? [{ environment, field, ...difference }] : [];
+      return difference ? [{ environment, field, ...difference, position: part.position }] : [];
     });
   });
 }
@@ -49,6 +49,7 @@ export function mergeFields(
 /** The smallest thing that gets a verdict: a whole value, one item of a set, or one entry. */
 export interface Part extends Sides<Json> {
   readonly item?: string;
+  readonly position?: number;
   readonly recorded: boolean;
 }
 
@@ -56,14 +57,7 @@ function parts(spec: FieldSpec, sides: Sides<Json>): Part[] {
   const recorded = sides.base !== undefined;
   if (spec.shape === 'value') return [{ ...sides, recorded }];
 
-  if (spec.pair) {
-    const list = (value: Json | undefined): readonly Json[] | undefined => (isList(value) ? value : undefined);
-    const pairs = spec.pair({ base: list(sides.base), desired: list(sides.desired), live: list(sides.live) });
-    return pairs.flatMap((pair) => {
-      const present = pair.live ?? pair.desired;
-      return present === undefined ? [] : [{ ...pair, recorded, item: identify(spec, present) }];
-    });
-  }
+  if (spec.pair) return pairedParts(spec, sides).map((part) => ({ ...part, recorded }));
 
   const [base, desired, live] = [itemsOf(spec, sides.base), itemsOf(spec, sides.desired), itemsOf(spec, sides.live)];
   const isSet = spec.shape === 'set';
@@ -74,6 +68,23 @@ function parts(spec: FieldSpec, sides: Sides<Json>): Part[] {
     live: live.get(item) ?? (isSet || sides.live === undefined ? undefined : null),
     recorded: isSet ? recorded : base.has(item),
   }));
+}
+
+/** The items of a set in which an item can change its identity, and so take one that another item gives up. */
+function pairedParts(spec: FieldSpec, sides: Sides<Json>): Omit<Part, 'recorded'>[] {
+  const list = (value: Json | undefined): readonly Json[] | undefined => (isList(value) ? value : undefined);
+  const pairs = spec.pair?.({ base: list(sides.base), desired: list(sides.desired), live: list(sides.live) }) ?? [];
+  const identityOf = (item: Json | undefined): string => (item === undefined ? '' : identify(spec, item));
+  const positions = new Map(list(sides.live)?.map((item, index) => [identityOf(item), index]));
+  const takesAnother = ({ desired, live }: Sides<Json>): boolean =>
+    identityOf(desired) !== identityOf(live) && positions.has(identityOf(desired));
+  const isTraded = pairs.some(takesAnother);
+  return pairs.flatMap((pair) => {
+    const item = identityOf(pair.live ?? pair.desired);
+    if (pair.live === undefined)
+      return pair.desired === undefined ? [] : { ...pair, item: takesAnother(pair) ? addedItem(item) : item };
+    return { ...pair, item, position: isTraded && pair.desired !== undefined ? positions.get(item) : undefined };
+  });
 }
 
 /** Undefined if desired and live agree. */

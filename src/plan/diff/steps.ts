@@ -1,6 +1,14 @@
 // Groups the differences of one resource into steps.
 import { within } from '../../model/address.ts';
-import { applyChanges, type Change, creates, removes, restores, specOf } from '../../model/change.ts';
+import {
+  applyChanges,
+  applyChangesAndFollow,
+  type Change,
+  creates,
+  removes,
+  restores,
+  specOf,
+} from '../../model/change.ts';
 import { groupBy, unique } from '../../model/json.ts';
 import type { Phase } from '../../model/kind.ts';
 import { blankResource, type Resource } from '../../model/resource.ts';
@@ -78,8 +86,8 @@ function placements(
 }
 
 /** A difference without its verdict and the other details of the merge. */
-export function asChange({ environment, field, item, before, after }: Change): Change {
-  return { environment, field, item, before, after };
+export function asChange({ environment, field, item, position, before, after }: Change): Change {
+  return { environment, field, item, position, before, after };
 }
 
 /** The resource as some of its steps would leave it. Undefined if it would not exist. */
@@ -90,7 +98,7 @@ export function afterSteps({ address, kind, sides }: ResourceDiff, steps: readon
 
 /** The resource as one step would leave it, if it is `current` before the step. */
 export function afterStep({ resource, changes }: DiffStep, current: Resource | undefined): Resource | undefined {
-  return applyChanges(resource.kind, current ?? blankResource(resource.address), changes);
+  return applyChangesAndFollow(resource.kind, current ?? blankResource(resource.address), changes);
 }
 
 export function isRestoration(step: DiffStep): boolean {

@@ -18,8 +18,9 @@ export function judgeAgainstNewestBase(difference: Difference, versions: Version
   const words = history ? wordsOn(topic, history) : [];
   if (words.length === 0) return difference;
 
-  const { environment, field, item, declared: desired, before: live } = difference;
-  const valueIn = (document: Resource | undefined): Json | undefined => partOf(topic, document && restate(document));
+  const { item, declared: desired, before: live } = difference;
+  const valueIn = (document: Resource | undefined): Json | undefined =>
+    partOf(topic, difference, document && restate(document));
   const verdictWith = (base: Json | undefined, value: Json | undefined): ReturnType<typeof judge> =>
     judge(topic.spec, { item, recorded: true, base, desired: value, live });
 
@@ -39,7 +40,7 @@ export function judgeAgainstNewestBase(difference: Difference, versions: Version
   }
   if (base === difference.base && recorded === difference.recorded) return difference;
   const judged = verdictWith(base, desired);
-  return judged && { environment, field, ...judged };
+  return judged && { ...difference, ...judged };
 }
 
 /** False for a commit that only drops the field from the file, which asks for no value. */
@@ -66,9 +67,12 @@ function replayed(base: Json | undefined, topic: Topic, word: Word, { address }:
 }
 
 /** The value or the item that a topic names, in one version of a resource. */
-function partOf(topic: Topic, resource: Resource | undefined): Json | undefined {
+function partOf(topic: Topic, { declared }: Difference, resource: Resource | undefined): Json | undefined {
   const value = valueAt(resource, topic);
   if (topic.spec.shape === 'value') return value;
   const items = itemsOf(topic.spec, value);
-  return topic.names?.map((name) => items.get(name)).find((item) => item !== undefined);
+  // Law 7: in another version, a variation's value may belong to another variation.
+  const pairs = declared == null ? [] : topic.spec.pair?.({ base: asList(value), desired: [declared] });
+  const paired = pairs?.find((pair) => pair.desired === declared)?.base;
+  return paired ?? topic.names?.map((name) => items.get(name)).find((item) => item !== undefined);
 }

@@ -1,6 +1,7 @@
 import { addressOf, parseAddress } from '../../../model/address.ts';
 import { mapValues, own, unique } from '../../../model/json.ts';
 import { type Flag, type FlagEnvironment, impliedVariations } from '../../../kinds/flag/index.ts';
+import { valueEditsBetween } from '../../../kinds/flag/variation-identity.ts';
 import { refOf } from '../../../kinds/flag/variations.ts';
 import { say } from '../../../model/sentence.ts';
 import { Refusal } from '../../errors.ts';
@@ -115,7 +116,9 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
       ({ environment }) => environment !== undefined && !own(before.environments, environment),
     );
     if (missing?.environment) throw new Refusal(say`The feature has no environment ${missing.environment}.`);
-    const after = compileFlag(before, flag, directory);
+    const [declared, recorded] = (await this.#session.hints<Flag>('flag'))(flag.key);
+    const valueEdits = valueEditsBetween(recorded?.fields.variations, declared?.fields.variations);
+    const after = compileFlag(before, flag, directory, valueEdits);
     vetRules(before, after, directory, purpose);
     for (const key of after.prerequisites ?? []) {
       if (!before.prerequisites?.includes(key) && !this.#session.seenFeature(key)) await this.#lookUp(key, purpose);

@@ -2,6 +2,7 @@
 import { unordered } from '../../../model/fields.ts';
 import { canonical, equal, groupBy, unique } from '../../../model/json.ts';
 import type { FlagEnvironment } from '../../../kinds/flag/index.ts';
+import type { ValueEdits } from '../../../kinds/flag/variation-identity.ts';
 import { say } from '../../../model/sentence.ts';
 import { conditionKey, pairRules, ruleKey } from '../../../kinds/targeting/rules.ts';
 import { ruleName } from '../../../kinds/targeting/sentences.ts';
@@ -39,12 +40,18 @@ interface RolloutShare {
   readonly coverage?: number;
 }
 
-/** `fallback` is the feature's default value, as the write will leave it. */
+interface CompileContext {
+  readonly names: GroupNames;
+  /** The feature's default value, as the write will leave it. */
+  readonly fallback: string;
+  readonly valueEdits: ValueEdits;
+}
+
 export function compileEnvironment(
   feature: Feature,
   environment: string,
   desired: FlagEnvironment,
-  context: { readonly names: GroupNames; readonly fallback: string },
+  context: CompileContext,
 ): WantedRule[] {
   const { names, fallback } = context;
   const outline = outlineOf(feature, environment, names);
@@ -56,7 +63,7 @@ export function compileEnvironment(
   );
   const served = storedServe(fallthrough);
   const rest = 'variation' in served ? served.variation : undefined;
-  const compiler = { feature, names, fallback };
+  const compiler = { ...context, feature };
 
   // A last rule that looks like the default would be read as it, unless it is whole and the default follows.
   const last = stored.at(-1);
@@ -111,10 +118,8 @@ function compileTargets(feature: Feature, targets: readonly Target[], outline: O
   });
 }
 
-interface Compiler {
+interface Compiler extends CompileContext {
   readonly feature: Feature;
-  readonly names: GroupNames;
-  readonly fallback: string;
 }
 
 /** `rest` is what a context gets that this rule leaves out, if that is one value. */
@@ -135,12 +140,14 @@ function compileRun(
 
   const rollouts = parts.filter(({ type }) => type === 'rollout');
   const { serve } = rule;
+  // A variation keeps its buckets when its value is edited.
+  const nextRefOf = (part: FeatureRule): string => compiler.valueEdits.get(refOf(part)) ?? refOf(part);
   const shares =
     'rollout' in serve
       ? sharesOf(
           serve,
-          rollouts.map(refOf),
-          parts.filter(({ type }) => type === 'force').map(refOf)[0] ?? rest ?? compiler.fallback,
+          rollouts.map(nextRefOf),
+          parts.filter(({ type }) => type === 'force').map(nextRefOf)[0] ?? rest ?? compiler.fallback,
         )
       : [{ ref: 'variation' in serve ? serve.variation : compiler.fallback }];
   const closing = shares.at(-1);

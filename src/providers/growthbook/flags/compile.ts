@@ -1,6 +1,7 @@
 import { unordered } from '../../../model/fields.ts';
 import { equal, mapValues, own, unique } from '../../../model/json.ts';
 import { type Flag, impliedVariations, valueType } from '../../../kinds/flag/index.ts';
+import type { ValueEdits } from '../../../kinds/flag/variation-identity.ts';
 import { refOf } from '../../../kinds/flag/variations.ts';
 import { servedBy } from '../../../kinds/targeting/refs.ts';
 import type { Feature } from '../native.ts';
@@ -50,7 +51,12 @@ function defaultFor(feature: Feature, flag: Flag, directory: GroupDirectory): st
 }
 
 /** The feature as it must be to serve the flag. Whatever the flag leaves out, or says as it already is, stays. */
-export function compileFlag(feature: Feature, flag: Flag, directory: GroupDirectory): Feature {
+export function compileFlag(
+  feature: Feature,
+  flag: Flag,
+  directory: GroupDirectory,
+  valueEdits: ValueEdits = new Map(),
+): Feature {
   const {
     archived = feature.archived,
     description = feature.description,
@@ -64,7 +70,10 @@ export function compileFlag(feature: Feature, flag: Flag, directory: GroupDirect
     .filter(([, { targets, rules, fallthrough }]) => targets ?? rules ?? fallthrough)
     .map(
       ([key, desired]) =>
-        [key, compileEnvironment(feature, key, desired, { names: directory.names(key), fallback })] as const,
+        [
+          key,
+          compileEnvironment(feature, key, desired, { names: directory.names(key), fallback, valueEdits }),
+        ] as const,
     );
   const prerequisites = environments
     .map(([, desired]) => desired.prerequisites?.map((prerequisite) => prerequisite.flag))

@@ -6,7 +6,7 @@ import type { Edit, Purpose } from '../../provider.ts';
 import type { Session } from '../session.ts';
 import type { WireServe } from '../targeting/wire.ts';
 import type { Catalogue } from './catalogue.ts';
-import { pairVariations } from './settings.ts';
+import { variationEdits } from './settings.ts';
 import { isInternal, isMigration, variationsOf, type WireFlag, type WireFlagEnvironment } from './wire.ts';
 
 export type FlagEdit = Edit<Flag, WireFlag> & { readonly target: Flag };
@@ -54,7 +54,7 @@ async function variationInUse(
   purpose: Purpose,
 ): Promise<Sentence | undefined> {
   if (!live) return undefined;
-  const removed = pairVariations({ live: live.fields, target: target.fields, changes }).pairs.flatMap(
+  const removed = variationEdits({ live: live.fields, target: target.fields, changes }).pairs.flatMap(
     ([before, after]) => (after ? [] : before),
   );
   if (removed.length === 0) return undefined;

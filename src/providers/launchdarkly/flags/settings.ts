@@ -1,7 +1,8 @@
 import type { Change } from '../../../model/change.ts';
 import { same } from '../../../model/fields.ts';
-import { equal, isObject, own, unique } from '../../../model/json.ts';
+import { equal, own, unique } from '../../../model/json.ts';
 import { flagKind, type FlagFields } from '../../../kinds/flag/index.ts';
+import { valueEditsIn } from '../../../kinds/flag/variation-identity.ts';
 import { refOf, valueOfRef, type Variation } from '../../../kinds/flag/variations.ts';
 import { say } from '../../../model/sentence.ts';
 import type { Path } from '../../http/index.ts';
@@ -64,18 +65,14 @@ function metadataInstructions({ live, target, maintainerId }: SettingsChange): I
   return instructions;
 }
 
+type VariationPair = readonly [before: Variation, after: Variation | undefined];
+
 /** Each live variation with what it becomes, and the target's new ones. */
-export function pairVariations({ live, target, changes }: Pick<SettingsChange, 'live' | 'target' | 'changes'>): {
-  readonly pairs: readonly (readonly [before: Variation, after: Variation | undefined])[];
+export function variationEdits({ live, target, changes }: Pick<SettingsChange, 'live' | 'target' | 'changes'>): {
+  readonly pairs: readonly VariationPair[];
   readonly added: readonly Variation[];
 } {
-  const edited = new Map(
-    changes.flatMap(({ field, before, after }) =>
-      field === 'variations' && isObject(before) && isObject(after)
-        ? [[refOf(before as Variation), refOf(after as Variation)] as const]
-        : [],
-    ),
-  );
+  const edited = valueEditsIn(changes);
   const wanted = new Map((target.variations ?? live.variations ?? []).map((each) => [refOf(each), each]));
   const pairs = (live.variations ?? []).map((before) => {
     const ref = edited.get(refOf(before)) ?? refOf(before);
@@ -86,11 +83,22 @@ export function pairVariations({ live, target, changes }: Pick<SettingsChange, '
   return { pairs, added: [...wanted.values()] };
 }
 
+/** Puts each edit after the one that gives up the value that it takes, in case values must differ at every instruction. */
+function freeingValuesFirst(pairs: readonly VariationPair[]): VariationPair[] {
+  const seen = new Set<VariationPair>();
+  const withPredecessors = (pair: VariationPair | undefined): VariationPair[] => {
+    if (!pair || seen.has(pair)) return [];
+    seen.add(pair);
+    return [...withPredecessors(pairs.find(([before]) => equal(before.value, pair[1]?.value))), pair];
+  };
+  return pairs.flatMap(withPredecessors);
+}
+
 /** Removals come last here, since the defaults must first point elsewhere and two variations must always be left. */
 function variationInstructions(change: SettingsChange): Instruction[] {
   const { live, target, variations } = change;
-  const { pairs, added } = pairVariations(change);
-  const updates = pairs.flatMap(([before, after]) => {
+  const { pairs, added } = variationEdits(change);
+  const updates = freeingValuesFirst(pairs).flatMap(([before, after]) => {
     if (!after) return [];
     const parts = {
       ...(!equal(before.value, after.value) && { value: after.value }),
@@ -101,9 +109,10 @@ function variationInstructions(change: SettingsChange): Instruction[] {
       ? []
       : { kind: 'updateVariation', variationId: variations.idOf(refOf(before)), ...parts };
   });
+  const edited = valueEditsIn(change.changes);
   const defaults = (['onVariation', 'offVariation'] as const).flatMap((role) => {
-    const ref = target.defaults?.[role];
-    return differs(live.defaults?.[role], ref) ? [[`${role}Value`, valueOfRef(ref)] as const] : [];
+    const [current, ref] = [live.defaults?.[role], target.defaults?.[role]];
+    return differs(edited.get(current ?? '') ?? current, ref) ? [[`${role}Value`, valueOfRef(ref)] as const] : [];
   });
   return [
     ...updates,

@@ -49,7 +49,7 @@ export class FlagWriter {
     const { environment } = unitOf(edit);
     const environments = environment === undefined ? [] : [environment];
     const live = edit.live ?? decodeFlag(newFlag(target, environments), environments, this.#catalogue);
-    const predicted = afterValueEdits({ ...edit, live });
+    const predicted = { ...edit, live: afterValueEdits(live) };
     return previewDelivery(this.#session, predicted, await this.#deliveryOf(predicted, predicted.live, 'preview', 0));
   }
 
