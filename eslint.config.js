@@ -68,4 +68,13 @@ export default defineConfig(
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   importDirections,
+  {
+    files: ['test/simulation/oracle/**', 'test/simulation/project.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '/(src|team)/', message: 'The oracle shares no code with what it judges.' }] },
+      ],
+    },
+  },
 );

@@ -1,0 +1,99 @@
+// Turns a state into the files that a team would commit, and reads back the files that `pull` has edited.
+import { parse, stringify } from 'yaml';
+import { ENVIRONMENTS, FLAGS, FOLDER, MEMBERS, RULES, TAGS, TARGETS, VARIATIONS } from '../project.ts';
+import { itemsIn, type Provider, segmentUnit, type State, type Value, variationValue } from '../project.ts';
+
+/** Holds the text of the file in which a drift pull request lists its edits. */
+export const DRIFT_RECORD = 'folder/web record';
+export const IGNORABLE = ['enabled', 'fallthrough', 'rules', 'targets'];
+
+const SEGMENT_FILE = `${FOLDER}/segments/beta.yaml`;
+
+const unlessEmpty = (list) => (list.length > 0 ? list : undefined);
+const keysIn = (state, unit, field, items) => unlessEmpty(itemsIn(state, unit, field, items).map(([item]) => item));
+
+/** Texts by path. */
+export function filesOf(state: State, provider: Provider): Record<string, string> {
+  const config = { version: 1, provider, project: 'demo', environments: ENVIRONMENTS };
+  const units = FLAGS.flatMap((key) => ENVIRONMENTS.map((environment) => `flag/${key}/${environment}`));
+  const unmanaged = unlessEmpty(units.filter((unit) => state[`${unit} unmanaged`]));
+  const files = {
+    [`${FOLDER}/flagplan.yaml`]: stringify({ ...config, exclude: ['attic'], unmanaged }),
+    'pay/flagplan.yaml': stringify({ ...config, ledger: { name: 'pay' } }),
+    [SEGMENT_FILE]: stringify(segmentDocument(state, provider)),
+  };
+  for (const key of FLAGS) {
+    const folder = state[`flag/${key} folder`];
+    if (folder) files[`${folder}/${key}.yaml`] = stringify(flagDocument(state, key), { aliasDuplicateObjects: false });
+  }
+  if (state[DRIFT_RECORD]) files[`${FOLDER}/.flagplan/drift.json`] = String(state[DRIFT_RECORD]);
+  return files;
+}
+
+function flagDocument(state: State, key: string) {
+  const environment = (unit) => ({
+    ignore: keysIn(state, unit, 'ignore', IGNORABLE),
+    enabled: state[`${unit} enabled`],
+    targets: unlessEmpty(
+      itemsIn(state, unit, 'target', TARGETS).map(([who, value]) => ({ serve: serveOf(value), keys: [who] })),
+    ),
+    rules: unlessEmpty(
+      itemsIn(state, unit, 'rule', Object.keys(RULES)).map(([description, value]) => ({
+        description,
+        when: [RULES[description]],
+        serve: serveOf(value),
+      })),
+    ),
+    fallthrough: serveOf(state[`${unit} fallthrough`]),
+  });
+  return {
+    kind: 'Flag',
+    key,
+    tags: keysIn(state, `flag/${key}`, 'tag', TAGS),
+    variations: key === 'limit' ? VARIATIONS.map((name) => ({ name, value: variationValue(state, name) })) : undefined,
+    environments: Object.fromEntries(ENVIRONMENTS.map((each) => [each, environment(`flag/${key}/${each}`)])),
+  };
+}
+
+function segmentDocument(state: State, provider: Provider) {
+  const membership = (environment) => {
+    const keys = keysIn(state, segmentUnit(provider, environment), 'member', MEMBERS);
+    return keys ? { included: [{ keys }] } : {};
+  };
+  const environments = Object.fromEntries(ENVIRONMENTS.map((each) => [each, membership(each)]));
+  return { kind: 'Segment', key: 'beta', environments };
+}
+
+function serveOf(value: Value) {
+  if (typeof value !== 'number') return value;
+  return value % 100 === 0 ? value === 100 : { rollout: { true: value, false: 100 - value } };
+}
+
+function valueOf(serve): Value {
+  if (typeof serve === 'boolean') return serve ? 100 : 0;
+  return serve?.rollout ? (serve.rollout.true ?? 0) : serve;
+}
+
+/** The state with one file replaced by an edited text. */
+export function withFile(state: State, text: string, provider: Provider): State {
+  const document = parse(text);
+  const next = { ...state };
+  const setItems = (unit, field, items, valueFor) =>
+    items.forEach((item) => (next[`${unit} ${field}:${item}`] = valueFor(item)));
+  const listing = (lists, who) => lists?.find(({ keys }) => [keys].flat().includes(who));
+
+  for (const environment of ENVIRONMENTS) {
+    const { enabled, fallthrough, rules, targets, included } = { ...document, ...document.environments[environment] };
+    if (document.kind === 'Segment') {
+      setItems(segmentUnit(provider, environment), 'member', MEMBERS, (who) => listing(included, who) && true);
+      continue;
+    }
+    const unit = `flag/${document.key}/${environment}`;
+    const named = (name) => rules?.find(({ description }) => description === name);
+    Object.assign(next, { [`${unit} enabled`]: enabled, [`${unit} fallthrough`]: valueOf(fallthrough) });
+    setItems(unit, 'rule', Object.keys(RULES), (name) => valueOf(named(name)?.serve));
+    setItems(unit, 'target', TARGETS, (who) => valueOf(listing(targets, who)?.serve));
+    setItems(`flag/${document.key}`, 'tag', TAGS, (tag) => document.tags?.includes(tag) || undefined);
+  }
+  return next;
+}

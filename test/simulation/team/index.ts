@@ -1,0 +1,232 @@
+// Plays actions against git, the vendor and flagplan, and tells the oracle and the story what happened.
+import type { Action, Edit, History } from '../actions.ts';
+import { type Oracle, Violation } from '../oracle/index.ts';
+import { changedParts, fieldOf, firstFiles, firstLive, type Part, parsePart, type State } from '../project.ts';
+import { type Value, valuesOf } from '../project.ts';
+import { describeEdits, describeRun, show } from '../story.ts';
+import { Refused, type Sandbox } from '../vendors/sandbox.ts';
+import {
+  Branches,
+  type MergeMethod,
+  type NewCommit,
+  type PullRequest,
+  replayed,
+  type StoredCommit,
+  tipOf,
+} from './branches.ts';
+import { Pipeline } from './pipeline.ts';
+import type { Remote } from './remote.ts';
+
+const BETWEEN_ACTIONS_MS = 600_000;
+
+export class Team {
+  /** A sentence for each action that had an effect. */
+  readonly story: string[] = [];
+  readonly pipeline: Pipeline;
+  readonly #sandbox: Sandbox;
+  readonly #remote: Remote;
+  readonly #oracle: Oracle;
+  readonly #clock;
+  readonly #branches: Branches;
+  readonly #pulls = new Map<string, PullRequest>();
+  /** What the last UI edit of each part replaced. */
+  readonly #replacedInUi = new Map<Part, Value>();
+
+  constructor({ provider }: History, { sandbox, remote, oracle, clock }) {
+    for (const [part, value] of Object.entries(firstLive(provider)))
+      if (fieldOf(part) !== 'values') sandbox.ui.set(part, value);
+    clock.advance(BETWEEN_ACTIONS_MS);
+    this.#sandbox = sandbox;
+    this.#remote = remote;
+    this.#oracle = oracle;
+    this.#clock = clock;
+    this.#branches = new Branches(remote, provider, clock, firstFiles(provider));
+    this.pipeline = new Pipeline(provider, sandbox, remote, this.#branches);
+  }
+
+  async play(action: Action) {
+    this.#clock.advance(BETWEEN_ACTIONS_MS);
+    switch (action.do) {
+      case 'commit':
+        return this.#commitEdits(action.on, action.edits, action.clockAhead);
+      case 'pull':
+        return this.#commitPulled(action.on, await this.pipeline.pull(), 'what `flagplan pull` wrote');
+      case 'revert':
+        return this.#revert(action.on, action.nth);
+      case 'drift':
+        return this.#openDriftPullRequest();
+      case 'merge':
+        return this.#merge(action.on, action.method);
+      case 'force-push':
+        return this.#forcePush();
+      case 'ui':
+        return this.#editInUi(action.part, valueAfter(this.#sandbox.ui.observe().live, action));
+      case 'ui-undo':
+        return this.#replacedInUi.has(action.part) && this.#editInUi(action.part, this.#replacedInUi.get(action.part));
+      case 'apply':
+        return this.apply(action.lift ? [action.lift] : []);
+      case 'killed-apply':
+        return this.#run([], () => this.pipeline.applyAndDie(action.nth, action.lands));
+      case 'accept':
+        return this.accept([action.unit]);
+      case 'review':
+        return this.review(action.applies);
+      case 'lose-ledger':
+        this.#remote.loseLedger();
+        this.#oracle.requests.ledgerLost();
+        return this.story.push('The ledger is lost.');
+    }
+  }
+
+  apply(lift: string[] = []) {
+    return this.#run(lift, () => this.pipeline.apply(lift));
+  }
+
+  async accept(only: string[]) {
+    this.#commitPulled('accept', await this.pipeline.pull({ only, theirs: true }), '`flagplan pull --theirs`');
+    this.#merge('accept', 'rebase');
+  }
+
+  /** Returns whether there was anything to review. */
+  async review(applies: boolean) {
+    const { ui } = this.#sandbox;
+    const requests = ui.requests();
+    for (const request of requests) {
+      const before = ui.observe();
+      const isApplied = unlessRefused(request.approve) && applies && request.canApply && unlessRefused(request.apply);
+      const after = ui.observe();
+      this.story.push(
+        `A reviewer approves a request${isApplied ? ` and applies it: ${describeEdits(before.live, after.live)}` : ''}.`,
+      );
+      await this.#oracle.reviewerApplied(before, after);
+    }
+    return requests.length > 0;
+  }
+
+  async #run(lift: string[], start: () => Promise<any>) {
+    const { ui } = this.#sandbox;
+    this.#clock.advance(BETWEEN_ACTIONS_MS);
+    const observations = [ui.observe()];
+    this.#sandbox.afterEachWrite(() => observations.push(ui.observe()));
+    const result = await start().finally(() => this.#sandbox.afterEachWrite(undefined));
+    this.#clock.advance(BETWEEN_ACTIONS_MS);
+    this.story.push(describeRun(lift, observations, result));
+
+    const { outcomes, plan } = result;
+    const overlap = (a, b) => `${a}/`.startsWith(`${b}/`) || `${b}/`.startsWith(`${a}/`);
+    await this.#oracle.judge({
+      observations,
+      isLifted: (unit) =>
+        lift.some(
+          (each) => each === unit || (!unit.startsWith('flag/') && overlap(each, unit)) || unit.startsWith(`${each}/`),
+        ),
+      wasKilled: !outcomes,
+      awaitsReview: ui.requests().length > 0,
+      blocks: (unit) => outcomes.some(({ address, status }) => status === 'blocked' && overlap(address, unit)),
+      warnsOfThirdValue: false && plan,
+    });
+    const broken = outcomes?.find(({ status }) => status === 'failed' || status === 'unknown');
+    if (broken) throw new Violation('failure', `The write to ${broken.address} failed although the vendor is well.`);
+    return result;
+  }
+
+  async #editInUi(part: Part, value: Value) {
+    const { ui } = this.#sandbox;
+    const { live } = ui.observe();
+    if (live[part] === value || live[`${parsePart(part).resource} archived`]) return;
+    ui.set(part, value);
+    this.#replacedInUi.set(part, live[part]);
+    this.story.push(`In the UI, someone changes ${part} from ${show(live[part])} to ${show(value)}.`);
+    await this.#oracle.personEdited(part, this.#clock.now(), ui.observe());
+  }
+
+  #filesOn(name: string): State {
+    const pull = this.#pulls.get(name);
+    return (pull ? tipOf(pull) : this.#branches.tip).after;
+  }
+
+  #commit(name: string, commit: NewCommit, what: string) {
+    const before = this.#filesOn(name);
+    if (changedParts(before, commit.after).length === 0) return;
+    const pull = this.#pulls.get(name) ?? this.#branches.open();
+    this.#pulls.set(name, pull);
+    this.#branches.add(pull, commit);
+    this.story.push(`#${pull.number} gets ${what}: ${describeEdits(before, commit.after)}.`);
+  }
+
+  #commitEdits(name: string, edits: readonly Edit[], hasFalseDate?: boolean) {
+    const before = this.#filesOn(name);
+    const hasDocument = ({ part }) =>
+      fieldOf(part) === 'folder' || !part.startsWith('flag/') || before[`${parsePart(part).resource} folder`];
+    const after = {
+      ...before,
+      ...Object.fromEntries(edits.filter(hasDocument).map((edit) => [edit.part, valueAfter(before, edit)])),
+    };
+    this.#commit(
+      name,
+      { after, message: 'Change flags', hasFalseDate },
+      hasFalseDate ? 'a commit dated a day ahead' : 'a commit',
+    );
+  }
+
+  #commitPulled(name: string, pulled: State, what: string) {
+    const after = replayed({ before: this.#branches.tip.after, after: pulled }, this.#filesOn(name));
+    this.#commit(name, { after, message: 'Pull from the vendor' }, what);
+  }
+
+  async #openDriftPullRequest() {
+    const after = await this.pipeline.pullDrift();
+    this.#pulls.delete('drift');
+    this.#commit(
+      'drift',
+      { after, message: 'Bring the flag files up to date with the vendor', isRecord: true },
+      'the drift run’s record',
+    );
+  }
+
+  /** Does nothing where git would report a conflict. */
+  #revert(name: string, nth: number) {
+    const reverted: StoredCommit | undefined = this.#branches.main.slice(1).at(-nth);
+    const files = this.#branches.tip.after;
+    if (!reverted || this.#pulls.has(name)) return;
+    if (changedParts(reverted.before, reverted.after).some((part) => files[part] !== reverted.after[part])) return;
+    const message = `Revert "${reverted.message.split('\n')[0]}"\n\nThis reverts commit ${reverted.id}.`;
+    const after = replayed({ before: reverted.after, after: reverted.before }, files);
+    this.#commit(name, { after, message, isRevert: true }, 'a revert');
+  }
+
+  #merge(name: string, method: MergeMethod) {
+    const pull = this.#pulls.get(name);
+    if (!pull) return;
+    this.#pulls.delete(name);
+    for (const merge of this.#branches.merge(pull, method)) this.#oracle.requests.merged(merge);
+    this.story.push(`#${pull.number} is merged (${method}).`);
+  }
+
+  #forcePush() {
+    if (this.#branches.main.length < 2) return;
+    const dropped = this.#branches.dropTip();
+    // A pull request that was started from the dropped commit would bring it back.
+    for (const [name, { base }] of this.#pulls) if (base === dropped) this.#pulls.delete(name);
+    this.#oracle.requests.forcePushed(dropped);
+    this.story.push(
+      `A force-push drops the last commit: ${describeEdits(dropped.after, dropped.before) || 'no edits'}.`,
+    );
+  }
+}
+
+function valueAfter(state: State, { part, to }: Edit): Value {
+  if (to === null || to !== state[part]) return to ?? undefined;
+  const values = valuesOf(part);
+  return values[(values.indexOf(to) + 1) % values.length];
+}
+
+function unlessRefused(request: () => void): boolean {
+  try {
+    request();
+    return true;
+  } catch (error) {
+    if (error instanceof Refused) return false;
+    throw error;
+  }
+}
