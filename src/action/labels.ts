@@ -5,7 +5,7 @@ import { type Allowance, isGuard } from '../plan/types.ts';
 export const LABEL_PREFIX = 'flagplan:allow-';
 
 /**
- * Returns the allowances that a pull request's labels give. The caller narrows them to that pull request's resources.
+ * Returns the allowances that a pull request's labels give. The caller narrows them to that pull request's units.
  */
 export async function labelAllowances(github: GitHub, pullRequest: PullRequest): Promise<Allowance[]> {
   const labels = await labelsOf(github, pullRequest, LABEL_PREFIX);

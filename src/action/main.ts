@@ -6,7 +6,7 @@ import { type Command, readInputs } from './inputs.ts';
 import { type Job, openJob } from './job.ts';
 import { runPlan, runValidate } from './plan.ts';
 import { publishFileErrors, publishEmptyOutputs } from './publish.ts';
-import { fail, log } from './runner.ts';
+import { annotate, fail, log } from './runner.ts';
 
 const COMMANDS: Record<Command, (job: Job) => Promise<void>> = {
   plan: runPlan,
@@ -41,6 +41,7 @@ async function main(): Promise<void> {
     await COMMANDS[inputs.command](job);
   } catch (error) {
     if (!(error instanceof InvalidFilesError)) throw error;
+    if (error.turnOffs) annotate('warning', error.turnOffs);
     await publishFileErrors(job, error.diagnostics);
   } finally {
     await job.github.close();

@@ -11,7 +11,11 @@ export function headline({ directory }: Job, tone: 'good' | 'bad', words: string
 
 export function failureMarkdown(job: Job, title: string, error: unknown): string {
   if (error instanceof InvalidFilesError) {
-    return diagnosticsMarkdown(error.diagnostics, { limit: POST_LIMIT, directory: job.directory });
+    const turnOffs = error.turnOffs ? `\n${code(error.turnOffs)}\n` : '';
+    return (
+      diagnosticsMarkdown(error.diagnostics, { limit: POST_LIMIT - turnOffs.length, directory: job.directory }) +
+      turnOffs
+    );
   }
   return `${headline(job, 'bad', title)}\n${code(messageOf(error))}\n\n${runLink(job)}\n`;
 }

@@ -109,8 +109,8 @@ async function planChange(job: Job, range: CommitRange, pull: PullRequest | unde
   await requireToken(job);
 
   const labels = (pull && (await ifPossible(labelAllowances(job.github, pull)))) ?? [];
-  const resources = labels.length > 0 ? ((await offline()).changed ?? []) : [];
-  const allowances = labels.map((label) => ({ ...label, resources }));
+  const { changed = [], changedUnits = [] } = labels.length > 0 ? await offline() : {};
+  const allowances = labels.map((label) => ({ ...label, resources: changed, units: changedUnits }));
   return plan({ ...common, withEarlier: range.isMerged, revertDrift, allow: [...allow, ...allowances] });
 }
 

@@ -1,7 +1,7 @@
-import type { Attribution } from '../commands/apply.ts';
+import type { Attribution, ChangedResource } from '../apply/index.ts';
 import { unshallow } from '../git/ancestry.ts';
 import { type PullRequest, pullRequestsBehind } from '../github/pull-requests.ts';
-import type { Address } from '../model/address.ts';
+import { type Address, resourceOf } from '../model/address.ts';
 import { unique } from '../model/json.ts';
 import type { Allowance } from '../plan/types.ts';
 import { ifPossible, type Job } from './job.ts';
@@ -12,12 +12,6 @@ import { annotate } from './runner.ts';
 const MOST_COMMITS = 100;
 const RECENT_COMMITS = 30;
 
-interface Unapplied {
-  readonly address: Address;
-  /** The unapplied commits that changed the resource, newest first. */
-  readonly commits: readonly string[];
-}
-
 /** Finds the pull requests that merged an apply's changes. */
 export class PullRequestFinder {
   /** The resources that each pull request changed, by its number. `attribute` fills this in. */
@@ -25,33 +19,35 @@ export class PullRequestFinder {
   readonly #job: Job;
   readonly #branch: string;
   readonly #pulls = new Map<string, PullRequest | undefined>();
+  #isRefused = false;
 
   constructor(job: Job, branch: string) {
     this.#job = job;
     this.#branch = branch;
   }
 
-  async attribute(resources: readonly Unapplied[]): Promise<Attribution> {
+  async attribute(resources: readonly ChangedResource[]): Promise<Attribution> {
     await this.#lookUp(newestFirst(resources));
 
     const origins = new Map<Address, { title: string; url: string; commit: string }>();
-    const merged = new Map<number, { pull: PullRequest; resources: Set<Address> }>();
-    for (const { address, commits } of resources) {
-      for (const commit of commits) {
+    const merged = new Map<number, { pull: PullRequest; units: Address[] }>();
+    for (const { address, commits, edits } of resources) {
+      for (const { commit, units } of edits) {
         const pull = this.#pulls.get(commit);
         if (!pull) continue;
         if (commit === commits[0]) origins.set(address, { title: pull.title, url: pull.url, commit });
-        const own = merged.get(pull.number) ?? { pull, resources: new Set() };
+        const own = merged.get(pull.number) ?? { pull, units: [] };
         merged.set(pull.number, own);
-        own.resources.add(address);
+        own.units.push(...units);
       }
     }
 
     const allow: Allowance[] = [];
-    for (const { pull, resources: own } of merged.values()) {
+    for (const { pull, units } of merged.values()) {
+      const own = new Set(units.map(resourceOf));
       this.concerned.set(pull.number, own);
       const labels = (await ifPossible(labelAllowances(this.#job.github, pull))) ?? [];
-      allow.push(...labels.map((label) => ({ ...label, resources: [...own] })));
+      allow.push(...labels.map((label) => ({ ...label, resources: [...own], units })));
     }
     return { allow, origins };
   }
@@ -83,13 +79,15 @@ export class PullRequestFinder {
       annotate('warning', `Only ${MOST_COMMITS} of ${commits.length} unapplied commits were traced to their labels.`);
     }
     const unknown = commits.slice(0, MOST_COMMITS).filter((commit) => !this.#pulls.has(commit));
+    if (this.#isRefused) return;
     const found = await ifPossible(pullRequestsBehind(github, unknown, this.#branch, options.signal));
+    this.#isRefused = found === undefined;
     for (const commit of unknown) this.#pulls.set(commit, found?.get(commit));
   }
 }
 
 /** Returns the commits with each resource's newest first, so that those are looked up even if the limit is reached. */
-function newestFirst(resources: readonly Unapplied[]): string[] {
+function newestFirst(resources: readonly ChangedResource[]): string[] {
   const ranked = resources.flatMap(({ commits }) => commits.map((commit, rank) => ({ commit, rank })));
   return unique(ranked.sort((a, b) => a.rank - b.rank).map(({ commit }) => commit));
 }

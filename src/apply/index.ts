@@ -68,13 +68,13 @@ export async function tryApply(
     ({ host, expiresAt }) => onProgress?.({ type: 'claimed', host, expiresAt }),
   );
   const build = await buildPlan(folder, scope, endpoint, { git, pullRequestOf: settings.pullRequestOf });
-  const { changeSet, ledger, provider } = build;
-  const blobs = await hashFiles(git.repository, changeSet.input.desired);
+  const { ledger, provider } = build;
+  const blobs = await hashFiles(git.repository, build.changeSet.input.desired);
   const unmerged = await whyUnmerged(git, folder.config, blobs);
 
   const attribution = await attributionOf(build, settings);
   const given = [...(settings.allow ?? []), ...(attribution?.allow ?? [])];
-  const { plan: proposed, evidence } = await build.finish(given);
+  const { plan: proposed, changeSet, evidence } = await build.finish(given);
   const lifted = await agreeTo(proposed, settings);
   const allowed = [...given, ...lifted];
   const plan = lifted.length > 0 ? checkPlan(changeSet, evidence, folder.config, allowed) : proposed;
@@ -93,11 +93,14 @@ function attributionOf({ changeSet }: PlanBuild, { attribute }: ApplySettings): 
   if (!attribute || !changeSet.input.history) return undefined;
   return attribute(
     unique(changeSet.steps.map((step) => step.resource)).map(({ address, history }) => {
-      const edits = (history?.edits ?? []).toReversed().flatMap(({ commit, before, after }) => {
-        const units = changedUnits(before, after).map((unit) => within(address, unit));
-        return commit === undefined || units.length === 0 ? [] : [{ commit, units }];
-      });
-      return { address, commits: edits.map(({ commit }) => commit), edits };
+      const edited = (history?.edits ?? []).map(({ commit, before, after }) => ({
+        commit,
+        units: changedUnits(before, after).map((unit) => within(address, unit)),
+      }));
+      const edits = [...(history?.adoptions ?? []), ...edited]
+        .flatMap(({ commit, units }) => (commit === undefined || units.length === 0 ? [] : [{ commit, units }]))
+        .reverse();
+      return { address, commits: unique(edits.map(({ commit }) => commit)), edits };
     }),
   );
 }

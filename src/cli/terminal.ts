@@ -112,7 +112,10 @@ export class Terminal {
   #explain(error: unknown): void {
     if (error instanceof InvalidFilesError) {
       this.report(error.diagnostics);
-      this.say(`\n${counted(error.diagnostics.filter(isError).length, 'error')}. Nothing was changed.`, process.stderr);
+      this.say(
+        `\n${counted(error.diagnostics.filter(isError).length, 'error')}. ${error.turnOffs ?? 'Nothing was changed.'}`,
+        process.stderr,
+      );
     } else if (error instanceof FlagplanError || (error instanceof Error && 'syscall' in error)) {
       this.report([{ severity: 'error', message: error.message }]);
     } else {

@@ -3,7 +3,7 @@ import type { Ledger } from '../ledger/format.ts';
 import { assertOwnLedger, type GitContext, loadLedger } from '../ledger/load.ts';
 import type { Allowed } from '../plan/checks/allowances.ts';
 import type { Evidence } from '../plan/checks/evidence.ts';
-import { checkPlan } from '../plan/checks/index.ts';
+import { checkPlan, withBlockedUnitsApart } from '../plan/checks/index.ts';
 import { type ChangeSet, diff } from '../plan/diff/index.ts';
 import type { Scope } from '../plan/scope.ts';
 import type { Plan } from '../plan/types.ts';
@@ -25,7 +25,14 @@ export interface PlanBuild {
   readonly provider: Provider;
   readonly reader: LiveReader;
   /** Runs the last two stages. They cost requests, so `drift` and `pull`, which need only the change set, skip them. */
-  readonly finish: (allowed: Allowed) => Promise<{ readonly plan: Plan; readonly evidence: Evidence }>;
+  readonly finish: (allowed: Allowed) => Promise<CheckedPlan>;
+}
+
+export interface CheckedPlan {
+  readonly plan: Plan;
+  /** The change set that the plan describes. Its steps differ from the diff's where a blocked unit was set apart. */
+  readonly changeSet: ChangeSet;
+  readonly evidence: Evidence;
 }
 
 /** What `apply` can add to a plan's sources. */
@@ -69,9 +76,12 @@ export async function buildPlan(
 
   const finish: PlanBuild['finish'] = async (allowed) => {
     // 4. Ask the vendor, git and the vendor's SDK about the steps.
-    const evidence = await gatherEvidence(changeSet, { folder, git, vendor, provider, reader }, allowed);
+    const sources = { folder, git, vendor, provider, reader };
+    let evidence = await gatherEvidence(changeSet, sources, allowed);
     // 5. Decide which steps are blocked, and put the result into words.
-    return { evidence, plan: checkPlan(changeSet, evidence, config, allowed) };
+    const final = withBlockedUnitsApart(changeSet, evidence, config, allowed);
+    if (final !== changeSet) evidence = await gatherEvidence(final, sources, allowed);
+    return { changeSet: final, evidence, plan: checkPlan(final, evidence, config, allowed) };
   };
   return { changeSet, ledger, provider, reader, finish };
 }

@@ -35,7 +35,7 @@ export interface DesiredFiles extends DesiredState {
 type Checkout = Pick<GitContext, 'repository' | 'ledger'>;
 
 export async function loadDesired(folder: Folder, git: Checkout, scope: Scope): Promise<DesiredFiles> {
-  const paths = await listFiles(folder.dir, folder.config);
+  const paths = scope.validFiles ?? (await listFiles(folder.dir, folder.config));
   return scope.since === undefined ? loadAll(folder, git, paths, scope) : loadSince(folder, git, paths, scope);
 }
 
@@ -87,9 +87,10 @@ async function loadSince(
   const earlierDocuments = await earlier.declared([...earlier.resourceFiles].filter(sparse.isParsed));
   const before = managedUnder(earlier.config, earlierDocuments);
   const now = managedUnder(folder.config, declared);
-  const changed = unique([...before.keys(), ...now.keys()])
-    .flatMap((address) => changedAt(address, before.get(address), now.get(address)))
+  const units = unique([...before.keys(), ...now.keys()])
+    .flatMap((address) => changedUnits(before.get(address), now.get(address)).map((unit) => within(address, unit)))
     .sort();
+  const changed = unique(units.flatMap(lifecycleOf)).sort();
   const edited = new Set(paths.filter((path) => blobs.get(path) !== earlier.tree.blobs.get(path)));
 
   const unapplied = [
@@ -102,7 +103,7 @@ async function loadSince(
     ...{ ...documents, declared, paths },
     covers: (address) => isSelected(address) && (recent.has(address) || recent.has(resourceOf(address))),
     isUnmanaged: unmanagedBy(folder.config, ledger, declared),
-    since: { commit, documents: earlierDocuments, declared: before, changed, edited },
+    since: { commit, documents: earlierDocuments, declared: before, changed, changedUnits: units, edited },
     withParsed: () => Promise.resolve(state),
   };
   return state;
@@ -114,11 +115,11 @@ function managedUnder(config: Config | undefined, declared: ReadonlyMap<Address,
   return byAddress([...declared.values()].flatMap((each) => managedPart(each, unmanaged) ?? []));
 }
 
-/** The resource's address if its two documents differ. For a segment, the address of each environment that does. */
-function changedAt(address: Address, before: Declared | undefined, now: Declared | undefined): Address[] {
-  const differing = changedUnits(before, now);
-  if (kindNamed(parseAddress(address).kind).home !== 'environment') return differing.length > 0 ? [address] : [];
-  return differing.flatMap((environment) => (environment === undefined ? [] : [within(address, environment)]));
+/** The address of what is created and removed with a unit: a whole resource, or a segment in one environment. */
+function lifecycleOf(unit: Address): Address[] {
+  const { kind, environment } = parseAddress(unit);
+  if (kindNamed(kind).home !== 'environment') return [resourceOf(unit)];
+  return environment === undefined ? [] : [unit];
 }
 
 /** Matches what the config lists as unmanaged, resources whose file it now excludes, and environments that it lacks. */

@@ -38,7 +38,7 @@ export interface Ledger {
   readonly folder: string;
   /** The commit last applied. */
   readonly commit?: string;
-  /** The commit last applied with no `--only`, if that is an earlier one. Resources with no entry were last seen then. */
+  /** The last commit whose apply gave every resource an entry, if that is not `commit`. Their history starts there. */
   readonly lastFullCommit?: string | null;
   readonly disputes?: readonly Dispute[];
   /** The blob id of the flagplan.yaml under which the entries' blobs were read. */

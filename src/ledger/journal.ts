@@ -77,21 +77,18 @@ export class Journal {
 
     const complete = changeSet.resources.filter((resource) => isFullyApplied(resource, progress));
     const fullyApplied = new Set(complete.map(({ address }) => address));
-    const isFull = changeSet.input.scope.only.length === 0;
-    const lastFullCommit = isFull
-      ? undefined
-      : ledger.lastFullCommit === undefined
-        ? (ledger.commit ?? null)
-        : ledger.lastFullCommit;
-    const recorded = {
-      ...next,
-      folder,
-      commit: run.commit,
-      lastFullCommit,
-      disputes: this.#disputes(),
-      entries: this.#entries(progress, fullyApplied),
-    };
+    const entries = this.#entries(progress, fullyApplied);
+    const lastFullCommit = this.#lastFullCommit(entries);
+    const recorded = { ...next, folder, commit: run.commit, lastFullCommit, disputes: this.#disputes(), entries };
     return withFileBlobs(recorded, { changeSet, fullyApplied, blobs, warnings: plan.diagnostics });
+  }
+
+  /** Undefined if this apply is the full one. Null if there has been none. */
+  #lastFullCommit(entries: ReadonlyMap<Address, Entry>): Ledger['lastFullCommit'] {
+    const { ledger, changeSet } = this.#input;
+    const leavesOneOut = changeSet.resources.some(({ address, sides }) => sides.desired && !entries.has(address));
+    if (changeSet.input.scope.only.length === 0 && !leavesOneOut) return undefined;
+    return ledger.lastFullCommit === undefined ? (ledger.commit ?? null) : ledger.lastFullCommit;
   }
 
   /** The disputes of the steps that are blocked, and the earlier ones about resources that are not wholly in scope. */

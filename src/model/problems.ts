@@ -26,11 +26,14 @@ export class FlagplanError extends Error {
 export class InvalidFilesError extends FlagplanError {
   override readonly name = 'InvalidFilesError';
   readonly diagnostics: readonly Diagnostic[];
+  /** What became of the turn-offs in the other files, if an apply tried any. */
+  readonly turnOffs?: string;
 
-  constructor(diagnostics: readonly Diagnostic[]) {
+  constructor(diagnostics: readonly Diagnostic[], turnOffs?: string) {
     const errors = diagnostics.filter(isError);
     super(errors.map(({ place, message }) => (place ? `${place.file}:${place.line}: ${message}` : message)).join('\n'));
     this.diagnostics = diagnostics;
+    this.turnOffs = turnOffs;
   }
 }
 

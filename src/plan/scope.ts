@@ -8,6 +8,8 @@ export interface Scope {
   readonly withEarlier?: boolean;
   /** Overwrite drift with what the files say. */
   readonly revertDrift: boolean;
+  /** Set when other files hold errors. Only these files are then read, and only turn-offs are written. */
+  readonly validFiles?: readonly string[];
 }
 
 export function scopeOf({ only = [], since, withEarlier, revertDrift = false }: Partial<Scope>): Scope {

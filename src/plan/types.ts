@@ -31,6 +31,8 @@ export interface Allowance {
   readonly guard: Guard;
   /** The resources that it covers. By default, all. */
   readonly resources?: readonly Address[];
+  /** Narrows `resources` to these units. Here a resource's own address means only its resource-wide settings. */
+  readonly units?: readonly Address[];
   /** When it was given. It lifts a conflict or a takeover only if live has not been edited since. */
   readonly givenAt?: number;
 }
@@ -69,11 +71,14 @@ export interface Impact {
   readonly reaches: readonly { readonly from: Address; readonly to: Address }[];
 }
 
-/** A failed test, a broken policy, or a revert with no value to restore. An error blocks the resources that it names, their turn-offs aside. */
+/** A failed test, a broken policy, or a revert with no value to restore. */
 export interface Objection {
   readonly by: 'policy' | 'test' | 'revert';
   readonly level: 'error' | 'warning';
+  /** What it is about. An error blocks these units, their turn-offs aside. */
   readonly resources: readonly Address[];
+  /** The units that it blocks, if those are others. */
+  readonly units?: readonly Address[];
   readonly message: Sentence;
   readonly place?: Place;
 }
@@ -113,6 +118,8 @@ export interface Plan {
   readonly environments: readonly Environment[];
   /** In a plan since a commit: the resources that the files have changed since. */
   readonly changed?: readonly Address[];
+  /** The same, unit by unit. */
+  readonly changedUnits?: readonly Address[];
   /** In the order of writing. */
   readonly steps: readonly Step[];
   readonly withdrawals: readonly Withdrawal[];

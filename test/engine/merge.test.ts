@@ -27,7 +27,7 @@ describe('three-way merge', () => {
     ]);
   });
 
-  test('a conflict blocks its resource and what needs it, and the others go ahead', async () => {
+  test('a conflict blocks its unit and what needs it, and the others go ahead', async () => {
     const project = await createProject();
     await project.merge(files(flag('f'), flag('child'), flag('free')));
     await addRuleInUi(project);
@@ -39,11 +39,8 @@ describe('three-way merge', () => {
       ),
     );
     const result = await project.apply();
-    expect(blocks(result.plan).sort()).toEqual([
-      'flag/child/production: dependency',
-      'flag/f/production: conflict',
-      'flag/f: dependency',
-    ]);
+    expect(blocks(result.plan).sort()).toEqual(['flag/child/production: dependency', 'flag/f/production: conflict']);
+    expect(statuses(result)).toContain('flag/f: applied');
     expect(statuses(result)).toContain('flag/free/production: applied');
     await project.merge({}, { allow: ['conflict'] });
     await project.expectInSync();

@@ -79,11 +79,16 @@ describe.each(PROVIDERS)('tests at %s', (provider) => {
     expect(exitCodeOf(plan)).toBe(3);
     expect(objections(await project.plan({ only: ['flag/other'] }))).toEqual([]);
 
+    expect(statuses(await project.apply()).sort()).toEqual([
+      'flag/other/production: applied',
+      'segment/beta/production: blocked',
+    ]);
+
+    // Once the flag is off, the test fails whoever is in the segment.
     project.commit(filesOf(checkout({ rules: [forBeta], enabled: false })));
     expect(statuses(await project.apply()).sort()).toEqual([
       'flag/checkout/production: applied',
-      'flag/other/production: applied',
-      'segment/beta/production: blocked',
+      'segment/beta/production: applied',
     ]);
   });
 

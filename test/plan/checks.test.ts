@@ -15,7 +15,7 @@ const TURN_OFF = { base: flag('f', { enabled: true }), desired: flag('f', { enab
 const requested = (daysAgo) => ({
   lastRequests: new Map([['flag/f', { environment: 'production', at: NOW - daysAgo * DAY_MS }]]),
 });
-const editedAt = (at) => ({ lastEdits: new Map([['flag/f/production#targeting', at]]) });
+const editedAt = (at) => ({ lastEdits: new Map([['flag/f/production', at]]) });
 const objection = (level) => ({
   objections: [{ by: 'test', level, resources: ['flag/f/production'], message: say`It fails.` }],
 });

@@ -8,24 +8,30 @@ interface Flags extends CommonFlags {
   readonly tag?: string[];
   readonly archived?: boolean;
   readonly people?: boolean;
+  readonly env?: string[];
 }
 
 export function importCommand(): Command {
   return folderCommand('import', 'write a file for each live resource that has none', [
     'import',
     'import --tag checkout',
+    'import --env production',
     "import --only 'flag/checkout-*' --only 'segment/*'",
   ])
     .addOption(onlyOption())
     .option('--tag <tag>', 'only what has this tag (repeatable)', repeated)
+    .option('--env <key>', 'also add this environment to the files that lack it (repeatable)', repeated)
     .option('--archived', 'also archived flags')
     .option('--people', 'also members, teams and roles')
     .action(onTerminal(runImport));
 }
 
-async function runImport(terminal: Terminal, { only, tag: tags, archived, people }: Flags): Promise<void> {
+async function runImport(
+  terminal: Terminal,
+  { only, tag: tags, archived, people, env: environments }: Flags,
+): Promise<void> {
   const { importResources } = await import('../../commands/import.ts');
-  const result = await importResources({ ...terminal.options, only, tags, archived, people });
+  const result = await importResources({ ...terminal.options, only, tags, archived, people, environments });
   const warnings = [
     ...result.imported.flatMap(({ file, remarks }) => remarks.map((remark) => `${file}: ${remark}`)),
     ...result.skipped.map(({ address, reason }) => `${address} was not imported. ${reason.text}`),
@@ -34,13 +40,17 @@ async function runImport(terminal: Terminal, { only, tag: tags, archived, people
 
   const folders = groupBy(result.imported, ({ file }) => file.slice(0, file.lastIndexOf('/') + 1) || './');
   const written = [...folders].map(([folder, files]) => `${counted(files.length, 'file')} in ${folder}`);
-  terminal.say(written.length > 0 ? `Wrote ${written.join(', ')}` : 'There is nothing to import.');
+  const hasChanges = written.length + result.extended.length > 0;
+  if (written.length > 0) terminal.say(`Wrote ${written.join(', ')}`);
+  if (result.extended.length > 0)
+    terminal.say(`Added ${environments?.join(' and ') ?? ''} to ${counted(result.extended.length, 'document')}.`);
+  if (!hasChanges) terminal.say('There is nothing to import.');
   if (result.filed > 0) terminal.say(`Passed over ${counted(result.filed, 'resource')} with a file.`);
   if (result.archived > 0) {
     terminal.say(`Passed over ${counted(result.archived, 'archived flag')}, which --archived includes.`);
   }
   terminal.next(
-    written.length > 0
+    hasChanges
       ? `commit the files and run ${terminal.command('apply')}. For these it writes nothing to the vendor: it only records them in the ledger.`
       : `run ${terminal.command('plan')} to see what the files would change.`,
   );

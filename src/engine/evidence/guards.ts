@@ -1,7 +1,7 @@
 // Asks the vendor and git what the guards need to know about the steps.
 import { filesChanged, relation } from '../../git/ancestry.ts';
 import type { GitContext } from '../../ledger/load.ts';
-import { type Address, within } from '../../model/address.ts';
+import { type Address, parseAddress } from '../../model/address.ts';
 import { markedCommit } from '../../model/audit-mark.ts';
 import type { Config } from '../../model/config.ts';
 import { unique } from '../../model/json.ts';
@@ -73,27 +73,27 @@ async function findLastRequests(
   return latest;
 }
 
-/** Returns, by step id, when someone last edited live. It asks only where that decides whether an allowance holds. */
+/** Returns, by unit, when someone last edited live. It asks only where that decides whether an allowance holds. */
 export async function findLastEdits(
   violations: Violations,
   allowed: Allowed,
   provider: Provider,
-): Promise<Map<string, number>> {
+): Promise<Map<Address, number>> {
   const allowances = indexAllowances(allowed);
-  const lastEdits = new Map<string, number>();
-  for (const [step, violated] of violations) {
-    const expiring = violated.flatMap(({ by }) => (expiresOnEdit(by) ? allowances(step, by) : []));
-    const givenAt = expiring.flatMap((allowance) => allowance.givenAt ?? []);
-    if (givenAt.length === 0) continue;
-    const perUnit = await Promise.all(
-      unique(step.changes.map(({ environment }) => environment)).map(async (unit) => {
-        const log = await provider.history(within(step.resource.address, unit), Math.min(...givenAt));
-        // flagplan's own writes do not count: its turn-off may have gone ahead while this step was blocked.
-        const edits = log?.filter(({ comment }) => markedCommit(comment) === undefined).map(({ at }) => at);
-        return edits ? Math.max(0, ...edits) : (revisionOf(step.resource.live, unit).modifiedAt ?? Infinity);
-      }),
-    );
-    lastEdits.set(step.id, Math.max(...perUnit));
+  const lastEdits = new Map<Address, number>();
+  for (const [{ resource }, violated] of violations) {
+    const expiring = violated.filter(({ by }) => expiresOnEdit(by));
+    for (const unit of unique(expiring.flatMap(({ units }) => units))) {
+      const givenAt = expiring
+        .flatMap(({ by }) => allowances(unit, by))
+        .flatMap((allowance) => allowance.givenAt ?? []);
+      if (givenAt.length === 0) continue;
+      const log = await provider.history(unit, Math.min(...givenAt));
+      // flagplan's own writes do not count: its turn-off may have gone ahead while this step was blocked.
+      const edits = log?.filter(({ comment }) => markedCommit(comment) === undefined).map(({ at }) => at);
+      const { modifiedAt = Infinity } = revisionOf(resource.live, parseAddress(unit).environment);
+      lastEdits.set(unit, edits ? Math.max(0, ...edits) : modifiedAt);
+    }
   }
   return lastEdits;
 }

@@ -60,7 +60,10 @@ export async function analyseImpact(
   const [before, after] = [new Evaluator(runtime, current), new Evaluator(runtime, planned)];
   const declared = await declaredForSuites(suites, desired, git.ledger, folder);
   const files = new Evaluator(runtime, filesState(declared, now, { live: reader.live, after: changeSet.after }));
-  const tested = await testObjections(suites, files, after);
+  const tested = await testObjections(suites, files, after, (units) => {
+    const find: State['find'] = (unit) => (units.includes(unit) ? current : files.state).find(unit);
+    return new Evaluator(runtime, { ...files.state, find });
+  });
   const { impact, notes } = await assessImpact({ runtime, before, after, changed: new Set(changed), reaches, samples });
   return {
     impact,

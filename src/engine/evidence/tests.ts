@@ -25,10 +25,14 @@ export function suitesInReach(desired: DesiredState, base: BaseState, planned: S
   );
 }
 
+/** Returns an evaluator of the files in which the given units are as they are live. */
+type WithLive = (units: readonly Address[]) => Evaluator;
+
 export async function testObjections(
   suites: readonly TestSuite[],
   files: Evaluator,
   planned: Evaluator,
+  withLive: WithLive,
 ): Promise<{ objections: Objection[]; notes: Note[] }> {
   const objections: Objection[] = [];
   const undecided: CaseResult[] = [];
@@ -41,13 +45,22 @@ export async function testObjections(
       resources: Address[],
       { name, place }: CaseResult,
       finding: Sentence,
+      units?: Address[],
     ): void => {
-      objections.push({ by: 'test', level, resources, place, message: say`${name}: ${finding}.` });
+      objections.push({ by: 'test', level, resources, units, place, message: say`${name}: ${finding}.` });
     };
     for (const [index, result] of onFiles.entries()) {
       const later = afterwards[index];
-      if (result.status === 'failed') object('error', closureOf([address], files.state), result, result.message);
-      else if (later?.status === 'failed')
+      if (result.status === 'failed') {
+        const [, ...dependencies] = closureOf([address], files.state);
+        const causes = await causesAmong(
+          dependencies,
+          { ...suite, cases: suite.cases.slice(index, index + 1) },
+          result,
+          withLive,
+        );
+        object('error', [address, ...dependencies], result, result.message, [address, ...causes]);
+      } else if (later?.status === 'failed')
         object('warning', [address], later, say`at the vendor, once this is applied: ${later.message}`);
       else if (result.status === 'undecided' && later?.status === 'undecided') undecided.push(result);
     }
@@ -59,6 +72,23 @@ export async function testObjections(
     objections,
     notes: [{ level: 'info', message: say`${count}, starting with ${first.name}: ${first.message}.` }],
   };
+}
+
+/** The dependencies whose changes have a part in one case's failure: without them, it would end differently. */
+async function causesAmong(
+  dependencies: Address[],
+  suite: TestSuite,
+  failure: CaseResult,
+  withLive: WithLive,
+): Promise<Address[]> {
+  const makeDifference = async (units: readonly Address[]): Promise<boolean> => {
+    const [result] = await runSuite(suite, withLive(units));
+    return result?.message.text !== failure.message.text;
+  };
+  const causes: Address[] = [];
+  for (const unit of dependencies) if (await makeDifference([unit])) causes.push(unit);
+  // Two changes can each be enough to fail the case, and then neither makes a difference alone.
+  return causes.length === 0 && (await makeDifference(dependencies)) ? dependencies : causes;
 }
 
 /** The declared resources, with those that the suites need and that a plan under `since` did not parse. */

@@ -7,11 +7,11 @@ import { workingBlobs } from '../../git/trees.ts';
 import { kindNamed } from '../../kinds/index.ts';
 import type { Entry } from '../../ledger/format.ts';
 import type { GitContext } from '../../ledger/load.ts';
-import { type Address, parseAddress } from '../../model/address.ts';
-import type { Config } from '../../model/config.ts';
+import { type Address, addressOf, parseAddress } from '../../model/address.ts';
+import { type Config, CONFIG_FILE } from '../../model/config.ts';
 import { unique } from '../../model/json.ts';
 import { memoise, once } from '../../model/memo.ts';
-import { bare, type Declared } from '../../model/resource.ts';
+import { bare, type Declared, unitsOf } from '../../model/resource.ts';
 import { digestsOf } from '../../plan/laws/drift-is-a-record.ts';
 import type { DocumentEdit, DocumentHistory } from '../../plan/laws/history.ts';
 import { wasForcePushed } from '../default-branch.ts';
@@ -96,6 +96,7 @@ export class DocumentLog {
     return {
       edits,
       wasUnmanaged: start === undefined ? undefined : await this.#commits.unmanagedAt(start, files[0]),
+      adoptions: declared && start !== undefined ? await this.#adoptions(search, declared) : undefined,
       addedAt: wasReverted ? await this.#addedAt({ ...search, tip: start, excluded: [] }) : undefined,
     };
   }
@@ -296,6 +297,22 @@ export class DocumentLog {
       ),
     );
     return Math.floor(Math.max(...(await Promise.all(times))));
+  }
+
+  async #adoptions({ tip, excluded }: Search, document: Declared): Promise<DocumentHistory['adoptions']> {
+    const { file } = document.source;
+    const all = unitsOf(document).map((unit) => addressOf(document, unit));
+    const adoptions = [];
+    for (const {
+      sha,
+      parents: [parent],
+      files,
+    } of await this.#commits.log(tip, excluded)) {
+      if (parent === undefined || !files.has(CONFIG_FILE)) continue;
+      const [was, is] = [await this.#commits.unmanagedAt(parent, file), await this.#commits.unmanagedAt(sha, file)];
+      adoptions.unshift({ commit: sha, units: all.filter((unit) => was(unit) && !is(unit)) });
+    }
+    return adoptions;
   }
 
   async #addedAt(search: Search): Promise<number | undefined> {

@@ -1,13 +1,13 @@
-import { overlaps, resourceOf } from '../../model/address.ts';
+import { type Address, resourceOf } from '../../model/address.ts';
 import { groupBy } from '../../model/json.ts';
-import type { DiffStep } from '../diff/steps.ts';
+import { coversUnit } from '../laws/smallest-block.ts';
 import type { Allowance, Guard } from '../types.ts';
 
 /** The guards that a run lifts. A guard's bare name lifts it everywhere. */
 export type Allowed = readonly (Guard | Allowance)[];
 
-/** Returns the allowances that name a guard and cover a step. */
-export type AllowanceIndex = (step: DiffStep, guard: Guard) => Allowance[];
+/** Returns the allowances that name a guard and cover a unit. */
+export type AllowanceIndex = (unit: Address, guard: Guard) => Allowance[];
 
 /** Indexes allowances by resource, because applying many pull requests at once can bring one for every step. */
 export function indexAllowances(allowed: Allowed): AllowanceIndex {
@@ -17,9 +17,9 @@ export function indexAllowances(allowed: Allowed): AllowanceIndex {
     all.flatMap((allowance) => (allowance.resources ?? []).map((address) => ({ address, allowance }))),
     ({ address }) => resourceOf(address),
   );
-  return (step, guard) => {
-    const own = (byResource.get(step.resource.address) ?? []).filter(({ address }) => overlaps(address, step.address));
-    return [...general, ...own.map(({ allowance }) => allowance)].filter((each) => each.guard === guard);
+  return (unit, guard) => {
+    const own = (byResource.get(resourceOf(unit)) ?? []).map(({ allowance }) => allowance);
+    return [...general, ...own].filter((each) => each.guard === guard && coversUnit(each, unit));
   };
 }
 

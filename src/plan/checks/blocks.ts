@@ -1,10 +1,11 @@
 // Decides which steps are blocked. A step is blocked by a refusal, by a guard that is not lifted, by a failed test or
 // policy, or because it has to wait for another step that is blocked.
-import { overlaps, resourceOf } from '../../model/address.ts';
-import { groupBy } from '../../model/json.ts';
+import { resourceOf } from '../../model/address.ts';
+import { groupBy, unique } from '../../model/json.ts';
 import { say } from '../../model/sentence.ts';
 import type { ChangeSet } from '../diff/index.ts';
 import type { DiffStep } from '../diff/steps.ts';
+import { holdsUp, shareUnit } from '../laws/smallest-block.ts';
 import type { Block } from '../types.ts';
 import { type AllowanceIndex, expiresOnEdit } from './allowances.ts';
 import type { Evidence } from './evidence.ts';
@@ -17,8 +18,10 @@ export interface Clearance {
   readonly lifted: readonly Block[];
 }
 
-/** A step that is blocked for one of these reasons holds back the other steps of its resource too. */
-const BLOCKS_WHOLE_RESOURCE: readonly Block['by'][] = ['conflict', 'takeover', 'refused'];
+/** A step that is blocked for one of these reasons holds back the other steps of its unit too. */
+const BLOCKS_WHOLE_UNIT: readonly Block['by'][] = ['conflict', 'takeover', 'refused'];
+
+const FILES_HOLD_ERRORS: Block = { by: 'refused', reason: say`Other files hold errors, so only turn-offs go ahead.` };
 
 export function clearances(
   changeSet: ChangeSet,
@@ -27,15 +30,15 @@ export function clearances(
   allowances: AllowanceIndex,
 ): Map<DiffStep, Clearance> {
   const direct = directClearances(changeSet, violations, evidence, allowances);
-  const blocksItsResource = (step: DiffStep): boolean =>
-    step.action !== 'remove' && (direct.get(step)?.blocks ?? []).some(({ by }) => BLOCKS_WHOLE_RESOURCE.includes(by));
-  const blockers = groupBy(changeSet.steps.filter(blocksItsResource), (step) => step.resource);
+  const blocksItsUnit = (step: DiffStep): boolean =>
+    step.action !== 'remove' && (direct.get(step)?.blocks ?? []).some(({ by }) => BLOCKS_WHOLE_UNIT.includes(by));
+  const blockers = groupBy(changeSet.steps.filter(blocksItsUnit), (step) => step.resource);
 
   const result = new Map<DiffStep, Clearance>();
   const blockerOf = (step: DiffStep): DiffStep | undefined => {
     const siblings = step.phase === 'turn-off' ? [] : (blockers.get(step.resource) ?? []);
     return (
-      siblings.find((other) => shareLifecycle(step, other)) ??
+      siblings.find((other) => shareUnit(step, other)) ??
       changeSet.needs.get(step)?.find((needed) => result.get(needed)?.blocks.length)
     );
   };
@@ -50,41 +53,46 @@ export function clearances(
 
 /** Judges each step by itself, as if no other step were blocked. */
 function directClearances(
-  { steps, refusals }: ChangeSet,
+  { steps, refusals, input }: ChangeSet,
   violations: Violations,
   { objections, previews, lastEdits }: Evidence,
   allowances: AllowanceIndex,
 ): Map<DiffStep, Clearance> {
   const errors = objections.filter(({ level }) => level === 'error');
   const objectionsTo = groupBy(
-    errors.flatMap((objection) => objection.resources.map((address) => ({ address, objection }))),
-    ({ address }) => resourceOf(address),
+    errors.flatMap((objection) =>
+      unique(objection.resources.map(resourceOf)).map((address) => ({ address, objection })),
+    ),
+    ({ address }) => address,
   );
   const vendorRefusals = ({ id, resource, changes }: DiffStep): Block[] => {
     const reason = previews.get(id)?.refusal;
     return reason ? [{ by: 'refused', reason, place: resource.declared?.source.locate(changes[0]) }] : [];
   };
-  const isLifted = (step: DiffStep, { by }: GuardViolation): boolean => {
-    const editedAt = expiresOnEdit(by) ? (lastEdits.get(step.id) ?? Infinity) : 0;
-    return allowances(step, by).some(({ givenAt = Infinity }) => editedAt <= givenAt);
-  };
+  const isLifted = ({ by, units }: GuardViolation): boolean =>
+    units.every((unit) => {
+      const editedAt = expiresOnEdit(by) ? (lastEdits.get(unit) ?? Infinity) : 0;
+      return allowances(unit, by).some(({ givenAt = Infinity }) => editedAt <= givenAt);
+    });
 
   return new Map(
     steps.map((step) => {
       const violated = violations.get(step) ?? [];
-      const lifted = violated.filter((violation) => isLifted(step, violation));
-      const objected = step.phase === 'turn-off' ? [] : (objectionsTo.get(step.resource.address) ?? []);
+      const lifted = violated.filter(isLifted);
+      const objected = (objectionsTo.get(step.resource.address) ?? []).filter(({ objection }) =>
+        holdsUp(objection, step),
+      );
       const blocks = [
         ...(refusals.get(step) ?? vendorRefusals(step)),
-        ...violated.filter((violation) => !lifted.includes(violation)),
+        ...(input.scope.validFiles && step.phase !== 'turn-off' ? [FILES_HOLD_ERRORS] : []),
+        ...violated.filter((violation) => !lifted.includes(violation)).map(asBlock),
         ...objected.map(({ objection: { by, message, place } }) => ({ by, reason: message, place })),
       ];
-      return [step, { blocks, lifted }];
+      return [step, { blocks, lifted: lifted.map(asBlock) }];
     }),
   );
 }
 
-/** For two steps of one resource. They share its lifecycle, unless it is a segment and their environments differ. */
-function shareLifecycle(step: DiffStep, other: DiffStep): boolean {
-  return step.resource.kind.home !== 'environment' || overlaps(step.address, other.address);
+function asBlock({ by, reason }: GuardViolation): Block {
+  return { by, reason };
 }

@@ -35,8 +35,8 @@ export interface StepPreview {
 export interface Evidence extends GuardEvidence {
   /** The commit that is checked out. */
   readonly head?: string;
-  /** By step id: when live was last edited. It is looked up only for steps that an allowance with a time covers. */
-  readonly lastEdits: ReadonlyMap<string, number>;
+  /** By unit: when live was last edited. It is looked up only for units that an allowance with a time covers. */
+  readonly lastEdits: ReadonlyMap<Address, number>;
   /** By step id. */
   readonly previews: ReadonlyMap<string, StepPreview>;
   readonly withdrawals: readonly Withdrawal[];

@@ -1,4 +1,5 @@
 // A guard stops a dangerous step until a person lifts it. All guards judge the whole change set before the first write.
+import { type Address, within } from '../../model/address.ts';
 import type { Config } from '../../model/config.ts';
 import { groupBy, unique } from '../../model/json.ts';
 import { counted, joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
@@ -7,12 +8,18 @@ import type { ChangeSet } from '../diff/index.ts';
 import { asLiveChange } from '../describe/drift.ts';
 import { isAdopted } from '../diff/resource.ts';
 import type { DiffStep } from '../diff/steps.ts';
-import type { Block, Guard } from '../types.ts';
+import { unitsWritten } from '../laws/smallest-block.ts';
+import type { Guard } from '../types.ts';
 import { disputesOf, isUncontestedTurnOff } from './disputes.ts';
 import type { GuardEvidence } from './evidence.ts';
 import { describeChanges } from '../describe/changes.ts';
 
-export type GuardViolation = Block & { readonly by: Guard };
+export interface GuardViolation {
+  readonly by: Guard;
+  readonly reason: Sentence;
+  /** The units in which the guard trips. An allowance must cover each of them. */
+  readonly units: readonly Address[];
+}
 
 export type Violations = ReadonlyMap<DiffStep, readonly GuardViolation[]>;
 
@@ -23,22 +30,35 @@ const FEWEST_FOR_A_SHARE = 10;
 export function guardViolations(changeSet: ChangeSet, evidence: GuardEvidence, limits: Config['guards']): Violations {
   const mass = massRemoval(changeSet, limits.massRemoval);
 
+  const tripped = (step: DiffStep): { by: Guard; reason: Sentence }[] => {
+    const disputes = disputesOf(step, changeSet.input.base, evidence);
+    const disputed = (guard: Guard): Sentence | undefined => disputes.find((each) => each.guard === guard)?.reason;
+    const removal = step.action === 'remove';
+    const reasons: [Guard, Sentence | false | undefined][] = [
+      ['older-commit', olderCommit(step, evidence)],
+      ['conflict', conflict(step, changeSet) ?? disputed('conflict')],
+      ['takeover', takeover(step, evidence) ?? disputed('takeover')],
+      ['delete', removal && deletion(step)],
+      ['in-use', removal && inUse(step, evidence, changeSet.input.now)],
+      ['mass-removal', removal && mass],
+    ];
+    return reasons.flatMap(([by, reason]) => (reason ? [{ by, reason }] : []));
+  };
+  const unitsTripping = (step: DiffStep, guard: Guard): Address[] =>
+    unitsWritten(step).filter((unit) => tripped(partOf(step, unit)).some(({ by }) => by === guard));
+
   return new Map(
-    changeSet.steps.map((step) => {
-      const disputes = disputesOf(step, changeSet.input.base, evidence);
-      const disputed = (guard: Guard): Sentence | undefined => disputes.find((each) => each.guard === guard)?.reason;
-      const removal = step.action === 'remove';
-      const reasons: [Guard, Sentence | false | undefined][] = [
-        ['older-commit', olderCommit(step, evidence)],
-        ['conflict', conflict(step, changeSet) ?? disputed('conflict')],
-        ['takeover', takeover(step, evidence) ?? disputed('takeover')],
-        ['delete', removal && deletion(step)],
-        ['in-use', removal && inUse(step, evidence, changeSet.input.now)],
-        ['mass-removal', removal && mass],
-      ];
-      return [step, reasons.flatMap(([by, reason]) => (reason ? [{ by, reason }] : []))];
-    }),
+    changeSet.steps.map((step) => [
+      step,
+      tripped(step).map((each) => ({ ...each, units: unitsTripping(step, each.by) })),
+    ]),
   );
+}
+
+/** A step with only its differences in one unit. */
+function partOf(step: DiffStep, unit: Address): DiffStep {
+  const differences = step.differences.filter(({ environment }) => within(step.resource.address, environment) === unit);
+  return { ...step, differences, changes: differences };
 }
 
 function olderCommit({ resource }: DiffStep, { missingCommit }: GuardEvidence): Sentence | undefined {

@@ -1,23 +1,21 @@
+import type { Address } from '../../model/address.ts';
 import type { Config } from '../../model/config.ts';
 import { say } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
 import { describePlan } from '../describe/plan.ts';
-import type { ChangeSet } from '../diff/index.ts';
+import { type ChangeSet, diff } from '../diff/index.ts';
+import type { DiffStep } from '../diff/steps.ts';
 import { unrestorable } from '../laws/revert-restores.ts';
-import type { Plan } from '../types.ts';
+import { unitsToSetApart } from '../laws/smallest-block.ts';
+import type { Objection, Plan } from '../types.ts';
 import { type Allowed, indexAllowances } from './allowances.ts';
-import { clearances } from './blocks.ts';
+import { type Clearance, clearances } from './blocks.ts';
 import type { Evidence } from './evidence.ts';
 import { guardViolations } from './guards.ts';
 
 /** Decides which steps are blocked, and returns the plan. `allowed` names the guards to lift. */
 export function checkPlan(changeSet: ChangeSet, evidence: Evidence, config: Config, allowed: Allowed): Plan {
-  const violations = guardViolations(changeSet, evidence, config.guards);
-  const reverts = changeSet.resources.flatMap(({ kind, declared, sides, restorations }) =>
-    unrestorable(kind, declared, sides, restorations),
-  );
-  const objections = [...reverts, ...evidence.objections];
-  const cleared = clearances(changeSet, violations, { ...evidence, objections }, indexAllowances(allowed));
+  const { cleared, objections } = judge(changeSet, evidence, config, allowed);
   const plan = describePlan(changeSet, config, evidence.head, (step) => {
     const { requests = [], approval } = evidence.previews.get(step.id) ?? {};
     return { blocks: [], lifted: [], ...cleared.get(step), requests, approval };
@@ -25,6 +23,41 @@ export function checkPlan(changeSet: ChangeSet, evidence: Evidence, config: Conf
   const { withdrawals, impact } = evidence;
   const notes = [...missingLedgerNotes(changeSet, evidence), ...plan.notes, ...evidence.notes];
   return { ...plan, withdrawals, impact, objections, notes };
+}
+
+/** Returns the change set with blocked units taken out of the steps that they share with others, if there are any. */
+export function withBlockedUnitsApart(
+  changeSet: ChangeSet,
+  evidence: Evidence,
+  config: Config,
+  allowed: Allowed,
+): ChangeSet {
+  if (!changeSet.input.capabilities.writesWholeResources) return changeSet;
+  const regrouped = (apart: ReadonlySet<Address>): ChangeSet =>
+    apart.size > 0 ? diff({ ...changeSet.input, apart }, changeSet) : changeSet;
+  return regrouped(
+    unitsToSetApart((apart) => {
+      const { cleared } = judge(regrouped(apart), evidence, config, allowed);
+      return [...cleared].flatMap(([step, { blocks }]) => (blocks.length > 0 ? [step] : []));
+    }),
+  );
+}
+
+function judge(
+  changeSet: ChangeSet,
+  evidence: Evidence,
+  config: Config,
+  allowed: Allowed,
+): { cleared: Map<DiffStep, Clearance>; objections: Objection[] } {
+  const violations = guardViolations(changeSet, evidence, config.guards);
+  const reverts = changeSet.resources.flatMap(({ kind, declared, sides, restorations }) =>
+    unrestorable(kind, declared, sides, restorations),
+  );
+  const objections = [...reverts, ...evidence.objections];
+  return {
+    objections,
+    cleared: clearances(changeSet, violations, { ...evidence, objections }, indexAllowances(allowed)),
+  };
 }
 
 /** Explains takeovers that come from having no ledger at all. */

@@ -11,6 +11,7 @@ import type { Difference } from '../diff/merge.ts';
 import type { Breach, PolicySubject } from './policy-subject.ts';
 import { rolloutSteps } from './rollout-policy.ts';
 import type { ResourceDiff } from '../diff/resource.ts';
+import { unitsWritten } from '../laws/smallest-block.ts';
 import type { Objection } from '../types.ts';
 
 /** Tests a user's regular expression. It returns undefined if that takes too long. */
@@ -28,6 +29,9 @@ export function policyObjections(changeSet: ChangeSet, policies: readonly Policy
         by: 'policy',
         level: policy.level,
         resources: [within(resource.address, path.environment)],
+        // What is wrong with the flag as a whole holds up each change that the policy applies to.
+        units:
+          path.environment === undefined && subject ? unitsWritten({ resource, changes: subject.changes }) : undefined,
         message,
         place: resource.declared?.source.locate(path),
       }));

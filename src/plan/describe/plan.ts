@@ -34,6 +34,7 @@ export function describePlan(
     live: true,
     environments: environments.flatMap((key) => live.environments.filter((each) => each.key === key)),
     changed: desired.since?.changed,
+    changedUnits: desired.since?.changedUnits,
     diagnostics: desired.diagnostics,
     steps,
     drift: scope.revertDrift ? [] : resources.flatMap((resource) => driftOf(resource, ['drift'], input)),

@@ -35,6 +35,7 @@ export interface EarlierFiles {
   readonly declared: ReadonlyMap<Address, Declared>;
   /** What the files say differently now: whole resources, and segments environment by environment. */
   readonly changed: readonly Address[];
+  readonly changedUnits: readonly Address[];
   /** The files whose bytes differ now. */
   readonly edited: ReadonlySet<string>;
 }
@@ -64,6 +65,8 @@ export interface DiffInput {
   readonly history?: ReadonlyMap<Address, DocumentHistory>;
   readonly scope: Scope;
   readonly capabilities: Capabilities;
+  /** The units that get steps of their own, although the vendor could write them with the rest of their resource. */
+  readonly apart?: ReadonlySet<Address>;
   /** The vendor's time, by which targets expire. */
   readonly now: number;
 }

@@ -23,15 +23,20 @@ export interface DiffStep extends Write {
   readonly differences: readonly Difference[];
 }
 
-export function stepsOf(resource: ResourceDiff, { scope, capabilities }: DiffInput): DiffStep[] {
-  const { writesWholeResources } = capabilities;
+export function stepsOf(resource: ResourceDiff, { scope, capabilities, apart }: DiffInput): DiffStep[] {
   const toWrite = resource.differences.filter(
     (each) => !each.awaits && (each.verdict !== 'drift' || scope.revertDrift),
   );
-  const placementOf = placements(resource, toWrite, writesWholeResources);
+  const isApart = ({ environment }: Difference): boolean => apart?.has(within(resource.address, environment)) === true;
+  // A variation cannot be removed along with the rest while a unit that is set apart may still serve it.
+  const waits = (each: Difference): boolean =>
+    toWrite.some(isApart) && specOf(resource.kind, each).phase?.(each) === 'clean-up';
+  const isWrittenWhole = (each: Difference): boolean =>
+    capabilities.writesWholeResources && !isApart(each) && !waits(each);
+  const placementOf = placements(resource, toWrite, isWrittenWhole);
   const byStepId = groupBy(toWrite, (each) => {
     const { phase, name } = placementOf(each);
-    return `${within(resource.address, writesWholeResources ? undefined : each.environment)}#${name ?? phase}`;
+    return `${within(resource.address, isWrittenWhole(each) ? undefined : each.environment)}#${name ?? phase}`;
   });
 
   return [...byStepId].map(([id, differences]) => {
@@ -58,7 +63,7 @@ interface Placement {
 function placements(
   { kind, sides }: ResourceDiff,
   toWrite: readonly Difference[],
-  writesWholeResources: boolean,
+  isWrittenWhole: (difference: Difference) => boolean,
 ): (difference: Difference) => Placement {
   const phaseOf = (each: Difference): Phase => specOf(kind, each).phase?.(each) ?? kind.phase;
   const created = new Set(toWrite.filter(creates).map((each) => each.environment));
@@ -73,12 +78,12 @@ function placements(
     const phase = phaseOf(each);
     if (removes(each)) return { phase: 'clean-up', name: 'remove' };
     // A flag is restored and turned off in one request where the vendor allows it, so that it is never served on.
-    if (restored && writesWholeResources) return { phase: kind.phase, name: 'write' };
+    if (restored && isWrittenWhole(each)) return { phase: kind.phase, name: 'write' };
     if (phase === 'turn-off') return { phase };
     if (turnedOff.has(each.environment) && each.verdict === 'change' && spec.joinsTurnOff?.(each, isLiveVariation)) {
       return { phase: 'turn-off' };
     }
-    if (writesWholeResources) return { phase: created.size > 0 ? 'prepare' : kind.phase, name: 'write' };
+    if (isWrittenWhole(each)) return { phase: created.size > 0 ? 'prepare' : kind.phase, name: 'write' };
     if (spec.writtenByItem) return { phase, name: `${phase}:${each.item ?? ''}` };
     if (spec.targeting) return { phase, name: 'targeting' };
     return created.has(each.environment) ? { phase: 'prepare', name: 'create' } : { phase };

@@ -1,5 +1,5 @@
 // What git says about a resource since the ledger last recorded it. engine/history.ts loads it, and the laws read it.
-import type { Selector } from '../../model/address.ts';
+import type { Address, Selector } from '../../model/address.ts';
 import type { Declared } from '../../model/resource.ts';
 
 /** One commit's edit to a resource's document. Edits that are not committed yet count as one more commit. */
@@ -27,6 +27,8 @@ export interface DocumentHistory {
   readonly edits: readonly DocumentEdit[];
   /** Matches what the config left unmanaged before those edits. */
   readonly wasUnmanaged?: Selector;
+  /** The commits that edited the config so that it manages more of the resource, each with those units. */
+  readonly adoptions?: readonly { readonly commit: string; readonly units: readonly Address[] }[];
   /** For a document that has left the folder: the file elsewhere in the repository that now holds it. */
   readonly movedTo?: string;
   /** For a document that a revert removed: when it was first committed. */

@@ -37,7 +37,9 @@ test('open, push again, merge, flip a flag in the UI, run drift twice, merge tha
   const proposal = hub.pulls[1]!;
   expect(proposal.body).toContain('`Incident, fixes #1`');
   expect(remote.git('log', '-1', '--format=%B', proposal.branch)).not.toContain('#1');
-  expect(remote.git('diff', '--name-only', 'main', proposal.branch)).toBe('flags/search.yaml');
+  expect(remote.git('diff', '--name-only', 'main', proposal.branch)).toBe(
+    'flags/.flagplan/drift.json\nflags/search.yaml',
+  );
   expect(remote.read(proposal.branch, 'flags/search.yaml')).toBe(
     flag('search', { enabled: false })['flags/search.yaml'],
   );

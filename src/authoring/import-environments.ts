@@ -1,0 +1,59 @@
+// Adds environments to the documents that exist, for when they have joined flagplan.yaml after the first import.
+import type { Rewrite } from '../files/edit/index.ts';
+import { kindNamed } from '../kinds/index.ts';
+import { addressOf, byAddress, type Selector } from '../model/address.ts';
+import type { Config } from '../model/config.ts';
+import { FlagplanError } from '../model/problems.ts';
+import { bare, type Declared, fieldsOf, type Resource, withFields } from '../model/resource.ts';
+
+export function assertManaged(environments: readonly string[], config: Config): void {
+  const unlisted = environments.find((each) => !config.environments.includes(each));
+  if (unlisted === undefined) return;
+  throw new FlagplanError(
+    `flagplan.yaml does not list the environment "${unlisted}". Add it to its environments first.`,
+  );
+}
+
+/** The edits that make each document say what is live in those environments. A block that it has already is kept. */
+export function environmentRewrites(
+  environments: readonly string[],
+  documents: readonly Declared[],
+  live: readonly Resource[],
+  isWanted: Selector,
+): Rewrite[] {
+  const liveResources = byAddress(live);
+  return documents.flatMap((declared) => {
+    const { home, codec } = kindNamed(declared.kind);
+    const found = liveResources.get(addressOf(declared));
+    const current = found && (codec.omitDefaults?.(found) ?? found);
+    // A segment's document that names no environments stands for all of them, and so for the new one too.
+    const isImplied = home === 'environment' && !declared.source.namesEnvironments;
+    const missing = environments.filter(
+      (each) =>
+        isWanted(addressOf(declared, each)) && (isImplied || (!fieldsOf(declared, each) && fieldsOf(current, each))),
+    );
+    if (!found || missing.length === 0) return [];
+    const target = missing.reduce(
+      (resource, each) => withFields(resource, each, liveFields(declared, found, current, each)),
+      bare(declared),
+    );
+    return [{ declared, target }];
+  });
+}
+
+/** The live fields without their defaults, other than those that the document gives a value in any environment. */
+function liveFields(
+  declared: Declared,
+  live: Resource,
+  withoutDefaults: Resource | undefined,
+  environment: string,
+): Resource['fields'] | undefined {
+  const all = fieldsOf(live, environment);
+  const written = Object.values(declared.environments).flatMap((fields) => Object.keys(fields));
+  return (
+    all && {
+      ...Object.fromEntries(Object.entries(all).filter(([name]) => written.includes(name))),
+      ...fieldsOf(withoutDefaults, environment),
+    }
+  );
+}
