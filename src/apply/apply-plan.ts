@@ -45,7 +45,7 @@ export async function applyPlan(input: ApplyInput): Promise<ApplyResult | undefi
   });
   const outcomes = await runner.run();
   const problems = runner.stopped ? [runner.stopped] : await withdraw(withdrawals, provider);
-  await claim?.release(journal.closing(outcomes), commitMessage(run)).catch((error: unknown) => {
+  await claim?.release(journal.closing(outcomes, runner.writes), commitMessage(run)).catch((error: unknown) => {
     problems.push(say`The outcome was not recorded, so the next apply will work out what landed. ${messageOf(error)}`);
   });
 

@@ -4,10 +4,11 @@ import { resourceOf, within } from '../model/address.ts';
 import type { Capabilities } from '../model/capabilities.ts';
 import { type Change, creates, removes, turnsOn, valuesShown } from '../model/change.ts';
 import { own, unique } from '../model/json.ts';
-import { fieldsOf, type Live, type Resource, revisionOf } from '../model/resource.ts';
+import { fieldsOf, type Live, type LoggedEdit, type Resource, revisionOf } from '../model/resource.ts';
 import { joined, say, type Sentence } from '../model/sentence.ts';
 import { takesAway } from '../plan/diff/order.ts';
 import { afterStep, type DiffStep } from '../plan/diff/steps.ts';
+import { accountsFor } from '../plan/laws/live-has-moved.ts';
 import type { Provider } from '../providers/provider.ts';
 
 /** The step's changes that live does not show yet. `edited` are those whose field has a value that the plan never saw. */
@@ -71,7 +72,7 @@ export async function checkPreconditions(
 
 /**
  * Before turning a flag on, checks the audit log: someone may have turned it on and off since the plan, which its value
- * does not show. If the log cannot be read, any version that this run did not write counts as such an edit.
+ * does not show. If the log cannot be read or lags, any version that this run did not write counts as such an edit.
  */
 async function turnedOffSincePlan(
   { step, live, lastReply, plannedAt }: PendingWrite,
@@ -83,8 +84,13 @@ async function turnedOffSincePlan(
     );
     if (current === undefined || current === planned || (!step.resource.live && current === written)) continue;
     const since = revisionOf(step.resource.live, environment).modifiedAt ?? plannedAt;
-    const log = await provider.history(within(step.resource.address, environment), since);
-    if (log ? log.some(({ toggled, at }) => toggled && at > since) : current !== written) return true;
+    const log = await provider.history(within(step.resource.address, environment), since, { exact: true });
+    const revision = revisionOf(live, environment);
+    const isComplete = log !== undefined && accountsFor(log, revision, revision.modifiedAt ?? since);
+    // An entry can be dated after the revision that the plan saw, although it made that revision.
+    const isNew = ({ at, version }: LoggedEdit): boolean =>
+      at > since && (version === undefined || version !== planned);
+    if (log?.some((edit) => edit.toggled && isNew(edit)) || (!isComplete && current !== written)) return true;
   }
   return false;
 }

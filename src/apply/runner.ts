@@ -1,4 +1,5 @@
 // Writes a plan's steps in order. Each step gets an outcome, whatever happens to the others.
+import type { ConfirmedWrite } from '../ledger/revisions.ts';
 import { type Address, parseAddress } from '../model/address.ts';
 import { EXISTS } from '../model/change.ts';
 import { groupBy } from '../model/json.ts';
@@ -44,7 +45,8 @@ export class Runner {
   readonly #settings: RunSettings;
   readonly #planned: ReadonlyMap<string, Step>;
   readonly #outcomes = new Map<DiffStep, Outcome>();
-  readonly #lastReplies = new Map<Address, Live | undefined>();
+  /** By resource, in order. */
+  readonly writes = new Map<Address, ConfirmedWrite[]>();
   #stopped: Sentence | undefined;
 
   constructor(settings: RunSettings) {
@@ -114,7 +116,7 @@ export class Runner {
         }
         this.#finish(
           step,
-          reply instanceof Error ? failed(reply, uncertain !== undefined) : this.#confirm(step, reply),
+          reply instanceof Error ? failed(reply, uncertain !== undefined) : this.#confirm(step, edit.live, reply),
         );
         return [];
       });
@@ -164,7 +166,7 @@ export class Runner {
     if (uncertain && (held || (mayBeUndone && step.phase !== 'turn-off'))) return failed(uncertain.error, true);
     if (held) return held;
 
-    const lastReply = this.#lastReplies.get(step.resource.address);
+    const lastReply = this.writes.get(step.resource.address)?.at(-1)?.after;
     const write = { step, live, lastReply, isRetry: uncertain !== undefined, plannedAt: plan.createdAt };
     const reason = await checkPreconditions(write, provider, capabilities);
     return reason && { status: uncertain ? 'unknown' : 'blocked', detail: say`${reason} Plan again.` };
@@ -197,9 +199,11 @@ export class Runner {
   }
 
   /** Checks that the vendor's reply shows the step's changes, because a success status alone does not prove it. */
-  #confirm(step: DiffStep, written: Written): Result {
+  #confirm(step: DiffStep, before: Live | undefined, written: Written): Result {
     if (written.status !== 'applied') return written;
-    this.#lastReplies.set(step.resource.address, written.live);
+    const { address } = step.resource;
+    const write = written.live && { before, after: written.live, at: this.#settings.provider.now() };
+    if (write) this.writes.set(address, [...(this.writes.get(address) ?? []), write]);
     const { unwritten } = outstanding(step, written.live, this.#settings.changeSet.input.capabilities);
     if (unwritten.length === 0) return { status: 'applied', detail: written.detail };
     return {

@@ -8,6 +8,7 @@ import { applyChanges, type Change, creates, itemsOf, specOf } from '../model/ch
 import { identify } from '../model/fields.ts';
 import { isObject, type Json, own, unique } from '../model/json.ts';
 import type { Kind } from '../model/kind.ts';
+import type { Dispute } from '../model/record.ts';
 import type { Resource } from '../model/resource.ts';
 import { plain, say } from '../model/sentence.ts';
 import type { FileEdits } from '../files/file-edits.ts';
@@ -15,6 +16,7 @@ import type { ChangeSet } from '../plan/diff/index.ts';
 import type { Difference } from '../plan/diff/merge.ts';
 import { diffResource, type ResourceDiff } from '../plan/diff/resource.ts';
 import { type DesiredState, revertingDrift } from '../plan/diff/states.ts';
+import { standingDispute } from '../plan/laws/newer-word-wins.ts';
 import { importablePart } from './import.ts';
 
 /** What `pull` does with one resource's differences. */
@@ -31,10 +33,10 @@ export function chooseForPull({ resources, input }: ChangeSet, theirs: boolean):
   const inFileTerms = revertingDrift(input);
   return resources
     .filter(({ differences }) => differences.length > 0)
-    .map(({ address }) => choose(diffResource(address, inFileTerms), theirs));
+    .map(({ address }) => choose(diffResource(address, inFileTerms), input.base.disputes.get(address) ?? [], theirs));
 }
 
-function choose(resource: ResourceDiff, theirs: boolean): PullChoice {
+function choose(resource: ResourceDiff, disputes: readonly Dispute[], theirs: boolean): PullChoice {
   const creations = resource.differences.filter(creates);
   // For a resource that does not exist, its fields add nothing to that one difference.
   const relevant = resource.differences.filter(
@@ -42,8 +44,10 @@ function choose(resource: ResourceDiff, theirs: boolean): PullChoice {
       creates(each) || !creations.some(({ environment }) => (environment ?? each.environment) === each.environment),
   );
   if (theirs) {
-    // A document that was never applied is kept, because there is no other copy of it.
-    const uncreated = creations.filter(({ verdict }) => verdict === 'change');
+    // A document that was never applied is kept, because there is no other copy of it. One that an apply found
+    // to be deleted is not such a document.
+    const wasDeleted = (each: Difference): boolean => standingDispute(each, resource, disputes)?.guard === 'conflict';
+    const uncreated = creations.filter((each) => each.verdict === 'change' && !wasDeleted(each));
     const reason = plain('It does not exist at the vendor yet. If it is not wanted, remove it from its file.');
     const skipped = addressesOf(resource, uncreated).map((address) => ({ address, reason }));
     return { resource, differences: relevant.filter((each) => !uncreated.includes(each)), skipped };

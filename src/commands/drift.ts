@@ -15,7 +15,6 @@ export interface DriftOptions extends CommonOptions {
 export async function drift(options: DriftOptions = {}): Promise<DriftReport> {
   const folder = await openFolder(options.dir);
   return withEndpoint(folder.config, options, 'read', async (endpoint) => {
-    const { changeSet, provider, reader } = await buildPlan(folder, scopeOf({ only: options.only }), endpoint);
-    return reportDrift(changeSet, folder.config, provider, reader);
+    return reportDrift(await buildPlan(folder, scopeOf({ only: options.only }), endpoint), folder.config);
   });
 }

@@ -17,6 +17,7 @@ import type { PullRequestOf } from './history/squashes.ts';
 import type { LiveReader } from './live-reader.ts';
 import { hintsFrom, observe, startReading } from './observe.ts';
 import { recover } from './recover.ts';
+import { VendorHistory } from './vendor-history.ts';
 
 export interface PlanBuild {
   readonly changeSet: ChangeSet;
@@ -24,6 +25,7 @@ export interface PlanBuild {
   readonly ledger: Ledger;
   readonly provider: Provider;
   readonly reader: LiveReader;
+  readonly vendorHistory: VendorHistory;
   /** Runs the last two stages. They cost requests, so `drift` and `pull`, which need only the change set, skip them. */
   readonly finish: (allowed: Allowed) => Promise<CheckedPlan>;
 }
@@ -74,14 +76,15 @@ export async function buildPlan(
   do changeSet = diff({ ...fixed, desired, history, live: reader.snapshot(environments) }, changeSet);
   while (await reader.readMissing(changeSet.reads));
 
+  const vendorHistory = new VendorHistory(provider, git, config);
   const finish: PlanBuild['finish'] = async (allowed) => {
     // 4. Ask the vendor, git and the vendor's SDK about the steps.
-    const sources = { folder, git, vendor, provider, reader };
+    const sources = { folder, git, vendor, provider, reader, vendorHistory };
     let evidence = await gatherEvidence(changeSet, sources, allowed);
     // 5. Decide which steps are blocked, and put the result into words.
     const final = withBlockedUnitsApart(changeSet, evidence, config, allowed);
     if (final !== changeSet) evidence = await gatherEvidence(final, sources, allowed);
     return { changeSet: final, evidence, plan: checkPlan(final, evidence, config, allowed) };
   };
-  return { changeSet, ledger, provider, reader, finish };
+  return { changeSet, ledger, provider, reader, vendorHistory, finish };
 }

@@ -1,35 +1,34 @@
 // Describes a change set from the vendor's side: what was changed there, by whom, and what has no file.
 import pLimit from 'p-limit';
 import { kindNamed } from '../kinds/index.ts';
-import { type Address, resourceOf, within } from '../model/address.ts';
-import { markedCommit } from '../model/audit-mark.ts';
+import { type Address, parseAddress, resourceOf, within } from '../model/address.ts';
 import { ARCHIVED } from '../model/change.ts';
 import type { Config } from '../model/config.ts';
+import type { HistoryEntry, LoggedEdit } from '../model/resource.ts';
 import { say } from '../model/sentence.ts';
 import type { Note } from '../model/step.ts';
-import { DAY_MS } from '../model/time.ts';
 import { driftOf } from '../plan/describe/drift.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
-import type { DiffInput } from '../plan/diff/states.ts';
+import type { DiffInput, Versions } from '../plan/diff/states.ts';
 import { type Drift, type DriftReport, PLAN_VERSION } from '../plan/types.ts';
-import type { Provider } from '../providers/provider.ts';
+import type { PlanBuild } from './build-plan.ts';
 import type { LiveReader } from './live-reader.ts';
+import type { VendorHistory } from './vendor-history.ts';
 
-/** The vendors' audit logs reach back about this far on their smaller plans. */
-const AUDIT_WINDOW_MS = 30 * DAY_MS;
 const MOST_ENTRIES = 5;
 const AT_ONCE = 4;
 
 export async function reportDrift(
-  changeSet: ChangeSet,
+  { changeSet, provider, reader, vendorHistory }: PlanBuild,
   config: Config,
-  provider: Provider,
-  reader: LiveReader,
 ): Promise<DriftReport> {
   const { input, resources } = changeSet;
-  const drift = resources.flatMap((resource) => driftOf(resource, ['drift', 'conflict', 'takeover'], input));
+  const found = resources.flatMap((resource) =>
+    driftOf(resource, ['drift', 'conflict', 'takeover'], input).map((drift) => ({ drift, resource })),
+  );
+  const drift = found.map((each) => each.drift);
   const [explained, unfiled, pending] = await Promise.all([
-    pLimit(AT_ONCE).map(drift, (each) => withAuditEntries(each, provider, input.now)),
+    pLimit(AT_ONCE).map(found, (each) => withAuditEntries(each.drift, each.resource, vendorHistory)),
     input.scope.only.length > 0 ? [] : findUnfiled(input, config.environments, reader),
     provider.pendingChanges({
       edits: [],
@@ -51,11 +50,13 @@ export async function reportDrift(
 }
 
 /** Adds the latest few entries of the audit log, leaving out flagplan's own applies of merged files. */
-async function withAuditEntries(drift: Drift, provider: Provider, now: number): Promise<Drift> {
-  const entries = await provider.history(drift.address, now - AUDIT_WINDOW_MS);
-  if (!entries) return drift;
-  const byOthers = entries.filter(({ comment }) => markedCommit(comment) === undefined);
-  return { ...drift, history: byOthers.slice(0, MOST_ENTRIES) };
+async function withAuditEntries(drift: Drift, resource: Versions, history: VendorHistory): Promise<Drift> {
+  const edits = await history.recentEdits(resource, parseAddress(drift.address).environment);
+  return edits ? { ...drift, history: edits.slice(0, MOST_ENTRIES).map(asHistoryEntry) } : drift;
+}
+
+function asHistoryEntry({ at, actor, summary, comment, toggled, unsigned, cause }: LoggedEdit): HistoryEntry {
+  return { at, actor, summary, comment, toggled, unsigned, cause };
 }
 
 async function findUnfiled(

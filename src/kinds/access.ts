@@ -31,6 +31,7 @@ export function attributeList(map: Readonly<Record<string, readonly string[]>>):
 
 const roleSpec: FieldSpec<string> = {
   shape: 'value',
+  grantsAccess: true,
   describe: (changes, { goes }) =>
     changes.map(({ before, after = '' }): Line => {
       const line = before === undefined ? say`role: ${after}` : say`the role ${goes} from ${before} to ${after}`;
@@ -45,6 +46,7 @@ function attributesText(changes: readonly Transition<RoleAttribute>[], side: 'be
 
 const attributesSpec: FieldSpec<RoleAttribute> = {
   label: 'role attributes',
+  grantsAccess: true,
   shape: 'set',
   describe(changes, { label }) {
     const added = attributesText(changes, 'after').map((text) => say`${text} added`);
@@ -72,6 +74,7 @@ const roleKeys = s.list(s.nonEmptyText(), 'The keys of custom roles. Their order
 
 const customRoles = references({ kind: 'role' }, s.define('member', 'customRoles', roleKeys), {
   label: 'custom roles',
+  grantsAccess: true,
   alwaysImported: true,
 });
 

@@ -10,6 +10,7 @@ import { adminRoles } from './role.ts';
 /** Whoever leaves the account leaves its teams too, so the reference cascades. */
 function people(about: string): ReturnType<typeof references> {
   return references({ kind: 'member', cascades: true }, s.list(email, about, { default: [] }), {
+    grantsAccess: true,
     decode: (written) => unique(written.map(decodeEmail)),
   });
 }

@@ -16,6 +16,10 @@ import { type ProgressOf, recordOf, type WriteProgress } from '../plan/record.ts
 import type { Outcome, Plan } from '../plan/types.ts';
 import { withFileBlobs } from './file-blobs.ts';
 import type { Entry, Ledger } from './format.ts';
+import { type ConfirmedWrite, nextRevisions } from './revisions.ts';
+
+/** By resource: the writes of this apply that the vendor confirmed. */
+type Writes = ReadonlyMap<Address, readonly ConfirmedWrite[]>;
 
 export interface JournalInput {
   /** The ledger as recovery left it. */
@@ -52,7 +56,7 @@ export class Journal {
   }
 
   /** The ledger to store after the last write. */
-  closing(outcomes: readonly Outcome[]): Ledger {
+  closing(outcomes: readonly Outcome[], writes: Writes = new Map()): Ledger {
     const status = new Map(outcomes.map((outcome) => [outcome.step, outcome.status]));
     const applied = new Set(outcomes.filter((outcome) => outcome.status === 'applied').map((outcome) => outcome.step));
     // A failed creation keeps its intent, because the resource may exist all the same. So does a turn-on that was not
@@ -61,10 +65,10 @@ export class Journal {
       status.get(step.id) === 'unknown' ||
       (status.get(step.id) === 'failed' && step.action === 'create') ||
       (!applied.has(step.id) && step.changes.some(turnsOn));
-    return this.#ledger(applied, keepsIntent);
+    return this.#ledger(applied, keepsIntent, writes);
   }
 
-  #ledger(applied: ReadonlySet<string>, hasIntent: (step: DiffStep) => boolean): Ledger {
+  #ledger(applied: ReadonlySet<string>, hasIntent: (step: DiffStep) => boolean, writes?: Writes): Ledger {
     const { ledger, changeSet, plan, run, blobs, folder } = this.#input;
     const progress = this.#progress(applied);
     const earlier = this.#earlierIntents(progress);
@@ -77,7 +81,7 @@ export class Journal {
 
     const complete = changeSet.resources.filter((resource) => isFullyApplied(resource, progress));
     const fullyApplied = new Set(complete.map(({ address }) => address));
-    const entries = this.#entries(progress, fullyApplied);
+    const entries = this.#entries(progress, fullyApplied, writes);
     const lastFullCommit = this.#lastFullCommit(entries);
     const recorded = { ...next, folder, commit: run.commit, lastFullCommit, disputes: this.#disputes(), entries };
     return withFileBlobs(recorded, { changeSet, fullyApplied, blobs, warnings: plan.diagnostics });
@@ -104,7 +108,7 @@ export class Journal {
     const outOfScope = (ledger.disputes ?? []).filter(
       ({ address, key }) => !desired.covers(address) && !seen.has(`${address} ${key}`),
     );
-    const disputes = [...outOfScope, ...(blocked ?? [])];
+    const disputes = [...outOfScope, ...(blocked ?? []).filter(({ isProvisional }) => !isProvisional)];
     return disputes.length > 0 ? disputes : undefined;
   }
 
@@ -131,8 +135,8 @@ export class Journal {
     });
   }
 
-  #entries(progress: ProgressOf, fullyApplied: ReadonlySet<Address>): Map<Address, Entry> {
-    const { ledger, changeSet, run } = this.#input;
+  #entries(progress: ProgressOf, fullyApplied: ReadonlySet<Address>, writes?: Writes): Map<Address, Entry> {
+    const { ledger, changeSet, plan, run } = this.#input;
     const entries = new Map(ledger.entries);
     for (const resource of changeSet.resources) {
       const { address, declared } = resource;
@@ -141,8 +145,16 @@ export class Journal {
       const fieldCommits = fullyApplied.has(address)
         ? undefined
         : { ...previous?.fieldCommits, ...appliedAt(run.commit, resource, progress) };
+      const planned = { live: resource.live, at: plan.createdAt };
+      const revisions = nextRevisions(previous?.revisions, planned, writes?.get(address) ?? []);
       if (record)
-        entries.set(address, { ...record, file: declared?.source.file ?? previous?.file, commit, fieldCommits });
+        entries.set(address, {
+          ...record,
+          file: declared?.source.file ?? previous?.file,
+          commit,
+          fieldCommits,
+          revisions,
+        });
       else entries.delete(address);
     }
     return entries;

@@ -40,7 +40,7 @@ export async function withoutLedger({ dir, config }: Location): Promise<GitConte
   return { repository, head: repository?.head, ledger: emptyLedger(config, repository) };
 }
 
-function emptyLedger({ provider, project }: Config, repository: Repository | undefined): Ledger {
+export function emptyLedger({ provider, project }: Config, repository: Repository | undefined): Ledger {
   return { provider, project, folder: repository?.prefix ?? '', entries: new Map(), unfinished: [] };
 }
 

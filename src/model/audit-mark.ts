@@ -19,7 +19,7 @@ export function markOf(run: Run, stepIndex: number): string {
   return `${markStart(run.recorded ? run.commit : undefined)}${run.id}.${stepIndex}]`;
 }
 
-/** The commit that an audit comment's mark names. Undefined unless an apply of merged files wrote the comment. */
-export function markedCommit(comment: string | undefined): string | undefined {
-  return /\[flagplan ([0-9a-f]{12})\.\w+\.\d+\]\s*$/.exec(comment ?? '')?.[1];
+/** True if an apply of merged files wrote the comment. In a request for approval, that request's own mark follows. */
+export function isMarked(comment: string | undefined): boolean {
+  return /\[flagplan [0-9a-f]{12}\.\w+\.\d+\](\s+\[flagplan [^\]]*\])?\s*$/.test(comment ?? '');
 }

@@ -61,6 +61,8 @@ export interface FieldSpec<T extends Json = Json> {
   normalise?(value: T): Json;
   /** Decides what is served. It is written apart from metadata and after creation, and approvals can gate it. */
   readonly targeting?: boolean;
+  /** Decides what people may do. Like a serving field, it is contested by a later edit at the vendor. */
+  readonly grantsAccess?: boolean;
   /** For a set that takes one request for each item. Each gets its own step, so a failure shows which were written. */
   readonly writtenByItem?: boolean;
   /** Set at creation, and cannot be changed afterwards. */

@@ -14,6 +14,19 @@ export interface Recorded extends Resource {
   readonly unadopted?: readonly Address[];
   /** For each field that the file came to own after the resource was first recorded: its live value until then. */
   readonly replaced?: readonly (OwnedField & { readonly value: Json })[];
+  /** By environment, with `''` for the resource-wide settings. */
+  readonly revisions?: Readonly<Record<string, RecordedRevision>>;
+}
+
+/** A unit's revision as an apply of merged files left it. */
+export interface RecordedRevision {
+  readonly version?: string;
+  /** The revision's time or, if the vendor gives none, when the apply saw it. */
+  readonly at: number;
+  /** Nobody but flagplan wrote between this time and `at`. Absent if the ledger knows nothing from before `at`. */
+  readonly othersAt?: number;
+  /** The last few versions that flagplan wrote, oldest first. */
+  readonly written?: readonly string[];
 }
 
 /** A field of one unit or, in a field of entries, one entry. */

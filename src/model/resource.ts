@@ -1,5 +1,5 @@
 import { type Address, type Identity, parseAddress } from './address.ts';
-import { type JsonObject, own } from './json.ts';
+import { equal, type JsonObject, own, unique } from './json.ts';
 import type { Place } from './problems.ts';
 
 /** Field values by name. An absent field is one that this side says nothing about; `null` is "unset". */
@@ -75,6 +75,15 @@ export function unitsOf(resource: Resource): Unit[] {
   return [undefined, ...Object.keys(resource.environments)];
 }
 
+/** The names of the fields in which two versions of a unit differ. */
+export function differingFields(
+  { before, after }: { readonly before: Resource; readonly after: Resource },
+  unit: Unit,
+): string[] {
+  const [old = {}, next = {}] = [fieldsOf(before, unit), fieldsOf(after, unit)];
+  return unique([...Object.keys(old), ...Object.keys(next)]).filter((field) => !equal(old[field], next[field]));
+}
+
 /** A resource with no fields, to which changes can be applied. */
 export function blankResource(address: Address): Resource {
   const { kind, key } = parseAddress(address);
@@ -86,7 +95,10 @@ export function bare({ kind, key, fields, environments }: Resource): Resource {
   return { kind, key, fields, environments };
 }
 
-export function revisionOf(live: Live | undefined, environment: Unit): Revision {
+export function revisionOf(
+  live: Pick<Live, 'revision' | 'environmentRevisions'> | undefined,
+  environment: Unit,
+): Revision {
   return (environment === undefined ? live?.revision : own(live?.environmentRevisions, environment)) ?? {};
 }
 
@@ -116,13 +128,28 @@ export interface HistoryEntry {
   readonly cause?: 'schedule' | 'expiry';
 }
 
-/** An edit to one unit at the vendor, made by someone other than flagplan. */
-export interface LiveEdit extends Pick<HistoryEntry, 'at' | 'actor' | 'comment'> {
+/** An entry of the vendor's history, with all that the vendor shows of the edit. */
+export interface LoggedEdit extends HistoryEntry {
+  readonly created?: boolean;
   readonly deleted?: boolean;
-  /** The unit's fields on both sides of the edit, if the vendor shows them. */
-  readonly values?: { readonly before: Fields; readonly after: Fields };
-  /** Without `values`: the fields that it touched. If this is absent too, it may have touched any. */
+  /** The resource on both sides of the edit. It has at least the unit that was asked about. */
+  readonly sides?: { readonly before: Resource; readonly after: Resource };
+  /** The unit's fields that it can have touched, which may be none. If this is absent, it may have touched any. */
   readonly fields?: readonly string[];
+  /** The version that the unit had once the edit was made. */
+  readonly version?: string;
+  /** True if the entry itself shows that an apply of merged files made the edit, or asked a reviewer for it. */
+  readonly isOwn?: boolean;
+  /** True if it was made with an API key that the vendor does not show as a person. */
+  readonly isByKey?: boolean;
+}
+
+/** An edit to one unit at the vendor, made by someone other than flagplan. */
+export interface LiveEdit extends Pick<LoggedEdit, 'at' | 'actor' | 'comment' | 'deleted' | 'fields'> {
+  /** The unit's fields on both sides of the edit, if the vendor shows them. They count instead of `fields`. */
+  readonly values?: { readonly before: Fields; readonly after: Fields };
+  /** True for a deletion that the vendor does not record. `at` is then a time at which the resource should have existed. */
+  readonly isInferred?: boolean;
 }
 
 /** What the vendor knows about the use of a flag in one environment. */

@@ -8,13 +8,15 @@ import {
   changeKey,
   creates,
   EXISTS,
+  specOf,
   turnsOn,
   valuesShown,
 } from '../model/change.ts';
 import type { Kind } from '../model/kind.ts';
 import type { IntendedChange, Intent, Recorded } from '../model/record.ts';
-import { blankResource, type HistoryEntry, type Live, revisionOf } from '../model/resource.ts';
+import { blankResource, type Live, type LoggedEdit, revisionOf } from '../model/resource.ts';
 import type { BaseState } from './diff/states.ts';
+import { accountsFor } from './laws/live-has-moved.ts';
 import { ownedValue } from './laws/revert-restores.ts';
 
 /** A base whose records include the changes that are now known to have landed. */
@@ -24,7 +26,7 @@ export interface Recovery extends Omit<BaseState, 'disputes'> {
 }
 
 /** Newest first. Undefined if the vendor would not tell. */
-type AuditLog = readonly HistoryEntry[] | undefined;
+type AuditLog = readonly LoggedEdit[] | undefined;
 
 type WriteStatus = 'landed' | 'not-landed' | 'unknown';
 
@@ -69,7 +71,10 @@ function statusesOf(intent: Intent, live: Live | undefined, log: AuditLog): Map<
   for (const [change, status] of statuses) {
     if (status !== 'unknown') continue;
     // The log may not show a recent turn-off yet, so "cut short" is never enough to repeat a turn-on.
-    statuses.set(change, isCutShort && !turnsOn(change) ? 'not-landed' : statusByLog(intent, log));
+    const byLog = isCutShort && !turnsOn(change) ? 'not-landed' : statusByLog(intent, change, live, log);
+    // A turn-off that may not have landed is sent again, since nothing may hold one up.
+    const isTurnOff = specOf(kindOf(intent), change).phase?.(change) === 'turn-off';
+    statuses.set(change, byLog === 'unknown' && isTurnOff ? 'not-landed' : byLog);
   }
   return statuses;
 }
@@ -87,11 +92,24 @@ function statusesByLive(intent: Intent, live: Live | undefined): Map<IntendedCha
   );
 }
 
-function statusByLog(intent: Intent, log: AuditLog): WriteStatus {
+function statusByLog(intent: Intent, change: IntendedChange, live: Live | undefined, log: AuditLog): WriteStatus {
   if (!log) return 'unknown';
-  if (log.some((entry) => entry.comment?.includes(intent.mark))) return 'landed';
+  const planned = log.findIndex(({ version }) => version !== undefined && version === change.version);
+  const later = planned < 0 ? log : log.slice(0, planned);
+  if (later.some((entry) => entry.comment?.includes(intent.mark))) return 'landed';
+
   // An entry from a route that takes no comment could be this write, although it has no mark.
-  return log.some((entry) => entry.unsigned) ? 'unknown' : 'not-landed';
+  const candidates = later.filter((entry) => entry.unsigned && mayHaveMade(entry, change, kindOf(intent)));
+  if (candidates.length > 0) return candidates.some(({ sides, isByKey }) => sides && isByKey) ? 'landed' : 'unknown';
+  const revision = revisionOf(live, change.environment);
+  const isLagging = revision.modifiedAt !== undefined && !accountsFor(log, revision, revision.modifiedAt);
+  return isLagging ? 'unknown' : 'not-landed';
+}
+
+function mayHaveMade({ sides, fields, created }: LoggedEdit, change: Change, kind: Kind): boolean {
+  if (!sides) return created ? creates(change) : (fields?.includes(change.field) ?? true);
+  const [before, after] = [sides.before, sides.after].map((side) => valuesShown(kind, side, [change]).get(change));
+  return before !== 'after' && after === 'after';
 }
 
 /**

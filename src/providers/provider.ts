@@ -3,7 +3,7 @@ import type { Address } from '../model/address.ts';
 import type { Capabilities } from '../model/capabilities.ts';
 import type { Config, ProviderName } from '../model/config.ts';
 import type { Diagnostic } from '../model/problems.ts';
-import type { Declared, Environment, HistoryEntry, Live, Resource, Usage } from '../model/resource.ts';
+import type { Declared, Environment, Live, LiveEdit, LoggedEdit, Resource, Usage } from '../model/resource.ts';
 import type { Sentence } from '../model/sentence.ts';
 import type { Approval, Note, VendorRequest, Withdrawal, Write } from '../model/step.ts';
 
@@ -122,8 +122,16 @@ export interface Provider {
   /** All of the project's environments. A run asks this first, so its error explains a bad token, project or host. */
   environments(): Promise<Environment[]>;
   adapter(kind: string): Adapter;
-  /** The changes to an address since a time, newest first. Undefined if the vendor withholds them, or some of them. */
-  history(address: Address, since: number): Promise<HistoryEntry[] | undefined>;
+  /**
+   * The edits to an address since a time, newest first. It may add earlier ones. Undefined if the vendor withholds
+   * some of them, or the read fails. `exact` spends more requests, to get each edit's values and its exact time.
+   */
+  history(address: Address, since: number, options?: { readonly exact?: boolean }): Promise<LoggedEdit[] | undefined>;
+  /**
+   * Which of some absent resources someone else has deleted since a time, and when last. A segment is named with its
+   * environment. The cost does not grow with their number. What the vendor cannot tell is left out.
+   */
+  deletions(addresses: readonly Address[], since: number): Promise<Map<Address, LiveEdit>>;
   /** When SDKs last asked for each flag, by its address. Undefined if the vendor does not know. */
   usage(environment: string): Promise<Map<Address, Usage> | undefined>;
   /** Notes on what is scheduled at the vendor, and our approval requests that the files no longer ask for. */

@@ -127,7 +127,13 @@ export async function changeSetOf(states) {
 
 export async function planOf({ evidence = {}, allow = [], config = {}, ...states }: any) {
   const none = {
-    ...{ liveEdits: new Map(), lastRequests: new Map(), lastEdits: new Map(), previews: new Map() },
+    ...{
+      liveEdits: new Map(),
+      conflictingEdits: new Map(),
+      lastRequests: new Map(),
+      lastEdits: new Map(),
+      previews: new Map(),
+    },
     ...{ withdrawals: [], impact: [], objections: [], notes: [], ledgerStatus: 'present' },
   };
   return checkPlan(await changeSetOf(states), { ...none, ...evidence }, configOf(config), allow);

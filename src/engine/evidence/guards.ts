@@ -2,7 +2,6 @@
 import { filesChanged, relation } from '../../git/ancestry.ts';
 import type { GitContext } from '../../ledger/load.ts';
 import { type Address, parseAddress } from '../../model/address.ts';
-import { markedCommit } from '../../model/audit-mark.ts';
 import type { Config } from '../../model/config.ts';
 import { unique } from '../../model/json.ts';
 import { revisionOf } from '../../model/resource.ts';
@@ -13,24 +12,27 @@ import type { ChangeSet } from '../../plan/diff/index.ts';
 import type { Provider } from '../../providers/provider.ts';
 import { wasForcePushed } from '../default-branch.ts';
 import type { Folder } from '../folder.ts';
-import { findLiveEdits } from './live-edits.ts';
+import type { VendorHistory } from '../vendor-history.ts';
+import { findConflictingEdits, findLiveEdits } from './live-edits.ts';
 
 interface GuardSources {
   readonly folder: Folder;
   readonly git: GitContext;
   readonly provider: Provider;
+  readonly vendorHistory: VendorHistory;
 }
 
 export async function gatherGuardEvidence(
   changeSet: ChangeSet,
-  { folder, git, provider }: GuardSources,
+  { folder, git, provider, vendorHistory }: GuardSources,
 ): Promise<GuardEvidence> {
-  const [missingCommit, liveEdits, lastRequests] = await Promise.all([
+  const [missingCommit, liveEdits, conflictingEdits, lastRequests] = await Promise.all([
     findMissingCommit(changeSet, git, folder.config),
-    findLiveEdits(changeSet, provider),
+    findLiveEdits(changeSet, provider, vendorHistory),
+    findConflictingEdits(changeSet, vendorHistory),
     findLastRequests(changeSet, provider),
   ]);
-  return { missingCommit, liveEdits, lastRequests };
+  return { missingCommit, liveEdits, conflictingEdits, lastRequests };
 }
 
 async function findMissingCommit(
@@ -77,7 +79,7 @@ async function findLastRequests(
 export async function findLastEdits(
   violations: Violations,
   allowed: Allowed,
-  provider: Provider,
+  history: VendorHistory,
 ): Promise<Map<Address, number>> {
   const allowances = indexAllowances(allowed);
   const lastEdits = new Map<Address, number>();
@@ -88,11 +90,11 @@ export async function findLastEdits(
         .flatMap(({ by }) => allowances(unit, by))
         .flatMap((allowance) => allowance.givenAt ?? []);
       if (givenAt.length === 0) continue;
-      const log = await provider.history(unit, Math.min(...givenAt));
+      const { environment } = parseAddress(unit);
       // flagplan's own writes do not count: its turn-off may have gone ahead while this step was blocked.
-      const edits = log?.filter(({ comment }) => markedCommit(comment) === undefined).map(({ at }) => at);
-      const { modifiedAt = Infinity } = revisionOf(resource.live, parseAddress(unit).environment);
-      lastEdits.set(unit, edits ? Math.max(0, ...edits) : modifiedAt);
+      const edits = await history.editsSince(Math.min(...givenAt), resource, environment);
+      const { modifiedAt = Infinity } = revisionOf(resource.live, environment);
+      lastEdits.set(unit, edits ? Math.max(0, ...edits.map(({ at }) => at)) : modifiedAt);
     }
   }
   return lastEdits;

@@ -10,6 +10,7 @@ import type { ChangeSet } from '../../plan/diff/index.ts';
 import type { Provider, Vendor } from '../../providers/provider.ts';
 import type { Folder } from '../folder.ts';
 import type { LiveReader } from '../live-reader.ts';
+import type { VendorHistory } from '../vendor-history.ts';
 import { findLastEdits, gatherGuardEvidence } from './guards.ts';
 import type { ImpactAnalysis } from './impact.ts';
 import { previewSteps } from './previews.ts';
@@ -20,6 +21,7 @@ export interface EvidenceSources {
   readonly vendor: Pick<Vendor, 'loadSdk'>;
   readonly provider: Provider;
   readonly reader: LiveReader;
+  readonly vendorHistory: VendorHistory;
 }
 
 export async function gatherEvidence(
@@ -38,7 +40,7 @@ export async function gatherEvidence(
     ...{ ...forGuards, ...previewed, ...analysis },
     head: git.head,
     ledgerStatus: git.tip !== undefined ? 'present' : git.repository ? 'absent' : 'no-repository',
-    lastEdits: await findLastEdits(violations, allowed, provider),
+    lastEdits: await findLastEdits(violations, allowed, sources.vendorHistory),
     notes: [...previewed.notes, ...analysis.notes],
   };
 }

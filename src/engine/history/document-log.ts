@@ -203,6 +203,7 @@ export class DocumentLog {
     const edit = {
       ...{ ...UNRECORDED, commit: commit.sha, before, after, branch },
       at: await this.#dateOf(commit, search.latest),
+      committedAt: commit.committedAt,
       isUnmanaged: await this.#commits.unmanagedAt(commit.sha, after?.source.file),
       isRevert: REVERT.test(commit.message),
     };

@@ -1,11 +1,12 @@
 // The stage that reads git: for each resource where it can matter, who said what in its document, and when.
-import type { GitContext } from '../../ledger/load.ts';
+import { emptyLedger, type GitContext } from '../../ledger/load.ts';
 import { type Address, within } from '../../model/address.ts';
+import type { Config } from '../../model/config.ts';
 import { unitsOf } from '../../model/resource.ts';
 import type { ChangeSet } from '../../plan/diff/index.ts';
 import type { ResourceDiff } from '../../plan/diff/resource.ts';
 import { ownedPart } from '../../plan/diff/sides.ts';
-import type { DesiredState } from '../../plan/diff/states.ts';
+import type { DesiredState, Versions } from '../../plan/diff/states.ts';
 import type { DocumentHistory } from '../../plan/laws/history.ts';
 import { fieldsOwnedIn, ownedValue } from '../../plan/laws/revert-restores.ts';
 import type { Folder } from '../folder.ts';
@@ -37,6 +38,22 @@ export async function loadHistory(
   for (const { address } of wanted)
     history.set(address, { ...(await log.historyOf(address)), movedTo: moves.get(address) });
   return history;
+}
+
+/** A document's history from its first commit on, whatever the ledger has recorded. It deepens a shallow clone. */
+export async function wholeHistoryOf(
+  { address, declared }: Versions,
+  git: GitContext,
+  config: Config,
+  now: number,
+): Promise<DocumentHistory | undefined> {
+  const { repository, head } = git;
+  if (!repository || head === undefined || !declared) return undefined;
+  const documents = new Map([[address, declared]]);
+  return new DocumentLog({ repository, head, ledger: emptyLedger(config, repository) }, config, {
+    documents,
+    now,
+  }).historyOf(address);
 }
 
 function needsHistory(resource: ResourceDiff, desired: DesiredState, hasLedger: boolean): boolean {

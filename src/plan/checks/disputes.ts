@@ -2,7 +2,7 @@
 import { within } from '../../model/address.ts';
 import { creates } from '../../model/change.ts';
 import type { Dispute } from '../../model/record.ts';
-import { say } from '../../model/sentence.ts';
+import { say, type Sentence } from '../../model/sentence.ts';
 import type { Difference } from '../diff/merge.ts';
 import type { BaseState } from '../diff/states.ts';
 import type { DiffStep } from '../diff/steps.ts';
@@ -12,12 +12,16 @@ import {
   disputeKey,
   isAskedFor,
   standingDispute,
+  whoConflicts,
   whyContested,
 } from '../laws/newer-word-wins.ts';
 import type { GuardEvidence } from './evidence.ts';
 
-/** The step's disputes, in the form that the ledger stores if the step ends up blocked. */
-export function disputesOf(step: DiffStep, base: BaseState, evidence: GuardEvidence): Dispute[] {
+/** `isProvisional` is set if it rests only on a history that could not be read. The next apply then asks again. */
+export type FoundDispute = Dispute & { readonly isProvisional?: true };
+
+/** The step's disputes. If the step ends up blocked, the ledger stores those that are not provisional. */
+export function disputesOf(step: DiffStep, base: BaseState, evidence: GuardEvidence): FoundDispute[] {
   const { resource } = step;
   const { address } = resource;
   return step.differences.flatMap((difference) => {
@@ -41,20 +45,35 @@ export function disputesOf(step: DiffStep, base: BaseState, evidence: GuardEvide
 function causeOf(
   difference: Difference,
   step: DiffStep,
-  { liveEdits }: GuardEvidence,
-): Pick<Dispute, 'guard' | 'reason'> | undefined {
+  evidence: GuardEvidence,
+): Pick<FoundDispute, 'guard' | 'reason' | 'isProvisional'> | undefined {
   const { verdict, field, reason } = difference;
   if (verdict === 'takeover' && creates(difference) && reason) return { guard: 'takeover', reason };
   if (verdict === 'conflict') {
-    return {
-      guard: 'conflict',
-      reason: say`An earlier apply found that both the file and the vendor had changed ${field}, and nobody has settled that.`,
-    };
+    const found = say`An earlier apply found that both the file and the vendor had changed ${field}, and nobody has settled that.`;
+    return { guard: 'conflict', reason: withAuthor(found, [difference], step, evidence) };
   }
   const unit = within(step.resource.address, difference.environment);
-  if (!liveEdits.has(unit) || !isOpenToContest(difference, step)) return undefined;
-  const contested = whyContested(difference, step.resource, liveEdits.get(unit));
-  return contested && { guard: 'conflict', reason: contested };
+  if (!evidence.liveEdits.has(unit) || !isOpenToContest(difference, step)) return undefined;
+  const edits = evidence.liveEdits.get(unit);
+  // A history that cannot be read never stops a turn-off.
+  if (!edits && step.phase === 'turn-off') return undefined;
+  const contested = whyContested(difference, step.resource, edits);
+  return contested && { guard: 'conflict', reason: contested, ...(!edits && { isProvisional: true }) };
+}
+
+/** Adds to the reason for some conflicts who changed live, when and why. */
+export function withAuthor(
+  reason: Sentence,
+  conflicts: readonly Difference[],
+  { resource }: DiffStep,
+  { conflictingEdits }: GuardEvidence,
+): Sentence {
+  const [author] = conflicts.flatMap(
+    (each) =>
+      whoConflicts(each, resource, conflictingEdits.get(within(resource.address, each.environment)) ?? []) ?? [],
+  );
+  return author ? say`${reason} ${author}` : reason;
 }
 
 /** True for the differences whose guards depend on who has edited live since their commit. */
@@ -75,7 +94,7 @@ export function isUncontestedTurnOff(
     phase === 'turn-off' &&
     differences.every((difference) => {
       const unit = within(resource.address, difference.environment);
-      const isContested = liveEdits.has(unit) && whyContested(difference, resource, liveEdits.get(unit)) !== undefined;
+      const isContested = whyContested(difference, resource, liveEdits.get(unit) ?? []) !== undefined;
       return difference.verdict !== 'takeover' || (isAskedFor(difference, resource) && !isContested);
     })
   );

@@ -13,6 +13,8 @@ export interface GuardEvidence {
    * the vendor cannot tell, and a unit that is missing has not been edited.
    */
   readonly liveEdits: ReadonlyMap<Address, readonly LiveEdit[] | undefined>;
+  /** By unit that has a conflict: other people's recent edits, newest first, as far as the vendor tells them. */
+  readonly conflictingEdits: ReadonlyMap<Address, readonly LiveEdit[]>;
   /** By flag that is being archived: the latest request for it from an SDK. */
   readonly lastRequests: ReadonlyMap<Address, { readonly environment: string; readonly at: number }>;
 }

@@ -10,7 +10,7 @@ import { isAdopted } from '../diff/resource.ts';
 import type { DiffStep } from '../diff/steps.ts';
 import { unitsWritten } from '../laws/smallest-block.ts';
 import type { Guard } from '../types.ts';
-import { disputesOf, isUncontestedTurnOff } from './disputes.ts';
+import { disputesOf, isUncontestedTurnOff, withAuthor } from './disputes.ts';
 import type { GuardEvidence } from './evidence.ts';
 import { describeChanges } from '../describe/changes.ts';
 
@@ -36,7 +36,7 @@ export function guardViolations(changeSet: ChangeSet, evidence: GuardEvidence, l
     const removal = step.action === 'remove';
     const reasons: [Guard, Sentence | false | undefined][] = [
       ['older-commit', olderCommit(step, evidence)],
-      ['conflict', conflict(step, changeSet) ?? disputed('conflict')],
+      ['conflict', conflict(step, changeSet, evidence) ?? disputed('conflict')],
       ['takeover', takeover(step, evidence) ?? disputed('takeover')],
       ['delete', removal && deletion(step)],
       ['in-use', removal && inUse(step, evidence, changeSet.input.now)],
@@ -66,14 +66,16 @@ function olderCommit({ resource }: DiffStep, { missingCommit }: GuardEvidence): 
   return say`These files lack commit ${missingCommit.commit.slice(0, 7)}, which was applied already, so this could undo newer changes. Update your checkout.`;
 }
 
-function conflict({ resource, differences }: DiffStep, { input }: ChangeSet): Sentence | undefined {
+function conflict(step: DiffStep, { input }: ChangeSet, evidence: GuardEvidence): Sentence | undefined {
+  const { resource, differences } = step;
   const disputed = differences.filter((each) => each.verdict === 'conflict');
   const [first] = disputed;
   if (!first) return undefined;
-  if (first.reason) return first.reason;
+  if (first.reason) return withAuthor(first.reason, disputed, step, evidence);
   const liveChanges = describeChanges(resource.address, disputed.map(asLiveChange), input, 'past');
   const fields = unique(disputed.map((each) => each.field));
-  return say`Both the file and the vendor changed ${joined(fields)}. At the vendor: ${listed(liveChanges, 4)}.`;
+  const reason = say`Both the file and the vendor changed ${joined(fields)}. At the vendor: ${listed(liveChanges, 4)}.`;
+  return withAuthor(reason, disputed, step, evidence);
 }
 
 function takeover(step: DiffStep, evidence: GuardEvidence): Sentence | undefined {

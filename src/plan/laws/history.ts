@@ -8,6 +8,8 @@ export interface DocumentEdit {
   readonly commit?: string;
   /** When its author made it, or an earlier time if that date cannot be trusted. */
   readonly at: number;
+  /** When it was committed to its branch, which a rebase makes later than `at`. */
+  readonly committedAt?: number;
   readonly before?: Declared;
   readonly after?: Declared;
   /** Matches what the config left unmanaged at this commit. */

@@ -1,8 +1,7 @@
 // Law 2: the newer word wins. A change is dated by its author's commit. If anyone but flagplan edited the same part of
 // the field after that date, the change is a conflict, even if the value has gone back since.
 import { createHash } from 'node:crypto';
-import { changeKey, creates, EXISTS, specOf } from '../../model/change.ts';
-import { same } from '../../model/fields.ts';
+import { changeKey, creates, EXISTS, specOf, turnsOn } from '../../model/change.ts';
 import { canonical, own } from '../../model/json.ts';
 import type { Dispute } from '../../model/record.ts';
 import type { LiveEdit } from '../../model/resource.ts';
@@ -11,11 +10,9 @@ import { moment } from '../../model/time.ts';
 import type { Difference } from '../diff/merge.ts';
 import type { Versions } from '../diff/states.ts';
 import { isRecord } from './drift-is-a-record.ts';
-import { type PartEdit, partEdits, sharesName } from './parts.ts';
+import { GIT_PRECISION_MS } from './live-has-moved.ts';
+import { isSamePart, type PartEdit, partEdits, sharesName, valueAt } from './parts.ts';
 import { type Topic, topicOf, wasOwned, withBranch, type Word, wordsOn } from './words.ts';
-
-/** Git rounds a commit's date down to the second. */
-const GIT_PRECISION_MS = 1000;
 
 /** One part of a change, with the date of the commit that asks for it. */
 interface DatedPart {
@@ -26,7 +23,7 @@ interface DatedPart {
 /** True for the changes that a later edit can contest. A turn-off always goes ahead, and metadata serves nobody. */
 export function canBeContested(difference: Difference, { kind }: Versions): boolean {
   const spec = specOf(kind, difference);
-  const serves = spec.targeting === true || spec.reachesEverywhere?.(difference) === true;
+  const serves = spec.targeting === true || spec.grantsAccess === true || spec.reachesEverywhere?.(difference) === true;
   const isRequest = difference.verdict === 'change' || difference.verdict === 'takeover';
   return isRequest && serves && spec.phase?.(difference) !== 'turn-off';
 }
@@ -46,45 +43,85 @@ export function whyContested(
   const parts = datedParts(difference, versions);
   if (parts.length === 0) return undefined;
   if (!edits) {
-    return say`It was edited at the vendor after the commit that changes ${difference.field}, and the audit log does not say how.`;
+    return say`It was edited at the vendor after the commit that changes ${difference.field}, and the vendor's history does not say how.`;
   }
   const topic = topicOf(versions.kind, difference, versions.declared !== undefined);
   const said = allWords(topic, versions).flatMap((word) => word.parts);
   const contests = (edit: LiveEdit, { names, at }: DatedPart): boolean => {
+    if (edit.isInferred) return creates(difference) && edit.at > mergedAt(topic, versions);
     if (edit.at <= at) return false;
-    const touched = partsTouchedBy(edit, difference, topic)?.filter((part) => sharesName(part, names));
+    const touched = partsTouchedBy(edit, topic)?.filter((part) => sharesName(part, names));
     // Within a commit's own second, the order shows in the values: an edit that the commit repeats came before it.
     const isRepeated = (part: PartEdit): boolean =>
-      edit.at < at + GIT_PRECISION_MS && said.some(({ after }) => isSamePart(topic, after, part.after));
+      edit.at < at + GIT_PRECISION_MS && said.some(({ after }) => isSamePart(topic.spec, after, part.after));
     return touched === undefined || touched.some((part) => !isRepeated(part));
   };
-  const edit = edits.find((each) => parts.some((part) => contests(each, part)));
-  return edit && describeEdit(edit, difference);
+  const contesting = edits.filter((each) => parts.some((part) => contests(each, part)));
+  const [newest] = contesting;
+  return newest && !areAboutOtherItems(contesting, topic, versions) ? describeEdit(newest, difference) : undefined;
 }
 
-function isSamePart({ spec }: Topic, a: PartEdit['after'], b: PartEdit['after']): boolean {
-  return spec.elements ? same(spec, a && [a].flat(), b && [b].flat()) : same(spec, a, b);
-}
-
-/** The parts of a difference's field that an edit touched. Undefined if it may have touched any of them. */
-function partsTouchedBy(
-  { deleted, values, fields }: LiveEdit,
-  { field }: Difference,
-  { spec }: Topic,
-): PartEdit[] | undefined {
+/** The parts of a topic's field that an edit touched. Undefined if it may have touched any of them. */
+function partsTouchedBy({ deleted, values, fields }: LiveEdit, { field, spec }: Topic): PartEdit[] | undefined {
   if (deleted) return undefined;
   if (field === EXISTS) return [];
   if (values) return partEdits(spec, own(values.before, field), own(values.after, field));
   return !fields || fields.includes(field) ? undefined : [];
 }
 
-function describeEdit({ actor, at, comment, deleted }: LiveEdit, difference: Difference): Sentence {
-  const who = actor ?? plain('Someone');
-  const when = say`at ${plain(moment(at))}${comment ? say` (${comment})` : plain('')}`;
-  if (deleted)
+/**
+ * An edit to a team names the set that it changed, but not the item. If as many other items have drifted as there are
+ * such edits, the edits are taken to be about those. Otherwise nobody could join a team while a pull request is open.
+ */
+function areAboutOtherItems(edits: readonly LiveEdit[], topic: Topic, { sides }: Versions): boolean {
+  const { spec, names = [] } = topic;
+  if (!spec.grantsAccess || spec.shape !== 'set' || edits.some(({ values, deleted }) => values ?? deleted))
+    return false;
+  const drifted = partEdits(spec, valueAt(sides.base, topic), valueAt(sides.live, topic));
+  return drifted.filter((part) => !sharesName(part, names)).length >= edits.length;
+}
+
+/** When the last word on a topic reached the branch that is checked out. */
+function mergedAt(topic: Topic, { history }: Versions): number {
+  const edit = history && wordsOn(topic, history).at(-1)?.edit;
+  return edit?.commit === undefined ? Infinity : Math.max(edit.at, edit.committedAt ?? 0);
+}
+
+function describeEdit(edit: LiveEdit, difference: Difference): Sentence {
+  if (edit.isInferred) {
+    return say`Someone has probably deleted it: flagplan applied this folder at ${plain(moment(edit.at))}, when it was declared already. The ledger is gone, and the vendor keeps no record of deletions.`;
+  }
+  const [who, when] = [whoOf(edit), whenAndWhy(edit)];
+  if (edit.deleted)
     return say`${who} deleted it ${when}, after the commit that ${plain(creates(difference) ? 'declares' : 'changes')} it.`;
-  if (difference.field === 'enabled') return say`${who} turned it off ${when}, after the commit that turns it on.`;
+  if (turnsOn(difference) && edit.values?.after.enabled !== true)
+    return say`${who} turned it off ${when}, after the commit that turns it on.`;
   return say`${who} edited ${difference.field} ${when}, after the commit that changes it.`;
+}
+
+/** Names whoever made the live side of a conflict, if one of `edits` did. They are other people's, newest first. */
+export function whoConflicts(
+  difference: Difference,
+  versions: Versions,
+  edits: readonly LiveEdit[],
+): Sentence | undefined {
+  const topic = topicOf(versions.kind, difference, versions.declared !== undefined);
+  const names =
+    topic.names ?? partEdits(topic.spec, difference.base, difference.declared).flatMap((part) => part.names);
+  const touching = (isWanted: (part: PartEdit) => boolean): LiveEdit | undefined =>
+    edits.find((each) => partsTouchedBy(each, topic)?.some(isWanted) ?? true);
+  // Two lists of rules can conflict over their order alone, with no rule that both sides edited.
+  const edit = touching((part) => sharesName(part, names)) ?? (topic.names ? undefined : touching(() => true));
+  const what = edit?.deleted ? say`deleted it` : say`last edited ${difference.field}`;
+  return edit && say`${whoOf(edit)} ${what} ${whenAndWhy(edit)}.`;
+}
+
+function whoOf({ actor }: LiveEdit): Sentence {
+  return actor === undefined ? plain('Someone') : say`${actor}`;
+}
+
+function whenAndWhy({ at, comment }: LiveEdit): Sentence {
+  return say`at ${plain(moment(at))}${comment ? say` (${comment})` : plain('')}`;
 }
 
 function allWords(topic: Topic, { history }: Versions): Word[] {

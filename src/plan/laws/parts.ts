@@ -45,6 +45,11 @@ function elementEdits(spec: FieldSpec, before: readonly Json[], after: readonly 
   ];
 }
 
+/** Whether two values of one part mean the same. A part of a list is one of its elements, or their order. */
+export function isSamePart(spec: FieldSpec, a: Json | undefined, b: Json | undefined): boolean {
+  return spec.elements ? same(spec, a && [a].flat(), b && [b].flat()) : same(spec, a, b);
+}
+
 export function isAscending(numbers: readonly number[]): boolean {
   return numbers.every((number, index) => number > (numbers[index - 1] ?? -Infinity));
 }

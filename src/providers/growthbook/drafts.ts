@@ -59,6 +59,10 @@ function collectionOf({ of, id }: Pick<Proposal, 'of' | 'id'>): Path {
   return of === 'feature' ? path`/api/v2/features/${id}/revisions` : path`/api/v1/saved-groups-revisions/${id}`;
 }
 
+export function isOwnDraft(revision: Draft): boolean {
+  return ownAmong([revision]).length > 0;
+}
+
 function ownAmong(revisions: readonly Draft[]): OwnDraft[] {
   return revisions.flatMap((revision): OwnDraft[] => {
     const isFeature = 'featureId' in revision;

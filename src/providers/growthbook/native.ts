@@ -57,7 +57,7 @@ export type Feature = {
   readonly prerequisites?: readonly string[];
   /** `definition` is what SDKs are sent, as JSON inside a string. */
   readonly environments: Readonly<Record<string, { readonly enabled: boolean; readonly definition?: string }>>;
-  readonly revision?: { readonly version: number };
+  readonly revision?: { readonly version: number; readonly createdBy?: Actor };
   readonly dateCreated?: string;
   readonly dateUpdated?: string;
 };
@@ -76,6 +76,7 @@ export type FeatureRevision = {
   readonly rules: readonly FeatureRule[];
   readonly environmentsEnabled?: Readonly<Record<string, boolean>>;
   readonly prerequisites?: readonly { readonly id: string }[];
+  readonly metadata?: Partial<Pick<Feature, 'description' | 'tags' | 'owner'>>;
 };
 
 export type GroupContent =

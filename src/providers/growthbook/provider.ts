@@ -1,9 +1,10 @@
 import { parseAddress } from '../../model/address.ts';
 import { FlagplanError } from '../../model/problems.ts';
 import { isNamedLikeProduction } from '../../model/resource.ts';
+import { unlessItFails } from '../errors.ts';
 import type { Connection, Provider } from '../provider.ts';
-import { ifPermitted } from './api.ts';
 import { Drafts } from './drafts.ts';
+import { inferDeletions } from './history/deletions.ts';
 import { SUPPORTED } from './kinds/index.ts';
 import { Session } from './session.ts';
 import { namesakesIn, withdraw, withdrawalsIn } from './pending-changes.ts';
@@ -23,11 +24,12 @@ export function connect(connection: Connection): Provider {
       if (!adapter) throw new FlagplanError(`GrowthBook has nothing of the kind "${kind}".`);
       return adapter;
     },
-    async history(address, since) {
+    async history(address, since, { exact = false } = {}) {
       const { kind, key, environment } = parseAddress(address);
       const read = SUPPORTED.find((each) => each.kind.name === kind)?.history;
-      return read && ifPermitted(read(session, key, environment, since));
+      return read && unlessItFails(read(session, { key, environment, since, exact }));
     },
+    deletions: (addresses) => inferDeletions(session, addresses),
     // SDKs evaluate flags by themselves, and the API does not say which ones they asked for.
     usage: () => Promise.resolve(undefined),
     async pendingChanges(query) {

@@ -1,8 +1,10 @@
 import { FlagplanError } from '../../model/problems.ts';
+import { unlessItFails } from '../errors.ts';
 import type { Connection, Provider } from '../provider.ts';
 import { findWithdrawals, withdraw } from './approvals/requests.ts';
 import { readUsage } from './flags/usage.ts';
-import { readHistory } from './history.ts';
+import { readDeletions } from './history/deletions.ts';
+import { readHistory } from './history/index.ts';
 import { SUPPORTED, supportOf } from './kinds/index.ts';
 import { scheduleNotes } from './schedules.ts';
 import { Session } from './session.ts';
@@ -17,7 +19,8 @@ export function connect(connection: Connection): Provider {
       if (!adapter) throw new FlagplanError(`LaunchDarkly has no resources of the kind "${kind}".`);
       return adapter;
     },
-    history: (address, since) => readHistory(session, address, since),
+    history: (address, since, { exact = false } = {}) => unlessItFails(readHistory(session, address, since, exact)),
+    deletions: (addresses, since) => readDeletions(session, addresses, since),
     usage: (environment) => readUsage(session, environment),
     async pendingChanges(query) {
       const [notes, withdrawals] = await Promise.all([scheduleNotes(session, query), findWithdrawals(session, query)]);

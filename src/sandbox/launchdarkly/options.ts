@@ -22,6 +22,8 @@ export interface LaunchDarklyOptions extends VendorOptions {
   scim?: boolean;
   /** Addresses that belong to another account and so cannot be invited. */
   emailsTakenElsewhere?: string[];
+  /** How long it takes until a search of the audit log finds a new entry. */
+  auditLagMs?: number;
   /** How many reads of an AI variation miss its latest write. */
   laggingReads?: number;
   /** Shows each AI targeting rule's id and what it serves. Otherwise only the backing flag does. */

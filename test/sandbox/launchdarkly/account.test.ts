@@ -74,8 +74,13 @@ describe('the audit log', () => {
     await as('ui-bo').target(COLOUR, turnOff);
 
     const resource = 'proj/demo:env/production:flag/colour';
-    const [off, on, ...others] = (await api.get(`/auditlog?spec=${resource}`)).items;
+    const [off, on, flagWide, ...others] = (await api.get(`/auditlog?spec=${resource}`)).items;
     expect(others).toEqual([]);
+    expect(flagWide).toMatchObject({
+      titleVerb: 'updated the flag',
+      description: expect.stringMatching(/^\* Changed the /),
+      target: { resources: expect.arrayContaining([resource, 'proj/demo:env/staging:flag/colour']) },
+    });
     expect(on).toMatchObject({
       titleVerb: 'turned on the flag',
       token: { _id: (await api.get('/caller-identity')).tokenId },

@@ -138,7 +138,7 @@ describe('a scheduled change', () => {
     expect(await live()).toMatchObject({ on: false, version: 3, lastModified: tomorrow + 1000 });
     expect((await api.get(SCHEDULES)).items).toEqual([]);
     expect((await api.get('/auditlog')).items[1]).toMatchObject({
-      date: tomorrow,
+      date: tomorrow + 30,
       titleVerb: 'turned on the flag',
       comment: 'Launch',
       member: { email: 'bo@example.com' },
@@ -209,7 +209,7 @@ describe.each([
     sandbox.clock.advance(DAY);
     expect([keysIn(await api.get(resource)), (await api.get(path)).items]).toEqual([['bo'], []]);
     expect((await api.get('/auditlog')).items[0]).toMatchObject({
-      date: tomorrow + DAY,
+      date: tomorrow + DAY + 30,
       subject: { name: 'Expiring target' },
     });
   });

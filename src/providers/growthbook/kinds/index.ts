@@ -1,7 +1,8 @@
 import { flagKind } from '../../../kinds/flag/index.ts';
 import { segmentKind } from '../../../kinds/segment/index.ts';
 import { FlagAdapter } from '../flags/adapter.ts';
-import { flagHistory, segmentHistory } from '../history.ts';
+import { flagHistory } from '../history/features.ts';
+import { segmentHistory } from '../history/groups.ts';
 import { SegmentAdapter } from '../segments/adapter.ts';
 import { member } from './member.ts';
 import type { KindSupport } from './support.ts';

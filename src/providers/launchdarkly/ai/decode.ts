@@ -51,11 +51,15 @@ export function decodeSettings(config: WireConfig): AiConfigFields {
   };
 }
 
-/** A config's own version does not move with its variations. */
+/** A config's own version and time do not move with its variations. */
 function revisionOf({ version = 1, updatedAt, variations = [] }: WireConfig): Revision {
   const versions = variations.map((each) => `${each.key}@${each.version}`).sort();
   const isUntouched = version === 1 && versions.length === 0;
-  return { version: isUntouched ? undefined : [version, ...versions].join(' '), modifiedAt: updatedAt };
+  const times = [updatedAt, ...variations.map(({ createdAt }) => createdAt)].filter((time) => time !== undefined);
+  return {
+    version: isUntouched ? undefined : [version, ...versions].join(' '),
+    modifiedAt: times.length > 0 ? Math.max(...times) : undefined,
+  };
 }
 
 export function decodeVariation(wire: WireAiVariation, assumed: AgentText = {}): Required<AiVariation> {

@@ -18,6 +18,7 @@ export type AgentText = { readonly description?: string; readonly instructions?:
 export type WireAiVariation = AgentText & {
   readonly key: string;
   readonly version: number;
+  readonly createdAt?: number;
   readonly name?: string;
   readonly state?: string;
   readonly modelConfigKey?: string;

@@ -1,6 +1,6 @@
 import { type Address, addressOf, parseAddress } from '../../../model/address.ts';
 import { unitsOf } from '../../../model/resource.ts';
-import { markStart } from '../../../model/audit-mark.ts';
+import { isMarked, markStart } from '../../../model/audit-mark.ts';
 import type { Withdrawal } from '../../../model/step.ts';
 import { hasStatus } from '../../errors.ts';
 import { path, targetOf } from '../../http/index.ts';
@@ -8,6 +8,8 @@ import type { PendingQuery } from '../../provider.ts';
 import { api } from '../api.ts';
 import { ifPermitted } from '../dialect.ts';
 import type { Session } from '../session.ts';
+import { specifierOf } from '../specifier.ts';
+import { gatedEnvironments } from './gate.ts';
 import { type Mark, parseMark, sameSlot, slotOf } from './mark.ts';
 
 export interface WireRequest {
@@ -16,6 +18,9 @@ export interface WireRequest {
   readonly resourceId?: string;
   readonly status: 'pending' | 'scheduled' | 'completed' | 'failed';
   readonly reviewStatus: 'pending' | 'approved' | 'declined';
+  readonly appliedDate?: number;
+  readonly appliedByMemberId?: string;
+  readonly executionDate?: number;
   readonly allReviews?: readonly { readonly kind: string; readonly comment?: string }[];
 }
 
@@ -41,8 +46,26 @@ export function openRequests(session: Session, { afresh = false } = {}): Promise
 
 /** Our open requests, even where approvals have since been turned off. An account without approvals is not asked. */
 export async function ourOpenRequests(session: Session): Promise<OurRequest[]> {
-  const possible = (await session.environments()).some(({ approvals }) => Object.values(approvals).some(Boolean));
-  return possible ? ours(await ifPermitted(openRequests(session))) : [];
+  return (await hasApprovals(session)) ? ours(await ifPermitted(openRequests(session))) : [];
+}
+
+/** The requests for one unit that an apply of merged files has filed, and that someone has applied. */
+export async function ourAppliedRequests(session: Session, address: Address): Promise<OurRequest[]> {
+  const { kind, key, environment } = parseAddress(address);
+  if (!REQUESTED_KINDS.includes(kind) || !(await hasApprovals(session))) return [];
+  // A request for a flag's variations is filed in an environment too.
+  const environments = environment === undefined ? await gatedEnvironments(session) : [environment];
+  const lists = environments.map((each) => {
+    const resourceId = specifierOf(session, addressOf({ kind, key }, each));
+    const query = { filter: `resourceId equals ${resourceId},status anyOf ["completed"]` };
+    return session.list<WireRequest>(api`/approval-requests`, { size: 200, query, keyOf: ({ _id }) => _id });
+  });
+  const requests = ours((await Promise.all(lists)).flat());
+  return requests.filter(({ mark, description }) => mark.address === address && isMarked(description));
+}
+
+async function hasApprovals(session: Session): Promise<boolean> {
+  return (await session.environments()).some(({ approvals }) => Object.values(approvals).some(Boolean));
 }
 
 export function ours(requests: readonly WireRequest[] = []): OurRequest[] {

@@ -9,7 +9,7 @@ import { FlagWriter } from './write.ts';
 
 /** It names no dependants: LaunchDarkly's list of them is in beta and lags behind writes. */
 export function flagAdapter(session: Session): Adapter<Flag, WireFlag> {
-  const catalogue = new Catalogue(session);
+  const catalogue = session.shared(Catalogue);
   const reader = new FlagReader(session, catalogue);
   const writer = new FlagWriter(session, catalogue, reader);
   return {

@@ -4,6 +4,7 @@ import { segmentKind } from '../../../kinds/segment/index.ts';
 import { configAdapter } from '../ai/configs.ts';
 import { keySharedWithFlag } from '../ai/refusals.ts';
 import { flagAdapter } from '../flags/adapter.ts';
+import { loggedAiTargeting, loggedFlag, loggedSegment } from '../history/versions.ts';
 import { segmentAdapter } from '../segments/adapter.ts';
 import { aiTool } from './ai-tool.ts';
 import { member } from './member.ts';
@@ -14,11 +15,17 @@ import { team } from './team.ts';
 
 /** The kinds that LaunchDarkly has. `validate` loads this list, so nothing in it may import the HTTP client. */
 export const SUPPORTED: readonly KindSupport[] = [
-  { kind: flagKind, hasStrictKeys: true, adapter: flagAdapter },
-  { kind: segmentKind, hasStrictKeys: true, adapter: segmentAdapter },
+  { kind: flagKind, hasStrictKeys: true, decodeLogged: loggedFlag, adapter: flagAdapter },
+  { kind: segmentKind, hasStrictKeys: true, decodeLogged: loggedSegment, adapter: segmentAdapter },
   modelConfig,
   aiTool,
-  { kind: aiConfigKind, resourceType: 'aiconfig', check: keySharedWithFlag, adapter: configAdapter },
+  {
+    kind: aiConfigKind,
+    resourceType: 'aiconfig',
+    check: keySharedWithFlag,
+    decodeLogged: loggedAiTargeting,
+    adapter: configAdapter,
+  },
   role,
   member,
   team,

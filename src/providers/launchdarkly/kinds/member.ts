@@ -3,6 +3,7 @@ import { type Member, memberKind } from '../../../kinds/member.ts';
 import { restAdapter } from '../../rest-adapter.ts';
 import { api, revision } from '../api.ts';
 import { writable } from '../collection.ts';
+import { loggedMember } from '../history/versions.ts';
 import { invitation, invite } from '../people/invitations.ts';
 import { memberPatch } from '../people/member-patch.ts';
 import { emailOf, findMembers, listMembers, readCustomRoles } from '../people/member-reads.ts';
@@ -17,6 +18,7 @@ export const member: KindSupport = {
   kind: memberKind,
   auditId: (session, email) => session.directory.idOf(email),
   unsigned: true,
+  decodeLogged: loggedMember,
   check({ fields }) {
     const { role }: Member['fields'] = fields;
     if (role === undefined || role === 'owner' || BASE_ROLES.includes(role)) return [];

@@ -1,5 +1,6 @@
+import type { JsonObject } from '../../../model/json.ts';
 import type { Kind } from '../../../model/kind.ts';
-import type { Declared, FieldPath } from '../../../model/resource.ts';
+import type { Declared, FieldPath, Live, Unit } from '../../../model/resource.ts';
 import type { Adapter } from '../../provider.ts';
 import type { Session } from '../session.ts';
 
@@ -8,6 +9,9 @@ export interface FieldError extends FieldPath {
   readonly message: string;
   readonly hint: string;
 }
+
+/** One version of a resource in the audit log. */
+export type Logged = Omit<Live, 'native'>;
 
 /** All that flagplan knows about one kind at LaunchDarkly. */
 export interface KindSupport {
@@ -18,6 +22,12 @@ export interface KindSupport {
   readonly auditId?: (session: Session, key: string) => Promise<string | undefined>;
   /** Set if its routes take no comment, so that the audit log cannot show which changes are ours. */
   readonly unsigned?: true;
+  /** Decodes one unit of the resource as an audit entry's detail shows it. Undefined if it has another shape. */
+  readonly decodeLogged?: (
+    session: Session,
+    version: JsonObject,
+    unit: Unit,
+  ) => Promise<Logged | undefined> | Logged | undefined;
   /** Set if its keys and tags follow the rules for those of flags. */
   readonly hasStrictKeys?: true;
   /** Checks a document, with no request. `declared` holds the documents of every kind. */

@@ -41,5 +41,19 @@ export const historyRoutes: Routes = {
     return { revision: viewRevision(found(latest, 'No active draft revision found for this feature', 404)) };
   }),
 
+  // Only a revision's opening and its publication are logged, and not the edits and reviews in between.
+  [`GET ${DRAFT}/log`]: route({}, (call) => {
+    const { id, baseVersion, date, dateUpdated, status, createdBy, publishedBy } = revisionOf(call);
+    const opening = {
+      action: 'new revision',
+      subject: `based on revision #${baseVersion}`,
+      timestamp: date,
+      user: createdBy ?? null,
+    };
+    const publication = { action: 'publish', subject: '', timestamp: dateUpdated, user: publishedBy ?? null };
+    const log = status === 'published' ? [opening, publication] : [opening];
+    return { log: log.map((entry, index) => ({ id: `${id}_${index}`, value: '{}', ...entry })) };
+  }),
+
   [`GET ${DRAFT}`]: route({}, (call) => ({ revision: viewRevision(revisionOf(call)) })),
 };

@@ -65,6 +65,11 @@ export const modelConfigRoutes: Routes = {
     if (latestVariations(project).some(({ modelConfigKey }) => modelConfigKey === key))
       invalid(`Model config ${key} is still in use`);
     project.modelConfigs.delete(key);
+    call.account.auditLog.record(call, {
+      subject: { project: project.key, kind: 'ai-model-config', key },
+      name: key,
+      actions: [{ action: 'deleteAIModelConfig', verb: 'deleted' }],
+    });
     return NO_CONTENT;
   },
 };

@@ -73,6 +73,11 @@ export const toolRoutes: Routes = {
     const attached = latestVariations(project).flatMap(({ tools }) => tools);
     if (attached.some((tool) => tool.key === key)) invalid(`Tool ${key} is still in use`);
     project.aiTools.delete(key);
+    call.account.auditLog.record(call, {
+      subject: { project: project.key, kind: 'ai-tool', key },
+      name: key,
+      actions: [{ action: 'deleteAITool', verb: 'deleted' }],
+    });
     return NO_CONTENT;
   },
 };

@@ -1,3 +1,4 @@
+import type { Account } from '../state/account.ts';
 import type { Caller } from '../state/people.ts';
 import { specifier, type Subject } from '../state/references.ts';
 import { newId } from '../values.ts';
@@ -7,11 +8,21 @@ export interface Action {
   action: string;
   /** What was done, to stand before "the flag". */
   verb: string;
+  /** What changed, for an action whose verb is only "updated". */
+  detail?: string;
+}
+
+/** Most changes are titled "updated the flag", and only the description says what they were. */
+export function update(action: string, what: string): Action {
+  return { action, verb: 'updated', detail: `Changed the ${what}` };
 }
 
 interface AuditedChange {
   /** Members, teams and roles belong to no project. */
-  subject: Subject | { kind: 'member' | 'team' | 'role'; key: string };
+  subject:
+    | Subject
+    | { kind: 'ai-tool' | 'ai-model-config'; project: string; key: string }
+    | { kind: 'member' | 'team' | 'role'; key: string };
   name: string;
   actions: Action[];
   comment?: string;
@@ -23,10 +34,21 @@ export interface Entry extends AuditedChange {
   _id: string;
   date: number;
   caller: Caller;
-  resource: string;
+  /** A change to a whole flag names it once for each environment. */
+  resources: string[];
 }
 
 const SAME_MOMENT_MS = 50;
+/** In captured entries, `date` is some tens of milliseconds after the `lastModified` that the write stored. */
+const LOGGING_DELAY_MS = 30;
+
+function resourcesOf({ projects }: Account, subject: AuditedChange['subject']): string[] {
+  if (!('project' in subject)) return [`${subject.kind}/${subject.key}`];
+  if (!('environment' in subject)) return [`proj/${subject.project}:${subject.kind}/${subject.key}`];
+  if (subject.environment !== '*') return [specifier(subject)];
+  const environments = projects.get(subject.project)?.environments.keys() ?? [];
+  return [...environments].map((environment) => specifier({ ...subject, environment }));
+}
 
 export class AuditLog {
   private readonly byId = new Map<string, Entry>();
@@ -34,14 +56,14 @@ export class AuditLog {
   private readonly byKey = new Map<string, Entry[]>();
 
   /** A change with no actions leaves no entry. */
-  record({ caller, now }: { caller: Caller; now: number }, change: AuditedChange): void {
+  record({ account, caller, now }: { account: Account; caller: Caller; now: number }, change: AuditedChange): void {
     if (change.actions.length === 0) return;
     const { subject } = change;
-    const resource = 'project' in subject ? specifier(subject) : `${subject.kind}/${subject.key}`;
+    const due = now + LOGGING_DELAY_MS;
     // On loopback two requests can share a millisecond, and then their dates would not say which came first.
     const latest = this.all.at(-1)?.date ?? -Infinity;
-    const date = latest >= now && latest - now < SAME_MOMENT_MS ? latest + 1 : now;
-    const entry = { ...change, _id: newId(), date, caller, resource };
+    const date = latest >= due && latest - due < SAME_MOMENT_MS ? latest + 1 : due;
+    const entry = { ...change, _id: newId(), date, caller, resources: resourcesOf(account, subject) };
 
     const siblings = this.byKey.get(subject.key) ?? [];
     this.byKey.set(subject.key, siblings);

@@ -11,7 +11,16 @@ import type { Account } from '../state/account.ts';
 import type { Statement } from '../state/people.ts';
 import type { Entry } from './log.ts';
 
-const NOUNS = { flag: 'flag', segment: 'segment', aiconfig: 'AI config', member: 'member', team: 'team', role: 'role' };
+const NOUNS = {
+  flag: 'flag',
+  segment: 'segment',
+  aiconfig: 'AI config',
+  member: 'member',
+  team: 'team',
+  role: 'role',
+  'ai-tool': 'AI tool',
+  'ai-model-config': 'AI model config',
+};
 
 /** Tests a name against patterns in which `*` stands for any part of one key. */
 function anyOf(patterns: string[]): (name: string) => boolean {
@@ -34,9 +43,9 @@ function selectedBy(statements: Statement[]): (entry: Entry) => boolean {
     coversResource: covering(resources, notResources),
     coversAction: covering(actions, notActions),
   }));
-  return ({ resource, actions }) =>
+  return ({ resources, actions }) =>
     actions.some(({ action }) => {
-      const applying = tests.filter((test) => test.coversResource(resource) && test.coversAction(action));
+      const applying = tests.filter((test) => resources.some(test.coversResource) && test.coversAction(action));
       return applying.length > 0 && applying.every(({ effect }) => effect === 'allow');
     });
 }
@@ -54,11 +63,13 @@ function search(call: Call, statements: Statement[]): Reply {
   const limit = queryInteger(call, 'limit', 1, 20) ?? 10;
   const after = queryInteger(call, 'after') ?? -Infinity;
   const before = queryInteger(call, 'before') ?? Infinity;
+  const { auditLagMs } = call.account.options;
   const words = query.get('q') ?? '';
   const isSelected = statements.length > 0 ? selectedBy(statements) : () => true;
   const matches = (entry: Entry): boolean =>
     entry.date > after &&
     entry.date < before &&
+    (auditLagMs === undefined || entry.date + auditLagMs <= call.now) &&
     isSelected(entry) &&
     mentions(words, entry.name, entry.subject.key, entry.comment);
   const entries = call.account.auditLog.search(namedKeys(statements), matches, limit);
@@ -75,12 +86,16 @@ function search(call: Call, statements: Statement[]): Reply {
 
 function renderEntry(
   account: Account,
-  { _id, date, caller, subject, resource, name, actions, comment }: Entry,
+  { _id, date, caller, subject, resources, name, actions, comment }: Entry,
 ): object {
   const { member, token, automation } = caller;
-  const titleVerb = `${actions[0]?.verb} the ${NOUNS[subject.kind]}`;
+  const noun = `the ${NOUNS[subject.kind]}`;
+  const titleVerb = `${actions.length === 1 ? actions[0]?.verb : 'updated'} ${noun}`;
+  const details = actions.map(
+    ({ verb, detail }) => detail ?? `${verb.charAt(0).toUpperCase()}${verb.slice(1)} ${noun}`,
+  );
   const actor = member ? displayName(member) : (token?.name ?? 'LaunchDarkly');
-  const where = 'project' in subject && subject.environment !== '*' ? ` in ${subject.environment}` : '';
+  const where = 'environment' in subject && subject.environment !== '*' ? ` in ${subject.environment}` : '';
   const title = `${actor} ${titleVerb} ${name}${where}${automation ? ` (${automation.toLowerCase()})` : ''}`;
   return {
     _id,
@@ -89,16 +104,18 @@ function renderEntry(
     date,
     kind: subject.kind,
     name,
-    accesses: [...new Set(actions.map(({ action }) => action))].map((action) => ({ action, resource })),
+    accesses: [...new Set(actions.map(({ action }) => action))].flatMap((action) =>
+      resources.map((resource) => ({ action, resource })),
+    ),
     titleVerb,
     title,
-    description: title,
+    description: details.map((detail) => `* ${detail}\n`).join(''),
     shortDescription: '',
     comment,
     member: member && { _id: member._id, email: member.email, firstName: member.firstName, lastName: member.lastName },
     token,
     subject: automation && { name: automation },
-    target: { name, resources: [resource] },
+    target: { name, resources },
   };
 }
 

@@ -1,43 +1,42 @@
-import type { Action } from '../audit/log.ts';
+import { type Action, update } from '../audit/log.ts';
 import type { Flag, Targeting } from '../state/resources.ts';
 import { same } from '../values.ts';
 import { byVariationId, targetingOf } from './variations.ts';
 
 // Names what differs between two versions of a flag, as the role actions that the audit log records.
 
-const SETTING_ACTIONS: [field: keyof Flag, action: string, verb: (flag: Flag) => string][] = [
-  ['archived', 'updateGlobalArchived', ({ archived }) => (archived ? 'archived' : 'restored')],
-  ['deprecated', 'updateDeprecated', ({ deprecated }) => (deprecated ? 'deprecated' : 'restored')],
-  ['variations', 'updateFlagVariations', () => 'changed the variations of'],
-  ['defaults', 'updateFlagDefaultVariations', () => 'changed the default variations of'],
-  ['name', 'updateName', () => 'changed the name of'],
-  ['description', 'updateDescription', () => 'changed the description of'],
-  ['tags', 'updateTags', () => 'changed the tags of'],
-  ['temporary', 'updateTemporary', () => 'updated'],
-  ['customProperties', 'updateFlagCustomProperties', () => 'updated'],
-  ['clientSideAvailability', 'updateClientSideFlagAvailability', () => 'updated'],
-  ['maintainerId', 'updateMaintainer', () => 'changed the maintainer of'],
-  ['maintainerTeamKey', 'updateMaintainer', () => 'changed the maintainer of'],
+const SETTING_ACTIONS: [field: keyof Flag, action: string, what: string][] = [
+  ['archived', 'updateGlobalArchived', 'archived state'],
+  ['deprecated', 'updateDeprecated', 'deprecated state'],
+  ['variations', 'updateFlagVariations', 'variations'],
+  ['defaults', 'updateFlagDefaultVariations', 'default variations'],
+  ['name', 'updateName', 'name'],
+  ['description', 'updateDescription', 'description'],
+  ['tags', 'updateTags', 'tags'],
+  ['temporary', 'updateTemporary', 'temporary state'],
+  ['customProperties', 'updateFlagCustomProperties', 'custom properties'],
+  ['clientSideAvailability', 'updateClientSideFlagAvailability', 'client-side availability'],
+  ['maintainerId', 'updateMaintainer', 'maintainer'],
+  ['maintainerTeamKey', 'updateMaintainer', 'maintaining team'],
 ];
 
-const TARGETING_ACTIONS: [field: keyof Targeting, action: string][] = [
-  ['on', 'updateOn'],
-  ['prerequisites', 'updatePrerequisites'],
-  ['targets', 'updateTargets'],
-  ['rules', 'updateRules'],
-  ['fallthrough', 'updateFallthrough'],
-  ['offVariation', 'updateOffVariation'],
-  ['trackEvents', 'updateTrackEvents'],
-  ['trackEventsFallthrough', 'updateFlagFallthroughTrackEvents'],
-  ['salt', 'updateFlagSalt'],
-  ['migrationSettings', 'updateFlagConfigMigrationSettings'],
+const TARGETING_ACTIONS: [field: keyof Targeting, action: string, what: string][] = [
+  ['on', 'updateOn', 'on/off state'],
+  ['prerequisites', 'updatePrerequisites', 'prerequisites'],
+  ['targets', 'updateTargets', 'individual targets'],
+  ['rules', 'updateRules', 'targeting rules'],
+  ['fallthrough', 'updateFallthrough', 'default rule'],
+  ['offVariation', 'updateOffVariation', 'off variation'],
+  ['trackEvents', 'updateTrackEvents', 'event tracking'],
+  ['trackEventsFallthrough', 'updateFlagFallthroughTrackEvents', 'event tracking of the default rule'],
+  ['salt', 'updateFlagSalt', 'salt'],
+  ['migrationSettings', 'updateFlagConfigMigrationSettings', 'migration settings'],
 ];
 
 export function settingActions(before: Flag, after: Flag): Action[] {
-  return SETTING_ACTIONS.filter(([field]) => !same(before[field], after[field])).map(([, action, verb]) => ({
-    action,
-    verb: verb(after),
-  }));
+  return SETTING_ACTIONS.filter(([field]) => !same(before[field], after[field])).map(([field, action, what]) =>
+    field === 'archived' ? { action, verb: after.archived ? 'archived' : 'restored' } : update(action, what),
+  );
 }
 
 /** Indexes that merely shift, because an earlier variation went, are no change. */
@@ -47,7 +46,8 @@ export function targetingActions(before: Flag, after: Flag, environment: string)
     // A prerequisite's index is that of another flag's variation.
     field === 'prerequisites' ? targeting[field] : byVariationId(flag, { [field]: targeting[field] });
   return TARGETING_ACTIONS.filter(([field]) => !same(valueOf(before, was, field), valueOf(after, is, field))).map(
-    ([field, action]) => ({ action, verb: field === 'on' ? `turned ${is.on ? 'on' : 'off'}` : 'updated' }),
+    ([field, action, what]) =>
+      field === 'on' ? { action, verb: `turned ${is.on ? 'on' : 'off'}` } : update(action, what),
   );
 }
 

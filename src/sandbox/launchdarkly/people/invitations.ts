@@ -29,7 +29,7 @@ export function invite(call: Call): Member[] {
   for (const { member, teams } of invitations) {
     account.members.set(member._id, member);
     for (const team of teams) team.memberIds.add(member._id);
-    auditMember(call, member, 'createMember', 'invited');
+    auditMember(call, { action: 'createMember', verb: 'invited' }, { after: member });
   }
   return members;
 }

@@ -18,6 +18,7 @@ import { kindOf, readStrictSemanticPatch } from '../http/semantic-patch.ts';
 import type { Account } from '../state/account.ts';
 import type { Member } from '../state/people.ts';
 import { same } from '../values.ts';
+import { update } from '../audit/log.ts';
 import { invite } from './invitations.ts';
 import { displayName } from './maintainers.ts';
 import { auditMember, baseRole, findRole, memberById, readRoleAttributes, renderMember } from './members.ts';
@@ -69,8 +70,8 @@ function changeAccess(call: Call, member: Member, access: Access, comment?: stri
     if (member === call.caller.member) invalid('you cannot modify your own role');
   }
   changed.version += 1;
+  auditMember(call, update('updateRole', 'role'), { before: member, after: changed }, comment);
   if (!call.account.options.scim) Object.assign(member, changed);
-  auditMember(call, member, 'updateRole', 'changed the role of', comment);
   return changed;
 }
 
@@ -132,7 +133,7 @@ export const memberRoutes: Routes = {
       team.memberIds.delete(member._id);
       team.grants = team.grants.filter(({ memberId }) => memberId !== member._id);
     }
-    auditMember(call, member, 'deleteMember', 'deleted');
+    auditMember(call, { action: 'deleteMember', verb: 'deleted' }, { before: member });
     return NO_CONTENT;
   },
   'POST /members/:id/teams'(call) {

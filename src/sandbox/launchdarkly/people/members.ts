@@ -1,3 +1,4 @@
+import type { Action } from '../audit/log.ts';
 import type { Context } from '../http/call.ts';
 import { invalid } from '../http/errors.ts';
 import { mapOf, matching, oneOf, text, texts, type Fields } from '../http/input.ts';
@@ -80,12 +81,22 @@ export function renderMember(account: Account, member: Member, withAttributes: b
   };
 }
 
-export function auditMember(context: Context, member: Member, action: string, verb: string, comment?: string): void {
-  const subject = { kind: 'member', key: member._id } as const;
+/** `versions` are the member before and after the change. A new member has no first, and a deleted one no second. */
+export function auditMember(
+  context: Context,
+  action: Action,
+  versions: { before?: Member; after: Member } | { before: Member; after?: undefined },
+  comment?: string,
+): void {
+  const member = versions.after ?? versions.before;
+  const [previousVersion, currentVersion] = [versions.before, versions.after].map(
+    (version) => version && renderMember(context.account, version, true),
+  );
   context.account.auditLog.record(context, {
-    subject,
+    subject: { kind: 'member', key: member._id },
     name: displayName(member),
-    actions: [{ action, verb }],
+    actions: [action],
     comment,
+    versions: () => ({ previousVersion, currentVersion }),
   });
 }

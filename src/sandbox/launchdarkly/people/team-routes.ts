@@ -1,3 +1,5 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type Action, update } from '../audit/log.ts';
 import type { Reply } from '../../core/vendor.ts';
 import { bodyOf, enterpriseOnly, expansions, ok, type Call } from '../http/call.ts';
 import { collectionHandlers } from '../http/collection-handlers.ts';
@@ -54,8 +56,17 @@ function renderTeam(account: Account, team: Team, expand: Set<string>): object {
   };
 }
 
-function audit(call: Call, { key, name }: Team, action: string, verb: string, comment?: string): void {
-  call.account.auditLog.record(call, { subject: { kind: 'team', key }, name, actions: [{ action, verb }], comment });
+const TEAM_ACTIONS: [field: keyof Team, action: string, what: string][] = [
+  ['name', 'updateTeamName', 'name'],
+  ['description', 'updateTeamDescription', 'description'],
+  ['memberIds', 'updateTeamMembers', 'members'],
+  ['roleKeys', 'updateTeamCustomRoles', 'custom roles'],
+  ['roleAttributes', 'updateTeamRoleAttributes', 'role attributes'],
+  ['grants', 'updateTeamPermissionGrants', 'permission grants'],
+];
+
+function audit(call: Call, { key, name }: Team, actions: Action[], comment?: string): void {
+  call.account.auditLog.record(call, { subject: { kind: 'team', key }, name, actions, comment });
 }
 
 const teams = collectionHandlers({
@@ -82,7 +93,7 @@ export const teamRoutes = enterpriseOnly('teams', {
       askedExpansions(call);
       return newTeam(call.account, bodyOf(call), call.now);
     },
-    (call, team) => audit(call, team, 'createTeam', 'created'),
+    (call, team) => audit(call, team, [{ action: 'createTeam', verb: 'created' }]),
   ),
   'GET /teams/:key': teams.get,
   'PATCH /teams/:key': teams.update((call) => {
@@ -95,12 +106,15 @@ export const teamRoutes = enterpriseOnly('teams', {
       }
       runInstruction(teamInstructions, { account: call.account, team }, instruction);
     }
-    audit(call, team, 'updateTeam', 'updated', comment);
+    const actions = TEAM_ACTIONS.filter(([field]) => !isDeepStrictEqual(team[field], teamOf(call)[field])).map(
+      ([, action, what]) => update(action, what),
+    );
+    audit(call, team, actions, comment);
     return { ...team, _version: team._version + 1, _lastModified: call.now };
   }),
   'DELETE /teams/:key': teams.remove((call, team) => {
     if (team.memberIds.size + team.grants.length > 0) conflict('Remove the members and maintainers of this team first');
-    audit(call, team, 'deleteTeam', 'deleted');
+    audit(call, team, [{ action: 'deleteTeam', verb: 'deleted' }]);
   }),
   'GET /teams/:key/roles': (call) => teamList(call, rolesOf(call.account, teamOf(call))),
   'GET /teams/:key/maintainers': (call) => teamList(call, maintainersOf(call.account, teamOf(call))),

@@ -1,4 +1,4 @@
-import type { Action } from '../audit/log.ts';
+import { type Action, update } from '../audit/log.ts';
 import { dropOrphanedExpiries } from '../expiring/holders.ts';
 import type { Context } from '../http/call.ts';
 import type { Segment } from '../state/resources.ts';
@@ -16,10 +16,9 @@ const ACTIONS: [field: keyof Segment, action: string][] = [
 ];
 
 function actionsOf({ before, after }: SegmentEdit): Action[] {
-  return ACTIONS.filter(([field]) => !same(before[field], after[field])).map(([, action]) => ({
-    action,
-    verb: 'updated',
-  }));
+  return ACTIONS.filter(([field]) => !same(before[field], after[field])).map(([field, action]) =>
+    update(action, field === 'included' || field === 'excluded' ? `${field} targets` : field),
+  );
 }
 
 export function saveNewSegment(context: Context, place: Place, segment: Segment): void {

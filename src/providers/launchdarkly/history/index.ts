@@ -1,0 +1,129 @@
+// One unit's history, from the audit log and from the approval requests that reviewers have applied.
+import { type Address, addressOf, parseAddress } from '../../../model/address.ts';
+import { specsOf } from '../../../model/kind.ts';
+import { type LoggedEdit, revisionOf, type Unit } from '../../../model/resource.ts';
+import { unlessItFails } from '../../errors.ts';
+import { type OurRequest, ourAppliedRequests } from '../approvals/requests.ts';
+import { supportOf } from '../kinds/index.ts';
+import type { KindSupport } from '../kinds/support.ts';
+import type { Session } from '../session.ts';
+import { specifierOf } from '../specifier.ts';
+import { withVariationValues } from './ai-variations.ts';
+import {
+  hasLifecycleAction,
+  isOwnDeletion,
+  readDetail,
+  readEntries,
+  SAME_WRITE_MS,
+  type WireEntry,
+} from './audit-log.ts';
+import { decodeEntry, isPaperwork } from './entries.ts';
+
+/** An edit, with the entry that it was decoded from. */
+interface Decoded {
+  readonly entry: WireEntry;
+  readonly edit: LoggedEdit;
+}
+
+/** A detail costs a request. Older entries than these are judged by their actions alone. */
+const MOST_DETAILS = 40;
+
+export async function readHistory(
+  session: Session,
+  address: Address,
+  since: number,
+  exact: boolean,
+): Promise<LoggedEdit[] | undefined> {
+  const { kind, key, environment } = parseAddress(address);
+  const support = supportOf(kind);
+  const decoded = support && (await readDecoded(session, support, address, since));
+  if (!decoded) return undefined;
+
+  const unmarked = decoded.filter(({ edit }) => !edit.isOwn && touchesUnit(edit));
+  const requests = unmarked.length === 0 ? [] : ((await unlessItFails(ourAppliedRequests(session, address))) ?? []);
+  // The newest entry's detail has the version, which shows whether the log has caught up with live.
+  const needsDetail = ({ entry, edit }: Decoded, index: number): boolean =>
+    (exact && index === 0) ||
+    (touchesUnit(edit) && (exact || edit.unsigned === true || requests.some((request) => mayApply(entry, request))));
+  const wanted = new Set(decoded.filter(needsDetail).slice(0, MOST_DETAILS));
+  const detailed = await Promise.all(
+    decoded.map(async (each) => (wanted.has(each) ? withDetail(session, support, each, environment) : each)),
+  );
+
+  const applications = new Set(requests.map((request) => applicationOf(request, detailed)));
+  const edits = detailed.map((each) => (applications.has(each) ? { ...each.edit, isOwn: true } : each.edit));
+  const hasVariations = exact && kind === 'ai-config' && environment === undefined;
+  return (hasVariations && (await unlessItFails(withVariationValues(session, key, edits)))) || edits;
+}
+
+/** Newest first. Undefined if there are too many entries, or the log has no name for the resource. */
+async function readDecoded(
+  session: Session,
+  { kind, auditId, unsigned }: KindSupport,
+  address: Address,
+  since: number,
+): Promise<Decoded[] | undefined> {
+  const { key, environment } = parseAddress(address);
+  const id = auditId ? await auditId(session, key) : key;
+  if (id === undefined) return undefined;
+  const spec = specifierOf(session, addressOf({ kind: kind.name, key: id }, environment));
+  const { entries, isComplete } = await readEntries(session, spec, since);
+  if (!isComplete) return undefined;
+
+  const type = session.resourceType(kind.name);
+  const isRecorded = (await session.recordOf({ kind: kind.name, key })) !== undefined;
+  const changes = entries.filter((entry) => !isPaperwork(entry));
+  return Promise.all(
+    changes.map(async (entry, index): Promise<Decoded> => {
+      const edit = { ...decodeEntry(entry, changes.slice(index + 1), specsOf(kind, environment)), unsigned };
+      if (hasLifecycleAction(entry, 'delete', type)) {
+        return { entry, edit: { ...edit, deleted: true, isOwn: await isOwnDeletion(session, kind.name, entry) } };
+      }
+      if (!hasLifecycleAction(entry, 'create', type)) return { entry, edit };
+      // A creation takes no comment. One by a token is taken for ours if it is older than the ledger's record.
+      const isFirst = index === changes.length - 1;
+      return { entry, edit: { ...edit, created: true, isOwn: isRecorded && isFirst && edit.isByKey } };
+    }),
+  );
+}
+
+function touchesUnit({ fields, created }: LoggedEdit): boolean {
+  return fields?.length !== 0 && !created;
+}
+
+async function withDetail(
+  session: Session,
+  { decodeLogged }: KindSupport,
+  { entry, edit }: Decoded,
+  unit: Unit,
+): Promise<Decoded> {
+  if (!decodeLogged) return { entry, edit };
+  const versions = await readDetail(session, entry);
+  const [before, after] = await Promise.all(versions.map(async (each) => each && decodeLogged(session, each, unit)));
+  const { version, modifiedAt } = revisionOf(after, unit);
+  // A flag-wide edit of a variation's value changes how the rules read, although it does not edit them.
+  if (!before || !after || !touchesUnit(edit)) return { entry, edit: { ...edit, version } };
+  const isMade = modifiedAt !== undefined && modifiedAt !== revisionOf(before, unit).modifiedAt;
+  return { entry, edit: { ...edit, version, at: isMade ? modifiedAt : edit.at, sides: { before, after } } };
+}
+
+/** When a request's instructions were carried out. A reviewer may have given it a later date. */
+function carriedOutAt({ appliedDate = 0, executionDate = 0 }: OurRequest): number {
+  return Math.max(appliedDate, executionDate);
+}
+
+function mayApply({ date, member }: WireEntry, request: OurRequest): boolean {
+  const applier = request.appliedByMemberId;
+  const isSomeoneElse = member?._id !== undefined && applier !== undefined && member._id !== applier;
+  return !isSomeoneElse && Math.abs(date - carriedOutAt(request)) <= SAME_WRITE_MS;
+}
+
+/**
+ * The entry that applying a request left. It bears the reviewer's name and comment, and nothing links it to the
+ * request, so it is the one by the same person that is nearest in time.
+ */
+function applicationOf(request: OurRequest, decoded: readonly Decoded[]): Decoded | undefined {
+  const distance = ({ edit }: Decoded): number => Math.abs(edit.at - carriedOutAt(request));
+  const candidates = decoded.filter(({ entry, edit }) => touchesUnit(edit) && mayApply(entry, request));
+  return candidates.toSorted((a, b) => distance(a) - distance(b))[0];
+}
