@@ -195,8 +195,8 @@ function appliedAt(
 
 function intentOf(step: DiffStep, index: number, run: Run, at: number): Intent {
   const { live, sides } = step.resource;
-  const changes = step.differences.map((each) => ({
-    ...asChange(each),
+  const changes = step.differences.map((each, place) => ({
+    ...asChange(step.changes[place] ?? each),
     declared: equal(each.declared, each.after) ? undefined : each.declared,
     version: revisionOf(live, each.environment).version,
   }));

@@ -5,6 +5,7 @@ import type { ChangeSet } from '../diff/index.ts';
 import { saysTheSame } from '../diff/sides.ts';
 import type { EarlierFiles } from '../diff/states.ts';
 import type { DiffStep } from '../diff/steps.ts';
+import { thirdValueLines } from '../laws/no-third-value.ts';
 import { type Plan, PLAN_VERSION, type Step, type Totals } from '../types.ts';
 import { describeChanges } from './changes.ts';
 import { driftOf } from './drift.ts';
@@ -46,7 +47,7 @@ export function describePlan(
   };
 }
 
-function describeStep(step: DiffStep, { input, needs, after }: ChangeSet, checked: Checked): Step {
+function describeStep(step: DiffStep, { input, needs, unsafe, after }: ChangeSet, checked: Checked): Step {
   const { id, address, action, phase, changes, resource } = step;
   return {
     id,
@@ -54,8 +55,9 @@ function describeStep(step: DiffStep, { input, needs, after }: ChangeSet, checke
     action,
     phase,
     lines: [
-      ...describeChanges(resource.address, changes, input, 'present'),
+      ...describeChanges(resource.address, step.differences, input, 'present'),
       ...unmanagedReachLines(step, input),
+      ...thirdValueLines(step, unsafe),
       ...consequenceLines(step, after),
     ],
     changes,

@@ -2,6 +2,8 @@ import { type Address, within } from '../../model/address.ts';
 import { unique } from '../../model/json.ts';
 import { type Resource, unitsOf } from '../../model/resource.ts';
 import type { Note } from '../../model/step.ts';
+import { withoutThirdValues } from '../laws/no-third-value.ts';
+import type { Exposure } from '../serving/exposures.ts';
 import type { Block } from '../types.ts';
 import { ResourceGraph } from './graph.ts';
 import { checkIntegrity } from './integrity.ts';
@@ -21,6 +23,8 @@ export interface ChangeSet {
   readonly steps: readonly DiffStep[];
   /** For each step, the steps that must be applied first. */
   readonly needs: ReadonlyMap<DiffStep, readonly DiffStep[]>;
+  /** The flags that may serve a third value between their steps, in whichever order those are written. */
+  readonly unsafe: readonly Exposure[];
   /** The steps that cannot work, each with its reasons. */
   readonly refusals: ReadonlyMap<DiffStep, readonly Block[]>;
   /** Broken references that are live already, and that no step is to blame for. */
@@ -43,14 +47,15 @@ export function diff(input: DiffInput, previous?: ChangeSet): ChangeSet {
 
   const before = graphOf(resources, input, ({ sides }) => sides.live);
   const after = graphOf(resources, input, (resource) => afterSteps(resource, stepsByResource.get(resource) ?? []));
-  const needs = dependencies(steps, before, after);
+  const { needs, unsafe } = withoutThirdValues(dependencies(steps, before, after), before, after, input);
   const ordered = inOrder(needs, input.live.environments);
   return {
     input,
     resources,
     steps: ordered,
     needs,
-    ...checkIntegrity(steps, before, after, input),
+    unsafe,
+    ...checkIntegrity([...needs.keys()], before, after, input),
     before,
     after,
     reads: readsNeeded(ordered, before, after, input),

@@ -3,7 +3,8 @@
 import { kindNamed, referrersOf } from '../../kinds/index.ts';
 import { type Address, resourceOf } from '../../model/address.ts';
 import { unique } from '../../model/json.ts';
-import type { ResourceGraph } from './graph.ts';
+import { exposuresTo, unitsBehind } from '../serving/exposures.ts';
+import { ResourceGraph } from './graph.ts';
 import { activates } from './order.ts';
 import type { DiffInput } from './states.ts';
 import type { DiffStep } from './steps.ts';
@@ -30,7 +31,20 @@ export function readsNeeded(
 ): Reads {
   const removals = steps.filter((step) => step.phase === 'clean-up');
   const dependencies = steps.flatMap((step) => [before, after].flatMap((graph) => dependenciesOf(step, graph)));
-  return { lists: referrerLists(removals, input), addresses: [...dependencies, ...recordedReferrers(removals, input)] };
+  return {
+    lists: referrerLists(removals, input),
+    addresses: [...dependencies, ...recordedReferrers(removals, input), ...exposedByRecord(steps, before, input)],
+  };
+}
+
+/** The flags whose value depends on several steps, according to the ledger, with all that they refer to. */
+function exposedByRecord(
+  steps: readonly DiffStep[],
+  before: ResourceGraph,
+  { base, capabilities }: DiffInput,
+): Address[] {
+  const graphs = [new ResourceGraph(base.records, capabilities.fileOnly), before] as const;
+  return exposuresTo(steps, graphs).flatMap(({ address }) => [...unitsBehind(address, graphs)]);
 }
 
 /** Everything that the units which a step writes refer to, directly or through others. */

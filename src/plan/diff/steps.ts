@@ -9,9 +9,9 @@ import {
   restores,
   specOf,
 } from '../../model/change.ts';
-import { groupBy, unique } from '../../model/json.ts';
+import { groupBy, isList, type Json, own, unique } from '../../model/json.ts';
 import type { Phase } from '../../model/kind.ts';
-import { blankResource, type Resource } from '../../model/resource.ts';
+import { blankResource, fieldsOf, type Resource, withFields } from '../../model/resource.ts';
 import type { Write } from '../../model/step.ts';
 import type { Difference } from './merge.ts';
 import type { ResourceDiff } from './resource.ts';
@@ -20,6 +20,7 @@ import type { DiffInput } from './states.ts';
 /** A step as the diff gives it. It still points to its resource, which a plan's `Step`, being plain JSON, does not. */
 export interface DiffStep extends Write {
   readonly resource: ResourceDiff;
+  /** One for each change. They name variations by their new values, even where the changes name the old ones. */
   readonly differences: readonly Difference[];
 }
 
@@ -104,6 +105,24 @@ export function afterSteps({ address, kind, sides }: ResourceDiff, steps: readon
 /** The resource as one step would leave it, if it is `current` before the step. */
 export function afterStep({ resource, changes }: DiffStep, current: Resource | undefined): Resource | undefined {
   return applyChangesAndFollow(resource.kind, current ?? blankResource(resource.address), changes);
+}
+
+/** A step of targeting with each variation named by the value that it has before `valueEdits`. */
+export function inOldValues(step: DiffStep, valueEdits: readonly Change[]): DiffStep {
+  const { address, kind } = step.resource;
+  const undone = valueEdits.map(({ field, before, after }) => ({ field, before: after, after: before }));
+  const restate = ({ environment, field, item }: Change, value: Json | undefined): Json | undefined => {
+    if (value == null || environment === undefined) return value;
+    const holder = withFields(blankResource(address), environment, { [field]: item === undefined ? value : [value] });
+    const restated = own(fieldsOf(kind.followValueEdits?.(holder, undone) ?? holder, environment), field);
+    return item !== undefined && isList(restated) ? restated[0] : restated;
+  };
+  const changes = step.changes.map((each) => ({
+    ...each,
+    before: restate(each, each.before),
+    after: restate(each, each.after),
+  }));
+  return { ...step, changes };
 }
 
 export function isRestoration(step: DiffStep): boolean {

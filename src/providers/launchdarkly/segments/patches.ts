@@ -61,10 +61,13 @@ export function targetingPatches({ path, environment, wire, live, target }: Segm
   const rules = ruleChange(wire.rules, live.rules, target.rules);
   const appended = appendedOnly(rules);
   const builder = ruleInstructions(appended);
-  const batches = moveBatches(moves, (verb, { place, contextKind }, values) => {
-    return { kind: `${verb}${place === 'included' ? 'Included' : 'Excluded'}Targets`, contextKind, values };
-  });
-  batches.at(-1)?.push(...builder.instructions);
+  const batches = moveBatches(
+    moves,
+    (verb, { place, contextKind }, values) => {
+      return { kind: `${verb}${place === 'included' ? 'Included' : 'Excluded'}Targets`, contextKind, values };
+    },
+    { instructions: builder.instructions },
+  );
   if (!builder.obstacle && appended === rules) return batches.flatMap((each) => semantic(path, each, environment));
 
   const operations = [...memberOperations(wire, listed, moves), ...ruleOperations('/rules', rules, encodeRule)];

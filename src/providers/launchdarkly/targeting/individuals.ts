@@ -26,18 +26,29 @@ export function movesBetween(live: readonly Placed[], target: readonly Placed[],
   });
 }
 
+/** What else changes in a list's flag or segment. It must land in one request. */
+export interface OtherChanges {
+  readonly instructions: readonly Instruction[];
+  /** True for a flag that is off. Nothing is served from it before the request that may turn it on. */
+  readonly goLast?: boolean;
+}
+
 /**
- * The instructions of each request, of which there is always one. Removals come before additions, and both halves of
- * a move share a request.
+ * The instructions of each request, of which there is always one. Both halves of a move share a request. A context that
+ * is listed gets its new value at once, while one that is unlisted falls to the rules. So the first kind is written no
+ * later than the other changes, and the second no sooner.
  */
 export function moveBatches(
   moves: readonly TargetMove[],
   instruction: (verb: keyof TargetMove, first: Placed, values: string[]) => Instruction,
+  others: OtherChanges,
 ): Instruction[][] {
+  const isUnlisting = ({ add }: TargetMove): boolean => add.length === 0 && !others.goLast;
   let batch: TargetMove[] = [];
+  let withOthers = batch;
   const batches = [batch];
   let size = 0;
-  for (const move of moves) {
+  for (const move of [...moves.filter((each) => !isUnlisting(each)), ...moves.filter(isUnlisting)]) {
     const cost = move.remove.length + move.add.length;
     if (size + cost > MOST_TARGETS_PER_REQUEST) {
       [batch, size] = [[], 0];
@@ -45,8 +56,9 @@ export function moveBatches(
     }
     batch.push(move);
     size += cost;
+    if (!isUnlisting(move)) withOthers = batch;
   }
-  return batches.map((each) =>
+  const instructionsOf = (each: readonly TargetMove[]): Instruction[] =>
     (['remove', 'add'] as const).flatMap((verb) => {
       const lists = groupBy(
         each.flatMap((move) => move[verb]),
@@ -59,8 +71,8 @@ export function moveBatches(
           list.map(({ key }) => key),
         ),
       );
-    }),
-  );
+    });
+  return batches.map((each) => [...instructionsOf(each), ...(each === withOthers ? others.instructions : [])]);
 }
 
 /** The whole list after the moves, for a JSON patch. */

@@ -18,13 +18,13 @@ export interface TargetingChange extends ServeContext {
 }
 
 interface TargetingInstructions {
-  /** One for each request. Only very many targets need several, and then all else is in the last. It can be empty. */
+  /** One for each request. Only very many targets need several, and then all else is in one of them. */
   readonly batches: readonly (readonly Instruction[])[];
   /** Set when instructions cannot make the change. */
   readonly obstacle?: Sentence;
 }
 
-/** The fewest instructions for all but `enabled` and `prerequisites`. `more` joins the last request. */
+/** The fewest instructions for all but `enabled` and `prerequisites`. `more` joins the request that has the rules. */
 export function targetingInstructions(
   change: TargetingChange,
   more: readonly Instruction[] = [],
@@ -47,10 +47,13 @@ export function targetingInstructions(
     builder.add({ kind: 'updateTrackEventsFallthrough', trackEvents: target.trackEventsFallthrough });
   }
 
-  const batches = moveBatches(targetMoves(change).moves, (verb, { place, contextKind }, values) => {
-    return { kind: `${verb}Targets`, variationId: variations.idOf(place), contextKind, values };
-  });
-  batches.at(-1)?.push(...builder.instructions, ...more);
+  const batches = moveBatches(
+    targetMoves(change).moves,
+    (verb, { place, contextKind }, values) => {
+      return { kind: `${verb}Targets`, variationId: variations.idOf(place), contextKind, values };
+    },
+    { instructions: [...builder.instructions, ...more], goLast: live.enabled === false },
+  );
   return { batches, obstacle: builder.obstacle };
 }
 
