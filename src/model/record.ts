@@ -1,7 +1,7 @@
 import type { Address } from './address.ts';
 import type { Change } from './change.ts';
 import type { Json } from './json.ts';
-import type { Resource } from './resource.ts';
+import type { Buckets, Resource } from './resource.ts';
 import type { Sentence } from './sentence.ts';
 
 /** A resource as it was last applied: the fields that its file owned, with the values that it gave them. */
@@ -14,6 +14,8 @@ export interface Recorded extends Resource {
   readonly unadopted?: readonly Address[];
   /** For each field that the file came to own after the resource was first recorded: its live value until then. */
   readonly replaced?: readonly (OwnedField & { readonly value: Json })[];
+  /** The rollouts that have, or last had, buckets of their own. One that comes back needs them to reach the same users. */
+  readonly buckets?: readonly Buckets[];
   /** By environment, with `''` for the resource-wide settings. */
   readonly revisions?: Readonly<Record<string, RecordedRevision>>;
 }

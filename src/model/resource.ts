@@ -48,11 +48,22 @@ export interface Revision {
   readonly modifiedAt?: number;
 }
 
+/** How one rollout deals its contexts out among the variations. No file can say this. */
+export interface Buckets {
+  readonly environment: string;
+  /** The names by which its rule is recognised. */
+  readonly rule: readonly string[];
+  /** Absent if the rollout has the seed and the order of variations that any new one gets. */
+  readonly layout?: { readonly seed?: number; readonly order: readonly string[] };
+}
+
 /** A resource as the vendor holds it, with every field that the vendor has. */
 export type Live<R extends Resource = Resource, Native = unknown> = R & {
   readonly revision: Revision;
   readonly environmentRevisions: Readonly<Record<string, Revision>>;
   readonly createdAt?: number;
+  /** One for each rollout, at a vendor that forgets them when a rollout ends. */
+  readonly buckets?: readonly Buckets[];
   /** Supplied by the vendor: it can be referred to, and needs no file. */
   readonly builtIn?: boolean;
   /** The vendor's own form, with the ids and salts that writes and evaluation need. Never stored or shown. */

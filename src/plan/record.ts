@@ -7,6 +7,7 @@ import type { Kind } from '../model/kind.ts';
 import type { Recorded } from '../model/record.ts';
 import {
   blankResource,
+  type Buckets,
   type Fields,
   fieldsOf,
   type Resource,
@@ -87,12 +88,24 @@ function recordOfDeclared(resource: InProgress, desired: Resource): Recorded | u
   const unrecorded = unitsOf(desired).filter((unit) => !recordable.includes(unit));
   const unadopted = unadoptedAmong(resource, unrecorded);
   const replaced = replacedValues(resource, next);
+  const buckets = bucketsToKeep(resource);
   return {
     ...next,
     ...(unborn.length > 0 && { unborn }),
     ...(unadopted.length > 0 && { unadopted }),
     ...(replaced.length > 0 && { replaced }),
+    ...(buckets.length > 0 && { buckets }),
   };
+}
+
+/** The buckets of the live rollouts, and of those that have ended, where a new rollout would get other ones. */
+function bucketsToKeep({ record, live }: InProgress): Buckets[] {
+  const current = live?.buckets ?? [];
+  const ended = (record?.buckets ?? []).filter(
+    ({ environment, rule }) =>
+      !current.some((each) => each.environment === environment && each.rule.some((name) => rule.includes(name))),
+  );
+  return [...current, ...ended].filter(({ layout }) => layout);
 }
 
 /** Takes out the fields whose revert is complete, since the file does not own them. */

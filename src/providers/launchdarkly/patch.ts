@@ -25,7 +25,7 @@ interface JsonPatch {
   readonly operations: readonly Operation[];
   /** The part of the change that no instruction can make, as the subject of a sentence. */
   readonly because: Sentence;
-  /** Clumsier instructions with the same effect, for an approval request, which takes nothing else. */
+  /** The nearest that instructions can do, for an approval request, which takes nothing else. */
   readonly instead?: readonly Instruction[];
 }
 

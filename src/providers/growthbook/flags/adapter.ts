@@ -11,6 +11,7 @@ import type { Feature } from '../native.ts';
 import { previewOrRefusal, shown } from '../../preview.ts';
 import type { Session } from '../session.ts';
 import { blankFeature, compileFlag } from './compile.ts';
+import { PastFeatures, startsRollout } from './past-rollouts.ts';
 import { type LiveFlag, type NativeFlag, readFlag } from './read.ts';
 import { creation } from './requests.ts';
 import { sideEffects, vetArchiving, vetPrerequisites, vetRules } from './vet.ts';
@@ -118,7 +119,8 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
     if (missing?.environment) throw new Refusal(say`The feature has no environment ${missing.environment}.`);
     const [declared, recorded] = (await this.#session.hints<Flag>('flag'))(flag.key);
     const valueEdits = valueEditsBetween(recorded?.fields.variations, declared?.fields.variations);
-    const after = compileFlag(before, flag, directory, valueEdits);
+    const past = live && startsRollout(live, flag) ? await this.#session.shared(PastFeatures).of(before) : [];
+    const after = compileFlag(before, flag, directory, { valueEdits, past });
     vetRules(before, after, directory, purpose);
     for (const key of after.prerequisites ?? []) {
       if (!before.prerequisites?.includes(key) && !this.#session.seenFeature(key)) await this.#lookUp(key, purpose);

@@ -4,6 +4,7 @@ import { canonical, equal, groupBy, unique } from '../../../model/json.ts';
 import type { FlagEnvironment } from '../../../kinds/flag/index.ts';
 import type { ValueEdits } from '../../../kinds/flag/variation-identity.ts';
 import { say } from '../../../model/sentence.ts';
+import { servedBy } from '../../../kinds/targeting/refs.ts';
 import { conditionKey, pairRules, ruleKey } from '../../../kinds/targeting/rules.ts';
 import { ruleName } from '../../../kinds/targeting/sentences.ts';
 import {
@@ -13,6 +14,7 @@ import {
   type Rule,
   type Target,
 } from '../../../kinds/targeting/types.ts';
+import { PARTIAL_ROLLOUT } from '../../../kinds/targeting/vendor-owned.ts';
 import { Refusal } from '../../errors.ts';
 import { keyConditions } from '../conditions/attributes.ts';
 import { compileAudience, type GroupNames } from '../conditions/compile.ts';
@@ -20,6 +22,7 @@ import type { Feature, FeatureRule, RuleContent } from '../native.ts';
 import { readRef, writeRef } from '../values.ts';
 import {
   FALLTHROUGH_LABEL,
+  isConfigBacked,
   isVendorsRule,
   type Outline,
   outlineOf,
@@ -28,6 +31,7 @@ import {
   type RuleRun,
   TARGETS_LABEL,
 } from './outline.ts';
+import { bucketSource } from './past-rollouts.ts';
 import { hashAttributeOf, storedRule, storedServe, targetsOf } from './read.ts';
 import { kept, type WantedRule } from './rule-list.ts';
 
@@ -40,11 +44,13 @@ interface RolloutShare {
   readonly coverage?: number;
 }
 
-interface CompileContext {
+export interface CompileContext {
   readonly names: GroupNames;
   /** The feature's default value, as the write will leave it. */
   readonly fallback: string;
   readonly valueEdits: ValueEdits;
+  /** The feature's earlier revisions, newest first, if a rollout may be coming back. */
+  readonly past: readonly Feature[];
 }
 
 export function compileEnvironment(
@@ -63,7 +69,10 @@ export function compileEnvironment(
   );
   const served = storedServe(fallthrough);
   const rest = 'variation' in served ? served.variation : undefined;
-  const compiler = { ...context, feature };
+  const pastRuns = context.past
+    .map((each) => outlineOf(each, environment, names))
+    .flatMap((each) => [...each.rules, each.fallthrough]);
+  const compiler = { ...context, feature, pastRuns };
 
   // A last rule that looks like the default would be read as it, unless it is whole and the default follows.
   const last = stored.at(-1);
@@ -75,6 +84,10 @@ export function compileEnvironment(
       return compileRun(compiler, rule, origin, index === rules.length - 1 && !mustBeSpelled ? rest : undefined);
     }
     if (origin && isVendorsRule(origin, storedRule(rule))) return origin.parts.map(kept);
+    // A file gives neither the percentage nor the value of a partial rollout, so one that comes back is copied.
+    const removed = pastRuns.find((run) => !run.parts.some(ownerOf) && isVendorsRule(run, storedRule(rule)));
+    if (removed && rule.serve.managedBy === PARTIAL_ROLLOUT && !isConfigBacked(feature))
+      return removed.parts.map((content) => ({ content }));
     throw new Refusal(say`${ruleName(rule, index)} is not run by GrowthBook in ${environment}. Say what it serves.`);
   });
 
@@ -120,6 +133,7 @@ function compileTargets(feature: Feature, targets: readonly Target[], outline: O
 
 interface Compiler extends CompileContext {
   readonly feature: Feature;
+  readonly pastRuns: readonly RuleRun[];
 }
 
 /** `rest` is what a context gets that this rule leaves out, if that is one value. */
@@ -138,17 +152,20 @@ function compileRun(
   const stillHolds = origin !== undefined && (!origin.open || origin.rest === rest);
   if (stillHolds && ruleKey(origin.rule) === ruleKey(stored)) return parts.map(kept);
 
-  const rollouts = parts.filter(({ type }) => type === 'rollout');
   const { serve } = rule;
   // A variation keeps its buckets when its value is edited.
-  const nextRefOf = (part: FeatureRule): string => compiler.valueEdits.get(refOf(part)) ?? refOf(part);
+  const edited = (ref: string): string => compiler.valueEdits.get(ref) ?? ref;
+  const source = bucketSource(
+    stored,
+    { run: origin, values: servedBy(origin?.rule.serve).map(edited) },
+    compiler.pastRuns,
+  );
+  const nextRefOf = (part: FeatureRule): string => (source === origin ? edited(refOf(part)) : refOf(part));
+  const ofType = (wanted: string): FeatureRule[] => source?.parts.filter(({ type }) => type === wanted) ?? [];
+  const rollouts = ofType('rollout');
   const shares =
     'rollout' in serve
-      ? sharesOf(
-          serve,
-          rollouts.map(nextRefOf),
-          parts.filter(({ type }) => type === 'force').map(nextRefOf)[0] ?? rest ?? compiler.fallback,
-        )
+      ? sharesOf(serve, rollouts.map(nextRefOf), ofType('force').map(nextRefOf)[0] ?? rest ?? compiler.fallback)
       : [{ ref: 'variation' in serve ? serve.variation : compiler.fallback }];
   const closing = shares.at(-1);
   const staysOpen = origin ? origin.open && keepsAudience : rule.description === FALLTHROUGH_LABEL;

@@ -1,13 +1,12 @@
 import { unordered } from '../../../model/fields.ts';
 import { equal, mapValues, own, unique } from '../../../model/json.ts';
 import { type Flag, impliedVariations, valueType } from '../../../kinds/flag/index.ts';
-import type { ValueEdits } from '../../../kinds/flag/variation-identity.ts';
 import { refOf } from '../../../kinds/flag/variations.ts';
 import { servedBy } from '../../../kinds/targeting/refs.ts';
 import type { Feature } from '../native.ts';
 import type { GroupDirectory } from '../segments/directory.ts';
 import { readRef, writeRef } from '../values.ts';
-import { compileEnvironment } from './compile-environment.ts';
+import { type CompileContext, compileEnvironment } from './compile-environment.ts';
 import { isConfigBacked, outlineOf, ownerOf } from './outline.ts';
 import { maintainerOf, ownerFor } from './read.ts';
 import { weave } from './rule-list.ts';
@@ -55,7 +54,7 @@ export function compileFlag(
   feature: Feature,
   flag: Flag,
   directory: GroupDirectory,
-  valueEdits: ValueEdits = new Map(),
+  earlier: Pick<CompileContext, 'valueEdits' | 'past'> = { valueEdits: new Map(), past: [] },
 ): Feature {
   const {
     archived = feature.archived,
@@ -72,7 +71,7 @@ export function compileFlag(
       ([key, desired]) =>
         [
           key,
-          compileEnvironment(feature, key, desired, { names: directory.names(key), fallback, valueEdits }),
+          compileEnvironment(feature, key, desired, { names: directory.names(key), fallback, ...earlier }),
         ] as const,
     );
   const prerequisites = environments

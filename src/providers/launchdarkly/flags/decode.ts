@@ -6,6 +6,7 @@ import { pairRules } from '../../../kinds/targeting/rules.ts';
 import type { Serve } from '../../../kinds/targeting/types.ts';
 import { VendorError } from '../../errors.ts';
 import { revision } from '../api.ts';
+import { bucketsIn } from '../targeting/buckets.ts';
 import { decodeTargeting } from '../targeting/decode.ts';
 import type { Variations } from '../targeting/variations.ts';
 import type { Catalogue } from './catalogue.ts';
@@ -24,23 +25,25 @@ export function decodeFlag(flag: WireFlag, environments: readonly string[], cata
       throw new VendorError(message);
     }),
   );
+  const targeting = mapValues(wires, (wire) => decodeTargeting(wire, variations));
   return {
     kind: 'flag',
     key: flag.key,
     fields: decodeFields(flag, variations),
-    environments: mapValues(wires, (wire) => ({
+    environments: mapValues(wires, (wire, key) => ({
       enabled: wire.on,
       prerequisites: (wire.prerequisites ?? []).map(({ key, variation }) => ({
         flag: key,
         // If the index names no variation, keep the number, so that the prerequisite can be shown and removed.
         variation: variationsOf(catalogue.known(key)).refAt(variation) ?? JSON.stringify(`variation ${variation}`),
       })),
-      ...decodeTargeting(wire, variations),
+      ...targeting[key],
       checkRatio: wire.migrationSettings?.checkRatio,
     })),
     revision: revision(flag._version),
     environmentRevisions: mapValues(wires, ({ version, lastModified }) => revision(version, lastModified)),
     createdAt: flag.creationDate,
+    buckets: Object.entries(wires).flatMap(([key, wire]) => bucketsIn(key, wire, targeting[key] ?? {}, variations)),
     native: flag,
   };
 }

@@ -4,7 +4,7 @@ import type { Prerequisite } from '../../../kinds/targeting/types.ts';
 import type { Path } from '../../http/index.ts';
 import { assign, differs, type Instruction, type Operation, type Patch, pointer, semantic } from '../patch.ts';
 import { type TargetingChange, targetingInstructions } from '../targeting/instructions.ts';
-import { targetingOperations } from '../targeting/operations.ts';
+import { restoresBuckets, targetingOperations } from '../targeting/operations.ts';
 import type { Variations } from '../targeting/variations.ts';
 import type { WireFlagEnvironment } from './wire.ts';
 
@@ -33,6 +33,10 @@ export function environmentPatches(path: Path, change: EnvironmentChange): Patch
   const { batches, obstacle } = targetingInstructions(change, [...prerequisiteInstructions(change), ...toggle]);
   const because = obstacle ?? (differs(live.checkRatio, target.checkRatio) ? say`Setting the check ratio` : undefined);
   if (because) return [{ path, operations: environmentOperations(change), because }];
+  if (restoresBuckets(change)) {
+    const instead = batches.length === 1 ? batches[0] : undefined;
+    return [{ path, operations: environmentOperations(change), because: say`Restoring a rollout's buckets`, instead }];
+  }
   return batches.flatMap((instructions) => semantic(path, instructions, environment));
 }
 

@@ -1,5 +1,7 @@
 import { own, unique } from '../../../model/json.ts';
 import type { Flag, FlagEnvironment } from '../../../kinds/flag/index.ts';
+import type { Recorded } from '../../../model/record.ts';
+import { say } from '../../../model/sentence.ts';
 import { Refusal } from '../../errors.ts';
 import { shown } from '../../preview.ts';
 import { followUp, type Preview, type Purpose, type WriteContext, type Written } from '../../provider.ts';
@@ -50,7 +52,12 @@ export class FlagWriter {
     const environments = environment === undefined ? [] : [environment];
     const live = edit.live ?? decodeFlag(newFlag(target, environments), environments, this.#catalogue);
     const predicted = { ...edit, live: afterValueEdits(live) };
-    return previewDelivery(this.#session, predicted, await this.#deliveryOf(predicted, predicted.live, 'preview', 0));
+    const delivery = await this.#deliveryOf(predicted, predicted.live, 'preview', 0);
+    const preview = await previewDelivery(this.#session, predicted, delivery);
+    // A flag's patch has instructions to send instead only where it restores buckets.
+    if (!preview.approval || !delivery.patches.some((patch) => 'because' in patch && patch.instead)) return preview;
+    const message = say`A rollout that comes back will reach other users than before: it had a seed or an order of its own, which an approval request cannot hold.`;
+    return { ...preview, notes: [...(preview.notes ?? []), { address: edit.address, level: 'warning', message }] };
   }
 
   async write(edit: FlagEdit, context: WriteContext): Promise<Written<Flag, WireFlag>> {
@@ -111,7 +118,9 @@ export class FlagWriter {
     );
     const variationsOfFlag = (other: string): Variations => variationsOf(this.#catalogue.known(other), purpose);
     const rolloutsOnly = isMigration(flag.native);
+    const record = await this.#session.recordOf<Recorded>(flag);
     const patches = environmentPatches(path, {
+      pastBuckets: record?.buckets?.filter((each) => each.environment === environment),
       environment,
       wire,
       live,

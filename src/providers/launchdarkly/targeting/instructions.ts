@@ -1,4 +1,5 @@
 import { equal } from '../../../model/json.ts';
+import type { Buckets } from '../../../model/resource.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
 import type { Rule, Target, Targeting } from '../../../kinds/targeting/types.ts';
 import { differs, type Instruction } from '../patch.ts';
@@ -15,6 +16,8 @@ export interface TargetingChange extends ServeContext {
   readonly wire: WireTargeting;
   readonly live: Targeting;
   readonly target: Targeting;
+  /** The buckets that this environment's rollouts had of their own, as the ledger recorded them. */
+  readonly pastBuckets?: readonly Buckets[];
 }
 
 interface TargetingInstructions {

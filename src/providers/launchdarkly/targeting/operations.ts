@@ -1,12 +1,13 @@
 import { equal, groupBy } from '../../../model/json.ts';
 import { DEFAULT_CONTEXT_KIND, type Rule } from '../../../kinds/targeting/types.ts';
 import { assign, differs, type Operation } from '../patch.ts';
+import { pastServe } from './buckets.ts';
 import { encodeMatcher } from './clauses.ts';
 import { afterMoves } from './individuals.ts';
 import { type TargetingChange, targetMoves } from './instructions.ts';
 import { type NextRule, ruleChange, ruleOperations } from './rule-list.ts';
-import { encodeServe, type ServeContext } from './serve.ts';
-import type { WireRule, WireTarget } from './wire.ts';
+import { encodeServe, reshuffles } from './serve.ts';
+import type { WireRule, WireServe, WireTarget } from './wire.ts';
 
 /** The same change as `targetingInstructions`, as a JSON patch below `root`. */
 export function targetingOperations(root: string, change: TargetingChange): Operation[] {
@@ -18,7 +19,11 @@ export function targetingOperations(root: string, change: TargetingChange): Oper
   ];
   if (target.fallthrough && !equal(live.fallthrough, target.fallthrough)) {
     operations.push(
-      ...assign(`${root}/fallthrough`, wire.fallthrough, encodeServe(target.fallthrough, change, wire.fallthrough)),
+      ...assign(
+        `${root}/fallthrough`,
+        wire.fallthrough,
+        encodeServe(target.fallthrough, change, lastRollout(wire.fallthrough, undefined, change)),
+      ),
     );
   }
   if (differs(live.offVariation, target.offVariation)) {
@@ -31,12 +36,37 @@ export function targetingOperations(root: string, change: TargetingChange): Oper
   return operations;
 }
 
-function encodeRule({ after, was }: NextRule<Rule, WireRule>, context: ServeContext): WireRule {
+/** A rule's live rollout or else the one that it last had. Without a rule, the default rule's. */
+function lastRollout(
+  wire: WireServe | undefined,
+  rule: Rule | undefined,
+  change: TargetingChange,
+): WireServe | undefined {
+  return wire?.rollout ? wire : pastServe(change.pastBuckets ?? [], rule, change.variations);
+}
+
+/** True if a rollout comes back that had buckets of its own. No instruction can give it those again. */
+export function restoresBuckets(change: TargetingChange): boolean {
+  const { wire, live, target } = change;
+  const rules = ruleChange(wire.rules, live.rules, target.rules).next;
+  return (
+    rules.some(
+      ({ after, was }) => !was?.wire.rollout && reshuffles(lastRollout(undefined, after, change), after.serve),
+    ) ||
+    (target.fallthrough !== undefined &&
+      !wire.fallthrough?.rollout &&
+      reshuffles(lastRollout(undefined, undefined, change), target.fallthrough) !== undefined)
+  );
+}
+
+function encodeRule({ after, was }: NextRule<Rule, WireRule>, context: TargetingChange): WireRule {
   const { variation, rollout, ...rest } = was?.wire ?? {};
   return {
     ...rest,
     ...encodeMatcher(after, was),
-    ...(equal(was?.before.serve, after.serve) ? { variation, rollout } : encodeServe(after.serve, context, was?.wire)),
+    ...(equal(was?.before.serve, after.serve)
+      ? { variation, rollout }
+      : encodeServe(after.serve, context, lastRollout(was?.wire, after, context))),
     trackEvents: after.trackEvents ?? false,
     disabled: after.disabled,
   };

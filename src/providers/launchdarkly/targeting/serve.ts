@@ -38,7 +38,7 @@ export function serveParameters(wanted: Serve, context: ServeContext): JsonObjec
   };
 }
 
-function isAscending({ variations }: WireRollout): boolean {
+export function isAscending({ variations }: WireRollout): boolean {
   return variations.every(({ variation }, index) => variation > (variations[index - 1]?.variation ?? -1));
 }
 

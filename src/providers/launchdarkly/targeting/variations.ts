@@ -5,6 +5,7 @@ import type { Purpose } from '../../provider.ts';
 /** Replies and JSON patches name a variation by its index, instructions by its id, and the model by neither. */
 export interface Variations {
   refAt(index: number | null | undefined): VariationRef | undefined;
+  has(ref: VariationRef): boolean;
   indexOf(ref: VariationRef): number;
   idOf(ref: VariationRef): string;
 }
@@ -25,6 +26,7 @@ export function variationTable(
   };
   return {
     refAt: (index) => (index == null ? undefined : known[index]?.ref),
+    has: (ref) => known.some((entry) => entry.ref === ref),
     indexOf,
     idOf(ref) {
       const id = entries[indexOf(ref)]?.id;
