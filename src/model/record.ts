@@ -16,6 +16,10 @@ export interface Recorded extends Resource {
   readonly replaced?: readonly (OwnedField & { readonly value: Json })[];
   /** The rollouts that have, or last had, buckets of their own. One that comes back needs them to reach the same users. */
   readonly buckets?: readonly Buckets[];
+  /** Digests of the edits that would undo the latest changes to a flag, newest first. They confirm a revert. */
+  readonly undoing?: readonly string[];
+  /** By environment: the variations in the order in which they were rolled out, if the targeting does not show it. */
+  readonly seniority?: Readonly<Record<string, readonly string[]>>;
   /** By environment, with `''` for the resource-wide settings. */
   readonly revisions?: Readonly<Record<string, RecordedRevision>>;
 }

@@ -20,6 +20,7 @@ import { isAdopted, type Lifecycle, type ResourceDiff } from './diff/resource.ts
 import { alignedSides, ownedFields } from './diff/sides.ts';
 import { type DiffInput, revertingDrift } from './diff/states.ts';
 import { fieldsOwnedIn, isSameField, ownedValue, unrestorable } from './laws/revert-restores.ts';
+import { rollbackMemory } from './laws/rollback.ts';
 
 /** How far the apply has come with one difference. `cleared` means that nothing blocks it, but it is not written. */
 export type WriteProgress = 'written' | 'cleared' | 'blocked';
@@ -95,6 +96,7 @@ function recordOfDeclared(resource: InProgress, desired: Resource): Recorded | u
     ...(unadopted.length > 0 && { unadopted }),
     ...(replaced.length > 0 && { replaced }),
     ...(buckets.length > 0 && { buckets }),
+    ...rollbackMemory(resource, next),
   };
 }
 

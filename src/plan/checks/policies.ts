@@ -1,8 +1,8 @@
-// Checks changes against the policies of flagplan.yaml. Turn-offs, removals and unchanged resources are exempt.
+// Checks changes against the policies of flagplan.yaml. Turn-offs, rollbacks and removals are exempt.
 import { within } from '../../model/address.ts';
-import { creates, turnsOn } from '../../model/change.ts';
+import { changeKey, creates, turnsOn } from '../../model/change.ts';
 import type { Policy } from '../../model/config.ts';
-import { groupBy, own, unique } from '../../model/json.ts';
+import { groupBy, own, unique, without } from '../../model/json.ts';
 import type { Flag } from '../../kinds/flag/index.ts';
 import { listed, plain, say } from '../../model/sentence.ts';
 import type { Target } from '../../kinds/targeting/types.ts';
@@ -12,6 +12,8 @@ import type { Breach, PolicySubject } from './policy-subject.ts';
 import { rolloutSteps } from './rollout-policy.ts';
 import type { ResourceDiff } from '../diff/resource.ts';
 import { unitsWritten } from '../laws/smallest-block.ts';
+import { rollbacksAmong } from '../laws/rollback.ts';
+import { servesVariations } from '../serving/variation-for.ts';
 import type { Objection } from '../types.ts';
 
 /** Tests a user's regular expression. It returns undefined if that takes too long. */
@@ -21,8 +23,9 @@ export function policyObjections(changeSet: ChangeSet, policies: readonly Policy
   const steps = changeSet.steps.filter(({ phase, action }) => phase !== 'turn-off' && action !== 'remove');
   return [...groupBy(policies.length > 0 ? steps : [], (step) => step.resource)].flatMap(([resource, itsSteps]) => {
     const after = changeSet.after.resources.get(resource.address);
-    if (!after || !('fallthrough' in resource.kind.environmentFields)) return [];
-    const changes = itsSteps.flatMap((step) => step.differences).filter(({ verdict }) => verdict !== 'drift');
+    if (!after || !servesVariations(resource.kind)) return [];
+    const asked = itsSteps.flatMap((step) => step.differences).filter(({ verdict }) => verdict !== 'drift');
+    const changes = without(asked, rollbacksAmong(asked, resource, changeSet), changeKey);
     return policies.flatMap((policy) => {
       const subject = subjectOf(policy, resource, after, changes);
       return (subject ? breachesOf(policy, subject, matches) : []).map(({ message, ...path }): Objection => ({

@@ -1,11 +1,10 @@
 import { own, unique } from '../../model/json.ts';
-import { type FlagEnvironment, impliedVariations } from '../../kinds/flag/index.ts';
-import { refOf } from '../../kinds/flag/variations.ts';
 import { plain, say, type Sentence } from '../../model/sentence.ts';
 import { servedBy } from '../../kinds/targeting/refs.ts';
 import { pairRules } from '../../kinds/targeting/rules.ts';
 import { percentOf, ruleName } from '../../kinds/targeting/sentences.ts';
 import { FULL_WEIGHT, type Serve, type VariationRef } from '../../kinds/targeting/types.ts';
+import { baselineOf } from '../serving/seniority.ts';
 import type { Breach, PolicySubject } from './policy-subject.ts';
 
 /** The `maxRolloutStep` policy: finds rollouts in which a variation gains more than `most` percentage points. */
@@ -16,7 +15,10 @@ export function rolloutSteps(most: number, subject: PolicySubject): Breach[] {
       own(flag?.environments, environment),
     );
     const { rules = [] } = after;
-    const baseline = baselineOf(subject, after);
+    // It may grow by any amount. Live decides which it is, so that a change cannot name its own launch as the baseline.
+    const baseline = baselineOf(subject.before ?? subject.after, environment);
+    const isChanged = (name: string): boolean =>
+      changed.some((each) => each.environment === environment && each.field === name);
     const pairs = pairRules(before.rules ?? [], rules);
 
     const check = (name: Sentence, from: Serve | undefined, to: Serve, path: Omit<Breach, 'message'>): Breach[] =>
@@ -31,7 +33,7 @@ export function rolloutSteps(most: number, subject: PolicySubject): Breach[] {
           return { ...path, environment, message };
         });
 
-    const inRules = rules.flatMap((rule, index) => {
+    const inRules = (isChanged('rules') ? rules : []).flatMap((rule, index) => {
       const was = before.rules?.[pairs[index] ?? -1];
       const served = was && !was.disabled ? was.serve : undefined;
       if (rule.disabled || !isRamp(served, rule.serve)) return [];
@@ -43,7 +45,7 @@ export function rolloutSteps(most: number, subject: PolicySubject): Breach[] {
     });
     const [from, to] = [before.fallthrough, after.fallthrough];
     const isLaunch = weightOf(from, 'false') === FULL_WEIGHT && weightOf(to, 'true') === FULL_WEIGHT;
-    if (!to || !(isRamp(from, to) || isLaunch)) return inRules;
+    if (!to || !isChanged('fallthrough') || !(isRamp(from, to) || isLaunch)) return inRules;
     return [...inRules, ...check(plain('the default rule'), from, to, { field: 'fallthrough' })];
   });
 }
@@ -55,10 +57,4 @@ function isRamp(from: Serve | undefined, to: Serve): boolean {
 function weightOf(serve: Serve | undefined, ref: VariationRef): number {
   if (!serve || 'managedBy' in serve) return 0;
   return 'rollout' in serve ? (own(serve.rollout, ref) ?? 0) : Number(serve.variation === ref) * FULL_WEIGHT;
-}
-
-/** The variation that a rollback returns to. The policy lets it grow by any amount. */
-function baselineOf({ after: flag }: PolicySubject, { offVariation }: FlagEnvironment): VariationRef | undefined {
-  const refs = flag.kind === 'flag' ? impliedVariations(flag.fields).map(refOf) : [];
-  return offVariation ?? flag.fields.defaults?.offVariation ?? (refs.includes('false') ? 'false' : refs[0]);
 }
