@@ -1,6 +1,7 @@
 // Law 8: nobody gets a third value. The vendor's SDK is asked after every single write.
 import { describe, expect, test } from 'vitest';
 import { planMarkdown, planText } from '../../../src/report/index.ts';
+import { bot, variation } from '../../providers/launchdarkly/ai/support.ts';
 import { countryRule, files, flag, segment } from '../../support/documents.ts';
 import { createProject, statuses } from '../../support/project.ts';
 import { servedTo } from '../../support/served.ts';
@@ -151,6 +152,16 @@ describe('at LaunchDarkly', () => {
       await project.expectInSync();
     },
   );
+
+  test("contexts leave an AI config's variation before its prompt is edited", async () => {
+    const project = await createProject();
+    await project.merge(files(bot()));
+    const variations = [variation('brief', 'Be terse.'), variation('kind')];
+    const { writes } = await project.during(() =>
+      project.merge(files(bot({ variations, environments: { production: { fallthrough: 'kind' } } }))),
+    );
+    expect(writes.map(({ path }) => path.split('/bot/')[1])).toEqual(['targeting', 'variations/brief']);
+  });
 
   test('more targets than one request takes are unlisted only once the rule that replaces them is there', async () => {
     const keys = ['ana', ...Array.from({ length: 1600 }, (_, index) => `user-${index}`), 'bo'];

@@ -1,5 +1,6 @@
 // Law 7: a variation keeps its identity.
 import { describe, expect, test } from 'vitest';
+import { bot, served, serveInUi, stored, variation } from '../../providers/launchdarkly/ai/support.ts';
 import { files, flag } from '../../support/documents.ts';
 import { blocks, createProject } from '../../support/project.ts';
 import { CROWD, servedTo } from '../../support/served.ts';
@@ -66,6 +67,18 @@ describe('at LaunchDarkly', () => {
     project.sandbox.intercept(undefined);
     await project.merge();
     expect(await values(project)).toEqual([next.enterprise, next.enterprise, next.enterprise]);
+  });
+
+  test("an AI config's variations keep their keys when their prompts swap and the list is reordered", async () => {
+    const project = await createProject();
+    await project.merge(files(bot()));
+    await serveInUi(project, 'staging', 'kind');
+    await project.merge(files(bot({ variations: [variation('kind', 'Be brief.'), variation('brief', 'Be kind.')] })));
+    expect([(await served(project)).fallthrough, (await served(project, 'staging')).fallthrough]).toEqual([
+      'brief',
+      'kind',
+    ]);
+    expect((await stored(project, 'kind')).messages[0].content).toBe('Be brief.');
   });
 
   test('a value that the UI gave to one variation cannot go to another', async () => {
