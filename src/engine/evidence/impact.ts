@@ -29,6 +29,8 @@ interface ImpactSources {
   readonly vendor: Pick<Vendor, 'loadSdk'>;
   readonly provider: Provider;
   readonly reader: LiveReader;
+  /** Settles once the steps are previewed. A preview can find out which buckets a rollout will get. */
+  readonly previewing: Promise<unknown>;
 }
 
 const INCOMPLETE: Note = {
@@ -39,7 +41,7 @@ const INCOMPLETE: Note = {
 /** The SDK is loaded only if there is something to evaluate. */
 export async function analyseImpact(
   changeSet: ChangeSet,
-  { folder, git, vendor, provider, reader }: ImpactSources,
+  { folder, git, vendor, provider, reader, previewing }: ImpactSources,
   guard: PatternGuard,
 ): Promise<ImpactAnalysis> {
   const { desired, base, now } = changeSet.input;
@@ -53,6 +55,7 @@ export async function analyseImpact(
     finder.reaches(changed),
     vendor.loadSdk(),
     changed.length > 0 ? loadSamples(folder) : { samples: [], notes: [] },
+    previewing,
   ]);
   await finder.read(suites.map(subjectOf));
 

@@ -30,10 +30,11 @@ export async function gatherEvidence(
   allowed: Allowed,
 ): Promise<Evidence> {
   const { folder, git, provider } = sources;
+  const previewing = previewSteps(changeSet, provider);
   const [forGuards, previewed, analysis] = await Promise.all([
     gatherGuardEvidence(changeSet, sources),
-    previewSteps(changeSet, provider),
-    analyse(changeSet, sources),
+    previewing,
+    analyse(changeSet, sources, previewing),
   ]);
   const violations = guardViolations(changeSet, forGuards, folder.config.guards);
   return {
@@ -46,7 +47,11 @@ export async function gatherEvidence(
 }
 
 /** Works out who is affected, and runs the tests and the policies. */
-async function analyse(changeSet: ChangeSet, sources: EvidenceSources): Promise<ImpactAnalysis> {
+async function analyse(
+  changeSet: ChangeSet,
+  sources: EvidenceSources,
+  previewing: Promise<unknown>,
+): Promise<ImpactAnalysis> {
   if (changeSet.steps.length + changeSet.input.desired.tests.length === 0)
     return { impact: [], objections: [], notes: [] };
   const patterns = new PatternGuard();
@@ -54,6 +59,6 @@ async function analyse(changeSet: ChangeSet, sources: EvidenceSources): Promise<
   const breaches = policyObjections(changeSet, policies, (pattern, key) => patterns.matches(pattern, key));
   // The evaluation code is large, and a plan with no changes never needs it.
   const { analyseImpact } = await import('./impact.ts');
-  const analysis = await analyseImpact(changeSet, sources, patterns);
+  const analysis = await analyseImpact(changeSet, { ...sources, previewing }, patterns);
   return { ...analysis, objections: [...analysis.objections, ...breaches] };
 }

@@ -1,9 +1,9 @@
 import { isList, isObject, type JsonObject } from '../../model/json.ts';
 import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { unlessStatus, VendorError } from '../errors.ts';
-import { type HttpClient, type Path, type Query, readPages } from '../http/index.ts';
+import { type HttpClient, type Path, path, type Query, readPages } from '../http/index.ts';
 import type { Collection } from '../mapping.ts';
-import type { Gated } from './native.ts';
+import type { FeatureRevision, Gated } from './native.ts';
 
 const PAGE_SIZE = 100;
 
@@ -53,9 +53,17 @@ export function readList<T>(
   });
 }
 
+export function readPublishedRevisions(http: HttpClient, key: string): Promise<FeatureRevision[]> {
+  const list = { path: path`/api/v2/features/${key}/revisions`, name: 'revisions', query: { status: 'published' } };
+  return readList<FeatureRevision>(http, list, ({ version }) => String(version));
+}
+
 /** The writing half of a collection. A reply holds the resource under `name`. */
-export function writable<Native>(http: HttpClient, path: Path, name: string): Omit<Collection<Native>, 'list'> {
-  return { path, send: async (request, context) => (await http.write<Record<string, Native>>(request, context))[name] };
+export function writable<Native>(http: HttpClient, route: Path, name: string): Omit<Collection<Native>, 'list'> {
+  return {
+    path: route,
+    send: async (request, context) => (await http.write<Record<string, Native>>(request, context))[name],
+  };
 }
 
 /** Reports the checks that a write skipped. A privileged key skips them unasked, and only the reply says so. */

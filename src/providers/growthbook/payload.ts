@@ -35,7 +35,7 @@ export function sdkPayload(
   const natives = live
     .filter(({ kind }) => kind === 'flag' || kind === 'segment')
     .map(({ native }) => native as Partial<NativeFlag>);
-  const existing = new Map(natives.flatMap(({ feature }) => (feature ? [[feature.id, feature] as const] : [])));
+  const existing = new Map(natives.flatMap((native) => (native.feature ? [[native.feature.id, native] as const] : [])));
   const known =
     natives[0]?.directory ??
     new GroupDirectory([], { project: '', environments: [environment], attributes: new Map() }, []);
@@ -49,8 +49,13 @@ export function sdkPayload(
     .filter((each): each is Flag => each.kind === 'flag')
     .flatMap((flag) => {
       const desired = own(flag.environments, environment);
-      const start = existing.get(flag.key) ?? blankFeature(flag, '', [environment]);
-      const feature = compileFlag(start, { ...flag, environments: desired ? { [environment]: desired } : {} }, known);
+      const { feature: start = blankFeature(flag, '', [environment]), antecedents } = existing.get(flag.key) ?? {};
+      const feature = compileFlag(
+        start,
+        { ...flag, environments: desired ? { [environment]: desired } : {} },
+        known,
+        antecedents?.(),
+      );
       if (feature.archived || !own(feature.environments, environment)?.enabled) return [];
       return [[flag.key, definitionOf(feature, environment, { known, groups, now })] as const];
     });

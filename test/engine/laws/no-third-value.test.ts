@@ -74,8 +74,10 @@ describe.each(['launchdarkly', 'growthbook'])('at %s', (provider) => {
     const project = await createProject({ provider, config, approvals: ['production'] });
     const approveAll = provider === 'launchdarkly' ? approveRequests : approveDrafts;
     const applyAndApprove = async () => {
-      while (statuses(await project.apply()).some((each) => each.endsWith('pending-approval')))
+      for (let round = 0; round < 4; round++) {
+        if (!statuses(await project.apply()).some((each) => each.endsWith('pending-approval'))) return;
         await approveAll(project);
+      }
     };
     project.commit(files(members('beta', 'ana'), checkout([to('beta')])));
     await applyAndApprove();
@@ -112,6 +114,10 @@ async function approveDrafts(project) {
   const { revisions } = await project.ui('GET', '/v2/feature-revisions?status=all-drafts');
   for (const { featureId, version } of revisions)
     await project.ui('POST', `/v2/features/${featureId}/revisions/${version}/submit-review`, { action: 'approve' });
+  for (const { id } of (await project.ui('GET', '/v1/saved-groups')).savedGroups) {
+    for (const { version } of (await project.ui('GET', `/v1/saved-groups-revisions/${id}?status=open`)).revisions)
+      await project.ui('POST', `/v1/saved-groups-revisions/${id}/${version}/submit-review`, { decision: 'approve' });
+  }
 }
 
 describe('at LaunchDarkly', () => {

@@ -1,7 +1,6 @@
 import { addressOf, parseAddress } from '../../../model/address.ts';
 import { mapValues, own, unique } from '../../../model/json.ts';
 import { type Flag, type FlagEnvironment, impliedVariations } from '../../../kinds/flag/index.ts';
-import { valueEditsBetween } from '../../../kinds/flag/variation-identity.ts';
 import { refOf } from '../../../kinds/flag/variations.ts';
 import { say } from '../../../model/sentence.ts';
 import { Refusal } from '../../errors.ts';
@@ -11,7 +10,7 @@ import type { Feature } from '../native.ts';
 import { previewOrRefusal, shown } from '../../preview.ts';
 import type { Session } from '../session.ts';
 import { blankFeature, compileFlag } from './compile.ts';
-import { PastFeatures, startsRollout } from './past-rollouts.ts';
+import { type Antecedents, PastFeatures, startsRollout } from './past-rollouts.ts';
 import { type LiveFlag, type NativeFlag, readFlag } from './read.ts';
 import { creation } from './requests.ts';
 import { sideEffects, vetArchiving, vetPrerequisites, vetRules } from './vet.ts';
@@ -47,10 +46,12 @@ function featureOf({ native: { feature }, environments }: LiveFlag): Feature {
 export class FlagAdapter implements Adapter<Flag, NativeFlag> {
   readonly #session: Session;
   readonly #writer: FeatureWriter;
+  readonly #past: PastFeatures;
 
   constructor(session: Session) {
     this.#session = session;
     this.#writer = session.shared(FeatureWriter);
+    this.#past = session.shared(PastFeatures);
   }
 
   async list(environments: readonly string[]): Promise<LiveFlag[]> {
@@ -117,10 +118,8 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
       ({ environment }) => environment !== undefined && !own(before.environments, environment),
     );
     if (missing?.environment) throw new Refusal(say`The feature has no environment ${missing.environment}.`);
-    const [declared, recorded] = (await this.#session.hints<Flag>('flag'))(flag.key);
-    const valueEdits = valueEditsBetween(recorded?.fields.variations, declared?.fields.variations);
-    const past = live && startsRollout(live, flag) ? await this.#session.shared(PastFeatures).of(before) : [];
-    const after = compileFlag(before, flag, directory, { valueEdits, past });
+    if (live && startsRollout(live, flag)) await this.#past.read(before);
+    const after = compileFlag(before, flag, directory, live?.native.antecedents?.());
     vetRules(before, after, directory, purpose);
     for (const key of after.prerequisites ?? []) {
       if (!before.prerequisites?.includes(key) && !this.#session.seenFeature(key)) await this.#lookUp(key, purpose);
@@ -148,9 +147,13 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
   async #read(features: readonly Feature[], environments: readonly string[], written?: Flag): Promise<LiveFlag[]> {
     const [directory, hintsFor] = await Promise.all([this.#session.directory(), this.#session.hints<Flag>('flag')]);
     const keys = unique([...this.#session.connection.environments, ...environments]);
-    return features.map((feature) =>
-      readFlag({ feature, directory }, keys, [...(written ? [written] : []), ...hintsFor(feature.id)]),
-    );
+    return features.map((feature) => {
+      const antecedents = (): Antecedents => this.#past.antecedentsOf(feature, hintsFor(feature.id));
+      return readFlag({ feature, directory, antecedents }, keys, [
+        ...(written ? [written] : []),
+        ...hintsFor(feature.id),
+      ]);
+    });
   }
 }
 

@@ -2,7 +2,6 @@
 import { unordered } from '../../../model/fields.ts';
 import { canonical, equal, groupBy, unique } from '../../../model/json.ts';
 import type { FlagEnvironment } from '../../../kinds/flag/index.ts';
-import type { ValueEdits } from '../../../kinds/flag/variation-identity.ts';
 import { say } from '../../../model/sentence.ts';
 import { servedBy } from '../../../kinds/targeting/refs.ts';
 import { conditionKey, pairRules, ruleKey } from '../../../kinds/targeting/rules.ts';
@@ -31,7 +30,7 @@ import {
   type RuleRun,
   TARGETS_LABEL,
 } from './outline.ts';
-import { bucketSource } from './past-rollouts.ts';
+import { type Antecedents, bucketSource } from './past-rollouts.ts';
 import { hashAttributeOf, storedRule, storedServe, targetsOf } from './read.ts';
 import { kept, type WantedRule } from './rule-list.ts';
 
@@ -44,13 +43,10 @@ interface RolloutShare {
   readonly coverage?: number;
 }
 
-export interface CompileContext {
+interface CompileContext extends Antecedents {
   readonly names: GroupNames;
   /** The feature's default value, as the write will leave it. */
   readonly fallback: string;
-  readonly valueEdits: ValueEdits;
-  /** The feature's earlier revisions, newest first, if a rollout may be coming back. */
-  readonly past: readonly Feature[];
 }
 
 export function compileEnvironment(

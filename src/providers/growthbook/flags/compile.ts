@@ -6,8 +6,9 @@ import { servedBy } from '../../../kinds/targeting/refs.ts';
 import type { Feature } from '../native.ts';
 import type { GroupDirectory } from '../segments/directory.ts';
 import { readRef, writeRef } from '../values.ts';
-import { type CompileContext, compileEnvironment } from './compile-environment.ts';
+import { compileEnvironment } from './compile-environment.ts';
 import { isConfigBacked, outlineOf, ownerOf } from './outline.ts';
+import { NO_ANTECEDENTS } from './past-rollouts.ts';
 import { maintainerOf, ownerFor } from './read.ts';
 import { weave } from './rule-list.ts';
 
@@ -54,7 +55,7 @@ export function compileFlag(
   feature: Feature,
   flag: Flag,
   directory: GroupDirectory,
-  earlier: Pick<CompileContext, 'valueEdits' | 'past'> = { valueEdits: new Map(), past: [] },
+  antecedents = NO_ANTECEDENTS,
 ): Feature {
   const {
     archived = feature.archived,
@@ -71,7 +72,7 @@ export function compileFlag(
       ([key, desired]) =>
         [
           key,
-          compileEnvironment(feature, key, desired, { names: directory.names(key), fallback, ...earlier }),
+          compileEnvironment(feature, key, desired, { names: directory.names(key), fallback, ...antecedents }),
         ] as const,
     );
   const prerequisites = environments

@@ -2,39 +2,57 @@
 // version and the order of its values. No file holds those, and they go when the rollout does. GrowthBook's published
 // revisions keep them, so a rollout that comes back takes them from there.
 import type { Flag } from '../../../kinds/flag/index.ts';
+import { type ValueEdits, valueEditsBetween } from '../../../kinds/flag/variation-identity.ts';
 import { servedBy } from '../../../kinds/targeting/refs.ts';
 import { conditionKey, pairRules, ruleNames } from '../../../kinds/targeting/rules.ts';
 import type { Rule, Serve, Targeting } from '../../../kinds/targeting/types.ts';
 import { PARTIAL_ROLLOUT } from '../../../kinds/targeting/vendor-owned.ts';
 import { unordered } from '../../../model/fields.ts';
 import { equal, own } from '../../../model/json.ts';
-import { ReadCache } from '../../../model/memo.ts';
-import { path } from '../../http/index.ts';
-import { ifPermitted, readList } from '../api.ts';
-import type { Feature, FeatureRevision } from '../native.ts';
+import { ifPermitted, readPublishedRevisions } from '../api.ts';
+import type { Feature } from '../native.ts';
 import type { Session } from '../session.ts';
 import type { RuleRun } from './outline.ts';
 
+/** What decides a rollout's buckets, beyond the flag and the live feature. */
+export interface Antecedents {
+  /** The feature as it was in each earlier revision, newest first. It is read only if a rollout may be coming back. */
+  readonly past: readonly Feature[];
+  /** The values that the file has edited since the last apply. A variation keeps its buckets through such an edit. */
+  readonly valueEdits: ValueEdits;
+}
+
+export const NO_ANTECEDENTS: Antecedents = { past: [], valueEdits: new Map() };
+
 export class PastFeatures {
   readonly #session: Session;
-  readonly #cache = new ReadCache();
+  readonly #read = new Map<string, Feature[]>();
 
   constructor(session: Session) {
     this.#session = session;
   }
 
-  /** The feature as it was in each earlier revision, newest first. Empty if the key may not read them. */
-  async of(feature: Feature): Promise<Feature[]> {
-    const { id, revision } = feature;
-    if (revision?.version === 1) return [];
-    const list = { path: path`/api/v2/features/${id}/revisions`, name: 'revisions', query: { status: 'published' } };
-    const revisions = await this.#cache.get(`${id} ${revision?.version}`, () =>
-      ifPermitted(readList<FeatureRevision>(this.#session.http, list, ({ version }) => String(version))),
-    );
-    return (revisions ?? [])
-      .toSorted((a, b) => b.version - a.version)
+  /** Reads a feature's earlier revisions. A key that may not read them finds none. */
+  async read(feature: Feature): Promise<void> {
+    if (feature.revision?.version === 1 || this.#read.has(versionKey(feature))) return;
+    const revisions = (await ifPermitted(readPublishedRevisions(this.#session.http, feature.id))) ?? [];
+    const past = revisions
+      .sort((a, b) => b.version - a.version)
       .map(({ rules, defaultValue = feature.defaultValue }) => ({ ...feature, rules, defaultValue }));
+    this.#read.set(versionKey(feature), past);
   }
+
+  /** What is known so far. `hints` are the flag as declared and as recorded, in that order. */
+  antecedentsOf(feature: Feature, [declared, recorded]: readonly Flag[]): Antecedents {
+    return {
+      past: this.#read.get(versionKey(feature)) ?? [],
+      valueEdits: valueEditsBetween(recorded?.fields.variations, declared?.fields.variations),
+    };
+  }
+}
+
+function versionKey({ id, revision }: Feature): string {
+  return `${id} ${revision?.version}`;
 }
 
 /** True if `target` has a rollout that `live` lacks, or has with other values. Only then is the past worth a request. */

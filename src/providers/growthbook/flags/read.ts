@@ -13,11 +13,14 @@ import type { Feature } from '../native.ts';
 import type { GroupDirectory } from '../segments/directory.ts';
 import { readRef } from '../values.ts';
 import { isVendorsRule, type Outline, outlineOf, type RuleRun, splitBy } from './outline.ts';
+import type { Antecedents } from './past-rollouts.ts';
 
 export interface NativeFlag {
   readonly feature: Feature;
   /** The saved groups as they were when the feature was read. */
   readonly directory: GroupDirectory;
+  /** It includes what a preview has read since, so that the impact foresees the buckets that the write will give. */
+  readonly antecedents?: () => Antecedents;
 }
 
 export type LiveFlag = Live<Flag, NativeFlag>;

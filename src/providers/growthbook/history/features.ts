@@ -4,7 +4,7 @@ import { isMarked } from '../../../model/audit-mark.ts';
 import { equal, mapValues, own, unique } from '../../../model/json.ts';
 import { differingFields, type LoggedEdit, type Resource, type Unit } from '../../../model/resource.ts';
 import { path } from '../../http/index.ts';
-import { readList } from '../api.ts';
+import { readPublishedRevisions } from '../api.ts';
 import { readFlag } from '../flags/read.ts';
 import { rulesIn } from '../flags/requests.ts';
 import type { HistoryQuery } from '../kinds/support.ts';
@@ -22,9 +22,8 @@ export async function flagHistory(
   // Deleting a feature deletes its history.
   if (!feature) return undefined;
   if (Date.parse(feature.dateUpdated ?? '') < since) return [];
-  const list = { path: path`/api/v2/features/${key}/revisions`, name: 'revisions', query: { status: 'published' } };
   const [revisions, directory, hintsFor] = await Promise.all([
-    readList<FeatureRevision>(session.http, list, ({ version }) => String(version)),
+    readPublishedRevisions(session.http, key),
     session.directory(),
     session.hints<Flag>('flag'),
   ]);
