@@ -3,6 +3,7 @@ import { kindNamed } from '../../kinds/index.ts';
 import { type Address, addressOf, parseAddress, type Selector } from '../../model/address.ts';
 import { equal, type Json, mapValues, own, unique } from '../../model/json.ts';
 import type { Sides } from '../../model/kind.ts';
+import { memoise } from '../../model/memo.ts';
 import {
   bare,
   type Declared,
@@ -34,7 +35,7 @@ export function alignedSides(
     const context = { now: input.now, revertDrift: input.scope.revertDrift, sidesOf };
     return kindNamed(parseAddress(address).kind).align?.(managed, context) ?? managed;
   };
-  return { sides: align(base), restate: (document) => align(bare(document)).base, consulted };
+  return { sides: align(base), restate: memoise((document) => align(bare(document)).base), consulted };
 }
 
 function sidesAsRead(address: Address, declared: Declared | undefined, input: DiffInput): Sides<Resource> {

@@ -67,12 +67,13 @@ function replayed(base: Json | undefined, topic: Topic, word: Word, { address }:
 }
 
 /** The value or the item that a topic names, in one version of a resource. */
-function partOf(topic: Topic, { declared }: Difference, resource: Resource | undefined): Json | undefined {
+function partOf(topic: Topic, { field, declared }: Difference, resource: Resource | undefined): Json | undefined {
   const value = valueAt(resource, topic);
   if (topic.spec.shape === 'value') return value;
   const items = itemsOf(topic.spec, value);
   // Law 7: in another version, a variation's value may belong to another variation.
-  const pairs = declared == null ? [] : topic.spec.pair?.({ base: asList(value), desired: [declared] });
+  const pairs =
+    field !== 'variations' || declared == null ? [] : topic.spec.pair?.({ base: asList(value), desired: [declared] });
   const paired = pairs?.find((pair) => pair.desired === declared)?.base;
   return paired ?? topic.names?.map((name) => items.get(name)).find((item) => item !== undefined);
 }

@@ -40,10 +40,20 @@ export function topicOf(kind: Kind, difference: Difference, isDeclared: boolean)
 export function wordsOn(topic: Topic, { edits }: Pick<DocumentHistory, 'edits'>): Word[] {
   return edits.flatMap((edit) => {
     if (edit.recordedFields.has(fieldKey(topic))) return [];
-    const all = partEdits(topic.spec, valueAt(edit.before, topic), valueAt(edit.after, topic));
-    const parts = all.filter((part) => !topic.names || sharesName(part, topic.names));
+    const parts = editsToField(edit, topic).filter((part) => !topic.names || sharesName(part, topic.names));
     return parts.length > 0 ? [{ edit, parts, branch: wordsOn(topic, { edits: edit.branch }) }] : [];
   });
+}
+
+const knownEdits = new WeakMap<DocumentEdit, Map<string, PartEdit[]>>();
+
+/** What a commit did to a topic's field. It is worked out once, since each of thousands of targets is a topic. */
+function editsToField(edit: DocumentEdit, topic: Topic): PartEdit[] {
+  const byField = knownEdits.get(edit) ?? new Map<string, PartEdit[]>();
+  const parts =
+    byField.get(fieldKey(topic)) ?? partEdits(topic.spec, valueAt(edit.before, topic), valueAt(edit.after, topic));
+  knownEdits.set(edit, byField.set(fieldKey(topic), parts));
+  return parts;
 }
 
 /** A word, preceded by the words of its pull request's own commits. */
