@@ -36,6 +36,8 @@ interface Search {
   readonly excluded: readonly string[];
   /** No commit in the search can have been made later than this. */
   readonly latest: number;
+  /** True if `tip` is the last commit of a pull request, and not of the branch that is checked out. */
+  readonly isPullRequest?: boolean;
 }
 
 /** The messages that `git revert` and GitHub's revert button write, also as a squash or a merge quotes them. */
@@ -195,11 +197,12 @@ export class DocumentLog {
     after: Declared | undefined,
   ): Promise<DocumentEdit> {
     const [parent] = commit.parents;
-    const tip = await this.#branchOf(commit);
+    // Squashes are looked for only on the checked-out branch. Two commits with one patch would each pass for the other's.
+    const tip = search.isPullRequest ? commit.parents[1] : await this.#branchOf(commit);
     const branch =
       parent === undefined || tip === undefined
         ? []
-        : await this.#edits({ ...search, tip, excluded: [...search.excluded, parent] });
+        : await this.#edits({ ...search, tip, excluded: [...search.excluded, parent], isPullRequest: true });
     const edit = {
       ...{ ...UNRECORDED, commit: commit.sha, before, after, branch },
       at: await this.#dateOf(commit, search.latest),
