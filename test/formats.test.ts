@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { TURN_OFF } from './support/documents.ts';
+import { flag, TURN_OFF } from './support/documents.ts';
 import { createProject, sentences, statuses } from './support/project.ts';
 
 const SAMPLES = 'test/fixtures/formats';
@@ -36,5 +36,25 @@ test.each(readdirSync(SAMPLES))('the files, the ledger and the saved plan of for
 
   const result = await project.apply({ savedPlan: stored('plan.json') });
   expect(statuses(result)).toEqual(['flag/checkout-redesign/production: applied']);
+  expect(project.ledger('run.json').unfinished).toEqual([]);
+});
+
+// The first release left this ledger, and filed this request, for a turn-on that needs approval.
+test('a ledger with a pending request, whose request is neither filed twice nor lost', async () => {
+  const sample = 'test/fixtures/pending-request';
+  const search = (enabled) => ({ 'search.yaml': flag('search', { enabled }) });
+  const project = await createProject({ approvals: ['production'] });
+  await project.merge(search(false));
+  project.commit(search(true));
+  installLedger(project, `${sample}/ledger`);
+  const { path, body } = JSON.parse(readFileSync(`${sample}/request.json`, 'utf8'));
+  const { _id } = await project.ui('POST', path.replace('/api/v2', ''), body, project.token);
+
+  const { result, writes } = await project.during(() => project.apply());
+  expect([result.outcomes, writes]).toMatchObject([[{ status: 'pending-approval', requestId: _id }], []]);
+
+  await project.ui('POST', `/approval-requests/${_id}/reviews`, { kind: 'approve' }, 'ui-bo');
+  await project.merge();
+  expect((await project.flag('search')).environments.production.on).toBe(true);
   expect(project.ledger('run.json').unfinished).toEqual([]);
 });

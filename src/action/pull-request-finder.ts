@@ -1,4 +1,4 @@
-import type { Attribution, ChangedResource } from '../apply/index.ts';
+import type { Attribution, ChangedResource } from '../commands/apply.ts';
 import { unshallow } from '../git/ancestry.ts';
 import { type PullRequest, pullRequestsBehind } from '../github/pull-requests.ts';
 import { type Address, resourceOf } from '../model/address.ts';

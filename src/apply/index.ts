@@ -1,7 +1,7 @@
-// One try at an apply: wait for the ledger, build the plan, have it agreed to, and write it.
+// An apply: wait for the ledger, build the plan, have it agreed to, and write it.
 import { randomBytes } from 'node:crypto';
 import { buildPlan, type PlanBuild } from '../engine/build-plan.ts';
-import type { Endpoint } from '../engine/connect.ts';
+import { type Endpoint, withEndpoint } from '../engine/connect.ts';
 import { whyUnmerged } from '../engine/default-branch.ts';
 import type { Folder } from '../engine/folder.ts';
 import type { PullRequestOf } from '../engine/history/squashes.ts';
@@ -53,8 +53,22 @@ export interface ApplySettings extends Pick<CommonOptions, 'signal' | 'onProgres
   readonly pullRequestOf?: PullRequestOf;
 }
 
-/** Returns undefined, having written nothing, if another apply got in first. The plan must then be made again. */
-export async function tryApply(
+/** Plans and applies, and starts over whenever another apply gets in first. */
+export async function applyInTurn(
+  folder: Folder,
+  scope: Scope,
+  options: ApplySettings & CommonOptions,
+): Promise<ApplyResult> {
+  for (;;) {
+    const result = await withEndpoint(folder.config, options, 'write', (endpoint) =>
+      tryApply(folder, scope, endpoint, options),
+    );
+    if (result) return result;
+  }
+}
+
+/** Returns undefined, having written nothing, if another apply got in first. */
+async function tryApply(
   folder: Folder,
   scope: Scope,
   endpoint: Endpoint,

@@ -1,44 +1,32 @@
-// An error in one file stops a whole apply, because a file that cannot be read must not pass for a removed one. A
-// turn-off cannot wait for that to be mended, so the turn-offs of the other files are applied by themselves.
-import { type Folder, withVendorChecks } from '../engine/folder.ts';
-import { DocumentReader, folderTree, listFiles } from '../files/index.ts';
-import type { Ledger } from '../ledger/format.ts';
-import { type Address, addressOf, selectorOrAll } from '../model/address.ts';
-import { isError } from '../model/problems.ts';
-import { type Declared, fieldsOf } from '../model/resource.ts';
+import { withEndpoint } from '../engine/connect.ts';
+import type { Folder } from '../engine/folder.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { turnOffScope } from '../engine/turn-off-scope.ts';
+import { loadLedger } from '../ledger/load.ts';
+import { messageOf } from '../model/problems.ts';
 import type { Scope } from '../plan/scope.ts';
 import type { Outcome } from '../plan/types.ts';
+import { applyInTurn, type ApplySettings } from './index.ts';
 
-/** Narrows a scope to the turn-offs that valid files ask for. Undefined if there are none. It sends no request. */
-export async function turnOffScope(folder: Folder, { entries }: Ledger, scope: Scope): Promise<Scope | undefined> {
-  const paths = await listFiles(folder.dir, folder.config);
-  const reader = new DocumentReader(folderTree(folder.dir), folder.config);
-  const isSelected = selectorOrAll(scope.only);
-
-  const turnOffsIn = (document: Declared): Address[] => {
-    const entry = entries.get(addressOf(document));
-    // Of two files that declare one key, the one in the ledger counts. The other may be a copy with its key unchanged.
-    const isCopy = entry?.file !== document.source.file && paths.includes(entry?.file ?? '');
-    if (!entry || isCopy) return [];
-    return Object.keys(entry.environments).flatMap((environment) => {
-      const [applied, asked] = [entry, document].map((each) => fieldsOf(each, environment)?.enabled);
-      return asked !== true && asked !== applied ? [addressOf(document, environment)] : [];
-    });
-  };
-
-  const only: Address[] = [];
-  const validFiles: string[] = [];
-  for (const path of paths) {
-    const { declared, diagnostics } = await withVendorChecks(await reader.read([path]), folder.config);
-    const units = diagnostics.some(isError) ? [] : declared.flatMap(turnOffsIn).filter(isSelected);
-    if (units.length > 0) validFiles.push(path);
-    only.push(...units);
-  }
-  return only.length > 0 ? { only, validFiles, revertDrift: false } : undefined;
+/** Applies the turn-offs of the files that hold no error, and says what became of them. */
+export async function applyTurnOffs(
+  folder: Folder,
+  scope: Scope,
+  options: ApplySettings & CommonOptions,
+): Promise<string | undefined> {
+  // If the ledger cannot be read either, the errors in the files are still the ones to report.
+  const narrowed = await withEndpoint(folder.config, options, 'write', async ({ origin }) =>
+    turnOffScope(folder, (await loadLedger(folder, origin)).ledger, scope),
+  ).catch(() => undefined);
+  if (!narrowed) return undefined;
+  return applyInTurn(folder, narrowed, options).then(
+    ({ outcomes }) => describeTurnOffs(outcomes),
+    (error: unknown) => `The turn-off of ${narrowed.only.join(', ')} was not applied: ${messageOf(error)}`,
+  );
 }
 
 /** Says what became of the turn-offs. Undefined if none was tried. */
-export function describeTurnOffs(outcomes: readonly Outcome[]): string | undefined {
+function describeTurnOffs(outcomes: readonly Outcome[]): string | undefined {
   const turnOffs = outcomes.filter(({ step }) => step.endsWith('#turn-off'));
   const results = turnOffs.map(({ address, status, detail }) =>
     status === 'applied'

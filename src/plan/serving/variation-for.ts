@@ -87,7 +87,7 @@ class Walk {
   /** True if a prerequisite is met. A flag that is off meets none, whatever it serves. */
   #serves(key: string, wanted: VariationRef): boolean {
     const address = addressOf({ kind: 'flag', key });
-    const targeting = own((this.#state.find(address) as Flag | undefined)?.environments, this.#state.environment);
+    const targeting = own(this.#state.find(address)?.environments, this.#state.environment);
     if (targeting?.enabled === false) return false;
     const served = targeting ? this.variationOf(address) : '(unread)';
     const isUnknown = served !== FALLBACK && served.startsWith('(');

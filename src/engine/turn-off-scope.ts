@@ -1,0 +1,37 @@
+// An error in one file stops a whole apply, because a file that cannot be read must not pass for a removed one. A
+// turn-off cannot wait for that to be mended, so the turn-offs of the other files are applied by themselves.
+import { DocumentReader, folderTree, listFiles } from '../files/index.ts';
+import type { Ledger } from '../ledger/format.ts';
+import { type Address, addressOf, selectorOrAll } from '../model/address.ts';
+import { isError } from '../model/problems.ts';
+import { type Declared, fieldsOf } from '../model/resource.ts';
+import type { Scope } from '../plan/scope.ts';
+import { type Folder, withVendorChecks } from './folder.ts';
+
+/** Narrows a scope to the turn-offs that valid files ask for. Undefined if there are none. It sends no request. */
+export async function turnOffScope(folder: Folder, { entries }: Ledger, scope: Scope): Promise<Scope | undefined> {
+  const paths = await listFiles(folder.dir, folder.config);
+  const reader = new DocumentReader(folderTree(folder.dir), folder.config);
+  const isSelected = selectorOrAll(scope.only);
+
+  const turnOffsIn = (document: Declared): Address[] => {
+    const entry = entries.get(addressOf(document));
+    // Of two files that declare one key, the one in the ledger counts. The other may be a copy with its key unchanged.
+    const isCopy = entry?.file !== document.source.file && paths.includes(entry?.file ?? '');
+    if (!entry || isCopy) return [];
+    return Object.keys(entry.environments).flatMap((environment) => {
+      const [applied, asked] = [entry, document].map((each) => fieldsOf(each, environment)?.enabled);
+      return asked !== true && asked !== applied ? [addressOf(document, environment)] : [];
+    });
+  };
+
+  const only: Address[] = [];
+  const validFiles: string[] = [];
+  for (const path of paths) {
+    const { declared, diagnostics } = await withVendorChecks(await reader.read([path]), folder.config);
+    const units = diagnostics.some(isError) ? [] : declared.flatMap(turnOffsIn).filter(isSelected);
+    if (units.length > 0) validFiles.push(path);
+    only.push(...units);
+  }
+  return only.length > 0 ? { only, validFiles, revertDrift: false } : undefined;
+}
