@@ -85,7 +85,10 @@ function safeOrder(steps: readonly DiffStep[], needs: Needs, isSafe: IsSafe): Di
     }
     return undefined;
   };
-  return extend(steps.filter(isTurnOff));
+  // An archived flag has to be restored before it can be turned off.
+  const turnOffs = steps.filter(isTurnOff);
+  const restorations = steps.filter((step) => turnOffs.some((turnOff) => needs.get(turnOff)?.includes(step)));
+  return isSafe(restorations) ? extend([...restorations, ...turnOffs]) : undefined;
 }
 
 /** Makes steps wait for earlier ones, until no unsafe part of them can be written. */

@@ -3,7 +3,7 @@ import { kindNamed } from '../../kinds/index.ts';
 import type { VariationRef } from '../../kinds/targeting/types.ts';
 import { type Address, parseAddress, resourceOf, within } from '../../model/address.ts';
 import type { Capabilities } from '../../model/capabilities.ts';
-import { ARCHIVED, type Change, creates, specOf } from '../../model/change.ts';
+import { type Change, creates, specOf } from '../../model/change.ts';
 import { identify } from '../../model/fields.ts';
 import { groupBy, unique } from '../../model/json.ts';
 import { memoise } from '../../model/memo.ts';
@@ -19,7 +19,7 @@ export interface Exposure {
   readonly steps: readonly DiffStep[];
 }
 
-/** `graphs` hold the references to follow, and the first of them the resources to consider. */
+/** `graphs` hold the references to follow, and the first of them the resources to consider, so new ones are left out. */
 export function exposuresTo(
   steps: readonly DiffStep[],
   graphs: readonly [ResourceGraph, ...ResourceGraph[]],
@@ -32,8 +32,7 @@ export function exposuresTo(
   const places = new Map(steps.map((step, index) => [step, index]));
   const environments = unique([...byUnit.keys()].flatMap((unit) => parseAddress(unit).environment ?? []));
   return [...graphs[0].resources].flatMap(([owner, resource]) => {
-    // A flag that is new or archived has served nobody, so there is nothing that its contexts could keep.
-    if (!servesVariations(kindNamed(resource.kind)) || resource.fields[ARCHIVED] === true) return [];
+    if (!servesVariations(kindNamed(resource.kind))) return [];
     return environments.flatMap((environment) => {
       const address = within(owner, environment);
       // Of the other flags only the variation counts, and not its value, so their resource-wide steps are left out.

@@ -145,6 +145,24 @@ test.each([
     [plans(150, ['y'])],
     'f#prepare f(f#prepare)!',
   ],
+  [
+    'a segment waits for the flag that is archived',
+    [members('a', 'x'), ruled([to('a')])],
+    [members('a', 'x', 'y')],
+    'f#remove a(f#remove)',
+  ],
+  [
+    'a flag cannot be restored without its old targeting',
+    [{ ...ruled([], { fallthrough: true }), archived: true }],
+    [ruled([])],
+    'f#prepare f(f#prepare)!',
+  ],
+  [
+    'a flag that is restored is on until it is turned off',
+    [{ ...ruled([], { fallthrough: true }), archived: true }],
+    [ruled([], { fallthrough: true, enabled: false })],
+    'f#prepare f#turn-off(f#prepare)!',
+  ],
 ])('%s', async (_, base, desired, expected) => {
   expect(await orderOf(base, desired)).toBe(expected);
 });
