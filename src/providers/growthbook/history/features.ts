@@ -3,7 +3,6 @@ import type { Flag } from '../../../kinds/flag/index.ts';
 import { isMarked } from '../../../model/audit-mark.ts';
 import { equal, mapValues, own, unique } from '../../../model/json.ts';
 import { differingFields, type LoggedEdit, type Resource, type Unit } from '../../../model/resource.ts';
-import { path } from '../../http/index.ts';
 import { readPublishedRevisions } from '../api.ts';
 import { readFlag } from '../flags/read.ts';
 import { rulesIn } from '../flags/requests.ts';
