@@ -100,3 +100,8 @@ function parseObject(text: string | undefined): Readonly<Record<string, unknown>
     return undefined;
   }
 }
+
+/** Where the history of a resource with no entry starts. Undefined if it starts with the repository's. */
+export function lastFullCommitOf({ commit, lastFullCommit = commit }: Ledger): string | undefined {
+  return lastFullCommit ?? undefined;
+}

@@ -15,7 +15,7 @@ import { unrestorable } from '../plan/laws/revert-restores.ts';
 import { type ProgressOf, recordOf, type WriteProgress } from '../plan/record.ts';
 import type { Outcome, Plan } from '../plan/types.ts';
 import { withFileBlobs } from './file-blobs.ts';
-import type { Entry, Ledger } from './format.ts';
+import { type Entry, lastFullCommitOf, type Ledger } from './format.ts';
 import { type ConfirmedWrite, nextRevisions } from './revisions.ts';
 
 /** By resource: the writes of this apply that the vendor confirmed. */
@@ -92,7 +92,7 @@ export class Journal {
     const { ledger, changeSet } = this.#input;
     const leavesOneOut = changeSet.resources.some(({ address, sides }) => sides.desired && !entries.has(address));
     if (changeSet.input.scope.only.length === 0 && !leavesOneOut) return undefined;
-    return ledger.lastFullCommit === undefined ? (ledger.commit ?? null) : ledger.lastFullCommit;
+    return lastFullCommitOf(ledger) ?? null;
   }
 
   /** The disputes of the steps that are blocked, and the earlier ones about resources that are not wholly in scope. */

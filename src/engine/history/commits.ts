@@ -81,3 +81,8 @@ export function unmanagedUnder(config: Config): (file: string | undefined) => Se
     return isUnlisted || isListed(address) || (file !== undefined && !isIncluded(file));
   };
 }
+
+/** The file that holds a document, followed by its attachments. */
+export function filesOf({ source }: Declared): string[] {
+  return [source.file, ...source.attachments];
+}

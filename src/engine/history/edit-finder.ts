@@ -1,0 +1,143 @@
+// Finds the commits that edited one document, also when it has moved from one file to another, and dates each.
+import { type Commit, committedAt } from '../../git/ancestry.ts';
+import type { Repository } from '../../git/repository.ts';
+import { kindNamed } from '../../kinds/index.ts';
+import { type Address, parseAddress } from '../../model/address.ts';
+import { memoise } from '../../model/memo.ts';
+import type { Declared } from '../../model/resource.ts';
+import { digestsOf } from '../../plan/laws/drift-is-a-record.ts';
+import type { DocumentEdit } from '../../plan/laws/history.ts';
+import { type CommitReader, filesOf } from './commits.ts';
+import { DRIFT_AUTHOR, driftRecordOf } from './drift-record.ts';
+import { type PullRequestOf, squashedBranchOf } from './squashes.ts';
+import type { WorkingTree } from './working-tree.ts';
+
+/** A search for one document's edits, from `tip` back to the excluded commits. */
+export interface Search {
+  readonly address: Address;
+  /** The file that holds the document at `tip`, followed by its attachments. */
+  readonly files: readonly string[];
+  readonly tip: string;
+  readonly excluded: readonly string[];
+  /** No commit in the search can have been made later than this. */
+  readonly latest: number;
+  /** True if `tip` is the last commit of a pull request, and not of the branch that is checked out. */
+  readonly isPullRequest?: boolean;
+}
+
+/** The messages that `git revert` and GitHub's revert button write, also as a squash or a merge quotes them. */
+const REVERT =
+  /^(\* )?(Revert|Reapply) "|^\s*This reverts commit [\da-f]{7}|^Reverts [\w./-]*#\d|^revert(\(.*\))?!?: /m;
+/** Clocks that agree to within this are taken to be right. */
+export const CLOCK_SLACK_MS = 5000;
+
+export class EditFinder {
+  readonly #repository: Repository;
+  readonly #commits: CommitReader;
+  readonly #workingTree: WorkingTree;
+  readonly #pullRequestOf: PullRequestOf | undefined;
+
+  constructor(repository: Repository, commits: CommitReader, workingTree: WorkingTree, pullRequestOf?: PullRequestOf) {
+    this.#repository = repository;
+    this.#commits = commits;
+    this.#workingTree = workingTree;
+    this.#pullRequestOf = pullRequestOf;
+  }
+
+  /** The committed edits that a search finds, oldest first. */
+  async edits(search: Search): Promise<DocumentEdit[]> {
+    const { address, tip, excluded } = search;
+    const edits: DocumentEdit[] = [];
+    let { files, latest } = search;
+    // A commit that mends a broken file is joined with the one that broke it, since the version in between is unknown.
+    let mended: DocumentEdit | undefined;
+    for (const commit of await this.#commits.log(tip, excluded)) {
+      latest = Math.min(latest, commit.committedAt);
+      if (!files.some((file) => commit.files.has(file))) continue;
+      const { before, isBroken } = await this.#versionBefore(commit, address, files);
+      const after = mended?.after ?? (await this.#versionAt(commit, address, files, before));
+      if (!before && !after && !isBroken) continue;
+      const edit = await this.#editOf(commit, { ...search, files, latest }, before, after);
+      const joined = { ...edit, commit: mended?.commit ?? edit.commit };
+      mended = isBroken ? joined : undefined;
+      if (!isBroken) edits.push(joined);
+      if (before) files = filesOf(before);
+      else if (!isBroken) break;
+    }
+    return [...edits, ...(mended ? [mended] : [])].reverse();
+  }
+
+  async #versionBefore(
+    { sha, parents: [parent], files: changed }: Commit,
+    address: Address,
+    [file = '']: readonly string[],
+  ): Promise<{ before?: Declared; isBroken: boolean }> {
+    if (parent === undefined) return { isBroken: false };
+    await this.#commits.preload(parent, sha, changed);
+    const { declared, isBroken } = await this.#commits.fileAt(parent, file);
+    const before = declared.get(address) ?? (await this.#commits.declaredIn(parent, sha, changed)).get(address);
+    return { before, isBroken: isBroken && !before };
+  }
+
+  async #versionAt(
+    { sha, files: changed }: Commit,
+    address: Address,
+    [file = '']: readonly string[],
+    before: Declared | undefined,
+  ): Promise<Declared | undefined> {
+    // A new document whose file is still as it was committed has been parsed already.
+    const current = this.#workingTree.documents.get(address);
+    if (!before && current && (await this.#workingTree.isAsCommitted(sha, current))) return current;
+    await this.#commits.preload(sha, sha, changed);
+    return (await this.#commits.fileAt(sha, file)).declared.get(address);
+  }
+
+  async #editOf(
+    commit: Commit,
+    search: Search,
+    before: Declared | undefined,
+    after: Declared | undefined,
+  ): Promise<DocumentEdit> {
+    const [parent] = commit.parents;
+    // Squashes are looked for only on the checked-out branch. Two commits with one patch would each pass for the other's.
+    const tip = search.isPullRequest ? commit.parents[1] : await this.#branchOf(commit);
+    const branch =
+      parent === undefined || tip === undefined
+        ? []
+        : await this.edits({ ...search, tip, excluded: [...search.excluded, parent], isPullRequest: true });
+    const edit = {
+      ...{ commit: commit.sha, before, after, branch, recordedFields: new Set<string>() },
+      at: await this.#dateOf(commit, search.latest),
+      committedAt: commit.committedAt,
+      isUnmanaged: await this.#commits.unmanagedAt(commit.sha, after?.source.file),
+      isRevert: REVERT.test(commit.message),
+    };
+    const listed = edit.isRevert ? undefined : await this.#driftRecordOf(commit);
+    if (listed) return { ...edit, driftRecord: listed };
+    // A drift pull request from before the record file existed is known by the author of its commits.
+    const kind = kindNamed(parseAddress(search.address).kind);
+    const digests =
+      commit.author === DRIFT_AUTHOR.name
+        ? digestsOf(kind, before, after)
+        : branch.flatMap((each) => [...(each.driftRecord ?? [])]);
+    return digests.length > 0 ? { ...edit, driftRecord: new Set(digests) } : edit;
+  }
+
+  /** The last commit of the pull request that a commit merges or squashes, if it does. */
+  readonly #branchOf = memoise(
+    async (commit: Commit) => commit.parents[1] ?? squashedBranchOf(commit, this.#repository, this.#pullRequestOf),
+    ({ sha }) => sha,
+  );
+
+  readonly #driftRecordOf = memoise(
+    (commit: Commit) => driftRecordOf(commit, this.#commits),
+    ({ sha }) => sha,
+  );
+
+  /** The author's date. If a later commit or the vendor's clock proves that too late, the parent's date is used instead. */
+  async #dateOf({ authoredAt, parents: [parent] }: Commit, latest: number): Promise<number> {
+    if (authoredAt <= latest + CLOCK_SLACK_MS) return authoredAt;
+    const parentAt = parent === undefined ? 0 : await committedAt(this.#repository, parent);
+    return parentAt <= latest ? parentAt : 0;
+  }
+}
