@@ -1,4 +1,5 @@
 // What a team does around flagplan, in the same words for both vendors: edits in the UI, pull requests and reverts.
+import { setTimeout } from 'node:timers/promises';
 import { createProject } from './project.ts';
 
 export const PROVIDERS = ['launchdarkly', 'growthbook'];
@@ -6,7 +7,7 @@ export const MERGE_METHODS = ['merge', 'squash', 'rebase'];
 
 const DEFAULT_RULE = 'Default for this environment (flagplan)';
 
-/** A project with a remote, whose GrowthBook knows the attribute `country`. */
+/** A project with a remote. */
 export function createTeam(provider, options = {}) {
   return createProject({ provider, remote: true, ...options });
 }
@@ -60,6 +61,11 @@ export function uiOf(project, environment = 'production') {
     tags: async (key) => (await feature(key)).tags.toSorted(),
   };
   return project.provider === 'launchdarkly' ? launchDarkly : growthBook;
+}
+
+/** Git rounds dates down, so only a commit in a later second is certainly newer than an edit in the UI. */
+export function nextSecond() {
+  return setTimeout(1010 - (Date.now() % 1000));
 }
 
 /** Makes each of `commits` on a new branch. A commit is files to write, or a function that edits them. */

@@ -5,7 +5,7 @@ import { importResources } from '../../../src/index.ts';
 import { files, flag, segment } from '../../support/documents.ts';
 import { blocks, Project } from '../../support/project.ts';
 import { CROWD, servedTo } from '../../support/served.ts';
-import { applyInCi, createTeam, PROVIDERS, uiOf } from '../../support/teamwork.ts';
+import { applyInCi, createTeam, nextSecond, PROVIDERS, uiOf } from '../../support/teamwork.ts';
 
 const half = { rollout: { true: 50, false: 50 } };
 
@@ -31,6 +31,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     const project = await createTeam(provider);
     await project.merge(ramp());
     await uiOf(project).setDefault('f', false);
+    await nextSecond();
     await project.merge(leaving);
     // An environment that leaves the config has to leave the file too, so its return is spelled out and asks for 50%.
     const isSpelledOut = how.includes('environments');

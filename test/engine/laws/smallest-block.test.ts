@@ -4,7 +4,7 @@ import { pull } from '../../../src/index.ts';
 import { countryRule, files, flag } from '../../support/documents.ts';
 import { blocks } from '../../support/project.ts';
 import { CROWD, servedTo } from '../../support/served.ts';
-import { createTeam, PROVIDERS, revert, uiOf } from '../../support/teamwork.ts';
+import { createTeam, nextSecond, PROVIDERS, revert, uiOf } from '../../support/teamwork.ts';
 
 const at = (percent) => ({ enabled: true, fallthrough: { rollout: { true: percent, false: 100 - percent } } });
 const both = (staging, production, rest = {}) => files(flag('f', production, { ...rest, environments: { staging } }));
@@ -64,6 +64,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
       const withRules = (...rules) => files(flag('f', { enabled: true, fallthrough: false, rules }));
       await project.merge(withRules(nordics('SE', 'DK')));
       await uiOf(project).addFirstRule('f', 'Incident', 'DK', false);
+      await nextSecond();
       const incident = isPulled ? [countryRule(['DK'], false, { description: 'Incident' })] : [];
       await project.merge(withRules(...incident, nordics('SE', 'DK', 'NO')));
       await project.merge();
