@@ -3,7 +3,7 @@
 import fc from 'fast-check';
 import type { Action, Edit, History } from './actions.ts';
 import { ENVIRONMENTS, FLAGS, fieldOf, MEMBERS, type Part, parsePart, partsAt, type Provider } from './project.ts';
-import { segmentUnit, TAGS, unitOf, valuesOf } from './project.ts';
+import { ROLE, segmentUnit, TAGS, unitOf, valuesOf } from './project.ts';
 import { MERGE_METHODS } from './team/branches.ts';
 
 export function historyOf(provider: Provider, seed: number): History {
@@ -41,7 +41,9 @@ function stepsIn(provider: Provider, unit: string, on: string, approvals: boolea
   const tag = () => `${resource} tag:${pick(TAGS)}`;
   const rule = () => pick(inUnit.filter((part) => fieldOf(part) === 'rule'));
   const scalar = () => `${unit} ${pick(['enabled', 'fallthrough', 'fallthrough'])}`;
-  const anyPart = (): Part => pick([scalar, scalar, scalar, rule, rule, () => pick(inUnit), member, tag])();
+  const role = provider === 'launchdarkly' ? () => ROLE : member;
+  const anyPart = (): Part =>
+    pick([scalar, scalar, scalar, scalar, rule, rule, rule, () => pick(inUnit), member, tag, role])();
   const edit = (part: Part | Edit): Edit =>
     typeof part === 'string' ? { part, to: pick(valuesOf(part)) ?? null } : part;
 

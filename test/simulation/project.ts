@@ -1,4 +1,5 @@
-// The project that the simulated team works on: two flags and a segment, cut into the parts that an edit can change.
+// The project that the simulated team works on: two flags, a segment and a member, cut into the parts that an edit
+// can change.
 
 /** A unit's address and a field, as in `flag/checkout/production enabled` or `flag/limit/staging rule:staff`. */
 export type Part = string;
@@ -18,6 +19,8 @@ export const VARIATIONS = ['small', 'medium', 'large'];
 export const TAGS = ['web', 'payments'];
 export const TARGETS = ['ana', 'bo'];
 export const MEMBERS = ['cy', 'di'];
+/** A member of the account. Live, no role means that she was removed. */
+export const ROLE = 'member/eve@example.com role';
 
 /** Everyone keeps the rules in this order. They overlap, so another order would serve other values. */
 export const RULES = {
@@ -65,8 +68,8 @@ export function partsAt(provider: Provider): Part[] {
     ]),
   ]);
   const segments = ENVIRONMENTS.flatMap((each) => within(segmentUnit(provider, each), 'member', MEMBERS));
-  // GrowthBook stores no variations: each rule holds its own value.
-  return [...new Set([...flags, ...segments, ...(provider === 'launchdarkly' ? ['flag/limit values'] : [])])];
+  // GrowthBook stores no variations, and keeps no history of its members.
+  return [...new Set([...flags, ...segments, ...(provider === 'launchdarkly' ? ['flag/limit values', ROLE] : [])])];
 }
 
 /** The values that people give a part. */
@@ -80,6 +83,7 @@ export function valuesOf(part: Part): Value[] {
   if (field === 'target') return [...whole, undefined];
   // A value passes from one variation to another, which tempts a pairing by value.
   if (field === 'values') return ['100/500/2000', '500/2000/9000', '100/2000/500', '50/100/500'];
+  if (field === 'role') return ['reader', 'writer', 'admin', undefined];
   if (field === 'folder') return [...MANAGED_FOLDERS, ...OTHER_FOLDERS, undefined];
   return [true, undefined];
 }
@@ -93,7 +97,7 @@ export function variationValue(state: State, name: Value) {
 /** What is live when a history starts. */
 export function firstLive(provider: Provider): State {
   return Object.assign(
-    provider === 'launchdarkly' ? { 'flag/limit values': '100/500/2000' } : {},
+    provider === 'launchdarkly' ? { 'flag/limit values': '100/500/2000', [ROLE]: 'writer' } : {},
     ...ENVIRONMENTS.map((environment) => ({
       [`flag/checkout/${environment} enabled`]: true,
       [`flag/checkout/${environment} rule:staff`]: 100,

@@ -186,6 +186,7 @@ function checkProgress(verdicts: Map<Part, Verdict>, unwritten: Map<Part, Verdic
 /** True if writing one part without the other could serve someone a third value, so that it may have to wait. */
 function areTied(a: Part, b: Part): boolean {
   const [one, other] = [parsePart(a), parsePart(b)];
+  if (one.kind === 'member' || other.kind === 'member') return false;
   if (one.field === 'tag' || other.field === 'tag')
     return one.resource === other.resource && [a, b].some((each) => fieldOf(each) === 'archived');
   const overlap = !one.environment || !other.environment || one.environment === other.environment;

@@ -4,7 +4,7 @@ import { itemsIn, MANAGED_FOLDERS, type Part, parsePart, type State, TAGS, type 
 /** False if the part's document is elsewhere, its unit is unmanaged, or its field is ignored. */
 export function isManaged(files: State, part: Part): boolean {
   const { kind, unit, resource, field, item } = parsePart(part);
-  if (kind === 'segment') return true;
+  if (kind !== 'flag') return true;
   const folder = files[`${resource} folder`];
   if (field === 'archived' && folder === undefined) return true;
   const isIgnored = files[`${unit} ignore:${item ? `${field}s` : field}`];

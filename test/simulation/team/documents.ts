@@ -1,6 +1,6 @@
 // Turns a state into the files that a team would commit, and reads back the files that `pull` has edited.
 import { parse, stringify } from 'yaml';
-import { ENVIRONMENTS, FLAGS, FOLDER, MEMBERS, RULES, TAGS, TARGETS, VARIATIONS } from '../project.ts';
+import { ENVIRONMENTS, FLAGS, FOLDER, MEMBERS, parsePart, ROLE, RULES, TAGS, TARGETS, VARIATIONS } from '../project.ts';
 import { itemsIn, type Provider, segmentUnit, type State, type Value, variationValue } from '../project.ts';
 
 /** Holds the text of the file in which a drift pull request lists its edits. */
@@ -8,6 +8,8 @@ export const DRIFT_RECORD = 'folder/web record';
 export const IGNORABLE = ['enabled', 'fallthrough', 'rules', 'targets'];
 
 const SEGMENT_FILE = `${FOLDER}/segments/beta.yaml`;
+
+const MEMBER_FILE = `${FOLDER}/members/eve.yaml`;
 
 const unlessEmpty = (list) => (list.length > 0 ? list : undefined);
 const keysIn = (state, unit, field, items) => unlessEmpty(itemsIn(state, unit, field, items).map(([item]) => item));
@@ -26,6 +28,7 @@ export function filesOf(state: State, provider: Provider): Record<string, string
     const folder = state[`flag/${key} folder`];
     if (folder) files[`${folder}/${key}.yaml`] = stringify(flagDocument(state, key), { aliasDuplicateObjects: false });
   }
+  if (state[ROLE]) files[MEMBER_FILE] = stringify({ kind: 'Member', email: parsePart(ROLE).key, role: state[ROLE] });
   if (state[DRIFT_RECORD]) files[`${FOLDER}/.flagplan/drift.json`] = String(state[DRIFT_RECORD]);
   return files;
 }
@@ -77,6 +80,7 @@ function valueOf(serve): Value {
 /** The state with one file replaced by an edited text. */
 export function withFile(state: State, text: string, provider: Provider): State {
   const document = parse(text);
+  if (document.kind === 'Member') return { ...state, [ROLE]: document.role };
   const next = { ...state };
   const setItems = (unit, field, items, valueFor) =>
     items.forEach((item) => (next[`${unit} ${field}:${item}`] = valueFor(item)));

@@ -1,7 +1,7 @@
 // Plays actions against git, the vendor and flagplan, and tells the oracle and the story what happened.
 import type { Action, Edit, History } from '../actions.ts';
 import { type Oracle, Violation } from '../oracle/index.ts';
-import { changedParts, fieldOf, firstFiles, firstLive, type Part, parsePart, type State } from '../project.ts';
+import { changedParts, firstFiles, firstLive, type Part, parsePart, type State } from '../project.ts';
 import { type Value, valuesOf } from '../project.ts';
 import { describeEdits, describeRun, show } from '../story.ts';
 import { Refused, type Sandbox } from '../vendors/sandbox.ts';
@@ -33,8 +33,8 @@ export class Team {
   readonly #replacedInUi = new Map<Part, Value>();
 
   constructor({ provider }: History, { sandbox, remote, oracle, clock }) {
-    for (const [part, value] of Object.entries(firstLive(provider)))
-      if (fieldOf(part) !== 'values') sandbox.ui.set(part, value);
+    const [seeded, first] = [sandbox.ui.observe().live, firstLive(provider)];
+    for (const part of changedParts(seeded, first)) if (first[part] !== undefined) sandbox.ui.set(part, first[part]);
     clock.advance(BETWEEN_ACTIONS_MS);
     this.#sandbox = sandbox;
     this.#remote = remote;
@@ -156,8 +156,12 @@ export class Team {
 
   #commitEdits(name: string, edits: readonly Edit[], hasFalseDate?: boolean) {
     const before = this.#filesOn(name);
-    const hasDocument = ({ part }) =>
-      fieldOf(part) === 'folder' || !part.startsWith('flag/') || before[`${parsePart(part).resource} folder`];
+    // Nobody edits a document that is not there, or removes the member's, which would need a guard lifted.
+    const hasDocument = (edit: Edit) => {
+      const { kind, resource, field } = parsePart(edit.part);
+      if (kind === 'member') return valueAfter(before, edit) !== undefined;
+      return kind === 'segment' || field === 'folder' || before[`${resource} folder`];
+    };
     const after = {
       ...before,
       ...Object.fromEntries(edits.filter(hasDocument).map((edit) => [edit.part, valueAfter(before, edit)])),

@@ -78,12 +78,14 @@ export class Pipeline {
 
   async #pull(options) {
     const { dir, ...rest } = this.#options();
-    const { edited } = await pull({ dir, ...rest, ...options });
+    const { edited, deleted } = await pull({ dir, ...rest, ...options });
     const texts = edited.map((path) => readFileSync(join(dir, path), 'utf8'));
+    const files = texts.reduce((state, text) => withFile(state, text, this.#provider), this.#branches.tip.after);
+    // The member is the one resource that people delete in the UI.
     return {
       dir,
-      edited,
-      files: texts.reduce((state, text) => withFile(state, text, this.#provider), this.#branches.tip.after),
+      edited: [...edited, ...deleted],
+      files: deleted.length > 0 ? { ...files, [ROLE]: undefined } : files,
     };
   }
 

@@ -18,7 +18,7 @@ const seed = {
   ],
 };
 
-function headers(_, token = 'ui-ana') {
+function headers(token = 'ui-ana') {
   return { authorization: `Bearer ${token}`, headers: { 'content-type': 'application/json' } };
 }
 

@@ -1,7 +1,7 @@
 // LaunchDarkly's UI and SDK, on the raw JSON of its API.
 import { createHash } from 'node:crypto';
 import { LDClientImpl, reviveFullPayload } from '@launchdarkly/js-server-sdk-common';
-import { CONTEXTS, ENVIRONMENTS, FLAGS, parsePart, RULES, VARIATIONS, variationValue } from '../project.ts';
+import { CONTEXTS, ENVIRONMENTS, FLAGS, parsePart, ROLE, RULES, VARIATIONS, variationValue } from '../project.ts';
 import type { Send, Served, Ui } from './sandbox.ts';
 
 const ORDER = Object.keys(RULES);
@@ -29,8 +29,8 @@ const seed = {
   segments: Object.fromEntries(ENVIRONMENTS.map((each) => [each, [{ key: 'beta' }]])),
 };
 
-function headers(method, token = 'ui-ana') {
-  const semantic = method === 'PATCH' ? '; domain-model=launchdarkly.semanticpatch' : '';
+function headers(token = 'ui-ana', body?) {
+  const semantic = body?.instructions ? '; domain-model=launchdarkly.semanticpatch' : '';
   return { authorization: token, headers: { 'content-type': `application/json${semantic}` } };
 }
 
@@ -38,6 +38,7 @@ function createUi(send: Send, approvals: boolean): Ui {
   const flagPath = (key) => `/api/v2/flags/demo/${key}`;
   return {
     set(part, value) {
+      if (part === ROLE) return setRole(send, value);
       const { kind, key, environment: environmentKey, item } = parsePart(part);
       const [path, instructions] =
         kind === 'segment'
@@ -51,7 +52,10 @@ function createUi(send: Send, approvals: boolean): Ui {
     observe() {
       const flags = FLAGS.map((key) => send('GET', flagPath(key)));
       const segments = ENVIRONMENTS.map((each) => send('GET', `/api/v2/segments/demo/${each}/beta`));
-      return { live: stateOf(flags, segments), served: () => evaluate(flags, segments) };
+      return {
+        live: { ...stateOf(flags, segments), [ROLE]: findMember(send)?.role },
+        served: () => evaluate(flags, segments),
+      };
     },
     requests: () =>
       send('GET', '/api/v2/approval-requests?limit=200')
@@ -62,6 +66,17 @@ function createUi(send: Send, approvals: boolean): Ui {
           apply: () => send('POST', `/api/v2/approval-requests/${_id}/apply`, {}, 'ui-bo'),
         })),
   };
+}
+
+function findMember(send: Send) {
+  return send('GET', '/api/v2/members').items.find(({ email }) => email === parsePart(ROLE).key);
+}
+
+function setRole(send: Send, role) {
+  const id = findMember(send)?._id;
+  if (!id) send('POST', '/api/v2/members', [{ email: parsePart(ROLE).key, role }]);
+  else if (!role) send('DELETE', `/api/v2/members/${id}`);
+  else send('PATCH', `/api/v2/members/${id}`, [{ op: 'replace', path: '/role', value: role }]);
 }
 
 function instructionsFor({ variations, environments }, part, value) {

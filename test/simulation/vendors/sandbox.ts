@@ -42,7 +42,7 @@ export async function startVendor(provider: Provider, approvals: boolean, clock)
   const send: Send = (method, path, body, token) => {
     const { pathname, searchParams: query } = new URL(path, 'http://sandbox');
     const sent = body && JSON.parse(JSON.stringify(body));
-    const reply = handle({ method, path, pathname, query, body: sent, ...headers(method, token) });
+    const reply = handle({ method, path, pathname, query, body: sent, ...headers(token, body) });
     if (reply.status >= 400) throw new Refused(`${method} ${path}: ${JSON.stringify(reply.body)}`);
     return JSON.parse(JSON.stringify(reply.body ?? null));
   };
