@@ -1,7 +1,8 @@
 // Plays one history from an imported project to the point where everything has settled.
 import type { History } from './actions.ts';
 import { createClock } from './clock.ts';
-import { Oracle, Violation } from './oracle/index.ts';
+import { Oracle } from './oracle/index.ts';
+import { Violation } from './oracle/violation.ts';
 import { Team } from './team/index.ts';
 import { Remote } from './team/remote.ts';
 import { startVendor } from './vendors/sandbox.ts';

@@ -1,6 +1,6 @@
 // What the team has asked for, part by part, and who spoke last. The oracle is told of each merge and each edit as it
 // happens, so unlike flagplan it never has to work anything out from git, a ledger or an audit log.
-import { fieldOf, type Part, type State, unitOf, type Value } from '../project.ts';
+import { fieldOf, type Part, parsePart, type State, unitOf, type Value } from '../project.ts';
 import { isManaged, isOwned, valueIn } from './ownership.ts';
 
 export interface Commit {
@@ -106,7 +106,7 @@ export class Requests {
   }
 
   /** An apply has ended. It has recorded each unit but the `unfinished` ones, which it may have recorded in part. */
-  applied(live: State, wasKilled: boolean, unfinished: (unit: string) => boolean) {
+  applied(live: State, { wasKilled, unfinished }: { wasKilled: boolean; unfinished: string[] }) {
     this.#lastApplied = wasKilled ? undefined : this.files;
     for (const [part, history] of this.parts) {
       const wanted = this.wanted(part);
@@ -116,13 +116,13 @@ export class Requests {
         request.isOptional = true;
         moveBase(history, wanted.value);
       }
-      if (unfinished(unitOf(part))) {
+      if (wasKilled || unfinished.includes(unitOf(part))) {
         if (!wanted && request) request.isOptional = true;
         continue;
       }
-      const isArchived =
-        valueIn(this.files, `${unitOf(part).split('/', 2).join('/')} archived`) && !part.startsWith('segment');
-      if (!wanted && isArchived) continue;
+      // The ledger keeps the record of a flag that it archived.
+      const { kind, resource } = parsePart(part);
+      if (!wanted && kind === 'flag' && valueIn(this.files, `${resource} archived`)) continue;
       const isKept = isOwned(this.files, part);
       Object.assign(history, { request: undefined, record: isKept ? 'kept' : 'none', formerBases: new Set() });
       history.bases = new Set(isKept ? [wanted?.value] : []);

@@ -4,7 +4,7 @@ import type { Request, Requests } from './requests.ts';
 
 export interface Verdict {
   readonly duty: 'must write' | 'may write' | 'must keep';
-  /** The value to write. */
+  /** The value that the files ask for. */
   readonly value?: Value;
   /** True if it can be a conflict or a takeover, and so block its unit. */
   readonly mayBlock?: boolean;
@@ -36,7 +36,7 @@ export function isTurnOff(part: Part, value: Value) {
 function verdictOn(part: Part, requests: Requests, live: State): Verdict {
   const { request, record, bases, formerBases, editedAt } = requests.of(part);
   const wanted = requests.wanted(part);
-  const keep = (why, mayBlock = false): Verdict => ({ duty: 'must keep', why, mayBlock });
+  const keep = (why, mayBlock = false): Verdict => ({ duty: 'must keep', value: wanted?.value, why, mayBlock });
   const may = (why): Verdict => ({ duty: 'may write', value: wanted?.value, why, mayBlock: true });
   const must = (why): Verdict => (request?.isOptional ? may(why) : { duty: 'must write', value: wanted?.value, why });
 

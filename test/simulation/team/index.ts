@@ -1,6 +1,7 @@
 // Plays actions against git, the vendor and flagplan, and tells the oracle and the story what happened.
 import type { Action, Edit, History } from '../actions.ts';
-import { type Oracle, Violation } from '../oracle/index.ts';
+import type { Oracle } from '../oracle/index.ts';
+import { Violation } from '../oracle/violation.ts';
 import { changedParts, firstFiles, firstLive, type Part, parsePart, type State } from '../project.ts';
 import { type Value, valuesOf } from '../project.ts';
 import { describeEdits, describeRun, show } from '../story.ts';
@@ -98,7 +99,7 @@ export class Team {
       this.story.push(
         `A reviewer approves a request${isApplied ? ` and applies it: ${describeEdits(before.live, after.live)}` : ''}.`,
       );
-      await this.#oracle.reviewerApplied(before, after);
+      await this.#oracle.reviewerApplied(before.live, after);
     }
     return requests.length > 0;
   }
@@ -114,6 +115,7 @@ export class Team {
 
     const { outcomes, plan } = result;
     const overlap = (a, b) => `${a}/`.startsWith(`${b}/`) || `${b}/`.startsWith(`${a}/`);
+    const dangers = plan.steps.flatMap(({ lines }) => lines).filter(({ danger }) => danger);
     await this.#oracle.judge({
       observations,
       isLifted: (unit) =>
@@ -122,8 +124,8 @@ export class Team {
         ),
       wasKilled: !outcomes,
       awaitsReview: ui.requests().length > 0,
-      blocks: (unit) => outcomes.some(({ address, status }) => status === 'blocked' && overlap(address, unit)),
-      warnsOfThirdValue: false && plan,
+      isBlocked: (unit) => outcomes.some(({ address, status }) => status === 'blocked' && overlap(address, unit)),
+      warnsOf: (unit) => dangers.some(({ text }) => text.includes('third value') && text.includes(unit)),
     });
     const broken = outcomes?.find(({ status }) => status === 'failed' || status === 'unknown');
     if (broken) throw new Violation('failure', `The write to ${broken.address} failed although the vendor is well.`);
