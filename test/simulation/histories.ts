@@ -129,6 +129,10 @@ const EPISODES: Record<string, (steps: Steps) => any[]> = {
     ui(part),
     ship({ part: `${resource} folder`, to: 'web/flags' }),
   ],
+  'a flag is archived in the UI': ({ resource, part, ui, undo, commit, merge, apply, chance }) => [
+    [commit(part), ui({ part: `${resource} archived`, to: true }), merge(), apply()],
+    chance(70) ? [undo(`${resource} archived`), apply()] : [],
+  ],
   'a lost ledger': ({ part, ui, undo, commit, merge, apply, chance }) => [
     [commit(part), ui(part), chance(50) ? [undo(part)] : []],
     [{ do: 'lose-ledger' }, merge(), apply()],

@@ -25,5 +25,5 @@ export function isOwned(files: State, part: Part): boolean {
 /** The value that the files give a part. Removing a flag's document asks for it to be archived. */
 export function valueIn(files: State, part: Part): Value {
   const { resource, field } = parsePart(part);
-  return field === 'archived' ? files[`${resource} folder`] === undefined || undefined : files[part];
+  return field === 'archived' && files[`${resource} folder`] === undefined ? true : files[part];
 }

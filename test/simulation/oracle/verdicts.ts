@@ -43,11 +43,13 @@ function verdictOn(part: Part, requests: Requests, live: State): Verdict {
   if (!wanted) return keep('law 1: the files do not own it');
   if (wanted.value === live[part]) return keep('law 1: it already is what the files say');
   if (!request && record !== 'kept') return keep('law 1: it is a takeover, which no diff spells out', true);
-  if (!request) return keep('laws 1 and 3: it is drift, and no merged commit asks for a write');
+  // A flag that was archived in the UI would have to be restored to take a change.
+  const barsChanges = fieldOf(part) === 'archived' && live[part] === true && hasRequests(unitOf(part), requests);
+  if (!request) return keep('laws 1 and 3: it is drift, and no merged commit asks for a write', barsChanges);
 
   const isContested = editedAt > request.commit.at;
   if (isTurnOff(part, wanted.value)) {
-    const isSure = record === 'kept' || (!isContested && !isInDoubt(part, request, requests, live));
+    const isSure = record === 'kept' ? !live[archivedPart(part)] : !isInDoubt(part, request, requests, live);
     return (isSure ? must : may)('law 2: a turn-off always goes ahead');
   }
   if (isContested && fieldOf(part) !== 'tag') return keep('law 2: a person edited it after the commit', true);
@@ -57,8 +59,7 @@ function verdictOn(part: Part, requests: Requests, live: State): Verdict {
   const isAtBase = request.isFirst || bases.has(live[part]);
   if (!isAtBase && !formerBases.has(live[part]) && record === 'kept')
     return keep('law 4: both sides changed it, and git never held the live value', true);
-  const hasRecord =
-    record === 'kept' || (request.isFirst && requests.of(`${parsePart(part).resource} archived`).record === 'kept');
+  const hasRecord = record === 'kept' || (request.isFirst && requests.of(archivedPart(part)).record === 'kept');
   if (!isAtBase || !hasRecord || isInDoubt(part, request, requests, live)) return may('the laws leave it open');
   return must(request.commit.isRevert ? 'law 5: a revert restores' : 'laws 4 and 6: nobody contests it');
 }
@@ -69,7 +70,10 @@ function isInDoubt(part: Part, { commit }: Request, requests: Requests, live: St
   // Law 2 speaks of a whole field, except for rules. A commit with a false date may count as older than it is.
   const sameField =
     field === 'rule' ? [part] : [...requests.parts.keys()].filter((each) => each.startsWith(`${unit} ${field}`));
-  if (sameField.some((each) => requests.of(each).editedAt > (commit.hasFalseDate ? -Infinity : commit.at))) return true;
+  const since = commit.hasFalseDate ? -Infinity : commit.at;
+  const isEditedSince = (each) => (requests.parts.get(each)?.editedAt ?? -Infinity) > since;
+  if ([...sameField, archivedPart(part)].some(isEditedSince)) return true;
+  if (field !== 'archived' && live[archivedPart(part)]) return true;
 
   // A new rule's place beside one that was added live is clear only if a rule that both sides have stands between.
   const isShared = (each) => live[each] !== undefined && requests.files[each] !== undefined;
@@ -87,5 +91,13 @@ function rulesAddedLive(part: Part, requests: Requests, live: State): Part[] {
   });
 }
 
+function hasRequests(resource: string, requests: Requests): boolean {
+  return [...requests.parts].some(
+    ([part, { request, record }]) =>
+      parsePart(part).resource === resource && (request || (record !== 'kept' && requests.wanted(part))),
+  );
+}
+
+const archivedPart = (part: Part) => `${parsePart(part).resource} archived`;
 const rulesOf = (unit: string) => ORDER.map((name) => `${unit} rule:${name}`);
 const rank = (part: Part) => ORDER.indexOf(parsePart(part).item);

@@ -52,6 +52,7 @@ function flagDocument(state: State, key: string) {
   return {
     kind: 'Flag',
     key,
+    archived: state[`flag/${key} archived`],
     tags: keysIn(state, `flag/${key}`, 'tag', TAGS),
     variations: key === 'limit' ? VARIATIONS.map((name) => ({ name, value: variationValue(state, name) })) : undefined,
     environments: Object.fromEntries(ENVIRONMENTS.map((each) => [each, environment(`flag/${key}/${each}`)])),
@@ -93,6 +94,7 @@ export function withFile(state: State, text: string, provider: Provider): State 
       continue;
     }
     const unit = `flag/${document.key}/${environment}`;
+    next[`flag/${document.key} archived`] = document.archived || undefined;
     const named = (name) => rules?.find(({ description }) => description === name);
     Object.assign(next, { [`${unit} enabled`]: enabled, [`${unit} fallthrough`]: valueOf(fallthrough) });
     setItems(unit, 'rule', Object.keys(RULES), (name) => valueOf(named(name)?.serve));

@@ -135,7 +135,8 @@ export class Team {
   async #editInUi(part: Part, value: Value) {
     const { ui } = this.#sandbox;
     const { live } = ui.observe();
-    if (live[part] === value || live[`${parsePart(part).resource} archived`]) return;
+    const { resource, field } = parsePart(part);
+    if (live[part] === value || (live[`${resource} archived`] && field !== 'archived')) return;
     ui.set(part, value);
     this.#replacedInUi.set(part, live[part]);
     this.story.push(`In the UI, someone changes ${part} from ${show(live[part])} to ${show(value)}.`);

@@ -46,6 +46,7 @@ function createUi(send: Send): Ui {
       }
       if (field === 'enabled')
         return send('POST', `${featurePath(key)}/toggle`, { environments: { [environment]: value } });
+      if (field === 'archived') return send('POST', featurePath(key), { archived: Boolean(value) });
       const { feature } = send('GET', featurePath(key));
       const body =
         field === 'tag'

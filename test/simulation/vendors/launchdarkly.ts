@@ -89,6 +89,7 @@ function instructionsFor({ variations, environments }, part, value) {
     return { rolloutWeights: { [yes]: value * 1000, [no]: (100 - value) * 1000 } };
   };
 
+  if (field === 'archived') return [{ kind: value ? 'archiveFlag' : 'restoreFlag' }];
   if (field === 'tag') return [{ kind: value ? 'addTags' : 'removeTags', values: [item] }];
   if (field === 'enabled') return [{ kind: value ? 'turnFlagOn' : 'turnFlagOff' }];
   if (field === 'fallthrough') return [{ kind: 'updateFallthroughVariationOrRollout', ...serve() }];
