@@ -127,7 +127,8 @@ function withoutRestored(resource: InProgress, next: Resource, recordable: reado
 /** For each field of the next record that the file came to own later than the resource: what was live until then. */
 function replacedValues(resource: InProgress, next: Resource): NonNullable<Recorded['replaced']> {
   const { kind, record, differences } = resource;
-  if (!record || record.removed) return [];
+  if (!record) return [];
+  if (record.removed) return [{ field: ARCHIVED, value: true }];
   return fieldsOwnedIn(kind, next).flatMap((owned) => {
     const known = record.replaced?.find((each) => isSameField(each, owned));
     if (known || ownedValue(record, owned) !== undefined) return known ?? [];
@@ -154,16 +155,17 @@ function undoing(kind: Kind, difference: Difference): Change {
 
 /**
  * The units whose records can be brought up to date. A resource that does not exist yet gets no record. Nor does a
- * blocked takeover, which would pass for an ordinary change once it had a base.
+ * unit with a blocked takeover, which would pass for an ordinary change once it had a base.
  */
 function recordableUnits(resource: InProgress, { units }: Lifecycle): readonly Unit[] {
   const { progress } = resource;
   const differences = resource.differences.filter((each) => units.includes(each.environment));
   if (differences.some((each) => creates(each) && progress(each) !== 'written')) return [];
-  const hasBlockedTakeover = differences.some(
-    (each) => each.verdict === 'takeover' && !isAdopted(resource, each.environment) && progress(each) === 'blocked',
-  );
-  return hasBlockedTakeover ? units.filter((unit) => isAdopted(resource, unit)) : units;
+  const hasBlockedTakeover = (unit: Unit): boolean =>
+    differences.some(
+      (each) => each.environment === unit && each.verdict === 'takeover' && progress(each) === 'blocked',
+    );
+  return units.filter((unit) => isAdopted(resource, unit) || !hasBlockedTakeover(unit));
 }
 
 function wasJustCreated({ differences, progress }: InProgress, unit: Unit): boolean {

@@ -133,7 +133,8 @@ test('a flag made in the UI is adopted or taken over, and never created twice', 
   project.commit(files(flag('same', { enabled: false }), flag('differs', { enabled: true })));
   const { result, writes } = await project.during(() => project.apply());
   expect([blocks(result.plan), writes]).toEqual([['flag/differs/production: takeover'], []]);
-  expect(Object.keys(project.ledger().resources)).toEqual(['flag/same']);
+  expect(project.ledger().resources['flag/differs'].unadopted).toEqual(['flag/differs/production']);
+  expect(project.ledger().resources['flag/same'].unadopted).toBeUndefined();
   const taken = await project.during(() => project.merge({}, { allow: ['takeover'] }));
   expect(instructionKinds(taken.writes)).toEqual([['turnFlagOn']]);
 });

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { diff } from '../../src/plan/diff/index.ts';
 import { recordOf } from '../../src/plan/record.ts';
 import { flag, segment } from '../support/documents.ts';
 import { changeSetOf } from './states.ts';
@@ -18,7 +19,7 @@ test.each([
     'blocked',
     describing('same'),
   ],
-  ['a blocked takeover', { desired: named('new'), live: named('ui') }, 'blocked', undefined],
+  ['a blocked takeover', { desired: named('new'), live: named('ui') }, 'blocked', { unadopted: ['flag/f'] }],
   ['a creation that was not written', { desired: named('new') }, 'cleared', undefined],
   ['a flag that was archived', { base: named('old') }, 'written', { removed: true, fields: { archived: true } }],
   ['a flag that is still to be archived', { base: named('old') }, 'blocked', { fields: { archived: false } }],
@@ -29,6 +30,13 @@ test.each([
   const record = recordOf(resources[0], input, () => progress);
   if (expected) expect(record).toMatchObject(expected);
   else expect(record).toBeUndefined();
+});
+
+test('a flag that was never adopted whole is not archived when its file goes', async () => {
+  const { input } = await changeSetOf({ base: named('old') });
+  const records = new Map([...input.base.records].map(([key, each]) => [key, { ...each, unadopted: ['flag/f'] }]));
+  expect(diff(input).steps).toHaveLength(1);
+  expect(diff({ ...input, base: { ...input.base, records } }).steps).toEqual([]);
 });
 
 test('a new flag whose targeting was not written keeps that environment marked', async () => {

@@ -107,12 +107,21 @@ const EPISODES: Record<string, (steps: Steps) => any[]> = {
     chance(25) ? [{ ...commit(anyPart()), on: 'drift' }] : [],
     [merge('drift'), apply()],
   ],
-  'a pull and an edit': ({ part, on, ui, ship }) => [ui(part), { do: 'pull', on }, ship(part)],
+  'a pull and an edit': ({ part, rule, on, ui, commit, ship, chance }) => [
+    chance(50) ? [commit(rule())] : [],
+    ui(part),
+    { do: 'pull', on },
+    ship(part),
+  ],
   'a second change follows the first': ({ part, ship, commit, merge, apply, chance }) => [
     chance(50) ? ship(part) : [commit(part), merge()],
     [commit(part), merge(), apply()],
   ],
   'a revert': ({ part, anyPart, ship, revert, apply }) => [ship(part, anyPart()), revert(), apply()],
+  'a revert is reverted': ({ resource, part, ship, revert, apply, pick }) => [
+    [ship(pick([part, part, `${resource} folder`])), revert(), apply()],
+    [revert(), apply()],
+  ],
   'a revert of a new line': ({ scalar, tag, ship, revert, apply, chance, rule }) => {
     const part = chance(75) ? scalar() : tag();
     return [ship({ part, to: null }), ship(part, rule()), revert(), apply()];

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { historyOf } from './histories.ts';
 import { play } from './play.ts';
 import { PROVIDERS } from './project.ts';
+import { STORIES } from './stories.ts';
 import { storyOf } from './story.ts';
 
 const FIRST_SEED = Number(process.env.FLAGPLAN_TEST_SEED ?? 1);
@@ -14,4 +15,9 @@ describe.each(PROVIDERS)('a simulated team on %s', (provider) => {
     const failure = await play(history);
     expect(failure && storyOf(history, failure)).toBeUndefined();
   });
+});
+
+test.each(Object.entries(STORIES))('%s', async (_, history) => {
+  const failure = await play(history);
+  expect(failure && storyOf(history, failure)).toBeUndefined();
 });

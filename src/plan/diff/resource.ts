@@ -150,8 +150,9 @@ function creation(versions: Versions, { root, units }: Lifecycle, verdict: Verdi
 }
 
 function removal(versions: Versions, { root }: Lifecycle): Difference[] {
-  const { kind, sides, live, history } = versions;
-  if (isHandedOver(history) || wasOnlyImported(live, history)) return [];
+  const { kind, sides, record, history } = versions;
+  // A resource that was never adopted whole may be someone else's, with a key that a file took by mistake.
+  if (isHandedOver(history) || wasOnlyImported(versions) || record?.unadopted) return [];
   if (kind.archives && sides.live?.fields[ARCHIVED] === true) return [];
   const [field, before] = kind.archives ? [ARCHIVED, false] : [EXISTS, true];
   const change = { environment: root, field, before, after: !before };

@@ -4,10 +4,10 @@
 import { createHash } from 'node:crypto';
 import { type Address, addressOf } from '../../model/address.ts';
 import { EXISTS, specOf } from '../../model/change.ts';
-import { canonical, type Json, unique } from '../../model/json.ts';
+import { canonical, unique } from '../../model/json.ts';
 import { type Kind, specsOf } from '../../model/kind.ts';
 import { type Resource, unitsOf } from '../../model/resource.ts';
-import { asList, type PartEdit, partEdits, valueAt } from './parts.ts';
+import { type PartEdit, partEdits, valueAt } from './parts.ts';
 import type { Topic, Word } from './words.ts';
 
 /** The digests of every edit between two versions of a document. */
@@ -36,17 +36,4 @@ export function recordedParts(address: Address, topic: Topic, { edit, parts }: W
 
 export function isRecord(address: Address, topic: Topic, word: Word | undefined): boolean {
   return word !== undefined && recordedParts(address, topic, word).length === word.parts.length;
-}
-
-/** For a commit that holds a person's edits to some rules and records of others: the list with the records alone. */
-export function withOnly(recorded: readonly PartEdit[], topic: Topic, { edit, parts }: Word): Json[] {
-  const before = asList(valueAt(edit.before, topic));
-  const rules = [...asList(valueAt(edit.after, topic))];
-  for (const part of parts.filter((each) => !recorded.includes(each))) {
-    const index = rules.findIndex((rule) => rule === part.after);
-    if (index >= 0) rules.splice(index, 1, ...(part.before === undefined ? [] : [part.before]));
-    else if (part.after === undefined && part.before !== undefined)
-      rules.splice(before.indexOf(part.before), 0, part.before);
-  }
-  return rules;
 }

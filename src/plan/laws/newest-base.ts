@@ -3,11 +3,12 @@
 import { itemsOf } from '../../model/change.ts';
 import { same } from '../../model/fields.ts';
 import type { Json } from '../../model/json.ts';
+import type { FieldSpec } from '../../model/kind.ts';
 import type { Resource } from '../../model/resource.ts';
 import { type Difference, judge } from '../diff/merge.ts';
 import type { Versions } from '../diff/states.ts';
-import { isRecord, recordedParts, withOnly } from './drift-is-a-record.ts';
-import { asList, valueAt } from './parts.ts';
+import { isRecord, recordedParts } from './drift-is-a-record.ts';
+import { asList, type PartEdit, partEdits, reorders, sharesName, valueAt, withOnly } from './parts.ts';
 import { mergeRules } from './rule-by-rule.ts';
 import { type Topic, topicOf, withBranch, type Word, wordsOn } from './words.ts';
 
@@ -36,6 +37,8 @@ export function judgeAgainstNewestBase(difference: Difference, versions: Version
       recorded = true;
     } else if (recorded && isSaid(topic, word) && reachedLive(topic, base, value, verdictWith(base, value))) {
       base = value;
+    } else if (recorded && value !== undefined && topic.spec.elements) {
+      base = withEditsThatReachedLive(topic.spec, base, valueIn(word.edit.before), value, live);
     }
   }
   if (base === difference.base && recorded === difference.recorded) return difference;
@@ -59,10 +62,27 @@ function reachedLive(
   return topic.spec.elements !== undefined && judged.verdict === 'drift' && !same(topic.spec, base, value);
 }
 
+/** The base with those of a commit's edits to a list of rules that live holds, for when it does not hold them all. */
+function withEditsThatReachedLive(
+  spec: FieldSpec,
+  base: Json | undefined,
+  before: Json | undefined,
+  after: Json,
+  live: Json | undefined,
+): Json | undefined {
+  const [edited, unwritten] = [partEdits(spec, before, after), partEdits(spec, live, after)];
+  const isAmong = (parts: readonly PartEdit[], { names }: PartEdit): boolean =>
+    parts.some((part) => sharesName(part, names));
+  const parts = partEdits(spec, base, after);
+  const reached = parts.filter((part) => isAmong(edited, part) && !isAmong(unwritten, part));
+  // Edits can be taken one by one only if no rule has changed places.
+  return reached.length === 0 || parts.some(reorders) ? base : withOnly(reached, parts, { before: base, after });
+}
+
 /** Law 3 for rules: the base with a drift pull request's edits made to it. */
 function replayed(base: Json | undefined, topic: Topic, word: Word, { address }: Versions): Json {
-  const records = withOnly(recordedParts(address, topic, word), topic, word);
-  const before = asList(valueAt(word.edit.before, topic));
+  const [before, after] = [asList(valueAt(word.edit.before, topic)), valueAt(word.edit.after, topic)];
+  const records = withOnly(recordedParts(address, topic, word), word.parts, { before, after });
   return mergeRules(topic.spec, { base: before, desired: records, live: asList(base ?? before) }) ?? records;
 }
 

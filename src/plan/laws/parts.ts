@@ -2,7 +2,7 @@
 // entry, or one rule of a list.
 import { EXISTS, itemsOf } from '../../model/change.ts';
 import { same } from '../../model/fields.ts';
-import { isList, type Json, own, unique } from '../../model/json.ts';
+import { equal, isList, type Json, own, unique } from '../../model/json.ts';
 import type { FieldSpec, Transition } from '../../model/kind.ts';
 import { type FieldPath, fieldsOf, type Resource } from '../../model/resource.ts';
 
@@ -48,6 +48,31 @@ function elementEdits(spec: FieldSpec, before: readonly Json[], after: readonly 
 /** Whether two values of one part mean the same. A part of a list is one of its elements, or their order. */
 export function isSamePart(spec: FieldSpec, a: Json | undefined, b: Json | undefined): boolean {
   return spec.elements ? same(spec, a && [a].flat(), b && [b].flat()) : same(spec, a, b);
+}
+
+export function reorders({ names }: PartEdit): boolean {
+  return names.includes(ORDER);
+}
+
+/** `parts` lead from one list of rules to another. Returns the list to which only the `chosen` ones lead. */
+export function withOnly(chosen: readonly PartEdit[], parts: readonly PartEdit[], lists: Transition<Json>): Json[] {
+  const before = asList(lists.before);
+  const rules = [...asList(lists.after)];
+  for (const part of parts.filter((each) => !chosen.includes(each))) {
+    const index = rules.findIndex((rule) => rule === part.after);
+    if (index >= 0) rules.splice(index, 1, ...(part.before === undefined ? [] : [part.before]));
+    else if (part.after === undefined && part.before !== undefined) {
+      const above = before.slice(0, before.indexOf(part.before));
+      const successorOf = (rule: Json): Json => chosen.find((each) => each.before === rule)?.after ?? rule;
+      rules.splice(placeBelow(above.map(successorOf), rules), 0, part.before);
+    }
+  }
+  return rules;
+}
+
+/** The index just below the last of `above` that a list has. */
+function placeBelow(above: readonly Json[], rules: readonly Json[]): number {
+  return rules.findLastIndex((rule) => above.some((each) => equal(each, rule))) + 1;
 }
 
 export function isAscending(numbers: readonly number[]): boolean {

@@ -2,14 +2,15 @@
 // is not in the file is normally left as it is. So the ledger keeps the value that flagplan's first write replaced, and
 // after a revert the file is read as if it asked for that value. Deleting the line by hand is no revert.
 import { addressOf } from '../../model/address.ts';
-import { itemsOf, specOf } from '../../model/change.ts';
+import { ARCHIVED, itemsOf, specOf } from '../../model/change.ts';
 import { same } from '../../model/fields.ts';
 import { isObject, type Json, own } from '../../model/json.ts';
 import type { Kind } from '../../model/kind.ts';
 import type { OwnedField, Recorded } from '../../model/record.ts';
-import { type Declared, fieldsOf, type Live, type Resource, unitsOf, withFields } from '../../model/resource.ts';
+import { type Declared, fieldsOf, type Resource, unitsOf, withFields } from '../../model/resource.ts';
 import { say } from '../../model/sentence.ts';
 import { ownedPart } from '../diff/sides.ts';
+import type { Versions } from '../diff/states.ts';
 import type { Objection } from '../types.ts';
 import type { DocumentEdit, DocumentHistory } from './history.ts';
 import { valueAt } from './parts.ts';
@@ -108,7 +109,11 @@ function isStillLive(kind: Kind, field: OwnedField, recorded: Json | undefined, 
   return [...itemsOf(spec, recorded).keys()].some((item) => items.has(item));
 }
 
-/** True if a revert removed the document of a resource that is older than it. It was served before, and so it stays. */
-export function wasOnlyImported(live: Live | undefined, history: DocumentHistory | undefined): boolean {
+/**
+ * True if a revert removed the document of a resource that is older than it. It was served before, and so it stays,
+ * unless it was archived until the document brought it back.
+ */
+export function wasOnlyImported({ record, live, history }: Versions): boolean {
+  if (record?.replaced?.some(({ field, value }) => field === ARCHIVED && value === true)) return false;
   return (live?.createdAt ?? Infinity) < (history?.addedAt ?? -Infinity);
 }
