@@ -24,6 +24,14 @@ describe('on LaunchDarkly', () => {
     expect(await rawMember(project, 'cy')).toBeUndefined();
   });
 
+  test('a conflict with the removal of a member names who removed them', async () => {
+    const { project, merge } = await createTimeline('launchdarkly');
+    await merge(people(member('cy', { role: 'reader' })));
+    await project.ui('DELETE', `/members/${(await rawMember(project, 'cy'))._id}`, undefined, 'ui-bo');
+    const { plan } = await merge(people(member('cy', { role: 'writer' })));
+    expect(reasons(plan)).toEqual([expect.stringMatching(/^conflict: .* bo@example.com deleted it at .* UTC/)]);
+  });
+
   test('every other kind that was deleted is a conflict too', async () => {
     const { project, merge, loseLedger } = await createTimeline('launchdarkly');
     const model = { kind: 'ModelConfig', key: 'm', id: 'gpt' };
@@ -106,8 +114,11 @@ describe('on LaunchDarkly', () => {
     const say = (key, content) =>
       project.ui('PATCH', `${BOT}/variations/${key}`, { messages: [{ role: 'system', content }] }, 'ui-bo');
     await merge(file('One.', 'brief'));
-    commit(file('Two.', 'kind'));
+    commit(file('Two.', 'brief'));
     for (const content of ['Rude.', 'Be kind.']) await say('kind', content);
+    expect(statuses(await project.apply())).toEqual(['ai-config/bot: applied']);
+
+    commit(file('Two.', 'kind'));
     for (const key of ['disabled', 'brief']) await serveInUi(project, 'production', key);
     expect(blocks((await project.apply()).plan)).toEqual(['ai-config/bot/production: conflict']);
 

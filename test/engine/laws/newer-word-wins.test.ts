@@ -4,7 +4,8 @@ import { pull } from '../../../src/index.ts';
 import { countryRule, files, flag, segment } from '../../support/documents.ts';
 import { blocks, statuses } from '../../support/project.ts';
 import { servedTo } from '../../support/served.ts';
-import { createTimeline, isHistoryRead, PROVIDERS, reasons } from './timeline.ts';
+import { MERGE_METHODS, PROVIDERS } from '../../support/teamwork.ts';
+import { createTimeline, isHistoryRead, reasons } from './timeline.ts';
 
 const CONFLICT = ['flag/f/production: conflict'];
 const APPLIED = ['flag/f/production: applied'];
@@ -29,19 +30,14 @@ describe.each(PROVIDERS)('on %s', (provider) => {
     return { ...timeline, merge };
   }
 
-  test.each(['merge', 'squash', 'rebase'])(
-    'a %s does not undo a later turn-off, in a shallow clone',
-    async (method) => {
-      const { project, merge } = await killedUnderPullRequest();
-      merge(method);
-      const { plan } = await project.clone('--depth=1').apply();
-      expect(reasons(plan)).toEqual([expect.stringMatching(BY_BO)]);
-      expect(reasons(plan)[0]).toMatch(
-        provider === 'launchdarkly' ? /turned it off .*\(Incident 7\)/ : /turned it off/,
-      );
-      expect(await servedIn(project)).toBe(false);
-    },
-  );
+  test.each(MERGE_METHODS)('a %s does not undo a later turn-off, in a shallow clone', async (method) => {
+    const { project, merge } = await killedUnderPullRequest();
+    merge(method);
+    const { plan } = await project.clone('--depth=1').apply();
+    expect(reasons(plan)).toEqual([expect.stringMatching(BY_BO)]);
+    expect(reasons(plan)[0]).toMatch(provider === 'launchdarkly' ? /turned it off .*\(Incident 7\)/ : /turned it off/);
+    expect(await servedIn(project)).toBe(false);
+  });
 
   test("an author's clock that runs ahead does not make the commit younger", async () => {
     const { project, merge } = await killedUnderPullRequest({ aheadMs: 3_600_000 });
@@ -201,14 +197,13 @@ describe.each(PROVIDERS)('on %s', (provider) => {
   });
 
   test('a turn-off that was applied from unmerged files contests an older turn-on', async () => {
-    const { project, main, merge, pullRequest, ui } = await createTimeline(provider);
+    const { project, merge, pullRequest, ui } = await createTimeline(provider);
     await merge(switched(false));
     await ui.toggle(true);
     const mergePullRequest = pullRequest(switched(true));
-    project.write(switched(false));
-    project.git('switch', '-qc', 'emergency');
+    project.write(files(flag('f', { enabled: false })));
     expect(await project.apply({ revertDrift: true, only: ['flag/f'] })).toMatchObject({ recorded: false });
-    project.git('switch', '-q', main);
+    project.git('restore', '.');
     mergePullRequest();
     expect([blocks((await project.apply()).plan), await servedIn(project)]).toEqual([CONFLICT, false]);
   });

@@ -4,8 +4,6 @@ import { execFileSync } from 'node:child_process';
 import { gitEnv } from '../../support/git.ts';
 import { createProject } from '../../support/project.ts';
 
-export const PROVIDERS = ['launchdarkly', 'growthbook'];
-
 const MINUTE_MS = 60_000;
 
 export async function createTimeline(provider, options = {}) {
@@ -34,7 +32,6 @@ export async function createTimeline(provider, options = {}) {
   };
   return {
     project,
-    main,
     commit,
     merge(files, options?) {
       commit(files);

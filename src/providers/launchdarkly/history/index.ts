@@ -17,6 +17,7 @@ import {
   SAME_WRITE_MS,
   type WireEntry,
 } from './audit-log.ts';
+import { readDeletions } from './deletions.ts';
 import { decodeEntry, isPaperwork } from './entries.ts';
 
 /** An edit, with the entry that it was decoded from. */
@@ -36,7 +37,10 @@ export async function readHistory(
 ): Promise<LoggedEdit[] | undefined> {
   const { kind, key, environment } = parseAddress(address);
   const support = supportOf(kind);
-  const decoded = support && (await readDecoded(session, support, address, since));
+  if (!support) return undefined;
+  const id = support.auditId ? await support.auditId(session, key) : key;
+  if (id === undefined) return historyOfAbsent(session, address, since);
+  const decoded = await readDecoded(session, support, address, id, since);
   if (!decoded) return undefined;
 
   const unmarked = decoded.filter(({ edit }) => !edit.isOwn && touchesUnit(edit));
@@ -56,16 +60,21 @@ export async function readHistory(
   return (hasVariations && (await unlessItFails(withVariationValues(session, key, edits)))) || edits;
 }
 
-/** Newest first. Undefined if there are too many entries, or the log has no name for the resource. */
+/** The log knows a member by an id, which nobody can look up once they are removed. Only the removal can be found. */
+async function historyOfAbsent(session: Session, address: Address, since: number): Promise<LoggedEdit[] | undefined> {
+  const deletion = (await readDeletions(session, [address], since)).get(address);
+  return deletion && [{ ...deletion, summary: `deleted the ${parseAddress(address).kind}`, toggled: false }];
+}
+
+/** Newest first. `id` is the log's name for the resource. Undefined if there are too many entries. */
 async function readDecoded(
   session: Session,
-  { kind, auditId, unsigned }: KindSupport,
+  { kind, unsigned }: KindSupport,
   address: Address,
+  id: string,
   since: number,
 ): Promise<Decoded[] | undefined> {
   const { key, environment } = parseAddress(address);
-  const id = auditId ? await auditId(session, key) : key;
-  if (id === undefined) return undefined;
   const spec = specifierOf(session, addressOf({ kind: kind.name, key: id }, environment));
   const { entries, isComplete } = await readEntries(session, spec, since);
   if (!isComplete) return undefined;
