@@ -14,10 +14,13 @@ type Side = keyof Sides<Flag>;
 
 export function alignFlag(sides: Sides<Flag>, context: AlignContext): Sides<Flag> {
   const groups = variationGroups(sides);
+  // `sides.base` may be an earlier version of the document. Which values the plan leaves is decided by the ledger's.
+  const base = sides.desired && (context.sidesOf(addressOf(sides.desired)) as Sides<Flag>).base;
+  const recorded = groups.length > 0 ? variationGroups({ ...sides, base }) : groups;
   const align = (side: Side): Flag | undefined => {
     const flag = sides[side];
     if (!flag) return undefined;
-    const renames = renamesOf(groups, side, context);
+    const renames = renamesOf(groups, side, context, recorded);
     const rename = (ref: VariationRef): VariationRef => renames.get(ref) ?? ref;
     const { variations, defaults } = flag.fields;
     const fields = {
@@ -62,10 +65,16 @@ function variationGroups({ base, desired, live }: Sides<Flag>): Sides<Variation>
   });
 }
 
-function renamesOf(groups: readonly Sides<Variation>[], side: Side, context: AlignContext): Map<string, string> {
+function renamesOf(
+  groups: readonly Sides<Variation>[],
+  side: Side,
+  context: AlignContext,
+  recorded = groups,
+): Map<string, string> {
   const renames = new Map<VariationRef, VariationRef>();
   for (const group of groups) {
-    const { base, desired, live, [side]: mine } = group;
+    const mine = group[side];
+    const { base, desired, live } = recorded.find((each) => each.desired && each.desired === group.desired) ?? group;
     const driftIsKept = !context.revertDrift && base && equal(base.value, desired?.value);
     const final = (driftIsKept ? live : undefined) ?? desired ?? live;
     if (mine && final && !equal(mine.value, final.value)) renames.set(refOf(mine), refOf(final));
@@ -91,12 +100,13 @@ function alignPrerequisite(prerequisite: Prerequisite, side: Side, context: Alig
     return { flag, variation: renamesOf(groups, side, context).get(variation) ?? variation };
   }
 
-  const known = [parent.desired, parent.base, parent.live].flatMap((each) =>
-    each?.fields.variations ? [each.fields.variations] : [],
-  );
-  for (const variations of [...known, BOOLEAN_VARIATIONS]) {
+  const known = (['desired', 'base', 'live'] as const).flatMap((each) => {
+    const variations = parent[each]?.fields.variations;
+    return variations ? [[each, variations] as const] : [];
+  });
+  for (const [namedOn, variations] of [...known, [side, BOOLEAN_VARIATIONS] as const]) {
     const [match, ...others] = variationsNamed(variations, variation);
-    if (match && others.length === 0) return alignPrerequisite({ flag, variation: refOf(match) }, side, context);
+    if (match && others.length === 0) return alignPrerequisite({ flag, variation: refOf(match) }, namedOn, context);
   }
   // No variation has this name. The check of references reports that later.
   return { flag, variation: refOf({ value: variation }) };

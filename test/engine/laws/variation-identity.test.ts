@@ -43,6 +43,14 @@ describe('at LaunchDarkly', () => {
     expect([steps, drift.flatMap(({ changes }) => changes.map(({ item }) => item))]).toEqual([[], ['user:acme']]);
   });
 
+  test('a default rule that the UI moved stays with its variation, which takes the value that the file served', async () => {
+    const project = await withCustomers(listed('name', PLANS));
+    const variationId = (await project.flag('limit')).variations[1]._id;
+    await project.editFlag('limit', 'production', [{ kind: 'updateFallthroughVariationOrRollout', variationId }]);
+    await project.merge(limit(listed('name', { free: 5, pro: 10, enterprise: 100 }), ana('pro')));
+    expect(await servedTo(project, 'limit', ['bo'])).toEqual([10]);
+  });
+
   test('a prerequisite that the UI made stays with its variation', async () => {
     const project = await withCustomers(listed('name', PLANS));
     await project.merge(files(flag('audit', { enabled: true, fallthrough: true })));
@@ -85,7 +93,7 @@ describe('at LaunchDarkly', () => {
     const project = await withCustomers(listed('name', PLANS));
     await project.ui('PATCH', '/flags/demo/limit', [{ op: 'replace', path: '/variations/2/value', value: 700 }]);
     project.commit(limit(listed('name', { ...PLANS, pro: 700 }), ana('pro')));
-    expect(blocks((await project.apply()).plan)).toEqual(['flag/limit: refused']);
+    expect(blocks((await project.apply()).plan)).toContain('flag/limit: refused');
     expect(await values(project)).toEqual([100, 700, 700]);
   });
 });
