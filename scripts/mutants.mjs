@@ -1,4 +1,5 @@
 // Checks that the tests can fail: breaks a copy of the source in one way at a time, and expects them to notice.
+// An argument picks mutants by name, as in `npm run test:mutants -- '^law'`.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -50,6 +51,63 @@ const MUTANTS = [
   },
 ];
 
+/**
+ * Each switches off one law, and the simulator has to notice. It plays seeds from `seed` on, which only spares time:
+ * that history is known to catch the mutant, and a later one will if the generator changes.
+ */
+const LAW_MUTANTS = [
+  {
+    name: 'law 1: what a file comes to own is written',
+    edit: ['src/plan/diff/resource.ts', '[judgeNewlyOwned(judged, versions)]', '[judged]'],
+    seed: 252,
+  },
+  {
+    name: 'law 2: a later edit at the vendor contests nothing',
+    edit: ['src/plan/laws/newer-word-wins.ts', 'return isRequest && serves &&', 'return false &&'],
+    seed: 630,
+  },
+  {
+    name: 'law 3: the drift pull request is a request',
+    edit: ['src/plan/laws/drift-is-a-record.ts', 'edit.driftRecord?.has(digestOf(address, topic, part))', 'false'],
+    seed: 453,
+  },
+  {
+    name: 'law 4: the base is always the ledger’s',
+    edit: [
+      'src/plan/laws/newest-base.ts',
+      'let { base, recorded } = difference;',
+      'let { base, recorded } = difference; if (!words.some((word) => recordedParts(address, topic, word).length)) return difference;',
+    ],
+    seed: 872,
+  },
+  {
+    name: 'law 5: a revert only deletes lines',
+    edit: ['src/plan/diff/resource.ts', 'restorationsOf(kind, document, record, history)', '[]'],
+    seed: 837,
+  },
+  {
+    name: 'law 6: a block holds up the whole resource',
+    edit: ['src/plan/checks/blocks.ts', 'shareUnit(step, other)', 'true'],
+    seed: 510,
+  },
+  {
+    name: 'law 7: variations are paired by value first',
+    edit: [
+      'src/kinds/flag/variation-identity.ts',
+      'const byName = distinctNames([base, desired, live]);',
+      'const byName = refOf;',
+    ],
+    seed: 566,
+  },
+  {
+    name: 'law 8: steps keep their usual order',
+    edit: ['src/plan/laws/no-third-value.ts', 'if (exposures.length === 0) return', 'return'],
+    seed: 444,
+  },
+];
+
+const MOST_HISTORIES = 300;
+
 const root = fileURLToPath(new URL('..', import.meta.url));
 const copy = mkdtempSync(join(tmpdir(), 'flagplan-mutants-'));
 
@@ -64,6 +122,23 @@ function firstFailure(tests) {
   return results.find(({ status }) => status === 'failed')?.fullName;
 }
 
+/** This and the next return what failed first, and a way to run just that again. */
+function byTests({ tests }) {
+  const failure = firstFailure(tests);
+  return failure && { failure, again: () => firstFailure([tests[0], '-t', failure.replace(/[^\w ]/g, '.')]) };
+}
+
+function bySimulator({ seed }) {
+  const simulate = (...args) => {
+    const command = ['scripts/simulate.mjs', '--bail', '--no-shrink', ...args];
+    const { stdout, stderr } = spawnSync(process.execPath, command, { cwd: copy, encoding: 'utf8' });
+    if (stderr) throw new Error(stderr);
+    return /^FAILED (.*)$[^]*\n {2}(\D.*)\n$/m.exec(stdout);
+  };
+  const [, replay, message] = simulate('--seed', `${seed}`, '--count', `${MOST_HISTORIES}`) ?? [];
+  return replay && { failure: `${replay}: ${message}`, again: () => simulate(...replay.split(' ')) };
+}
+
 try {
   const paths = execFileSync('git', ['ls-files', '-z'], { cwd: root, encoding: 'utf8' }).split('\0').filter(Boolean);
   for (const path of paths) cpSync(join(root, path), join(copy, path));
@@ -71,19 +146,19 @@ try {
     symlinkSync(join(root, path), join(copy, path));
 
   const sound = new Set();
-  for (const { name, edit, tests } of MUTANTS) {
-    const [path, from, to] = edit;
+  const chosen = [...MUTANTS, ...LAW_MUTANTS].filter(({ name }) => new RegExp(process.argv[2] ?? '').test(name));
+  for (const mutant of chosen) {
+    const [path, from, to] = mutant.edit;
     const source = readFileSync(join(copy, path), 'utf8');
     if (source.split(from).length !== 2) throw new Error(`${path} does not say "${from}" exactly once.`);
     writeFileSync(join(copy, path), source.replace(from, to));
-    const failure = firstFailure(tests);
+    const { failure, again } = (mutant.tests ? byTests(mutant) : bySimulator(mutant)) ?? {};
     writeFileSync(join(copy, path), source);
     if (failure && !sound.has(failure)) {
-      const alone = [tests[0], '-t', failure.replace(/[^\w ]/g, '.')];
-      if (firstFailure(alone)) throw new Error(`"${failure}" fails without the mutant too.`);
+      if (again()) throw new Error(`"${failure}" fails without the mutant too.`);
       sound.add(failure);
     }
-    console.log(failure ? `caught    ${name}\n          by: ${failure}` : `SURVIVED  ${name}`);
+    console.log(failure ? `caught    ${mutant.name}\n          by: ${failure}` : `SURVIVED  ${mutant.name}`);
     if (!failure) process.exitCode = 1;
   }
 } finally {
