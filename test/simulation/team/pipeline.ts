@@ -5,7 +5,7 @@ import { openFolder } from '../../../src/engine/folder.ts';
 import { driftRecordText } from '../../../src/engine/history/drift-record.ts';
 import { Repository } from '../../../src/git/repository.ts';
 import { apply, plan, pull } from '../../../src/index.ts';
-import { FOLDER, type Provider, type State } from '../project.ts';
+import { FOLDER, type Provider, ROLE, type State } from '../project.ts';
 import type { Sandbox } from '../vendors/sandbox.ts';
 import type { Branches } from './branches.ts';
 import { DRIFT_RECORD, withFile } from './documents.ts';
