@@ -190,7 +190,6 @@ describe('what is refused before any write', () => {
     ['a tool that does not exist', withBrief('Hi', { tools: ['nope'] }), /AI tool nope, which does not exist/],
     ['a model that does not exist', withBrief('Hi', { modelConfig: 'nope' }), /model config nope, which does not/],
     ['a stranger as maintainer', { maintainer: 'who@example.com' }, /no member or team who@example.com/],
-    ['no variation at all', { variations: [], environments: { production: { fallthrough: 'disabled' } } }, /last/],
     ['no off variation', { environments: { production: { offVariation: null } } }, /Unsetting the off variation is/],
   ])('%s', async (_, change, reason) => {
     const project = await aiProject();
@@ -199,6 +198,15 @@ describe('what is refused before any write', () => {
     const { result, writes } = await project.during(() => project.apply());
     expect(reasons(result.plan)).toEqual([expect.stringMatching(reason)]);
     expect(writes).toEqual([]);
+  });
+
+  test('no variation at all', async () => {
+    const project = await aiProject();
+    const environments = { production: { fallthrough: 'disabled' } };
+    await project.merge({ 'bot.yaml': bot({ environments }) });
+    project.commit({ 'bot.yaml': bot({ environments, variations: [] }) });
+    const { result, writes } = await project.during(() => project.apply());
+    expect([reasons(result.plan), writes]).toEqual([[expect.stringMatching(/last/)], []]);
   });
 
   test('removing a variation that an unmanaged environment serves', async () => {
