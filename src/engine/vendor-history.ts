@@ -9,6 +9,7 @@ import type { Versions } from '../plan/diff/states.ts';
 import type { DocumentHistory } from '../plan/laws/history.ts';
 import { accountsFor, hasMoved, writtenAfter } from '../plan/laws/live-has-moved.ts';
 import { carriesOutCommits, isRecordedAsOwn, mayBeOwn, recordedRevision } from '../plan/laws/own-writes.ts';
+import { unlessItFails } from '../providers/errors.ts';
 import type { Provider } from '../providers/provider.ts';
 import { wholeHistoryOf } from './history/index.ts';
 
@@ -24,7 +25,9 @@ export class VendorHistory {
   constructor(provider: Provider, git: GitContext, config: Config) {
     this.#provider = provider;
     this.#recentSince = provider.now() - RECENT_MS;
-    this.#commitsOf = memoise((resource: Versions) => wholeHistoryOf(resource, git, config, provider.now()));
+    this.#commitsOf = memoise((resource: Versions) =>
+      unlessItFails(wholeHistoryOf(resource, git, config, provider.now())),
+    );
   }
 
   /**

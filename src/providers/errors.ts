@@ -67,7 +67,7 @@ export function unlessStatus<T>(statuses: readonly number[], request: Promise<T>
 /** The result of a read that only informs, or undefined if it fails. Such a read must never stop a write. */
 export function unlessItFails<T>(read: Promise<T>): Promise<T | undefined> {
   return read.catch((error: unknown) => {
-    if (error instanceof VendorError) return undefined;
+    if (error instanceof FlagplanError) return undefined;
     throw error;
   });
 }

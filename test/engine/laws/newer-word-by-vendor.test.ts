@@ -138,6 +138,19 @@ describe('on LaunchDarkly', () => {
     expect(statuses(await project.apply())).toEqual(APPLIED);
   });
 
+  test('an entry whose detail has another shape contests the fields that its actions name', async () => {
+    const { project, merge, commit, ui } = await createTimeline('launchdarkly');
+    await merge(ruled(false));
+    commit(ruled(true));
+    await ui.serve('NO', false);
+    const odd = { variations: [null], environments: { production: { on: true } } };
+    const body = { previousVersion: odd, currentVersion: odd };
+    project.sandbox.intercept(({ path }) =>
+      path.includes('/auditlog/') ? { kind: 'error', status: 200, body } : undefined,
+    );
+    expect(reasons(await project.plan())).toEqual([expect.stringMatching(/bo@example.com edited rules/)]);
+  });
+
   test('an edit of the whole flag is no edit of an environment, and drift says what an entry changed', async () => {
     const { project, merge, commit, ui } = await createTimeline('launchdarkly');
     await merge(ruled(false));

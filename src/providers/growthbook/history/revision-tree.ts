@@ -21,6 +21,8 @@ export class RevisionTree {
       revisions.filter(({ version, baseVersion }) => version !== baseVersion),
       ({ baseVersion }) => baseVersion,
     );
+    // Going from the oldest on keeps a long chain of revisions off the call stack.
+    for (const revision of revisions.toSorted((a, b) => a.version - b.version)) this.#liveAfter(revision);
   }
 
   isLive({ version }: FeatureRevision): boolean {

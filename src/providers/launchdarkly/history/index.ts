@@ -108,7 +108,9 @@ async function withDetail(
 ): Promise<Decoded> {
   if (!decodeLogged) return { entry, edit };
   const versions = await readDetail(session, entry);
-  const [before, after] = await Promise.all(versions.map(async (each) => each && decodeLogged(session, each, unit)));
+  const decoding = Promise.all(versions.map(async (each) => each && decodeLogged(session, each, unit)));
+  // The spec gives these versions no schema, so one that cannot be decoded counts as not shown.
+  const [before, after] = await decoding.catch(() => []);
   const { version, modifiedAt } = revisionOf(after, unit);
   // A flag-wide edit of a variation's value changes how the rules read, although it does not edit them.
   if (!before || !after || !touchesUnit(edit)) return { entry, edit: { ...edit, version } };
