@@ -49,8 +49,8 @@ describe('invitations', () => {
     const { writes, requests } = await project.during(() => project.merge(files));
     expect(routes(writes)).toEqual(['POST /members', 'POST /members', 'POST /members', 'PATCH /teams/all']);
     expect(writes.slice(0, 3).map(({ body }) => body.length)).toEqual([50, 50, 20]);
-    expect(requests.length).toBeLessThan(32);
-    expect(routes(requests).filter((route) => route === 'GET /auditlog')).toHaveLength(2);
+    expect(requests.length).toBeLessThan(31);
+    expect(routes(requests).filter((route) => route === 'GET /auditlog')).toHaveLength(1);
     expect(routes(requests)).not.toContain('GET /approval-requests');
     expect(await rawMember(project, 'new219')).toMatchObject({
       role: 'writer',
