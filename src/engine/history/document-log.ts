@@ -65,7 +65,7 @@ export class DocumentLog {
     const found = await this.#finder.edits(search);
     const merged =
       standing === 'ancestor' || !entry
-        ? await this.#markRecorded(found, entry)
+        ? await this.#markRecorded(await this.#joinedToRecord(found, entry), entry)
         : [await this.#forcePush(search, found, entry, committed, start)];
     const edits = [...(await this.#withSaveTime(merged)), ...(uncommitted ? [uncommitted] : [])];
 
@@ -99,22 +99,25 @@ export class DocumentLog {
     applied: string | undefined,
   ): Promise<DocumentEdit> {
     const { repository, head } = this.#git;
-    const source = {
-      file: entry.file ?? '',
-      attachments: [],
-      namesEnvironments: true,
-      timeless: true,
-      locate: () => ({ file: '', line: 1, column: 1 }),
-    };
-    const before = entry.removed ? undefined : { ...bare(entry), ignored: [], source };
     return {
-      ...{ ...PLAIN_EDIT, commit: head, before, after },
+      ...{ ...PLAIN_EDIT, commit: head, before: asDocument(entry), after },
       // With the applied commit gone, the new ones cannot be told from those that were applied long ago.
       branch: applied === undefined ? branch.slice(-1) : branch,
       at: applied === undefined ? (branch.at(-1)?.at ?? 0) : await committedAt(repository, applied),
       isUnmanaged: await this.#commits.unmanagedAt(head, search.files[0]),
       isRevert: true,
     };
+  }
+
+  /**
+   * The trail of a recorded document breaks off where its whole folder was moved. That commit seems to write every value,
+   * which would make an old change young. So it is compared with the record instead, and dated as early as it can be.
+   */
+  async #joinedToRecord(edits: readonly DocumentEdit[], entry: Entry | undefined): Promise<readonly DocumentEdit[]> {
+    const [first] = edits;
+    if (!first || first.before || entry?.commit === undefined || entry.removed) return edits;
+    const at = Math.min(first.at, await committedAt(this.#git.repository, entry.commit));
+    return edits.with(0, { ...first, before: asDocument(entry), at, branch: [] });
   }
 
   /** Git rounds dates down to the second. If HEAD's file was saved within that second, its own time is more exact. */
@@ -178,4 +181,17 @@ export class DocumentLog {
     const [first] = await this.#finder.edits(search);
     return first && !first.before ? (first.branch[0] ?? first).at : undefined;
   }
+}
+
+/** A ledger entry in the place of the document that it was recorded from. */
+function asDocument(entry: Entry): Declared | undefined {
+  const file = entry.file ?? '';
+  const source = {
+    file,
+    attachments: [],
+    namesEnvironments: true,
+    timeless: true,
+    locate: () => ({ file, line: 1, column: 1 }),
+  };
+  return entry.removed ? undefined : { ...bare(entry), ignored: [], source };
 }

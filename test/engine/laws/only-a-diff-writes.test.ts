@@ -70,6 +70,23 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     expect(await servedTo(root, 'a', ['ana'])).not.toEqual([true]);
   });
 
+  test('moving the whole folder does not renew a change that the UI has contested', async () => {
+    const root = await createTeam(provider);
+    const folder = (name) => new Project({ ...root, dir: join(root.dir, name) });
+    const serving = (fallthrough) => ({ 'old/f.yaml': flag('f', { enabled: true, fallthrough }) });
+    root.commit({ 'flagplan.yaml': null, 'old/flagplan.yaml': config(), ...serving(false) });
+    await folder('old').merge();
+    root.commit(serving(half));
+    await nextSecond();
+    for (const value of [true, false]) await uiOf(root).setDefault('f', value);
+    await nextSecond();
+
+    root.git('mv', 'old', 'new');
+    root.commit();
+    expect(blocks((await folder('new').apply()).plan)).toEqual(['flag/f/production: conflict']);
+    expect(await servedTo(root, 'f', CROWD)).not.toContain(true);
+  });
+
   test('a document that moves to an excluded path is not removed', async () => {
     const project = await createTeam(provider, { config: { exclude: ['attic/**'] } });
     await project.merge(ramp());
