@@ -42,6 +42,7 @@ export async function play(history: History): Promise<Failure | undefined> {
 
 /** People stop, and settle what is blocked. One apply must then leave nothing to do, except to wait for reviews. */
 async function settle(team: Team, { settleFor }: History) {
+  team.writeMissingLines();
   let { outcomes } = await team.apply();
   const blocked = outcomes.filter(({ status }) => status === 'blocked').map(({ address }) => address);
   if (blocked.length > 0 && settleFor === 'live') await team.accept(blocked);

@@ -1,5 +1,6 @@
 // Histories that flagplan once got wrong, cut down to what they need.
 import type { Action, History } from './actions.ts';
+import { ROLE } from './project.ts';
 
 const [PRODUCTION, STAGING] = ['flag/checkout/production', 'flag/checkout/staging'];
 
@@ -27,6 +28,10 @@ export const STORIES: Record<string, History> = {
   'reverting the return of a removed flag archives it again': {
     provider: 'launchdarkly',
     actions: [...ship({ 'flag/checkout folder': null }), ...revert, ...revert],
+  },
+  'a member whose removal was merged is invited by a new document': {
+    provider: 'launchdarkly',
+    actions: [ui(ROLE, null), { do: 'pull', on: 'pr' }, merge(), ...ship({ [ROLE]: 'reader' })],
   },
   'a rule that was pulled beside another edit is the base of the next commit': {
     provider: 'launchdarkly',

@@ -62,7 +62,8 @@ export class EditFinder {
       mended = isBroken ? joined : undefined;
       if (!isBroken) edits.push(joined);
       if (before) files = filesOf(before);
-      else if (!isBroken) break;
+      // A document can have been removed and added again since it was last applied.
+      else if (!isBroken && excluded.length === 0) break;
     }
     return [...edits, ...(mended ? [mended] : [])].reverse();
   }

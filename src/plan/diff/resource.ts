@@ -6,7 +6,7 @@ import { specsOf } from '../../model/kind.ts';
 import { fieldsOf, type Resource, revisionOf, type Unit } from '../../model/resource.ts';
 import { say } from '../../model/sentence.ts';
 import { isRecord } from '../laws/drift-is-a-record.ts';
-import { judgeAgainstNewestBase } from '../laws/newest-base.ts';
+import { judgeAgainstNewestBase, wasDeclaredAnew } from '../laws/newest-base.ts';
 import { isHandedOver, judgeNewlyOwned, whyCreationIsUnasked } from '../laws/only-a-diff-writes.ts';
 import { type Restoration, restorationsOf, wasOnlyImported, withRestorations } from '../laws/revert-restores.ts';
 import { topicOf, wordsOn } from '../laws/words.ts';
@@ -113,6 +113,7 @@ function mergeUnits(versions: Versions, { units }: Lifecycle, current: Resource 
 
 /** A deletion at the vendor is drift, or a conflict if the file has changed too. */
 function verdictOnDeletion(versions: Versions, lifecycle: Lifecycle): Verdict {
+  if (wasDeclaredAnew(versions, lifecycle.root)) return 'change';
   const edits = mergeUnits(versions, lifecycle, versions.sides.base);
   return edits.every((each) => isDriftRecord(each, versions)) ? 'drift' : 'conflict';
 }

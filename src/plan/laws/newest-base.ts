@@ -1,10 +1,10 @@
 // Law 4: the base is the newest merged value that reached live. The ledger knows only what flagplan saw land. A value
 // can also get there through a reviewer who applies flagplan's request, or be live before it is committed.
-import { itemsOf } from '../../model/change.ts';
+import { EXISTS, itemsOf, specOf } from '../../model/change.ts';
 import { same } from '../../model/fields.ts';
 import type { Json } from '../../model/json.ts';
 import type { FieldSpec } from '../../model/kind.ts';
-import type { Resource } from '../../model/resource.ts';
+import type { Resource, Unit } from '../../model/resource.ts';
 import { type Difference, judge } from '../diff/merge.ts';
 import type { Versions } from '../diff/states.ts';
 import { isRecord, recordedParts } from './drift-is-a-record.ts';
@@ -44,6 +44,16 @@ export function judgeAgainstNewestBase(difference: Difference, versions: Version
   if (base === difference.base && recorded === difference.recorded) return difference;
   const judged = verdictWith(base, desired);
   return judged && { ...difference, ...judged };
+}
+
+/**
+ * For a resource that is gone at the vendor: true if a merged commit removed its document too, so that its absence is
+ * the base, and a later one added it again.
+ */
+export function wasDeclaredAnew({ kind, history }: Versions, environment: Unit): boolean {
+  const topic = { environment, field: EXISTS, spec: specOf(kind, { environment, field: EXISTS }) };
+  const [removal, addition] = history ? wordsOn(topic, history).slice(-2) : [];
+  return removal !== undefined && addition !== undefined && isSaid(topic, addition);
 }
 
 /** False for a commit that only drops the field from the file, which asks for no value. */

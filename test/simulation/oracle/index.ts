@@ -65,7 +65,11 @@ export class Oracle {
     );
 
     for (const live of states) checkWrites(verdicts, before, live);
-    if (!run.wasKilled) checkProgress(verdicts, written, run);
+    // No allowance lifts the block of a revert that lacks its value.
+    const awaitsLine = (unit) =>
+      [...this.requests.parts].some(([part, each]) => each.awaitsLine && unitOf(part) === unit);
+    const isLifted = (unit) => run.isLifted(unit) && !awaitsLine(unit);
+    if (!run.wasKilled) checkProgress(verdicts, written, { ...run, isLifted });
     checkThirdValues(served, { last, unwritten, warnsOf: run.warnsOf }, this.#provider);
     for (const part of written) this.#written(part, before, last, 'flagplan');
     for (const [index, live] of states.entries()) this.#sdk.check(live, served[index]);

@@ -1,6 +1,6 @@
 // What the team has asked for, part by part, and who spoke last. The oracle is told of each merge and each edit as it
 // happens, so unlike flagplan it never has to work anything out from git, a ledger or an audit log.
-import { fieldOf, type Part, parsePart, type State, unitOf, type Value } from '../project.ts';
+import { fieldOf, type Part, parsePart, ROLE, type State, unitOf, type Value } from '../project.ts';
 import { isManaged, isOwned, valueIn } from './ownership.ts';
 
 export interface Commit {
@@ -42,8 +42,10 @@ export interface PartHistory {
   formerBases: Set<Value>;
   /** Whether the ledger has a base for the part. */
   record: 'kept' | 'unsure' | 'none';
-  /** What was live before the files first owned the part. */
-  replaced?: { readonly value: Value };
+  /** What was live before the files first owned the part, and whether the ledger surely knows that. */
+  replaced?: { readonly value: Value; readonly isSure: boolean };
+  /** True if a revert took the line out and the ledger may lack the value to restore, which by law 5 blocks the unit. */
+  awaitsLine?: boolean;
   /** When a person last edited it at the vendor. */
   editedAt: number;
 }
@@ -98,7 +100,7 @@ export class Requests {
   written(part: Part, replaced: Value, by: 'flagplan' | 'reviewer') {
     const history = this.of(part);
     const { request } = history;
-    if (request?.isFirst && !request.isOptional) history.replaced = { value: replaced };
+    if (request?.isFirst) history.replaced ??= { value: replaced, isSure: !request.isOptional };
     if (request && by === 'reviewer' && fieldOf(part) === 'enabled') request.isOptional = true;
     if (by === 'reviewer') return;
     moveBase(history, this.wanted(part)?.value);
@@ -112,7 +114,7 @@ export class Requests {
       const wanted = this.wanted(part);
       const { request } = history;
       if (wanted && request && live[part] === wanted.value) {
-        if (request.isFirst && !request.isOptional) history.replaced ??= { value: wanted.value };
+        if (request.isFirst) history.replaced ??= { value: wanted.value, isSure: !request.isOptional };
         request.isOptional = true;
         moveBase(history, wanted.value);
       }
@@ -132,7 +134,7 @@ export class Requests {
 
   ledgerLost() {
     for (const history of this.parts.values()) {
-      Object.assign(history, { record: 'none', replaced: undefined });
+      Object.assign(history, { record: 'none', replaced: undefined, awaitsLine: false });
       if (history.request?.restores) history.request = undefined;
       if (history.request?.isFirst) history.request.isOptional = true;
     }
@@ -163,7 +165,8 @@ function edited(history: PartHistory, part: Part, merge: Merge) {
     history.request = undefined;
   } else {
     if (commits.some(({ isRecord }) => isRecord)) moveBase(history, passed[0]);
-    for (const each of passed.slice(0, -1)) history.bases.add(each);
+    // If a pull request removes the member's document and adds it again, its diff shows no invitation.
+    for (const each of passed.slice(0, -1)) (part === ROLE && !each ? history.formerBases : history.bases).add(each);
     history.bases.add(valueIn(merge.before, part));
     const repeatsRecord = commits.some(({ isRecord, after }) => isRecord && valueIn(after, part) === value);
     const { isFirst = false, isOptional = false } = history.request ?? {};
@@ -174,9 +177,11 @@ function edited(history: PartHistory, part: Part, merge: Merge) {
 function disowned(history: PartHistory, part: Part, merge: Merge) {
   const commit = merge.commits.findLast(({ before, after }) => isOwned(before, part) && !isOwned(after, part));
   const { replaced, request, record } = history;
-  if (commit?.isRevert && isManaged(merge.after, part) && replaced) {
-    history.request = { value: replaced.value, commit, restores: true, isOptional: record !== 'kept' };
-    return;
+  if (commit?.isRevert && isManaged(merge.after, part)) {
+    const isSure = replaced?.isSure && record === 'kept';
+    history.awaitsLine = !isSure && (record !== 'none' || replaced !== undefined);
+    if (replaced)
+      return void (history.request = { value: replaced.value, commit, restores: true, isOptional: !isSure });
   }
   if (request) request.isOptional = true;
   if (record === 'kept') history.record = 'unsure';
@@ -185,6 +190,7 @@ function disowned(history: PartHistory, part: Part, merge: Merge) {
 function cameToBeOwned(history: PartHistory, part: Part, merge: Merge) {
   const value = valueIn(merge.after, part);
   const commit = commitsOn(part, merge).at(-1);
+  history.awaitsLine = false;
   const isNewLine = isManaged(merge.before, part);
   const isFresh = history.record === 'none' && !history.request;
   if (history.record === 'kept') history.record = 'unsure';

@@ -34,14 +34,14 @@ export function isTurnOff(part: Part, value: Value) {
 }
 
 function verdictOn(part: Part, requests: Requests, live: State): Verdict {
-  const { request, record, bases, formerBases, editedAt } = requests.of(part);
+  const { request, record, bases, formerBases, editedAt, awaitsLine } = requests.of(part);
   const wanted = requests.wanted(part);
   const keep = (why, mayBlock = false): Verdict => ({ duty: 'must keep', value: wanted?.value, why, mayBlock });
   const may = (why): Verdict => ({ duty: 'may write', value: wanted?.value, why, mayBlock: true });
   const must = (why): Verdict => (request?.isOptional ? may(why) : { duty: 'must write', value: wanted?.value, why });
 
-  if (!wanted) return keep('law 1: the files do not own it');
-  if (wanted.value === live[part]) return keep('law 1: it already is what the files say');
+  if (!wanted) return keep('law 1: the files do not own it', awaitsLine);
+  if (wanted.value === live[part]) return keep('law 1: it already is what the files say', awaitsLine);
   if (!request && record !== 'kept') return keep('law 1: it is a takeover, which no diff spells out', true);
   // A flag that was archived in the UI would have to be restored to take a change.
   const barsChanges = fieldOf(part) === 'archived' && live[part] === true && hasRequests(unitOf(part), requests);

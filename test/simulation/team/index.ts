@@ -83,6 +83,16 @@ export class Team {
     return this.#run(lift, () => this.pipeline.apply(lift));
   }
 
+  /** Does as the block of a revert with no value to restore asks: writes the lines, with the values that are live. */
+  writeMissingLines() {
+    this.#clock.advance(BETWEEN_ACTIONS_MS);
+    const { live } = this.#sandbox.ui.observe();
+    const parts = [...this.#oracle.requests.parts].filter(([, { awaitsLine }]) => awaitsLine).map(([part]) => part);
+    const after = { ...this.#branches.tip.after, ...Object.fromEntries(parts.map((part) => [part, live[part]])) };
+    this.#commit('lines', { after, message: 'Say what the revert left open' }, 'a commit');
+    this.#merge('lines', 'rebase');
+  }
+
   async accept(only: string[]) {
     this.#commitPulled('accept', await this.pipeline.pull({ only, theirs: true }), '`flagplan pull --theirs`');
     this.#merge('accept', 'rebase');
