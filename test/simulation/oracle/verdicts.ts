@@ -60,7 +60,8 @@ function verdictOn(part: Part, requests: Requests, live: State): Verdict {
   if (!isAtBase && !formerBases.has(live[part]) && record === 'kept')
     return keep('law 4: both sides changed it, and git never held the live value', true);
   const hasRecord = record === 'kept' || (request.isFirst && requests.of(archivedPart(part)).record === 'kept');
-  if (!isAtBase || !hasRecord || isInDoubt(part, request, requests, live)) return may('the laws leave it open');
+  if (!isAtBase || !hasRecord || removesUnadopted(part, requests) || isInDoubt(part, request, requests, live))
+    return may('the laws leave it open');
   return must(request.commit.isRevert ? 'law 5: a revert restores' : 'laws 4 and 6: nobody contests it');
 }
 
@@ -89,6 +90,14 @@ function rulesAddedLive(part: Part, requests: Requests, live: State): Part[] {
     const { request, record } = requests.of(each);
     return live[each] !== undefined && requests.files[each] === undefined && !request && record === 'kept';
   });
+}
+
+/** Only what the ledger lists is ever removed, and it does not list all of a flag with an unsettled takeover. */
+function removesUnadopted(part: Part, requests: Requests): boolean {
+  const { resource, field } = parsePart(part);
+  const isUnadopted = ([each, { record }]) =>
+    parsePart(each).resource === resource && fieldOf(each) === 'rule' && record === 'none';
+  return field === 'archived' && [...requests.parts].some(isUnadopted);
 }
 
 function hasRequests(resource: string, requests: Requests): boolean {
