@@ -38,7 +38,9 @@ export class VendorHistory {
     const [live, recorded] = [revisionOf(resource.live, unit), recordedRevision(resource.record, unit)];
     const movement = hasMoved(since, live, recorded);
     if (movement === 'no') return [];
-    const earliest = writtenAfter(live, recorded);
+    // What has not been written since its creation needs no entry to account for it.
+    const isAsCreated = live.modifiedAt !== undefined && live.modifiedAt === resource.live?.createdAt;
+    const earliest = isAsCreated ? undefined : writtenAfter(live, recorded);
     const from = Math.min(since, earliest ?? since);
     const log = await this.#read(resource, unit, from, true);
     if (!log) return movement === 'maybe' ? [] : undefined;
