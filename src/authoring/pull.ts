@@ -73,7 +73,8 @@ export async function editsForPull(
   reader: LiveReader,
 ): Promise<{ edits: FileEdits; refused: Skipped[] }> {
   const rewrites = choices.flatMap(({ resource, differences }): Rewrite[] => {
-    const { kind, declared } = resource;
+    // After a revert, the diff's own `declared` holds values to restore that the file does not have.
+    const [kind, declared] = [resource.kind, desired.declared.get(resource.address)];
     if (!declared) return [];
     const changes = differences.map((each) => towardsLive(kind, each));
     const target = applyChanges(kind, declared, changes);

@@ -11,6 +11,7 @@ import type { ChangeSet } from '../plan/diff/index.ts';
 import type { Difference } from '../plan/diff/merge.ts';
 import type { ResourceDiff } from '../plan/diff/resource.ts';
 import { asChange, type DiffStep } from '../plan/diff/steps.ts';
+import { withUnmergedWrites } from '../plan/laws/replaced-values.ts';
 import { unrestorable } from '../plan/laws/revert-restores.ts';
 import { type ProgressOf, recordOf, type WriteProgress } from '../plan/record.ts';
 import type { Outcome, Plan } from '../plan/types.ts';
@@ -77,7 +78,7 @@ export class Journal {
       ([step]) => hasIntent(step) && !(this.#blocked.has(step.id) && uncertain.has(step.address)),
     );
     const next = { ...ledger, claim: undefined, unfinished: [...earlier, ...own.map(([, intent]) => intent)] };
-    if (!run.recorded) return next;
+    if (!run.recorded) return { ...next, entries: this.#entriesAfterUnmergedWrites(progress) };
 
     const complete = changeSet.resources.filter((resource) => isFullyApplied(resource, progress));
     const fullyApplied = new Set(complete.map(({ address }) => address));
@@ -135,6 +136,15 @@ export class Journal {
     });
   }
 
+  #entriesAfterUnmergedWrites(progress: ProgressOf): Map<Address, Entry> {
+    const entries = new Map(this.#input.ledger.entries);
+    for (const { address, differences } of this.#input.changeSet.resources) {
+      const [entry, written] = [entries.get(address), differences.filter((each) => progress(each) === 'written')];
+      if (entry) entries.set(address, withUnmergedWrites(entry, written));
+    }
+    return entries;
+  }
+
   #entries(progress: ProgressOf, fullyApplied: ReadonlySet<Address>, writes?: Writes): Map<Address, Entry> {
     const { ledger, changeSet, plan, run } = this.#input;
     const entries = new Map(ledger.entries);
@@ -163,9 +173,11 @@ export class Journal {
 
 /** True if every unit of the resource is in scope, and nothing but drift is left unwritten. */
 function isFullyApplied(
-  { kind, declared, sides, lifecycles, differences, restorations }: ResourceDiff,
+  { kind, declared, sides, lifecycles, differences, restorations, isLeaving }: ResourceDiff,
   progress: ProgressOf,
 ): boolean {
+  // The next apply must still see the revert, or it would take the missing file for a removal.
+  if (isLeaving) return false;
   const inScope = new Set(lifecycles.flatMap(({ units }) => units));
   const environments = sides.desired ? unitsOf(sides.desired).slice(1) : [];
   return (

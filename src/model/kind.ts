@@ -57,6 +57,8 @@ export interface FieldSpec<T extends Json = Json> {
     /** The names by which an element is recognised in another version of the list. Sharing one is enough. */
     names(element: Json): string[];
   };
+  /** For a set of objects that each have a `key`: their settings, which a file owns and which merge one by one. */
+  readonly settings?: readonly string[];
   /** The form in which values are compared, where parts of a value, or their order, do not count. */
   normalise?(value: T): Json;
   /** Decides what is served. It is written apart from metadata and after creation, and approvals can gate it. */

@@ -12,8 +12,8 @@ export interface Recorded extends Resource {
   readonly unborn?: readonly string[];
   /** Units that have no base although the rest of the resource has one. A difference there is still a takeover. */
   readonly unadopted?: readonly Address[];
-  /** For each field that the file came to own after the resource was first recorded: its live value until then. */
-  readonly replaced?: readonly (OwnedField & { readonly value: Json })[];
+  /** For each field that the file came to own later, or took over: its live value until then. */
+  readonly replaced?: readonly ReplacedValue[];
   /** The rollouts that have, or last had, buckets of their own. One that comes back needs them to reach the same users. */
   readonly buckets?: readonly Buckets[];
   /** Digests of the edits that would undo the latest changes to a flag, newest first. They confirm a revert. */
@@ -35,8 +35,15 @@ export interface RecordedRevision {
   readonly written?: readonly string[];
 }
 
-/** A field of one unit or, in a field of entries, one entry. */
-export type OwnedField = Pick<Change, 'environment' | 'field' | 'item'>;
+/** The least that a file can own: a field of one unit, one of its entries, or one `setting` of one of its items. */
+export type OwnedField = Pick<Change, 'environment' | 'field' | 'item'> & { readonly setting?: string };
+
+/** What was live before flagplan first wrote a field. */
+export interface ReplacedValue extends OwnedField {
+  readonly value: Json;
+  /** Set while the write comes from unmerged files. The value is forgotten if live moves on before they are merged. */
+  readonly written?: Json;
+}
 
 /** A conflict or takeover that blocked an apply. It is stored so that it lasts until a person settles it. */
 export interface Dispute {

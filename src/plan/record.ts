@@ -3,8 +3,8 @@ import { type Address, within } from '../model/address.ts';
 import { applyChanges, ARCHIVED, type Change, creates, EXISTS, fieldKey, specOf } from '../model/change.ts';
 import { identify } from '../model/fields.ts';
 import { isObject } from '../model/json.ts';
-import type { Kind } from '../model/kind.ts';
-import type { Recorded } from '../model/record.ts';
+import type { FieldTransition, Kind } from '../model/kind.ts';
+import type { Recorded, ReplacedValue } from '../model/record.ts';
 import {
   blankResource,
   type Buckets,
@@ -19,7 +19,8 @@ import type { Difference } from './diff/merge.ts';
 import { isAdopted, type Lifecycle, type ResourceDiff } from './diff/resource.ts';
 import { alignedSides, ownedFields } from './diff/sides.ts';
 import { type DiffInput, revertingDrift } from './diff/states.ts';
-import { fieldsOwnedIn, isSameField, ownedValue, unrestorable } from './laws/revert-restores.ts';
+import { replacedValues, withReplacedRestated } from './laws/replaced-values.ts';
+import { unrestorable } from './laws/revert-restores.ts';
 import { rollbackMemory } from './laws/rollback.ts';
 
 /** How far the apply has come with one difference. `cleared` means that nothing blocks it, but it is not written. */
@@ -39,8 +40,8 @@ export function recordOf(diffed: ResourceDiff, input: DiffInput, progressOf: Pro
   const progress: ProgressOf = (each) => (each.awaits ? 'cleared' : progressOf(each));
   const unwritten = diffed.differences.filter((each) => each.verdict !== 'drift' && progress(each) !== 'written');
   // A record holds the file's variations, so its targeting must name them as the file does, even where one has drifted.
-  const { sides } = alignedSides(diffed.address, diffed.declared, revertingDrift(input));
-  const resource = { ...diffed, sides, progress, unwritten };
+  const { sides, restate } = alignedSides(diffed.address, diffed.declared, revertingDrift(input));
+  const resource = { ...diffed, sides, restate, progress, unwritten };
   return sides.desired
     ? recordOfDeclared(resource, sides.desired)
     : sides.base && recordOfUndeclared(resource, sides.base);
@@ -88,7 +89,7 @@ function recordOfDeclared(resource: InProgress, desired: Resource): Recorded | u
   const unborn = Object.keys(desired.environments).filter((key) => awaitsFirstTargeting(resource, key));
   const unrecorded = unitsOf(desired).filter((unit) => !recordable.includes(unit));
   const unadopted = unadoptedAmong(resource, unrecorded);
-  const replaced = replacedValues(resource, next);
+  const replaced = replacedIn(resource, next, undone);
   const buckets = bucketsToKeep(resource);
   return {
     ...next,
@@ -98,6 +99,21 @@ function recordOfDeclared(resource: InProgress, desired: Resource): Recorded | u
     ...(buckets.length > 0 && { buckets }),
     ...rollbackMemory(resource, next),
   };
+}
+
+/** The replaced values of the next record, in its terms. `undone` takes back the value edits that are unwritten. */
+function replacedIn(resource: InProgress, next: Resource, undone: readonly FieldTransition[]): ReplacedValue[] {
+  const { kind, record, differences, restate } = resource;
+  const inNextTerms: InProgress['restate'] = (earlier) => {
+    const restated = restate(earlier);
+    return restated && kind.followValueEdits?.(restated, undone);
+  };
+  const undoings = differences
+    .filter(({ verdict }) => verdict !== 'drift')
+    .map((each) => undoing(kind, { ...each, recorded: false }));
+  const versions = { ...resource, record: record && withReplacedRestated(kind, record, inNextTerms) };
+  const replaced = replacedValues(versions, next, undoings);
+  return record?.removed ? replaced : replaced.filter(({ environment }) => !wasJustCreated(resource, environment));
 }
 
 /** The buckets of the live rollouts, and of those that have ended, where a new rollout would get other ones. */
@@ -113,7 +129,9 @@ function bucketsToKeep({ record, live }: InProgress): Buckets[] {
 /** Takes out the fields whose revert is complete, since the file does not own them. */
 function withoutRestored(resource: InProgress, next: Resource, recordable: readonly Unit[]): Resource {
   const { kind, declared, sides, restorations, unwritten } = resource;
+  // A record holds every setting of an item, owned or not, so those stay.
   return restorations
+    .filter((each) => each.setting === undefined)
     .filter((each) => recordable.includes(each.environment) && unrestorable(kind, declared, sides, [each]).length === 0)
     .filter((each) => !unwritten.some((difference) => fieldKey(difference) === fieldKey(each)))
     .reduce((resource, { environment, field, item }) => {
@@ -122,27 +140,6 @@ function withoutRestored(resource: InProgress, next: Resource, recordable: reado
       const fields = { ...others, ...entries };
       return withFields(resource, environment, Object.keys(fields).length > 0 ? fields : undefined);
     }, next);
-}
-
-/** For each field of the next record that the file came to own later than the resource: what was live until then. */
-function replacedValues(resource: InProgress, next: Resource): NonNullable<Recorded['replaced']> {
-  const { kind, record, differences } = resource;
-  if (!record) return [];
-  if (record.removed) return [{ field: ARCHIVED, value: true }];
-  return fieldsOwnedIn(kind, next).flatMap((owned) => {
-    const known = record.replaced?.find((each) => isSameField(each, owned));
-    if (known || ownedValue(record, owned) !== undefined) return known ?? [];
-    const changes = differences.filter((each) => fieldKey(each) === fieldKey(owned) && each.verdict !== 'drift');
-    const value = ownedValue(
-      applyChanges(
-        kind,
-        next,
-        changes.map((each) => undoing(kind, { ...each, recorded: false })),
-      ),
-      owned,
-    );
-    return value === undefined || wasJustCreated(resource, owned.environment) ? [] : [{ ...owned, value }];
-  });
 }
 
 /** The change that puts a difference's part of the file's value back to its base or, with no base, to live. */

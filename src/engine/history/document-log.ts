@@ -10,6 +10,7 @@ import { memoise, once } from '../../model/memo.ts';
 import { bare, type Declared, unitsOf } from '../../model/resource.ts';
 import type { DocumentEdit, DocumentHistory } from '../../plan/laws/history.ts';
 import { GIT_PRECISION_MS } from '../../plan/laws/live-has-moved.ts';
+import { endsInRevert } from '../../plan/laws/revert-restores.ts';
 import { wasForcePushed } from '../default-branch.ts';
 import { CommitReader, filesOf, unmanagedUnder } from './commits.ts';
 import { CLOCK_SLACK_MS, EditFinder, type Search } from './edit-finder.ts';
@@ -69,12 +70,12 @@ export class DocumentLog {
         : [await this.#forcePush(search, found, entry, committed, start)];
     const edits = [...(await this.#withSaveTime(merged)), ...(uncommitted ? [uncommitted] : [])];
 
-    const wasReverted = !declared && edits.at(-1)?.isRevert === true && start !== undefined;
+    const wasReverted = !declared && endsInRevert(edits.at(-1)) && start !== undefined;
     return {
       edits,
       wasUnmanaged: start === undefined ? undefined : await this.#commits.unmanagedAt(start, files[0]),
       adoptions: declared && start !== undefined ? await this.#adoptions(search, declared) : undefined,
-      addedAt: wasReverted ? await this.#addedAt({ ...search, tip: start, excluded: [] }) : undefined,
+      added: wasReverted ? await this.#added({ ...search, tip: start, excluded: [] }) : undefined,
     };
   }
 
@@ -176,10 +177,12 @@ export class DocumentLog {
     return adoptions;
   }
 
-  async #addedAt(search: Search): Promise<number | undefined> {
+  async #added(search: Search): Promise<DocumentHistory['added']> {
     await unshallow(this.#git.repository, search.tip);
     const [first] = await this.#finder.edits(search);
-    return first && !first.before ? (first.branch[0] ?? first).at : undefined;
+    if (!first || first.before) return undefined;
+    const { at, after: document } = first.branch[0] ?? first;
+    return document && { at, document };
   }
 }
 

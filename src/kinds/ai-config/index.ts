@@ -12,13 +12,14 @@ import { aiConfigCodec } from './codec.ts';
 import { type AiConfig, builtInVariations, DISABLED } from './types.ts';
 import { alignVariations, keepDriftedParts } from './variation-merge.ts';
 import { describeVariation } from './variation-sentences.ts';
-import { type AiVariation, changedParts, normaliseVariation } from './variation.ts';
+import { type AiVariation, changedParts, normaliseVariation, PARTS } from './variation.ts';
 
 export * from './types.ts';
 
 const variations: FieldSpec<AiVariation> = {
   shape: 'set',
   identify: ({ key }) => key,
+  settings: PARTS,
   normalise: normaliseVariation,
   writtenByItem: true,
   vendorOwned: keepDriftedParts,

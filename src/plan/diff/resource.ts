@@ -3,21 +3,30 @@ import { kindNamed } from '../../kinds/index.ts';
 import { type Address, addressOf, parseAddress, within } from '../../model/address.ts';
 import { ARCHIVED, changeKey, EXISTS, specOf } from '../../model/change.ts';
 import { specsOf } from '../../model/kind.ts';
-import { fieldsOf, type Resource, revisionOf, type Unit } from '../../model/resource.ts';
+import { type Declared, fieldsOf, type Resource, revisionOf, type Unit } from '../../model/resource.ts';
 import { say } from '../../model/sentence.ts';
 import { isRecord } from '../laws/drift-is-a-record.ts';
 import { judgeAgainstNewestBase, wasDeclaredAnew } from '../laws/newest-base.ts';
 import { isHandedOver, judgeNewlyOwned, whyCreationIsUnasked } from '../laws/only-a-diff-writes.ts';
-import { type Restoration, restorationsOf, wasOnlyImported, withRestorations } from '../laws/revert-restores.ts';
+import { withReplacedRestated } from '../laws/replaced-values.ts';
+import {
+  documentBeforeAdoption,
+  type Restoration,
+  restorationsOf,
+  wasOnlyImported,
+  withRestorations,
+} from '../laws/revert-restores.ts';
 import { topicOf, wordsOn } from '../laws/words.ts';
 import { type Difference, judge, mergeFields, type Verdict } from './merge.ts';
 import { alignedSides, ownedFields } from './sides.ts';
-import type { DiffInput, Versions } from './states.ts';
+import { type DiffInput, revertingDrift, type Versions } from './states.ts';
 
 export interface ResourceDiff extends Versions {
   readonly lifecycles: readonly Lifecycle[];
   /** The fields that a revert took out of the file. `declared` has them back, with the values to restore. */
   readonly restorations: readonly Restoration[];
+  /** True if a revert removed the file, and `declared` only asks for what was served before the file was there. */
+  readonly isLeaving?: boolean;
   readonly differences: readonly Difference[];
 }
 
@@ -30,13 +39,24 @@ export interface Lifecycle {
 }
 
 export function diffResource(address: Address, input: DiffInput): ResourceDiff {
+  const document = input.desired.declared.get(address);
+  const diffed = diffDocument(address, document, input);
+  const original = document ? undefined : documentBeforeAdoption(diffed);
+  const undoing = original && diffDocument(address, original, input);
+  return undoing?.differences.some(({ verdict }) => verdict !== 'drift') ? { ...undoing, isLeaving: true } : diffed;
+}
+
+function diffDocument(address: Address, document: Declared | undefined, input: DiffInput): ResourceDiff {
   const kind = kindNamed(parseAddress(address).kind);
-  const [document, record, history] = [
-    input.desired.declared.get(address),
-    input.base.records.get(address),
-    input.history?.get(address),
-  ];
-  const restorations = restorationsOf(kind, document, record, history);
+  const [record, history] = [input.base.records.get(address), input.history?.get(address)];
+  const inFileTerms: Versions['restate'] = (earlier) =>
+    alignedSides(address, document, revertingDrift(input)).restate(earlier);
+  const restorations = restorationsOf(
+    kind,
+    document,
+    record && history && withReplacedRestated(kind, record, inFileTerms),
+    history,
+  );
   const declared = document && withRestorations(kind, document, record, restorations);
   const live = input.live.resources.get(address);
   const versions = { address, kind, declared, record, live, history, ...alignedSides(address, declared, input) };

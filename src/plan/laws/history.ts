@@ -33,6 +33,6 @@ export interface DocumentHistory {
   readonly adoptions?: readonly { readonly commit: string; readonly units: readonly Address[] }[];
   /** For a document that has left the folder: the file elsewhere in the repository that now holds it. */
   readonly movedTo?: string;
-  /** For a document that a revert removed: when it was first committed. */
-  readonly addedAt?: number;
+  /** For a document that a revert removed: its first version, and when that was committed. */
+  readonly added?: { readonly at: number; readonly document: Declared };
 }

@@ -11,7 +11,7 @@ import type { Difference } from '../diff/merge.ts';
 import type { Versions } from '../diff/states.ts';
 import { isRecord } from './drift-is-a-record.ts';
 import { GIT_PRECISION_MS } from './live-has-moved.ts';
-import { isSamePart, type PartEdit, partEdits, sharesName, valueAt } from './parts.ts';
+import { isSamePart, type PartEdit, partEdits, settingsEdited, sharesName, valueAt } from './parts.ts';
 import { type Topic, topicOf, wasOwned, withBranch, type Word, wordsOn } from './words.ts';
 
 /** One part of a change, with the date of the commit that asks for it. */
@@ -131,13 +131,16 @@ function allWords(topic: Topic, { history }: Versions): Word[] {
 function datedParts(difference: Difference, { kind, declared, history }: Versions): DatedPart[] {
   const topic = topicOf(kind, difference, declared !== undefined);
   const words = history ? wordsOn(topic, history) : [];
-  const parts = topic.names
-    ? [topic.names]
-    : partEdits(topic.spec, difference.before, difference.after).map(({ names }) => names);
-  return parts.flatMap((names) => {
+  return partsChanged(difference, topic).flatMap((names) => {
     const at = (lastWordOn(names, words)?.edit ?? history?.edits[0])?.at;
     return at === undefined ? [] : [{ names, at }];
   });
+}
+
+/** The names of each part that a difference would write. */
+function partsChanged(difference: Difference, { spec, names }: Topic): (readonly string[])[] {
+  if (!names) return partEdits(spec, difference.before, difference.after).map((part) => part.names);
+  return spec.settings ? settingsEdited(spec, difference).map((name) => [name]) : [names];
 }
 
 /** A merge or a squash only brings along what a commit of its pull request said, so that commit is the one returned. */

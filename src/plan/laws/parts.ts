@@ -1,8 +1,8 @@
 // The laws judge the smallest part of a field that a person can edit by itself: a whole value, one item of a set, one
 // entry, or one rule of a list.
 import { EXISTS, itemsOf } from '../../model/change.ts';
-import { same } from '../../model/fields.ts';
-import { equal, isList, type Json, own, unique } from '../../model/json.ts';
+import { identify, same } from '../../model/fields.ts';
+import { equal, isList, isObject, type Json, own, unique } from '../../model/json.ts';
 import type { FieldSpec, Transition } from '../../model/kind.ts';
 import { type FieldPath, fieldsOf, type Resource } from '../../model/resource.ts';
 
@@ -25,7 +25,17 @@ export function partEdits(spec: FieldSpec, before: Json | undefined, after: Json
   const [old, next] = [itemsOf(spec, before), itemsOf(spec, after)];
   return unique([...old.keys(), ...next.keys()])
     .map((item) => ({ names: [item], before: old.get(item), after: next.get(item) }))
-    .filter((edit) => !same(spec, edit.before, edit.after));
+    .filter((edit) => !same(spec, edit.before, edit.after))
+    .map((edit) => (spec.settings ? { ...edit, names: [...edit.names, ...settingsEdited(spec, edit)] } : edit));
+}
+
+/** Names for the settings in which two versions of an item differ. Adding or removing the item edits them all. */
+export function settingsEdited(spec: FieldSpec, { before, after }: Transition<Json>): string[] {
+  const item = after ?? before;
+  if (!isObject(item)) return [];
+  const differs = (setting: string): boolean =>
+    !isObject(before) || !isObject(after) || !same(spec, before, { ...before, [setting]: after[setting] });
+  return (spec.settings ?? []).filter(differs).map((setting) => `${identify(spec, item)} ${setting}`);
 }
 
 function elementEdits(spec: FieldSpec, before: readonly Json[], after: readonly Json[]): PartEdit[] {

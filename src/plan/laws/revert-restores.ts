@@ -4,7 +4,7 @@
 import { addressOf } from '../../model/address.ts';
 import { ARCHIVED, itemsOf, specOf } from '../../model/change.ts';
 import { same } from '../../model/fields.ts';
-import { isObject, type Json, own } from '../../model/json.ts';
+import { equal, isObject, type Json, own } from '../../model/json.ts';
 import type { Kind } from '../../model/kind.ts';
 import type { OwnedField, Recorded } from '../../model/record.ts';
 import { type Declared, fieldsOf, type Resource, unitsOf, withFields } from '../../model/resource.ts';
@@ -13,31 +13,55 @@ import { ownedPart } from '../diff/sides.ts';
 import type { Versions } from '../diff/states.ts';
 import type { Objection } from '../types.ts';
 import type { DocumentEdit, DocumentHistory } from './history.ts';
-import { valueAt } from './parts.ts';
+import { asList, valueAt } from './parts.ts';
 
 /** A field that a revert took out of its file. `value` is what to put back, and is absent if the ledger lacks it. */
 export interface Restoration extends OwnedField {
   readonly value?: Json;
 }
 
-/** Each field of a resource, with entries one by one, because a file owns those key by key. */
+/** Each field of a resource, with entries and settings one by one, because a file owns those one by one. */
 export function fieldsOwnedIn(kind: Kind, resource: Resource): OwnedField[] {
   return unitsOf(resource).flatMap((environment) =>
     Object.entries(fieldsOf(resource, environment) ?? {}).flatMap(([field, value]): OwnedField[] => {
       if (value === undefined) return [];
-      const hasEntries = specOf(kind, { environment, field }).shape === 'entries' && isObject(value);
-      return hasEntries ? Object.keys(value).map((item) => ({ environment, field, item })) : [{ environment, field }];
+      const { shape, settings = [] } = specOf(kind, { environment, field });
+      if (shape === 'entries' && isObject(value))
+        return Object.keys(value).map((item) => ({ environment, field, item }));
+      const ofItems = asList(value).flatMap((each) =>
+        settings.flatMap((setting) =>
+          isObject(each) && each[setting] !== undefined ? [{ environment, field, item: keyOf(each), setting }] : [],
+        ),
+      );
+      return [{ environment, field }, ...ofItems];
     }),
   );
 }
 
-export function ownedValue(resource: Resource | undefined, owned: OwnedField): Json | undefined {
-  const value = valueAt(resource, owned);
-  return owned.item === undefined ? value : isObject(value) ? own(value, owned.item) : undefined;
+function keyOf(item: Json): string | undefined {
+  return isObject(item) && typeof item.key === 'string' ? item.key : undefined;
+}
+
+export function ownedValue(resource: Resource | undefined, { item, setting, ...path }: OwnedField): Json | undefined {
+  const value = valueAt(resource, path);
+  if (item === undefined) return value;
+  const holder = setting === undefined ? value : asList(value).find((each) => keyOf(each) === item);
+  return isObject(holder) ? own(holder, setting ?? item) : undefined;
+}
+
+/** A whole field, with one of its entries or settings given a value. */
+function withOwnedValue(
+  field: Json | undefined,
+  { item, setting }: OwnedField,
+  value: Json | undefined,
+): Json | undefined {
+  if (item === undefined) return value;
+  if (setting === undefined) return { ...(isObject(field) && field), [item]: value };
+  return asList(field).map((each) => (isObject(each) && keyOf(each) === item ? { ...each, [setting]: value } : each));
 }
 
 export function isSameField(a: OwnedField, b: OwnedField): boolean {
-  return a.environment === b.environment && a.field === b.field && a.item === b.item;
+  return a.environment === b.environment && a.field === b.field && a.item === b.item && a.setting === b.setting;
 }
 
 /** The recorded fields that the file no longer owns, where the commit that dropped them is a revert. */
@@ -57,6 +81,8 @@ export function restorationsOf(
   return fieldsOwnedIn(kind, record).flatMap((field) => {
     // A segment that a revert drops from an environment stays there, as it does when the block is deleted by hand.
     if (owns(declared, field) || (kind.home === 'environment' && !fieldsOf(declared, field.environment))) return [];
+    // A setting goes with its item, which is removed as usual.
+    if (field.setting !== undefined && !owns(declared, { ...field, setting: 'key' })) return [];
     if (!droppedBy(history.edits, field)?.isRevert || specOf(kind, field).fixed) return [];
     return [{ ...field, value: record.replaced?.find((each) => isSameField(each, field))?.value }];
   });
@@ -73,14 +99,30 @@ export function withRestorations(
   // A field with no value to put back keeps its recorded one. That writes nothing, and keeps it in the ledger.
   const valueFor = (each: Restoration): Json | undefined =>
     each.value === undefined ? ownedValue(record, each) : each.value;
-  const restored = restorations.reduce<Resource>((resource, each) => {
-    const { environment, field, item } = each;
-    const fields = fieldsOf(resource, environment) ?? {};
-    const entries = own(fields, field);
-    const value = item === undefined ? valueFor(each) : { ...(isObject(entries) && entries), [item]: valueFor(each) };
-    return withFields(resource, environment, { ...fields, [field]: value });
-  }, ownedPart(declared));
-  return { ...declared, ...restored, ignored: [] };
+  const values = restorations.map((each) => ({ ...each, value: valueFor(each) }));
+  return { ...declared, ...withValues(ownedPart(declared), values), ignored: [] };
+}
+
+export function withValues(resource: Resource, values: readonly Restoration[]): Resource {
+  return values.reduce((result, each) => {
+    const fields = fieldsOf(result, each.environment) ?? {};
+    return withFields(result, each.environment, {
+      ...fields,
+      [each.field]: withOwnedValue(own(fields, each.field), each, each.value),
+    });
+  }, resource);
+}
+
+/**
+ * For a resource that was there before its file, where a revert has removed the file: a document that asks for what
+ * was served before flagplan came.
+ */
+export function documentBeforeAdoption(versions: Pick<Versions, 'record' | 'live' | 'history'>): Declared | undefined {
+  const { record, history } = versions;
+  const first = history?.added?.document;
+  if (!first || !record || history.movedTo !== undefined || !wasOnlyImported(versions)) return undefined;
+  const replaced = (record.replaced ?? []).filter(({ written }) => written === undefined);
+  return { ...first, ...withValues(ownedPart(first), replaced), ignored: [] };
 }
 
 /** Blocks each unit in which a reverted value is still live and the ledger does not know what it replaced. */
@@ -91,11 +133,13 @@ export function unrestorable(
   restorations: readonly Restoration[],
 ): Objection[] {
   return restorations.flatMap((each) => {
-    const { environment, field } = each;
+    const { environment, item, setting } = each;
+    const field = setting ?? each.field;
     const value = ownedValue(live, each);
     if (!declared || each.value !== undefined || !isStillLive(kind, each, ownedValue(base, each), value)) return [];
     const line = typeof value === 'boolean' ? `${field}: ${String(!value)}` : `${field}: VALUE`;
-    const where = environment === undefined ? say`at the top of its document` : say`under ${environment}`;
+    const parent = setting === undefined ? environment : item;
+    const where = parent === undefined ? say`at the top of its document` : say`under ${parent}`;
     const message = say`A revert took ${field} out of the file, and the ledger does not know what it was before. Write the earlier value ${where}, as in ${line}.`;
     const place = declared.source.locate({ environment });
     return [{ by: 'revert', level: 'error', resources: [addressOf(declared, environment)], message, place }];
@@ -104,16 +148,22 @@ export function unrestorable(
 
 function isStillLive(kind: Kind, field: OwnedField, recorded: Json | undefined, live: Json | undefined): boolean {
   const spec = specOf(kind, field);
+  if (field.setting !== undefined) return equal(recorded, live);
   if (spec.shape !== 'set') return same(spec, recorded, live);
   const items = itemsOf(spec, live);
   return [...itemsOf(spec, recorded).keys()].some((item) => items.has(item));
+}
+
+/** True if an edit is a revert, or merges a pull request whose last edit is. */
+export function endsInRevert(edit: DocumentEdit | undefined): boolean {
+  return edit !== undefined && (edit.isRevert || endsInRevert(edit.branch.at(-1)));
 }
 
 /**
  * True if a revert removed the document of a resource that is older than it. It was served before, and so it stays,
  * unless it was archived until the document brought it back.
  */
-export function wasOnlyImported({ record, live, history }: Versions): boolean {
+export function wasOnlyImported({ record, live, history }: Pick<Versions, 'record' | 'live' | 'history'>): boolean {
   if (record?.replaced?.some(({ field, value }) => field === ARCHIVED && value === true)) return false;
-  return (live?.createdAt ?? Infinity) < (history?.addedAt ?? -Infinity);
+  return (live?.createdAt ?? Infinity) < (history?.added?.at ?? -Infinity);
 }

@@ -1,14 +1,15 @@
 // Law 5: a revert restores.
 import { describe, expect, test } from 'vitest';
-import { importResources } from '../../../src/index.ts';
+import { importResources, pull } from '../../../src/index.ts';
 import { countryRule, files, flag, segment } from '../../support/documents.ts';
-import { blocks } from '../../support/project.ts';
+import { blocks, statuses } from '../../support/project.ts';
 import { servedTo } from '../../support/served.ts';
 import {
   applyInCi,
   createTeam,
   MERGE_METHODS,
   mergePullRequest,
+  nextSecond,
   openPullRequest,
   PROVIDERS,
   revert,
@@ -87,16 +88,103 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     expect(await servedTo(project, 'f', PEOPLE)).toEqual(before);
   });
 
-  test('reverting an import archives nothing', async () => {
+  test.each(MERGE_METHODS)('reverting an import archives nothing (%s)', async (method) => {
     const { project } = await withLaunch();
     project.commit({ 'flags/f.yaml': null });
     project.git('push', '-q', 'origin', `:${project.ledgerRef}`);
     await project.merge();
-    mergePullRequest(project, await openPullRequest(project, () => importResources(project.options)), 'rebase');
+    mergePullRequest(project, await openPullRequest(project, () => importResources(project.options)), method);
     await project.apply();
-    revert(project);
+    const undo = () => project.git('revert', '--no-edit', ...(method === 'merge' ? ['-m', '1'] : []), 'HEAD');
+    mergePullRequest(project, await openPullRequest(project, undo), 'merge');
     expect((await project.during(() => project.apply())).writes).toEqual([]);
   });
+
+  /** A flag that is live with no file and no ledger, and that serves true. */
+  async function withUnmanagedFlag() {
+    const project = await createTeam(provider);
+    await project.merge(files(flag('f', { enabled: true, fallthrough: true })));
+    project.commit({ 'flags/f.yaml': null });
+    project.git('push', '-q', 'origin', `:${project.ledgerRef}`);
+    await project.merge();
+    await nextSecond();
+    return project;
+  }
+  async function expectLeftAsFound(project) {
+    for (let run = 0; run < 3; run++) expect(blocks((await project.apply()).plan)).toEqual([]);
+    expect(await servedTo(project, 'f', PEOPLE)).toEqual([true, true]);
+    expect(project.ledger().resources).toEqual({});
+  }
+
+  test('reverting a takeover puts back what it overwrote, and archives nothing', async () => {
+    const project = await withUnmanagedFlag();
+    await project.merge(files(flag('f', { enabled: true, fallthrough: false })), { allow: ['takeover'] });
+    revert(project);
+    await expectLeftAsFound(project);
+  });
+
+  test('reverting an import and a later edit together undoes the edit', async () => {
+    const project = await withUnmanagedFlag();
+    await project.merge(files(flag('f', { enabled: true, fallthrough: true })));
+    await project.merge(files(flag('f', { enabled: false, fallthrough: true })));
+    revert(project);
+    revert(project, 'HEAD~2');
+    await expectLeftAsFound(project);
+  });
+
+  test('a first line that was applied before its merge is undone by its revert', async () => {
+    const project = await createTeam(provider);
+    await project.merge(dormant);
+    project.write(launched);
+    expect((await project.apply()).recorded).toBe(false);
+    project.git('stash');
+    await project.merge();
+    await project.merge(launched);
+    revert(project);
+    await project.apply();
+    expect(await servedTo(project, 'f', PEOPLE)).not.toContain(true);
+  });
+
+  test('pull --theirs settles a revert of a first line that the UI has edited since', async () => {
+    const project = await createTeam(provider);
+    await project.merge(files(flag('f', { enabled: true })));
+    const [before] = await servedTo(project, 'f', PEOPLE);
+    await project.merge(files(flag('f', { enabled: true, fallthrough: { rollout: { true: 50, false: 50 } } })));
+    await uiOf(project).setDefault('f', !before);
+    revert(project);
+    expect(blocks((await project.apply()).plan)).toEqual(['flag/f/production: conflict']);
+    await pull({ ...project.options, theirs: true });
+    await project.merge();
+    await project.expectInSync();
+    expect(await servedTo(project, 'f', PEOPLE)).toEqual([!before, !before]);
+  });
+
+  test.each([true, false])(
+    'the value to put back follows its variation (applied in between: %s)',
+    async (isApplied) => {
+      const project = await createTeam(provider);
+      const limit = (x, y, more = {}) =>
+        files(
+          flag(
+            'f',
+            { enabled: true, ...more },
+            {
+              variations: [
+                { name: 'x', value: x },
+                { name: 'y', value: y },
+              ],
+            },
+          ),
+        );
+      await project.merge(limit(500, 100));
+      await project.merge(limit(500, 100, { fallthrough: 'y' }));
+      project.commit(limit(2000, 500, { fallthrough: 'y' }));
+      if (isApplied) await project.apply();
+      project.commit(limit(2000, 500), 'Revert "Serve y"');
+      await project.apply();
+      expect(await servedTo(project, 'f', ['ana'])).toEqual([2000]);
+    },
+  );
 
   test('a revert gives a segment its members back', async () => {
     const project = await createTeam(provider);
@@ -109,5 +197,50 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     revert(project);
     await applyInCi(project);
     expect(await servedTo(project, 'f', PEOPLE)).toEqual([true, false]);
+  });
+});
+
+describe("an AI variation's settings count one by one", () => {
+  const bot = (settings = {}, content = 'Help.') => ({
+    'bot.yaml': {
+      kind: 'AIConfig',
+      key: 'bot',
+      variations: [{ key: 'a', messages: [{ role: 'system', content }], ...settings }],
+    },
+    'find.yaml': settings.tools ? { kind: 'AITool', key: 'find', schema: { type: 'object' } } : '',
+  });
+  const PATH = '/projects/demo/ai-configs/bot';
+  const variation = async (project) => (await project.ui('GET', PATH)).variations.find(({ key }) => key === 'a');
+  const tune = (project, temperature) =>
+    project.ui('PATCH', `${PATH}/variations/a`, { model: { parameters: { temperature } } });
+
+  test('a revert of their first line puts back what was live', async () => {
+    const project = await createTeam('launchdarkly');
+    await project.merge(bot());
+    await tune(project, 0.2);
+    await project.merge();
+    await nextSecond();
+    await project.merge(bot({ parameters: { temperature: 1.9 }, tools: ['find'] }));
+    revert(project);
+    expect(statuses(await project.apply({ allow: ['delete'] }))).toEqual([
+      'ai-config/bot: applied',
+      'ai-tool/find: applied',
+    ]);
+    expect(await variation(project)).toMatchObject({ model: { parameters: { temperature: 0.2 } }, tools: [] });
+    await tune(project, 0.5);
+    await project.expectInSync();
+  });
+
+  test('tuning a parameter in the UI does not contest an older edit to the prompt', async () => {
+    const project = await createTeam('launchdarkly');
+    await project.merge(bot());
+    project.commit(bot({}, 'Help kindly.'));
+    await nextSecond();
+    await tune(project, 0.2);
+    await project.merge();
+    expect(await variation(project)).toMatchObject({
+      model: { parameters: { temperature: 0.2 } },
+      messages: [{ content: 'Help kindly.' }],
+    });
   });
 });
