@@ -100,7 +100,8 @@ export class Requests {
   written(part: Part, replaced: Value, by: 'flagplan' | 'reviewer') {
     const history = this.of(part);
     const { request } = history;
-    if (request?.isFirst) history.replaced ??= { value: replaced, isSure: !request.isOptional };
+    if (request?.isFirst && !history.replaced?.isSure)
+      history.replaced = { value: replaced, isSure: !request.isOptional };
     if (request && by === 'reviewer' && fieldOf(part) === 'enabled') request.isOptional = true;
     if (by === 'reviewer') return;
     moveBase(history, this.wanted(part)?.value);
@@ -119,6 +120,8 @@ export class Requests {
         moveBase(history, wanted.value);
       }
       if (wasKilled || unfinished.includes(unitOf(part))) {
+        // A first write that waits can still land unseen, so a revert of it may ask for the value that is live now.
+        if (request?.isFirst) history.replaced ??= { value: live[part], isSure: false };
         if (!wanted && request) request.isOptional = true;
         continue;
       }
