@@ -82,7 +82,11 @@ const LAW_MUTANTS = [
   },
   {
     name: 'law 5: a revert only deletes lines',
-    edit: ['src/plan/diff/resource.ts', 'restorationsOf(kind, document, record, history)', '[]'],
+    edit: [
+      'src/plan/laws/revert-restores.ts',
+      'if (!declared || !record || record.removed || !history) return [];',
+      'return [];',
+    ],
     seed: 837,
   },
   {
