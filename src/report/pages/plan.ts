@@ -21,12 +21,14 @@ export function planPage(plan: Plan, options: ReportOptions): Page {
   const earlier = riskiestFirst(plan.steps.filter((step) => step.earlier));
   const atRisk = (...risks: number[]): StepGroup[] => own.filter((group) => risks.includes(riskOf(group)));
   const entries = (groups: readonly StepGroup[]): Entry[] => groups.map((group) => groupEntry(group, options));
-  const objections = (level: Objection['level']): Entry[] => objectionEntries(plan, level, options);
+  const objections = (level: Objection['level'], causes: Objection['by'][] = ['test', 'policy']): Entry[] =>
+    objectionEntries({ ...plan, objections: plan.objections.filter(({ by }) => causes.includes(by)) }, level, options);
   // What concerns no resource tells how the plan was made, and is much the same on every pull request.
   const smallPrint = plan.notes.filter(({ level, address }) => level === 'info' && address === undefined);
 
   const sections: Section[] = [
     { title: say`Blocked`, tone: 'bad', weight: 'vital', entries: entries(atRisk(RISK.blocked)) },
+    { title: say`Incomplete reverts`, tone: 'bad', weight: 'vital', entries: objections('error', ['revert']) },
     { title: say`Failed tests and policies`, tone: 'bad', weight: 'vital', entries: objections('error') },
     { title: say`Risky`, tone: 'warning', weight: 'vital', entries: entries(atRisk(RISK.removal, RISK.danger)) },
     ...environmentSections(atRisk(RISK.ordinary), plan, options),

@@ -17,6 +17,11 @@ export function planSummary(plan: Plan): Omit<Page, 'sections'> {
   return { ...verdictOf(plan), caveats: caveatsOf(plan), totals };
 }
 
+function errorNoun(errors: Plan['objections']): string {
+  const reverts = errors.filter(({ by }) => by === 'revert').length;
+  return reverts === 0 ? 'test or policy error' : reverts === errors.length ? 'incomplete revert' : 'error';
+}
+
 function verdictOf(plan: Plan): Pick<Page, 'tone' | 'verdict'> {
   const own = plan.steps.filter((step) => !step.earlier);
   const blocked = own.filter(isBlocked);
@@ -27,7 +32,7 @@ function verdictOf(plan: Plan): Pick<Page, 'tone' | 'verdict'> {
     const cause =
       blocked.length > 0
         ? say`${resourceCounts(blocked)} (${causesOf(blocked)})`
-        : plain(counted(errors.length, 'test or policy error'));
+        : plain(counted(errors.length, errorNoun(errors)));
     const rest = plain(free.length > 0 ? '. The other changes can go ahead' : '');
     return { tone: 'bad', verdict: say`Blocked: ${cause}${rest}` };
   }

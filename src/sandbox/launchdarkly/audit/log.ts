@@ -1,4 +1,3 @@
-import type { Account } from '../state/account.ts';
 import type { Caller } from '../state/people.ts';
 import { specifier, type Subject } from '../state/references.ts';
 import { newId } from '../values.ts';
@@ -41,6 +40,11 @@ export interface Entry extends AuditedChange {
 const SAME_MOMENT_MS = 50;
 /** In captured entries, `date` is some tens of milliseconds after the `lastModified` that the write stored. */
 const LOGGING_DELAY_MS = 30;
+
+/** The part of an account that the log reads. The account holds the log, so its own type would make a circle. */
+interface Account {
+  projects: ReadonlyMap<string, { environments: ReadonlyMap<string, unknown> }>;
+}
 
 function resourcesOf({ projects }: Account, subject: AuditedChange['subject']): string[] {
   if (!('project' in subject)) return [`${subject.kind}/${subject.key}`];
