@@ -73,5 +73,8 @@ test('a promotion that may have landed and been undone is not made again', async
   });
   project.commit({ 'bo.yaml': member('bo', { role: 'admin' }) });
   expect(statuses(await project.apply())).toEqual(['member/bo@example.com: unknown']);
-  expect(blocks(await project.plan())).toEqual(['member/bo@example.com: conflict']);
+  // The audit log shows that it landed, so the demotion is drift.
+  const { plan } = await project.apply();
+  expect([plan.steps, plan.drift]).toMatchObject([[], [{ address: 'member/bo@example.com' }]]);
+  expect((await rawMember(project, 'bo')).role).toBe('reader');
 });
