@@ -42,7 +42,12 @@ export function stateFromFiles(config: Config, declared: readonly Declared[], ad
 }
 
 /** Reads the subject from the vendor, with everything that it depends on. */
-export function stateFromVendor(config: Config, declared: readonly Declared[], address: Address, options: CommonOptions): Promise<State> {
+export function stateFromVendor(
+  config: Config,
+  declared: readonly Declared[],
+  address: Address,
+  options: CommonOptions,
+): Promise<State> {
   const { environment = '', ...subject } = parseAddress(address);
   return withProvider(config, options, declared, async (provider, environments) => {
     const keys = environments.map(({ key }) => key);

@@ -12,7 +12,6 @@ const [NAMES, COUNTRIES, VALUES] = [
   ['NO', 'SE', 'DK'],
   ['red', 'green', 'blue'],
 ];
-const KEYS = ['colour', 'gate'];
 
 const some = (items) => fc.subarray(items, { minLength: 1 });
 const negatable = (clause) => fc.tuple(clause, fc.nat(4)).map(([each, n]) => (n ? each : { ...each, negate: true }));

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { planText } from '../../../../src/index.ts';
-import { blocks, createProject, statuses } from '../../../support/project.ts';
+import { createProject, statuses } from '../../../support/project.ts';
 import { emails, member, rawMember, rawTeam, role, storedMembers, team } from './support.ts';
 
 test('admin rights that come through a role, a team or the base role are shown before any other risk', async () => {
