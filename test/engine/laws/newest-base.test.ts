@@ -72,6 +72,16 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     },
   );
 
+  test('a squash that names no pull request is traced to the branch with the same patch', async () => {
+    const project = await createTeam(provider);
+    await project.merge(ramp(10));
+    await uiOf(project).setDefault('f', false);
+    const number = await openPullRequest(project, () => pull(project.options), ramp(100));
+    project.git('merge', '-q', '--squash', `work-${number}`);
+    await project.merge();
+    expect(await reach(project)).toBe(1);
+  });
+
   test('a value that live never held is still a conflict', async () => {
     const project = await createTeam(provider);
     await project.merge(ramp(10));

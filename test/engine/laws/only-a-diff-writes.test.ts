@@ -136,6 +136,17 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     await project.expectInSync();
   });
 
+  test('an edit to an unmanaged unit gets a note', async () => {
+    const project = await createTeam(provider, { config: { unmanaged: ['flag/f/production'] } });
+    await project.merge(ramp());
+    project.commit(ramp({ enabled: false }));
+    const { steps, notes } = await project.plan();
+    expect(steps).toEqual([]);
+    expect(notes.map(({ message }) => message.text)).toContainEqual(
+      expect.stringMatching(/enabled has no effect.*unmanaged/),
+    );
+  });
+
   test.each([undefined, 'HEAD~1'])('an edit to an ignored field gets a note (since %s)', async (since) => {
     const project = await createTeam(provider);
     await project.merge(ramp({ ignore: ['enabled'] }));

@@ -186,6 +186,17 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     },
   );
 
+  test('a deleted segment comes back as its file had it', async () => {
+    const project = await createTeam(provider);
+    await project.merge(files(segment('beta', { included: [{ keys: ['ana'] }] })));
+    await project.merge({ 'segments/beta.yaml': null }, { allow: ['delete'] });
+    revert(project);
+    await project.merge(
+      files(flag('f', { enabled: true, fallthrough: false, rules: [{ when: [{ segment: 'beta' }], serve: true }] })),
+    );
+    expect(await servedTo(project, 'f', PEOPLE)).toEqual([true, false]);
+  });
+
   test('a revert gives a segment its members back', async () => {
     const project = await createTeam(provider);
     const beta = (...keys) => files(segment('beta', { included: [{ keys }] }));
