@@ -6,6 +6,8 @@ export interface Capabilities {
   readonly fileOnly: Readonly<Record<string, readonly string[]>>;
   /** The kinds that the vendor's API cannot create, each with advice on creating one by hand. */
   readonly cannotCreate?: Readonly<Record<string, string>>;
+  /** The kinds that the vendor lets go while only archived flags name them. Others stay in use by the archive. */
+  readonly freedByArchiving?: readonly string[];
   /** True if one request writes a resource in all of its environments, so that one step spans them too. */
   readonly writesWholeResources: boolean;
 }

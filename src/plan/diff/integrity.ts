@@ -32,6 +32,8 @@ interface IntegrityContext {
   readonly stepsAt: (address: Address) => readonly DiffStep[];
 }
 
+const IN_TWO_MERGES = say`Keep both for now, merge a change that takes out those uses, and then remove both.`;
+
 export function checkIntegrity(
   steps: readonly DiffStep[],
   before: ResourceGraph,
@@ -100,19 +102,34 @@ function stillUsed(broken: readonly BrokenReference[], context: IntegrityContext
   });
 }
 
-/** Refuses the deletion of something that an archived flag names. The flag keeps its rules, so the vendor may object. */
+/**
+ * Refuses to remove what an archived flag names: the flag keeps its rules, and the vendor may count them as a use. If
+ * this plan is the one that archives the flag, that is refused too, because its rules could not be edited afterwards.
+ */
 function namedInTheArchive(context: IntegrityContext): StepRefusal[] {
-  const uses = [...context.after.resources.keys()].flatMap((owner) =>
-    context.after
+  const { after, input, stepsAt } = context;
+  const uses = [...after.resources.keys()].flatMap((owner) =>
+    after
       .archivedReferencesOf(owner)
       .flatMap((reference) => (reference.weak ? [] : removers({ reference }, context)))
-      .filter(({ action, resource }) => action === 'remove' && !resource.kind.archives)
-      .map((step) => ({ step, owner })),
+      .filter(({ resource }) => resource.address !== owner)
+      .filter(({ resource }) => !input.capabilities.freedByArchiving?.includes(resource.kind.name))
+      .map((removal) => ({ removal, owner, archiving: stepsAt(owner).find(({ action }) => action === 'remove') })),
   );
-  return [...groupBy(uses, ({ step }) => step)].map(([step, own]) => ({
-    step,
-    reason: say`It is still named in the archive, by ${listed(unique(own.map(({ owner }) => owner)))}. Remove those uses before archiving, delete what is archived at the vendor, or list this under "unmanaged".`,
-  }));
+  const removals = [...groupBy(uses, ({ removal }) => removal)].map(([step, own]) => {
+    const what = plain(step.action === 'remove' ? 'It' : 'What this removes');
+    const owners = listed(unique(own.map(({ owner }) => owner)));
+    const reason = own.every(({ archiving }) => archiving)
+      ? say`${what} would still be named in the archive, by ${owners}. ${IN_TWO_MERGES}`
+      : say`${what} is still named in the archive, by ${owners}. Delete what is archived at the vendor, or list this under "unmanaged".`;
+    return { step, reason };
+  });
+  const archivings = [...groupBy(uses, ({ archiving }) => archiving)].flatMap(([step, own]) => {
+    const named = listed(unique(own.map(({ removal }) => removal.address)));
+    const reason = say`In the archive it would still name ${named}, which could then not be removed. ${IN_TWO_MERGES}`;
+    return step ? [{ step, reason }] : [];
+  });
+  return [...removals, ...archivings];
 }
 
 /** Refuses changes that can never be written, such as one to a field that is fixed at creation. */
