@@ -22,8 +22,6 @@ const LEFT_OUT = {
   'GET and POST /v1/features/{id}': /^\/api\/v1\/features\//,
   'GET /v2/features/{id}/revisions/{version}/diff': /\/diff$/,
   'POST /v1/releases/publish-revisions': /\/releases\//,
-  'POST /v1/sdk-connections': /\/sdk-connections/,
-  'GET /v1/sdk-payload/{key}': /\/sdk-payload\//,
 };
 
 /** The recordings hold no request headers; their notes say where these differed. */
@@ -43,16 +41,20 @@ async function organization(members: unknown[], limit: number) {
     seed: { project: at(9).response.projects[0], environments: at(13).response.environments, members },
   });
   const matcher = createMatcher();
+  // The recordings hide an SDK connection's keys.
+  let clientKey = 'REDACTED';
 
   async function replay({ line, method, path, body, status, response, headers = {} }: any) {
     sandbox.clock.advance(1000);
     const sentAt = sandbox.clock.now();
-    const reply = await fetch(sandbox.url + matcher.translate(path), {
+    const reply = await fetch(sandbox.url + matcher.translate(path).replace('REDACTED', clientKey), {
       method,
       headers: { 'content-type': 'application/json', ...(HEADERS[line] ?? { authorization: 'Bearer secret' }) },
       body: body === null ? undefined : matcher.translate(typeof body === 'string' ? body : JSON.stringify(body)),
     });
-    const actualBody = await reply.json();
+    const text = await reply.text();
+    clientKey = JSON.parse(text).sdkConnection?.key ?? clientKey;
+    const actualBody = JSON.parse(text.replaceAll(clientKey, 'REDACTED'));
     if (Object.values(LEFT_OUT).some((pattern) => pattern.test(path))) {
       expect.soft(reply.status, `line ${line}`).toBe(404);
       return 'left out';

@@ -7,10 +7,14 @@ import type { Reply, SandboxRequest, Vendor } from '../core/vendor.ts';
 import { identify, readToken } from './api/auth.ts';
 import { ApiError } from './api/errors.ts';
 import type { Routes } from './api/route.ts';
+import { constantRoutes } from './constants/routes.ts';
+import { experimentRoutes } from './experiments/routes.ts';
+import { customFieldRoutes } from './features/custom-fields.ts';
 import { draftEditRoutes } from './features/draft-edits.ts';
 import { draftRuleRoutes } from './features/draft-rules.ts';
 import { draftRoutes } from './features/drafts.ts';
 import { historyRoutes } from './features/history.ts';
+import { payloadRoutes } from './features/payload.ts';
 import { featureRoutes } from './features/routes.ts';
 import { staleRoutes } from './features/stale.ts';
 import { groupEditRoutes } from './groups/draft-edits.ts';
@@ -43,6 +47,10 @@ const ROUTES: Routes = {
   ...draftEditRoutes,
   ...draftRuleRoutes,
   ...staleRoutes,
+  ...customFieldRoutes,
+  ...payloadRoutes,
+  ...experimentRoutes,
+  ...constantRoutes,
   ...groupRoutes,
   ...groupDraftRoutes,
   ...groupEditRoutes,

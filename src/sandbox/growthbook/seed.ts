@@ -4,6 +4,7 @@ import {
   boolean,
   dateTime,
   lenient,
+  number,
   oneOf,
   parse,
   strict,
@@ -12,6 +13,9 @@ import {
   union,
   type Infer,
 } from './api/schema.ts';
+import { newConstant, seededConstant } from './constants/routes.ts';
+import { newExperiment, seededExperiment } from './experiments/routes.ts';
+import { newCustomField, seededCustomField } from './features/custom-fields.ts';
 import { seededFeature, seedFeature } from './features/seed.ts';
 import type { GrowthBookOptions } from './options.ts';
 import { attributeBody, defaultAttributes } from './organization/attributes.ts';
@@ -70,6 +74,10 @@ const seedSchema = strict(
     teams: array(seededTeam),
     savedGroups: array(seededGroup),
     features: array(seededFeature),
+    experiments: array(seededExperiment),
+    constants: array(seededConstant),
+    customFields: array(seededCustomField),
+    settings: strict({}, { maxConcurrentDrafts: number }),
   },
 );
 
@@ -155,7 +163,9 @@ function seedGroups(org: Organization, { savedGroups = [] }: Seed, now: string):
 export function createOrganization(options: GrowthBookOptions, now: string): Organization {
   const { serverVersion = '5.0.1', licence = 'enterprise', approvals = [] } = options;
   const seed = readSeed(options.seed);
-  const { project: named = 'demo', environments = ['staging', 'production'], attributes = [], features = [] } = seed;
+  const { project: named = 'demo', environments = ['production', 'staging'], attributes = [], features = [] } = seed;
+  const experiments = (seed.experiments ?? []).map((experiment) => newExperiment(experiment, now));
+  const constants = (seed.constants ?? []).map((constant) => newConstant(constant, now));
   const fields = typeof named === 'string' ? { name: named } : named;
   const project = newProject({ id: `prj_${slugOf(fields.name)}`, ...fields }, now);
   const requireReviewOn = approvals.length > 0;
@@ -181,6 +191,11 @@ export function createOrganization(options: GrowthBookOptions, now: string): Org
     members: new Map(),
     teams: new Map(),
     features: new Map(),
+    maxConcurrentDrafts: seed.settings?.maxConcurrentDrafts ?? 0,
+    customFields: (seed.customFields ?? []).map(newCustomField),
+    experiments: byId('experiments', experiments),
+    constants: byKey('constants', constants, ({ key }) => key),
+    connections: new Map(),
     groups: new Map(),
     groupRevisions: new Map(),
   };

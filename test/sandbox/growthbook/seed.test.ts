@@ -31,8 +31,8 @@ test('unseeded, there is a project, two environments and three people', async ()
   const { admin } = await growthBook();
   expect((await admin('GET', '/v1/projects')).body.projects).toMatchObject([{ id: 'prj_demo', name: 'demo' }]);
   expect((await admin('GET', '/v1/environments')).body.environments).toMatchObject([
-    { id: 'staging', defaultState: false },
     { id: 'production', defaultState: true },
+    { id: 'staging', defaultState: false },
   ]);
   const { members } = (await admin('GET', '/v1/members')).body;
   expect(members.map(({ email }: any) => email).sort()).toEqual([

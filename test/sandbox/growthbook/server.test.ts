@@ -63,7 +63,7 @@ test('before 5.0.1 a direct write loses groups, seeds and hash versions', async 
 
 test('what is not implemented is an error, and changes nothing', async () => {
   const { admin, feature } = await growthBook({ seed: { features: [flag('a')] } });
-  expect((await admin('GET', '/v1/experiments')).status).toBe(404);
+  expect((await admin('GET', '/v1/metrics')).status).toBe(404);
   expect(await admin('POST', '/v2/features/a', { rules: [force('r', { config: 'shared' })] })).toMatchObject({
     status: 501,
     body: { message: 'The sandbox does not implement `rules.0.config`.' },

@@ -20,7 +20,14 @@ type Fields<Required extends Shape, Optional extends Shape> = { [K in keyof Requ
 
 const ISO_DATE_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)$/;
 
+const FORMAT_ERRORS: Record<string, string> = {
+  'date-time': 'Invalid ISO datetime',
+  description: 'Too big: expected string to have <=10000 characters',
+};
+
 ajv.addFormat('date-time', (text) => ISO_DATE_TIME.test(text) && !Number.isNaN(Date.parse(text)));
+// The real server counts UTF-16 units, where `maxLength` would count an emoji once.
+ajv.addFormat('description', (text) => text.length <= 10_000);
 ajv.addKeyword({
   keyword: 'unsupported',
   schema: false,
@@ -34,6 +41,7 @@ export const string = schema<string>({ type: 'string' });
 export const number = schema<number>({ type: 'number' });
 export const boolean = schema<boolean>({ type: 'boolean' });
 export const anyObject = schema<Record<string, unknown>>({ type: 'object' });
+export const description = schema<string>({ type: 'string', format: 'description' });
 export const strings = array(string);
 export const dateTime = schema<string>({ type: 'string', format: 'date-time' });
 export const booleanText = schema({ enum: ['true', 'false', '1', '0'] }, (text) => text === 'true' || text === '1');
@@ -125,7 +133,7 @@ function issuesFor(error: DefinedError, path: string): Issue[] {
     case 'maximum':
       return [{ path, message: `Too big: expected number to be <=${error.params.limit}`, outOfRange: true }];
     case 'format':
-      return [{ path, message: 'Invalid ISO datetime', outOfRange: true }];
+      return [{ path, message: FORMAT_ERRORS[error.params.format] ?? 'Invalid input', outOfRange: true }];
     case 'additionalProperties': {
       // ajv reports each unknown key, and the server reports them together.
       const keys = Object.keys(data as object).filter((key) => !Object.hasOwn(properties, key));

@@ -1,5 +1,6 @@
 // Compiles a feature to what an SDK receives. Targeting that cannot be compiled is dropped, which widens its rule.
 import { isRecord } from '../../core/schema.ts';
+import type { Experiment } from '../experiments/types.ts';
 import { inlineGroups, isBlank, type Groups } from '../groups/conditions.ts';
 import type { SavedGroup } from '../groups/types.ts';
 import { tryJson } from '../json.ts';
@@ -9,13 +10,22 @@ import { isEnabled, rulesIn } from './state.ts';
 import type { Content, GroupTargeting, Prerequisite, Rule } from './types.ts';
 import { decodeValue } from './values.ts';
 
-/** Undefined where the feature is off or archived: an SDK does not get it at all. */
+type SdkRule = Record<string, unknown>;
+
+/** Turns a stored value into the one that is served. */
+type Decode = (text?: string) => unknown;
+
+/**
+ * Undefined where the feature is off or archived: an SDK does not get it at all. `resolve` fills constants into each
+ * value, which happens for an SDK's payload and not for the REST API's `definition`.
+ */
 export function compileDefinition(
   org: Organization,
   content: Content,
   environment: string,
   now: string,
-): string | undefined {
+  resolve = (value: unknown): unknown => value,
+): { defaultValue: unknown; rules?: SdkRule[] } | undefined {
   if (content.archived || !isEnabled(content, environment)) return undefined;
   const gates = parentConditions(org.groups, content.prerequisites).map((parent) => ({
     parentConditions: [{ ...parent, gate: true }],
@@ -23,13 +33,16 @@ export function compileDefinition(
   const scoped = environmentsFor(org, content.metadata.project).includes(environment)
     ? rulesIn(content, environment)
     : [];
+  const decode: Decode = (text = '') => resolve(decodeValue(content.metadata.valueType, text));
+  const defaultValue = decode(content.defaultValue);
+  const decodePatch: Decode = (text) => {
+    const patch = decode(text);
+    return isRecord(patch) && isRecord(defaultValue) ? { ...defaultValue, ...patch } : patch;
+  };
   const rules = scoped
     .filter((rule) => isActive(rule, Date.parse(now)))
-    .flatMap((rule) => compileRule(org.groups, content, rule));
-  return JSON.stringify({
-    defaultValue: decodeValue(content.metadata.valueType, content.defaultValue),
-    rules: unlessEmpty([...gates, ...rules]),
-  });
+    .flatMap((rule) => compileRule(org, rule, rule.sparse ? decodePatch : decode));
+  return { defaultValue, rules: unlessEmpty<SdkRule>([...gates, ...rules]) };
 }
 
 const unlessEmpty = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);
@@ -42,20 +55,41 @@ function isActive(rule: Rule, now: number): boolean {
   return switches.findLast(({ at }) => at <= now)?.enabled ?? !switches[0]?.enabled;
 }
 
-function compileRule(groups: Groups, content: Content, rule: Rule): object[] {
-  const outcome = compileOutcome(content, rule);
-  if (!outcome) return [];
-  const condition = compileCondition(groups, rule.condition, rule.savedGroups ?? []);
-  return [{ condition, parentConditions: unlessEmpty(parentConditions(groups, rule.prerequisites ?? [])), ...outcome }];
+function compileRule({ groups, experiments }: Organization, rule: Rule, decode: Decode): SdkRule[] {
+  const experiment = experiments.get(rule.experimentId ?? '');
+  // A rule that refers to an experiment takes its audience from the experiment, and its own is ignored.
+  const audience = experiment ? experiment.phases.at(-1) : rule;
+  const outcome = experiment ? experimentOutcome(experiment, rule, decode) : compileOutcome(rule, decode);
+  if (!audience || !outcome) return [];
+  const condition = compileCondition(groups, audience.condition, audience.savedGroups ?? []);
+  const parents = parentConditions(groups, audience.prerequisites ?? []);
+  return [{ condition, parentConditions: unlessEmpty(parents), ...outcome }];
 }
 
-function compileOutcome({ defaultValue, metadata: { valueType } }: Content, rule: Rule): object | undefined {
-  const { value, coverage = 1, hashAttribute, seed, hashVersion, trackingKey: key } = rule;
-  const decode = (text = ''): unknown => {
-    const decoded = decodeValue(valueType, text);
-    const fallback = rule.sparse && decodeValue(valueType, defaultValue);
-    return isRecord(decoded) && isRecord(fallback) ? { ...fallback, ...decoded } : decoded;
+/** A draft experiment is not served. A stopped one serves its released variation, if it has one. */
+function experimentOutcome(experiment: Experiment, rule: Rule, decode: Decode): object | undefined {
+  const { status, archived, phases, hashAttribute, hashVersion, variations } = experiment;
+  const phase = phases.at(-1);
+  if (!phase || archived || status === 'draft') return undefined;
+  const armOf = (id: string): { value: string } | undefined =>
+    rule.variations?.find(({ variationId }) => variationId === id);
+  const hashing = { coverage: phase.coverage, hashAttribute, seed: phase.seed, hashVersion };
+  if (status === 'stopped') {
+    const released = experiment.excludeFromPayload ? undefined : armOf(experiment.releasedVariationId);
+    return released && { ...hashing, force: decode(released.value) };
+  }
+  return {
+    ...hashing,
+    variations: variations.map(({ variationId }) => armOf(variationId)).map((arm) => (arm ? decode(arm.value) : null)),
+    weights: phase.variationWeights,
+    key: experiment.trackingKey,
+    meta: variations.map(({ key }) => ({ key })),
+    phase: String(phases.length - 1),
   };
+}
+
+function compileOutcome(rule: Rule, decode: Decode): object | undefined {
+  const { value, coverage = 1, hashAttribute, seed, hashVersion, trackingKey: key } = rule;
   const experiment = (arms: { value?: string; weight: number }[]): object => ({
     variations: arms.map((arm) => decode(arm.value)),
     weights: arms.map((arm) => arm.weight),
@@ -72,7 +106,7 @@ function compileOutcome({ defaultValue, metadata: { valueType } }: Content, rule
     const arms = [rule.controlValue, rule.variationValue].map((arm) => ({ value: arm, weight: 0.5 }));
     return { ...experiment(arms), seed, hashVersion: 2, phase: '0' };
   }
-  // The sandbox holds no experiments or bandits, and a rule that names one that has not started is not served.
+  // A rule that names a missing experiment is not served, and the sandbox holds no bandits.
   if (rule.type !== 'force' && rule.type !== 'rollout') return undefined;
   // At full coverage even a user without the hash attribute matches.
   if (rule.type === 'force' || coverage >= 1) return { force: decode(value) };

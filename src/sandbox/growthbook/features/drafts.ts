@@ -1,7 +1,7 @@
 // A draft from its opening to its end: merge status, rebase, review, and publish or discard.
 import { ApiError, mergeConflict } from '../api/errors.ts';
 import { route, type Call, type Routes } from '../api/route.ts';
-import { boolean, number, oneOf, record, strict, string, unsupported, type Infer } from '../api/schema.ts';
+import { boolean, booleanText, number, oneOf, record, strict, string, unsupported, type Infer } from '../api/schema.ts';
 import {
   assertMayJudge,
   assertOpen,
@@ -117,9 +117,18 @@ function publishIfArmed(call: Call, draft: Revision): boolean {
 }
 
 export const draftRoutes: Routes = {
-  [`POST ${DRAFTS}`]: route({ body: openBody }, (call) =>
-    show(openDraft(call, draftedFeature(call), call.body.comment)),
-  ),
+  // Only this route counts drafts. An edit to version `new` opens one whatever the cap.
+  [`POST ${DRAFTS}`]: route({ body: openBody, query: strict({}, { overrideDraftLimit: booleanText }) }, (call) => {
+    const feature = draftedFeature(call);
+    const [open, cap] = [feature.revisions.filter(isOpen).length, call.org.maxConcurrentDrafts];
+    if (cap > 0 && open >= cap && !call.query.overrideDraftLimit) {
+      throw new ApiError(
+        `This feature already has ${open} active draft${open === 1 ? '' : 's'} and your organization caps drafts at ${cap} per feature. Retry with ?overrideDraftLimit=true to create the draft anyway, or publish/discard an existing draft first.`,
+        409,
+      );
+    }
+    return show(openDraft(call, feature, call.body.comment));
+  }),
 
   [`GET ${DRAFT}/merge-status`]: route({}, (call) => {
     const status = viewMerge(call, revisionOf(call));

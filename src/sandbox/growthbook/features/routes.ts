@@ -4,6 +4,7 @@ import { page, route, skippablePaging, type Call, type Routes } from '../api/rou
 import {
   boolean,
   booleanText,
+  description,
   lenient,
   number,
   oneOf,
@@ -18,6 +19,7 @@ import { defined } from '../json.ts';
 import { assertProjectsExist, isOlderThan, resolveOwner, type Organization } from '../organization/state.ts';
 import { APPROVAL_BYPASSED } from '../reviews.ts';
 import { needsReview } from './approvals.ts';
+import { assertRequiredFields } from './custom-fields.ts';
 import { overrides, overridesQuery } from './draft-edits.ts';
 import { ruleList } from './rule-schemas.ts';
 import { readRules, withoutUnknownEnvironments } from './rules.ts';
@@ -46,6 +48,7 @@ export const environmentStates = record(lenient({}, { enabled: boolean }));
 const writable = {
   ...metadataFields,
   ...overrides,
+  description,
   archived: boolean,
   rules: ruleList,
   environments: environmentStates,
@@ -169,6 +172,7 @@ export const featureRoutes: Routes = {
       metadata: blankMetadata(body.valueType, now),
     };
     const content = applyChanges(blank, requestedChanges(org, blank, { ...body, owner }));
+    assertRequiredFields(org, content.metadata);
     const authors = { createdBy: caller.author, publishedBy: caller.author };
     return { feature: viewFeature(call, addFeature(org, body.id, content, now, authors)) };
   }),

@@ -6,6 +6,7 @@ import {
   between,
   boolean,
   dateTime,
+  description,
   lenient,
   nullable,
   number,
@@ -23,7 +24,7 @@ export const savedGroupTargeting = array(lenient({ matchType: match, savedGroups
 const scheduleRules = array(lenient({ timestamp: nullable(dateTime), enabled: boolean }, {}));
 const variations = array(lenient({ value: string, variationId: string }, { config: unsupported }));
 
-const targetingFields = {
+export const targetingFields = {
   description: string,
   enabled: boolean,
   condition: string,
@@ -35,6 +36,8 @@ const targetingFields = {
 
 const common = {
   ...targetingFields,
+  // Only a direct write limits a rule's description. A draft takes any length.
+  description,
   id: string,
   savedGroupTargeting,
   scheduleRules,

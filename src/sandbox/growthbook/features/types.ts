@@ -37,6 +37,7 @@ export interface Rule {
   hashAttribute?: string;
   seed?: string;
   hashVersion?: number;
+  experimentId?: string;
   variations?: { variationId: string; value: string }[];
   controlValue?: string;
   variationValue?: string;
@@ -121,4 +122,15 @@ export interface Feature {
   ramps: Map<string, string>;
   /** Seeded fields that the sandbox shows but cannot change. */
   fixed: { holdout?: object | null; defaultValueConfig?: string | null };
+}
+
+export interface CustomField {
+  id: string;
+  name: string;
+  type: string;
+  required: boolean;
+  active: boolean;
+  /** Empty for all. */
+  projects: string[];
+  sections: string[];
 }

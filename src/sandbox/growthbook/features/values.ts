@@ -1,5 +1,6 @@
 import { parseDocument } from 'yaml';
 import { ApiError } from '../api/errors.ts';
+import { assertValidExtends } from '../constants/references.ts';
 import { tryJson } from '../json.ts';
 import type { Rule, ValueType } from './types.ts';
 
@@ -7,6 +8,7 @@ import type { Rule, ValueType } from './types.ts';
 export function checkValue(type: ValueType, value: string, label: string): string {
   if (type === 'boolean') return String(value !== 'false' && value !== '');
   if (type === 'number' && !/^-?\d+(\.\d+)?$/.test(value)) throw new ApiError(`${label}: Must be a valid number`);
+  if (type === 'json') assertValidExtends(tryJson(value), label);
   return type === 'json' && tryJson(value) === undefined ? repairJson(value, label) : value;
 }
 

@@ -24,7 +24,11 @@ export function viewFeature({ org, now }: Call, feature: Feature, { withRamps = 
   const { id: revisionId, comment, date, createdBy, publishedBy, version } = feature.liveRevision;
   const environments = [...org.environments.keys()].map((environment): [string, object] => [
     environment,
-    { enabled: isEnabled(live, environment), defaultValue, definition: compileDefinition(org, live, environment, now) },
+    {
+      enabled: isEnabled(live, environment),
+      defaultValue,
+      definition: JSON.stringify(compileDefinition(org, live, environment, now)),
+    },
   ]);
   return {
     id,

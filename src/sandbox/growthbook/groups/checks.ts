@@ -1,4 +1,5 @@
 import { ApiError, found } from '../api/errors.ts';
+import { experimentsTargeting } from '../experiments/routes.ts';
 import type { GroupReviewRule, Organization } from '../organization/state.ts';
 import { dependentsGate, type Gate } from '../reviews.ts';
 import { assertValidCondition, isBlank } from './conditions.ts';
@@ -40,7 +41,7 @@ export function groupNeedsReview(org: Organization, group: SavedGroup, changes: 
 
 interface References {
   features: { id: string; name: string; project: string }[];
-  experiments: never[];
+  experiments: { id: string; name: string; project: string }[];
   savedGroups: Pick<SavedGroup, 'id' | 'groupName' | 'projects'>[];
 }
 
@@ -54,16 +55,17 @@ export function referencesTo(org: Organization, groupId: string): References {
   const groups = [...org.groups.values()].filter(({ condition }) => mentions(condition));
   return {
     features: features.map(({ id, live }) => ({ id, name: id, project: live.metadata.project })),
-    experiments: [],
+    experiments: experimentsTargeting(org, groupId).map(({ id, name, project }) => ({ id, name, project })),
     savedGroups: groups.map(({ id, groupName, projects }) => ({ id, groupName, projects })),
   };
 }
 
 /** Empty when nothing refers to the group. */
 export function describeReferences(org: Organization, groupId: string): string {
-  const { features, savedGroups } = referencesTo(org, groupId);
+  const { features, experiments, savedGroups } = referencesTo(org, groupId);
   const counts = [
     features.length && `${features.length} feature(s)`,
+    experiments.length && `${experiments.length} experiment(s)`,
     savedGroups.length && `${savedGroups.length} other Saved Group(s)`,
   ];
   return counts.filter(Boolean).join(', ');

@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { ApiError } from '../api/errors.ts';
-import type { Feature } from '../features/types.ts';
+import type { Constant } from '../constants/types.ts';
+import type { Experiment } from '../experiments/types.ts';
+import type { CustomField, Feature } from '../features/types.ts';
 import type { SavedGroup, GroupRevision } from '../groups/types.ts';
 
 export interface Organization {
@@ -15,6 +17,14 @@ export interface Organization {
   members: Map<string, Member>;
   teams: Map<string, Team>;
   features: Map<string, Feature>;
+  /** The most drafts that one feature may have open, or 0 for any number. `GET /v1/settings` does not show it. */
+  maxConcurrentDrafts: number;
+  customFields: CustomField[];
+  experiments: Map<string, Experiment>;
+  /** By key. */
+  constants: Map<string, Constant>;
+  /** The environment of each SDK connection, by its client key. */
+  connections: Map<string, string>;
   groups: Map<string, SavedGroup>;
   /** By group id, oldest first. */
   groupRevisions: Map<string, GroupRevision[]>;
