@@ -13,9 +13,11 @@ permissions:
   contents: read
   pull-requests: write # the comment
 
+# A running plan is never cancelled. A label starts a second run on the same commit, and if the first one's "cancelled"
+# were recorded after the second one's result, a required check would block the merge.
 concurrency:
   group: flagplan-plan-${{ github.event.pull_request.number || github.ref }}
-  cancel-in-progress: true
+  cancel-in-progress: false
 
 jobs:
   plan:

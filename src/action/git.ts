@@ -2,7 +2,7 @@ import { mkdtemp, realpath, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
 import { filesChanged } from '../git/ancestry.ts';
-import { remoteRefs } from '../git/remote.ts';
+import { remoteCommit } from '../git/remote.ts';
 import { Repository } from '../git/repository.ts';
 import { FlagplanError } from '../model/problems.ts';
 import type { Job } from './job.ts';
@@ -13,7 +13,9 @@ export function scratchFolder(): Promise<string> {
 
 /** Returns a commit's parents. They are read from the commit object, since a shallow clone hides them elsewhere. */
 export async function parentsOf(repository: Repository, commit: string): Promise<string[]> {
-  const [header = ''] = (await repository.run(['cat-file', 'commit', commit])).split('\n\n');
+  const object = await repository.object(`${commit}^{commit}`);
+  if (!object) throw new FlagplanError(`Commit ${commit} is not in this clone.`);
+  const [header = ''] = object.content.toString().split('\n\n');
   return header.match(/(?<=^parent )\w+$/gm) ?? [];
 }
 
@@ -24,7 +26,7 @@ export async function requireCommit(repository: Repository, commit: string): Pro
 
 /** Fetches and returns the commit that a ref names at the remote, or undefined if there is no such ref. */
 export async function fetchRef({ repository, remote }: Job, ref: string): Promise<string | undefined> {
-  const commit = (await remoteRefs(repository, remote, [ref])).get(ref);
+  const commit = await remoteCommit(repository, remote, ref);
   return commit && requireCommit(repository, commit);
 }
 

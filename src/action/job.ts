@@ -39,8 +39,13 @@ export async function openJob(inputs: Inputs, event: Event, signal: AbortSignal)
   const inside = await Repository.open(existing);
   const repository = inside && (await Repository.open(inside.root));
   const head = repository?.head;
-  if (!repository?.remote || !head) {
+  if (!repository || !head) {
     throw new FlagplanError(`${inputs.directory} is not in a git checkout. Run actions/checkout before flagplan.`);
+  }
+  if (!repository.remote) {
+    throw new FlagplanError(
+      'The checkout has no git remote, and flagplan keeps its ledger there. Use actions/checkout, which adds one, or run "git remote add origin URL" first.',
+    );
   }
 
   const github = connect({

@@ -71,8 +71,16 @@ async function loadSince(
   paths: readonly string[],
   { since = '', withEarlier, only }: Scope,
 ): Promise<DesiredFiles> {
-  const commit = await repository?.resolve(since);
-  if (!repository || commit === undefined) {
+  if (!repository) {
+    throw new FlagplanError(
+      '--since compares the files with a commit, and this folder is not in a git repository. Leave --since out, or run "git init" and commit.',
+    );
+  }
+  if (repository.head === undefined) {
+    throw new FlagplanError('--since compares the files with a commit, and there is none yet. Leave --since out.');
+  }
+  const commit = await repository.resolve(since);
+  if (commit === undefined) {
     throw new FlagplanError(`--since needs a git revision, and "${since}" is not one here. Fetch it first.`);
   }
   const [blobs, earlier] = await Promise.all([

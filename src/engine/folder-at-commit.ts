@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { CONFIG_FILE, isResourceFile, parseConfig, providerIn, readDocuments } from '../files/index.ts';
 import type { Repository } from '../git/repository.ts';
-import { CommitTree, readObjects } from '../git/trees.ts';
+import { CommitTree } from '../git/trees.ts';
 import { type Address, byAddress } from '../model/address.ts';
 import type { Config, ProviderName } from '../model/config.ts';
 import type { Declared } from '../model/resource.ts';
@@ -30,7 +30,7 @@ export class FolderAtCommit {
     return new FolderAtCommit(tree, config);
   }
 
-  /** Reads the resource files among these paths with one git process, and returns their paths. */
+  /** Reads the resource files among these paths all at once, and returns their paths. */
   async preload(among: Iterable<string>): Promise<string[]> {
     const paths = [...among].filter((path) => this.resourceFiles.has(path));
     await this.tree.preload(paths);
@@ -49,6 +49,6 @@ export async function providerAt(
   commit: string,
   folder: string,
 ): Promise<ProviderName | undefined> {
-  const [config] = await readObjects(repository, [`${commit}:${posix.join(folder, CONFIG_FILE)}`]);
+  const config = await repository.object(`${commit}:${posix.join(folder, CONFIG_FILE)}`);
   return config && providerIn(config.content);
 }

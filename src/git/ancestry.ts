@@ -1,3 +1,4 @@
+import { ReadCache } from '../model/memo.ts';
 import type { GitResult } from './process.ts';
 import type { Repository } from './repository.ts';
 
@@ -8,12 +9,21 @@ export type Relation =
   | { readonly is: 'same' | 'behind' | 'ahead' | 'unknown' }
   | { readonly is: 'diverged'; readonly base: string | undefined };
 
+const relations = new WeakMap<Repository, ReadCache>();
+
 /**
  * How commit `mine` stands to `theirs`: `unknown` if `theirs` is neither in this clone nor at the remote.
  * A shallow clone can hide that one descends from the other, so it is deepened before they count as diverged.
  */
 export async function relation(repository: Repository, mine: string, theirs: string): Promise<Relation> {
   if (mine === theirs) return { is: 'same' };
+  // Several stages of a run ask about the same two commits.
+  const known = relations.get(repository) ?? new ReadCache();
+  relations.set(repository, known);
+  return known.get(`${mine} ${theirs}`, () => findRelation(repository, mine, theirs));
+}
+
+async function findRelation(repository: Repository, mine: string, theirs: string): Promise<Relation> {
   const mergeBase = (): Promise<GitResult> => repository.attempt(['merge-base', '--end-of-options', mine, theirs]);
   for (let round = 0; ; round++) {
     let found = await mergeBase();

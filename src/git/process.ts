@@ -1,4 +1,4 @@
-import { execFile } from 'node:child_process';
+import { type ChildProcessWithoutNullStreams, execFile, spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { FlagplanError } from '../model/problems.ts';
 
@@ -21,8 +21,7 @@ const SETTINGS = { LC_ALL: 'C', GIT_TERMINAL_PROMPT: '0', GIT_LITERAL_PATHSPECS:
 
 /** Resolves with any exit code. It rejects only when git could not start, or was stopped. */
 export function spawnGit(args: readonly string[], { cwd, input, env }: ProcessOptions): Promise<GitResult> {
-  // The user's own environment is what lets git reach their remote.
-  const options = { ...OPTIONS, cwd, env: { ...process.env, ...SETTINGS, ...env } };
+  const options = { ...OPTIONS, cwd, env: environmentWith(env) };
   return new Promise((resolve, reject) => {
     const child = execFile('git', args, options, (error, stdout, stderr) => {
       const code = error ? error.code : 0;
@@ -34,6 +33,16 @@ export function spawnGit(args: readonly string[], { cwd, input, env }: ProcessOp
     // When git exits before it has read its input, the exit code tells why.
     child.stdin?.on('error', () => undefined).end(input);
   });
+}
+
+/** Starts a git that keeps running until its input is closed. */
+export function startGit(args: readonly string[], cwd: string): ChildProcessWithoutNullStreams {
+  return spawn('git', args, { cwd, env: environmentWith(), windowsHide: true });
+}
+
+/** The user's own environment is what lets git reach their remote. */
+function environmentWith(more?: ProcessOptions['env']): NodeJS.ProcessEnv {
+  return { ...process.env, ...SETTINGS, ...more };
 }
 
 /** Git's complaint on one line, without its hints and without the credentials that a remote's URL may hold. */

@@ -1,5 +1,15 @@
 import { FlagplanError } from '../model/problems.ts';
+import { type GitObject, ObjectReader } from './objects.ts';
 import { failure, type GitResult, type ProcessOptions, spawnGit } from './process.ts';
+
+/** With these options, a fetch leaves FETCH_HEAD, tags and the remote-tracking branches alone. */
+export const FETCH_QUIETLY = [
+  '--no-tags',
+  '--no-write-fetch-head',
+  '--no-recurse-submodules',
+  '--no-auto-gc',
+  '--refmap=',
+];
 
 /** A git repository, seen from one folder of its working tree. Paths are relative to that folder. */
 export class Repository {
@@ -11,6 +21,7 @@ export class Repository {
   readonly remote: string | undefined;
   /** The commit that was checked out when the repository was opened. Undefined before the first commit. */
   readonly head: string | undefined;
+  readonly #objects: ObjectReader;
 
   private constructor(dir: string, [root = dir, prefix = '', head]: string[], remotes: string[]) {
     this.dir = dir;
@@ -18,6 +29,7 @@ export class Repository {
     this.prefix = prefix;
     this.remote = remotes.includes('origin') ? 'origin' : remotes[0];
     this.head = head || undefined;
+    this.#objects = new ObjectReader(root);
   }
 
   /** Undefined outside a repository. Any other failure throws, so that it is not mistaken for a missing ledger. */
@@ -45,6 +57,11 @@ export class Repository {
     return result.stdout.toString().replace(/\n$/, '');
   }
 
+  /** Reads an object by its id, or by `revision:path` with a path from the root. Undefined if it is missing. */
+  object(name: string): Promise<GitObject | undefined> {
+    return this.#objects.read(name);
+  }
+
   /** The commit that a revision names, if this clone has it. */
   async resolve(revision: string): Promise<string | undefined> {
     const { code, stdout } = await this.attempt(['rev-parse', '--verify', '--end-of-options', `${revision}^{commit}`]);
@@ -55,16 +72,14 @@ export class Repository {
     return (await this.run(['rev-parse', '--is-shallow-repository'])) === 'true';
   }
 
-  /** Fetches without touching FETCH_HEAD, tags or the remote-tracking branches. */
   async fetch(refspecs: readonly string[], depth?: number): Promise<void> {
     if (this.remote === undefined) throw new FlagplanError('The repository has no remote to fetch from.');
-    const quietly = ['--no-tags', '--no-write-fetch-head', '--no-recurse-submodules', '--no-auto-gc', '--refmap='];
-    await this.run(['fetch', ...quietly, ...(depth ? [`--depth=${depth}`] : []), '--', this.remote, ...refspecs]);
+    await this.run(['fetch', ...FETCH_QUIETLY, ...(depth ? [`--depth=${depth}`] : []), '--', this.remote, ...refspecs]);
   }
 
   /** Fetches a commit unless this clone has it. False if the remote cannot supply it either. */
   async fetchCommit(sha: string): Promise<boolean> {
-    if (await this.resolve(sha)) return true;
+    if (await this.object(`${sha}^{commit}`)) return true;
     if (this.remote === undefined || !/^[0-9a-f]{40,64}$/.test(sha)) return false;
     const depth = (await this.isShallow()) ? 1 : undefined;
     return this.fetch([sha], depth).then(

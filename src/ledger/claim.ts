@@ -3,6 +3,7 @@
 import { hostname } from 'node:os';
 import { FlagplanError } from '../model/problems.ts';
 import type { Claim, Ledger } from './format.ts';
+import { thisMachine } from './machine.ts';
 import type { LedgerStore } from './store.ts';
 
 const CLAIM_MS = 120_000;
@@ -16,7 +17,7 @@ const ended = new Set<string>();
 /** True unless the claim has expired, or its run is known to have ended. */
 export function isHeld(claim: Claim | undefined, now: number): claim is Claim {
   if (!claim || claim.expiresAt <= now || ended.has(claim.run)) return false;
-  return claim.host !== hostname() || isRunning(claim.pid);
+  return claim.machine !== thisMachine() || isRunning(claim.pid);
 }
 
 function isRunning(pid: number): boolean {
@@ -96,7 +97,8 @@ export class HeldClaim {
   }
 
   async #extend(message: string): Promise<boolean> {
-    const claim = { run: this.#run, host: hostname(), pid: process.pid, expiresAt: Date.now() + CLAIM_MS };
+    const holder = { run: this.#run, host: hostname(), machine: thisMachine(), pid: process.pid };
+    const claim = { ...holder, expiresAt: Date.now() + CLAIM_MS };
     const tip = await this.#store.save(this.#tip, { ...this.#ledger, claim }, message);
     if (tip === undefined) return false;
     this.#tip = tip;

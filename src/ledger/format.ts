@@ -27,6 +27,8 @@ export interface Entry extends Recorded {
 export interface Claim {
   readonly run: string;
   readonly host: string;
+  /** Tells apart machines that share a host name. Version 0.1 did not write it. */
+  readonly machine?: string;
   readonly pid: number;
   readonly expiresAt: number;
 }

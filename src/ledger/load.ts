@@ -2,7 +2,6 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CONFIG_FILE, parseConfig } from '../files/index.ts';
 import { Repository } from '../git/repository.ts';
-import { readObjects } from '../git/trees.ts';
 import type { Address } from '../model/address.ts';
 import type { Config } from '../model/config.ts';
 import { FlagplanError } from '../model/problems.ts';
@@ -63,7 +62,11 @@ export async function assertOwnLedger(
 ): Promise<void> {
   if (!repository || !store) return;
   const wayOut = `Give this folder a ledger of its own with "ledger: { name: ... }" in ${CONFIG_FILE}.`;
-  if (ledger.provider !== provider || ledger.project !== project) {
+  if (ledger.provider !== provider) {
+    const mismatch = `was kept for the provider ${ledger.provider}, and ${CONFIG_FILE} now names ${provider}`;
+    throw new FlagplanError(`The ledger at ${store.ref} ${mismatch}. ${wayOut}`);
+  }
+  if (ledger.project !== project) {
     throw new FlagplanError(`The ledger at ${store.ref} belongs to project "${ledger.project}". ${wayOut}`);
   }
   if (ledger.folder === repository.prefix) return;
@@ -78,7 +81,7 @@ export async function assertOwnLedger(
 async function stillUsesLedger(repository: Repository, folder: string, ref: string, origin: string): Promise<boolean> {
   // In a sparse checkout, the other folder is in the index only.
   const bytes = await readFile(join(repository.root, folder, CONFIG_FILE)).catch(
-    async () => (await readObjects(repository, [`:${folder}${CONFIG_FILE}`]))[0]?.content,
+    async () => (await repository.object(`:${folder}${CONFIG_FILE}`))?.content,
   );
   try {
     return bytes !== undefined && ledgerRef(parseConfig(bytes), origin) === ref;

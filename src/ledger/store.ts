@@ -1,9 +1,8 @@
 // The ledger's commit chain, written with plumbing: the working tree and the index are never touched.
 import { failure, type GitResult } from '../git/process.ts';
-import { remoteRefs } from '../git/remote.ts';
+import { remoteCommit } from '../git/remote.ts';
 import type { Repository } from '../git/repository.ts';
-import { readObjects } from '../git/trees.ts';
-import type { Config } from '../model/config.ts';
+import { type Config, CONFIG_FILE } from '../model/config.ts';
 import { FlagplanError, messageOf } from '../model/problems.ts';
 import { type Ledger, LEDGER_FILE, type LedgerFiles, parse, RUN_FILE, serialise } from './format.ts';
 
@@ -70,7 +69,7 @@ export class LedgerStore {
   async currentTip(): Promise<string | undefined> {
     const { remote } = this.#repository;
     if (remote === undefined) return this.#repository.resolve(this.ref);
-    return (await remoteRefs(this.#repository, remote, [this.ref])).get(this.ref);
+    return remoteCommit(this.#repository, remote, this.ref);
   }
 
   /** Adds a commit after `parent`. Undefined when another writer got there first. */
@@ -79,14 +78,12 @@ export class LedgerStore {
     return (await this.#publish(parent, commit)) ? commit : undefined;
   }
 
-  /** Reads the local ref and its files with one git process. */
   async #readLocal(): Promise<Stored | undefined> {
-    const ref = this.#localRef;
-    const names = [`${ref}^{commit}`, `${ref}:${LEDGER_FILE}`, `${ref}:${RUN_FILE}`, `${ref}^{commit}`];
-    const [tip, ledger, run, tipAfterwards] = await readObjects(this.#repository, names);
-    // Had another process moved the ref meanwhile, the files could be from two commits.
-    if (tip?.id !== tipAfterwards?.id) return this.#readLocal();
-    return tip && { tip: tip.id, files: { ledger: ledger?.content.toString(), run: run?.content.toString() } };
+    const git = this.#repository;
+    const tip = (await git.object(`${this.#localRef}^{commit}`))?.id;
+    if (tip === undefined) return undefined;
+    const [ledger, run] = await Promise.all([git.object(`${tip}:${LEDGER_FILE}`), git.object(`${tip}:${RUN_FILE}`)]);
+    return { tip, files: { ledger: ledger?.content.toString(), run: run?.content.toString() } };
   }
 
   /** Writes the files, their tree and a commit with one git process, and moves no ref. Returns the commit's id. */
@@ -125,11 +122,18 @@ export class LedgerStore {
       if (tip === commit && git.remote !== undefined) await this.#move(commit, '');
       if (tip === commit) return true;
       if (tip !== undefined && tip !== parent) return false;
-      if (attempt === TRIES) {
-        const { message } = failure([git.remote === undefined ? 'update-ref' : 'push'], result);
-        throw new FlagplanError(`The ledger could not be written to ${this.ref}, which takes write access. ${message}`);
-      }
+      if (attempt === TRIES) throw this.#writeFailure(result);
     }
+  }
+
+  #writeFailure(result: GitResult): FlagplanError {
+    const { message } = failure([this.#repository.remote === undefined ? 'update-ref' : 'push'], result);
+    const problem = `The ledger could not be written to ${this.ref}, which takes write access.`;
+    if (this.#repository.remote === undefined) return new FlagplanError(`${problem} ${message}`);
+    const wayOut = this.ref.startsWith('refs/heads/')
+      ? `If that branch is protected, let this run push to it, or name another under "ledger.ref" in ${CONFIG_FILE}.`
+      : `Some hosts accept only branches and tags. For those, set "ledger.ref" to a branch in ${CONFIG_FILE}: "ledger: { ref: refs/heads/flagplan-ledger }".`;
+    return new FlagplanError(`${problem} ${wayOut} ${message}`);
   }
 
   /** Moves the local ref, provided that it stands at `expected`. An empty `expected` moves it from anywhere. */

@@ -1,4 +1,5 @@
 import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { exitCodeOf } from '../../src/plan/exit-code.ts';
@@ -82,6 +83,15 @@ test('it refuses a second folder, and follows one that moved', async () => {
   expect(project.ledger().folder).toBe('é dir/');
 });
 
+test('one that was kept for another provider is refused by that name', async () => {
+  const project = await createProject();
+  await project.merge();
+  rewrite(project, 'ledger.json', (ledger) => ({ ...ledger, provider: 'growthbook' }));
+  await expect(project.plan()).rejects.toThrow(
+    'was kept for the provider growthbook, and flagplan.yaml now names launchdarkly',
+  );
+});
+
 test('one from a newer release is refused', async () => {
   const project = await createProject();
   await project.merge();
@@ -95,6 +105,9 @@ test('outside git a plan works, and an apply says why it cannot', async () => {
   loose.write({ 'flagplan.yaml': project.read('flagplan.yaml'), ...files(flag('f')) });
   expect((await plan(loose.options)).totals.create).toBe(1);
   await expect(loose.apply()).rejects.toThrow(/ledger in git.*git init/);
+  await expect(loose.plan({ since: 'HEAD' })).rejects.toThrow('this folder is not in a git repository');
+  loose.git('init', '-q');
+  await expect(loose.plan({ since: 'HEAD' })).rejects.toThrow('with a commit, and there is none yet');
 });
 
 test("credentials in the remote's URL stay out of the error", async () => {
@@ -111,7 +124,8 @@ test('a refused push stops an apply before its first write', async () => {
   mkdirSync(join(project.remote, 'hooks'), { recursive: true });
   writeFileSync(join(project.remote, 'hooks/pre-receive'), '#!/bin/sh\nexit 1\n');
   chmodSync(join(project.remote, 'hooks/pre-receive'), 0o755);
-  const { writes } = await project.during(() => expect(project.apply()).rejects.toThrow('ledger could not be written'));
+  const message = /ledger could not be written.*set "ledger.ref" to a branch/;
+  const { writes } = await project.during(() => expect(project.apply()).rejects.toThrow(message));
   expect(writes).toEqual([]);
 });
 
@@ -126,18 +140,23 @@ describe('the claim', () => {
     expect(writes).toHaveLength(2);
   });
 
-  test('of another host is waited for until it is unlocked', async () => {
+  // Hosted runners share their host name, and this process id is above any that Linux gives out.
+  test.each([
+    ['another host', { host: 'elsewhere', pid: 1 }],
+    ['another machine with this host name', { host: hostname(), pid: 2 ** 22 + 1, machine: 'another' }],
+    ['an older flagplan with this host name', { host: hostname(), pid: 2 ** 22 + 1 }],
+  ])('of %s is waited for until it is unlocked', async (_, holder) => {
     const project = await createProject();
     await project.merge();
     rewrite(project, 'run.json', (run) => ({
       ...run,
-      claim: { run: 'x', host: 'elsewhere', pid: 1, expiresAt: Date.now() + 600_000 },
+      claim: { run: 'x', ...holder, expiresAt: Date.now() + 600_000 },
     }));
     project.commit(files(flag('f')));
     let unlocked;
     const onProgress = (event) => event.type === 'claimed' && (unlocked = unlock(project.options));
     expect(statuses(await project.apply({ onProgress }))).toEqual(['flag/f: applied']);
-    expect(await unlocked).toEqual({ released: { host: 'elsewhere', pid: 1 } });
+    expect(await unlocked).toEqual({ released: { host: holder.host, pid: holder.pid } });
   });
 
   test('that has expired is no obstacle', async () => {

@@ -35,7 +35,7 @@ export class CommitReader {
     return this.#cache.get(`folder ${commit}`, () => FolderAtCommit.open(this.#repository, commit, this.#config));
   }
 
-  /** Reads many files with one git process, so that asking for them one by one costs no more. */
+  /** Reads many files at once, so that asking for them one by one costs no more. */
   preload(commit: string, name: string, files: Iterable<string>): Promise<void> {
     return this.#cache.get(`preload ${commit} ${name}`, async () =>
       (await this.folderAt(commit)).tree.preload([CONFIG_FILE, ...files]),

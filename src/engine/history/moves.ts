@@ -3,7 +3,6 @@ import { readFile } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { CONFIG_FILE, isResourceFile, parseConfig, readDocuments } from '../../files/index.ts';
 import type { Repository } from '../../git/repository.ts';
-import { readObjects } from '../../git/trees.ts';
 import type { Ledger } from '../../ledger/format.ts';
 import { type Address, addressOf, parseAddress } from '../../model/address.ts';
 import type { Config } from '../../model/config.ts';
@@ -28,7 +27,7 @@ export async function findMovedDocuments(
     const found = await addressesIn(await readAnywhere(path, repository), config);
     for (const address of addresses.filter((each) => found.has(each) && !moves.has(each))) {
       const commit = entries.get(address)?.commit;
-      const [earlier] = commit === undefined ? [] : await readObjects(repository, [`${commit}:${path}`]);
+      const earlier = commit === undefined ? undefined : await repository.object(`${commit}:${path}`);
       const isNew = !(await addressesIn(earlier?.content, config)).has(address);
       if (isNew || (await belongsToProject(path, repository, config))) moves.set(address, path);
     }
@@ -47,9 +46,7 @@ async function filesMentioning(keys: readonly string[], repository: Repository):
 }
 
 async function readAnywhere(path: string, repository: Repository): Promise<Uint8Array | undefined> {
-  return readFile(join(repository.root, path)).catch(
-    async () => (await readObjects(repository, [`:${path}`]))[0]?.content,
-  );
+  return readFile(join(repository.root, path)).catch(async () => (await repository.object(`:${path}`))?.content);
 }
 
 async function addressesIn(bytes: Uint8Array | undefined, config: Config): Promise<Set<Address>> {

@@ -1,7 +1,7 @@
 // A squash merge leaves one new commit, with a new date and none of the values that the pull request went through. This
 // finds the pull request's own commits again.
 import { type Commit, relation } from '../../git/ancestry.ts';
-import { remoteRefs } from '../../git/remote.ts';
+import { remoteCommit } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 
 /** Returns the number of the pull request that put a commit on the default branch, if the host knows of one. */
@@ -31,8 +31,7 @@ async function pullRequestHead(
 ): Promise<string | undefined> {
   const number = (await pullRequestOf?.(sha)) ?? /^.*\(#(\d+)\)$/m.exec(message.split('\n', 1)[0] ?? '')?.[1];
   if (number === undefined || repository.remote === undefined) return undefined;
-  const ref = `refs/pull/${number}/head`;
-  return (await remoteRefs(repository, repository.remote, [ref]).catch(() => undefined))?.get(ref);
+  return remoteCommit(repository, repository.remote, `refs/pull/${number}/head`).catch(() => undefined);
 }
 
 /** `git merge --squash` proposes a message that lists the squashed commits, newest first. */

@@ -42,6 +42,10 @@ test('a plan runs again when labels or the base change, cannot push, and prefers
   expect(actionStep(plan).with.token).toBe('${{ secrets.GROWTHBOOK_READ_KEY || secrets.GROWTHBOOK_API_KEY }}');
 });
 
+test('a second plan of one commit does not cancel the first, whose late "cancelled" would block the merge', () => {
+  expect(generate().plan.concurrency['cancel-in-progress']).toBe(false);
+});
+
 test('an apply comes without another merge, and neither a plan nor a drift run can evict it', () => {
   const { plan, apply, drift } = generate();
   expect(apply.on.schedule).toHaveLength(1);
