@@ -91,7 +91,10 @@ test('a segment is deleted together with a flag only if the flag lets go of it b
   const project = await createProject();
   await project.merge(files(segment('s'), flag('f', { rules: [{ when: [{ segment: 's' }], serve: true }] })));
   project.commit({ 'flags/f.yaml': null, 'segments/s.yaml': null });
-  expect(blocks(await project.plan({ allow: ['delete'] }))).toEqual(['segment/s/production: refused']);
+  expect(blocks(await project.plan({ allow: ['delete'] }))).toEqual([
+    'flag/f: refused',
+    'segment/s/production: refused',
+  ]);
   await project.merge(files(flag('f', {}, { archived: true })), { allow: ['delete'] });
   await project.expectInSync();
 });
