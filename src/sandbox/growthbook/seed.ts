@@ -174,6 +174,7 @@ export function createOrganization(options: GrowthBookOptions, now: string): Org
     id: 'org_sandbox',
     serverVersion,
     licensed: licence === 'enterprise',
+    requireRegisteredAttributes: options.requireRegisteredAttributes ?? false,
     requireReviews: [
       {
         requireReviewOn,

@@ -5,6 +5,7 @@ import type { Call, Routes } from '../api/route.ts';
 import { strict, strings, unsupported, type Infer } from '../api/schema.ts';
 import { assertValidCondition } from '../groups/conditions.ts';
 import { defined } from '../json.ts';
+import { assertRegisteredAttributes } from '../organization/attributes.ts';
 import type { Organization } from '../organization/state.ts';
 import { DRAFT, editFields, editRoute, overrides } from './draft-edits.ts';
 import { addedRule, type newRule, rulePatch, schedule } from './rule-schemas.ts';
@@ -157,6 +158,7 @@ export const draftRuleRoutes: Routes = {
     const rule = buildRule(randomUUID(), body.rule);
     checkRuleValues(draft.content.metadata.valueType, rule);
     checkTargeting(org, body.rule);
+    assertRegisteredAttributes(org, 'rule', rule, [draft.content.metadata.project]);
     return { rules: [...draft.content.rules, withSchedule(draft, rule, body.schedule)] };
   }),
 
@@ -169,6 +171,7 @@ export const draftRuleRoutes: Routes = {
     const after = patchRule(before, call.body.rule);
     checkRuleValues(draft.content.metadata.valueType, after);
     checkTargeting(call.org, call.body.rule);
+    assertRegisteredAttributes(call.org, 'rule', call.body.rule, [draft.content.metadata.project]);
     return {
       rules: draft.content.rules.map((rule) =>
         rule === before ? withSchedule(draft, after, call.body.schedule) : rule,

@@ -16,6 +16,7 @@ import {
   type Infer,
 } from '../api/schema.ts';
 import { defined } from '../json.ts';
+import { assertRegisteredAttributes } from '../organization/attributes.ts';
 import { assertProjectsExist, isOlderThan, resolveOwner, type Organization } from '../organization/state.ts';
 import { APPROVAL_BYPASSED } from '../reviews.ts';
 import { needsReview } from './approvals.ts';
@@ -94,6 +95,9 @@ function requestedChanges(org: Organization, live: Content, body: Infer<typeof u
   }
   assertProjectsExist(org, [project, ...(targetingProjects ?? [])]);
   if (body.jsonSchema !== undefined && org.licensed) throw notImplemented('JSON schemas');
+  // Every rule is checked, also one that is only sent again.
+  for (const rule of body.rules ?? [])
+    assertRegisteredAttributes(org, 'rule', rule, [project ?? live.metadata.project]);
 
   const type = live.metadata.valueType;
   const ifNew = <T>(value: T, current: T): T | undefined => (isDeepStrictEqual(value, current) ? undefined : value);

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { ApiError, found, mergeConflict } from '../api/errors.ts';
 import { page, route, skippablePaging, type Call, type Routes } from '../api/route.ts';
 import { boolean, booleanText, oneOf, record, strict, string, unsupported, type Infer } from '../api/schema.ts';
+import { assertRegisteredAttributes } from '../organization/attributes.ts';
 import { newId } from '../organization/state.ts';
 import {
   assertMayJudge,
@@ -70,6 +71,7 @@ function publish(call: Call, draft: GroupRevision, ignoreWarnings?: boolean): By
   const bypasses = passGates(call.caller, gates, ignoreWarnings);
   const conflicts = conflictsOf(draft, live);
   if (conflicts.length > 0) throw mergeConflict(conflicts);
+  assertRegisteredAttributes(call.org, 'saved group', changes, changes.projects ?? live.projects);
   landGroupDraft(call, live, draft, changes);
   return bypasses;
 }

@@ -3,6 +3,7 @@ import { ApiError, forbidden, found } from '../api/errors.ts';
 import { page, paging, route, sortedById, type Call, type Handler, type Routes } from '../api/route.ts';
 import { boolean, oneOf, strict, string, strings, type Infer } from '../api/schema.ts';
 import { defined } from '../json.ts';
+import { assertRegisteredAttributes } from '../organization/attributes.ts';
 import { assertProjectsExist, newId, resolveOwner, type Organization } from '../organization/state.ts';
 import { APPROVAL_BYPASSED, approvalGate, passGates } from '../reviews.ts';
 import {
@@ -52,6 +53,7 @@ function requestedChanges(org: Organization, group: SavedGroup, body: Infer<type
   }
   if (group.type === 'condition' && condition && condition !== group.condition) {
     assertGroupCondition(org, { ...group, condition });
+    assertRegisteredAttributes(org, 'saved group', { condition }, projects);
     changes.condition = condition;
   }
   // The one field that is wiped when omitted.
@@ -109,6 +111,7 @@ export const groupRoutes: Routes = {
     if (group.type === 'condition') assertGroupCondition(org, group);
     else assertListAttribute(org, group.attributeKey);
     assertListSize(group.values);
+    assertRegisteredAttributes(org, 'saved group', group, group.projects);
     org.groups.set(group.id, group);
     return { savedGroup: viewGroup(org, group) };
   }),

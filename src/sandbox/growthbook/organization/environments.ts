@@ -38,6 +38,7 @@ export const environmentRoutes: Routes = {
   'GET /api/v1/environments': environments.list,
 
   'POST /api/v1/environments': environments.save(createBody, ({ org, body }) => {
+    if (body.id === '') throw new ApiError('Environment ID cannot empty!');
     if (org.environments.has(body.id)) throw new ApiError(`Environment ${body.id} already exists!`);
     if (!org.licensed && !FREE_ENVIRONMENTS.includes(body.id)) {
       throw new ApiError(

@@ -9,6 +9,8 @@ export interface Organization {
   id: string;
   serverVersion: string;
   licensed: boolean;
+  /** No REST route shows this setting. */
+  requireRegisteredAttributes: boolean;
   requireReviews: FeatureReviewRule[];
   groupReviews: GroupReviewRule[];
   projects: Map<string, Project>;
@@ -71,6 +73,8 @@ export interface Attribute {
   datatype: string;
   hashAttribute?: boolean;
   enum?: string;
+  archived?: boolean;
+  projects?: string[];
 }
 
 export interface RoleGrant {
