@@ -15,7 +15,7 @@ import type { FileEdits } from '../files/file-edits.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
 import type { Difference } from '../plan/diff/merge.ts';
 import { diffResource, type ResourceDiff } from '../plan/diff/resource.ts';
-import { type DesiredState, revertingDrift } from '../plan/diff/states.ts';
+import { type DesiredState, type LiveState, revertingDrift } from '../plan/diff/states.ts';
 import { standingDispute } from '../plan/laws/newer-word-wins.ts';
 import { importablePart } from './import.ts';
 
@@ -33,7 +33,25 @@ export function chooseForPull({ resources, input }: ChangeSet, theirs: boolean):
   const inFileTerms = revertingDrift(input);
   return resources
     .filter(({ differences }) => differences.length > 0)
-    .map(({ address }) => choose(diffResource(address, inFileTerms), input.base.disputes.get(address) ?? [], theirs));
+    .map(({ address }) => choose(diffResource(address, inFileTerms), input.base.disputes.get(address) ?? [], theirs))
+    .map((choice) => keepingMoved(choice, input.live));
+}
+
+/** A resource that was moved or renamed still serves, so its document is not deleted. A person decides where it goes. */
+function keepingMoved(choice: PullChoice, { whereabouts }: LiveState): PullChoice {
+  const { resource, differences } = choice;
+  const moves = addressesOf(resource, resource.differences.filter(creates)).flatMap((address) => {
+    const where = whereabouts?.get(address);
+    return where
+      ? [{ address, reason: say`It was ${where}. Undo that at the vendor, or edit or remove its document.` }]
+      : [];
+  });
+  const stays = (address: Address): boolean => !moves.some((move) => move.address === address);
+  return {
+    resource,
+    differences: differences.filter(({ environment }) => stays(within(resource.address, environment))),
+    skipped: [...choice.skipped.filter(({ address }) => stays(address)), ...moves],
+  };
 }
 
 function choose(resource: ResourceDiff, disputes: readonly Dispute[], theirs: boolean): PullChoice {

@@ -1,7 +1,8 @@
 import { type Address, addressOf, parseAddress, resourceOf } from '../model/address.ts';
 import { groupBy, unique } from '../model/json.ts';
 import { kindNamed } from '../kinds/index.ts';
-import type { Environment, Live } from '../model/resource.ts';
+import { type Environment, fieldsOf, type Live } from '../model/resource.ts';
+import type { Sentence } from '../model/sentence.ts';
 import type { ListRead, Reads } from '../plan/diff/reads.ts';
 import type { LiveState } from '../plan/diff/states.ts';
 import { VendorError } from '../providers/errors.ts';
@@ -20,6 +21,7 @@ export class LiveReader {
   readonly #provider: Provider;
   readonly #managed: readonly string[];
   readonly #read = new Map<string, readonly string[]>();
+  readonly #whereabouts = new Map<Address, Sentence>();
 
   constructor(provider: Provider, managed: readonly string[]) {
     this.#provider = provider;
@@ -33,7 +35,8 @@ export class LiveReader {
   /** What has been read so far. Later reads do not alter it. */
   snapshot(environments: readonly Environment[]): LiveState {
     const log = new Map(this.#read);
-    return { resources: new Map(this.live), wasRead: (address) => isLogged(address, log, this.#managed), environments };
+    const wasRead = (address: Address): boolean => isLogged(address, log, this.#managed);
+    return { resources: new Map(this.live), wasRead, whereabouts: this.#whereabouts, environments };
   }
 
   wasListed(kind: string, environments: readonly string[] = this.#managed): boolean {
@@ -79,17 +82,24 @@ export class LiveReader {
 
   /** Asks again for expected resources that a list lacks. Paging can skip an item, so one list does not prove a deletion. */
   async confirmAbsences(expected: readonly Address[]): Promise<void> {
-    const absent = expected.filter((address) => {
-      const { kind, environment } = parseAddress(address);
-      const live = this.live.get(resourceOf(address));
-      return (
-        this.wasListed(kind) && !(live && (environment === undefined || Object.hasOwn(live.environments, environment)))
-      );
-    });
+    const absent = expected.filter((address) => this.wasListed(parseAddress(address).kind) && this.#isAbsent(address));
     for (const [kind, group] of groupBy(absent, (address) => parseAddress(address).kind)) {
       if (group.length <= FEW) await this.#get(kind, group);
       else if (this.#read.delete(kind)) await this.list(kind);
     }
+  }
+
+  /** Asks where the absent ones among some resources have gone, so that a move is not taken for a deletion. */
+  async traceAbsences(expected: readonly Address[]): Promise<void> {
+    for (const address of expected.filter((each) => this.#isAbsent(each))) {
+      const { kind, key, environment } = parseAddress(address);
+      const whereabouts = await this.#provider.adapter(kind).whereabouts?.(key, environment);
+      if (whereabouts) this.#whereabouts.set(address, whereabouts);
+    }
+  }
+
+  #isAbsent(address: Address): boolean {
+    return !fieldsOf(this.live.get(resourceOf(address)), parseAddress(address).environment);
   }
 
   #isManaged(address: Address): boolean {

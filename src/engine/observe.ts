@@ -54,6 +54,7 @@ export async function observe(reader: LiveReader, desired: DesiredState, ledger:
   const inScope = ledger.unfinished.filter((intent) => isCovered(intent) && !desired.isUnmanaged(intent.address));
   await reader.read([...wanted, ...inScope.map(({ address }) => address)]);
   await reader.confirmAbsences(recorded);
+  await reader.traceAbsences(recorded);
   return { inScope, outOfScope: ledger.unfinished.filter((intent) => !isCovered(intent)) };
 }
 

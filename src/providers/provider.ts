@@ -105,6 +105,11 @@ export interface Adapter<R extends Resource = Resource, Native = unknown> {
   write(edit: Edit<R, Native>, context: WriteContext): Promise<Written<R, Native>>;
   /** Creates many at once, for a kind that the vendor takes in batches. Gives a result for each edit, in order. */
   createMany?(edits: readonly Edit<R, Native>[], context: WriteContext): Promise<(Written<R, Native> | Error)[]>;
+  /**
+   * What became of a resource that a read did not find, if it still exists under another name or outside the project.
+   * The words follow "it was", as in "moved to the project Shop". Undefined if it is gone.
+   */
+  whereabouts?(key: string, environment: string | undefined): Promise<Sentence | undefined>;
   /** The resources that use this one. Undefined if the vendor cannot say so cheaply. */
   dependants?(key: string, environment: string): Promise<Address[] | undefined>;
 }

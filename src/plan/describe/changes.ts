@@ -1,5 +1,5 @@
 // Puts changes into words. A field that has wording of its own supplies it, and the others get a generic sentence.
-import { type Address, parseAddress } from '../../model/address.ts';
+import { type Address, parseAddress, within } from '../../model/address.ts';
 import { byField, type Change, creates, EXISTS, specOf } from '../../model/change.ts';
 import { describeJsonChange } from '../../model/json-diff.ts';
 import { isObject, type Json } from '../../model/json.ts';
@@ -49,6 +49,8 @@ export function describeChanges(address: Address, changes: readonly Change[], in
 function describeExistence(kind: Kind, address: Address, change: Change, input: DiffInput, wording: Wording): Line[] {
   const resource = input.desired.declared.get(address) ?? input.live.resources.get(address);
   const planned = wording.is.text === 'is';
+  const whereabouts = input.live.whereabouts?.get(within(address, change.environment));
+  if (whereabouts && !planned) return [{ ...say`was ${whereabouts}`, danger: true }];
   // Only an offline plan has a step that creates such a kind. It has not asked the vendor, so the resource may exist.
   if (planned && change.after && Object.hasOwn(input.capabilities.cannotCreate ?? {}, kind.name))
     return [say`is declared`];

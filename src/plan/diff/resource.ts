@@ -63,7 +63,7 @@ function diffDocument(address: Address, document: Declared | undefined, input: D
   const lifecycles = lifecyclesOf(versions, input);
   const uncertain = input.base.uncertainWrites.get(address);
   const differences = lifecycles
-    .flatMap((lifecycle) => diffLifecycle(versions, lifecycle))
+    .flatMap((lifecycle) => diffLifecycle(versions, lifecycle, input))
     .map((each) => (each.verdict === 'change' && uncertain?.has(changeKey(each)) ? possiblyUndone(each) : each))
     .map((each) => (input.scope.revertDrift ? withoutLiveEdits(each, versions) : each));
   return { ...versions, lifecycles, restorations, differences };
@@ -86,14 +86,22 @@ export function isAdopted({ address, kind, record, sides }: Versions, unit: Unit
   return fieldsOf(sides.base, root) !== undefined && !record?.unadopted?.includes(within(address, unit));
 }
 
-function diffLifecycle(versions: Versions, lifecycle: Lifecycle): Difference[] {
+function diffLifecycle(versions: Versions, lifecycle: Lifecycle, input: DiffInput): Difference[] {
   const { base, desired, live } = versions.sides;
   const isLive = fieldsOf(live, lifecycle.root) !== undefined;
   const wasApplied = fieldsOf(base, lifecycle.root) !== undefined && !versions.record?.removed;
 
   if (desired && isLive) return update(versions, lifecycle);
   if (!lifecycle.units.includes(lifecycle.root)) return [];
-  if (desired) return creation(versions, lifecycle, wasApplied ? verdictOnDeletion(versions, lifecycle) : 'change');
+  if (desired) {
+    const verdict = wasApplied ? verdictOnDeletion(versions, lifecycle) : 'change';
+    return creation(
+      versions,
+      lifecycle,
+      verdict,
+      input.live.whereabouts?.get(within(versions.address, lifecycle.root)),
+    );
+  }
   return isLive && wasApplied ? removal(versions, lifecycle) : [];
 }
 
@@ -144,7 +152,12 @@ function isDriftRecord(difference: Difference, { address, kind, declared, histor
   return history !== undefined && isRecord(address, topic, wordsOn(topic, history).at(-1));
 }
 
-function creation(versions: Versions, { root, units }: Lifecycle, verdict: Verdict): Difference[] {
+function creation(
+  versions: Versions,
+  { root, units }: Lifecycle,
+  verdict: Verdict,
+  whereabouts = say`deleted`,
+): Difference[] {
   const { kind, sides } = versions;
   const fields = units.flatMap((unit) =>
     mergeFields(specsOf(kind, unit), unit, {
@@ -152,7 +165,8 @@ function creation(versions: Versions, { root, units }: Lifecycle, verdict: Verdi
       live: unit === undefined ? undefined : kind.blankEnvironment,
     }),
   );
-  const reason = verdict === 'conflict' ? say`It was deleted at the vendor, and its file has changed too.` : undefined;
+  const reason =
+    verdict === 'conflict' ? say`It was ${whereabouts} at the vendor, and its file has changed too.` : undefined;
   const exists = {
     environment: root,
     field: EXISTS,

@@ -6,6 +6,7 @@ import type { Diagnostic } from '../../model/problems.ts';
 import type { Kind, Sides } from '../../model/kind.ts';
 import type { Dispute, Recorded } from '../../model/record.ts';
 import type { Declared, Environment, Live, Resource } from '../../model/resource.ts';
+import type { Sentence } from '../../model/sentence.ts';
 import type { DocumentHistory } from '../laws/history.ts';
 import type { Scope } from '../scope.ts';
 
@@ -53,6 +54,8 @@ export interface LiveState {
   readonly resources: ReadonlyMap<Address, Live>;
   /** True if the vendor was asked about an address. Only then does its absence mean that it does not exist. */
   readonly wasRead: Selector;
+  /** What became of each recorded resource that is absent and was not deleted, in words that follow "it was". */
+  readonly whereabouts?: ReadonlyMap<Address, Sentence>;
   /** All of the project's environments, managed or not. */
   readonly environments: readonly Environment[];
 }

@@ -76,7 +76,7 @@ export type FeatureRevision = {
   readonly rules: readonly FeatureRule[];
   readonly environmentsEnabled?: Readonly<Record<string, boolean>>;
   readonly prerequisites?: readonly { readonly id: string }[];
-  readonly metadata?: Partial<Pick<Feature, 'description' | 'tags' | 'owner'>>;
+  readonly metadata?: Partial<Pick<Feature, 'description' | 'tags' | 'owner' | 'project'>>;
 };
 
 export type GroupContent =

@@ -9,6 +9,8 @@ export interface Project {
   /** Those that the project's features have. */
   readonly environments: readonly string[];
   readonly allEnvironments: readonly string[];
+  /** The name of each project that the key can see, by its id. */
+  readonly names: ReadonlyMap<string, string>;
 }
 
 interface ListedProject {
@@ -57,5 +59,6 @@ export async function readProject(http: HttpClient, nameOrId: string): Promise<P
       .filter((each) => !each.projects?.length || each.projects.includes(id))
       .map((each) => each.id),
     allEnvironments: environments.map((each) => each.id),
+    names: new Map(projects.map((each) => [each.id, each.name])),
   };
 }

@@ -27,8 +27,6 @@ export class Session {
   );
   /** The members, for putting a name to a change. None if the key may not list them. */
   readonly authors = once(async () => (await ifPermitted(readPeople(this.http))) ?? []);
-  /** The keys of the organisation's features, without the archived ones. */
-  readonly keysInUse = once(async () => new Set(await this.http.get<string[]>(path`/api/v2/feature-keys`)));
   /** The features outside the project, which can depend on those in it. */
   readonly foreignFeatures = once(() => this.#readForeignFeatures());
   /** Gives this connection's one instance of a class, for state that several adapters share. */
@@ -39,6 +37,13 @@ export class Session {
   readonly #hints = once(async () => groupBy(await this.connection.hints, ({ kind, key }) => `${kind}/${key}`));
   /** As last seen, whatever their project. */
   readonly #features = new Map<string, Feature>();
+  /** The keys that `findFeature` has asked about one by one, or that a read did not find. */
+  readonly #lookedUp = new Set<string>();
+  readonly #listOrganisation = once(async () => {
+    const list = { path: path`/api/v2/features`, name: 'features', query: { archived: true } };
+    for (const feature of await readList<Feature>(this.http, list, ({ id }) => id))
+      if (!this.#features.has(feature.id)) this.remember(feature);
+  });
   #listing: Promise<Feature[]> | undefined;
   #groups: { readonly readAt: number; readonly directory: Promise<GroupDirectory> } | undefined;
 
@@ -73,8 +78,20 @@ export class Session {
     } catch (error) {
       if (!refusedWith(error, /could not find a feature/i)) throw error;
       this.#features.delete(key);
+      this.#lookedUp.add(key);
       return undefined;
     }
+  }
+
+  /** The feature that holds a key, in any project and archived or not. Many such questions cost one list. */
+  async findFeature(key: string): Promise<Feature | undefined> {
+    if (this.#features.has(key) || this.#lookedUp.has(key)) return this.seenFeature(key);
+    if (this.#lookedUp.size < MOST_SINGLE_READS) {
+      this.#lookedUp.add(key);
+      return this.readFeature(key);
+    }
+    await this.#listOrganisation();
+    return this.seenFeature(key);
   }
 
   seenFeature(key: string): Feature | undefined {
@@ -116,7 +133,7 @@ export class Session {
 
   async #readForeignFeatures(): Promise<Feature[]> {
     const ours = new Set((await this.features()).map(({ id }) => id));
-    const keys = [...(await this.keysInUse())].filter((key) => !ours.has(key));
+    const keys = (await this.http.get<string[]>(path`/api/v2/feature-keys`)).filter((key) => !ours.has(key));
     const found =
       keys.length > MOST_SINGLE_READS
         ? await readList<Feature>(this.http, { path: path`/api/v2/features`, name: 'features' }, ({ id }) => id)

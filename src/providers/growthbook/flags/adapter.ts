@@ -2,7 +2,7 @@ import { addressOf, parseAddress } from '../../../model/address.ts';
 import { mapValues, own, unique } from '../../../model/json.ts';
 import { type Flag, type FlagEnvironment, impliedVariations } from '../../../kinds/flag/index.ts';
 import { refOf } from '../../../kinds/flag/variations.ts';
-import { say } from '../../../model/sentence.ts';
+import { plain, say, type Sentence } from '../../../model/sentence.ts';
 import { Refusal } from '../../errors.ts';
 import type { Adapter, Edit, Preview, Purpose, WriteContext, Written } from '../../provider.ts';
 import { MOST_SINGLE_READS } from '../api.ts';
@@ -76,7 +76,7 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
     return previewOrRefusal(async () => {
       const change = await this.#compile(edit, 'preview');
       if (!edit.live) {
-        if ((await this.#session.keysInUse()).has(change.after.id)) throw keyIsTaken(change.after.id);
+        await this.#assertKeyIsFree(await this.#session.findFeature(change.after.id));
         return { requests: [shown(creation(change.after))] };
       }
       const { requests, approval } = await this.#writer.preview(change);
@@ -98,8 +98,28 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
     return { status: 'applied', live, detail: outcome.detail };
   }
 
+  async whereabouts(key: string): Promise<Sentence | undefined> {
+    const feature = await this.#session.findFeature(key);
+    const { id } = await this.#session.project();
+    if (!feature || feature.project === id) return undefined;
+    return feature.project ? say`moved to ${await this.#projectOf(feature)}` : say`moved out of the project`;
+  }
+
+  async #assertKeyIsFree(holder: Feature | undefined): Promise<void> {
+    if (!holder) return;
+    const what = say`${plain(holder.archived ? 'An archived' : 'A')} feature ${holder.id}`;
+    throw new Refusal(
+      say`${what} exists outside this project, in ${await this.#projectOf(holder)}, and keys belong to the whole organisation. Move it into this project in GrowthBook, or use another key.`,
+    );
+  }
+
+  async #projectOf({ project }: Feature): Promise<Sentence> {
+    const { names } = await this.#session.project();
+    return project ? say`the project ${names.get(project) ?? project}` : plain('no project');
+  }
+
   async #create(feature: Feature, context: WriteContext): ReturnType<FeatureWriter['write']> {
-    if (this.#session.seenFeature(feature.id)) throw keyIsTaken(feature.id);
+    await this.#assertKeyIsFree(this.#session.seenFeature(feature.id));
     const reply = await this.#session.http.write<{ feature: Feature }>(creation(feature), context);
     return { status: 'applied', feature: this.#session.remember(reply.feature) };
   }
@@ -155,10 +175,4 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
       ]);
     });
   }
-}
-
-function keyIsTaken(key: string): Refusal {
-  return new Refusal(
-    say`A feature ${key} exists outside this project, and keys belong to the whole organisation. Move it into the project in GrowthBook, or use another key.`,
-  );
 }

@@ -87,6 +87,7 @@ const SETTINGS = [
   ['description', 'description'],
   ['tags', 'tags'],
   ['maintainer', 'owner'],
+  ['project', 'project'],
 ] as const;
 
 /** The feature as a revision holds it. */
@@ -103,6 +104,7 @@ function stateAt(
     description: metadata?.description ?? feature.description,
     tags: metadata?.tags ?? feature.tags,
     owner: metadata?.owner ?? feature.owner,
+    project: metadata?.project ?? feature.project,
   };
 }
 
