@@ -20,6 +20,8 @@ await import('../sandbox/launchdarkly/account.test.ts');
 await import('../sandbox/launchdarkly/people.test.ts');
 await import('../sandbox/launchdarkly/pending.test.ts');
 await import('../sandbox/launchdarkly/ai.test.ts');
+await import('../sandbox/launchdarkly/views.test.ts');
+await import('../sandbox/launchdarkly/terraform.test.ts');
 
 describe('published data as a seed', () => {
   test.each(['flagsmith', 'nodeutils'])('%s comes back with its salts, versions and targeting', async (name) => {

@@ -1,4 +1,6 @@
 import { once } from 'node:events';
+import { readFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import type { ProviderName } from '../../model/config.ts';
 import { FlagplanError, messageOf } from '../../model/problems.ts';
@@ -14,6 +16,8 @@ interface Flags {
   readonly latency?: number;
   readonly rateLimit?: { limit: number; windowMs: number };
   readonly approvals?: string[];
+  readonly tlsCert?: string;
+  readonly tlsKey?: string;
 }
 
 const TOKEN_VARIABLES = { launchdarkly: 'LAUNCHDARKLY_ACCESS_TOKEN', growthbook: 'GROWTHBOOK_API_KEY' };
@@ -27,6 +31,8 @@ export function sandboxCommand(): Command {
     .option('--latency <ms>', 'delay every reply', wholeNumber)
     .option('--rate-limit <n/seconds>', 'allow so many requests in a window', rateLimit)
     .option('--approvals <env>', 'require approval in this environment (repeatable)', repeated)
+    .option('--tls-cert <file>', 'speak HTTPS, with this PEM certificate')
+    .option('--tls-key <file>', "the certificate's private key")
     .action(onTerminal(runSandbox));
 }
 
@@ -34,19 +40,31 @@ async function runSandbox(terminal: Terminal, flags: Flags): Promise<void> {
   const { provider, port, latency, rateLimit, approvals } = flags;
   const { startSandbox } = await import('../../sandbox/index.ts');
   const seed = flags.seed === undefined ? undefined : await readJsonFile(flags.seed);
-  const settings = { provider, port, seed, latencyMs: latency, rateLimit, approvals, log: 'nothing' as const };
+  const tls = await readTls(flags);
+  const settings = { provider, port, seed, tls, latencyMs: latency, rateLimit, approvals, log: 'nothing' as const };
   const sandbox = await startSandbox(settings).catch((error: unknown) => {
     throw new FlagplanError(`The sandbox could not start: ${messageOf(error)}`);
   });
   const project = isObject(seed) && typeof seed.project === 'string' ? seed.project : 'demo';
   terminal.say(`The ${provider} sandbox is listening on ${sandbox.url}`);
+  const trust = flags.tlsCert === undefined ? '' : ` NODE_EXTRA_CA_CERTS=${resolve(flags.tlsCert)}`;
   terminal.next(
     `leave this running (Ctrl-C stops it), and in another terminal:
-  export FLAGPLAN_BASE_URL=${sandbox.url} ${TOKEN_VARIABLES[provider]}=sandbox
+  export FLAGPLAN_BASE_URL=${sandbox.url} ${TOKEN_VARIABLES[provider]}=sandbox${trust}
   flagplan init --provider ${provider} --project ${project}`,
   );
   await Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
   await sandbox.close();
+}
+
+async function readTls({ tlsCert, tlsKey }: Flags): Promise<{ cert: string; key: string } | undefined> {
+  if (tlsCert === undefined && tlsKey === undefined) return undefined;
+  if (tlsCert === undefined || tlsKey === undefined) throw new FlagplanError('Give both --tls-cert and --tls-key.');
+  const read = (file: string): Promise<string> =>
+    readFile(file, 'utf8').catch((error: unknown) => {
+      throw new FlagplanError(`Cannot read ${file}: ${messageOf(error)}`);
+    });
+  return { cert: await read(tlsCert), key: await read(tlsKey) };
 }
 
 function rateLimit(value: string): Flags['rateLimit'] {

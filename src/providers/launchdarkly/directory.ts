@@ -9,6 +9,14 @@ interface MemberIdentity {
 /** Keeps a filter's URL short. */
 const MOST_PER_LOOKUP = 50;
 
+/**
+ * A filter that finds an address in any case, and perhaps others too. LaunchDarkly decodes this filter a second time,
+ * which would change a `+` or a `%`, so it takes the longest part of the address that has neither.
+ */
+export function searchFilter(email: string): string {
+  return `query:${email.split(/[+%]/).reduce((longest, part) => (part.length > longest.length ? part : longest))}`;
+}
+
 /** Members' ids and addresses. Only what was found is remembered, so a member invited meanwhile is seen. */
 export class MemberDirectory {
   readonly #http: HttpClient;
@@ -46,7 +54,7 @@ export class MemberDirectory {
   async search(emails: readonly string[]): Promise<Map<string, string>> {
     const wanted = emails.map((email) => email.toLowerCase());
     const found = await this.idsOf(wanted);
-    await Promise.all(wanted.filter((email) => !found.has(email)).map((email) => this.#read(`query:${email}`)));
+    await Promise.all(wanted.filter((email) => !found.has(email)).map((email) => this.#read(searchFilter(email))));
     return pick(this.#ids, wanted);
   }
 

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,6 +12,8 @@ export interface ServerOptions {
   /** Any free port, when omitted. */
   port?: number;
   latencyMs?: number;
+  /** A certificate and its key, in PEM. With them the sandbox speaks HTTPS, for clients that speak nothing else. */
+  tls?: { cert: string; key: string };
   /** What `requests` keeps. Benchmarks leave out the reply bodies, and a long-lived sandbox keeps nothing. */
   log?: 'everything' | 'no-reply-bodies' | 'nothing';
 }
@@ -41,7 +44,7 @@ const HOST = '127.0.0.1';
 const PROXY_PAGE = '<html><body><h1>Please wait while we check your connection</h1></body></html>';
 
 export async function serve(vendor: Vendor, clock: Clock, options: ServerOptions): Promise<Sandbox> {
-  const { port = 0, latencyMs = 0, log = 'everything' } = options;
+  const { port = 0, latencyMs = 0, log = 'everything', tls } = options;
   const requests: Exchange[] = [];
   const closing = new AbortController();
   let interceptor: Interceptor | undefined;
@@ -94,14 +97,16 @@ export async function serve(vendor: Vendor, clock: Clock, options: ServerOptions
     else response.write(payload.subarray(0, payload.length / 2), () => response.destroy());
   }
 
+  const server = tls ? createTlsServer(tls) : createServer();
   // Idle connections stay open: closing one as a client reuses it would be a fault that nobody asked for.
-  const server = createServer({ keepAliveTimeout: 0 }, (incoming, response) => {
+  server.keepAliveTimeout = 0;
+  server.on('request', (incoming: IncomingMessage, response: ServerResponse) => {
     answer(incoming, response).catch(() => response.destroy());
   });
   await once(server.listen(port, HOST), 'listening');
 
   return {
-    url: `http://${HOST}:${(server.address() as AddressInfo).port}`,
+    url: `${tls ? 'https' : 'http'}://${HOST}:${(server.address() as AddressInfo).port}`,
     requests,
     clock,
     intercept: (next) => void (interceptor = next),

@@ -20,10 +20,13 @@ import type { LaunchDarklyOptions } from './options.ts';
 import { memberRoutes } from './people/member-routes.ts';
 import { roleRoutes } from './people/roles.ts';
 import { teamRoutes } from './people/team-routes.ts';
+import { contextKindRoutes } from './projects/context-kinds.ts';
 import { projectRoutes } from './projects/routes.ts';
 import { scheduleRoutes } from './schedules/routes.ts';
 import { createAccount } from './seed/index.ts';
 import { segmentRoutes } from './segments/routes.ts';
+import { linkRoutes } from './views/link-routes.ts';
+import { viewRoutes } from './views/routes.ts';
 
 const API_VERSIONS = ['20240415', 'beta'];
 const INJECTED_RESET_MS = 50;
@@ -34,6 +37,9 @@ const findRoute = createRouter({
   ...segmentRoutes,
   ...auditRoutes,
   ...projectRoutes,
+  ...contextKindRoutes,
+  ...viewRoutes,
+  ...linkRoutes,
   ...memberRoutes,
   ...teamRoutes,
   ...roleRoutes,
@@ -90,8 +96,10 @@ export function createLaunchDarkly(options: LaunchDarklyOptions, clock: Clock): 
 }
 
 function checkTransport({ headers, body, malformedBody }: SandboxRequest): void {
-  const version = headers['ld-api-version'];
-  if (version !== undefined && !API_VERSIONS.includes(version)) unsupported(`LD-API-Version: ${version}`);
+  // A header that was sent twice arrives as one list. The beta routes alone refuse that.
+  for (const version of headers['ld-api-version']?.split(', ') ?? []) {
+    if (!API_VERSIONS.includes(version)) unsupported(`LD-API-Version: ${version}`);
+  }
   if (malformedBody) invalid('The body is not valid JSON');
   if (body !== undefined && !/^application\/([\w-]+\+)?json\b/.test(headers['content-type'] ?? '')) {
     invalid('Content-Type must be application/json');

@@ -14,8 +14,10 @@ export interface LaunchDarklyOptions extends VendorOptions {
   omitTotalCount?: boolean;
   /** Makes a change to a flag's variations need approval when any of its environments does. */
   approvalsCoverVariations?: boolean;
-  /** False refuses teams, custom roles, approvals, schedules, prerequisites, big segments and bulk member edits. */
+  /** False refuses teams, custom roles, approvals, schedules, prerequisites, big segments, views and bulk member edits. */
   enterprise?: boolean;
+  /** Makes deleting a team answer 409 while it has members or maintainers. */
+  teamsMustBeEmptied?: boolean;
   /** How many members the account may have. */
   seatLimit?: number;
   /** An identity provider owns the members: it alone adds and removes them, and it undoes edits. */

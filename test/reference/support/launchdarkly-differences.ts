@@ -41,6 +41,22 @@ export const KNOWN_DIFFERENCES: { problem: RegExp; reason: string }[] = [
     reason: "The spec's overview gives these for every route, and the operations list them unevenly.",
   },
   {
+    problem: /^POST \/(flags|segments)\/.*: request body has the undeclared field viewKeys$/,
+    reason: 'The Terraform provider sends it, and a project can require it.',
+  },
+  {
+    problem: / has the undeclared field requireViewAssociationForNew(Flags|Segments)$/,
+    reason: 'The Terraform provider reads and writes these two settings of a project.',
+  },
+  {
+    problem: /\/view.*: reply 200 body.* must have required property 'archived'$/,
+    reason: 'The Terraform provider notes that views no longer have it.',
+  },
+  {
+    problem: /^POST \/members: request body\/n\/role must be equal to one of the allowed values$/,
+    reason: 'The Terraform provider sends an empty role for a member who has none.',
+  },
+  {
     problem: /experimentAllocation has the undeclared field type$/,
     reason: 'Live replies say there whether an experiment or an automated rollout runs it.',
   },

@@ -229,7 +229,7 @@ describe('JSON patch and merge patch', () => {
     const unset = await api.patch(COLOUR, { patch: [{ op: 'remove', path: offVariation }] });
     expect(unset.environments.production).not.toHaveProperty('offVariation');
     await refused(api.patch(COLOUR, [{ op: 'remove', path: offVariation }]), /400 invalid_patch/);
-    expect(await api.patch(COLOUR, [{ op: 'replace', path: '/enviroments/production/on', value: true }])).toEqual(
+    expect(await api.patch(COLOUR, [{ op: 'replace', path: '/environments/production/onn', value: true }])).toEqual(
       unset,
     );
     const set = await api.patch(COLOUR, [{ op: 'replace', path: offVariation, value: 0 }]);

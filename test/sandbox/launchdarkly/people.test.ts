@@ -26,7 +26,7 @@ describe('members', () => {
       teams: [{ key: 'pay' }],
     });
     expect(cy).not.toHaveProperty('roleAttributes');
-    expect((await api.get(`/members/${cy._id}?expand=roleAttributes`)).roleAttributes).toEqual({ p: ['a', 'z'] });
+    expect((await api.get(`/members/${cy._id}?expand=roleAttributes`)).roleAttributes).toEqual({ p: ['z', 'a'] });
   });
 
   test.each([
@@ -136,8 +136,8 @@ describe('teams', () => {
     expect((await api.get('/teams/pay/roles?limit=100')).items).toHaveLength(30);
   });
 
-  test('are deleted only when empty', async () => {
-    const { api } = await open({ seed });
+  test('are deleted only when empty, in an account that insists on it', async () => {
+    const { api } = await open({ seed, teamsMustBeEmptied: true });
     await api.instruct('/teams/pay', { kind: 'addPermissionGrants', ...grant('ana') });
     await refused(api.delete('/teams/pay'), /409/);
     await api.delete('/members/ana');

@@ -26,7 +26,8 @@ function connect(url: string, token: string, extraHeaders = {}) {
     get: (path: string) => call('GET', path),
     post: (path: string, body: unknown = {}) => call('POST', path, body),
     patch: (path: string, body: unknown) => call('PATCH', path, body),
-    delete: (path: string) => call('DELETE', path),
+    put: (path: string, body: unknown) => call('PUT', path, body),
+    delete: (path: string, body?: unknown) => call('DELETE', path, body),
     instruct: (path: string, ...instructions: object[]) => call('PATCH', path, { instructions }, SEMANTIC),
     /** A semantic patch in `production`. */
     target: (path: string, ...instructions: object[]) =>

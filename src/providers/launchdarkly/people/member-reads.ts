@@ -2,6 +2,7 @@ import { unique } from '../../../model/json.ts';
 import type { Member } from '../../../kinds/member.ts';
 import { inBatches } from '../../lists.ts';
 import { api } from '../api.ts';
+import { searchFilter } from '../directory.ts';
 import type { Session } from '../session.ts';
 import { MOST_SINGLE_READS, PAGE_SIZE } from '../collection.ts';
 import type { RoleIds } from './role-ids.ts';
@@ -38,7 +39,7 @@ export async function findMembers(session: Session, emails: readonly string[]): 
   };
   const exact = await search(inBatches([...missing], MOST_PER_FILTER).map((batch) => `email:${batch.join('|')}`));
   const searched = await search(
-    missing.size > MOST_SINGLE_READS ? [undefined] : [...missing].map((email) => `query:${email}`),
+    missing.size > MOST_SINGLE_READS ? [undefined] : [...missing].map((email) => searchFilter(email)),
   );
   return [...exact, ...searched];
 }

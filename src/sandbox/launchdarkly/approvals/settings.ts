@@ -1,5 +1,5 @@
-import { invalid, unsupported } from '../http/errors.ts';
-import { between, boolean, fields, tags, text, type Fields } from '../http/input.ts';
+import { invalid } from '../http/errors.ts';
+import { between, boolean, fields, object, oneOf, tags, type Fields } from '../http/input.ts';
 import type { Environment } from '../state/account.ts';
 import type { ApprovalSettings } from '../state/pending.ts';
 
@@ -25,11 +25,14 @@ export function readApprovalSettings(input: Fields | undefined, base: ApprovalSe
     minNumApprovals: input.maybe('minNumApprovals', between(1, 5)) ?? base.minNumApprovals,
     canReviewOwnRequest: input.maybe('canReviewOwnRequest', boolean) ?? base.canReviewOwnRequest,
     canApplyDeclinedChanges: input.maybe('canApplyDeclinedChanges', boolean) ?? base.canApplyDeclinedChanges,
+    serviceKind: input.maybe('serviceKind', oneOf('launchdarkly', 'servicenow')) ?? base.serviceKind,
+    serviceConfig: input.maybe('serviceConfig', object) ?? base.serviceConfig,
+    autoApplyApprovedChanges: input.maybe('autoApplyApprovedChanges', boolean) ?? base.autoApplyApprovedChanges,
   };
   if (settings.required && settings.requiredApprovalTags.length > 0)
     invalid('Set either required or requiredApprovalTags');
-  if ((input.maybe('serviceKind', text) ?? base.serviceKind) !== base.serviceKind)
-    unsupported('external approval services');
+  if (settings.autoApplyApprovedChanges && settings.serviceKind === 'launchdarkly')
+    invalid('Only an external approval service can apply approved changes by itself');
   return settings;
 }
 

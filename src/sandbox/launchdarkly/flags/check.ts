@@ -105,9 +105,9 @@ function* prerequisiteFaults(
   for (const twice of repeated(keysOf(targeting))) yield `${twice} is already a prerequisite`;
   for (const { key: other, variation } of targeting.prerequisites) {
     const required = project.flags.get(other);
-    if (!required) yield `unknown prerequisite flag ${other}`;
-    else if (required.archived) yield `prerequisite flag ${other} is archived`;
-    else if (!required.variations[variation]) yield `invalid variation index for prerequisite ${other}`;
+    // A JSON patch may name a flag that does not exist. An instruction cannot, since it needs a variation's id.
+    if (required?.archived) yield `prerequisite flag ${other} is archived`;
+    else if (required && !required.variations[variation]) yield `invalid variation index for prerequisite ${other}`;
     if (leadsTo(key, [other], requiredBy)) yield `prerequisite ${other} would form a cycle`;
   }
 }

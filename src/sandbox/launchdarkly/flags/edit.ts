@@ -5,16 +5,16 @@ import { boolean, fields, listOf, text, type Fields } from '../http/input.ts';
 import { lookUp } from '../http/lists.ts';
 import { kindOf, runInstruction, type SemanticPatch } from '../http/semantic-patch.ts';
 import type { Project } from '../state/account.ts';
-import type { Availability, Flag, Variation } from '../state/resources.ts';
+import { USER, type Flag, type Targeting, type Variation } from '../state/resources.ts';
 import { ruleInstructions } from '../targeting/rules.ts';
 import { same } from '../values.ts';
 import { changedEnvironments } from './changes.ts';
 import { checkFlag, dependentsOf, refuseIfPrerequisite } from './check.ts';
-import { availability, defaults, readSettings, readTargeting, readVariation } from './read.ts';
+import { availability, defaults, patchedAvailability, readSettings, readTargeting, readVariation } from './read.ts';
 import { renderFlag } from './render.ts';
 import { settingInstructions } from './setting-instructions.ts';
 import { targetingInstructions } from './targeting-instructions.ts';
-import { byVariationId, targetingOf } from './variations.ts';
+import { byVariationId, servesOf, targetingOf } from './variations.ts';
 
 /** What a patch would do, checked but not yet stored. */
 export interface FlagEdit {
@@ -72,13 +72,17 @@ export function editAsDocument(context: Context, project: Project, before: Flag,
     variations: readVariations(document, before),
     defaults: document.maybe('defaults', defaults) ?? before.defaults,
     temporary: document.maybe('temporary', boolean) ?? false,
-    clientSideAvailability: readAvailability(document, before.clientSideAvailability),
+    clientSideAvailability: patchedAvailability(
+      before.clientSideAvailability,
+      document.get('clientSideAvailability', availability),
+      document.maybe('includeInSnippet', boolean),
+    ),
     archived: document.maybe('archived', boolean) ?? false,
     deprecated: document.maybe('deprecated', boolean) ?? false,
     environments: new Map(
       [...before.environments].map(([key, targeting]) => [
         key,
-        readTargeting(environments.get(key, fields), { ...targeting, fallthrough: {} }),
+        withRolloutKinds(readTargeting(environments.get(key, fields), { ...targeting, fallthrough: {} }), targeting),
       ]),
     ),
   };
@@ -90,6 +94,14 @@ export function editAsDocument(context: Context, project: Project, before: Flag,
   return { before, after, comment: patch.comment, environments: changedEnvironments(before, after), dependents };
 }
 
+/** A rollout that is written without a context kind gets `user`. One from before contexts existed stays as it is. */
+function withRolloutKinds(written: Targeting, before: Targeting): Targeting {
+  for (const { rollout } of servesOf(written)) {
+    if (rollout && !servesOf(before).some((old) => same(old.rollout, rollout))) rollout.contextKind ||= USER;
+  }
+  return written;
+}
+
 /** A variation written without an id takes over the id of its position, if that one is free. */
 function readVariations(document: Fields, before: Flag): Variation[] {
   const inputs = document.get('variations', listOf(fields));
@@ -98,13 +110,6 @@ function readVariations(document: Fields, before: Flag): Variation[] {
     const inherited = before.variations[index]?._id;
     return readVariation(input, givenIds[index] ?? (givenIds.includes(inherited) ? undefined : inherited));
   });
-}
-
-/** `includeInSnippet` is the older name of `usingEnvironmentId`. */
-function readAvailability(document: Fields, before: Availability): Availability {
-  const given = document.get('clientSideAvailability', availability);
-  const inSnippet = document.maybe('includeInSnippet', boolean) ?? before.usingEnvironmentId;
-  return inSnippet === before.usingEnvironmentId ? given : { ...given, usingEnvironmentId: inSnippet };
 }
 
 function refuseEditOfExperiment(before: Flag, after: Flag): void {

@@ -1,6 +1,6 @@
 import { isSet, type Call } from '../http/call.ts';
 import { oneOf } from '../http/input.ts';
-import { colonFilter, filterTerms, mentions, sorted, type Test } from '../http/lists.ts';
+import { colonFilter, filterTerms, mentions, sorted, type Filter, type Test } from '../http/lists.ts';
 import type { Project } from '../state/account.ts';
 import { AI_PURPOSE, type Flag } from '../state/resources.ts';
 import { servesOf } from './variations.ts';
@@ -40,10 +40,14 @@ const ORDERS: Record<string, (flag: Flag) => string | number> = {
   type: (flag) => Number(flag.temporary),
 };
 
+export function flagFilter(filter: Filter): Test<Flag> {
+  return colonFilter(filter, FILTERS);
+}
+
 /** Every flag that the query selects, in its order. */
 export function selectFlags(call: Call, project: Project): Flag[] {
   const { hideDeprecatedFlags, listBackingFlags } = call.account.options;
-  const matchesFilter = colonFilter(call, FILTERS);
+  const matchesFilter = flagFilter(call);
   const namesState = filterTerms(call).some((term) => /^(state|archived):/.test(term));
   const wantsArchived = isSet(call, 'archived');
   const tag = call.request.query.get('tag');

@@ -13,6 +13,15 @@ export const availability = shape((input): Availability => ({
   usingEnvironmentId: input.get('usingEnvironmentId', boolean),
 }));
 
+/** `inSnippet` is the older name of `usingEnvironmentId`. A patch may change either. */
+export function patchedAvailability(
+  before: Availability,
+  given: Availability,
+  inSnippet = before.usingEnvironmentId,
+): Availability {
+  return inSnippet === before.usingEnvironmentId ? given : { ...given, usingEnvironmentId: inSnippet };
+}
+
 export const defaults = shape((input) => ({
   onVariation: input.get('onVariation', integer),
   offVariation: input.get('offVariation', integer),

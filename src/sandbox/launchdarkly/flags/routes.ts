@@ -9,6 +9,7 @@ import { pageOf } from '../http/lists.ts';
 import { isSemanticPatch, readSemanticPatch } from '../http/semantic-patch.ts';
 import { refuseClashWithPending } from '../schedules/clashes.ts';
 import { AI_PURPOSE, type Flag } from '../state/resources.ts';
+import { linkNewResource } from '../views/links.ts';
 import { settingActions } from './changes.ts';
 import { dependentsOf, refuseIfPrerequisite } from './check.ts';
 import { requestedFlag } from './create.ts';
@@ -85,6 +86,7 @@ export const flagRoutes: Routes = {
     if (call.request.query.has('clone')) unsupported('clone');
     const project = projectOf(call);
     const flag = requestedFlag(call, project, bodyOf(call));
+    linkNewResource(call, { type: 'flag', key: flag.key });
     saveNewFlag(call, project, flag);
     return created(renderFlag(call.account, project, flag));
   },

@@ -4,6 +4,7 @@ import type { Context } from '../http/call.ts';
 import type { Account, Project } from '../state/account.ts';
 import { AI_PURPOSE, type Flag } from '../state/resources.ts';
 import { same } from '../values.ts';
+import { unlinkEverywhere } from '../views/links.ts';
 import { settingActions, targetingActions } from './changes.ts';
 import type { FlagEdit } from './edit.ts';
 import { renderFlag } from './render.ts';
@@ -60,9 +61,10 @@ export function deleteFlag(context: Context, project: Project, flag: Flag, comme
   audit(context, project, '*', [{ action: 'deleteFlag', verb: 'deleted' }], { before: flag, comment });
 }
 
-/** Removes a flag with its schedules, expiries and usage. */
+/** Removes a flag with its schedules, expiries, links to views and usage. */
 export function discardFlag(account: Account, project: Project, key: string): void {
   project.flags.delete(key);
+  for (const type of ['flag', 'aiConfig'] as const) unlinkEverywhere(project, { type, key });
   for (const environment of project.environments.values()) {
     for (const { _id } of environment.schedules.get(key) ?? []) account.timers.cancel(_id);
     environment.schedules.delete(key);

@@ -57,8 +57,16 @@ export function requireEnterprise({ account }: Context, feature: string): void {
 }
 
 export function enterpriseOnly(feature: string, routes: Routes): Routes {
+  return guardedBy((call) => requireEnterprise(call, feature), routes);
+}
+
+export function betaOnly(routes: Routes): Routes {
+  return guardedBy(requireBeta, routes);
+}
+
+function guardedBy(guard: (call: Call) => void, routes: Routes): Routes {
   const guarded = (handler: Handler) => (call: Call) => {
-    requireEnterprise(call, feature);
+    guard(call);
     return handler(call);
   };
   return Object.fromEntries(Object.entries(routes).map(([route, handler]) => [route, guarded(handler)]));

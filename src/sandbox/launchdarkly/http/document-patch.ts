@@ -54,11 +54,10 @@ export function applyDocumentPatch(resource: object, patch: DocumentPatch): Fiel
   return new Fields(document);
 }
 
-/** Unlike the standard, LaunchDarkly lets `replace` name a field that is absent, or one that does not exist at all. */
+/** Unlike the standard, LaunchDarkly lets `replace` name an absent or unknown field, as long as its parent exists. */
 function applyOperation(document: unknown, step: Operation): void {
   if (step.op === 'replace') {
     const parent = step.path.split('/').slice(1, -1).reduce(childOf, document);
-    if (parent == null) return;
     if (isRecord(parent)) return applyOperation(document, { ...step, op: 'add' });
   }
   jsonPatch.applyOperation(document, step, true);

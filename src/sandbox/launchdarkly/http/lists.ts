@@ -49,15 +49,18 @@ export function lookUp<T>(table: Record<string, T>, name: string): T | undefined
 
 export type Test<T> = (item: T) => boolean;
 
-/** Splits `filter` at the commas that are outside brackets, braces and quotes. */
-export function filterTerms(call: Call): string[] {
-  const filter = call.request.query.get('filter') ?? '';
+/** A filter's text, or a call that has it in its `filter` parameter. */
+export type Filter = string | Call;
+
+/** Splits a filter at the commas that are outside brackets, braces and quotes. */
+export function filterTerms(source: Filter): string[] {
+  const filter = typeof source === 'string' ? source : (source.request.query.get('filter') ?? '');
   return (filter.match(/(?:\[[^\]]*\]|\{[^}]*\}|"[^"]*"|[^,])+/g) ?? []).map((term) => term.trim());
 }
 
 /** Filters written `field:value`, as flags, members, teams and environments take them. */
-export function colonFilter<T>(call: Call, tests: Record<string, (value: string) => Test<T>>): Test<T> {
-  const chosen = filterTerms(call).map((term) => {
+export function colonFilter<T>(filter: Filter, tests: Record<string, (value: string) => Test<T>>): Test<T> {
+  const chosen = filterTerms(filter).map((term) => {
     const [, field = '', value = ''] = /^([\w.]+):(.*)$/s.exec(term) ?? [];
     return (lookUp(tests, field) ?? unsupported(`the filter "${term}" here`))(value);
   });
@@ -65,8 +68,8 @@ export function colonFilter<T>(call: Call, tests: Record<string, (value: string)
 }
 
 /** Filters written `field equals x` or `field anyOf [...]`. The table is keyed by field and operator. */
-export function operatorFilter<T>(call: Call, tests: Record<string, (values: string[]) => Test<T>>): Test<T> {
-  const chosen = filterTerms(call).map((term) => {
+export function operatorFilter<T>(filter: Filter, tests: Record<string, (values: string[]) => Test<T>>): Test<T> {
+  const chosen = filterTerms(filter).map((term) => {
     const [, condition = '', operand = ''] = /^(\w+ \w+) (.+)$/s.exec(term) ?? [];
     return (lookUp(tests, condition) ?? unsupported(`the filter "${term}" here`))(operandValues(operand));
   });

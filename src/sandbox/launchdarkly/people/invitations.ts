@@ -17,9 +17,9 @@ export function invite(call: Call): Member[] {
 
   const invitations = forms.map((form) => {
     const customRoles = form.list('customRoles', text).map((key) => roleByKey(account, key)._id);
-    if (!form.has('role') && customRoles.length === 0) invalid('Each member needs a role or customRoles');
+    const role = form.maybe('role', text) ? form.get('role', baseRole) : 'reader';
     return {
-      member: { ...newMember(form, call.now), role: form.maybe('role', baseRole) ?? 'reader', customRoles },
+      member: { ...newMember(form, call.now), role, customRoles },
       teams: form.list('teamKeys', text).map((key) => teamByKey(account, key)),
     };
   });

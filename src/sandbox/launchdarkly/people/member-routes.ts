@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import type { Reply } from '../../core/vendor.ts';
 import {
   bodyOf,
@@ -22,7 +23,7 @@ import { update } from '../audit/log.ts';
 import { invite } from './invitations.ts';
 import { displayName } from './maintainers.ts';
 import { auditMember, baseRole, findRole, memberById, readRoleAttributes, renderMember } from './members.ts';
-import { roleAttributes, teamByKey, teamsOf } from './members.ts';
+import { teamByKey, teamsOf } from './members.ts';
 
 type Access = Partial<Pick<Member, 'role' | 'customRoles' | 'roleAttributes'>>;
 
@@ -35,6 +36,11 @@ function renderAsAsked(call: Call, member: Member): object {
   return renderMember(call.account, member, expansions(call, ['roleAttributes', 'customRoles']).has('roleAttributes'));
 }
 
+/** The `query` filter alone is URL-decoded a second time, so a plain `+` in it means a space. */
+function decodedAgain(value: string): string {
+  return unescape(value.replaceAll('+', ' '));
+}
+
 function selectMembers(call: Call): Member[] {
   const { account } = call;
   const rolesOf = ({ role, customRoles }: Member): (string | undefined)[] => [
@@ -42,7 +48,7 @@ function selectMembers(call: Call): Member[] {
     ...customRoles.map((id) => findRole(account, id)?.key),
   ];
   const matches = colonFilter<Member>(call, {
-    query: (value) => (member) => mentions(value, member.email, displayName(member)),
+    query: (value) => (member) => mentions(decodedAgain(value), member.email, displayName(member)),
     id: (value) => (member) => value.split('|').includes(member._id),
     email: (value) => (member) => value.toLowerCase().split('|').includes(member.email),
     role: (value) => (member) => value.split('|').some((role) => rolesOf(member).includes(role)),
@@ -91,7 +97,7 @@ function patchMember(call: Call): Reply {
 const BULK_INSTRUCTIONS: Record<string, (account: Account, input: Fields) => Access> = {
   replaceMembersRoles: (_, input) => ({ role: input.get('value', baseRole), customRoles: [] }),
   replaceMembersCustomRoles: (account, input) => ({ customRoles: roleIds(account, input.get('values', texts)) }),
-  replaceMembersRoleAttributes: (_, input) => ({ roleAttributes: input.get('value', roleAttributes) }),
+  replaceMembersRoleAttributes: (_, input) => ({ roleAttributes: readRoleAttributes(input, 'value') }),
 };
 
 /** Answers 200 even when some of the members could not be changed. */

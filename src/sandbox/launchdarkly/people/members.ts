@@ -8,15 +8,11 @@ import { newId } from '../values.ts';
 import { displayName, memberSummary, teamSummary } from './maintainers.ts';
 
 export const baseRole = oneOf('reader', 'writer', 'admin', 'no_access');
-export const roleAttributes = mapOf(texts);
+const roleAttributes = mapOf(texts);
 
-export function readRoleAttributes(input: Fields): RoleAttributes {
-  return input.maybe('roleAttributes', roleAttributes) ?? new Map<string, string[]>();
-}
-
-/** The values do not come back in the order in which they were written. */
-export function renderRoleAttributes(attributes: RoleAttributes): object {
-  return Object.fromEntries([...attributes].map(([key, values]) => [key, values.toSorted()]));
+/** Null stands for none. */
+export function readRoleAttributes(input: Fields, name = 'roleAttributes'): RoleAttributes {
+  return input.maybe(name, roleAttributes) ?? new Map<string, string[]>();
 }
 
 export function findRole(account: Account, keyOrId: string): CustomRole | undefined {
@@ -65,7 +61,7 @@ export function renderMember(account: Account, member: Member, withAttributes: b
   return {
     ...member,
     ...memberSummary(member),
-    roleAttributes: withAttributes ? renderRoleAttributes(member.roleAttributes) : undefined,
+    roleAttributes: withAttributes ? Object.fromEntries(member.roleAttributes) : undefined,
     _verified: !member._pendingInvite,
     mfa: 'disabled',
     teams: teamsOf(account, member).map((team) => ({ ...teamSummary(team), customRoleKeys: team.roleKeys })),

@@ -10,7 +10,8 @@ import { kindOf, readSemanticPatch, runInstruction } from '../http/semantic-patc
 import type { Account } from '../state/account.ts';
 import type { Team } from '../state/people.ts';
 import { memberSummary } from './maintainers.ts';
-import { memberById, renderRoleAttributes, roleByKey } from './members.ts';
+import { memberById, roleByKey } from './members.ts';
+import { allowsWritingIn } from './statements.ts';
 import { MAINTAIN_TEAM, newTeam, SYNCED_KINDS, teamInstructions } from './teams.ts';
 
 const EMBEDDED_LIMIT = 25;
@@ -28,6 +29,15 @@ function maintainersOf(account: Account, team: Team): object[] {
   return grants.map(({ memberId }) => memberSummary(memberById(account, memberId)));
 }
 
+/** The projects that the team has any write access to. */
+function projectsOf(account: Account, team: Team): object {
+  const statements = team.roleKeys.flatMap((key) => roleByKey(account, key).policy);
+  const items = [...account.projects.values()]
+    .filter(({ key }) => statements.some((statement) => allowsWritingIn(statement, key)))
+    .map(({ _id, key, name }) => ({ _id, key, name, _links: { self: apiLink(`/projects/${key}`) } }));
+  return { totalCount: items.length, items };
+}
+
 /** Unlike those of other lists, the schemas of a team's lists require no field. */
 function teamList(call: Call, all: object[]): Reply {
   const page = pageOf(call, all, { max: 100 }, (item) => item);
@@ -36,7 +46,7 @@ function teamList(call: Call, all: object[]): Reply {
 
 /** Refuses an unknown expansion, so a write calls this before it changes anything. */
 function askedExpansions(call: Call): Set<string> {
-  return expansions(call, ['members', 'roles', 'roleAttributes', 'maintainers']);
+  return expansions(call, ['members', 'roles', 'roleAttributes', 'maintainers', 'projects']);
 }
 
 function renderTeam(account: Account, team: Team, expand: Set<string>): object {
@@ -51,7 +61,8 @@ function renderTeam(account: Account, team: Team, expand: Set<string>): object {
     ...(expand.has('members') && { members: { totalCount: memberIds.size } }),
     ...(expand.has('roles') && { roles: firstPage('roles', rolesOf(account, team)) }),
     ...(expand.has('maintainers') && { maintainers: firstPage('maintainers', maintainersOf(account, team)) }),
-    ...(expand.has('roleAttributes') && { roleAttributes: renderRoleAttributes(roleAttributes) }),
+    ...(expand.has('projects') && { projects: projectsOf(account, team) }),
+    ...(expand.has('roleAttributes') && { roleAttributes: Object.fromEntries(roleAttributes) }),
     _links: itemLinks('/teams', team.key),
   };
 }
@@ -113,7 +124,9 @@ export const teamRoutes = enterpriseOnly('teams', {
     return { ...team, _version: team._version + 1, _lastModified: call.now };
   }),
   'DELETE /teams/:key': teams.remove((call, team) => {
-    if (team.memberIds.size + team.grants.length > 0) conflict('Remove the members and maintainers of this team first');
+    const isEmpty = team.memberIds.size + team.grants.length === 0;
+    if (!isEmpty && call.account.options.teamsMustBeEmptied)
+      conflict('Remove the members and maintainers of this team first');
     audit(call, team, [{ action: 'deleteTeam', verb: 'deleted' }]);
   }),
   'GET /teams/:key/roles': (call) => teamList(call, rolesOf(call.account, teamOf(call))),

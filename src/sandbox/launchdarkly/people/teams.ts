@@ -4,7 +4,7 @@ import type { Instructions } from '../http/semantic-patch.ts';
 import type { Account } from '../state/account.ts';
 import type { Grant, Team } from '../state/people.ts';
 import { same, union, without } from '../values.ts';
-import { memberById, readRoleAttributes, roleAttributes, roleByKey } from './members.ts';
+import { memberById, readRoleAttributes, roleByKey } from './members.ts';
 
 export const MAINTAIN_TEAM = 'maintainTeam';
 
@@ -91,6 +91,6 @@ export const teamInstructions: Instructions<{ account: Account; team: Team }> = 
     team.roleAttributes.delete(input.get('key', text));
   },
   replaceRoleAttributes({ team }, input) {
-    team.roleAttributes = input.get('value', roleAttributes);
+    team.roleAttributes = readRoleAttributes(input, 'value');
   },
 };

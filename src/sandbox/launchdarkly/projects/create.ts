@@ -9,24 +9,34 @@ import { Collection } from '../state/collection.ts';
 import { referencesOfFlag, segmentsNamedBy } from '../state/references.ts';
 import type { Segment } from '../state/resources.ts';
 import { newId } from '../values.ts';
+import { builtInContextKinds } from './context-kinds.ts';
 
-export function readProjectSettings(input: Fields): Pick<Project, 'name' | 'tags' | 'defaultClientSideAvailability'> {
+type ProjectSettings = Pick<
+  Project,
+  'name' | 'tags' | 'defaultClientSideAvailability' | `requireViewAssociationForNew${'Flags' | 'Segments'}`
+>;
+
+export function readProjectSettings(input: Fields): ProjectSettings {
   return {
     name: input.get('name', filledText),
     tags: input.maybe('tags', tags) ?? [],
     defaultClientSideAvailability: input.maybe('defaultClientSideAvailability', availability) ?? {
       usingMobileKey: true,
-      usingEnvironmentId: false,
+      usingEnvironmentId: input.maybe('includeInSnippetByDefault', boolean) ?? false,
     },
+    requireViewAssociationForNewFlags: input.maybe('requireViewAssociationForNewFlags', boolean) ?? false,
+    requireViewAssociationForNewSegments: input.maybe('requireViewAssociationForNewSegments', boolean) ?? false,
   };
 }
 
-export function newProject(input: Fields): Project {
+export function newProject(input: Fields, now: number): Project {
   return {
     ...readProjectSettings(input),
     _id: newId(),
     key: input.get('key', resourceKey),
     environments: new Map(),
+    contextKinds: builtInContextKinds(now),
+    views: new Map(),
     flags: new Collection(referencesOfFlag),
     aiConfigs: new Map(),
     modelConfigs: builtInModelConfigs(),
@@ -58,6 +68,7 @@ export function addEnvironment(project: Project, input: Fields, now: number): En
     key,
     apiKey: `sdk-${randomUUID()}`,
     mobileKey: `mob-${randomUUID()}`,
+    addedLater: false,
     settings: readEnvironmentSettings(input),
     approvals: {
       flag: defaultApprovalSettings(),

@@ -1,13 +1,15 @@
-import { readEnvironmentApprovals } from '../approvals/settings.ts';
+import { defaultApprovalSettings, readEnvironmentApprovals } from '../approvals/settings.ts';
+import { patchedAvailability } from '../flags/read.ts';
 import { bodyOf, created, environmentOf, expansions, ok, projectOf, requireEnterprise } from '../http/call.ts';
 import type { Call, Routes } from '../http/call.ts';
 import { collectionHandlers } from '../http/collection-handlers.ts';
 import { applyDocumentPatch, readBarePatch, writtenFields } from '../http/document-patch.ts';
 import { invalid, unsupported } from '../http/errors.ts';
-import { Fields, fields, listOf } from '../http/input.ts';
+import { boolean, Fields, fields, listOf } from '../http/input.ts';
 import { apiLink, itemLinks } from '../http/links.ts';
 import { colonFilter, mentions, sorted } from '../http/lists.ts';
 import type { Account, Environment, Project } from '../state/account.ts';
+import { unlinkEverywhere } from '../views/links.ts';
 import { addEnvironment, newProject, readEnvironmentSettings, readProjectSettings } from './create.ts';
 
 const EXPANDED_ENVIRONMENTS = 20;
@@ -27,32 +29,39 @@ function renderEnvironment({ options }: Account, project: Project, environment: 
   };
 }
 
-function renderProject({ _id, key, name, tags, defaultClientSideAvailability }: Project): object {
+function renderProject(project: Project): object {
+  const { _id, key, name, tags, defaultClientSideAvailability } = project;
   return {
     ...{ _id, key, name, tags, defaultClientSideAvailability },
+    requireViewAssociationForNewFlags: project.requireViewAssociationForNewFlags,
+    requireViewAssociationForNewSegments: project.requireViewAssociationForNewSegments,
     includeInSnippetByDefault: defaultClientSideAvailability.usingEnvironmentId,
     _links: { ...itemLinks('/projects', key), environments: apiLink(`/projects/${key}/environments`) },
   };
 }
 
+/** The latest addition comes first. The environments that came with the project come last, in the order given. */
+function inListOrder({ environments }: Project): Environment[] {
+  const all = [...environments.values()];
+  return [...all.filter(({ addedLater }) => addedLater).reverse(), ...all.filter(({ addedLater }) => !addedLater)];
+}
+
 /** A write's reply has all of the environments. A read has them only as an expansion, and then only the first page. */
 function renderWithEnvironments(call: Call, project: Project): object {
-  const all = [...project.environments.values()].map((environment) =>
-    renderEnvironment(call.account, project, environment),
-  );
+  const all = inListOrder(project).map((environment) => renderEnvironment(call.account, project, environment));
   if (call.request.method !== 'GET') return { ...renderProject(project), environments: all };
   const isExpanded = expansions(call, ['environments']).has('environments');
   const firstPage = { items: all.slice(0, EXPANDED_ENVIRONMENTS), totalCount: all.length };
   return { ...renderProject(project), environments: isExpanded ? firstPage : undefined };
 }
 
-function selectEnvironments(call: Call, all: Environment[]): Environment[] {
+function selectEnvironments(call: Call, oldestFirst: Environment[]): Environment[] {
   const matches = colonFilter<Environment>(call, {
     query: (value) => (environment) => mentions(value, environment.key, environment.settings.name),
     tags: (value) => (environment) => value.split('+').every((tag) => environment.settings.tags.includes(tag)),
   });
-  return sorted(call, all.filter(matches), {
-    createdOn: (environment) => all.indexOf(environment),
+  return sorted(call, inListOrder(projectOf(call)).filter(matches), {
+    createdOn: (environment) => oldestFirst.indexOf(environment),
     critical: ({ settings }) => Number(settings.critical),
     name: ({ settings }) => settings.name,
   });
@@ -91,7 +100,8 @@ export const projectRoutes: Routes = {
     return sorted(call, all.filter(matches), { name: ({ name }) => name });
   }),
   'POST /projects': projects.create(
-    (call) => (bodyOf(call).has('namingConvention') ? unsupported('naming conventions') : newProject(bodyOf(call))),
+    (call) =>
+      bodyOf(call).has('namingConvention') ? unsupported('naming conventions') : newProject(bodyOf(call), call.now),
     (call, project) => {
       const inputs = bodyOf(call).maybe('environments', listOf(fields));
       for (const input of inputs ?? STARTER_ENVIRONMENTS) addEnvironment(project, input, call.now);
@@ -100,7 +110,14 @@ export const projectRoutes: Routes = {
   'GET /projects/:project': projects.get,
   'PATCH /projects/:project': projects.update((call) => {
     const project = projectOf(call);
-    return Object.assign(project, readProjectSettings(applyDocumentPatch(renderProject(project), readBarePatch(call))));
+    const document = applyDocumentPatch(renderProject(project), readBarePatch(call));
+    const settings = readProjectSettings(document);
+    const defaultClientSideAvailability = patchedAvailability(
+      project.defaultClientSideAvailability,
+      settings.defaultClientSideAvailability,
+      document.maybe('includeInSnippetByDefault', boolean),
+    );
+    return Object.assign(project, settings, { defaultClientSideAvailability });
   }),
   'DELETE /projects/:project': projects.remove(({ account }) => {
     if (account.projects.size === 1) invalid('The last project cannot be deleted');
@@ -110,19 +127,25 @@ export const projectRoutes: Routes = {
   'POST /projects/:project/environments'(call) {
     const [project, body] = [projectOf(call), bodyOf(call)];
     if (body.has('source')) unsupported('cloning an environment');
-    return created(renderEnvironment(call.account, project, addEnvironment(project, body, call.now)));
+    const environment = addEnvironment(project, body, call.now);
+    environment.addedLater = true;
+    return created(renderEnvironment(call.account, project, environment));
   },
   'GET /projects/:project/environments/:env': environments.get,
   'PATCH /projects/:project/environments/:env': environments.update((call) => {
     const [project, environment, patch] = [projectOf(call), environmentOf(call), readBarePatch(call)];
     if (writtenFields(patch).some((field) => /approvalSettings/i.test(field))) requireEnterprise(call, 'approvals');
     const document = applyDocumentPatch(renderEnvironment(call.account, project, environment), patch);
-    const approvals = readEnvironmentApprovals(document, environment.approvals);
+    // What a patch removes, or sets to null, goes back to its default.
+    const blank = defaultApprovalSettings();
+    const approvals = readEnvironmentApprovals(document, { flag: blank, segment: blank, aiconfig: blank });
     return Object.assign(environment, { approvals, settings: readEnvironmentSettings(document) });
   }),
-  'DELETE /projects/:project/environments/:env': environments.remove((call, { key }) => {
+  'DELETE /projects/:project/environments/:env': environments.remove((call, environment) => {
     const project = projectOf(call);
+    const { key, segments } = environment;
     if (project.environments.size === 1) invalid('The last environment cannot be deleted');
+    for (const segment of segments.all()) unlinkEverywhere(project, { type: 'segment', key: segment.key, environment });
     for (const flag of project.flags.all()) {
       project.flags.put({ ...flag, environments: new Map([...flag.environments].filter(([other]) => other !== key)) });
     }

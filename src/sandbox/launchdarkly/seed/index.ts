@@ -1,12 +1,14 @@
 import { defaultApprovalSettings, readEnvironmentApprovals } from '../approvals/settings.ts';
 import { AuditLog } from '../audit/log.ts';
 import { ApiError, invalid } from '../http/errors.ts';
-import { Fields, fields, listOf, mapOf, moment } from '../http/input.ts';
+import { Fields, fields, listOf, mapOf, moment, text } from '../http/input.ts';
 import type { LaunchDarklyOptions } from '../options.ts';
 import { addEnvironment, newProject } from '../projects/create.ts';
-import type { Account, Environment, Project } from '../state/account.ts';
+import type { Account, Environment, Linkable, Project } from '../state/account.ts';
 import { Timers } from '../state/timers.ts';
 import { newId, repeated } from '../values.ts';
+import { link, viewsNamedIn } from '../views/links.ts';
+import { newView } from '../views/views.ts';
 import { seedAi } from './ai.ts';
 import { seededMembers, seedRolesAndTeams } from './people.ts';
 import { seededFlag, seededSegment } from './targeting.ts';
@@ -20,7 +22,7 @@ export function createAccount(options: LaunchDarklyOptions, now: number): Accoun
 }
 
 function seededAccount(options: LaunchDarklyOptions, seed: Fields, now: number): Account {
-  const project = newProject(seed.maybe('project', named) ?? named('demo', 'project'));
+  const project = newProject(seed.maybe('project', named) ?? named('demo', 'project'), now);
   const account: Account = {
     _id: newId(),
     options,
@@ -35,11 +37,23 @@ function seededAccount(options: LaunchDarklyOptions, seed: Fields, now: number):
   seedRolesAndTeams(account, seed, now);
   seedEnvironments(project, seed, options.approvals ?? [], now);
 
-  const flags = seed.list('flags', fields).map((input) => seededFlag(project, input, now));
+  for (const view of seed.list('views', named).map((input) => newView(input, now))) project.views.set(view.key, view);
+  const seedLinks = (input: Fields, resource: Linkable): void => {
+    for (const view of viewsNamedIn(project, input)) link(view, resource, now);
+  };
+
+  const flags = seed.list('flags', fields).map((input) => {
+    seedLinks(input, { type: 'flag', key: input.get('key', text) });
+    return seededFlag(project, input, now);
+  });
   for (const key of repeated(flags.map((flag) => flag.key))) invalid(`seed.flags has the key ${key} twice`);
   for (const flag of flags) project.flags.put(flag);
   for (const [key, inputs] of seed.maybe('segments', mapOf(listOf(fields))) ?? []) {
-    for (const input of inputs) environmentNamed(project, key, 'seed.segments').segments.put(seededSegment(input, now));
+    for (const input of inputs) {
+      const environment = environmentNamed(project, key, 'seed.segments');
+      environment.segments.put(seededSegment(input, now));
+      seedLinks(input, { type: 'segment', key: input.get('key', text), environment });
+    }
   }
   for (const [key, times] of seed.maybe('lastRequested', mapOf(mapOf(moment))) ?? []) {
     environmentNamed(project, key, 'seed.lastRequested').lastRequested = times;
@@ -48,7 +62,7 @@ function seededAccount(options: LaunchDarklyOptions, seed: Fields, now: number):
   return account;
 }
 
-/** A project or an environment, given whole or by its key alone. */
+/** A project, an environment or a view, given whole or by its key alone. */
 function named(value: unknown, path: string): Fields {
   const input = new Fields(typeof value === 'string' ? { key: value } : value, path);
   const key = String(input.raw.key);

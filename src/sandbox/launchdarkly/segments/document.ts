@@ -45,11 +45,14 @@ const rule = shape((input): SegmentRule => ({
   rolloutContextKind: input.maybe('rolloutContextKind', text) || USER,
 }));
 
+/** An entry with no values, even `{}`, is accepted and stores nothing. */
+const contextList = shape((input) => (input.has('values') ? readKeyList(input) : { contextKind: USER, values: [] }));
+
 export function readSegmentTargeting(input: Fields): Pick<Segment, 'included' | 'excluded' | 'rules'> {
   const side = (name: string): KeyList[] =>
     mergeLists([
       { contextKind: USER, values: input.maybe(name, contextKeys) ?? [] },
-      ...input.list(`${name}Contexts`, shape(readKeyList)),
+      ...input.list(`${name}Contexts`, contextList),
     ]);
   return { included: side('included'), excluded: side('excluded'), rules: input.list('rules', rule) };
 }

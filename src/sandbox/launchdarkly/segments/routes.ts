@@ -7,11 +7,12 @@ import { readDocumentPatch } from '../http/document-patch.ts';
 import { conflict, forbidden, invalid, notFound } from '../http/errors.ts';
 import { fields, resourceKey } from '../http/input.ts';
 import { itemLinks } from '../http/links.ts';
-import { mentions, operatorFilter, pageOf, sorted, type Test } from '../http/lists.ts';
+import { mentions, operatorFilter, pageOf, sorted, type Filter, type Test } from '../http/lists.ts';
 import { isSemanticPatch, readSemanticPatch } from '../http/semantic-patch.ts';
 import { segmentReference } from '../state/references.ts';
 import type { Flag, Segment } from '../state/resources.ts';
 import { contextKeys, holdsKey, withKeys, withoutKeys } from '../targeting/key-lists.ts';
+import { linkNewResource } from '../views/links.ts';
 import { newSegment, renderSegment, type Place } from './document.ts';
 import { checkSegmentEdit, editSegmentAsDocument, editSegmentByInstructions, type SegmentEdit } from './edit.ts';
 import { bigSegmentKind } from './instructions.ts';
@@ -32,6 +33,10 @@ const ORDERS: Record<string, (segment: Segment) => string | number> = {
   lastModified: (segment) => segment.lastModifiedDate,
   name: (segment) => segment.name,
 };
+
+export function segmentFilter(filter: Filter): Test<Segment> {
+  return operatorFilter(filter, FILTERS);
+}
 
 export function placeOf(call: Call): Place {
   return { project: projectOf(call), environment: environmentOf(call) };
@@ -82,7 +87,7 @@ export const segmentRoutes: Routes = {
   'GET /segments/:project/:env'(call) {
     const place = placeOf(call);
     const segments = place.environment.segments.list(call.request.query, (all) =>
-      sorted(call, all.filter(operatorFilter(call, FILTERS)), ORDERS),
+      sorted(call, all.filter(segmentFilter(call)), ORDERS),
     );
     const page = pageOf(call, segments, { max: 50 }, (segment) => renderSegment(place, segment));
     // This list does not link to its next page.
@@ -94,6 +99,7 @@ export const segmentRoutes: Routes = {
     if (place.environment.segments.get(key)) conflict(`A segment with the key ${key} already exists`);
     const segment = newSegment(body, call.now);
     if (segment.unbounded) requireEnterprise(call, 'big segments');
+    linkNewResource(call, { type: 'segment', key, environment: place.environment });
     saveNewSegment(call, place, segment);
     return created(renderSegment(place, segment));
   },

@@ -3,6 +3,7 @@ import { dropOrphanedExpiries } from '../expiring/holders.ts';
 import type { Context } from '../http/call.ts';
 import type { Segment } from '../state/resources.ts';
 import { same } from '../values.ts';
+import { unlinkEverywhere } from '../views/links.ts';
 import { renderSegment, type Place } from './document.ts';
 import type { SegmentEdit } from './edit.ts';
 
@@ -42,6 +43,7 @@ export function saveSegment(context: Context, place: Place, edit: SegmentEdit): 
 
 export function deleteSegment(context: Context, place: Place, segment: Segment): void {
   place.environment.segments.delete(segment.key);
+  unlinkEverywhere(place.project, { type: 'segment', key: segment.key, environment: place.environment });
   dropOrphanedExpiries(context.account, { ...place, kind: 'segment', key: segment.key });
   audit(context, place, segment, [{ action: 'deleteSegment', verb: 'deleted' }], { before: segment });
 }

@@ -5,7 +5,7 @@ import type { Collection } from './collection.ts';
 import type { ApprovalRequest, ApprovalSettings, Expiry, ScheduledChange } from './pending.ts';
 import type { CustomRole, Member, Team } from './people.ts';
 import type { ResourceKind } from './references.ts';
-import type { Availability, Flag, Segment } from './resources.ts';
+import type { Availability, Flag, Maintained, Segment } from './resources.ts';
 import type { Timers } from './timers.ts';
 
 export interface Account {
@@ -29,7 +29,12 @@ export interface Project {
   name: string;
   tags: string[];
   defaultClientSideAvailability: Availability;
+  requireViewAssociationForNewFlags: boolean;
+  requireViewAssociationForNewSegments: boolean;
+  /** Oldest first. */
   environments: Map<string, Environment>;
+  contextKinds: Map<string, ContextKind>;
+  views: Map<string, View>;
   flags: Collection<Flag>;
   aiConfigs: Map<string, AiConfig>;
   modelConfigs: Map<string, ModelConfig>;
@@ -54,6 +59,8 @@ export interface Environment {
   key: string;
   apiKey: string;
   mobileKey: string;
+  /** False for an environment that was created together with its project. */
+  addedLater: boolean;
   settings: EnvironmentSettings;
   approvals: Record<ResourceKind, ApprovalSettings>;
   segments: Collection<Segment>;
@@ -63,4 +70,34 @@ export interface Environment {
   schedules: Map<string, ScheduledChange[]>;
   /** By flag or segment key. */
   expiries: Record<'flag' | 'segment', Map<string, Expiry[]>>;
+}
+
+export interface ContextKind {
+  key: string;
+  name: string;
+  description: string;
+  archived: boolean;
+  version: number;
+  creationDate: number;
+  lastModified: number;
+}
+
+/** Something that a view can hold. Only a segment has an environment. */
+export interface Linkable {
+  type: 'flag' | 'segment' | 'aiConfig';
+  key: string;
+  environment?: Environment;
+}
+
+export interface View extends Maintained {
+  id: string;
+  key: string;
+  name: string;
+  description: string;
+  tags: string[];
+  version: number;
+  createdAt: number;
+  updatedAt: number;
+  /** Oldest first, by `linkId`. */
+  links: Map<string, Linkable & { linkedAt: number }>;
 }

@@ -11,6 +11,7 @@ export interface ApprovalSettings {
   canReviewOwnRequest: boolean;
   canApplyDeclinedChanges: boolean;
   bypassApprovalsForPendingChanges: boolean;
+  autoApplyApprovedChanges?: boolean;
   serviceKind: string;
   serviceConfig: object;
 }

@@ -296,3 +296,9 @@ describe('requests', () => {
     expect(await reads({ only: ['member/m500@example.com'] })).toHaveLength(1);
   });
 });
+
+test('a member whose address has capitals and a plus sign is found, and not invited again', async () => {
+  const project = await createProject({ seed: { members: [{ email: 'Ana+CI@example.com', role: 'reader' }] } });
+  project.commit({ 'ana.yaml': member('ana+ci') });
+  expect((await project.plan()).steps).toEqual([]);
+});

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createProject } from '../../../support/project.ts';
-import { emails, rawTeam, storedMembers, storedRoles, TOGGLE } from './support.ts';
+import { emails, rawTeam, sortedAttributes, storedMembers, storedRoles, TOGGLE } from './support.ts';
 
 const ROLES = ['r1', 'r2', 'r3'];
 const PEOPLE = emails('p1', 'p2', 'p3');
@@ -87,7 +87,7 @@ async function rawAccount(project) {
         .filter(({ role }) => role !== 'owner')
         .map(({ email, role, customRoles, roleAttributes }) => [
           email,
-          { role, customRoles: roleKeys(customRoles), roleAttributes },
+          { role, customRoles: roleKeys(customRoles), roleAttributes: sortedAttributes(roleAttributes) },
         ]),
     ),
     Team: Object.fromEntries(await Promise.all(teams.map(async ({ key }) => [key, await rawTeam(project, key)]))),

@@ -18,13 +18,17 @@ export async function rawMember(project, name) {
   return items[0];
 }
 
+/** The values of a role attribute are a set, which LaunchDarkly keeps in the order in which it was written. */
+export const sortedAttributes = (attributes) =>
+  Object.fromEntries(Object.entries<string[]>(attributes).map(([key, values]) => [key, values.toSorted()]));
+
 export async function rawTeam(project, key) {
   const found = await project.ui('GET', `/teams/${key}?expand=roles,maintainers,roleAttributes`);
   const { items } = await project.ui('GET', `/members?filter=team:${key}&limit=1000`);
   return {
     name: found.name,
     description: found.description,
-    roleAttributes: found.roleAttributes,
+    roleAttributes: sortedAttributes(found.roleAttributes),
     customRoles: found.roles.items.map(({ key }) => key).sort(),
     members: items.map(({ email }) => email).sort(),
     maintainers: found.maintainers.items.map(({ email }) => email).sort(),

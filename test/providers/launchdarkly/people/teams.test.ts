@@ -75,17 +75,20 @@ describe('teams', () => {
     await project.expectInSync();
   });
 
-  test('a team is emptied of members and of every grant before it is deleted', async () => {
-    const project = await createProject({ seed: { members: storedMembers('ana', 'bo') } });
-    await project.merge({ 'ops.yaml': team('ops', { members: emails('bo'), maintainers: emails('ana') }) });
-    const grant = { kind: 'addPermissionGrants', actions: ['updateTeamName'], memberIDs: ['id-bo'] };
-    await project.ui('PATCH', '/teams/ops', { instructions: [grant] });
-    project.commit({ 'ops.yaml': null });
-    expect(blocks(await project.plan())).toEqual(['team/ops: delete']);
-    await project.merge({}, { allow: ['delete'] });
-    expect((await project.ui('GET', '/teams')).items).toEqual([]);
-    expect(await rawMember(project, 'bo')).toMatchObject({ teams: [], permissionGrants: [] });
-  });
+  test.each([true, false])(
+    'a team with members and grants is deleted (emptying needed: %s)',
+    async (teamsMustBeEmptied) => {
+      const project = await createProject({ seed: { members: storedMembers('ana', 'bo') }, teamsMustBeEmptied });
+      await project.merge({ 'ops.yaml': team('ops', { members: emails('bo'), maintainers: emails('ana') }) });
+      const grant = { kind: 'addPermissionGrants', actions: ['updateTeamName'], memberIDs: ['id-bo'] };
+      await project.ui('PATCH', '/teams/ops', { instructions: [grant] });
+      project.commit({ 'ops.yaml': null });
+      expect(blocks(await project.plan())).toEqual(['team/ops: delete']);
+      await project.merge({}, { allow: ['delete'] });
+      expect((await project.ui('GET', '/teams')).items).toEqual([]);
+      expect(await rawMember(project, 'bo')).toMatchObject({ teams: [], permissionGrants: [] });
+    },
+  );
 
   test('a synced team takes roles, and its name and members are not written', async () => {
     const synced = { key: 'ops', name: 'Ops', memberIDs: ['id-ana'], _idpSynced: true };
