@@ -79,6 +79,13 @@ export type FeatureRevision = {
   readonly metadata?: Partial<Pick<Feature, 'description' | 'tags' | 'owner' | 'project'>>;
 };
 
+export type Attribute = {
+  readonly property: string;
+  readonly datatype: string;
+  /** Empty or absent for an attribute of the whole organisation. */
+  readonly projects?: readonly string[];
+};
+
 export type GroupContent =
   | { readonly type: 'list'; readonly attributeKey: string; readonly values?: readonly string[] }
   | { readonly type: 'condition'; readonly condition: string };

@@ -4,18 +4,21 @@ import type { Flag } from '../../kinds/flag/index.ts';
 import type { Segment } from '../../kinds/segment/index.ts';
 import type { Live, Resource } from '../../model/resource.ts';
 import { allOf, anyOf, NOBODY } from './conditions/compile.ts';
-import { parseCondition } from './conditions/read.ts';
+import { parseCondition } from './conditions/text.ts';
+import type { Vocabulary } from './conditions/vocabulary.ts';
 import { blankFeature, compileFlag } from './flags/compile.ts';
 import { outlineOf, ownerOf } from './flags/outline.ts';
 import type { NativeFlag } from './flags/read.ts';
 import type { Feature, FeatureRule, SavedGroup } from './native.ts';
-import { listValues, membershipCondition, membershipKey, storedMembership } from './segments/content.ts';
+import { asCondition, listValues } from './segments/content.ts';
 import { GroupDirectory, futureId, isFutureId } from './segments/directory.ts';
 import { parseJson, readValue } from './values.ts';
 
 export { sdkAttributes } from './conditions/attributes.ts';
 
 export interface SdkPayload {
+  /** Knows which attributes are numbers, so that a context's key can be given to the SDK in its type. */
+  readonly vocabulary: Vocabulary;
   /** A rule's `id`, which the SDK gives back as `ruleId`, is `targets`, `rules/INDEX` or `fallthrough`. */
   readonly features: Readonly<Record<string, JsonObject>>;
   readonly savedGroups: Readonly<Record<string, readonly (string | number)[]>>;
@@ -60,9 +63,9 @@ export function sdkPayload(
       return [[flag.key, definitionOf(feature, environment, { known, groups, now })] as const];
     });
   const lists = [...groups.values()].flatMap((group) =>
-    group.type === 'list' ? [[group.id, listValues(group, known.organisation.attributes)] as const] : [],
+    group.type === 'list' ? [[group.id, listValues(group, known.names(environment))] as const] : [],
   );
-  return { features: Object.fromEntries(features), savedGroups: Object.fromEntries(lists) };
+  return { features: Object.fromEntries(features), savedGroups: Object.fromEntries(lists), vocabulary: known.names(environment) };
 }
 
 type Groups = ReadonlyMap<string, SavedGroup>;
@@ -72,11 +75,10 @@ function groupsFor(segments: readonly Segment[], known: GroupDirectory, environm
   for (const { key, environments } of segments) {
     const [desired, group] = [own(environments, environment), known.segmentsIn(environment).get(key)?.group];
     if (!desired) continue;
-    if (group && membershipKey(known.membership(group, environment)) === membershipKey(storedMembership(desired)))
-      continue;
+    if (group && known.holds(group, desired, environment)) continue;
     const id = group?.id ?? futureId(key);
-    const condition = JSON.stringify(membershipCondition(desired, known.names(environment)));
-    groups.set(id, { id, name: key, type: 'condition', condition });
+    const vocabulary = group ? known.vocabularyOf(group, environment) : known.names(environment);
+    groups.set(id, { id, name: key, ...asCondition(desired, vocabulary, group) });
   }
   return groups;
 }

@@ -37,7 +37,7 @@ function load(input: SdkInput): SdkClient {
   return {
     patterns: patternsIn(payload.features),
     run({ key }, context, chooser) {
-      Object.assign(question, { attributes: sdkAttributes(context), chooser, whyUnknown: undefined });
+      Object.assign(question, { attributes: sdkAttributes(context, payload.vocabulary), chooser, whyUnknown: undefined });
       const exists = input.resources.some((each) => each.kind === 'flag' && each.key === key && !isArchived(each));
       const answer = Object.hasOwn(features, key)
         ? answerOf(client.evalFeature<Json>(key, { attributes: question.attributes }))

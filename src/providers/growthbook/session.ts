@@ -7,11 +7,10 @@ import { type HttpClient, path } from '../http/index.ts';
 import type { Connection } from '../provider.ts';
 import { ifPermitted, MOST_SINGLE_READS, readList, refusedWith } from './api.ts';
 import { GrowthBookHttp } from './client.ts';
-import type { Feature, SavedGroup } from './native.ts';
+import type { Attribute, Feature, SavedGroup } from './native.ts';
 import { readPeople } from './people.ts';
 import { type Project, readProject } from './project.ts';
 import { readReviewRules, type ReviewRules } from './review-rules.ts';
-import type { AttributeTypes } from './segments/content.ts';
 import { GroupDirectory } from './segments/directory.ts';
 
 /** A rule that names a deleted group matches everyone, so a write does not trust a list of groups older than this. */
@@ -141,11 +140,10 @@ export class Session {
     return found.filter((feature): feature is Feature => feature !== undefined && !ours.has(feature.id));
   }
 
-  async #readAttributes(): Promise<AttributeTypes> {
-    type Attribute = { readonly property: string; readonly datatype: string; readonly archived?: boolean };
+  async #readAttributes(): Promise<ReadonlyMap<string, Attribute>> {
     const { attributes } = await this.http.get<{ attributes?: Attribute[] }>(path`/api/v1/attributes`);
     if (!attributes) throw new VendorError('GrowthBook answered with no attributes.');
-    return new Map(attributes.map(({ property, datatype }) => [property, datatype]));
+    return new Map(attributes.map((attribute) => [attribute.property, attribute]));
   }
 
   async #readDirectory(): Promise<GroupDirectory> {

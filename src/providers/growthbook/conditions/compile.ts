@@ -1,20 +1,11 @@
 // Clauses as GrowthBook conditions. The `$type` and `$exists` guards make a missing or mistyped attribute fail a
 // clause in every version of the SDK, as it does at LaunchDarkly.
 import { attributeName } from '../../../kinds/targeting/raw-attributes.ts';
-import { type Json, type JsonObject, own } from '../../../model/json.ts';
+import { isList, isObject, type Json, type JsonObject, mapValues, own } from '../../../model/json.ts';
 import { say } from '../../../model/sentence.ts';
-import type { AttributeClause, Clause, SegmentClause } from '../../../kinds/targeting/types.ts';
+import type { AttributeClause, Clause } from '../../../kinds/targeting/types.ts';
 import { Refusal } from '../../errors.ts';
-import type { RuleAudience, GroupTargeting } from '../native.ts';
-
-/** Between segment keys and saved group ids, in one environment. */
-export interface GroupNames {
-  idOf(key: string): string;
-  keyOf(id: string): string;
-}
-
-/** For comparing in the files' terms, where no group is involved. */
-export const KEYS_AS_IDS: GroupNames = { idOf: (key) => key, keyOf: (id) => id };
+import { converted, isRounded, valueTypeOf, type Vocabulary } from './vocabulary.ts';
 
 // An empty `$or` would match everyone, and a group's condition may not be empty.
 export const NOBODY: JsonObject = { id: { $in: [] } };
@@ -78,35 +69,39 @@ export function allOf(conditions: readonly JsonObject[]): JsonObject {
   return parts.length <= 1 || names.size === entries.length ? Object.fromEntries(entries) : { $and: parts };
 }
 
-function conditionsOf(clause: Clause, names: GroupNames): JsonObject[] {
+/** SDKs compare a list's values strictly, so each new one takes the type that its attribute is registered with. */
+export function typedValues(clause: AttributeClause, vocabulary: Vocabulary): readonly Json[] {
+  const name = attributeName(clause);
+  const type = clause.op === 'in' ? valueTypeOf(name, vocabulary) : undefined;
+  return clause.values.map((value) => {
+    const typed = converted(value, type);
+    // A list with both 5 and "5" is meant for applications that send either.
+    return typed === value || vocabulary.stored?.of(name).has(value) || clause.values.includes(typed) ? value : typed;
+  });
+}
+
+/** A file may hold a long integer in rounded form. It stands for the one stored integer that rounds to it. */
+function withStoredDigits(value: Json, vocabulary: Vocabulary): Json {
+  if (isList(value)) return value.map((item) => withStoredDigits(item, vocabulary));
+  if (isObject(value))
+    return mapValues(value, (each) => (each === undefined ? each : withStoredDigits(each, vocabulary)));
+  const [digits, ...others] = (isRounded(value) && vocabulary.stored?.roundingTo(value)) || [];
+  return digits !== undefined && others.length === 0 ? digits : value;
+}
+
+function conditionsOf(clause: Clause, vocabulary: Vocabulary): JsonObject[] {
   if ('condition' in clause) return [clause.condition];
   if ('segments' in clause) {
-    const member = anyOf(clause.segments.map((key) => ({ $savedGroups: [names.idOf(key)] })));
+    const member = anyOf(clause.segments.map((key) => ({ $savedGroups: [vocabulary.idOf(key)] })));
     return [clause.negate ? { $not: member } : member];
   }
   const name = attributeName(clause);
-  const tests = testsOf(clause);
+  const tests = testsOf({ ...clause, values: typedValues(clause, vocabulary) });
   if (!clause.negate) return [anyOf(tests.map((test) => ({ [name]: test })))];
   return (tests.length > 0 ? tests : [{ $in: [] }]).map((test) => ({ [name]: { $exists: true, $not: test } }));
 }
 
 /** All of the clauses in one condition, as a saved group holds them. */
-export function compileCondition(clauses: readonly Clause[], names: GroupNames): JsonObject {
-  return allOf(clauses.flatMap((clause) => conditionsOf(clause, names)));
-}
-
-/** The clauses as a feature's rule holds them, with its segments beside the condition. */
-export function compileAudience(clauses: readonly Clause[], names: GroupNames): Required<RuleAudience> {
-  const isGroups = (clause: Clause): clause is SegmentClause => 'segments' in clause && clause.segments.length > 0;
-  const condition = compileCondition(
-    clauses.filter((clause) => !isGroups(clause)),
-    names,
-  );
-  return {
-    condition: Object.keys(condition).length === 0 ? '' : JSON.stringify(condition),
-    savedGroupTargeting: clauses.filter(isGroups).map(({ segments, negate }): GroupTargeting => ({
-      matchType: negate ? 'none' : 'any',
-      savedGroups: segments.map((key) => names.idOf(key)),
-    })),
-  };
+export function compileCondition(clauses: readonly Clause[], vocabulary: Vocabulary): JsonObject {
+  return withStoredDigits(allOf(clauses.flatMap((clause) => conditionsOf(clause, vocabulary))), vocabulary) as JsonObject;
 }

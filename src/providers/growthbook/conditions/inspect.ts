@@ -1,9 +1,10 @@
 // GrowthBook stores any condition without checking it, so its faults have to be found here.
-import { isList, isObject, type Json, type JsonObject, mapValues, unique } from '../../../model/json.ts';
+import { isList, isObject, type Json, type JsonObject, unique } from '../../../model/json.ts';
 import type { RuleAudience } from '../native.ts';
-import { parseCondition } from './read.ts';
+import { parseCondition } from './text.ts';
 
 const GROUP_OPERATORS = ['$savedGroups', '$inGroup', '$notInGroup'];
+const JSON_STRING = /"(?:[^"\\]|\\.)*"/g;
 const LISTS_OF_CONDITIONS = ['$or', '$nor', '$and'];
 const LISTS_OF_VALUES = ['$in', '$ini', '$nin', '$nini', '$all', '$alli'];
 const OPERATORS = new Set([
@@ -43,19 +44,14 @@ export function groupsUsedBy({ condition, savedGroupTargeting = [] }: RuleAudien
   return unique([...beside, ...groupIdsIn(parseCondition(condition))]);
 }
 
-/** Whether it names the group under `$inGroup` or `$notInGroup`. Such a raw condition holds the id in a file, too. */
+/** Whether it names the group under `$inGroup` or `$notInGroup`. Those work for a list only. */
 export function namesAsList({ condition }: RuleAudience, id: string): boolean {
   return membersOf(parseCondition(condition)).some(([name, operand]) => name.endsWith('Group') && operand === id);
 }
 
-/** The condition with other groups in the place of some. It stays byte for byte if it names none of them. */
+/** The condition with other groups in the place of some. All else stays byte for byte. */
 export function withGroups(text: string, replacements: ReadonlyMap<string, string>): string {
-  const condition = parseCondition(text);
-  if (!condition || !groupIdsIn(condition).some((id) => replacements.has(id))) return text;
-  const replace = (value: Json, isGroup: boolean): Json => {
-    if (isList(value)) return value.map((item) => replace(item, isGroup));
-    if (isObject(value)) return mapValues(value, (each, name) => replace(each ?? null, GROUP_OPERATORS.includes(name)));
-    return isGroup && typeof value === 'string' ? (replacements.get(value) ?? value) : value;
-  };
-  return JSON.stringify(replace(condition, false));
+  const named = groupIdsIn(parseCondition(text)).filter((id) => replacements.has(id));
+  const tokens = new Map(named.map((id) => [JSON.stringify(id), JSON.stringify(replacements.get(id))]));
+  return tokens.size === 0 ? text : text.replace(JSON_STRING, (token) => tokens.get(token) ?? token);
 }

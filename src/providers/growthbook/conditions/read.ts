@@ -1,17 +1,14 @@
-// Conditions as clauses. A part is read as a clause only if that clause compiles back to it, and stays raw otherwise.
+// Conditions as clauses. A part is read as a clause if that clause compiles back to it, or if it is what GrowthBook's
+// condition builder writes for the same. Any other part stays raw.
 import { subjectOf } from '../../../kinds/targeting/raw-attributes.ts';
 import { canonical, equal, isList, isObject, type Json, type JsonObject } from '../../../model/json.ts';
 import { normaliseClause, conditionKey } from '../../../kinds/targeting/rules.ts';
-import type { AttributeClause, Clause, Matcher } from '../../../kinds/targeting/types.ts';
+import type { AttributeClause, Clause, Matcher, SegmentClause } from '../../../kinds/targeting/types.ts';
 import type { RuleAudience } from '../native.ts';
-import { parseJson } from '../values.ts';
-import { allOf, ANCHORS, COMPARISONS, compileCondition, type GroupNames, KEYS_AS_IDS } from './compile.ts';
-
-/** Undefined for text that is no condition, which GrowthBook takes to match everyone. */
-export function parseCondition(text: string | undefined): JsonObject | undefined {
-  const condition = text ? parseJson(text) : {};
-  return isObject(condition) ? condition : undefined;
-}
+import { inGuardedForm } from './builder.ts';
+import { allOf, ANCHORS, COMPARISONS, compileCondition } from './compile.ts';
+import { parseExactly } from './text.ts';
+import { KEYS_AS_IDS, type Vocabulary } from './vocabulary.ts';
 
 /** The conditions under `operator`, if the condition holds nothing else. */
 export function operandsOf(condition: JsonObject, operator: string): readonly JsonObject[] | undefined {
@@ -70,35 +67,59 @@ function attributeClause(condition: JsonObject): AttributeClause | undefined {
     .find((clause) => equal(compileCondition([clause], KEYS_AS_IDS), condition));
 }
 
-function alternativesClause(condition: JsonObject): AttributeClause | undefined {
-  const clauses = operandsOf(condition, '$or')?.map(attributeClause) ?? [];
-  const merged = clauses[0] && { ...clauses[0], values: clauses.flatMap((clause) => clause?.values ?? []) };
-  return merged && equal(compileCondition([merged], KEYS_AS_IDS), condition) ? merged : undefined;
+/** The clauses that one attribute's test stands for, in whichever form it is written. */
+function testClauses(part: JsonObject, vocabulary: Vocabulary): Clause[] | undefined {
+  const [[name, test = null] = []] = Object.entries(part);
+  if (!name || name.startsWith('$')) return undefined;
+  const exact = attributeClause(part);
+  if (exact) return [exact];
+  const { $inGroup, $notInGroup, ...others } = isObject(test) ? test : ({} as JsonObject);
+  if ($inGroup === undefined && $notInGroup === undefined) {
+    return ifAllDefined(inGuardedForm(name, test, vocabulary)?.map((each) => attributeClause({ [name]: each })));
+  }
+  // A list can be applied to any attribute, and is its segment only on its own.
+  const member = (id: Json, negate?: true): Clause | undefined =>
+    typeof id === 'string' && vocabulary.listedAttributeOf(id) === name
+      ? { segments: [vocabulary.keyOf(id)], ...(negate && { negate }) }
+      : undefined;
+  return ifAllDefined([
+    ...($inGroup === undefined ? [] : [member($inGroup)]),
+    ...($notInGroup === undefined ? [] : [member($notInGroup, true)]),
+    ...(equal(others, {}) ? [] : (testClauses({ [name]: others }, vocabulary) ?? [undefined])),
+  ]);
 }
 
-function groupsIn(condition: Json | undefined): string[] | undefined {
-  if (!isObject(condition)) return undefined;
-  const ids = (operandsOf(condition, '$or') ?? [condition]).map(({ $savedGroups, ...others }) =>
-    isList($savedGroups) && $savedGroups.length === 1 && equal(others, {}) ? $savedGroups[0] : undefined,
-  );
-  return ids.every((id) => typeof id === 'string') ? ids : undefined;
+function ifAllDefined<T>(items: readonly (T | undefined)[] | undefined): T[] | undefined {
+  return items?.every((item) => item !== undefined) ? [...items] : undefined;
 }
 
-function segmentClauses(condition: JsonObject, names: GroupNames): Clause[] | undefined {
-  const keys = (ids: readonly string[]): string[] => ids.map((id) => names.keyOf(id));
-  const [inside, outside, all] = [groupsIn(condition), groupsIn(condition.$not), condition.$savedGroups];
-  if (inside) return [{ segments: keys(inside) }];
-  if (outside) return [{ segments: keys(outside), negate: true }];
-  if (!isList(all) || !all.every((id) => typeof id === 'string')) return undefined;
-  return keys(all).map((key) => ({ segments: [key] }));
+/** The one clause that a condition is, if it is one and not negated. */
+function soleClause(condition: Json | undefined, vocabulary: Vocabulary): AttributeClause | SegmentClause | undefined {
+  const [clause, ...others] = isObject(condition) ? readCondition(condition, vocabulary) : [];
+  return !clause || others.length > 0 || 'condition' in clause || clause.negate ? undefined : clause;
 }
 
-export function readCondition(condition: JsonObject, names: GroupNames): Clause[] {
+/** Alternatives are one clause if they differ only in their values. */
+function alternativesClauses(part: JsonObject, vocabulary: Vocabulary): Clause[] | undefined {
+  const clauses = ifAllDefined(operandsOf(part, '$or')?.map((each) => soleClause(each, vocabulary)));
+  if (clauses?.every((each) => 'segments' in each)) return [{ segments: clauses.flatMap((each) => each.segments) }];
+  if (!clauses?.every((each) => 'op' in each) || !clauses[0]) return undefined;
+  const merged = { ...clauses[0], values: clauses.flatMap((each) => each.values) };
+  return clauses.every((each) => equal({ ...each, values: merged.values }, merged)) ? [merged] : undefined;
+}
+
+function segmentClauses({ $not, $savedGroups }: JsonObject, vocabulary: Vocabulary): Clause[] | undefined {
+  const outside = soleClause($not, vocabulary);
+  if (outside) return 'segments' in outside ? [{ ...outside, negate: true }] : undefined;
+  if (!isList($savedGroups) || !$savedGroups.every((id) => typeof id === 'string')) return undefined;
+  return $savedGroups.map((id) => ({ segments: [vocabulary.keyOf(id)] }));
+}
+
+export function readCondition(condition: JsonObject, vocabulary: Vocabulary): Clause[] {
   const clauses: Clause[] = [];
   const raw: JsonObject[] = [];
   for (const part of conjunctsOf(condition)) {
-    const clause = attributeClause(part) ?? alternativesClause(part);
-    const read = clause ? [clause] : segmentClauses(part, names);
+    const read = testClauses(part, vocabulary) ?? alternativesClauses(part, vocabulary) ?? segmentClauses(part, vocabulary);
     if (read) clauses.push(...read);
     else raw.push(part);
   }
@@ -106,27 +127,27 @@ export function readCondition(condition: JsonObject, names: GroupNames): Clause[
   return raw.length === 0 ? clauses : [...clauses, { condition: allOf(raw) }];
 }
 
-export function readAudience({ condition, savedGroupTargeting = [] }: RuleAudience, names: GroupNames): Clause[] {
+export function readAudience({ condition, savedGroupTargeting = [] }: RuleAudience, vocabulary: Vocabulary): Clause[] {
   const groups = savedGroupTargeting.flatMap(({ matchType, savedGroups }): Clause[] => {
-    const segments = savedGroups.map((id) => names.keyOf(id));
+    const segments = savedGroups.map((id) => vocabulary.keyOf(id));
     if (matchType === 'all') return segments.map((key) => ({ segments: [key] }));
     return segments.length === 0 ? [] : [{ segments, ...(matchType === 'none' && { negate: true }) }];
   });
-  return [...groups, ...readCondition(parseCondition(condition) ?? {}, names)];
+  return [...groups, ...readCondition(parseExactly(condition), vocabulary)];
 }
 
 /** The clauses as they are read back once written. Clauses that compile to the same are read back the same. */
-export function asStored(clauses: readonly Clause[]): Clause[] {
-  return readCondition(compileCondition(clauses, KEYS_AS_IDS), KEYS_AS_IDS);
+export function asStored(clauses: readonly Clause[], vocabulary: Vocabulary): Clause[] {
+  return readCondition(compileCondition(clauses, vocabulary), vocabulary);
 }
 
 /** Puts clauses that were read from GrowthBook in the words of `known` rules, where those compile to the same. */
-export function restated(clauses: readonly Clause[], known: readonly Matcher[]): readonly Clause[] {
+export function restated(clauses: readonly Clause[], known: readonly Matcher[], vocabulary: Vocabulary): readonly Clause[] {
   const key = conditionKey({ when: clauses });
-  const whole = known.find(({ when }) => conditionKey({ when: asStored(when) }) === key);
+  const whole = known.find(({ when }) => conditionKey({ when: asStored(when, vocabulary) }) === key);
   if (whole) return whole.when;
   const parts = known.flatMap(({ when }) => when);
   return clauses.map(
-    (clause) => parts.find((part) => equal(asStored([part]).map(normaliseClause), [normaliseClause(clause)])) ?? clause,
+    (clause) => parts.find((part) => equal(asStored([part], vocabulary).map(normaliseClause), [normaliseClause(clause)])) ?? clause,
   );
 }

@@ -16,7 +16,8 @@ import {
 import { PARTIAL_ROLLOUT } from '../../../kinds/targeting/vendor-owned.ts';
 import { Refusal } from '../../errors.ts';
 import { keyConditions } from '../conditions/attributes.ts';
-import { compileAudience, type GroupNames } from '../conditions/compile.ts';
+import type { Vocabulary } from '../conditions/vocabulary.ts';
+import { compileAudience, conditionText } from '../conditions/write.ts';
 import type { Feature, FeatureRule, RuleContent } from '../native.ts';
 import { readRef, writeRef } from '../values.ts';
 import {
@@ -44,7 +45,7 @@ interface RolloutShare {
 }
 
 interface CompileContext extends Antecedents {
-  readonly names: GroupNames;
+  readonly names: Vocabulary;
   /** The feature's default value, as the write will leave it. */
   readonly fallback: string;
 }
@@ -55,10 +56,10 @@ export function compileEnvironment(
   desired: FlagEnvironment,
   context: CompileContext,
 ): WantedRule[] {
-  const { names, fallback } = context;
-  const outline = outlineOf(feature, environment, names);
+  const outline = outlineOf(feature, environment, context.names);
+  const [{ names }, { fallback }] = [outline, context];
   const { targets = [], rules = [], fallthrough = outline.fallthrough.rule.serve } = desired;
-  const stored = rules.map(storedRule);
+  const stored = rules.map((rule) => storedRule(rule, names));
   const pairs = pairRules(
     outline.rules.map(({ rule }) => rule),
     stored,
@@ -68,7 +69,7 @@ export function compileEnvironment(
   const pastRuns = context.past
     .map((each) => outlineOf(each, environment, names))
     .flatMap((each) => [...each.rules, each.fallthrough]);
-  const compiler = { ...context, feature, pastRuns };
+  const compiler = { ...context, names, feature, pastRuns };
 
   // A last rule that looks like the default would be read as it, unless it is whole and the default follows.
   const last = stored.at(-1);
@@ -79,9 +80,9 @@ export function compileEnvironment(
     if (!('managedBy' in rule.serve)) {
       return compileRun(compiler, rule, origin, index === rules.length - 1 && !mustBeSpelled ? rest : undefined);
     }
-    if (origin && isVendorsRule(origin, storedRule(rule))) return origin.parts.map(kept);
+    if (origin && isVendorsRule(origin, storedRule(rule, names))) return origin.parts.map(kept);
     // A file gives neither the percentage nor the value of a partial rollout, so one that comes back is copied.
-    const removed = pastRuns.find((run) => !run.parts.some(ownerOf) && isVendorsRule(run, storedRule(rule)));
+    const removed = pastRuns.find((run) => !run.parts.some(ownerOf) && isVendorsRule(run, storedRule(rule, names)));
     if (removed && rule.serve.managedBy === PARTIAL_ROLLOUT && !isConfigBacked(feature))
       return removed.parts.map((content) => ({ content }));
     throw new Refusal(say`${ruleName(rule, index)} is not run by GrowthBook in ${environment}. Say what it serves.`);
@@ -119,7 +120,7 @@ function compileTargets(feature: Feature, targets: readonly Target[], outline: O
       type: 'force',
       description: TARGETS_LABEL,
       enabled: true,
-      condition: JSON.stringify(keyConditions(named)[0]),
+      condition: conditionText(keyConditions(named, outline.names)[0] ?? {}, outline.names),
       savedGroupTargeting: [],
       value: writeRef(feature.valueType, named[0].variation),
     };
@@ -142,7 +143,7 @@ function compileRun(
   const { feature, names } = compiler;
   const origin = paired?.parts.some(ownerOf) ? undefined : paired;
   const parts = origin?.parts ?? [];
-  const stored = storedRule(rule);
+  const stored = storedRule(rule, names);
   const refOf = (part: FeatureRule): string => readRef(feature.valueType, part.value);
   const keepsAudience = origin !== undefined && conditionKey(origin.rule) === conditionKey(stored);
   const stillHolds = origin !== undefined && (!origin.open || origin.rest === rest);
@@ -176,7 +177,7 @@ function compileRun(
   const audience =
     keepsAudience && parts[0]
       ? { condition: parts[0].condition ?? '', savedGroupTargeting: parts[0].savedGroupTargeting ?? [] }
-      : compileAudience(rule.when, names);
+      : compileAudience(rule.when, names, parts[0]?.condition);
   const typeOf = ({ coverage }: RolloutShare): string => (coverage === undefined ? 'force' : 'rollout');
   const free = new Set(parts);
   const claim = (share: RolloutShare, byValue: boolean): FeatureRule | undefined => {

@@ -13,8 +13,9 @@ import {
 } from '../../../kinds/targeting/types.ts';
 import { PARTIAL_ROLLOUT } from '../../../kinds/targeting/vendor-owned.ts';
 import { namedBy } from '../conditions/attributes.ts';
-import type { GroupNames } from '../conditions/compile.ts';
-import { parseCondition, readAudience } from '../conditions/read.ts';
+import { readAudience } from '../conditions/read.ts';
+import { parseCondition, parseExactly } from '../conditions/text.ts';
+import { beside, type Vocabulary } from '../conditions/vocabulary.ts';
 import type { Feature, FeatureRule } from '../native.ts';
 import { readRef } from '../values.ts';
 
@@ -36,6 +37,8 @@ export interface Outline {
   readonly targets: readonly { readonly part: FeatureRule; readonly targets: readonly Target[] }[];
   readonly rules: readonly RuleRun[];
   readonly fallthrough: RuleRun;
+  /** For comparing clauses with these rules, and for writing them here. */
+  readonly names: Vocabulary;
 }
 
 const VENDOR_TYPES: Readonly<Record<string, string>> = {
@@ -78,8 +81,9 @@ export function splitBy(weights: ReadonlyMap<string, number>, hashAttribute = 'i
   };
 }
 
-export function outlineOf(feature: Feature, environment: string, names: GroupNames): Outline {
+export function outlineOf(feature: Feature, environment: string, vocabulary: Vocabulary): Outline {
   const list = feature.rules.filter((rule) => appliesTo(rule, environment));
+  const names = beside(vocabulary, () => list.map(({ condition = '' }) => condition));
   const owner = (rule: FeatureRule): string | undefined =>
     ownerOf(rule) ?? (isConfigBacked(feature) ? 'config' : undefined);
   const ref = (text?: string): string => readRef(feature.valueType, text);
@@ -87,7 +91,7 @@ export function outlineOf(feature: Feature, environment: string, names: GroupNam
   const targets: Outline['targets'][number][] = [];
   for (const part of list) {
     const isTargets = part.description === TARGETS_LABEL && part.type === 'force' && part.enabled && !owner(part);
-    const named = isTargets && !part.savedGroupTargeting?.length && namedBy(parseCondition(part.condition) ?? {});
+    const named = isTargets && !part.savedGroupTargeting?.length && namedBy(parseExactly(part.condition), names);
     if (!named) break;
     targets.push({ part, targets: named.map((each) => ({ ...each, variation: ref(part.value) })) });
   }
@@ -149,7 +153,7 @@ export function outlineOf(feature: Feature, environment: string, names: GroupNam
   if (fallthrough === last) runs.pop();
   const rest = 'variation' in fallthrough.rule.serve ? fallthrough.rule.serve.variation : undefined;
   const rules = runs.map((parts, index) => runOf(parts, index === runs.length - 1 ? rest : undefined));
-  return { targets, rules, fallthrough };
+  return { targets, rules, fallthrough, names };
 }
 
 /** Whether a rule would be taken for the environment's default if it came last. */

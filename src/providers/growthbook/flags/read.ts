@@ -9,6 +9,7 @@ import { servedBy } from '../../../kinds/targeting/refs.ts';
 import { ruleKey } from '../../../kinds/targeting/rules.ts';
 import type { Rule, Serve, Target } from '../../../kinds/targeting/types.ts';
 import { asStored, restated } from '../conditions/read.ts';
+import type { Vocabulary } from '../conditions/vocabulary.ts';
 import type { Feature } from '../native.ts';
 import type { GroupDirectory } from '../segments/directory.ts';
 import { readRef } from '../values.ts';
@@ -48,8 +49,8 @@ export function storedServe(serve: Serve): Serve {
   return 'rollout' in serve ? splitBy(new Map(Object.entries(serve.rollout)), hashAttributeOf(serve)) : serve;
 }
 
-export function storedRule({ trackEvents, ...rule }: Rule): Rule {
-  return { ...rule, when: asStored(rule.when), serve: storedServe(rule.serve) };
+export function storedRule({ trackEvents, ...rule }: Rule, names: Vocabulary): Rule {
+  return { ...rule, when: asStored(rule.when, names), serve: storedServe(rule.serve) };
 }
 
 function restatedServe(serve: Serve, known: readonly Serve[]): Serve {
@@ -60,18 +61,19 @@ function restatedServe(serve: Serve, known: readonly Serve[]): Serve {
 }
 
 /** Words the live rules as the file or ledger does, where they compile to the same: as a list, or else one by one. */
-function restatedRules(rules: readonly Rule[], known: readonly (readonly Rule[])[]): readonly Rule[] {
+function restatedRules(rules: readonly Rule[], known: readonly (readonly Rule[])[], names: Vocabulary): readonly Rule[] {
+  const storedKey = (rule: Rule): string => ruleKey(storedRule(rule, names));
   const keys = rules.map(ruleKey);
-  const whole = known.find((list) => equal(list.map(storedRule).map(ruleKey), keys));
+  const whole = known.find((list) => equal(list.map(storedKey), keys));
   if (whole) return whole;
   // Something moved at the vendor, so what was recorded is nearer to it than what is declared.
   const nearest = known.toReversed().flat();
   const rollouts = nearest.map(({ serve }) => serve).filter((serve) => 'rollout' in storedServe(serve));
   return rules.map(
     (rule, index) =>
-      nearest.find((each) => ruleKey(storedRule(each)) === keys[index]) ?? {
+      nearest.find((each) => storedKey(each) === keys[index]) ?? {
         ...rule,
-        when: restated(rule.when, nearest),
+        when: restated(rule.when, nearest, names),
         serve: restatedServe(rule.serve, rollouts),
       },
   );
@@ -89,9 +91,9 @@ export function targetsOf(outline: Outline): Target[] {
 function readEnvironment({ feature, directory }: NativeFlag, key: string, hints: readonly Flag[]): FlagEnvironment {
   const outline = outlineOf(feature, key, directory.names(key));
   const known = hints.flatMap(({ environments }) => own(environments, key) ?? []);
-  const vendors = known.flatMap(({ rules = [] }) => rules.filter(({ serve }) => 'managedBy' in serve).map(storedRule));
+  const vendors = known.flatMap(({ rules = [] }) => rules.filter(({ serve }) => 'managedBy' in serve)).map((rule) => storedRule(rule, outline.names));
   // A file can spell out what was recorded as a partial rollout.
-  const spelledOut = new Set(known[0]?.rules?.map((rule) => ruleKey(storedRule(rule))));
+  const spelledOut = new Set(known[0]?.rules?.map((rule) => ruleKey(storedRule(rule, outline.names))));
   const ruleOf = (run: RuleRun): Rule =>
     spelledOut.has(ruleKey(run.rule)) ? run.rule : (vendors.find((rule) => isVendorsRule(run, rule)) ?? run.rule);
   return {
@@ -101,6 +103,7 @@ function readEnvironment({ feature, directory }: NativeFlag, key: string, hints:
     rules: restatedRules(
       outline.rules.map(ruleOf),
       known.flatMap(({ rules }) => (rules ? [rules] : [])),
+      outline.names,
     ),
     fallthrough: restatedServe(
       outline.fallthrough.rule.serve,

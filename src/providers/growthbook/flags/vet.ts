@@ -8,7 +8,7 @@ import type { Note } from '../../../model/step.ts';
 import { Refusal } from '../../errors.ts';
 import type { Purpose } from '../../provider.ts';
 import { flawsOf, groupsUsedBy } from '../conditions/inspect.ts';
-import { parseCondition } from '../conditions/read.ts';
+import { parseCondition } from '../conditions/text.ts';
 import type { RuleAudience, Feature } from '../native.ts';
 import { type GroupDirectory, isFutureId } from '../segments/directory.ts';
 import { isConfigBacked } from './outline.ts';

@@ -6,7 +6,7 @@ import { VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
 import type { WriteContext } from '../../provider.ts';
 import { bypassed, wantsApproval } from '../api.ts';
-import { KEYS_AS_IDS } from '../conditions/compile.ts';
+import { KEYS_AS_IDS } from '../conditions/vocabulary.ts';
 import { type DraftOutcome, Drafts, type Proposal } from '../drafts.ts';
 import type { Feature, FeatureRevision, Gated } from '../native.ts';
 import { featureNeedsReview } from '../review-rules.ts';

@@ -1,77 +1,116 @@
 // Who is in a segment, as a saved group's list or condition and back.
 import { unordered } from '../../../model/fields.ts';
-import { canonical, equal, type JsonObject, unique } from '../../../model/json.ts';
+import { canonical, equal, isList, isObject, type Json, type JsonObject, own, unique } from '../../../model/json.ts';
 import type { SegmentFields } from '../../../kinds/segment/index.ts';
 import { conditionKey } from '../../../kinds/targeting/rules.ts';
-import type { Individual, Matcher } from '../../../kinds/targeting/types.ts';
+import { type Individual, individualKey, type Matcher } from '../../../kinds/targeting/types.ts';
 import { keyConditions, namedBy } from '../conditions/attributes.ts';
-import { anyOf, compileCondition, EVERYONE, type GroupNames, KEYS_AS_IDS, NOBODY } from '../conditions/compile.ts';
-import { operandsOf, parseCondition, readCondition, restated } from '../conditions/read.ts';
+import { anyOf, compileCondition, EVERYONE, NOBODY } from '../conditions/compile.ts';
+import { operandsOf, readCondition, restated } from '../conditions/read.ts';
+import { isLongInteger, type Operand, parseExactly, toText } from '../conditions/text.ts';
+import { beside, isRounded, type Vocabulary } from '../conditions/vocabulary.ts';
+import { conditionText, keepingUnedited } from '../conditions/write.ts';
 import type { GroupContent } from '../native.ts';
 
 export type Membership = Required<Pick<SegmentFields, 'included' | 'excluded' | 'rules'>>;
 
-/** The organisation's registered attributes, each with its data type. */
-export type AttributeTypes = ReadonlyMap<string, string>;
+type List = GroupContent & { readonly type: 'list' };
 
+/** The data types that a list can have, each with the type of its values. */
 const LIST_TYPES: Readonly<Record<string, string>> = { string: 'string', secureString: 'string', number: 'number' };
 
-/** Included, or else not excluded and matched by a rule. */
-export function membershipCondition(segment: SegmentFields, names: GroupNames): JsonObject {
-  const { included = [], excluded = [], rules = [] } = segment;
-  const matches = rules
-    .map(({ when }) => compileCondition(when, names))
-    .map((each) => (equal(each, {}) ? EVERYONE : each));
-  const unlessExcluded = {
-    $and: [{ $nor: keyConditions(excluded) }, { $or: matches.length > 0 ? matches : [NOBODY] }],
-  };
-  return anyOf([...keyConditions(included), ...(excluded.length > 0 ? [unlessExcluded] : matches)]);
+export function canBeListed(datatype = ''): boolean {
+  return Object.hasOwn(LIST_TYPES, datatype);
 }
 
-/** The membership as a list of values of one attribute, if it is no more than that. */
-export function asList(segment: SegmentFields, types: AttributeTypes, attributeKey?: string): GroupContent | undefined {
-  const condition = membershipCondition(segment, KEYS_AS_IDS);
-  const [name = '', ...others] = Object.keys(condition);
-  const key = attributeKey ?? name;
-  if (condition === NOBODY)
-    return (attributeKey ?? types.has(key)) ? { type: 'list', attributeKey: key, values: [] } : undefined;
-  const [clause] = readCondition(condition, KEYS_AS_IDS);
-  if (others.length > 0 || name !== key || !clause || !('op' in clause) || clause.op !== 'in' || clause.negate) return;
-  const type = LIST_TYPES[types.get(key) ?? ''] ?? (attributeKey === undefined ? undefined : 'string');
-  if (!clause.values.every((value) => typeof value === type)) return undefined;
-  return { type: 'list', attributeKey: key, values: clause.values.map(String) };
+/** Included, or else not excluded and matched by a rule. */
+export function membershipCondition(segment: SegmentFields, vocabulary: Vocabulary): JsonObject {
+  const { included = [], excluded = [], rules = [] } = segment;
+  const matches = rules
+    .map(({ when }) => compileCondition(when, vocabulary))
+    .map((each) => (equal(each, {}) ? EVERYONE : each));
+  const unlessExcluded = {
+    $and: [{ $nor: keyConditions(excluded, vocabulary) }, { $or: matches.length > 0 ? matches : [NOBODY] }],
+  };
+  return anyOf([...keyConditions(included, vocabulary), ...(excluded.length > 0 ? [unlessExcluded] : matches)]);
+}
+
+/** The membership as a condition group. `previous` is the group that it takes the place of. */
+export function asCondition(segment: SegmentFields, vocabulary: Vocabulary, previous?: GroupContent): GroupContent {
+  const stored = previous?.type === 'condition' ? previous.condition : undefined;
+  const rules = segment.rules?.map(({ when }) => ({ when: keepingUnedited(when, vocabulary, stored) }));
+  return { type: 'condition', condition: conditionText(membershipCondition({ ...segment, rules }, vocabulary), vocabulary) };
+}
+
+/** The membership as a list of one attribute's values, if it is no more than that. An existing list keeps its attribute. */
+export function asList(segment: SegmentFields, vocabulary: Vocabulary, previous?: List): List | undefined {
+  const condition = membershipCondition(segment, vocabulary);
+  const [[name = '', test] = [], ...others] = Object.entries(condition);
+  const attributeKey = previous?.attributeKey ?? name;
+  const type = own(LIST_TYPES, vocabulary.datatypeOf(attributeKey) ?? '') ?? (previous && 'string');
+  if (type && equal(condition, NOBODY)) return { type: 'list', attributeKey, values: [] };
+  const values = isObject(test) && Object.keys(test).length === 1 ? test.$in : undefined;
+  if (others.length > 0 || name !== attributeKey || !isList(values)) return undefined;
+
+  // A value that stays is sent as it is stored, since "007" and "7" are one number.
+  const stored = new Map<Json, string>(previous?.values?.map((text) => [listedValue(text, type), text]));
+  const fits = (value: Json): boolean =>
+    stored.has(value) || (typeof value === type && !isRounded(value)) || (type === 'number' && isLongInteger(value));
+  if (!values.every(fits)) return undefined;
+  return { type: 'list', attributeKey, values: values.map((value) => stored.get(value) ?? `${value as string | number}`) };
 }
 
 /** A list's values are stored as text, and reach SDKs as numbers if the attribute is one. */
-export function listValues(list: GroupContent & { type: 'list' }, types: AttributeTypes): (string | number)[] {
+export function listValues(list: List, vocabulary: Vocabulary): (string | number)[] {
   const values = unique(list.values ?? []);
-  return types.get(list.attributeKey) === 'number' ? values.map((value) => Number.parseFloat(value)) : values;
+  return vocabulary.datatypeOf(list.attributeKey) === 'number' ? values.map((text) => Number.parseFloat(text)) : values;
 }
 
-function keysIn(conditions: readonly JsonObject[] | undefined): Individual[] | undefined {
-  const named = conditions?.map(namedBy);
-  return named?.every((each) => each !== undefined) ? named.flat() : undefined;
+/** A list's value as a file holds it. A long integer keeps its digits, and so does text that is no number. */
+function listedValue(text: string, datatype: string | undefined): string | number {
+  const number = Number.parseFloat(text);
+  return datatype === 'number' && Number.isFinite(number) && !isLongInteger(text) ? number : text;
 }
 
-function membershipOf(condition: JsonObject, names: GroupNames): Membership {
+function conditionOf(group: GroupContent, vocabulary: Vocabulary): JsonObject {
+  if (group.type === 'condition') return parseExactly(group.condition);
+  const datatype = vocabulary.datatypeOf(group.attributeKey);
+  const values = unique((group.values ?? []).map((text) => listedValue(text, datatype)));
+  return values.length === 0 ? NOBODY : { [group.attributeKey]: { $in: values } };
+}
+
+/** The vocabulary for comparing with a group, and for writing to it. */
+export function besideGroup(vocabulary: Vocabulary, group: GroupContent): Vocabulary {
+  return beside(vocabulary, () => {
+    if (group.type === 'condition') return [group.condition];
+    const isNumeric = vocabulary.datatypeOf(group.attributeKey) === 'number';
+    const spell = ({ value }: Operand): string => (isNumeric && isLongInteger(value) ? value : JSON.stringify(value));
+    return [toText(conditionOf(group, vocabulary), spell)];
+  });
+}
+
+function membershipOf(condition: JsonObject, vocabulary: Vocabulary): Membership {
+  const keysIn = (conditions: readonly JsonObject[] | undefined): Individual[] | undefined => {
+    const named = conditions?.map((each) => namedBy(each, vocabulary));
+    return named?.every((each) => each !== undefined) ? named.flat() : undefined;
+  };
   const alternatives = operandsOf(condition, '$or') ?? [condition];
-  const included = alternatives.flatMap((each) => namedBy(each) ?? []);
-  const others = alternatives.filter((each) => !namedBy(each));
+  const named = alternatives.map((each) => namedBy(each, vocabulary));
+  const included = [...new Map(named.flatMap((each) => each ?? []).map((each) => [individualKey(each), each])).values()];
+  const others = alternatives.filter((_, index) => !named[index]);
   const [first = {}, second = {}, ...more] = (others.length === 1 && operandsOf(others[0] ?? {}, '$and')) || [];
   const [excluded, guarded] = [keysIn(operandsOf(first, '$nor')), operandsOf(second, '$or')];
-  const isIncluded = new Set(included.map((each) => canonical(each)));
+  const isIncluded = new Set(included.map(individualKey));
   const hasExclusion =
-    excluded && guarded && more.length === 0 && !excluded.some((each) => isIncluded.has(canonical(each)));
+    excluded && guarded && more.length === 0 && !excluded.some((each) => isIncluded.has(individualKey(each)));
   const rules = (hasExclusion ? guarded : others)
     .filter((each) => !equal(each, NOBODY))
-    .map((each): Matcher => ({ when: equal(each, EVERYONE) ? [] : readCondition(each, names) }));
+    .map((each): Matcher => ({ when: equal(each, EVERYONE) ? [] : readCondition(each, vocabulary) }));
   return { included, excluded: hasExclusion ? excluded : [], rules };
 }
 
-export function readMembership(group: GroupContent, names: GroupNames, types: AttributeTypes): Membership {
-  if (group.type === 'condition') return membershipOf(parseCondition(group.condition) ?? {}, names);
-  const values = listValues(group, types);
-  return membershipOf(values.length === 0 ? NOBODY : { [group.attributeKey]: { $in: values } }, names);
+export function readMembership(group: GroupContent, vocabulary: Vocabulary): Membership {
+  return membershipOf(conditionOf(group, vocabulary), besideGroup(vocabulary, group));
 }
 
 export function membershipKey({ included, excluded, rules }: Membership): string {
@@ -79,22 +118,22 @@ export function membershipKey({ included, excluded, rules }: Membership): string
 }
 
 /** The membership as it is read back once written. */
-export function storedMembership(segment: SegmentFields): Membership {
-  return membershipOf(membershipCondition(segment, KEYS_AS_IDS), KEYS_AS_IDS);
+export function storedMembership(segment: SegmentFields, vocabulary: Vocabulary): Membership {
+  return membershipOf(membershipCondition(segment, vocabulary), vocabulary);
 }
 
 /** What was read, in the words of a declared or recorded segment that compiles to the same. */
-export function restatedMembership(read: Membership, known: readonly SegmentFields[]): Membership {
+export function restatedMembership(read: Membership, known: readonly SegmentFields[], vocabulary: Vocabulary): Membership {
   const key = membershipKey(read);
-  const whole = known.find((segment) => membershipKey(storedMembership(segment)) === key);
+  const whole = known.find((segment) => membershipKey(storedMembership(segment, vocabulary)) === key);
   if (whole) return { included: whole.included ?? [], excluded: whole.excluded ?? [], rules: whole.rules ?? [] };
   // Something moved at the vendor, so what was recorded is nearer to it than what is declared.
   const lists = known.map(({ rules = [] }) => rules).reverse();
   const sameRules = lists.find(
-    (rules) => membershipKey(storedMembership({ rules })) === membershipKey({ ...read, included: [], excluded: [] }),
+    (rules) => membershipKey(storedMembership({ rules }, vocabulary)) === membershipKey({ ...read, included: [], excluded: [] }),
   );
   const rules = read.rules.map((rule) => {
-    const when = restated(rule.when, lists.flat());
+    const when = restated(rule.when, lists.flat(), vocabulary);
     return lists.flat().find((each) => each.when === when) ?? { when };
   });
   return { ...read, rules: sameRules ?? rules };

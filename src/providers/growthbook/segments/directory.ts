@@ -1,11 +1,12 @@
 import { groupBy, own } from '../../../model/json.ts';
-import type { Segment } from '../../../kinds/segment/index.ts';
+import type { Segment, SegmentFields } from '../../../kinds/segment/index.ts';
 import { memoise } from '../../../model/memo.ts';
 import { listed, say, type Sentence } from '../../../model/sentence.ts';
 import { Refusal } from '../../errors.ts';
-import { type GroupNames, KEYS_AS_IDS } from '../conditions/compile.ts';
-import type { SavedGroup } from '../native.ts';
-import { type AttributeTypes, type Membership, membershipKey, readMembership } from './content.ts';
+import { isLongInteger, operandsIn } from '../conditions/text.ts';
+import { KEYS_AS_IDS, type Vocabulary } from '../conditions/vocabulary.ts';
+import type { Attribute, SavedGroup } from '../native.ts';
+import { besideGroup, type Membership, membershipCondition, membershipKey, readMembership, storedMembership } from './content.ts';
 
 const FUTURE_ID = /^<id of (.*)>$/s;
 
@@ -13,7 +14,8 @@ interface Organisation {
   /** The id of the project. Groups that are scoped to other projects are no segments of ours. */
   readonly project: string;
   readonly environments: readonly string[];
-  readonly attributes: AttributeTypes;
+  /** The registered attributes. GrowthBook does not list archived ones. */
+  readonly attributes: ReadonlyMap<string, Attribute>;
 }
 
 export interface SegmentGroup {
@@ -57,6 +59,9 @@ export class GroupDirectory {
   readonly #keysIn = memoise(
     (environment: string) => new Map([...this.segmentsIn(environment)].map(([key, { group }]) => [group.id, key])),
   );
+  readonly #datatypeOf = memoise(
+    (attribute: string) => this.organisation.attributes.get(attribute)?.datatype ?? this.#archivedDatatypeOf(attribute),
+  );
 
   constructor(groups: Iterable<SavedGroup>, organisation: Organisation, hints: readonly Segment[]) {
     this.groups = new Map([...groups].map((group) => [group.id, group]));
@@ -83,15 +88,30 @@ export class GroupDirectory {
     throw new Refusal(ambiguity(group, namesakes));
   }
 
-  names(environment: string): GroupNames {
+  names(environment: string): Vocabulary {
     return {
       idOf: (key) => this.segmentsIn(environment).get(key)?.group.id ?? (this.groups.has(key) ? key : futureId(key)),
       keyOf: (id) => this.#keyOf(id, environment),
+      listedAttributeOf: (id) => {
+        const group = this.groups.get(id);
+        return group?.type === 'list' ? group.attributeKey : undefined;
+      },
+      datatypeOf: this.#datatypeOf,
     };
   }
 
+  vocabularyOf(group: SavedGroup, environment: string): Vocabulary {
+    return besideGroup(this.names(environment), group);
+  }
+
+  /** Whether a group has the members that a segment's fields give it. */
+  holds(group: SavedGroup, fields: SegmentFields, environment: string): boolean {
+    const stored = storedMembership(fields, this.vocabularyOf(group, environment));
+    return membershipKey(stored) === membershipKey(this.membership(group, environment));
+  }
+
   membership(group: SavedGroup, environment: string): Membership {
-    return readMembership(group, this.names(environment), this.organisation.attributes);
+    return readMembership(group, this.names(environment));
   }
 
   /** The key that a group's name stands for, and the environment that it is for if it is not shared. */
@@ -108,6 +128,16 @@ export class GroupDirectory {
     return [...this.groups.values()].filter(
       (group) => group !== current && this.placeOf(group).key === key && this.#keyOf(group.id, environment) === key,
     );
+  }
+
+  /** An archived attribute's lists are still served in its type, which only the files and the ledger can now tell. */
+  #archivedDatatypeOf(attribute: string): string | undefined {
+    if (![...this.groups.values()].some((group) => group.type === 'list' && group.attributeKey === attribute)) return;
+    const values = this.#hints
+      .flatMap(({ environments }) => Object.values(environments))
+      .flatMap(({ rules }) => operandsIn(membershipCondition({ rules }, KEYS_AS_IDS)))
+      .filter((operand) => operand.attribute === attribute && operand.operator === '$in' && !isLongInteger(operand.value));
+    return values.length > 0 && values.every(({ value }) => typeof value === 'number') ? 'number' : undefined;
   }
 
   /** A group's segment key. Midway through a split, the old group keeps the key while it holds the same as the new. */
@@ -163,7 +193,7 @@ export class GroupDirectory {
   #withoutSuperseded(groups: readonly SavedGroup[]): readonly SavedGroup[] {
     const conditions = groups.filter(({ type }) => type === 'condition');
     if (groups.length !== 2 || conditions.length !== 1) return groups;
-    const [a, b] = groups.map((each) => membershipKey(readMembership(each, KEYS_AS_IDS, this.organisation.attributes)));
+    const [a, b] = groups.map((each) => membershipKey(readMembership(each, { ...KEYS_AS_IDS, datatypeOf: this.#datatypeOf })));
     return a === b ? conditions : groups;
   }
 }

@@ -7,7 +7,7 @@ import { listed, say } from '../../../model/sentence.ts';
 import { Refusal } from '../../errors.ts';
 import { withGroups } from '../conditions/inspect.ts';
 import type { Feature, GroupContent, SavedGroup } from '../native.ts';
-import { asList, membershipCondition, membershipKey, storedMembership } from './content.ts';
+import { asCondition, asList, membershipKey, storedMembership } from './content.ts';
 import { type GroupDirectory, type SegmentGroup, futureId, ownName } from './directory.ts';
 import { parentsOf, type Use, usesOf } from './usage.ts';
 
@@ -73,8 +73,7 @@ export class GroupLayout {
   }
 
   #keepsMembers(group: SavedGroup, environment: string): boolean {
-    const desired = storedMembership(this.#desired(environment) ?? {});
-    return membershipKey(desired) === membershipKey(this.#directory.membership(group, environment));
+    return this.#directory.holds(group, this.#desired(environment) ?? {}, environment);
   }
 
   #differs(environment: string): boolean {
@@ -83,24 +82,21 @@ export class GroupLayout {
     return !group || description !== (group.description ?? '') || !this.#keepsMembers(group, environment);
   }
 
-  #condition(fields: SegmentFields, environment: string): GroupContent {
-    return {
-      type: 'condition',
-      condition: JSON.stringify(membershipCondition(fields, this.#directory.names(environment))),
-    };
+  /** A condition that holds what the group holds now. */
+  #sameAsCondition(group: SavedGroup, environment: string): GroupContent {
+    const members = this.#directory.membership(group, environment);
+    return asCondition(members, this.#directory.vocabularyOf(group, environment));
   }
 
   /** The content that the environment should have: in the group's own type, if that can hold it. */
   #content(environment: string, group?: SavedGroup): GroupContent {
     const desired = this.#desired(environment) ?? {};
-    const { attributes } = this.#directory.organisation;
+    const vocabulary = group ? this.#directory.vocabularyOf(group, environment) : this.#directory.names(environment);
     const mayBeList = group ? group.type === 'list' : !desired.rules?.length;
-    const list = mayBeList
-      ? asList(desired, attributes, group?.type === 'list' ? group.attributeKey : undefined)
-      : undefined;
+    const list = mayBeList ? asList(desired, vocabulary, group?.type === 'list' ? group : undefined) : undefined;
     // The server leaves a list of its old kind out of a rule while it is empty, and the rule then matches everyone.
-    const isDropped = group && !group.useEmptyListGroup && list?.type === 'list' && list.values?.length === 0;
-    return list && !isDropped ? list : this.#condition(desired, environment);
+    const isDropped = group && !group.useEmptyListGroup && list?.values?.length === 0;
+    return list && !isDropped ? list : asCondition(desired, vocabulary, group);
   }
 
   #agree(environments: readonly string[]): boolean {
@@ -111,7 +107,7 @@ export class GroupLayout {
         when.flatMap((clause) => ('segments' in clause ? clause.segments : [])),
       );
       return canonical([
-        membershipKey(storedMembership(desired)),
+        membershipKey(storedMembership(desired, names)),
         groups.map((key) => names.idOf(key)).sort(),
         desired.description ?? '',
       ]);
@@ -173,7 +169,7 @@ export class GroupLayout {
     const leaving = moving.length === sharers.length && isOurs ? moving.slice(0, -1) : moving;
     for (const environment of leaving) {
       const fits = this.#content(environment, group).type === group.type;
-      const copy = fits ? group : this.#condition(this.#directory.membership(group, environment), environment);
+      const copy = fits ? group : this.#sameAsCondition(group, environment);
       this.#add(ownName(key, environment), copy, group);
     }
     for (const environment of moving) this.#rewrite([environment], false);
@@ -197,7 +193,7 @@ export class GroupLayout {
         );
       group = this.#add(
         group.name,
-        this.#condition(this.#directory.membership(group, environment), environment),
+        this.#sameAsCondition(group, environment),
         group,
       );
     }

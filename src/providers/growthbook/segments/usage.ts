@@ -1,5 +1,5 @@
 import { groupIdsIn, groupsUsedBy } from '../conditions/inspect.ts';
-import { parseCondition } from '../conditions/read.ts';
+import { parseCondition } from '../conditions/text.ts';
 import { appliesTo } from '../flags/outline.ts';
 import type { Feature, SavedGroup } from '../native.ts';
 import type { GroupDirectory } from './directory.ts';
