@@ -6,7 +6,7 @@ import { importResources } from '../../../src/commands/import.ts';
 import { conditionKey } from '../../../src/kinds/targeting/rules.ts';
 import { compileCondition } from '../../../src/providers/growthbook/conditions/compile.ts';
 import { asStored, readCondition } from '../../../src/providers/growthbook/conditions/read.ts';
-import { both, feature, flag, groups, growthBookProject, seeded, segment } from './support.ts';
+import { both, feature, flag, groups, growthBookProject, seeded, segment, sentTo } from './support.ts';
 
 const DATATYPES = { id: 'string', country: 'enum', age: 'number', beta: 'boolean', tags: 'string[]', app: 'string' };
 const vocabulary = {
@@ -189,12 +189,17 @@ describe("a value takes its attribute's type", () => {
       ...['listed', 'matched'].map((key) => ({ when: [{ segment: key }], serve: true })),
       ...[having('seats', '5'), having('zip', 1234), having('beta', 'true'), having('key', '45')],
     ];
-    const cases = [{ context: { kind: 'user', key: '42' }, expect: { checkout: true } }];
+    const cases = [{ context: { kind: 'user', key: '42' }, expect: true }];
     await project.merge({
       ...segment({ key: 'listed', included: [{ keys: [43] }] }),
-      ...segment({ key: 'matched', included: [{ keys: [44] }], excluded: [{ keys: [46] }], rules: [{ when: having('seats', 9).when }] }),
+      ...segment({
+        key: 'matched',
+        included: [{ keys: [44] }],
+        excluded: [{ keys: [46] }],
+        rules: [{ when: having('seats', 9).when }],
+      }),
       ...flag(both({ enabled: true, fallthrough: false, targets: [{ keys: [42], serve: true }], rules })),
-      'tests/keys.yaml': { kind: 'Test', key: 'keys', environment: 'production', cases },
+      'tests/keys.yaml': { kind: 'Test', flag: 'checkout', environment: 'production', cases },
     });
     const valueFor = await sentTo(project, 'production');
     const matching = [{ id: 42 }, { id: 43 }, { id: 44 }, { id: 45 }, { seats: 5 }, { zip: '1234' }, { beta: true }];

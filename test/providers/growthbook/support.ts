@@ -71,6 +71,13 @@ export async function served(project, environment) {
   });
 }
 
+/** Asks GrowthBook's SDK, with the payload of a new SDK connection. There a list has the type of its attribute. */
+export async function sentTo(project, environment) {
+  const connection = { name: 'Test', language: 'nodejs', environment };
+  const { key } = (await project.ui('POST', '/v1/sdk-connections', connection)).sdkConnection;
+  return evaluator(await project.ui('GET', `/v1/sdk-payload/${key}`));
+}
+
 /** Why each blocked step is blocked. */
 export function reasons({ steps }) {
   return steps.flatMap(({ blocks }) => blocks.map(({ reason }) => reason.text)).join('\n');
