@@ -2,20 +2,20 @@ import { individualSet } from '../../kinds/targeting/fields.ts';
 import { VendorError } from '../errors.ts';
 import { shown } from '../preview.ts';
 import { type Edit, followUp, type Preview, type WriteContext } from '../provider.ts';
-import { previewPatches, submitPatches, type Submitted } from './approvals/index.ts';
+import { type Patches, previewPatches, submitPatches, type Submitted } from './approvals/index.ts';
 import { type ExpiryChange, expiryPatches, readExpiries, writeExpiries } from './expiries.ts';
-import { type Patch, requestOf } from './patch.ts';
+import { requestOf } from './patch.ts';
 import type { Session } from './session.ts';
 import type { Placed } from './targeting/individuals.ts';
 
 /** All that one edit of a flag or a segment sends: its patches, and then the expiries of the targets that they list. */
-export interface Delivery {
-  readonly patches: readonly Patch[];
+export interface Delivery extends Patches {
   readonly expiries?: ExpiryChange;
 }
 
-export async function previewDelivery(session: Session, edit: Edit, { patches, expiries }: Delivery): Promise<Preview> {
-  const preview = await previewPatches(session, edit, patches);
+export async function previewDelivery(session: Session, edit: Edit, delivery: Delivery): Promise<Preview> {
+  const { expiries } = delivery;
+  const preview = await previewPatches(session, edit, delivery);
   if (!expiries || preview.refusal || (preview.approval && preview.approval.status !== 'approved')) return preview;
   return {
     ...preview,
@@ -27,15 +27,16 @@ export async function previewDelivery(session: Session, edit: Edit, { patches, e
 export async function deliver<T>(
   session: Session,
   edit: Edit,
-  { patches, expiries }: Delivery,
+  delivery: Delivery,
   context: WriteContext,
   readListed: () => Promise<readonly Placed[]>,
 ): Promise<Submitted<T>> {
+  const { patches, expiries } = delivery;
   // Not every account has expiries. Find out first, since a target written without its expiry would stay for good.
   if (expiries && patches.length > 0 && expiryPatches(expiries).length > 0)
     await session.cache.get('expiries can be read', () => readExpiries(session, expiries));
   try {
-    const submitted = await submitPatches<T>(session, edit, patches, context);
+    const submitted = await submitPatches<T>(session, edit, delivery, context);
     if (submitted.status === 'applied' && expiries) {
       await writeExpiries(session, expiries, patches.length === 0 ? context : followUp(context));
     }

@@ -6,6 +6,7 @@ import { api, readList } from './api.ts';
 
 export interface ApprovalSettings {
   readonly required?: boolean;
+  readonly minNumApprovals?: number;
   readonly requiredApprovalTags?: readonly string[] | null;
 }
 

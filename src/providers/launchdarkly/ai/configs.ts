@@ -15,7 +15,8 @@ import { ConfigReader } from './read.ts';
 import { keyTakenByFlag, variationMayBeServed } from './refusals.ts';
 import { settingsBody } from './settings.ts';
 import { type ConfigEdit, previewTargeting, writeTargeting } from './targeting.ts';
-import { type VariationEdit, variationEdits, variationRequest, writeVariation } from './variations.ts';
+import { previewVariation, submitVariation } from './variation-approvals.ts';
+import { type VariationEdit, variationEdits } from './variations.ts';
 import { configPath, configsPath, type NativeConfig, type WireConfig } from './wire.ts';
 
 const SETTINGS = ['name', 'description', 'tags', 'evaluationMetricKey', 'isInverted'];
@@ -51,8 +52,10 @@ async function preview(session: Session, edit: ConfigEdit): Promise<Preview> {
   const settings =
     action === 'create' ? [await creation(session, target)] : await update(session, live?.fields, target);
   const edits = variationEdits(key, live, target.fields.variations);
-  const variations = await Promise.all(edits.map((each) => variationRequest(session, each, 'preview')));
-  return { requests: [...settings, ...variations].map(shown) };
+  const variations = await Promise.all(edits.map((each) => previewVariation(session, edit, each)));
+  // A plan gives each variation a step of its own, so at most one of these has an approval.
+  const reviewed = variations.find(({ approval, notes }) => approval ?? notes);
+  return { ...reviewed, requests: [...settings.map(shown), ...variations.flatMap(({ requests }) => requests)] };
 }
 
 async function write(
@@ -78,12 +81,15 @@ async function write(
   let next = live ? context : followUp(context);
   for (const request of await update(session, settings, target)) await session.http.write(request, next);
   const edits = variationEdits(key, live, target.fields.variations);
+  let detail: Sentence | undefined;
   for (const each of edits) {
-    await writeVariation(session, reader, each, next);
+    const submitted = await submitVariation(session, reader, edit, each, next);
+    if (submitted.status !== 'applied') return submitted;
+    detail ??= submitted.detail;
     next = followUp(context);
   }
   const after = await readBack();
-  return { status: 'applied', live: after, detail: unshownText(edits, after) };
+  return { status: 'applied', live: after, detail: unshownText(edits, after) ?? detail };
 }
 
 async function creation(session: Session, { key, fields }: AiConfig): Promise<Request> {

@@ -6,7 +6,7 @@ import { ifPermitted } from '../dialect.ts';
 import { flagPath, isInternal, type WireFlag } from '../flags/wire.ts';
 import type { FieldError } from '../kinds/support.ts';
 import type { Session } from '../session.ts';
-import type { WireServe } from '../targeting/wire.ts';
+import { mayBeServedByVendor } from '../targeting/uses.ts';
 import { type NativeConfig, servedKeys } from './wire.ts';
 
 /** LaunchDarkly backs each AI config with a flag of the same key, so no declared flag may have it. */
@@ -30,12 +30,8 @@ export function variationMayBeServed({ live, target }: Edit<AiConfig, NativeConf
   for (const { key } of live.fields.variations ?? []) {
     if (target.fields.variations?.some((each) => each.key === key)) continue;
     const index = servedKeys(targeting).indexOf(key);
-    const mayServe = ({ variation, rollout }: WireServe): boolean =>
-      rollout
-        ? rollout.experimentAllocation !== undefined && rollout.variations.some((share) => share.variation === index)
-        : variation === undefined;
-    const users = Object.entries(targeting.environments ?? {}).flatMap(([environment, { rules, fallthrough }]) =>
-      [...(rules ?? []), ...(fallthrough ? [fallthrough] : [])].some(mayServe) ? environment : [],
+    const users = Object.entries(targeting.environments ?? {}).flatMap(([environment, wire]) =>
+      mayBeServedByVendor(wire, index) ? environment : [],
     );
     if (users.length > 0) {
       return say`Variation ${key} may still be served in ${listed(users)}, by an experiment or by a rule that does not say what it serves. Remove it in LaunchDarkly, then run flagplan pull.`;

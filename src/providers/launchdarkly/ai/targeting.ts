@@ -17,7 +17,7 @@ export async function previewTargeting(session: Session, edit: ConfigEdit, envir
   const live = edit.live ?? newConfig(unitOf(edit).key, environment);
   const planned = patchesFor(session, { ...edit, live }, environment, 'preview');
   if ('refusal' in planned) return { requests: [], ...planned };
-  const review = await previewPatches(session, { ...edit, live }, planned.patches);
+  const review = await previewPatches(session, { ...edit, live }, planned);
   if (own(live.environments, environment)?.enabled !== false) return review;
   const message = say`is turned off, so this serves nobody until it is turned on in LaunchDarkly.`;
   return { ...review, notes: [...(review.notes ?? []), { address: edit.address, level: 'warning', message }] };
@@ -31,7 +31,7 @@ export function writeTargeting(
 ): Promise<Submitted<unknown>> {
   const planned = patchesFor(session, edit, environment, 'write');
   if ('refusal' in planned) throw new Refusal(planned.refusal);
-  return submitPatches(session, edit, planned.patches, context);
+  return submitPatches(session, edit, planned, context);
 }
 
 /** Unlike a flag's, this targeting takes no JSON patch for what instructions cannot do. */

@@ -3,10 +3,14 @@ import type { AiConfig } from '../../../kinds/ai-config/index.ts';
 import { type AiTool, aiToolKind, TOOL_DEFINITION, type ToolUse } from '../../../kinds/ai-tool.ts';
 import type { Declared, Resource } from '../../../model/resource.ts';
 import type { Session } from '../session.ts';
+import type { LiveConfig } from './decode.ts';
 import { ConfigReader } from './read.ts';
 import type { AttachedTool, WireConfig, WireTool } from './wire.ts';
 
-export type Attachment = ToolUse & { readonly tools: readonly AttachedTool[] };
+type Holder = ToolUse & { readonly tools: readonly AttachedTool[] };
+
+/** A variation that holds a tool, with its AI config as it was read. */
+export type Attachment = Holder & { readonly live: LiveConfig };
 
 interface Uses {
   /** In AI configs whose variations are ours to write. */
@@ -62,7 +66,7 @@ export class UseFinder {
     const keys = unique([...listed, ...named].map(({ key }) => key)).sort();
     const configs = await this.#reader.get(keys.filter(isManaged), []);
     return {
-      managed: configs.flatMap(({ native }) => attachments(native.config, tool.key)),
+      managed: configs.flatMap((live) => attachments(live.native.config, tool.key).map((each) => ({ ...each, live }))),
       others: keys.filter((key) => !isManaged(key)),
     };
   }
@@ -73,7 +77,7 @@ function ownsVariations(hint: Resource & Partial<Pick<Declared, 'ignored'>>): hi
   return hint.kind === 'ai-config' && hint.fields.variations !== undefined && !isIgnored;
 }
 
-function attachments({ key: config, variations = [] }: WireConfig, tool: string): Attachment[] {
+function attachments({ key: config, variations = [] }: WireConfig, tool: string): Holder[] {
   return variations.flatMap(({ key: variation, tools }) =>
     tools?.some(({ key }) => key === tool) ? { config, variation, tools } : [],
   );

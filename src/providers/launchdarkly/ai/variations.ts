@@ -72,9 +72,9 @@ export async function writeVariation(
   reader: ConfigReader,
   edit: VariationEdit,
   context: WriteContext,
+  request: Request,
 ): Promise<void> {
   const { config, key, before, after } = edit;
-  const request = await variationRequest(session, edit, 'write', context.comment);
   const writing = session.http.write<WireAiVariation | undefined>(request, context);
   const reply = await (after ? writing : unlessGone(writing));
   reader.wrote(config, key, reply, request.body as AgentText | undefined);
@@ -82,13 +82,10 @@ export async function writeVariation(
 
   const stored = decodeVariation(reply);
   const finished = { ...stored, ...partsOf(after, PATCHED_AFTER_CREATION) };
-  if (changedParts(stored, finished).length > 0)
-    await writeVariation(
-      session,
-      reader,
-      { config, key, wire: reply, before: stored, after: finished },
-      followUp(context),
-    );
+  if (changedParts(stored, finished).length === 0) return;
+  const rest = { config, key, wire: reply, before: stored, after: finished };
+  const finishing = await variationRequest(session, rest, 'write', context.comment);
+  await writeVariation(session, reader, rest, followUp(context), finishing);
 }
 
 function encodeParts(changed: Partial<AiVariation>, wire: WireAiVariation | undefined): JsonObject {

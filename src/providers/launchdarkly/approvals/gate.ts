@@ -1,5 +1,5 @@
 import { type Identity, parseAddress } from '../../../model/address.ts';
-import { specOf } from '../../../model/change.ts';
+import { type Change, specOf } from '../../../model/change.ts';
 import { own } from '../../../model/json.ts';
 import { kindNamed } from '../../../kinds/index.ts';
 import { fieldsOf } from '../../../model/resource.ts';
@@ -18,23 +18,36 @@ export function changesTargeting(edit: Edit): boolean {
   return edit.changes.some((change) => specOf(kind, change).targeting);
 }
 
+/** The changes of an edit that a request can hold. Of those to a whole resource, that is its variations and defaults. */
+export function requestableChanges({ changes }: Edit): Change[] {
+  return changes.filter(
+    ({ environment, field }) => environment !== undefined || ['variations', 'defaults'].includes(field),
+  );
+}
+
 function gates(settings: ApprovalSettings | undefined, hasTag: (tag: string) => boolean): boolean {
   return settings?.required === true || (settings?.requiredApprovalTags ?? []).some(hasTag);
 }
 
-/** Whether the environment's settings ask for approval of this edit. Only a reply can tell that the token may skip it. */
-export async function isGated(session: Session, edit: Edit): Promise<boolean> {
-  const { kind, environment } = unitOf(edit);
-  if (environment === undefined || !changesTargeting(edit)) return false;
-  const settings = (await session.environments()).find(({ key }) => key === environment)?.approvals;
-  const tags = [edit.live, edit.target].flatMap((side) => fieldsOf(side, environment)?.tags ?? side?.fields.tags ?? []);
-  return gates(own(settings, session.resourceType(kind)), (tag) => tags.includes(tag));
+/**
+ * The environments, managed or not, whose settings ask for approval of edits to this resource, the strictest first.
+ * Only a reply can tell that the token may skip it.
+ */
+export async function gatesOf(session: Session, edit: Pick<Edit, 'address' | 'live' | 'target'>): Promise<string[]> {
+  const type = session.resourceType(parseAddress(edit.address).kind);
+  const tagsIn = (environment: string): unknown[] =>
+    [edit.live, edit.target].flatMap((side) => fieldsOf(side, environment)?.tags ?? side?.fields.tags ?? []);
+  return (await session.environments())
+    .map(({ key, approvals }) => ({ key, settings: own(approvals, type) }))
+    .filter(({ key, settings }) => gates(settings, (tag) => tagsIn(key).includes(tag)))
+    .sort((a, b) => (b.settings?.minNumApprovals ?? 1) - (a.settings?.minNumApprovals ?? 1))
+    .map(({ key }) => key);
 }
 
-/** The managed environments that ask for approval of anything. */
-export async function gatedEnvironments(session: Session): Promise<string[]> {
-  return (await session.environments())
+/** The environments in which a request for a resource's variations may have been filed. */
+export async function reviewingEnvironments(session: Session): Promise<string[]> {
+  const gated = (await session.environments())
     .filter(({ approvals }) => Object.values(approvals).some((settings) => gates(settings, () => true)))
-    .map(({ key }) => key)
-    .filter((key) => session.connection.environments.includes(key));
+    .map(({ key }) => key);
+  return gated.length > 0 ? gated : session.connection.environments.slice(0, 1);
 }

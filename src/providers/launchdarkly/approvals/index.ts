@@ -1,112 +1,80 @@
-// Patches to a flag, a segment or an AI config's targeting go through here, and become an approval request where the
+// Patches to a flag, a segment or an AI config's targeting go through here, and become an approval request where an
 // environment asks for one.
-import { addressOf } from '../../../model/address.ts';
-import { plain, say, type Sentence } from '../../../model/sentence.ts';
-import type { Approval } from '../../../model/step.ts';
-import { Refusal } from '../../errors.ts';
-import type { Request } from '../../http/index.ts';
+import { say } from '../../../model/sentence.ts';
 import { shown } from '../../preview.ts';
-import type { Edit, Preview, WriteContext, Written } from '../../provider.ts';
-import { api } from '../api.ts';
+import { type Edit, followUp, type Preview, type WriteContext } from '../../provider.ts';
 import { needsApproval } from '../dialect.ts';
-import { type Instruction, type Patch, requestOf } from '../patch.ts';
+import { type Instruction, type Patch, requestOf, semantic } from '../patch.ts';
 import type { Session } from '../session.ts';
-import { specifierOf } from '../specifier.ts';
 import { MOST_TARGETS_PER_REQUEST } from '../targeting/individuals.ts';
-import { sendDirectly, type Sent } from './direct.ts';
-import { gatedEnvironments, isGated, unitOf } from './gate.ts';
-import { type Mark, markOf, markText, sameSlot, slotOf } from './mark.ts';
-import {
-  linkOf,
-  openRequests,
-  ourOpenRequests,
-  type OurRequest,
-  ours,
-  type WireRequest,
-  withdraw,
-} from './requests.ts';
-import { reviewersOf } from './reviewers.ts';
+import { sendDirectly } from './direct.ts';
+import { changesTargeting, gatesOf, unitOf } from './gate.ts';
+import { markOf } from './mark.ts';
+import { previewProposal, type Proposal, type RequestContent, submitProposal, type Submitted } from './proposal.ts';
 
-export type Submitted<T> = Sent<T> | Exclude<Written, { readonly status: 'applied' }>;
+export type { Submitted } from './proposal.ts';
 
-type RequestContent =
-  { readonly instructions: readonly Instruction[]; readonly mark: Mark } | { readonly refusal: Sentence };
+export interface Patches {
+  readonly patches: readonly Patch[];
+  /** For patches to a whole flag: the environment that asks for approval of its variations or defaults. */
+  readonly gate?: string;
+}
 
 /** The only flag-wide instructions that an approval request can hold. */
 const VARIATION_KINDS = ['addVariation', 'removeVariation', 'updateVariation', 'updateDefaultVariation'];
 
-export async function previewPatches(session: Session, edit: Edit, patches: readonly Patch[]): Promise<Preview> {
-  const direct = patches.map((patch) => shown(requestOf(patch)));
-  if (patches.length === 0 || !canBeRequested(edit, patches)) return { requests: direct };
-  const gated = await isGated(session, edit);
-  const filed = inSlot(edit, await ourOpenRequests(session));
-  if (!gated && filed.length === 0) return { requests: direct };
-  const content = requestContent(edit, patches);
-  const { status, request } = standingOf(filed, content);
-  const approval: Approval = { status, ...(request && { id: request._id, link: linkOf(session, edit.address) }) };
-
-  if (triesDirectly(session, gated, approval)) {
-    const message = gated
-      ? say`needs approval, which is bypassed if the token may do so.`
-      : say`has an approval request, which is withdrawn if LaunchDarkly now takes the change without one.`;
-    const notes = [{ address: edit.address, level: 'info', message } as const];
-    return { requests: direct, approval: request && approval, notes };
-  }
-  if ('refusal' in content) return { requests: [], refusal: content.refusal };
-  if (status === 'approved' && request) return { approval, requests: [shown(applying(request))] };
-  if (status !== 'required' && status !== 'outdated') return { approval, requests: [] };
-  const deletions = filed.map(({ _id }) => shown({ method: 'DELETE', path: api`/approval-requests/${_id}` }));
-  const body = { description: markText(content.mark), instructions: content.instructions };
-  return { approval, requests: [...deletions, shown(await filing(session, edit, body))] };
+export async function previewPatches(session: Session, edit: Edit, { patches, gate }: Patches): Promise<Preview> {
+  const requestsOf = (some: readonly Patch[]): Preview['requests'] => some.map((patch) => shown(requestOf(patch)));
+  const { requestable, others } = split(edit, patches);
+  if (requestable.length === 0) return { requests: requestsOf(patches) };
+  const proposal = await proposalOf(session, edit, requestable, gate);
+  const preview = await previewProposal(
+    session,
+    proposal,
+    requestable.map((patch) => requestOf(patch)),
+  );
+  if (preview.refusal || others.length === 0) return preview;
+  const isSplit = proposal.gate !== undefined || preview.approval !== undefined;
+  return { ...preview, requests: isSplit ? [...requestsOf(others), ...preview.requests] : requestsOf(patches) };
 }
 
 export async function submitPatches<T>(
   session: Session,
   edit: Edit,
-  patches: readonly Patch[],
+  { patches, gate }: Patches,
   context: WriteContext,
 ): Promise<Submitted<T>> {
-  if (patches.length === 0) return { status: 'applied' };
-  if (triesDirectly(session, await isGated(session, edit), edit.approval)) {
-    const { id, status } = edit.approval ?? {};
+  const { requestable, others } = split(edit, patches);
+  if (requestable.length === 0) return sendDirectly<T>(session, edit, patches, context);
+  const proposal = await proposalOf(session, edit, requestable, gate);
+  if (others.length > 0 && proposal.gate === undefined && !edit.approval) {
     try {
-      // LaunchDarkly refuses a write that would break a request, even one of ours that is no longer wanted.
-      if (id !== undefined && status === 'outdated') await withdraw(session, id);
-      const sent = await sendDirectly<T>(session, edit, patches, context);
-      // The request that this write has overtaken must not be applied on top of it.
-      if (id !== undefined && status === 'pending') await withdraw(session, id);
-      return sent;
+      return await sendDirectly<T>(session, edit, patches, context);
     } catch (error) {
-      if (!needsApproval(error) || !canBeRequested(edit, patches)) throw error;
+      if (!needsApproval(error)) throw error;
     }
   }
-  const content = requestContent(edit, patches);
-  if ('refusal' in content) throw new Refusal(content.refusal);
-
-  const filed = inSlot(edit, ours(await openRequests(session, { afresh: true })));
-  const { status, request } = standingOf(filed, content);
-  const current = status === 'outdated' ? undefined : request;
-  for (const each of filed) if (each !== current) await withdraw(session, each._id);
-  if (!current) return file(session, edit, content, context);
-
-  const standing = { requestId: current._id, link: linkOf(session, edit.address) };
-  if (status === 'declined') return { status: 'skipped', ...standing, detail: declined(current) };
-  // A reviewer may have given it a date, on which LaunchDarkly applies it.
-  if (status === 'pending' || current.status === 'scheduled') return { status: 'pending-approval', ...standing };
-  await session.http.write(applying(current, context.comment), context);
-  return { status: 'applied', detail: say`Its approval request was approved, and is now applied.` };
+  await sendDirectly(session, edit, others, context);
+  const next = others.length > 0 ? followUp(context) : context;
+  return submitProposal(session, proposal, next, () => sendDirectly<T>(session, edit, requestable, next));
 }
 
-/** Whether to write without a request. Once a reviewer has decided, that stands even if the token could bypass it. */
-function triesDirectly({ connection }: Session, gated: boolean, approval: Approval | undefined): boolean {
-  return (!gated || connection.approvals.bypass) && approval?.status !== 'approved' && approval?.status !== 'declined';
+/** Parts what a request can hold from what it cannot, such as a description that is edited along with the defaults. */
+function split(edit: Edit, patches: readonly Patch[]): Record<'requestable' | 'others', readonly Patch[]> {
+  if (unitOf(edit).environment !== undefined) return { requestable: patches, others: [] };
+  const only = (isWanted: (instruction: Instruction) => boolean, patch: Patch): Patch[] =>
+    'instructions' in patch ? semantic(patch.path, patch.instructions.filter(isWanted)) : [];
+  const fits = ({ kind }: Instruction): boolean => VARIATION_KINDS.includes(kind);
+  return {
+    requestable: patches.flatMap((patch) => only(fits, patch)),
+    others: patches.flatMap((patch) => ('operations' in patch ? [patch] : only((each) => !fits(each), patch))),
+  };
 }
 
-function canBeRequested(edit: Edit, patches: readonly Patch[]): boolean {
-  if (unitOf(edit).environment !== undefined) return true;
-  return patches.every(
-    (patch) => 'instructions' in patch && patch.instructions.every(({ kind }) => VARIATION_KINDS.includes(kind)),
-  );
+async function proposalOf(session: Session, edit: Edit, patches: readonly Patch[], gate?: string): Promise<Proposal> {
+  const { environment } = unitOf(edit);
+  const gates = changesTargeting(edit) ? await gatesOf(session, edit) : [];
+  return { edit, gate: gate ?? gates.find((key) => key === environment), content: () => requestContent(edit, patches) };
 }
 
 function requestContent(edit: Edit, [patch, ...others]: readonly Patch[]): RequestContent {
@@ -120,61 +88,4 @@ function requestContent(edit: Edit, [patch, ...others]: readonly Patch[]): Reque
   return {
     refusal: say`This environment needs an approval request, which holds at most ${MOST_TARGETS_PER_REQUEST} changes to targets. Split the change over several merges.`,
   };
-}
-
-function inSlot(edit: Edit, requests: readonly OurRequest[]): OurRequest[] {
-  return requests.filter(({ mark }) => sameSlot(mark, slotOf(edit)));
-}
-
-function standingOf(
-  filed: readonly OurRequest[],
-  content: RequestContent,
-): { status: Approval['status']; request?: OurRequest } {
-  const wanted = 'mark' in content ? content.mark : undefined;
-  const request = filed.find(
-    ({ mark, reviewStatus }) =>
-      mark.wish === wanted?.wish && (mark.basis === wanted.basis || reviewStatus === 'declined'),
-  );
-  if (request) return { status: request.reviewStatus, request };
-  return filed[0] ? { status: 'outdated', request: filed[0] } : { status: 'required' };
-}
-
-function declined({ allReviews }: WireRequest): Sentence {
-  const comment = allReviews?.findLast(({ kind }) => kind === 'decline')?.comment;
-  return say`Its approval request was declined${comment ? say` (${comment})` : plain('')}. It is not filed again until the file changes.`;
-}
-
-function applying({ _id }: WireRequest, comment?: string): Request {
-  return { method: 'POST', path: api`/approval-requests/${_id}/apply`, body: { comment } };
-}
-
-async function filing(session: Session, edit: Edit, body: Omit<Instruction, 'kind'>): Promise<Request> {
-  const { project, connection } = session;
-  const { kind, key, environment } = unitOf(edit);
-  if (kind === 'flag' && environment !== undefined) {
-    return {
-      method: 'POST',
-      path: api`/projects/${project}/flags/${key}/environments/${environment}/approval-requests`,
-      body,
-    };
-  }
-  // Even a request for a flag's variations names an environment, whose reviewers it goes to.
-  const reviewing = environment ?? (await gatedEnvironments(session))[0] ?? connection.environments[0];
-  const resourceId = specifierOf(session, addressOf({ kind, key }, reviewing));
-  return { method: 'POST', path: api`/approval-requests`, body: { resourceId, ...body } };
-}
-
-async function file(
-  session: Session,
-  edit: Edit,
-  { instructions, mark }: Extract<RequestContent, { mark: Mark }>,
-  context: WriteContext,
-): Promise<Submitted<never>> {
-  const { notify, detail } = await reviewersOf(session);
-  const body = { description: `${context.comment}\n\n${markText(mark)}`, comment: context.comment, instructions };
-  const { _id } = await session.http.write<{ _id: string }>(
-    await filing(session, edit, { ...body, ...notify }),
-    context,
-  );
-  return { status: 'pending-approval', requestId: _id, link: linkOf(session, edit.address), detail };
 }

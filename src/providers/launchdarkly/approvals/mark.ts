@@ -2,13 +2,13 @@
 // apply may use different tokens, which is why the requester cannot tell them apart from other people's.
 import { createHash } from 'node:crypto';
 import { type Address, addressOf } from '../../../model/address.ts';
-import { valuesShown } from '../../../model/change.ts';
+import { specOf, valuesShown } from '../../../model/change.ts';
 import { canonical, type Json, own } from '../../../model/json.ts';
 import { kindNamed } from '../../../kinds/index.ts';
 import { fieldsOf } from '../../../model/resource.ts';
 import type { Edit } from '../../provider.ts';
 import type { Instruction } from '../patch.ts';
-import { changesTargeting, unitOf } from './gate.ts';
+import { changesTargeting, requestableChanges, unitOf } from './gate.ts';
 
 /** A place for at most one open request of ours. A unit has several, so that a turn-off never waits for another change. */
 interface Slot {
@@ -25,10 +25,10 @@ export interface Mark extends Slot {
 
 export function slotOf(edit: Edit): Slot {
   const unit = unitOf(edit);
-  return {
-    address: addressOf(unit, unit.environment),
-    name: changesTargeting(edit) ? edit.phase : `${edit.phase}-settings`,
-  };
+  const name = changesTargeting(edit) ? edit.phase : `${edit.phase}-settings`;
+  // Each variation of an AI config is a step of its own, and so has a request of its own.
+  const item = edit.changes.find((change) => specOf(kindNamed(unit.kind), change).writtenByItem)?.item;
+  return { address: addressOf(unit, unit.environment), name: item === undefined ? name : `${name}:${item}` };
 }
 
 export function sameSlot(a: Slot, b: Slot): boolean {
@@ -37,8 +37,8 @@ export function sameSlot(a: Slot, b: Slot): boolean {
 
 export function markOf(edit: Edit, instructions: readonly Instruction[]): Mark {
   // The plan that creates a resource also lists values that it has from the start. Later plans do not.
-  const open = [...valuesShown(kindNamed(unitOf(edit).kind), edit.live, edit.changes)].flatMap(([change, standing]) =>
-    standing === 'after' ? [] : change,
+  const open = [...valuesShown(kindNamed(unitOf(edit).kind), edit.live, requestableChanges(edit))].flatMap(
+    ([change, standing]) => (standing === 'after' ? [] : change),
   );
   const wishes = open.map(({ field, item, after }) => canonical({ field, item, after }));
   const replaced = open.flatMap(({ environment, field, item }) =>
@@ -65,7 +65,7 @@ export function markText({ address, name, wish, basis }: Mark): string {
 }
 
 export function parseMark(description = ''): Mark | undefined {
-  const match = /\[flagplan (\S+) ([a-z-]+) ([\da-f]{12})\.([\da-f]{12})\]\s*$/.exec(description);
+  const match = /\[flagplan (\S+) ([a-z-]+(?::\S+)?) ([\da-f]{12})\.([\da-f]{12})\]\s*$/.exec(description);
   if (!match) return undefined;
   const [, address = '', name = '', wish = '', basis = ''] = match;
   return { address, name, wish, basis };

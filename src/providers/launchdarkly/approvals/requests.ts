@@ -9,7 +9,7 @@ import { api } from '../api.ts';
 import { ifPermitted } from '../dialect.ts';
 import type { Session } from '../session.ts';
 import { specifierOf } from '../specifier.ts';
-import { gatedEnvironments } from './gate.ts';
+import { requestableChanges, reviewingEnvironments } from './gate.ts';
 import { type Mark, parseMark, sameSlot, slotOf } from './mark.ts';
 
 export interface WireRequest {
@@ -53,8 +53,8 @@ export async function ourOpenRequests(session: Session): Promise<OurRequest[]> {
 export async function ourAppliedRequests(session: Session, address: Address): Promise<OurRequest[]> {
   const { kind, key, environment } = parseAddress(address);
   if (!REQUESTED_KINDS.includes(kind) || !(await hasApprovals(session))) return [];
-  // A request for a flag's variations is filed in an environment too.
-  const environments = environment === undefined ? await gatedEnvironments(session) : [environment];
+  // A request for variations is filed in an environment too.
+  const environments = environment === undefined ? await reviewingEnvironments(session) : [environment];
   const lists = environments.map((each) => {
     const resourceId = specifierOf(session, addressOf({ kind, key }, each));
     const query = { filter: `resourceId equals ${resourceId},status anyOf ["completed"]` };
@@ -114,7 +114,7 @@ export async function findWithdrawals(session: Session, query: PendingQuery): Pr
   if (!(await mayHaveRequests(session, query))) return [];
   const { edits, covers } = query;
   const requests = (await ourOpenRequests(session)).filter(({ mark }) => covers(mark.address));
-  const wanted = requests.length === 0 ? [] : edits.map(slotOf);
+  const wanted = requests.length === 0 ? [] : edits.filter((edit) => requestableChanges(edit).length > 0).map(slotOf);
   return requests
     .filter((request) => !isEmergency(request))
     .filter(({ mark }) => !wanted.some((slot) => sameSlot(slot, mark)))

@@ -39,6 +39,11 @@ export class Catalogue {
     return flag ?? undefined;
   }
 
+  /** The flag as it is, if it has these environments. A list gives only the managed ones, so it may be read again. */
+  async including(flag: WireFlag, environments: readonly string[]): Promise<WireFlag> {
+    return environments.every((key) => own(flag.environments, key)) ? flag : ((await this.fetch(flag.key)) ?? flag);
+  }
+
   /** Reads those of the flags that have not been seen since a tick. */
   async load(keys: Iterable<string>, since = 0): Promise<void> {
     const stale = [...new Set(keys)].filter((key) => (this.#flags.get(key)?.at ?? -1) < since);

@@ -1,13 +1,13 @@
-import { equal, own } from '../../../model/json.ts';
+import { equal } from '../../../model/json.ts';
 import type { Flag } from '../../../kinds/flag/index.ts';
 import { labelOf, refOf } from '../../../kinds/flag/variations.ts';
 import { listed, say, type Sentence } from '../../../model/sentence.ts';
 import type { Edit, Purpose } from '../../provider.ts';
 import type { Session } from '../session.ts';
-import type { WireServe } from '../targeting/wire.ts';
+import { mayBeServed, mayBeServedByVendor } from '../targeting/uses.ts';
 import type { Catalogue } from './catalogue.ts';
 import { variationEdits } from './settings.ts';
-import { isInternal, isMigration, variationsOf, type WireFlag, type WireFlagEnvironment } from './wire.ts';
+import { isInternal, isMigration, variationsOf, type WireFlag } from './wire.ts';
 
 export type FlagEdit = Edit<Flag, WireFlag> & { readonly target: Flag };
 
@@ -58,8 +58,10 @@ async function variationInUse(
     ([before, after]) => (after ? [] : before),
   );
   if (removed.length === 0) return undefined;
-  const complete = (await session.environments()).every(({ key }) => own(live.native.environments, key));
-  const flag = (complete ? undefined : await catalogue.fetch(live.key)) ?? live.native;
+  const flag = await catalogue.including(
+    live.native,
+    (await session.environments()).map(({ key }) => key),
+  );
   // Until the write, earlier steps may still point the managed environments elsewhere.
   const mayChange = (environment: string): boolean =>
     purpose === 'preview' && session.connection.environments.includes(environment);
@@ -67,28 +69,11 @@ async function variationInUse(
   for (const variation of removed) {
     const index = variationsOf(flag, 'preview').indexOf(refOf(variation));
     const users = Object.entries(flag.environments ?? {}).flatMap(([environment, wire]) =>
-      (mayChange(environment) ? isRunByVendor(wire, index) : isServed(wire, index)) ? environment : [],
+      (mayChange(environment) ? mayBeServedByVendor(wire, index) : mayBeServed(wire, index)) ? environment : [],
     );
     if (users.length > 0) {
       return say`Variation ${labelOf(variation)} is still served in ${listed(users)}, where removing it would change targeting. Stop serving it there first.`;
     }
   }
   return undefined;
-}
-
-function servesOf({ rules, fallthrough }: WireFlagEnvironment): WireServe[] {
-  return [...(rules ?? []), fallthrough ?? {}];
-}
-
-function isRunByVendor(wire: WireFlagEnvironment, index: number): boolean {
-  return servesOf(wire).some(
-    ({ rollout }) => rollout?.experimentAllocation && rollout.variations.some(({ variation }) => variation === index),
-  );
-}
-
-function isServed(wire: WireFlagEnvironment, index: number): boolean {
-  const shares = servesOf(wire).flatMap(({ rollout }) => rollout?.variations.filter(({ weight }) => weight > 0) ?? []);
-  const targets = [...(wire.targets ?? []), ...(wire.contextTargets ?? [])].filter(({ values }) => values.length > 0);
-  const served = [...servesOf(wire), ...shares, ...targets].some(({ variation }) => variation === index);
-  return served || wire.offVariation === index || isRunByVendor(wire, index);
 }

@@ -17,6 +17,7 @@ import type { Catalogue } from './catalogue.ts';
 import { afterCreation, creationRequest, newFlag } from './create.ts';
 import { decodeFlag, type LiveFlag } from './decode.ts';
 import { changedPrerequisites, environmentPatches } from './environment.ts';
+import { gateOfSettings } from './gate.ts';
 import { afterValueEdits } from './predict.ts';
 import type { FlagReader } from './read.ts';
 import { type FlagEdit, refusalOf } from './refusals.ts';
@@ -106,7 +107,8 @@ export class FlagWriter {
     if (environment === undefined) {
       const sides = { live: flag.fields, target: edit.target.fields, changes: edit.changes };
       const maintainerId = await this.#maintainerId(edit, purpose);
-      return { patches: settingsPatches(path, { ...sides, variations, maintainerId }) };
+      const gate = await gateOfSettings(this.#session, this.#catalogue, edit, flag);
+      return { patches: settingsPatches(path, { ...sides, variations, maintainerId }), gate };
     }
 
     const [wire, live] = [own(flag.native.environments, environment), own(flag.environments, environment)];

@@ -5,6 +5,7 @@ import { ruleNames } from '../../../kinds/targeting/rules.ts';
 import type { Rule, Targeting } from '../../../kinds/targeting/types.ts';
 import type { Buckets } from '../../../model/resource.ts';
 import { isAscending } from './serve.ts';
+import { runnerOf } from './uses.ts';
 import type { Variations } from './variations.ts';
 import type { WireServe, WireTargeting } from './wire.ts';
 
@@ -26,7 +27,7 @@ export function bucketsIn(
   ];
   return serves.flatMap(({ serve, rule }) => {
     const rollout = serve?.rollout;
-    if (!rollout || rollout.experimentAllocation) return [];
+    if (!rollout || runnerOf(serve) !== undefined) return [];
     const order = rollout.variations.flatMap(({ variation }) => variations.refAt(variation) ?? []);
     const isOwn = rollout.seed != null || !isAscending(rollout);
     return { environment, rule: namesOf(rule), layout: isOwn ? { seed: rollout.seed ?? undefined, order } : undefined };

@@ -1,4 +1,4 @@
-import { groupBy, own } from '../../../model/json.ts';
+import { groupBy } from '../../../model/json.ts';
 import { individualSet } from '../../../kinds/targeting/fields.ts';
 import {
   type Clause,
@@ -12,13 +12,9 @@ import {
   type Targeting,
 } from '../../../kinds/targeting/types.ts';
 import { pointer } from '../patch.ts';
+import { runnerOf } from './uses.ts';
 import type { Variations } from './variations.ts';
 import type { WireClause, WireMatcher, WireRule, WireServe, WireTargeting } from './wire.ts';
-
-const RUNNERS: Readonly<Record<string, string>> = {
-  measuredRollout: 'guarded-rollout',
-  progressiveRollout: 'progressive-rollout',
-};
 
 /** A rule that does not say what it serves is kept as it is, like one that the vendor runs. */
 const UNREADABLE: Serve = { managedBy: 'unreadable' };
@@ -81,12 +77,13 @@ function decodeRule(rule: WireRule, variations: Variations): Rule {
   return { ...decodeMatcher(rule), serve, ...(trackEvents && { trackEvents }), ...(disabled && { disabled }) };
 }
 
-function decodeServe({ variation: index, rollout }: WireServe, variations: Variations): Serve | undefined {
-  const variation = variations.refAt(index);
+function decodeServe(serve: WireServe, variations: Variations): Serve | undefined {
+  const managedBy = runnerOf(serve);
+  if (managedBy !== undefined) return { managedBy };
+  const { rollout } = serve;
+  const variation = variations.refAt(serve.variation);
   if (variation !== undefined) return { variation };
   if (!rollout) return undefined;
-  if (rollout.experimentAllocation)
-    return { managedBy: own(RUNNERS, rollout.experimentAllocation.type ?? '') ?? 'experiment' };
 
   const weights = new Map<string, number>();
   for (const { variation: position, weight } of rollout.variations.filter((share) => share.weight > 0)) {

@@ -26,7 +26,15 @@ export type WireRollout = {
   readonly experimentAllocation?: { readonly type?: string };
 };
 
-export type WireServe = { readonly variation?: number; readonly rollout?: WireRollout };
+/** The settings of a rollout that LaunchDarkly moves from one variation to another in stages. The spec leaves them out. */
+type WireStages = { readonly controlVariation?: number; readonly endVariation?: number };
+
+export type WireServe = {
+  readonly variation?: number;
+  readonly rollout?: WireRollout;
+  readonly progressiveRolloutConfig?: WireStages | null;
+  readonly guardedRolloutConfig?: WireStages | null;
+};
 
 export type WireRule = WireMatcher & WireServe & { readonly trackEvents?: boolean; readonly disabled?: boolean };
 

@@ -1,19 +1,25 @@
 import type { Reply } from '../../core/vendor.ts';
 import { needsApproval } from '../approvals/gate.ts';
-import { editByInstructions } from '../flags/edit.ts';
 import { CREATE_FLAG } from '../flags/routes.ts';
 import { discardFlag, saveFlag } from '../flags/save.ts';
 import { bodyOf, created, NO_CONTENT, ok, projectOf, type Call, type Routes } from '../http/call.ts';
 import { forbidden, invalid, notFound, refuseNewFaults } from '../http/errors.ts';
-import { Fields, fields } from '../http/input.ts';
+import { type Fields, fields } from '../http/input.ts';
 import { operatorFilter, pageOf, sorted } from '../http/lists.ts';
 import { readSemanticPatch } from '../http/semantic-patch.ts';
 import { checkMaintainer } from '../people/maintainers.ts';
 import { refuseClashWithPending } from '../schedules/clashes.ts';
 import type { AiConfig, AiVariation } from '../state/ai.ts';
 import { backingFlagOf, editAiTargeting, newBackingFlag, syncBackingFlag } from './backing-flag.ts';
-import { latestVariations, newConfig, newVariation, nextVersion, patchedConfig, variationFaults } from './configs.ts';
+import { latestVariations, newConfig, newVariation, patchedConfig, variationFaults } from './configs.ts';
 import { readVersions, renderAiTargeting, renderConfig } from './render.ts';
+import {
+  auditConfig,
+  prepareRemoval,
+  prepareVersion,
+  refuseUnapproved,
+  type VariationPlace,
+} from './variation-edits.ts';
 
 function configOf(call: Call): AiConfig {
   return projectOf(call).aiConfigs.get(call.param('key')) ?? notFound(`AI config key ${call.param('key')}`);
@@ -23,9 +29,8 @@ function variationOf(call: Call): AiVariation {
   return configOf(call).variations.get(call.param('variation')) ?? notFound(`variation key ${call.param('variation')}`);
 }
 
-function audit(call: Call, { key, name }: AiConfig, action: string, verb: string, comment?: string): void {
-  const subject = { project: projectOf(call).key, environment: '*', kind: 'aiconfig', key } as const;
-  call.account.auditLog.record(call, { subject, name, actions: [{ action, verb }], comment });
+function audit(call: Call, config: AiConfig, action: string, verb: string, comment?: string): void {
+  auditConfig(call, projectOf(call), config, { action, verb, comment });
 }
 
 function addVariation(call: Call, config: AiConfig, input: Fields): AiVariation {
@@ -76,25 +81,24 @@ function deleteConfig(call: Call): Reply {
   return NO_CONTENT;
 }
 
-/** Makes a new version even when nothing differs. */
+function placeOf(call: Call): VariationPlace {
+  return { project: projectOf(call), config: configOf(call), variation: variationOf(call) };
+}
+
+/** Renaming needs no approval. */
 function patchVariation(call: Call): Reply {
-  const [project, config, variation] = [projectOf(call), configOf(call), variationOf(call)];
-  const latest = nextVersion(variation.latest, bodyOf(call), call.now);
-  refuseNewFaults(variationFaults(project, latest), () => variationFaults(project, variation.latest));
-  variation.earlier.push(variation.latest);
-  variation.latest = latest;
-  variation.staleReads = call.account.options.laggingReads ?? 0;
-  syncBackingFlag(project, config, call.now);
-  audit(call, config, 'updateAIConfigVariation', 'changed a variation of', latest.comment);
-  return ok(latest);
+  const [place, body] = [placeOf(call), bodyOf(call)];
+  const store = prepareVersion(call, place, body);
+  if (Object.keys(body.raw).some((name) => name !== 'name' && name !== 'comment')) refuseUnapproved(call, place);
+  store();
+  return ok(place.variation.latest);
 }
 
 function deleteVariation(call: Call): Reply {
-  const [project, config, { targetingId, latest }] = [projectOf(call), configOf(call), variationOf(call)];
-  if (config.variations.size === 1) invalid('Cannot delete the last variation');
-  const instructions = [new Fields({ kind: 'removeVariation', variationId: targetingId })];
-  saveFlag(call, project, editByInstructions(call, project, backingFlagOf(project, config.key), { instructions }));
-  config.variations.delete(latest.key);
+  const place = placeOf(call);
+  const store = prepareRemoval(call, place);
+  refuseUnapproved(call, place);
+  store();
   return NO_CONTENT;
 }
 

@@ -1,4 +1,5 @@
 import { editAiTargeting } from '../ai/backing-flag.ts';
+import { prepareRequestedEdit } from '../ai/variation-edits.ts';
 import { editByInstructions } from '../flags/edit.ts';
 import { saveFlag } from '../flags/save.ts';
 import type { Context } from '../http/call.ts';
@@ -37,6 +38,8 @@ export function prepareChange(
     return () => void saveSegment(context, place, edit);
   }
   const flag = project.flags.get(key) ?? invalid(`Unknown ${kind} key ${key}`);
+  const variationEdit = kind === 'aiconfig' && prepareRequestedEdit(context, project, key, instructions, comment);
+  if (variationEdit) return variationEdit;
   const edit =
     kind === 'flag' ? editByInstructions(context, project, flag, patch) : editAiTargeting(context, project, key, patch);
   return () => void saveFlag(context, project, edit);
