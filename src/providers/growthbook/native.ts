@@ -27,6 +27,7 @@ export type FeatureRule = RuleContent & {
   readonly id: string;
   readonly allEnvironments?: boolean;
   readonly environments?: readonly string[] | null;
+  readonly experimentId?: string;
   readonly allProjects?: boolean;
   readonly projects?: readonly string[] | null;
   readonly prerequisites?: readonly { readonly id: string; readonly condition: string }[] | null;

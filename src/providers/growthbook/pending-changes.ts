@@ -1,9 +1,8 @@
-import { type Address, addressOf, parseAddress, resourceOf, within } from '../../model/address.ts';
+import { type Address, addressOf, parseAddress, resourceOf } from '../../model/address.ts';
 import { own } from '../../model/json.ts';
-import type { Note, Withdrawal } from '../../model/step.ts';
+import type { Withdrawal } from '../../model/step.ts';
 import type { PendingQuery } from '../provider.ts';
 import { Drafts, type OwnDraft, requestIdOf } from './drafts.ts';
-import { ambiguity } from './segments/directory.ts';
 import type { Session } from './session.ts';
 
 /** The address that a draft is about. Undefined unless the plan's scope covers all of it. */
@@ -45,19 +44,4 @@ export function withdraw(drafts: Drafts, { address, id }: Withdrawal): Promise<v
   const { kind, key } = parseAddress(address);
   const [group = '', version = id] = id.split('/');
   return drafts.discard(kind === 'flag' ? { of: 'feature', id: key } : { of: 'group', id: group }, Number(version));
-}
-
-/** Warns of segments whose name several groups have, since only the oldest is being compared. */
-export async function namesakesIn(session: Session, { covers }: PendingQuery): Promise<Note[]> {
-  if (!(await session.connection.hints).some(({ kind }) => kind === 'segment')) return [];
-  const directory = await session.directory();
-  const entries = new Map(
-    session.connection.environments.flatMap((environment) => [...directory.segmentsIn(environment)]),
-  );
-  return [...entries].flatMap(([key, { group, namesakes }]): Note[] => {
-    const address = addressOf({ kind: 'segment', key });
-    if (namesakes.length === 0 || !session.connection.environments.some((each) => covers(within(address, each))))
-      return [];
-    return [{ address, level: 'warning', message: ambiguity(group, namesakes) }];
-  });
 }

@@ -2,16 +2,17 @@ import { groupBy } from '../../model/json.ts';
 import { memoise, once } from '../../model/memo.ts';
 import type { Resource } from '../../model/resource.ts';
 import type { Segment } from '../../kinds/segment/index.ts';
-import { VendorError } from '../errors.ts';
+import { unlessItFails, VendorError } from '../errors.ts';
 import { type HttpClient, path } from '../http/index.ts';
 import type { Connection } from '../provider.ts';
-import { ifPermitted, MOST_SINGLE_READS, readList, refusedWith } from './api.ts';
+import { MOST_SINGLE_READS, readList, refusedWith } from './api.ts';
 import { GrowthBookHttp } from './client.ts';
 import type { Attribute, Feature, SavedGroup } from './native.ts';
 import { readPeople } from './people.ts';
 import { type Project, readProject } from './project.ts';
 import { readReviewRules, type ReviewRules } from './review-rules.ts';
 import { GroupDirectory } from './segments/directory.ts';
+import { findRenames, followingRenames, type Rename } from './segments/renames.ts';
 
 /** A rule that names a deleted group matches everyone, so a write does not trust a list of groups older than this. */
 const GROUPS_FRESH_MS = 30_000;
@@ -24,8 +25,8 @@ export class Session {
   readonly reviewRules: () => Promise<ReviewRules> = once(async () =>
     readReviewRules(this.http, (await this.project()).id),
   );
-  /** The members, for putting a name to a change. None if the key may not list them. */
-  readonly authors = once(async () => (await ifPermitted(readPeople(this.http))) ?? []);
+  /** The members, for putting a name to a change. None if they cannot be listed. */
+  readonly authors = once(async () => (await unlessItFails(readPeople(this.http))) ?? []);
   /** The features outside the project, which can depend on those in it. */
   readonly foreignFeatures = once(() => this.#readForeignFeatures());
   /** Gives this connection's one instance of a class, for state that several adapters share. */
@@ -43,6 +44,8 @@ export class Session {
     for (const feature of await readList<Feature>(this.http, list, ({ id }) => id))
       if (!this.#features.has(feature.id)) this.remember(feature);
   });
+  /** Looked for once, so that a group which this run deletes is not searched for. Undefined if the search failed. */
+  #renames: Promise<Rename[] | undefined> | undefined;
   #listing: Promise<Feature[]> | undefined;
   #groups: { readonly readAt: number; readonly directory: Promise<GroupDirectory> } | undefined;
 
@@ -93,6 +96,12 @@ export class Session {
     return this.seenFeature(key);
   }
 
+  /** Every feature of the organisation as last seen, archived ones too. */
+  async organisationFeatures(): Promise<Feature[]> {
+    await this.#listOrganisation();
+    return [...this.#features.values()];
+  }
+
   seenFeature(key: string): Feature | undefined {
     return this.#features.get(key);
   }
@@ -111,6 +120,12 @@ export class Session {
       groups.directory.catch(() => (this.#groups = undefined));
     }
     return this.#groups.directory;
+  }
+
+  /** The segments whose groups were renamed or moved in GrowthBook. Undefined if that could not be found out. */
+  async renames(): Promise<Rename[] | undefined> {
+    await this.directory();
+    return this.#renames;
   }
 
   /** Call after writing a saved group, so that the next `directory` reads them again. */
@@ -154,6 +169,9 @@ export class Session {
       this.connection.hints,
     ]);
     const segments = hints.filter((hint): hint is Segment => hint.kind === 'segment');
-    return new GroupDirectory(groups, { project: id, environments: allEnvironments, attributes }, segments);
+    const organisation = { project: id, environments: allEnvironments, attributes };
+    const byName = new GroupDirectory(groups, organisation, segments);
+    const renames = await (this.#renames ??= unlessItFails(findRenames(this.http, byName, segments)));
+    return renames?.length ? new GroupDirectory(groups, organisation, followingRenames(segments, renames)) : byName;
   }
 }

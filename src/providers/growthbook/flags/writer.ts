@@ -6,6 +6,7 @@ import { VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
 import type { WriteContext } from '../../provider.ts';
 import { bypassed, wantsApproval } from '../api.ts';
+import { wantsRegisteredAttributes } from '../conditions/registration.ts';
 import { KEYS_AS_IDS } from '../conditions/vocabulary.ts';
 import { type DraftOutcome, Drafts, type Proposal } from '../drafts.ts';
 import type { Feature, FeatureRevision, Gated } from '../native.ts';
@@ -91,8 +92,9 @@ export class FeatureWriter {
         const reply = await this.#session.http.write<{ feature: Feature } & Gated>(direct, context);
         return { status: 'applied', feature: this.#session.remember(reply.feature), detail: bypassed(reply) };
       } catch (error) {
-        if (!wantsApproval(error)) throw error;
-        needsReview = true;
+        needsReview = wantsApproval(error);
+        // A direct write has every rule's attributes checked, and a draft only those of the rules that it edits.
+        if (!needsReview && !wantsRegisteredAttributes(error)) throw error;
       }
     }
     const outcome = await this.#drafts.submit(proposal, needsReview, context);

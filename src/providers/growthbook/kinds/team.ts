@@ -9,6 +9,7 @@ import { writable } from '../api.ts';
 import { unsentFields } from '../capabilities.ts';
 import { type Person, readPeople } from '../people.ts';
 import { type KeyedTeam, membershipRequests, type StoredTeam, withKeys } from '../teams.ts';
+import { unknownRoleNotes } from './roles.ts';
 import type { KindSupport } from './support.ts';
 
 const TEAMS = path`/api/v1/teams`;
@@ -47,6 +48,7 @@ export const team: KindSupport = {
         });
         return { ...stored.team, key: target.key };
       },
+      notes: (edit) => unknownRoleNotes(edit, people?.map(({ globalRole }) => globalRole) ?? []),
       refusal,
     });
   },

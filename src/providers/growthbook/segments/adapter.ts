@@ -1,38 +1,45 @@
-import { parseAddress, resourceOf } from '../../../model/address.ts';
-import { own, unique } from '../../../model/json.ts';
+import { addressOf, parseAddress, resourceOf } from '../../../model/address.ts';
+import { groupBy, type Json, own, unique } from '../../../model/json.ts';
 import type { Segment } from '../../../kinds/segment/index.ts';
-import { withFields } from '../../../model/resource.ts';
-import { listed, say, type Sentence } from '../../../model/sentence.ts';
+import { type Resource, withFields } from '../../../model/resource.ts';
+import { listed, plain, say, type Sentence } from '../../../model/sentence.ts';
 import type { Note } from '../../../model/step.ts';
 import type { Adapter, Edit, Preview, Purpose, WriteContext, Written } from '../../provider.ts';
-import { Refusal, VendorError } from '../../errors.ts';
-import { vetAudience } from '../flags/vet.ts';
-import type { Feature } from '../native.ts';
+import { Refusal, unlessItFails, VendorError } from '../../errors.ts';
+import { attributeWarnings, editedAttributeUsers } from '../conditions/registration.ts';
 import { previewOrRefusal, shown } from '../../preview.ts';
 import { groupNeedsReview } from '../review-rules.ts';
 import type { Session } from '../session.ts';
 import type { GroupDirectory } from './directory.ts';
-import { GroupLayout, type GroupOperation } from './layout.ts';
+import { GroupLayout } from './layout.ts';
 import { type LiveSegment, type NativeSegment, readSegments } from './read.ts';
-import { changesContent } from './requests.ts';
-import { withAncestors } from './usage.ts';
+import { GroupReferences } from './references.ts';
+import { describeRename } from './renames.ts';
+import { repointedFeature } from './repointing.ts';
+import type { Use } from './usage.ts';
+import { newContentOf, vetNesting, vetOperations } from './vet.ts';
 import { GroupWriter, type Work } from './writer.ts';
 
 type SegmentEdit = Edit<Segment, NativeSegment>;
 
-interface Users {
-  readonly features: readonly Feature[];
+/** The work that an edit takes, with what a plan should say about it. */
+interface Prepared {
+  readonly work: Work;
+  readonly directory: GroupDirectory;
   /** Experiments, and the features of other projects. */
   readonly outsideUsers: readonly Sentence[];
+  readonly dormantUses: readonly Use[];
 }
 
 export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
   readonly #session: Session;
   readonly #writer: GroupWriter;
+  readonly #references: GroupReferences;
 
   constructor(session: Session) {
     this.#session = session;
     this.#writer = new GroupWriter(session);
+    this.#references = session.shared(GroupReferences);
   }
 
   async list(environments: readonly string[]): Promise<LiveSegment[]> {
@@ -44,26 +51,19 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
     return this.#read(await this.#session.directory('now'), environments, keys);
   }
 
+  /** A renamed group is followed. So an absent one was deleted, unless the search for renames failed. */
+  async whereabouts(): Promise<Sentence | undefined> {
+    return (await this.#session.renames()) ? undefined : say`deleted or renamed`;
+  }
+
   preview(edit: SegmentEdit): Promise<Preview> {
     return previewOrRefusal(async () => {
-      const { work, outsideUsers } = await this.#prepare(edit, 'preview');
-      const { requests, approval } = await this.#writer.preview(work);
+      const prepared = await this.#prepare(edit, 'preview');
+      const { requests, approval } = await this.#writer.preview(prepared.work);
+      for (const each of prepared.work.operations)
+        if (each.do === 'delete') await this.#references.assertNoDormantUse(each.group, 'preview');
       const address = resourceOf(edit.address);
-      const copies = work.operations.flatMap((each) =>
-        each.do === 'create' && !each.declared ? [each.group.name] : [],
-      );
-      const notes: Note[] = [];
-      if (outsideUsers.length > 0) {
-        notes.push({
-          address,
-          level: 'warning',
-          message: say`Its saved group is also used by ${listed(outsideUsers)}.`,
-        });
-      }
-      if (copies.length > 0) {
-        const message = say`This takes a new saved group (${listed(copies)}), and the rules that use the segment are pointed at it.`;
-        notes.push({ address, level: 'info', message });
-      }
+      const notes = (await this.#notesOn(prepared)).map((note) => ({ address, ...note }));
       return { requests: requests.map(shown), approval, notes };
     });
   }
@@ -83,60 +83,77 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
     return { status: 'applied', live: live && Object.keys(live.environments).length > 0 ? live : undefined, detail };
   }
 
-  async #prepare(edit: SegmentEdit, purpose: Purpose): Promise<{ readonly work: Work } & Pick<Users, 'outsideUsers'>> {
+  async #prepare(edit: SegmentEdit, purpose: Purpose): Promise<Prepared> {
     const { key } = parseAddress(edit.address);
-    const { environments: managed, approvals } = this.#session.connection;
-    const [directory, hintsFor, rules] = await Promise.all([
+    const { environments: managed, approvals, hints } = this.#session.connection;
+    const [directory, files, rules] = await Promise.all([
       this.#session.directory(),
-      this.#session.hints<Segment>('segment'),
+      hints.then(firstOfEach),
       this.#session.reviewRules(),
     ]);
     const changed = changedIn(edit);
-    const hinted = hintsFor(key)[0]?.environments;
+    const hinted = files.find((each) => each.kind === 'segment' && each.key === key)?.environments;
     const declared = unique([...managed.filter((each) => changed.includes(each) || own(hinted, each)), ...changed]);
-    const ids = changed.flatMap((environment) =>
+    const groups = changed.flatMap((environment) =>
       [directory.segmentsIn(environment).get(key)?.group ?? [], directory.doublesOf(key, environment)].flat(),
     );
-    const { features, outsideUsers } = await this.#usersOf(
-      ids.map(({ id }) => id),
-      directory,
-      purpose,
-    );
+    const moved = (await this.#session.renames())?.find((each) => each.key === key && !directory.isInProject(each.group));
+    if (moved) throw new Refusal(describeRename(moved, await this.#session.authors()));
+
+    const users = await this.#references.usersOf(groups.map(({ id }) => id), directory, purpose);
     const mayRename = approvals.bypass || !groupNeedsReview(rules, 'content');
     const { target } = edit;
-    const { operations } = new GroupLayout({ key, target, changed, declared, managed, directory, features, mayRename });
-    vet(operations, directory, purpose);
+    const isOn = ({ feature, environment }: Use): boolean => {
+      const file = files.find((each) => each.kind === 'flag' && each.key === feature.id);
+      return [feature, file].some((each) => own<{ enabled?: Json }>(each?.environments, environment)?.enabled === true);
+    };
+    const layout = new GroupLayout({ key, target, changed, declared, managed, directory, users, mayRename, isOn });
+    const { operations, dormantUses } = layout;
+    vetOperations(operations, directory, files, purpose);
+    if (target && edit.changes.some(({ field }) => field === 'rules'))
+      for (const environment of changed) vetNesting(key, environment, directory, files);
+
+    const outsideUsers = [
+      ...users.features
+        .filter(({ project }) => project !== directory.organisation.project)
+        .map(({ id }) => say`feature ${id} outside this project`),
+      ...users.experiments.map(({ name }) => say`experiment ${name}`),
+    ];
     if (outsideUsers.length > 0 && operations.some((each) => each.do === 'delete')) {
       throw new Refusal(say`Its saved group would be deleted, but is used by ${listed(outsideUsers)}.`);
     }
-    return { work: { operations, features, phase: edit.phase }, outsideUsers };
+    return { work: { operations, features: users.features, phase: edit.phase }, directory, outsideUsers, dormantUses };
   }
 
-  /** GrowthBook says who names a group, in any project, but not in which environments. */
-  async #usersOf(groups: readonly string[], directory: GroupDirectory, purpose: Purpose): Promise<Users> {
-    const ids = unique(groups.flatMap((id) => [...withAncestors(id, directory)]));
-    if (ids.length === 0) return { features: [], outsideUsers: [] };
-    const references = await Promise.all(ids.map((id) => this.#writer.references({ id })));
-    const keys = unique(references.flatMap(({ features }) => features.map(({ id }) => id)));
-    const pages = Math.ceil((await this.#session.features()).length / 100);
-    // A write reads the features again, from the list or one by one, whichever takes fewer requests.
-    const relists = purpose === 'write' && keys.length > pages;
-    if (relists) await this.#session.listFeatures();
-    const unread = keys.filter((key) => (purpose === 'write' && !relists) || !this.#session.seenFeature(key));
-    await Promise.all(unread.map((key) => this.#session.readFeature(key)));
-
-    const { project } = directory.organisation;
-    const foreign = keys
-      .flatMap((key) => this.#session.seenFeature(key) ?? [])
-      .filter((each) => each.project !== project);
-    const experiments = unique(references.flatMap((each) => each.experiments.map(({ id, name = id }) => name)));
-    return {
-      features: [...(await this.#session.features()), ...foreign],
-      outsideUsers: [
-        ...foreign.map(({ id }) => say`feature ${id} outside this project`),
-        ...experiments.map((name) => say`experiment ${name}`),
-      ],
-    };
+  async #notesOn({ work: { operations, features }, directory, outsideUsers, dormantUses }: Prepared): Promise<Omit<Note, 'address'>[]> {
+    const warnings: Sentence[] = [];
+    const infos: Sentence[] = [];
+    const copies = operations.flatMap((each) => (each.do === 'create' && !each.declared ? [each.group.name] : []));
+    const moves = operations.filter((each) => each.do === 'repoint').filter(({ environment }) => environment !== undefined);
+    if (outsideUsers.length > 0) {
+      const outcome = plain(moves.length > 0 ? ', which will stay with that group and not get the new one' : '');
+      warnings.push(say`Its saved group is also used by ${listed(outsideUsers)}${outcome}.`);
+    }
+    for (const { from, environment = '' } of moves) {
+      const drafts = await unlessItFails(Promise.all(from.map(({ id }) => this.#references.draftsUsing(id, environment))));
+      if (drafts?.flat().length)
+        warnings.push(say`${environment} gets a saved group of its own, but ${listed(drafts.flat())} will stay with the old one.`);
+    }
+    const conditions = operations.flatMap((each) => newContentOf(each) ?? []).filter((each) => each.type === 'condition');
+    const repointed = operations
+      .filter((each) => each.do === 'repoint')
+      .flatMap((move) => features.filter(({ project }) => project === directory.organisation.project).flatMap((each) => editedAttributeUsers(each, repointedFeature(each, move) ?? each)));
+    warnings.push(...attributeWarnings([...conditions, ...repointed], directory.organisation));
+    if (copies.length > 0)
+      infos.push(say`This takes a new saved group (${listed(copies)}), and the rules that use the segment are pointed at it.`);
+    for (const [environment, uses] of groupBy(dormantUses, (use) => use.environment)) {
+      const flags = listed(unique(uses.map(({ feature }) => feature.id)));
+      infos.push(say`Its saved group is also used in ${environment}, by ${flags}. The change applies there too, but only once that is turned on.`);
+    }
+    return [
+      ...warnings.map((message) => ({ level: 'warning' as const, message })),
+      ...infos.map((message) => ({ level: 'info' as const, message })),
+    ];
   }
 
   async #read(
@@ -155,14 +172,7 @@ function changedIn({ changes }: SegmentEdit): string[] {
   return unique(changes.flatMap(({ environment }) => environment ?? []));
 }
 
-/** Checks the conditions that come from the file. Copies are skipped, since they hold only what was live. */
-function vet(operations: readonly GroupOperation[], start: GroupDirectory, purpose: Purpose): void {
-  const directory = start.with(
-    ...operations.flatMap((each) => (each.do === 'create' && !each.declared ? [each.group] : [])),
-  );
-  for (const operation of operations) {
-    if (operation.do === 'repoint' || operation.do === 'delete' || !operation.declared) continue;
-    const isNew = operation.do === 'create' || changesContent(operation.before, operation.group);
-    if (isNew && operation.group.type === 'condition') vetAudience(operation.group, directory, purpose);
-  }
+/** Each resource as its file declares it. A record stands in for a file that is gone, or that was not parsed again. */
+function firstOfEach(hints: readonly Resource[]): Resource[] {
+  return [...groupBy(hints, addressOf).values()].map(([first]) => first);
 }

@@ -15,6 +15,7 @@ import type { GroupContent } from '../native.ts';
 export type Membership = Required<Pick<SegmentFields, 'included' | 'excluded' | 'rules'>>;
 
 type List = GroupContent & { readonly type: 'list' };
+type Condition = GroupContent & { readonly type: 'condition' };
 
 /** The data types that a list can have, each with the type of its values. */
 const LIST_TYPES: Readonly<Record<string, string>> = { string: 'string', secureString: 'string', number: 'number' };
@@ -36,7 +37,7 @@ export function membershipCondition(segment: SegmentFields, vocabulary: Vocabula
 }
 
 /** The membership as a condition group. `previous` is the group that it takes the place of. */
-export function asCondition(segment: SegmentFields, vocabulary: Vocabulary, previous?: GroupContent): GroupContent {
+export function asCondition(segment: SegmentFields, vocabulary: Vocabulary, previous?: GroupContent): Condition {
   const stored = previous?.type === 'condition' ? previous.condition : undefined;
   const rules = segment.rules?.map(({ when }) => ({ when: keepingUnedited(when, vocabulary, stored) }));
   return { type: 'condition', condition: conditionText(membershipCondition({ ...segment, rules }, vocabulary), vocabulary) };

@@ -79,6 +79,11 @@ export class GroupDirectory {
     return new GroupDirectory(groups, this.organisation, this.#hints);
   }
 
+  /** A group with no projects belongs to all. */
+  isInProject({ projects }: SavedGroup): boolean {
+    return !projects?.length || projects.includes(this.organisation.project);
+  }
+
   /** Refuses a group that shares its name with another, since a write must not guess which is meant. */
   assertUnambiguous(group: SavedGroup): void {
     const { key } = this.placeOf(group);
@@ -162,9 +167,7 @@ export class GroupDirectory {
       const fields = own(environments, environment);
       if (fields && !hinted.has(key)) hinted.set(key, fields.id);
     }
-    const unclaimed = new Map(
-      [...this.groups].filter(([, { projects }]) => !projects?.length || projects.includes(this.organisation.project)),
-    );
+    const unclaimed = new Map([...this.groups].filter(([, group]) => this.isInProject(group)));
     for (const [key, id] of hinted) {
       const group = this.groups.get(id ?? '');
       if (!group) continue;

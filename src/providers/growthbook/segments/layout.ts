@@ -5,19 +5,13 @@ import { canonical, own, unique } from '../../../model/json.ts';
 import type { Segment, SegmentFields } from '../../../kinds/segment/index.ts';
 import { listed, say } from '../../../model/sentence.ts';
 import { Refusal } from '../../errors.ts';
-import { withGroups } from '../conditions/inspect.ts';
-import type { Feature, GroupContent, SavedGroup } from '../native.ts';
+import type { GroupContent, SavedGroup } from '../native.ts';
 import { asCondition, asList, membershipKey, storedMembership } from './content.ts';
 import { type GroupDirectory, type SegmentGroup, futureId, ownName } from './directory.ts';
-import { parentsOf, type Use, usesOf } from './usage.ts';
-
-/** One write to a group. `declared` marks those that the file asks for. The others only prepare for them. */
-export type GroupOperation =
-  | { readonly do: 'create'; readonly group: SavedGroup; readonly declared?: true }
-  | { readonly do: 'update'; readonly before: SavedGroup; readonly group: SavedGroup; readonly declared?: true }
-  /** Puts `to` in the place of the other groups in the features' rules: in one environment, or else in all. */
-  | { readonly do: 'repoint'; readonly from: readonly string[]; readonly to: string; readonly environment?: string }
-  | { readonly do: 'delete'; readonly group: SavedGroup; readonly declared?: true };
+import type { GroupOperation } from './operations.ts';
+import { repointedGroup } from './repointing.ts';
+import { parentsOf, type Use, type Users, usesOf } from './usage.ts';
+import { assertListable } from './vet.ts';
 
 interface LayoutInput {
   readonly key: string;
@@ -27,8 +21,9 @@ interface LayoutInput {
   readonly declared: readonly string[];
   readonly managed: readonly string[];
   readonly directory: GroupDirectory;
-  /** At least those that use the segment's groups, in whichever project. */
-  readonly features: readonly Feature[];
+  readonly users: Users;
+  /** Whether the flag is on where it has a use, or is about to be. */
+  readonly isOn: (use: Use) => boolean;
   /** Whether a group can be renamed without a review. */
   readonly mayRename: boolean;
 }
@@ -36,6 +31,8 @@ interface LayoutInput {
 /** Works out the operations that one edit of a segment takes. */
 export class GroupLayout {
   readonly operations: GroupOperation[] = [];
+  /** Uses that the edit reaches outside the segment's environments, where the flag is off. */
+  readonly dormantUses: Use[] = [];
   readonly #situation: LayoutInput;
   /** As the operations so far leave it. */
   #directory: GroupDirectory;
@@ -84,6 +81,7 @@ export class GroupLayout {
 
   /** A condition that holds what the group holds now. */
   #sameAsCondition(group: SavedGroup, environment: string): GroupContent {
+    if (group.type === 'list') assertListable(group, this.#directory);
     const members = this.#directory.membership(group, environment);
     return asCondition(members, this.#directory.vocabularyOf(group, environment));
   }
@@ -145,17 +143,20 @@ export class GroupLayout {
 
   #edit({ group, byId }: SegmentGroup, edited: readonly string[]): void {
     this.#directory.assertUnambiguous(group);
-    const { key, managed, mayRename } = this.#situation;
+    const { key, managed, mayRename, users, isOn } = this.#situation;
     const sharers = this.#sharers(group);
     const moving = sharers.filter((environment) => edited.includes(environment));
-    const hasLeft = ({ feature, environment }: Use): boolean =>
+    const hasLeft = ({ feature, environment, experiment }: Use): boolean =>
+      !experiment &&
       feature.project === this.#directory.organisation.project &&
       this.operations.some(
-        (each) => each.do === 'repoint' && each.environment === environment && each.from.includes(group.id),
+        (each) => each.do === 'repoint' && each.environment === environment && each.from.some(({ id }) => id === group.id),
       );
-    const uses = usesOf(group.id, this.#directory, this.#situation.features).filter((use) => !hasLeft(use));
+    const uses = usesOf(group.id, this.#directory, users).filter((use) => !hasLeft(use));
     if (moving.length === sharers.length && this.#agree(moving)) {
-      refuseOutside(group, uses, sharers);
+      const outside = uses.filter(({ environment }) => !sharers.includes(environment));
+      refuseOutside(group, outside.filter(isOn));
+      this.dormantUses.push(...outside);
       return this.#rewrite(moving, byId);
     }
     if (byId)
@@ -166,13 +167,18 @@ export class GroupLayout {
     const isOurs = uses.every(
       (use) => sharers.includes(use.environment) && use.feature.project === this.#directory.organisation.project,
     );
-    const leaving = moving.length === sharers.length && isOurs ? moving.slice(0, -1) : moving;
+    // An experiment cannot be pointed at a copy, so its environment is the one to keep the group.
+    const pinned = uses.filter(({ experiment, environment }) => experiment && moving.includes(environment));
+    const keeper = moving.length === sharers.length && isOurs ? (pinned[0]?.environment ?? moving.at(-1)) : undefined;
+    const leaving = moving.filter((environment) => environment !== keeper);
+    refuseStranded(group, pinned.find(({ environment }) => environment !== keeper));
     for (const environment of leaving) {
       const fits = this.#content(environment, group).type === group.type;
       const copy = fits ? group : this.#sameAsCondition(group, environment);
       this.#add(ownName(key, environment), copy, group);
     }
-    for (const environment of moving) this.#rewrite([environment], false);
+    // The keeper goes last, so that the others have left the group before it changes.
+    for (const environment of unique([...leaving, ...moving])) this.#rewrite([environment], false);
     const [last, ...others] = sharers.filter((environment) => !leaving.includes(environment));
     const left = last === undefined ? undefined : this.#entry(last)?.group;
     if (last && left && others.length === 0 && isOurs && mayRename && managed.every((each) => sharers.includes(each))) {
@@ -213,26 +219,26 @@ export class GroupLayout {
       .find(({ name, type }) => name === group.name && type === 'list');
     if (!list) return;
     for (const parent of parentsOf([list.id], this.#directory))
-      this.#update(parent, replaced(parent, [list.id], group.id));
-    this.operations.push({ do: 'repoint', from: [list.id], to: group.id }, { do: 'delete', group: list });
+      this.#update(parent, repointedGroup(parent, [list], group.id));
+    this.operations.push({ do: 'repoint', from: [list], to: group.id }, { do: 'delete', group: list });
     this.#directory = this.#directory.without(list);
   }
 
   /** Points all uses of a segment in one environment at its own group, and does the same for groups that nest it. */
   #gather(key: string, environment: string, seen = new Set<string>()): void {
     const group = this.#entry(environment, key)?.group;
-    const from = this.#directory.doublesOf(key, environment).map(({ id }) => id);
+    const from = this.#directory.doublesOf(key, environment);
     if (!group || from.length === 0 || seen.has(key)) return;
     seen.add(key);
     this.operations.push({ do: 'repoint', from, to: group.id, environment });
-    const [strays, parents] = [parentsOf(from, this.#directory), parentsOf([group.id], this.#directory)];
+    const [strays, parents] = [parentsOf(from.map(({ id }) => id), this.#directory), parentsOf([group.id], this.#directory)];
     for (const [outerKey, { group: outer, byId }] of this.#directory.segmentsIn(environment)) {
       if (strays.includes(outer)) {
         if (byId)
           throw new Refusal(
             say`Saved group ${outer.id} nests this segment for every environment, so it cannot differ in ${environment}.`,
           );
-        const content = replaced(outer, from, group.id);
+        const content = repointedGroup(outer, from, group.id);
         if (this.#directory.placeOf(outer).environment)
           this.#update(this.#directory.groups.get(outer.id) ?? outer, content);
         else this.#add(ownName(outerKey, environment), content, outer);
@@ -248,18 +254,20 @@ export class GroupLayout {
       throw new Refusal(
         say`Saved group ${group.name} is also the segment in ${listed(staying)}. Remove it from all at once.`,
       );
-    refuseOutside(group, usesOf(group.id, this.#directory, this.#situation.features), this.#situation.changed);
+    const { users, changed } = this.#situation;
+    refuseOutside(group, usesOf(group.id, this.#directory, users).filter(({ environment }) => !changed.includes(environment)));
     this.operations.push({ do: 'delete', group, declared: true });
   }
 }
 
-function replaced(parent: SavedGroup, from: readonly string[], to: string): GroupContent {
-  const replacements = new Map(from.map((id) => [id, to]));
-  return parent.type === 'list' ? parent : { type: 'condition', condition: withGroups(parent.condition, replacements) };
+function refuseStranded(group: SavedGroup, use: Use | undefined): void {
+  if (!use?.experiment) return;
+  throw new Refusal(
+    say`This gives ${use.environment} a saved group of its own, but experiment ${use.experiment.name} runs there and would keep ${group.name} with the old members. Make the same change in every environment, or give the experiment another group first.`,
+  );
 }
 
-function refuseOutside(group: SavedGroup, uses: readonly Use[], environments: readonly string[]): void {
-  const outside = uses.filter(({ environment }) => !environments.includes(environment));
+function refuseOutside(group: SavedGroup, outside: readonly Use[]): void {
   if (outside.length === 0) return;
   const where = listed(unique(outside.map(({ environment }) => environment)));
   const users = listed(unique(outside.map(({ feature }) => feature.id)));

@@ -4,9 +4,26 @@ import { appliesTo } from '../flags/outline.ts';
 import type { Feature, SavedGroup } from '../native.ts';
 import type { GroupDirectory } from './directory.ts';
 
+/** An experiment keeps its own targeting, which flagplan cannot edit. A feature's rule says where it runs. */
+export interface TargetingExperiment {
+  readonly id: string;
+  readonly name: string;
+  /** The groups that it names, directly or through another. */
+  readonly groups: readonly string[];
+}
+
+/** What may use some groups. */
+export interface Users {
+  /** At least those that use the groups, in whichever project. */
+  readonly features: readonly Feature[];
+  readonly experiments: readonly TargetingExperiment[];
+}
+
 export interface Use {
   readonly feature: Feature;
   readonly environment: string;
+  /** Set if it is the feature's experiment that names the group. */
+  readonly experiment?: TargetingExperiment;
 }
 
 /** The groups whose conditions name one of these. */
@@ -23,15 +40,19 @@ export function withAncestors(id: string, directory: GroupDirectory): Set<string
   return ids;
 }
 
-/** Where a change to the group would be felt. An environment that is off counts, since it is one click from on. */
-export function usesOf(id: string, directory: GroupDirectory, features: readonly Feature[]): Use[] {
+/** Where a change to the group would be felt, now or once the flag is on there. */
+export function usesOf(id: string, directory: GroupDirectory, { features, experiments }: Users): Use[] {
   const ids = withAncestors(id, directory);
+  const targeting = experiments.filter(({ groups }) => groups.some((each) => ids.has(each)));
   return features
     .filter(({ archived }) => !archived)
-    .flatMap((feature) => {
-      const rules = feature.rules.filter((rule) => groupsUsedBy(rule).some((each) => ids.has(each)));
-      return Object.keys(feature.environments)
-        .filter((environment) => rules.some((rule) => appliesTo(rule, environment)))
-        .map((environment) => ({ feature, environment }));
-    });
+    .flatMap((feature) =>
+      feature.rules.flatMap((rule) => {
+        const experiment = targeting.find((each) => each.id === rule.experimentId);
+        if (!experiment && !groupsUsedBy(rule).some((each) => ids.has(each))) return [];
+        return Object.keys(feature.environments)
+          .filter((environment) => appliesTo(rule, environment))
+          .map((environment) => ({ feature, environment, experiment }));
+      }),
+    );
 }

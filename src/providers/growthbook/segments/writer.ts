@@ -1,8 +1,8 @@
 import type { Phase } from '../../../model/kind.ts';
-import { listed, say, type Sentence } from '../../../model/sentence.ts';
+import { say, type Sentence } from '../../../model/sentence.ts';
 import type { Approval } from '../../../model/step.ts';
 import { Refusal } from '../../errors.ts';
-import { path, type Request } from '../../http/index.ts';
+import type { Request } from '../../http/index.ts';
 import { followUp, type WriteContext } from '../../provider.ts';
 import { bypassed, wantsApproval } from '../api.ts';
 import { withGroups } from '../conditions/inspect.ts';
@@ -11,7 +11,9 @@ import { type FeatureChange, FeatureWriter } from '../flags/writer.ts';
 import type { Feature, Gated, SavedGroup } from '../native.ts';
 import { groupNeedsReview } from '../review-rules.ts';
 import type { Session } from '../session.ts';
-import type { GroupOperation } from './layout.ts';
+import type { GroupOperation } from './operations.ts';
+import { GroupReferences } from './references.ts';
+import { repointedFeature } from './repointing.ts';
 import {
   archiving,
   changesContent,
@@ -20,14 +22,7 @@ import {
   deletion,
   directWrite,
   proposalOf,
-  repointed,
 } from './requests.ts';
-
-export interface References {
-  readonly features: readonly { readonly id: string }[];
-  readonly experiments: readonly { readonly id: string; readonly name?: string }[];
-  readonly savedGroups: readonly { readonly id: string; readonly groupName?: string }[];
-}
 
 /** The operations of one step, with the features that they may have to repoint. */
 export interface Work {
@@ -63,10 +58,6 @@ export class GroupWriter {
     this.#session = session;
     this.#drafts = session.shared(Drafts);
     this.#features = session.shared(FeatureWriter);
-  }
-
-  references({ id }: Pick<SavedGroup, 'id'>): Promise<References> {
-    return this.#session.http.get(path`/api/v1/saved-groups/${id}/references`);
   }
 
   /** Throws a `Refusal` for work that could not be finished. So a write calls this too, before its first request. */
@@ -123,7 +114,7 @@ export class GroupWriter {
         operation = withIds(operation, ids);
       }
       if (operation.do === 'repoint') details.push(...(await this.#repoint(work, operation, context)));
-      if (operation.do === 'delete') await this.#assertUnused(operation.group);
+      if (operation.do === 'delete') await this.#session.shared(GroupReferences).assertUnused(operation.group);
       const transition = transitionOf(operation);
       const outcome = transition && (await this.#change(...transition, work.phase, context));
       if (outcome) outcomes.push(outcome);
@@ -175,13 +166,13 @@ export class GroupWriter {
     return features.flatMap((before) => {
       // Another project keeps the old group, unless that is to be deleted.
       if (before.project !== id && operation.environment !== undefined) return [];
-      const after = repointed(before, operation);
+      const after = repointedFeature(before, operation);
       if (after && before.project !== id) {
         throw new Refusal(
           say`The list would have to become a condition, but ${before.id} of another project uses it. Declare a segment with a new key.`,
         );
       }
-      return after ? [{ before, after, phase, asks: [operation.from, operation.environment ?? ''] }] : [];
+      return after ? [{ before, after, phase, asks: [operation.from.map((group) => group.id), operation.environment ?? ''] }] : [];
     });
   }
 
@@ -202,18 +193,6 @@ export class GroupWriter {
     }
     return details;
   }
-
-  /** Checked before archiving, which an admin key may do to a group in use. Only the deletion would then fail. */
-  async #assertUnused(group: SavedGroup): Promise<void> {
-    const { features, experiments, savedGroups } = await this.references(group);
-    const users = [
-      ...features.map(({ id }) => say`feature ${id}`),
-      ...experiments.map(({ id, name = id }) => say`experiment ${name}`),
-      ...savedGroups.map(({ id, groupName = id }) => say`saved group ${groupName}`),
-    ];
-    if (users.length === 0) return;
-    throw new Refusal(say`Saved group ${group.name} is still used by ${listed(users)}. Remove those uses first.`);
-  }
 }
 
 /** The operation with the ids that its new groups have been given. */
@@ -223,7 +202,7 @@ function withIds(operation: GroupOperation, ids: ReadonlyMap<string, string>): G
     ...(group.type === 'list' ? group : { ...group, condition: withGroups(group.condition, ids) }),
     id: real(group.id),
   });
-  if (operation.do === 'repoint') return { ...operation, from: operation.from.map(real), to: real(operation.to) };
+  if (operation.do === 'repoint') return { ...operation, from: operation.from.map(resolved), to: real(operation.to) };
   const group = resolved(operation.group);
   return operation.do === 'update'
     ? { ...operation, group, before: resolved(operation.before) }
