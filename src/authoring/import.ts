@@ -5,7 +5,7 @@ import { kindNamed, KINDS } from '../kinds/index.ts';
 import { addressOf, parseAddress, type Selector, selector, selectorOrAll, within } from '../model/address.ts';
 import type { Capabilities } from '../model/capabilities.ts';
 import type { Config } from '../model/config.ts';
-import { isList } from '../model/json.ts';
+import { groupBy, isList } from '../model/json.ts';
 import type { Kind } from '../model/kind.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { bare, fieldsOf, type Resource, unitsOf } from '../model/resource.ts';
@@ -45,8 +45,12 @@ export async function listForImport(
       unread.push({ address: `${kind.name}/*`, reason: say`They could not be read: ${error.message}` });
     });
   }
-  const inOrder = [...reader.live].sort(([a], [b]) => (a < b ? -1 : 1));
-  return { live: inOrder.map(([, resource]) => resource), unread };
+  const completed = await Promise.all(
+    [...groupBy([...reader.live.values()], ({ kind }) => kind)].map(
+      async ([kind, listed]) => (await provider.adapter(kind).complete?.(listed)) ?? listed,
+    ),
+  );
+  return { live: completed.flat().sort((a, b) => (addressOf(a) < addressOf(b) ? -1 : 1)), unread };
 }
 
 /** The parts of the live resources that the filter matches. It throws if a pattern matches nothing. */

@@ -16,6 +16,14 @@ export const tags = s.define(
   s.list(s.text(), 'Labels to find it by. Their order does not count.', { default: [] }),
 );
 
+export const views = s.define(
+  'common',
+  'views',
+  s.list(s.nonEmptyText(), 'The keys of the LaunchDarkly views that it is in. Their order does not count.', {
+    default: [],
+  }),
+);
+
 /** What LaunchDarkly asks of the key of an AI config, a variation or a tool. */
 export const AI_KEY: s.Keywords = {
   pattern: '^[a-zA-Z0-9][a-zA-Z0-9._-]*$',

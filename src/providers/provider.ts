@@ -99,6 +99,8 @@ export interface Adapter<R extends Resource = Resource, Native = unknown> {
   list(environments: readonly string[]): Promise<Live<R, Native>[]>;
   /** Those of `keys` that exist, read afresh, each with at least these environments. */
   get(keys: readonly string[], environments: readonly string[]): Promise<Live<R, Native>[]>;
+  /** For `import`: adds the fields that cost requests of their own, and are otherwise read only where a hint has them. */
+  complete?(listed: readonly Live<R, Native>[]): Promise<Live<R, Native>[]>;
   /** What `write` would send. It writes nothing, and reads as little as it can. */
   preview(edit: Edit<R, Native>): Promise<Preview>;
   /** Sends the fewest requests that turn `live` into `target`, and none if they agree. Throws a `VendorError`. */

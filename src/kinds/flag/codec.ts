@@ -18,13 +18,14 @@ import { flagSchema, type WrittenFlag, type WrittenProperty } from './schema.ts'
 import { type CustomProperty, type Flag, impliedVariations } from './types.ts';
 
 function decode(written: WrittenFlag, context: DecodeContext): Flag {
-  const { name, description, tags, temporary, variations, defaults, clientSideAvailability } = written;
+  const { name, description, tags, views, temporary, variations, defaults, clientSideAvailability } = written;
   const { customProperties, migration, deprecated, archived = false } = written;
   const naming = flagNaming(impliedVariations({ variations, migration }));
   checkVariations(variations ?? [], context.at.at('variations'));
   const fields = present({
     ...{ name, description, temporary, variations, clientSideAvailability, migration, deprecated, archived },
     tags: tags && unique(tags),
+    views: views && unique(views),
     maintainer: written.maintainer == null ? written.maintainer : maintainer.decode(written.maintainer),
     defaults:
       defaults && mapValues(defaults, (handle, role) => resolve(handle, naming, context.at.at('defaults', role))),
@@ -46,7 +47,8 @@ function encodeProperty(property: CustomProperty | null, key: string): WrittenPr
 }
 
 function encode({ key, fields, environments }: Flag, { lookup, previous }: EncodeContext<WrittenFlag>): WrittenFlag {
-  const { name, description, tags, temporary, defaults, clientSideAvailability, customProperties, migration } = fields;
+  const { name, description, tags, views, temporary, defaults, clientSideAvailability, customProperties, migration } =
+    fields;
   const variations = fields.variations && withIds(fields.variations);
   const naming = flagNaming(impliedVariations({ variations, migration }));
   const blocks = mapValues(environments, (targeting, environment) => ({
@@ -54,7 +56,7 @@ function encode({ key, fields, environments }: Flag, { lookup, previous }: Encod
     ...present({ checkRatio: targeting.checkRatio }),
   }));
   return present({
-    ...{ key, name, description, tags, temporary },
+    ...{ key, name, description, tags, views, temporary },
     deprecated: fields.deprecated,
     archived: fields.archived || undefined,
     maintainer: fields.maintainer && maintainer.encode(fields.maintainer),
@@ -87,6 +89,7 @@ function follow(flag: Flag, lookups: Lookups): Flag {
 function omitDefaults(flag: Flag): Flag {
   const empty = {
     ...commonDefaults(flag.key),
+    views: [],
     variations: impliedVariations({ migration: flag.fields.migration }),
     defaults: { onVariation: 'true', offVariation: 'false' },
     customProperties: {},

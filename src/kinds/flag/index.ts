@@ -98,6 +98,7 @@ export const flagKind: KindDefinition<Flag> = {
     description: valueField,
     variations: variationsField,
     tags: setField,
+    views: setField,
     temporary: valueField,
     maintainer,
     defaults,

@@ -27,6 +27,7 @@ const fields = {
   name: common.name,
   description: common.description,
   tags: common.tags,
+  views: common.views,
   temporary: s.boolean('Whether the flag is meant to be removed one day.'),
   maintainer: maintainer.schema,
   variations: s.list(

@@ -45,10 +45,11 @@ function decode(written: WrittenSegment, context: DecodeContext): Segment {
 }
 
 function decodeFields(written: WrittenFields, clock: Clock, at: Cursor): SegmentFields {
-  const { name, description, tags, unbounded, unboundedContextKind, id, included, excluded, rules } = written;
+  const { name, description, tags, views, unbounded, unboundedContextKind, id, included, excluded, rules } = written;
   return present({
     ...{ name, description, unbounded, unboundedContextKind, id },
     tags: tags && unique(tags),
+    views: views && unique(views),
     included: included && decodeGroups(included, clock, at.at('included')),
     excluded: excluded && decodeGroups(excluded, clock, at.at('excluded')),
     rules: rules?.map((rule, index) => decodeRule(rule, at.at('rules', index))),
@@ -118,7 +119,7 @@ function writtenAtTop(field: FieldName, previous: WrittenSegment): Json | undefi
 }
 
 function omitDefaults(segment: Segment): Segment {
-  const empty = { ...commonDefaults(segment.key), unbounded: false, unboundedContextKind: null };
+  const empty = { ...commonDefaults(segment.key), views: [], unbounded: false, unboundedContextKind: null };
   return { ...segment, environments: mapValues(segment.environments, (fields) => withoutDefaults(fields, empty)) };
 }
 

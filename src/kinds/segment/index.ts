@@ -61,6 +61,7 @@ export const segmentKind: KindDefinition<Segment> = {
     name: valueField,
     description: valueField,
     tags: setField,
+    views: setField,
     unbounded: fixedField,
     unboundedContextKind: fixedField,
     id: valueField,

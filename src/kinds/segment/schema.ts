@@ -14,6 +14,7 @@ const fields = {
   name: common.name,
   description: common.description,
   tags: common.tags,
+  views: common.views,
   ...s.defineEach('segment', {
     unbounded: s.boolean(
       'Makes it a big segment, whose members are kept outside these files. Set at creation, for good.',

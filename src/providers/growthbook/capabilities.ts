@@ -172,6 +172,7 @@ export const CAPABILITIES: readonly Limitation[] = [
     fact: 'A saved group has no tags.',
     kinds: ['segment'],
   },
+  { ...unsent('views'), support: 'file-only', fact: 'GrowthBook has no views.', kinds: TARGETED },
   {
     subject: "A segment rule's `description`",
     support: 'file-only',

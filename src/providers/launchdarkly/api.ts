@@ -1,7 +1,7 @@
 import { isObject } from '../../model/json.ts';
 import type { Revision } from '../../model/resource.ts';
 import { VendorError } from '../errors.ts';
-import { type HttpClient, path, type Path, type Query, readPages } from '../http/index.ts';
+import { type Headers, type HttpClient, path, type Path, type Query, readPages } from '../http/index.ts';
 
 /** A path below the API's root. */
 export function api(literals: TemplateStringsArray, ...parts: (string | Path)[]): Path {
@@ -12,21 +12,30 @@ export interface Listing<T> {
   /** At most the route's maximum. */
   readonly size: number;
   readonly query?: Query;
+  readonly headers?: Headers;
   readonly keyOf: (item: T) => string;
   /** For a route whose schema lets an empty list come with neither `items` nor `totalCount`. */
   readonly sparse?: boolean;
   readonly onProgress?: (done: number, total: number) => void;
 }
 
-export function readList<T>(http: HttpClient, route: Path, { query, sparse, ...paging }: Listing<T>): Promise<T[]> {
+export function readList<T>(
+  http: HttpClient,
+  route: Path,
+  { query, headers, sparse, ...paging }: Listing<T>,
+): Promise<T[]> {
   return readPages({
     ...paging,
     async read(offset) {
-      const page = await http.get<{ totalCount?: number }>(route, {
-        ...query,
-        limit: paging.size,
-        offset: offset || undefined,
-      });
+      const page = await http.get<{ totalCount?: number }>(
+        route,
+        {
+          ...query,
+          limit: paging.size,
+          offset: offset || undefined,
+        },
+        headers,
+      );
       const isBlank = sparse && isObject(page) && Object.keys(page).every((name) => name === '_links');
       return { items: isBlank ? [] : itemsOf<T>(page, route), total: page.totalCount };
     },

@@ -20,9 +20,14 @@ export function checkDeclared(declared: readonly Declared[]): Diagnostic[] {
     const { kind, key, fields, environments, source } = resource;
     const first = spellings.get(`${kind}/${key.toLowerCase()}`)?.[0];
     const faults = [
-      ...(first ? [...keyFaults(key, first), ...tagFaults(fields), ...propertyFaults(fields)] : []),
+      ...(first
+        ? [...keyFaults(key, first), ...tagFaults(fields), ...viewFaults(fields), ...propertyFaults(fields)]
+        : []),
       ...Object.entries(environments).flatMap(([environment, values]) =>
-        [...tagFaults(values), ...growthBookFaults(values)].map((fault) => ({ ...fault, environment })),
+        [...tagFaults(values), ...viewFaults(values), ...growthBookFaults(values)].map((fault) => ({
+          ...fault,
+          environment,
+        })),
       ),
       ...(supportOf(kind)?.check?.(resource, declared) ?? []),
     ];
@@ -51,6 +56,16 @@ function tagFaults({ tags = [] }: Pick<FlagFields, 'tags'>): FieldError[] {
       ? []
       : { field: 'tags', within: [index], message: `LaunchDarkly does not accept the tag "${tag}".`, hint },
   );
+}
+
+function viewFaults({ views = [] }: Pick<FlagFields, 'views'>): FieldError[] {
+  return views.flatMap((view, index) => {
+    if (KEY.test(view) && view === view.toLowerCase()) return [];
+    const hint = KEY.test(view)
+      ? `LaunchDarkly stores a view's key in lower case. Write "${view.toLowerCase()}".`
+      : `Give the view's key and not its name. A key has lower-case ${CHARACTERS}.`;
+    return { field: 'views', within: [index], message: `"${view}" cannot be the key of a view.`, hint };
+  });
 }
 
 function propertyFaults({ customProperties = {} }: FlagFields): FieldError[] {

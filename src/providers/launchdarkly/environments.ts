@@ -11,11 +11,14 @@ export interface ApprovalSettings {
 }
 
 export interface ProjectEnvironment extends Environment {
+  /** Views name a segment's environment by this, and not by its key. */
+  readonly id: string;
   /** By LaunchDarkly's name for the type of resource: `flag`, `segment`, `aiconfig`. */
   readonly approvals: Readonly<Record<string, ApprovalSettings | undefined>>;
 }
 
 interface WireEnvironment {
+  readonly _id: string;
   readonly key: string;
   readonly critical?: boolean;
   readonly approvalSettings?: ApprovalSettings;
@@ -30,7 +33,8 @@ export async function readEnvironments(http: HttpClient, project: string): Promi
       query: { sort: 'createdOn' },
       keyOf: ({ key }) => key,
     });
-    return environments.map(({ key, critical, approvalSettings, resourceApprovalSettings }) => ({
+    return environments.map(({ _id, key, critical, approvalSettings, resourceApprovalSettings }) => ({
+      id: _id,
       key,
       critical: critical === true || isNamedLikeProduction(key),
       approvals: { ...resourceApprovalSettings, flag: approvalSettings },

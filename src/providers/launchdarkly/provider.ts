@@ -8,6 +8,7 @@ import { readHistory } from './history/index.ts';
 import { SUPPORTED, supportOf } from './kinds/index.ts';
 import { scheduleNotes } from './schedules.ts';
 import { Session } from './session.ts';
+import { ViewReader } from './views/read.ts';
 
 export function connect(connection: Connection): Provider {
   const session = new Session(connection, (kind) => supportOf(kind)?.resourceType ?? kind);
@@ -24,7 +25,7 @@ export function connect(connection: Connection): Provider {
     usage: (environment) => readUsage(session, environment),
     async pendingChanges(query) {
       const [notes, withdrawals] = await Promise.all([scheduleNotes(session, query), findWithdrawals(session, query)]);
-      return { notes, withdrawals };
+      return { notes: [...notes, ...session.shared(ViewReader).notes()], withdrawals };
     },
     withdraw: ({ id }) => withdraw(session, id),
     now: () => session.http.now(),

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { markOf } from '../../../src/providers/launchdarkly/approvals/mark.ts';
 import { clause, COLOUR, colourFlag, rule } from '../../sandbox/launchdarkly/support.ts';
 import { connected, ENVIRONMENTS, ref, serve, user, when } from './support.ts';
 
@@ -162,8 +163,37 @@ describe('writing targeting', () => {
     const { written } = await write(PRODUCTION, { fallthrough: split(20_000) });
     expect(written.live.native.environments.production.fallthrough.rollout).toMatchObject({
       seed: 7,
-      variations: shares([2, 80_000], [0, 20_000]),
+      variations: shares([2, 80_000], [0, 20_000], [1, 0]),
     });
+  });
+
+  test.each([
+    ['an instruction', {}],
+    ['a JSON patch', { offVariation: null }],
+  ])('%s sends every bucket of a rollout in its order, those at 0%% too', async (_, more) => {
+    const rollout = { variations: shares([0, 10_000], [1, 0], [2, 90_000]) };
+    const { write, api } = await withColour({ rules: [rule('edited', { rollout })], fallthrough: { rollout } });
+    await write(PRODUCTION, ({ rules: [edited] }: any) => ({
+      ...more,
+      rules: [
+        { ...edited, serve: split(20_000) },
+        { when: [when('plan', 'pro')], serve: split(30_000) },
+      ],
+      fallthrough: { rollout: { [ref('blue')]: 60_000, [ref('green')]: 40_000 } },
+    }));
+    const { rules, fallthrough } = (await api.get(COLOUR)).environments.production;
+    expect([...rules, fallthrough].map((each) => each.rollout.variations)).toEqual([
+      shares([0, 20_000], [1, 0], [2, 80_000]),
+      shares([0, 30_000], [1, 0], [2, 70_000]),
+      shares([0, 0], [1, 40_000], [2, 60_000]),
+    ]);
+  });
+
+  test('an approval request for a rollout has the same mark with or without the buckets at 0%', async () => {
+    const edit = await (await withColour()).edit(PRODUCTION, { fallthrough: split(20_000) });
+    const mark = (rolloutWeights) => markOf(edit, [{ kind: 'updateFallthroughVariationOrRollout', rolloutWeights }]);
+    expect(mark({ red: 20_000, green: 0, blue: 80_000 })).toEqual(mark({ red: 20_000, blue: 80_000 }));
+    expect(mark({ red: 20_000, green: 80_000 })).not.toEqual(mark({ red: 20_000, blue: 80_000 }));
   });
 
   test('what only a JSON patch can do takes the rest of the change with it, in one request', async () => {
@@ -301,7 +331,7 @@ describe('writing a flag as a whole', () => {
     const { write, read } = await connected();
     await write('flag/move', { exists: true, migration: { stages: 6, contextKind: 'org' } });
     const { instructions } = await write('flag/move/production', { fallthrough: serve('shadow') });
-    expect(Object.values(instructions[0].rolloutWeights)).toEqual([100_000]);
+    expect(Object.values(instructions[0].rolloutWeights)).toEqual([0, 0, 100_000, 0, 0, 0]);
     await write('flag/move/production', { checkRatio: 10 });
     expect((await read('flag/move')).environments.production).toMatchObject({
       fallthrough: serve('shadow'),

@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import { type Address, addressOf } from '../../../model/address.ts';
 import { specOf, valuesShown } from '../../../model/change.ts';
-import { canonical, type Json, own } from '../../../model/json.ts';
+import { canonical, isObject, type Json, own } from '../../../model/json.ts';
 import { kindNamed } from '../../../kinds/index.ts';
 import { fieldsOf } from '../../../model/resource.ts';
 import type { Edit } from '../../provider.ts';
@@ -45,8 +45,12 @@ export function markOf(edit: Edit, instructions: readonly Instruction[]): Mark {
     item === undefined ? canonical({ field, value: own(fieldsOf(edit.live, environment), field) }) : [],
   );
   // Sorted, so that another order of the same items does not make a request outdated.
-  const steps = instructions.map(({ values, ...rest }) => ({
+  const steps = instructions.map(({ values, rolloutWeights, ...rest }) => ({
     ...rest,
+    // A bucket at 0% serves nobody, so a request asks for the same with it or without it.
+    rolloutWeights: isObject(rolloutWeights)
+      ? Object.fromEntries(Object.entries(rolloutWeights).filter(([, weight]) => weight !== 0))
+      : rolloutWeights,
     values: Array.isArray(values) ? values.map(canonical).sort() : values,
   }));
   return {

@@ -1,9 +1,10 @@
 import type { JsonObject } from '../../../model/json.ts';
+import { nonEmpty } from '../../../kinds/codec.ts';
 import { type Flag, type FlagFields, impliedVariations } from '../../../kinds/flag/index.ts';
 import { refOf } from '../../../kinds/flag/variations.ts';
 import type { Request } from '../../http/index.ts';
 import { api } from '../api.ts';
-import { ifPermitted } from '../dialect.ts';
+import { projectSettings } from '../project-settings.ts';
 import type { Session } from '../session.ts';
 import type { WireAvailability, WireFlag } from './wire.ts';
 
@@ -61,6 +62,7 @@ export async function creationRequest(
     clientSideAvailability: await availabilityOf(session, flag.clientSideAvailability),
     maintainerId,
     maintainerTeamKey: maintainer && 'team' in maintainer ? maintainer.team : undefined,
+    viewKeys: nonEmpty(target.fields.views),
   };
   return { method: 'POST', path: api`/flags/${session.project}`, body };
 }
@@ -71,12 +73,7 @@ async function availabilityOf(
   { usingEnvironmentId, usingMobileKey }: WireAvailability = {},
 ): Promise<WireAvailability> {
   if (usingEnvironmentId !== undefined && usingMobileKey !== undefined) return { usingEnvironmentId, usingMobileKey };
-  const usual = await session.cache.get('default availability', async () => {
-    const project = session.http.get<{ defaultClientSideAvailability?: WireAvailability }>(
-      api`/projects/${session.project}`,
-    );
-    return (await ifPermitted(project))?.defaultClientSideAvailability;
-  });
+  const usual = (await projectSettings(session))?.defaultClientSideAvailability;
   return {
     usingEnvironmentId: usingEnvironmentId ?? usual?.usingEnvironmentId ?? false,
     usingMobileKey: usingMobileKey ?? usual?.usingMobileKey ?? true,

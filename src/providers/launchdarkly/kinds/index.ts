@@ -6,6 +6,7 @@ import { keySharedWithFlag } from '../ai/refusals.ts';
 import { flagAdapter } from '../flags/adapter.ts';
 import { loggedAiTargeting, loggedFlag, loggedSegment } from '../history/versions.ts';
 import { segmentAdapter } from '../segments/adapter.ts';
+import { withViews } from '../views/adapter.ts';
 import { aiTool } from './ai-tool.ts';
 import { member } from './member.ts';
 import { modelConfig } from './model-config.ts';
@@ -15,8 +16,18 @@ import { team } from './team.ts';
 
 /** The kinds that LaunchDarkly has. `validate` loads this list, so nothing in it may import the HTTP client. */
 export const SUPPORTED: readonly KindSupport[] = [
-  { kind: flagKind, hasStrictKeys: true, decodeLogged: loggedFlag, adapter: flagAdapter },
-  { kind: segmentKind, hasStrictKeys: true, decodeLogged: loggedSegment, adapter: segmentAdapter },
+  {
+    kind: flagKind,
+    hasStrictKeys: true,
+    decodeLogged: loggedFlag,
+    adapter: (session) => withViews(session, flagAdapter(session)),
+  },
+  {
+    kind: segmentKind,
+    hasStrictKeys: true,
+    decodeLogged: loggedSegment,
+    adapter: (session) => withViews(session, segmentAdapter(session)),
+  },
   modelConfig,
   aiTool,
   {

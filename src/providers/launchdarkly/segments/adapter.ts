@@ -1,4 +1,5 @@
 import { own } from '../../../model/json.ts';
+import { nonEmpty } from '../../../kinds/codec.ts';
 import type { Segment, SegmentFields } from '../../../kinds/segment/index.ts';
 import { counted, plain, say, type Sentence } from '../../../model/sentence.ts';
 import { Refusal } from '../../errors.ts';
@@ -89,7 +90,8 @@ function newSegment(
 }
 
 function creation({ project }: Session, { environment, wire, target }: SegmentChange): Request {
-  return { method: 'POST', path: api`/segments/${project}/${environment}`, body: newSegment(wire.key, target) };
+  const body = { ...newSegment(wire.key, target), viewKeys: nonEmpty(target.views) };
+  return { method: 'POST', path: api`/segments/${project}/${environment}`, body };
 }
 
 function deletion({ project }: Session, edit: SegmentEdit): Request {

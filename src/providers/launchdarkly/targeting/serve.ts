@@ -18,8 +18,10 @@ function writable(serve: Serve, { rolloutsOnly }: ServeContext): Rollout | { rea
   return rolloutsOnly && 'variation' in serve ? { rollout: { [serve.variation]: FULL_WEIGHT } } : serve;
 }
 
+/** A bucket for every variation, also at 0%: other clients, such as Terraform's, read the weights by position. */
 function shares({ rollout }: Rollout, variations: Variations): { ref: string; variation: number; weight: number }[] {
-  return Object.entries(rollout)
+  const empty = Object.fromEntries(variations.refs.map((ref) => [ref, 0]));
+  return Object.entries({ ...empty, ...rollout })
     .map(([ref, weight]) => ({ ref, variation: variations.indexOf(ref), weight }))
     .sort((a, b) => a.variation - b.variation);
 }

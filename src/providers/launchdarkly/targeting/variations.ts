@@ -4,6 +4,8 @@ import type { Purpose } from '../../provider.ts';
 
 /** Replies and JSON patches name a variation by its index, instructions by its id, and the model by neither. */
 export interface Variations {
+  /** In the order of their indexes. */
+  readonly refs: readonly VariationRef[];
   refAt(index: number | null | undefined): VariationRef | undefined;
   has(ref: VariationRef): boolean;
   indexOf(ref: VariationRef): number;
@@ -25,6 +27,7 @@ export function variationTable(
     return entries.push({ ref }) - 1;
   };
   return {
+    refs: known.map(({ ref }) => ref),
     refAt: (index) => (index == null ? undefined : known[index]?.ref),
     has: (ref) => known.some((entry) => entry.ref === ref),
     indexOf,

@@ -49,7 +49,11 @@ export async function served(project, environment = 'production', config = 'bot'
   const serve = ({ variation, rollout }) =>
     rollout
       ? {
-          rollout: Object.fromEntries(rollout.variations.map((share) => [keyAt(share.variation), share.weight / 1000])),
+          rollout: Object.fromEntries(
+            rollout.variations
+              .filter(({ weight }) => weight > 0)
+              .map((share) => [keyAt(share.variation), share.weight / 1000]),
+          ),
         }
       : keyAt(variation);
   const { targets, contextTargets, rules, fallthrough, offVariation } = flag.environments[environment];

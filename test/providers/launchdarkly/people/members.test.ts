@@ -297,8 +297,10 @@ describe('requests', () => {
   });
 });
 
-test('a member whose address has capitals and a plus sign is found, and not invited again', async () => {
-  const project = await createProject({ seed: { members: [{ email: 'Ana+CI@example.com', role: 'reader' }] } });
+test('a member with a plus sign whom the filter by address misses is found by a search', async () => {
+  const project = await createProject({ seed: { members: [{ email: 'ana+ci@example.com', role: 'reader' }] } });
+  const nobody = { kind: 'error', status: 200, body: { items: [], totalCount: 0 } };
+  project.sandbox.intercept(({ query }) => (query.get('filter')?.startsWith('email:') ? nobody : undefined));
   project.commit({ 'ana.yaml': member('ana+ci') });
   expect((await project.plan()).steps).toEqual([]);
 });
