@@ -18,6 +18,7 @@ import { type Allowed, allowsEverywhere } from '../plan/checks/allowances.ts';
 import type { Evidence } from '../plan/checks/evidence.ts';
 import { checkPlan } from '../plan/checks/index.ts';
 import { changedUnits } from '../plan/diff/sides.ts';
+import type { Capabilities } from '../model/capabilities.ts';
 import { assertUnchanged } from '../plan/saved-plan.ts';
 import type { Scope } from '../plan/scope.ts';
 import type { Allowance, ApplyResult, Guard, Outcome, Plan } from '../plan/types.ts';
@@ -89,7 +90,7 @@ async function tryApply(
   const attribution = await attributionOf(build, settings);
   const given = [...(settings.allow ?? []), ...(attribution?.allow ?? [])];
   const { plan: proposed, changeSet, evidence } = await build.finish(given);
-  const lifted = await agreeTo(proposed, settings);
+  const lifted = await agreeTo(proposed, changeSet.input.capabilities, settings);
   const allowed = [...given, ...lifted];
   const plan = lifted.length > 0 ? checkPlan(changeSet, evidence, folder.config, allowed) : proposed;
 
@@ -120,8 +121,12 @@ function attributionOf({ changeSet }: PlanBuild, { attribute }: ApplySettings): 
 }
 
 /** Throws unless the plan matches the saved one and is confirmed. Returns the guards that the confirmation lifted. */
-async function agreeTo(plan: Plan, { savedPlan, confirm }: ApplySettings): Promise<readonly Guard[]> {
-  if (savedPlan) assertUnchanged(savedPlan, plan);
+async function agreeTo(
+  plan: Plan,
+  capabilities: Capabilities,
+  { savedPlan, confirm }: ApplySettings,
+): Promise<readonly Guard[]> {
+  if (savedPlan) assertUnchanged(savedPlan, plan, capabilities);
   if (!confirm || plan.steps.length + plan.withdrawals.length === 0) return [];
   const lifted = await confirm(plan);
   if (!lifted) throw new FlagplanError('Not confirmed. Nothing was written.');

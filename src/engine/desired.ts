@@ -42,8 +42,9 @@ export async function loadDesired(folder: Folder, git: Checkout, scope: Scope): 
 async function loadAll(folder: Folder, git: Checkout, paths: readonly string[], scope: Scope): Promise<DesiredFiles> {
   const { repository, ledger } = git;
   // If git cannot hash a file, every file is parsed, and parsing reports what is wrong with that one.
+  // So is every file before drift is reverted: the ledger does not keep the order of a value's keys.
   const blobs =
-    repository && ledger.entries.size > 0
+    repository && ledger.entries.size > 0 && !scope.revertDrift
       ? await workingBlobs(repository, [CONFIG_FILE, ...paths]).catch(() => undefined)
       : undefined;
   const sparse = new SparseFolder(folder, ledger, paths, filesOnRecord(ledger, [blobs ?? new Map()]));

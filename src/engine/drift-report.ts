@@ -4,10 +4,11 @@ import { kindNamed } from '../kinds/index.ts';
 import { type Address, parseAddress, resourceOf, within } from '../model/address.ts';
 import { ARCHIVED } from '../model/change.ts';
 import type { Config } from '../model/config.ts';
+import { groupBy } from '../model/json.ts';
 import type { HistoryEntry, LoggedEdit } from '../model/resource.ts';
 import { say } from '../model/sentence.ts';
 import type { Note } from '../model/step.ts';
-import { driftOf } from '../plan/describe/drift.ts';
+import { driftOf, unreachedRulesOf } from '../plan/describe/drift.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
 import type { DiffInput, Versions } from '../plan/diff/states.ts';
 import { type Drift, type DriftReport, PLAN_VERSION } from '../plan/types.ts';
@@ -24,7 +25,9 @@ export async function reportDrift(
 ): Promise<DriftReport> {
   const { input, resources } = changeSet;
   const found = resources.flatMap((resource) =>
-    driftOf(resource, ['drift', 'conflict', 'takeover'], input).map((drift) => ({ drift, resource })),
+    byUnit([...driftOf(resource, ['drift', 'conflict', 'takeover'], input), ...unreachedRulesOf(resource)]).map(
+      (drift) => ({ drift, resource }),
+    ),
   );
   const drift = found.map((each) => each.drift);
   const [explained, unfiled, pending] = await Promise.all([
@@ -47,6 +50,14 @@ export async function reportDrift(
     drifted: drift.length > 0 || (config.drift.unfiled && unfiled.length > 0),
     notes: [...pending.notes, ...conflictNotes(changeSet), ...auditLogNotes(explained)],
   };
+}
+
+function byUnit(drift: readonly Drift[]): Drift[] {
+  return [...groupBy(drift, ({ address }) => address)].map(([address, parts]) => ({
+    address,
+    changes: parts.flatMap(({ changes }) => changes),
+    lines: parts.flatMap(({ lines }) => lines),
+  }));
 }
 
 /** Adds the latest few entries of the audit log, leaving out flagplan's own applies of merged files. */

@@ -42,6 +42,7 @@ export async function decide(evaluator: Evaluator, address: Address, context: Js
   const variations = unique(scenarios.map(({ result }) => result.variation));
   if (variations.length > 1)
     return { status: 'undecided', variations, why: joined(unknownBucketsOf(scenarios), ', and ') };
+  if (first.result.unresolved) return { status: 'undecided', variations, why: first.result.unresolved };
   const why = isSegment(subject)
     ? await membershipText(evaluator, address, context, first.result)
     : reasonText(first.result.reason, evaluator.state.find(address), environment);

@@ -26,6 +26,8 @@ export interface Answer {
   /** Absent when the application gets the fallback in its own code. */
   readonly variation?: VariationRef;
   readonly reason: Reason;
+  /** Why the application does not get the variation's value as it is written. Worded to follow "because". */
+  readonly unresolved?: Sentence;
 }
 
 /** An SDK that has been loaded with an `SdkInput`. Wait for each `run` to finish before starting the next. */

@@ -1,6 +1,7 @@
 import { type Address, type Identity, parseAddress } from './address.ts';
 import { equal, type JsonObject, own, unique } from './json.ts';
 import type { Place } from './problems.ts';
+import type { Sentence } from './sentence.ts';
 
 /** Field values by name. An absent field is one that this side says nothing about; `null` is "unset". */
 export type Fields = JsonObject;
@@ -64,6 +65,8 @@ export type Live<R extends Resource = Resource, Native = unknown> = R & {
   readonly createdAt?: number;
   /** One for each rollout, at a vendor that forgets them when a rollout ends. */
   readonly buckets?: readonly Buckets[];
+  /** A sentence for each rule that stands behind an environment's default rule. It serves nobody, and no field has it. */
+  readonly unreached?: readonly { readonly environment: string; readonly message: Sentence }[];
   /** Supplied by the vendor: it can be referred to, and needs no file. */
   readonly builtIn?: boolean;
   /** The vendor's own form, with the ids and salts that writes and evaluation need. Never stored or shown. */

@@ -1,3 +1,4 @@
+import { type Capabilities, sentChanges } from '../model/capabilities.ts';
 import { canonical, isObject, type Json } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { type Plan, PLAN_VERSION, type Step } from './types.ts';
@@ -22,14 +23,16 @@ export function asSavedPlan(value: unknown): Plan {
 }
 
 /** A saved plan is never replayed. The plan is made again, and goes ahead only if it makes the very same changes. */
-export function assertUnchanged(saved: Plan, fresh: Plan): void {
+export function assertUnchanged(saved: Plan, fresh: Plan, capabilities: Capabilities): void {
   if (saved.provider !== fresh.provider || saved.project !== fresh.project) {
     throw new FlagplanError(`The saved plan is for project "${saved.project}", not for "${fresh.project}".`);
   }
   if (saved.files !== fresh.files)
     throw new FlagplanError(`The files have changed since the plan was saved. ${PLAN_AGAIN}`);
 
-  const signature = ({ id, changes }: Step): string => canonical([id, changes as unknown as Json]);
+  // An earlier release also listed the fields that the vendor cannot store.
+  const signature = ({ id, address, changes }: Step): string =>
+    canonical([id, sentChanges(address, changes, capabilities) as unknown as Json]);
   const lacking = (steps: readonly Step[], others: readonly Step[]): Step | undefined => {
     const known = new Set(others.map(signature));
     return steps.find((step) => !known.has(signature(step)));

@@ -30,6 +30,7 @@ export function cohortLines({ cohorts, unknowns }: CohortAnalysis, versions: Ver
   const shown =
     moves.length > most ? [...moves.slice(0, most - 1), say`${moves.length - most + 1} more groups move`] : moves;
   const unknownBuckets = distinct(cohorts.flatMap(({ shift }) => shift.unknownBuckets));
+  const unresolved = cohorts.flatMap(({ shift }) => shift.unresolved);
   const because = (reasons: readonly Sentence[]): Sentence =>
     joined(distinct(reasons).slice(0, MOST_UNKNOWNS), ', and ');
   return [
@@ -37,6 +38,7 @@ export function cohortLines({ cohorts, unknowns }: CohortAnalysis, versions: Ver
     ...(unknownBuckets.length > 0
       ? [say`which contexts those are is unknown, because ${because(unknownBuckets)}`]
       : []),
+    ...(unresolved.length > 0 ? [say`the exact values are undecided, because ${because(unresolved)}`] : []),
     ...(unknowns.length > 0
       ? [say`${plain(shown.length > 0 ? 'the rest' : 'who moves')} is unknown, because ${because(unknowns)}`]
       : []),

@@ -32,6 +32,8 @@ export interface TrafficShift {
   readonly unknownBuckets: readonly Sentence[];
   /** Why it is not known what some of the contexts are served. */
   readonly unknowns: readonly Sentence[];
+  /** Why the values that the contexts move between are not known, although their variations are. */
+  readonly unresolved: readonly Sentence[];
 }
 
 export function moveKey({ from, to }: Move): string {
@@ -84,6 +86,9 @@ export class TrafficShifts {
       needed: totalShare(gains),
       unknownBuckets: isSplit ? unknownBucketsOf(scenarios ?? []) : [],
       unknowns,
+      unresolved: (scenarios ?? []).flatMap(({ result: [from, to] }) =>
+        from?.variation === to?.variation ? [] : [from, to].flatMap((answer) => answer?.unresolved ?? []),
+      ),
     };
   }
 

@@ -26,3 +26,15 @@ export function driftOf(resource: ResourceDiff, verdicts: readonly Verdict[], in
     return { address: within(resource.address, unit), changes, lines };
   });
 }
+
+/** The rules that someone added where they serve nobody. They change no field, so nothing pulls or reverts them. */
+export function unreachedRulesOf({ address, live, declared, lifecycles }: ResourceDiff): Drift[] {
+  const managed = declared ? lifecycles.flatMap(({ units }) => units) : [];
+  return [...groupBy(live?.unreached ?? [], ({ environment }) => environment)]
+    .filter(([environment]) => managed.includes(environment))
+    .map(([environment, rules]) => ({
+      address: within(address, environment),
+      changes: [],
+      lines: rules.map(({ message }) => ({ ...message, environment })),
+    }));
+}

@@ -14,6 +14,7 @@ import type { DiffInput } from '../diff/states.ts';
 import { afterSteps, type DiffStep } from '../diff/steps.ts';
 import { noEffectNotes } from '../laws/only-a-diff-writes.ts';
 import { shown, wordingFor } from './changes.ts';
+import { unreachedRulesOf } from './drift.ts';
 import { unreachedValueNotes } from './unreached-values.ts';
 
 export function resourceNotes(resource: ResourceDiff, input: DiffInput): Note[] {
@@ -22,8 +23,15 @@ export function resourceNotes(resource: ResourceDiff, input: DiffInput): Note[] 
     ...noLongerManagedNotes(resource, input),
     ...noEffectNotes(resource, input),
     ...unreachedValueNotes(resource, input),
+    ...unreachedRuleNotes(resource),
     ...(resource.differences.length > 0 ? vendorOwnedNotes(resource, input) : []),
   ];
+}
+
+function unreachedRuleNotes(resource: ResourceDiff): Note[] {
+  return unreachedRulesOf(resource).flatMap(({ address, lines }) =>
+    lines.map((line): Note => ({ address, level: 'warning', message: say`${line}` })),
+  );
 }
 
 /** Names what the ledger holds and the files have stopped owning, and says how it is left. */

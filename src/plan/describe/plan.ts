@@ -1,4 +1,5 @@
 // Turns a change set into a plan: plain JSON, with every change put into words.
+import { sentChanges } from '../../model/capabilities.ts';
 import type { Config } from '../../model/config.ts';
 import { groupBy } from '../../model/json.ts';
 import type { ChangeSet } from '../diff/index.ts';
@@ -55,12 +56,17 @@ function describeStep(step: DiffStep, { input, needs, unsafe, after }: ChangeSet
     action,
     phase,
     lines: [
-      ...describeChanges(resource.address, step.differences, input, 'present'),
+      ...describeChanges(
+        resource.address,
+        sentChanges(address, step.differences, input.capabilities),
+        input,
+        'present',
+      ),
       ...unmanagedReachLines(step, input),
       ...thirdValueLines(step, unsafe),
       ...consequenceLines(step, after),
     ],
-    changes,
+    changes: sentChanges(address, changes, input.capabilities),
     needs: (needs.get(step) ?? []).map((needed) => needed.id),
     ...checked,
     earlier: wasPendingAt(input.desired.since, step) || undefined,

@@ -6,7 +6,7 @@ import type { Phase } from '../../model/kind.ts';
 import { once } from '../../model/memo.ts';
 import { plain, say } from '../../model/sentence.ts';
 import type { Approval } from '../../model/step.ts';
-import { VendorError } from '../errors.ts';
+import { unlessItFails, VendorError } from '../errors.ts';
 import { type Path, path, type Request } from '../http/index.ts';
 import type { WriteContext, Written } from '../provider.ts';
 import { readList, refusedWith, wantsApproval } from './api.ts';
@@ -44,6 +44,8 @@ export interface OwnDraft {
 export type DraftOutcome = ({ readonly status: 'applied' } & Gated) | Exclude<Written, { status: 'applied' }>;
 
 const CLOUD = { api: 'https://api.growthbook.io', app: 'https://app.growthbook.io' };
+/** A long apply reads the open drafts again, since people go on opening them. */
+const DRAFTS_FRESH_MS = 30_000;
 const MARK = /\[flagplan ([a-z-]+) ([0-9a-f]{12})\]$/;
 const STATUSES: Readonly<Record<string, Approval['status']>> = {
   'pending-review': 'pending',
@@ -78,7 +80,14 @@ function routesOf(proposal: Proposal, comment: string, bypassApproval: boolean):
   const marked = `${comment} ${mark}`;
   const note = proposal.of === 'feature' ? { comment: marked } : {};
   return {
-    open: { method: 'POST', path: collectionOf(proposal), body: { title: mark, comment: marked } },
+    open: (staysOpen) => ({
+      method: 'POST',
+      path: collectionOf(proposal),
+      // An organisation's cap on open drafts is about those that stay open. A turn-off never waits for room.
+      ...(proposal.of === 'feature' &&
+        (!staysOpen || proposal.phase === 'turn-off') && { query: { overrideDraftLimit: true } }),
+      body: { title: mark, comment: marked },
+    }),
     review: (draft) => ({ method: 'POST', path: path`${draft}/request-review`, body: note }),
     publish: (draft) => ({
       method: 'POST',
@@ -89,13 +98,19 @@ function routesOf(proposal: Proposal, comment: string, bypassApproval: boolean):
 }
 
 interface Routes {
-  readonly open: Request;
+  readonly open: (staysOpen: boolean) => Request;
   readonly review: (draft: Path) => Request;
   readonly publish: (draft: Path) => Request;
 }
 
 function stale(): VendorError {
   return new VendorError('It was changed in GrowthBook while the draft was being written.', { failure: 'stale' });
+}
+
+function waitForRoom(error: unknown): DraftOutcome {
+  if (!refusedWith(error, /caps drafts/i)) throw error;
+  const detail = say`The feature has as many open drafts as the organisation allows (maxConcurrentDrafts). Publish or discard one, and apply again.`;
+  return { status: 'skipped', detail };
 }
 
 /** A saved group's id is not in its address, so it is in the id of its draft. */
@@ -109,14 +124,28 @@ export class Drafts {
   readonly all = once(async () => {
     const { features, groups } = await this.#session.reviewRules();
     const lists = await Promise.all([
-      features.length > 0 ? this.#read('feature', path`/api/v2/feature-revisions`) : [],
+      features.length > 0 ? this.#onFeatures().then(ownAmong) : [],
       groups.length > 0 ? this.#read('group', path`/api/v1/saved-groups-revisions`) : [],
     ]);
     return lists.flat();
   });
 
+  #featureDrafts: { readonly readAt: number; readonly drafts: Promise<FeatureRevision[]> } | undefined;
+
   constructor(session: Session) {
     this.#session = session;
+  }
+
+  /** The drafts that other people have open on a feature. None if they cannot be read, which must not stop a write. */
+  async ofOthers(key: string): Promise<FeatureRevision[]> {
+    const drafts = (await unlessItFails(this.#onFeatures())) ?? [];
+    return drafts.filter((draft) => draft.featureId === key && !isOwnDraft(draft));
+  }
+
+  #onFeatures(): Promise<FeatureRevision[]> {
+    if (!this.#featureDrafts || Date.now() - this.#featureDrafts.readAt > DRAFTS_FRESH_MS)
+      this.#featureDrafts = { readAt: Date.now(), drafts: this.#list('feature', path`/api/v2/feature-revisions`) };
+    return this.#featureDrafts.drafts;
   }
 
   /** Only GrowthBook Cloud has a web app at a known address. */
@@ -144,7 +173,7 @@ export class Drafts {
     if (approval?.status === 'pending' || approval?.status === 'declined') return [];
     const added = proposal.edits.map((_, index) => `<new rule ${index + 1}>`);
     const last = approval ? routes.review(at()) : routes.publish(at());
-    return [routes.open, ...proposal.edits.map((edit) => edit(at(), added)), last];
+    return [routes.open(approval !== undefined), ...proposal.edits.map((edit) => edit(at(), added)), last];
   }
 
   /** Publishes the proposal or, if it needs a review that it has not had, leaves one request for it and no other. */
@@ -152,7 +181,7 @@ export class Drafts {
     const drafts = this.#rivals(await this.#read(proposal.of, collectionOf(proposal)), proposal);
     const current = drafts.find((draft) => this.#statusOf(draft, proposal) !== 'outdated');
     for (const draft of drafts) if (draft !== current) await this.discard(draft, draft.revision.version);
-    if (!current) return this.#file(proposal, needsReview, context);
+    if (!current) return this.#file(proposal, needsReview, context).catch(waitForRoom);
     if (current.revision.status === 'changes-requested') {
       const detail = say`A reviewer asked for changes to draft ${current.revision.version}. It is not filed again until the file changes.`;
       return { status: 'skipped', requestId: requestIdOf(current), link: this.linkTo(current), detail };
@@ -198,7 +227,7 @@ export class Drafts {
   async #file(proposal: Proposal, needsReview: boolean, context: WriteContext): Promise<DraftOutcome> {
     const { http, connection } = this.#session;
     const routes = routesOf(proposal, context.comment, connection.approvals.bypass);
-    const { revision } = await http.write<{ revision: Draft }>(routes.open, context);
+    const { revision } = await http.write<{ revision: Draft }>(routes.open(needsReview), context);
     const draft = path`${collectionOf(proposal)}/${String(revision.version)}`;
     try {
       if (!proposal.isBase(revision)) throw stale();
@@ -248,13 +277,11 @@ export class Drafts {
   }
 
   async #read(of: Proposal['of'], from: Path): Promise<OwnDraft[]> {
+    return ownAmong(await this.#list(of, from));
+  }
+
+  #list<R extends Draft>(of: Proposal['of'], from: Path): Promise<R[]> {
     const query = { status: of === 'feature' ? 'all-drafts' : 'open' };
-    return ownAmong(
-      await readList<Draft & { id: string }>(
-        this.#session.http,
-        { path: from, name: 'revisions', query },
-        ({ id }) => id,
-      ),
-    );
+    return readList<R & { id: string }>(this.#session.http, { path: from, name: 'revisions', query }, ({ id }) => id);
   }
 }

@@ -36,6 +36,8 @@ export type FeatureRule = RuleContent & {
   readonly rampScheduleId?: string | null;
   readonly config?: string | null;
   readonly sparse?: boolean | null;
+  /** The values that a rule gives to the variations of its experiment. */
+  readonly variations?: readonly { readonly value: string }[];
 };
 
 export type ValueType = 'boolean' | 'string' | 'number' | 'json';
@@ -54,6 +56,7 @@ export type Feature = {
   readonly defaultValue: string;
   readonly baseConfig?: string | null;
   readonly defaultValueConfig?: string | null;
+  readonly holdout?: { readonly id: string } | null;
   readonly rules: readonly FeatureRule[];
   readonly prerequisites?: readonly string[];
   /** `definition` is what SDKs are sent, as JSON inside a string. */
@@ -77,7 +80,11 @@ export type FeatureRevision = {
   readonly rules: readonly FeatureRule[];
   readonly environmentsEnabled?: Readonly<Record<string, boolean>>;
   readonly prerequisites?: readonly { readonly id: string }[];
-  readonly metadata?: Partial<Pick<Feature, 'description' | 'tags' | 'owner' | 'project'>>;
+  readonly metadata?: Partial<Pick<Feature, 'description' | 'tags' | 'owner' | 'project'>> & {
+    readonly jsonSchema?: { readonly enabled: boolean; readonly schemaType: string; readonly schema: string };
+  };
+  readonly scheduledPublishAt?: string;
+  readonly scheduledPublishLockOthers?: boolean;
 };
 
 export type Attribute = {

@@ -1,25 +1,34 @@
 // What GrowthBook would send to its SDKs, worked out with no request, so that a state can be evaluated before it exists.
-import { isList, isObject, type Json, type JsonObject, mapValues, own } from '../../model/json.ts';
+import { equal, isList, isObject, type Json, type JsonObject, mapValues, own, unique } from '../../model/json.ts';
 import type { Flag } from '../../kinds/flag/index.ts';
 import type { Segment } from '../../kinds/segment/index.ts';
 import type { Live, Resource } from '../../model/resource.ts';
 import { allOf, anyOf, NOBODY } from './conditions/compile.ts';
+import { groupIdsIn } from './conditions/inspect.ts';
 import { parseCondition } from './conditions/text.ts';
 import type { Vocabulary } from './conditions/vocabulary.ts';
 import { blankFeature, compileFlag } from './flags/compile.ts';
-import { outlineOf, ownerOf } from './flags/outline.ts';
+import { isExperiment, readingsOf, type SentRules } from './flags/experiments.ts';
+import { isConfigBacked, type Outline, outlineOf } from './flags/outline.ts';
+import { NO_ANTECEDENTS } from './flags/past-rollouts.ts';
 import type { NativeFlag } from './flags/read.ts';
 import type { Feature, FeatureRule, SavedGroup } from './native.ts';
 import { asCondition, listValues } from './segments/content.ts';
 import { GroupDirectory, futureId, isFutureId } from './segments/directory.ts';
-import { parseJson, readValue } from './values.ts';
+import { readValue } from './values.ts';
 
 export { sdkAttributes } from './conditions/attributes.ts';
+
+/** Why the API does not show what a rule serves. */
+export type Undecided = 'experiment' | 'bandit' | 'holdout' | 'config' | 'project-scope';
 
 export interface SdkPayload {
   /** Knows which attributes are numbers, so that a context's key can be given to the SDK in its type. */
   readonly vocabulary: Vocabulary;
-  /** A rule's `id`, which the SDK gives back as `ruleId`, is `targets`, `rules/INDEX` or `fallthrough`. */
+  /**
+   * A rule's `id`, which the SDK gives back as `ruleId`, is `targets`, `rules/INDEX` or `fallthrough`. A rule with
+   * `undecided` has no value: what those who reach it and match it are served is not known.
+   */
   readonly features: Readonly<Record<string, JsonObject>>;
   readonly savedGroups: Readonly<Record<string, readonly (string | number)[]>>;
 }
@@ -52,20 +61,30 @@ export function sdkPayload(
     .filter((each): each is Flag => each.kind === 'flag')
     .flatMap((flag) => {
       const desired = own(flag.environments, environment);
-      const { feature: start = blankFeature(flag, '', [environment]), antecedents } = existing.get(flag.key) ?? {};
-      const feature = compileFlag(
-        start,
-        { ...flag, environments: desired ? { [environment]: desired } : {} },
-        known,
-        antecedents?.(),
-      );
+      const native = existing.get(flag.key);
+      const start =
+        native?.feature ?? blankFeature(flag, '', unique([...known.organisation.environments, environment]));
+      const antecedents = native?.antecedents?.() ?? NO_ANTECEDENTS;
+      const part = { ...flag, environments: desired ? { [environment]: desired } : {} };
+      const feature = compileFlag(start, part, known, antecedents);
       if (feature.archived || !own(feature.environments, environment)?.enabled) return [];
-      return [[flag.key, definitionOf(feature, environment, { known, groups, now })] as const];
+      const outline = outlineOf(feature, environment, known.names(environment), [part, ...antecedents.hints]);
+      const definitions = readingsOf(start, environment).map((sent) =>
+        definitionOf(feature, outline, { known, groups, now, sent }),
+      );
+      // Readings that differ only in which rule is which serve the same.
+      const [definition, ...others] = definitions;
+      const isCertain = definition && others.every((other) => equal(withoutIds(other), withoutIds(definition)));
+      return [[flag.key, isCertain ? definition : definitionOf(feature, outline, { known, groups, now })] as const];
     });
   const lists = [...groups.values()].flatMap((group) =>
     group.type === 'list' ? [[group.id, listValues(group, known.names(environment))] as const] : [],
   );
-  return { features: Object.fromEntries(features), savedGroups: Object.fromEntries(lists), vocabulary: known.names(environment) };
+  return {
+    features: Object.fromEntries(features),
+    savedGroups: Object.fromEntries(lists),
+    vocabulary: known.names(environment),
+  };
 }
 
 type Groups = ReadonlyMap<string, SavedGroup>;
@@ -121,48 +140,66 @@ function isInForce({ enabled, scheduleRules }: FeatureRule, now: number): boolea
   return enabled && (latest?.enabled ?? !steps[0]?.enabled);
 }
 
-function definitionOf(
-  feature: Feature,
-  environment: string,
-  { known, groups, now }: { readonly known: GroupDirectory; readonly groups: Groups; readonly now: number },
-): JsonObject {
-  const outline = outlineOf(feature, environment, known.names(environment));
+type Definition = { readonly defaultValue: Json; readonly rules: readonly JsonObject[] };
+
+interface Surroundings {
+  /** The groups as they are live, and as the state has them. */
+  readonly known: GroupDirectory;
+  readonly groups: Groups;
+  readonly now: number;
+  /** Absent if it is not known what SDKs are sent today. */
+  readonly sent?: SentRules;
+}
+
+function withoutIds({ rules }: Definition): Json {
+  return rules.map(({ id, ...rule }) => rule);
+}
+
+/** An experiment is served as SDKs are sent it today. Undefined if it is not served. */
+function experimentRule(rule: FeatureRule, { known, groups, sent }: Surroundings): JsonObject | undefined {
+  if (rule.type === 'contextual-bandit-ref') return { undecided: 'bandit' };
+  const today = sent?.get(rule.id);
+  const targetsEditedGroup = groupIdsIn(today).some((id) => groups.get(id) !== known.groups.get(id));
+  return !sent || targetsEditedGroup ? { undecided: 'experiment' } : today;
+}
+
+function valueRule(rule: FeatureRule, { valueType }: Feature, defaultValue: Json, groups: Groups): JsonObject {
+  const { coverage = 1, hashAttribute, seed, hashVersion } = rule;
+  const value = readValue(valueType, rule.value);
+  const parentConditions = rule.prerequisites?.map(({ id, condition }) => ({
+    id,
+    condition: parseCondition(condition),
+  }));
+  return {
+    condition: conditionOf(rule, groups),
+    ...(parentConditions?.length && { parentConditions }),
+    force: rule.sparse && isObject(value) && isObject(defaultValue) ? { ...defaultValue, ...value } : value,
+    ...(rule.type === 'rollout' && coverage < 1 && { coverage, hashAttribute, seed, hashVersion }),
+  };
+}
+
+function definitionOf(feature: Feature, outline: Outline, surroundings: Surroundings): Definition {
   const labelled = [
     ...outline.targets.map(({ part }) => ['targets', part] as const),
     ...outline.rules.flatMap(({ parts }, index) => parts.map((part) => [`rules/${index}`, part] as const)),
     ...outline.fallthrough.parts.map((part) => ['fallthrough', part] as const),
-  ].filter(([, rule]) => isInForce(rule, now));
+  ].filter(([, rule]) => isInForce(rule, surroundings.now));
   const defaultValue = readValue(feature.valueType, feature.defaultValue);
 
-  // An experiment's weights are not in its rule, so it is taken from what SDKs are sent today, where they line up.
-  const isExperiment = ({ type }: FeatureRule): boolean => type !== 'force' && type !== 'rollout';
-  const sent = parseJson(own(feature.environments, environment)?.definition ?? '{}');
-  const running = (isObject(sent) && isList(sent.rules) ? sent.rules : [])
-    .filter(isObject)
-    .filter((rule) => rule.variations);
-  const experiments = running.length === labelled.filter(([, rule]) => isExperiment(rule)).length ? running : [];
-
   const rules = labelled.flatMap(([id, rule]): JsonObject[] => {
-    if (isExperiment(rule)) return experiments.splice(0, 1).map((experiment) => ({ ...experiment, id }));
-    const { coverage = 1, hashAttribute, seed, hashVersion } = rule;
-    const value = readValue(feature.valueType, rule.value);
-    const isPatch = ownerOf(rule) === 'config' && isObject(value) && isObject(defaultValue);
-    const parentConditions = rule.prerequisites?.map((each) => ({
-      id: each.id,
-      condition: parseCondition(each.condition),
-    }));
-    return [
-      {
-        id,
-        condition: conditionOf(rule, groups),
-        ...(parentConditions?.length && { parentConditions }),
-        force: isPatch ? { ...defaultValue, ...value } : value,
-        ...(rule.type === 'rollout' && coverage < 1 && { coverage, hashAttribute, seed, hashVersion }),
-      },
-    ];
+    const served = isExperiment(rule)
+      ? experimentRule(rule, surroundings)
+      : valueRule(rule, feature, defaultValue, surroundings.groups);
+    if (!served) return [];
+    const isForOthers = rule.allProjects === false && !rule.projects?.includes(feature.project);
+    return [isForOthers ? { condition: served.condition, undecided: 'project-scope' } : { ...served, id }];
   });
   const gates = (feature.prerequisites ?? []).map((id) => ({
     parentConditions: [{ id, condition: { value: true }, gate: true }],
   }));
-  return { defaultValue, rules: [...gates, ...rules] };
+  const holdout = feature.holdout ? [{ undecided: 'holdout' }] : [];
+  return {
+    defaultValue,
+    rules: [...holdout, ...gates, ...(isConfigBacked(feature) ? [{ undecided: 'config' }] : rules)],
+  };
 }

@@ -2,14 +2,26 @@
 // holds: it takes everyone or nobody where the caller has chosen a bucket, and is the real one otherwise.
 import { type FeatureResult, type FeatureRule, GrowthBookClient } from '@growthbook/growthbook';
 import { canonical, isList, isObject, type Json, type JsonObject, mapValues, own } from '../../model/json.ts';
-import { say, type Sentence } from '../../model/sentence.ts';
+import { plain, say, type Sentence } from '../../model/sentence.ts';
+import { valueText } from '../../kinds/targeting/sentences.ts';
 import { Refusal } from '../errors.ts';
 import { NOBODY } from './conditions/compile.ts';
-import { sdkAttributes, type SdkPayload, sdkPayload } from './payload.ts';
+import { templateIn } from './constants.ts';
+import { sdkAttributes, type SdkPayload, sdkPayload, type Undecided } from './payload.ts';
 import type { BucketChooser } from '../../evaluate/buckets.ts';
 import { compiled } from '../../evaluate/patterns.ts';
 import { isArchived } from '../../evaluate/state.ts';
 import { type Answer, type Sdk, type SdkClient, type SdkInput, unknown } from '../../evaluate/sdk.ts';
+
+type PayloadRule = FeatureRule<Json> & { readonly undecided?: Undecided };
+
+const UNDECIDED: Readonly<Record<Undecided, string>> = {
+  experiment: 'has an experiment, and GrowthBook does not show whether or how it will be served',
+  bandit: 'has a contextual bandit, whose weights GrowthBook does not show',
+  holdout: 'is in a holdout, whose members GrowthBook does not show',
+  config: 'takes its value from a shared config',
+  'project-scope': 'has a rule that only the SDKs of other projects get',
+};
 
 /** The question that the SDK is answering. */
 interface Question {
@@ -30,36 +42,52 @@ function load(input: SdkInput): SdkClient {
   const question: Question = { attributes: {}, chooser: () => undefined };
   const features = mapValues(payload.features, ({ defaultValue, rules }, key) => ({
     defaultValue,
-    rules: (rules as unknown as FeatureRule<Json>[]).flatMap((rule) => withChosenBuckets(rule, key, input, question)),
+    rules: (rules as unknown as PayloadRule[]).flatMap((rule) => withChosenBuckets(rule, key, input, question)),
   }));
   const savedGroups = mapValues(payload.savedGroups, (values) => [...values]);
   const client = new GrowthBookClient().initSync({ payload: { features, savedGroups } });
   return {
     patterns: patternsIn(payload.features),
     run({ key }, context, chooser) {
-      Object.assign(question, { attributes: sdkAttributes(context, payload.vocabulary), chooser, whyUnknown: undefined });
+      Object.assign(question, {
+        attributes: sdkAttributes(context, payload.vocabulary),
+        chooser,
+        whyUnknown: undefined,
+      });
       const exists = input.resources.some((each) => each.kind === 'flag' && each.key === key && !isArchived(each));
       const answer = Object.hasOwn(features, key)
-        ? answerOf(client.evalFeature<Json>(key, { attributes: question.attributes }))
+        ? answerOf(quietly(() => client.evalFeature<Json>(key, { attributes: question.attributes })))
         : { reason: { kind: exists ? 'off' : 'absent' } as const };
       return Promise.resolve(question.whyUnknown ? unknown(question.whyUnknown) : answer);
     },
   };
 }
 
-function withChosenBuckets(
-  rule: FeatureRule<Json>,
-  key: string,
-  input: SdkInput,
-  question: Question,
-): FeatureRule<Json>[] {
-  const { id, condition, parentConditions, coverage = 1, hashAttribute = 'id', variations } = rule;
+/**
+ * The SDK complains on the console about an unknown operator or unsound weights, and has no setting against it. It
+ * evaluates synchronously, so nothing else can print meanwhile.
+ */
+function quietly<T>(evaluate: () => T): T {
+  const { error } = console;
+  console.error = () => undefined;
+  try {
+    return evaluate();
+  } finally {
+    console.error = error;
+  }
+}
+
+function withChosenBuckets(rule: PayloadRule, key: string, input: SdkInput, question: Question): FeatureRule<Json>[] {
+  const { id, condition, parentConditions, coverage = 1, hashAttribute = 'id', variations, filters } = rule;
   const unread = parentConditions?.find((parent) => !input.resources.some((each) => each.key === parent.id));
-  if (unread && !unread.gate) {
+  const whyUnknown = rule.undecided
+    ? say`flag ${key} ${plain(UNDECIDED[rule.undecided])}`
+    : unread && !unread.gate && say`a rule of flag ${key} depends on flag ${unread.id}, which was not read`;
+  if (whyUnknown) {
     const unknownRule = {
       condition,
       get force() {
-        question.whyUnknown = say`a rule of flag ${key} depends on flag ${unread.id}, which was not read`;
+        question.whyUnknown = whyUnknown;
         return null;
       },
     };
@@ -82,7 +110,7 @@ function withChosenBuckets(
     });
   };
   const parts = ranges.map(({ from, to, force }) => ({
-    ...(variations ? { id, condition, parentConditions, hashAttribute } : rule),
+    ...(variations ? { id, condition, parentConditions, hashAttribute, filters } : rule),
     force,
     get coverage() {
       const at = bucket();
@@ -102,9 +130,12 @@ function withChosenBuckets(
 /** Which positions a rollout or an experiment gives each value. */
 function rangesOf({ force = null, coverage = 1, variations, weights }: FeatureRule<Json>): ValueRange[] {
   if (!variations) return [{ from: 0, to: coverage, force }];
+  // The SDK splits evenly if the weights do not fit the variations, or are far from a whole.
+  const total = weights?.reduce((sum, weight) => sum + weight, 0) ?? 0;
+  const sound = weights?.length === variations.length && total >= 0.99 && total <= 1.01 ? weights : undefined;
   let reached = 0;
   return variations.map((value, index) => {
-    const [from, weight] = [reached, weights?.[index] ?? 1 / variations.length];
+    const [from, weight] = [reached, sound?.[index] ?? 1 / variations.length];
     reached += weight;
     return { from, to: from + weight * coverage, force: value };
   });
@@ -120,9 +151,11 @@ function answerOf({ value, source, ruleId }: FeatureResult<Json>): Answer {
   if (source === 'prerequisite') return { reason: { kind: 'prerequisite' } };
   if (source === 'cyclicPrerequisite') return { reason: { kind: 'error', why: say`its prerequisites form a circle` } };
   const [part, index] = ruleId.split('/');
-  const variation = canonical(value);
-  if (part === 'rules') return { variation, reason: { kind: 'rule', index: Number(index) } };
-  return { variation, reason: { kind: part === 'targets' ? 'target' : 'fallthrough' } };
+  const [variation, template] = [canonical(value), templateIn(value)];
+  const unresolved =
+    template === undefined ? undefined : say`GrowthBook fills in ${template} before it serves ${valueText(value)}`;
+  if (part === 'rules') return { variation, unresolved, reason: { kind: 'rule', index: Number(index) } };
+  return { variation, unresolved, reason: { kind: part === 'targets' ? 'target' : 'fallthrough' } };
 }
 
 function patternsIn(value: Json | undefined): RegExp[] {

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isObject } from '../../model/json.ts';
 import { FlagplanError } from '../../model/problems.ts';
 import { type FailureKind, unlessStatus, VendorError } from '../errors.ts';
+import { LongIntegers } from '../long-integers.ts';
 import type { Connection } from '../provider.ts';
 import { VendorClock } from './clock.ts';
 import { type RateLimit, Pacer } from './pacer.ts';
@@ -33,6 +34,7 @@ export class HttpClient {
   readonly #timeoutMs: number;
   readonly #transport: Transport;
   readonly #clock = new VendorClock();
+  readonly #longIntegers = new LongIntegers();
   readonly #pacer = new Pacer((milliseconds) => this.#waitForLimit(milliseconds));
   readonly #reads = pLimit(PARALLEL_READS);
   readonly #writes = pLimit(1);
@@ -131,7 +133,7 @@ export class HttpClient {
       if (abortIfDelayed && (turn.waited || limited > 0)) {
         throw this.#error(`${this.#dialect.title}'s rate limit held the write up.`, 'stale');
       }
-      const body = request.body === undefined ? undefined : JSON.stringify(request.body);
+      const body = request.body === undefined ? undefined : this.#longIntegers.restore(JSON.stringify(request.body));
       const headers = {
         accept: 'application/json',
         'accept-encoding': 'gzip',
@@ -177,6 +179,7 @@ export class HttpClient {
       return { reason: said ? `HTTP ${status}, ${message}` : message, unsent: false };
     }
     if (status < 300) {
+      this.#longIntegers.learn(text);
       if (body !== NOT_JSON) return { body };
       return text === '' && request.method !== 'GET'
         ? { body: undefined }

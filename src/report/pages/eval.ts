@@ -13,7 +13,7 @@ export function evaluationPage({ address, source, decided, served, reason }: Eva
   const answer = isSegment
     ? say`the context is ${plain(served[0]?.value ? 'in' : 'not in')} ${subject}`
     : say`${subject} serves ${values}`;
-  const open = isSegment || served.length === 0 ? say`${subject} is undecided` : say`${answer}, and which is undecided`;
+  const open = isSegment || served.length < 2 ? say`${subject} is undecided` : say`${answer}, and which is undecided`;
   return {
     tone: decided ? 'neutral' : 'warning',
     verdict: say`${origin}, ${decided ? answer : open}`,

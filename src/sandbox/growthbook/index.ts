@@ -14,6 +14,7 @@ import { draftEditRoutes } from './features/draft-edits.ts';
 import { draftRuleRoutes } from './features/draft-rules.ts';
 import { draftRoutes } from './features/drafts.ts';
 import { historyRoutes } from './features/history.ts';
+import { lockRoutes } from './features/locks.ts';
 import { payloadRoutes } from './features/payload.ts';
 import { featureRoutes } from './features/routes.ts';
 import { staleRoutes } from './features/stale.ts';
@@ -48,6 +49,7 @@ const ROUTES: Routes = {
   ...draftRuleRoutes,
   ...staleRoutes,
   ...customFieldRoutes,
+  ...lockRoutes,
   ...payloadRoutes,
   ...experimentRoutes,
   ...constantRoutes,

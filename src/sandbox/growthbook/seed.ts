@@ -16,6 +16,7 @@ import {
 import { newConstant, seededConstant } from './constants/routes.ts';
 import { newExperiment, seededExperiment } from './experiments/routes.ts';
 import { newCustomField, seededCustomField } from './features/custom-fields.ts';
+import { seededRamp } from './features/locks.ts';
 import { seededFeature, seedFeature } from './features/seed.ts';
 import type { GrowthBookOptions } from './options.ts';
 import { attributeBody, defaultAttributes } from './organization/attributes.ts';
@@ -76,6 +77,7 @@ const seedSchema = strict(
     features: array(seededFeature),
     experiments: array(seededExperiment),
     constants: array(seededConstant),
+    rampSchedules: array(seededRamp),
     customFields: array(seededCustomField),
     settings: strict({}, { maxConcurrentDrafts: number }),
   },
@@ -193,6 +195,7 @@ export function createOrganization(options: GrowthBookOptions, now: string): Org
     teams: new Map(),
     features: new Map(),
     maxConcurrentDrafts: seed.settings?.maxConcurrentDrafts ?? 0,
+    rampSchedules: seed.rampSchedules ?? [],
     customFields: (seed.customFields ?? []).map(newCustomField),
     experiments: byId('experiments', experiments),
     constants: byKey('constants', constants, ({ key }) => key),

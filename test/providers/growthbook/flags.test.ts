@@ -37,7 +37,7 @@ describe('a new flag', () => {
     ['string', ['False', 'true'], 'False'],
     ['number', [1e-7, 1.5e21], '0.0000001'],
     ['number', [1.5e21, -2], '1500000000000000000000'],
-    ['json', [{ b: [1], a: null }, []], '{"a":null,"b":[1]}'],
+    ['json', [{ b: [1], a: null }, []], '{"b":[1],"a":null}'],
     ['json', ['text', 1], '"text"'],
   ])('holds %s values %j', async (valueType, values, defaultValue) => {
     const project = await growthBookProject();

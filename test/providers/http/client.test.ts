@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { text } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { type Dialect, originOf, path, readPages } from '../../../src/providers/http/index.ts';
@@ -204,4 +205,25 @@ describe('a base URL', () => {
 
   test('may be plain http by choice', () =>
     expect(originOf('http://flags.example.com', { allowHttp: true })).toBe('http://flags.example.com'));
+});
+
+describe('an integer too long for a number', () => {
+  const echo: Answer = (response, request) => void text(request).then((sent) => response.end(JSON.stringify({ sent })));
+
+  test('is written back with the digits that were read', async () => {
+    const stored = '{"id": 1234567890123456789, "text": "1234567890123456800", "limit": 5}';
+    const { http } = await serving([(response) => void response.end(stored), echo]);
+    const body = { ...(await http.get<object>(THING)), limit: 6 };
+    expect(await http.write({ ...PUT, body })).toEqual({
+      sent: '{"id":1234567890123456789,"text":"1234567890123456800","limit":6}',
+    });
+  });
+
+  test('is not written if several that were read look the same', async () => {
+    const { http, seen } = await serving([
+      (response) => void response.end('[1234567890123456789,1234567890123456788]'),
+    ]);
+    await expect(http.write({ ...PUT, body: await http.get(THING) })).rejects.toThrow('too long for a number');
+    expect(seen).toHaveLength(1);
+  });
 });

@@ -9,7 +9,10 @@ import { MOST_SINGLE_READS } from '../api.ts';
 import type { Feature } from '../native.ts';
 import { previewOrRefusal, shown } from '../../preview.ts';
 import type { Session } from '../session.ts';
+import { mayBeRounded } from '../values.ts';
 import { blankFeature, compileFlag } from './compile.ts';
+import { FeatureLimits, vetSize } from './limits.ts';
+import type { Remark } from './other-drafts.ts';
 import { type Antecedents, PastFeatures, startsRollout } from './past-rollouts.ts';
 import { type LiveFlag, type NativeFlag, readFlag } from './read.ts';
 import { creation } from './requests.ts';
@@ -47,11 +50,13 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
   readonly #session: Session;
   readonly #writer: FeatureWriter;
   readonly #past: PastFeatures;
+  readonly #limits: FeatureLimits;
 
   constructor(session: Session) {
     this.#session = session;
     this.#writer = session.shared(FeatureWriter);
     this.#past = session.shared(PastFeatures);
+    this.#limits = new FeatureLimits(session);
   }
 
   async list(environments: readonly string[]): Promise<LiveFlag[]> {
@@ -75,17 +80,20 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
   preview(edit: FlagEdit): Promise<Preview> {
     return previewOrRefusal(async () => {
       const change = await this.#compile(edit, 'preview');
+      await this.#limits.vet(edit.live && change.before, change.after);
       if (!edit.live) {
         await this.#assertKeyIsFree(await this.#session.findFeature(change.after.id));
-        return { requests: [shown(creation(change.after))] };
+        const request = creation(change.after);
+        vetSize([request]);
+        return { requests: [shown(request)] };
       }
-      const { requests, approval } = await this.#writer.preview(change);
+      const { requests, approval, remarks } = await this.#writer.preview(change);
       const address = addressOf(edit.live);
-      const notes = sideEffects(change.before, change.after).map((message) => ({
-        address,
-        level: 'info' as const,
-        message,
-      }));
+      const notes = [
+        ...sideEffects(change.before, change.after).map((message): Remark => ({ level: 'info', message })),
+        ...(await this.#limits.rampLocks(change.before)).map((message): Remark => ({ level: 'warning', message })),
+        ...remarks,
+      ].map((remark) => ({ address, ...remark }));
       return { requests: requests.map(shown), approval, notes };
     });
   }
@@ -138,7 +146,9 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
       ({ environment }) => environment !== undefined && !own(before.environments, environment),
     );
     if (missing?.environment) throw new Refusal(say`The feature has no environment ${missing.environment}.`);
-    if (live && startsRollout(live, flag)) await this.#past.read(before);
+    // A value that comes back, as after a revert, finds the digits of its long integers in the past too.
+    const hasLongIntegers = flag.fields.variations?.map(refOf).some(mayBeRounded) ?? false;
+    if (live && (startsRollout(live, flag) || hasLongIntegers)) await this.#past.read(before);
     const after = compileFlag(before, flag, directory, live?.native.antecedents?.());
     vetRules(before, after, directory, purpose);
     for (const key of after.prerequisites ?? []) {

@@ -19,7 +19,7 @@ import { keyConditions } from '../conditions/attributes.ts';
 import type { Vocabulary } from '../conditions/vocabulary.ts';
 import { compileAudience, conditionText } from '../conditions/write.ts';
 import type { Feature, FeatureRule, RuleContent } from '../native.ts';
-import { readRef, writeRef } from '../values.ts';
+import { readRef, type ValueWriter } from '../values.ts';
 import {
   FALLTHROUGH_LABEL,
   isConfigBacked,
@@ -48,6 +48,7 @@ interface CompileContext extends Antecedents {
   readonly names: Vocabulary;
   /** The feature's default value, as the write will leave it. */
   readonly fallback: string;
+  readonly write: ValueWriter;
 }
 
 export function compileEnvironment(
@@ -56,7 +57,7 @@ export function compileEnvironment(
   desired: FlagEnvironment,
   context: CompileContext,
 ): WantedRule[] {
-  const outline = outlineOf(feature, environment, context.names);
+  const outline = outlineOf(feature, environment, context.names, context.hints);
   const [{ names }, { fallback }] = [outline, context];
   const { targets = [], rules = [], fallthrough = outline.fallthrough.rule.serve } = desired;
   const stored = rules.map((rule) => storedRule(rule, names));
@@ -89,7 +90,11 @@ export function compileEnvironment(
   });
 
   const origin = outline.fallthrough;
-  const isDefault = equal(fallthrough, { variation: fallback }) || (rest === fallback && origin.parts.length === 0);
+  const unreached = outline.unreached.flatMap(({ parts }) => parts.map(kept));
+  // The catch-all rule stays while it hides other rules, which would otherwise start to serve.
+  const isDefault =
+    unreached.length === 0 &&
+    (equal(fallthrough, { variation: fallback }) || (rest === fallback && origin.parts.length === 0));
   const isUnchanged = equal(served, origin.rule.serve) && origin.parts.length > 0;
   const description = origin.parts.length > 0 ? origin.rule.description : FALLTHROUGH_LABEL;
   const fallthroughParts =
@@ -102,10 +107,10 @@ export function compileEnvironment(
           fallback,
         );
 
-  return [...compileTargets(feature, targets, outline), ...ruleParts, ...fallthroughParts];
+  return [...compileTargets(targets, outline, context.write), ...ruleParts, ...fallthroughParts, ...unreached];
 }
 
-function compileTargets(feature: Feature, targets: readonly Target[], outline: Outline): WantedRule[] {
+function compileTargets(targets: readonly Target[], outline: Outline, write: ValueWriter): WantedRule[] {
   const isSame = (a: readonly Target[], b: readonly Target[]): boolean => equal(unordered(a), unordered(b));
   if (isSame(targets, targetsOf(outline))) return outline.targets.map(({ part }) => kept(part));
   const slotOf = ({ contextKind, variation }: Target): string =>
@@ -122,7 +127,7 @@ function compileTargets(feature: Feature, targets: readonly Target[], outline: O
       enabled: true,
       condition: conditionText(keyConditions(named, outline.names)[0] ?? {}, outline.names),
       savedGroupTargeting: [],
-      value: writeRef(feature.valueType, named[0].variation),
+      value: write(named[0].variation),
     };
     return [{ origin: origin?.part, content }];
   });
@@ -194,7 +199,7 @@ function compileRun(
       description: (keepsDescription ? part?.description : undefined) ?? rule.description ?? '',
       enabled: !rule.disabled,
       ...audience,
-      value: sameValue[index]?.value ?? writeRef(feature.valueType, share.ref),
+      value: sameValue[index]?.value ?? compiler.write(share.ref),
       ...(share.coverage !== undefined && { coverage: share.coverage, ...buckets }),
     };
     return { origin: part, content };

@@ -1,6 +1,7 @@
 // A feature has one flat list of rules. Seen from one environment, that list falls into three parts: leading rules
 // that name individuals, the rules proper, and a last unconditional one that stands in for the shared default. A split
 // over several values is a run of rollouts with one seed and rising coverage, which a plain rule closes.
+import type { Flag } from '../../../kinds/flag/index.ts';
 import { subjectOf } from '../../../kinds/targeting/raw-attributes.ts';
 import { equal, own } from '../../../model/json.ts';
 import { conditionKey, ruleKey } from '../../../kinds/targeting/rules.ts';
@@ -18,6 +19,7 @@ import { parseCondition, parseExactly } from '../conditions/text.ts';
 import { beside, type Vocabulary } from '../conditions/vocabulary.ts';
 import type { Feature, FeatureRule } from '../native.ts';
 import { readRef } from '../values.ts';
+import { hidesLaterRules } from './unreached-rules.ts';
 
 // A draft chooses its own rule ids, so the rules that stand for something else are known by their descriptions.
 export const TARGETS_LABEL = 'Individual targets (flagplan)';
@@ -39,6 +41,8 @@ export interface Outline {
   readonly fallthrough: RuleRun;
   /** For comparing clauses with these rules, and for writing them here. */
   readonly names: Vocabulary;
+  /** What stands behind the fallthrough's rule, and so serves nobody. */
+  readonly unreached: readonly RuleRun[];
 }
 
 const VENDOR_TYPES: Readonly<Record<string, string>> = {
@@ -81,7 +85,13 @@ export function splitBy(weights: ReadonlyMap<string, number>, hashAttribute = 'i
   };
 }
 
-export function outlineOf(feature: Feature, environment: string, vocabulary: Vocabulary): Outline {
+/** `hints` are the flag as declared and as recorded. Without them, no rule is set apart as unreached. */
+export function outlineOf(
+  feature: Feature,
+  environment: string,
+  vocabulary: Vocabulary,
+  hints: readonly Flag[] = [],
+): Outline {
   const list = feature.rules.filter((rule) => appliesTo(rule, environment));
   const names = beside(vocabulary, () => list.map(({ condition = '' }) => condition));
   const owner = (rule: FeatureRule): string | undefined =>
@@ -144,6 +154,15 @@ export function outlineOf(feature: Feature, environment: string, vocabulary: Voc
     return { rule, parts, open, rest };
   };
 
+  const known = hints.flatMap(({ environments }) => own(environments, environment) ?? []);
+  const catchAll = runs.slice(0, -1).findIndex((parts, index) => {
+    if (parts[0].description && parts[0].description !== FALLTHROUGH_LABEL) return false;
+    const behind = (): Rule[] => runs.slice(index + 1).map((each) => runOf(each).rule);
+    const { rule } = runOf(parts);
+    return readsAsFallthrough(rule) && hidesLaterRules(rule, behind(), known);
+  });
+  const unreached = catchAll < 0 ? [] : runs.splice(catchAll + 1).map((parts) => runOf(parts));
+
   const fallback = ref(feature.defaultValue);
   const lastParts = runs.at(-1);
   const last = lastParts && runOf(lastParts, fallback);
@@ -153,7 +172,7 @@ export function outlineOf(feature: Feature, environment: string, vocabulary: Voc
   if (fallthrough === last) runs.pop();
   const rest = 'variation' in fallthrough.rule.serve ? fallthrough.rule.serve.variation : undefined;
   const rules = runs.map((parts, index) => runOf(parts, index === runs.length - 1 ? rest : undefined));
-  return { targets, rules, fallthrough, names };
+  return { targets, rules, fallthrough, names, unreached };
 }
 
 /** Whether a rule would be taken for the environment's default if it came last. */

@@ -14,15 +14,17 @@ import type { Feature } from '../native.ts';
 import type { Session } from '../session.ts';
 import type { RuleRun } from './outline.ts';
 
-/** What decides a rollout's buckets, beyond the flag and the live feature. */
+/** What decides how a flag is written, beyond the flag and the live feature. */
 export interface Antecedents {
   /** The feature as it was in each earlier revision, newest first. It is read only if a rollout may be coming back. */
   readonly past: readonly Feature[];
   /** The values that the file has edited since the last apply. A variation keeps its buckets through such an edit. */
   readonly valueEdits: ValueEdits;
+  /** The flag as declared and as recorded, in that order. */
+  readonly hints: readonly Flag[];
 }
 
-export const NO_ANTECEDENTS: Antecedents = { past: [], valueEdits: new Map() };
+export const NO_ANTECEDENTS: Antecedents = { past: [], valueEdits: new Map(), hints: [] };
 
 export class PastFeatures {
   readonly #session: Session;
@@ -43,8 +45,10 @@ export class PastFeatures {
   }
 
   /** What is known so far. `hints` are the flag as declared and as recorded, in that order. */
-  antecedentsOf(feature: Feature, [declared, recorded]: readonly Flag[]): Antecedents {
+  antecedentsOf(feature: Feature, hints: readonly Flag[]): Antecedents {
+    const [declared, recorded] = hints;
     return {
+      hints,
       past: this.#read.get(versionKey(feature)) ?? [],
       valueEdits: valueEditsBetween(recorded?.fields.variations, declared?.fields.variations),
     };

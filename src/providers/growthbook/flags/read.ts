@@ -1,18 +1,20 @@
 import { attributeName } from '../../../kinds/targeting/raw-attributes.ts';
-import { canonical, equal, own, unique } from '../../../model/json.ts';
+import { canonical, equal, type Json, own, unique } from '../../../model/json.ts';
 import type { Flag, FlagEnvironment } from '../../../kinds/flag/index.ts';
 import type { Maintainer } from '../../../kinds/maintainer.ts';
 import { BOOLEAN_VARIATIONS, refOf, valueOfRef, type Variation } from '../../../kinds/flag/variations.ts';
 import type { Live } from '../../../model/resource.ts';
+import { say, type Sentence } from '../../../model/sentence.ts';
 import { individualSet } from '../../../kinds/targeting/fields.ts';
 import { servedBy } from '../../../kinds/targeting/refs.ts';
 import { ruleKey } from '../../../kinds/targeting/rules.ts';
+import { conditionText, ruleName } from '../../../kinds/targeting/sentences.ts';
 import type { Rule, Serve, Target } from '../../../kinds/targeting/types.ts';
 import { asStored, restated } from '../conditions/read.ts';
 import type { Vocabulary } from '../conditions/vocabulary.ts';
 import type { Feature } from '../native.ts';
 import type { GroupDirectory } from '../segments/directory.ts';
-import { readRef } from '../values.ts';
+import { readRef, readValue, storedValues } from '../values.ts';
 import { isVendorsRule, type Outline, outlineOf, type RuleRun, splitBy } from './outline.ts';
 import type { Antecedents } from './past-rollouts.ts';
 
@@ -61,7 +63,11 @@ function restatedServe(serve: Serve, known: readonly Serve[]): Serve {
 }
 
 /** Words the live rules as the file or ledger does, where they compile to the same: as a list, or else one by one. */
-function restatedRules(rules: readonly Rule[], known: readonly (readonly Rule[])[], names: Vocabulary): readonly Rule[] {
+function restatedRules(
+  rules: readonly Rule[],
+  known: readonly (readonly Rule[])[],
+  names: Vocabulary,
+): readonly Rule[] {
   const storedKey = (rule: Rule): string => ruleKey(storedRule(rule, names));
   const keys = rules.map(ruleKey);
   const whole = known.find((list) => equal(list.map(storedKey), keys));
@@ -88,10 +94,11 @@ export function targetsOf(outline: Outline): Target[] {
   return [...targets.values()];
 }
 
-function readEnvironment({ feature, directory }: NativeFlag, key: string, hints: readonly Flag[]): FlagEnvironment {
-  const outline = outlineOf(feature, key, directory.names(key));
+function readEnvironment(feature: Feature, outline: Outline, key: string, hints: readonly Flag[]): FlagEnvironment {
   const known = hints.flatMap(({ environments }) => own(environments, key) ?? []);
-  const vendors = known.flatMap(({ rules = [] }) => rules.filter(({ serve }) => 'managedBy' in serve)).map((rule) => storedRule(rule, outline.names));
+  const vendors = known
+    .flatMap(({ rules = [] }) => rules.filter(({ serve }) => 'managedBy' in serve))
+    .map((rule) => storedRule(rule, outline.names));
   // A file can spell out what was recorded as a partial rollout.
   const spelledOut = new Set(known[0]?.rules?.map((rule) => ruleKey(storedRule(rule, outline.names))));
   const ruleOf = (run: RuleRun): Rule =>
@@ -129,7 +136,17 @@ function variationsOf(
   const refs = named ? inUse : [readRef(feature.valueType, feature.defaultValue), ...inUse];
   const known = new Set(named?.map(refOf));
   const unnamed = unique(refs).filter((ref) => !known.has(ref));
-  return [...(named ?? []), ...unnamed.map((ref) => ({ value: valueOfRef(ref) }))];
+  // A reference has its keys sorted, and the stored value has them in the order that SDKs get.
+  const values = storedValues(feature).map((text) => readValue(feature.valueType, text));
+  const valueOf = (ref: string): Json => values.find((value) => canonical(value) === ref) ?? valueOfRef(ref);
+  return [...(named ?? []), ...unnamed.map((ref) => ({ value: valueOf(ref) }))];
+}
+
+function unreachedRules({ rules, unreached }: Outline): Sentence[] {
+  return unreached.map(
+    ({ rule }, index) =>
+      say`${ruleName(rule, rules.length + index)} (${conditionText(rule)}) is never reached, because it stands behind the catch-all rule that serves this environment's default. In GrowthBook, move it above that rule or delete it`,
+  );
 }
 
 export function timeOf(date: string | undefined): number | undefined {
@@ -138,8 +155,11 @@ export function timeOf(date: string | undefined): number | undefined {
 
 /** `hints` are the flag as declared and as recorded, in that order. */
 export function readFlag(native: NativeFlag, environmentKeys: readonly string[], hints: readonly Flag[]): LiveFlag {
-  const { feature } = native;
-  const environments = Object.fromEntries(environmentKeys.map((key) => [key, readEnvironment(native, key, hints)]));
+  const { feature, directory } = native;
+  const outlines = environmentKeys.map((key) => [key, outlineOf(feature, key, directory.names(key), hints)] as const);
+  const environments = Object.fromEntries(
+    outlines.map(([key, outline]) => [key, readEnvironment(feature, outline, key, hints)]),
+  );
   const revision = {
     version: feature.revision && String(feature.revision.version),
     modifiedAt: timeOf(feature.dateUpdated),
@@ -158,6 +178,9 @@ export function readFlag(native: NativeFlag, environmentKeys: readonly string[],
     revision,
     environmentRevisions: Object.fromEntries(environmentKeys.map((key) => [key, revision])),
     createdAt: timeOf(feature.dateCreated),
+    unreached: outlines.flatMap(([environment, outline]) =>
+      unreachedRules(outline).map((message) => ({ environment, message })),
+    ),
     native,
   };
 }

@@ -4,10 +4,17 @@ import type { DraftEdit } from '../drafts.ts';
 import { path, type Request } from '../../http/index.ts';
 import type { Feature, FeatureRule } from '../native.ts';
 import type { Reach } from '../review-rules.ts';
+import { LONGEST_DESCRIPTION } from './limits.ts';
 import { appliesTo, ownerOf } from './outline.ts';
 import { contentOf } from './rule-list.ts';
 
 type Members = Record<string, Json | undefined>;
+
+/** The members that a rule has when it is read after a direct write. */
+const DIRECTLY_WRITTEN = [
+  ...['id', 'type', 'description', 'enabled', 'condition', 'savedGroupTargeting', 'prerequisites', 'value'],
+  ...['coverage', 'hashAttribute', 'seed', 'hashVersion', 'allEnvironments', 'environments', 'allProjects'],
+];
 
 /** The members of `after` that `before` does not have as they are. */
 function differing(before: JsonObject, after: JsonObject): Members {
@@ -62,6 +69,26 @@ export function creation(feature: Feature): Request {
 export function needsDraft(before: Feature, after: Feature): boolean {
   const isLost = (rule: FeatureRule): boolean => ![undefined, 'invalid-condition'].includes(ownerOf(rule));
   return !equal(before.rules, after.rules) && after.rules.some(isLost);
+}
+
+/** The rules that a change leaves alone, and that a direct write would send again all the same. */
+export function resentRules(before: Feature, after: Feature): FeatureRule[] {
+  if (equal(before.rules, after.rules)) return [];
+  return after.rules.filter((rule) => before.rules.some((old) => old.id === rule.id && equal(old, rule)));
+}
+
+/** False if a read shows that a direct write would store the rule in another form. A read does not show all of it. */
+export function survivesResending(rule: FeatureRule): boolean {
+  const isKept = ([name, value]: [string, unknown]): boolean => value !== null && DIRECTLY_WRITTEN.includes(name);
+  return Object.entries(rule).every(isKept) && (rule.description ?? '').length <= LONGEST_DESCRIPTION;
+}
+
+/** A rule that the change gives a condition with `$savedGroups`, which only a direct write accepts. */
+export function ruleNoDraftTakes(before: Feature, after: Feature): FeatureRule | undefined {
+  return after.rules.find(
+    ({ id, condition = '' }) =>
+      condition.includes('"$savedGroups"') && !before.rules.some((old) => old.id === id && old.condition === condition),
+  );
 }
 
 /** Undefined if there is nothing to write. Even an unchanged field can make a revision, so none is resent. */
@@ -133,8 +160,25 @@ export function draftEdits(before: Feature, after: Feature): DraftEdit[] {
   ];
 }
 
+/** A rule without the members that say nothing. Each of GrowthBook's routes stores other ones. */
+export function essenceOf(rule: FeatureRule): JsonObject {
+  const blanks: Json[] = [null, '', []];
+  const { condition, scheduleType, sparse, ...others } = rule;
+  const members = {
+    ...others,
+    condition: condition === '{}' ? '' : condition,
+    scheduleType: scheduleType === 'none' ? '' : scheduleType,
+    sparse: sparse ? true : null,
+  };
+  return mapValues<Json | undefined, Json | undefined>(members, (value) =>
+    blanks.some((blank) => equal(blank, value)) ? undefined : value,
+  );
+}
+
 export function rulesIn(rules: readonly FeatureRule[], environment: string): Json {
-  return rules.filter((rule) => appliesTo(rule, environment)).map(({ allEnvironments, environments, ...rule }) => rule);
+  return rules
+    .filter((rule) => appliesTo(rule, environment))
+    .map(({ allEnvironments, environments, ...rule }) => essenceOf(rule));
 }
 
 export function reachOf(before: Feature, after: Feature): Reach {

@@ -1,20 +1,30 @@
 import { equal, type Json, mapValues } from '../../../model/json.ts';
 import type { Phase } from '../../../model/kind.ts';
-import type { Sentence } from '../../../model/sentence.ts';
+import { plain, say, type Sentence } from '../../../model/sentence.ts';
 import type { Approval } from '../../../model/step.ts';
-import { VendorError } from '../../errors.ts';
+import { Refusal, VendorError } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
 import type { WriteContext } from '../../provider.ts';
 import { bypassed, wantsApproval } from '../api.ts';
 import { wantsRegisteredAttributes } from '../conditions/registration.ts';
 import { KEYS_AS_IDS } from '../conditions/vocabulary.ts';
 import { type DraftOutcome, Drafts, type Proposal } from '../drafts.ts';
-import type { Feature, FeatureRevision, Gated } from '../native.ts';
+import type { Feature, FeatureRevision, FeatureRule, Gated } from '../native.ts';
 import { featureNeedsReview } from '../review-rules.ts';
 import type { Session } from '../session.ts';
+import { vetSize } from './limits.ts';
+import { type Remark, remarksOn, type Route } from './other-drafts.ts';
 import { outlineOf } from './outline.ts';
 import { targetsOf } from './read.ts';
-import { directWrite, draftEdits, needsDraft, reachOf } from './requests.ts';
+import {
+  directWrite,
+  draftEdits,
+  needsDraft,
+  reachOf,
+  resentRules,
+  ruleNoDraftTakes,
+  survivesResending,
+} from './requests.ts';
 
 export interface FeatureChange {
   readonly before: Feature;
@@ -22,6 +32,12 @@ export interface FeatureChange {
   readonly phase: Phase;
   /** The change in the files' terms, by which a request for it is known again. */
   readonly asks: Json;
+}
+
+interface FeaturePreview {
+  readonly requests: Request[];
+  readonly approval?: Approval;
+  readonly remarks: readonly Remark[];
 }
 
 type FeatureOutcome =
@@ -71,22 +87,26 @@ export class FeatureWriter {
     this.#drafts = session.shared(Drafts);
   }
 
-  async preview(change: FeatureChange): Promise<{ readonly requests: Request[]; readonly approval?: Approval }> {
+  async preview(change: FeatureChange): Promise<FeaturePreview> {
     const direct = directWrite(change.before, change.after, '<commit>');
-    if (!direct) return { requests: [] };
-    const proposal = proposalOf(change);
-    const approval = (await this.#needsReview(change)) ? await this.#drafts.approvalOf(proposal) : undefined;
-    const byDraft = approval !== undefined || needsDraft(change.before, change.after);
-    return { requests: byDraft ? this.#drafts.requests(proposal, approval) : [direct], approval };
+    if (!direct) return { requests: [], remarks: [] };
+    const [proposal, route] = [proposalOf(change), await this.#routeOf(change)];
+    const approval = route === 'review' ? await this.#drafts.approvalOf(proposal) : undefined;
+    const requests = route === 'direct' ? [direct] : this.#drafts.requests(proposal, approval);
+    vetSize(requests);
+    const others = change.phase === 'turn-off' ? [] : await this.#drafts.ofOthers(change.before.id);
+    // A request that is filed already needs no room for another draft.
+    const isFiled = approval !== undefined && !['required', 'outdated'].includes(approval.status);
+    return { requests, approval, remarks: remarksOn(others, change, isFiled ? 'direct' : route) };
   }
 
   async write(change: FeatureChange, context: WriteContext): Promise<FeatureOutcome> {
     const { before, after } = change;
     const direct = directWrite(before, after, context.comment);
     if (!direct) return { status: 'applied', feature: before };
-    const proposal = proposalOf(change);
-    let needsReview = await this.#needsReview(change);
-    if (!needsReview && !needsDraft(before, after)) {
+    const [proposal, route] = [proposalOf(change), await this.#routeOf(change)];
+    let needsReview = route === 'review';
+    if (route === 'direct') {
       try {
         await this.#drafts.retire(proposal);
         const reply = await this.#session.http.write<{ feature: Feature } & Gated>(direct, context);
@@ -106,8 +126,30 @@ export class FeatureWriter {
     return { status: 'applied', feature, detail: bypassed(outcome) };
   }
 
-  async #needsReview({ before, after }: FeatureChange): Promise<boolean> {
-    if (this.#session.connection.approvals.bypass) return false;
-    return featureNeedsReview(await this.#session.reviewRules(), reachOf(before, after));
+  async #routeOf({ before, after }: FeatureChange): Promise<Route> {
+    const { bypass } = this.#session.connection.approvals;
+    const reviews = bypass ? undefined : await this.#session.reviewRules();
+    const needsReview = reviews !== undefined && featureNeedsReview(reviews, reachOf(before, after));
+    const undraftable = ruleNoDraftTakes(before, after);
+    if (needsReview || needsDraft(before, after)) {
+      if (undraftable) throw draftRefuses(undraftable, needsReview);
+      return needsReview ? 'review' : 'draft';
+    }
+    // A direct write stores every rule anew. GrowthBook can count that as an edit, which puts a colleague's draft in
+    // conflict, or calls for the review of an environment that the change is not about.
+    const resent = undraftable ? [] : resentRules(before, after);
+    if (resent.length === 0) return 'direct';
+    const isHarmless =
+      resent.every(survivesResending) &&
+      !reviews?.features.length &&
+      (await this.#drafts.ofOthers(before.id)).length === 0;
+    return isHarmless ? 'direct' : 'draft';
   }
+}
+
+function draftRefuses({ condition = '' }: FeatureRule, needsReview: boolean): Refusal {
+  const why = plain(needsReview ? 'needs a review' : 'is beside a rule that GrowthBook runs');
+  return new Refusal(
+    say`This change ${why}, so it goes through a draft, and a draft refuses $savedGroups in the condition ${condition}. Name the group in a segment clause instead.`,
+  );
 }

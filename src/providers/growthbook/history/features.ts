@@ -2,9 +2,9 @@
 import type { Flag } from '../../../kinds/flag/index.ts';
 import { isMarked } from '../../../model/audit-mark.ts';
 import { equal, mapValues, own, unique } from '../../../model/json.ts';
-import { differingFields, type LoggedEdit, type Resource, type Unit } from '../../../model/resource.ts';
+import { differingFields, type LoggedEdit, type Unit } from '../../../model/resource.ts';
 import { readPublishedRevisions } from '../api.ts';
-import { readFlag } from '../flags/read.ts';
+import { type LiveFlag, readFlag } from '../flags/read.ts';
 import { rulesIn } from '../flags/requests.ts';
 import type { HistoryQuery } from '../kinds/support.ts';
 import type { Feature, FeatureRevision } from '../native.ts';
@@ -27,7 +27,7 @@ export async function flagHistory(
     session.hints<Flag>('flag'),
   ]);
   const environments = unique([...session.connection.environments, environment ?? []].flat());
-  const read = (state: Feature): Resource => readFlag({ feature: state, directory }, environments, hintsFor(key));
+  const read = (state: Feature): LiveFlag => readFlag({ feature: state, directory }, environments, hintsFor(key));
 
   const tree = new RevisionTree(feature, revisions);
   const exactTime = tree.exactTimes(session.http, since);
@@ -63,7 +63,7 @@ function contentOf(
   feature: Feature,
   revisions: { before: FeatureRevision; after: FeatureRevision },
   unit: Unit,
-  read: (state: Feature) => Resource,
+  read: (state: Feature) => LiveFlag,
 ): Content {
   const [before, after] = [stateAt(feature, revisions.before), stateAt(feature, revisions.after)];
   const everywhere = Object.keys(feature.environments);
@@ -75,11 +75,14 @@ function contentOf(
   if (unit === undefined && changes.length === 0) return { summary, toggled: false, fields: ['archived'] };
 
   const sides = { before: read(before), after: read(after) };
+  // A rule that is never reached is in no field, and the report of it should still name who added it.
+  const hidden = ({ unreached = [] }: LiveFlag): number => unreached.filter((each) => each.environment === unit).length;
+  const unreached = hidden(sides.after) > hidden(sides.before) ? ['unreached'] : [];
   return {
     summary,
     toggled: served.toggled,
     sides,
-    fields: unit === undefined ? settings : differingFields(sides, unit),
+    fields: unit === undefined ? settings : [...differingFields(sides, unit), ...unreached],
   };
 }
 

@@ -19,7 +19,7 @@ import { needsReview, reviewRuleFor } from './approvals.ts';
 import { withoutUnknownEnvironments } from './rules.ts';
 import { applyChanges, closeDraft, openDraft, prerequisiteOn } from './state.ts';
 import type { Changes, Content, Feature, Revision } from './types.ts';
-import { checkValue } from './values.ts';
+import { assertFitSchema, checkValue } from './values.ts';
 import { viewRevision } from './views.ts';
 
 export const DRAFTS = '/api/v2/features/:id/revisions';
@@ -63,6 +63,9 @@ export function editRoute<Body extends { revisionComment?: string; ignoreWarning
     try {
       const { rampActions } = draft;
       const content = applyChanges(draft.content, edit(call, draft));
+      const edited = content.rules.filter((rule) => !draft.content.rules.includes(rule));
+      const defaultValue = content.defaultValue === draft.content.defaultValue ? undefined : content.defaultValue;
+      assertFitSchema(content.metadata, { defaultValue, rules: edited });
       changed = !isDeepStrictEqual([content, draft.rampActions], [draft.content, rampActions]);
       if (changed) revise(call, draft, content);
       return { revision: viewRevision(draft) };

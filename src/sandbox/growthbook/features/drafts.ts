@@ -16,6 +16,7 @@ import {
 } from '../reviews.ts';
 import { needsReview, reviewRuleFor } from './approvals.ts';
 import { DRAFT, draftedFeature, DRAFTS, overrides, overridesQuery, revise, revisionOf } from './draft-edits.ts';
+import { assertUnlocked } from './locks.ts';
 import { merge, type Resolutions, type Merge } from './merge.ts';
 import { applyChanges, closeDraft, dependentsOf, land, openDraft, snapshot } from './state.ts';
 import type { Changes, Revision } from './types.ts';
@@ -83,6 +84,7 @@ function publish(
   if (dependents > 0) gates.push(dependentsGate('feature flag', `${dependents} feature flag(s)`));
   const bypasses = passGates(call.caller, gates, ignoreWarnings);
 
+  assertUnlocked(call, feature, draft);
   draft.comment ||= comment;
   land(call, feature, draft, changes);
   return bypasses;

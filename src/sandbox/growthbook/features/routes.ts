@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { ApiError, found, notImplemented } from '../api/errors.ts';
+import { ApiError, found } from '../api/errors.ts';
 import { page, route, skippablePaging, type Call, type Routes } from '../api/route.ts';
 import {
   boolean,
@@ -22,11 +22,12 @@ import { APPROVAL_BYPASSED } from '../reviews.ts';
 import { needsReview } from './approvals.ts';
 import { assertRequiredFields } from './custom-fields.ts';
 import { overrides, overridesQuery } from './draft-edits.ts';
+import { assertUnlocked } from './locks.ts';
 import { ruleList } from './rule-schemas.ts';
 import { readRules, withoutUnknownEnvironments } from './rules.ts';
 import { addFeature, applyChanges, blankMetadata, dependentsOf, land, openDraft, prerequisiteOn } from './state.ts';
 import type { Changes, Content, Feature } from './types.ts';
-import { checkValue } from './values.ts';
+import { assertFitSchema, checkValue } from './values.ts';
 import { viewFeature, viewRevision } from './views.ts';
 
 const FEATURES = '/api/v2/features';
@@ -94,7 +95,12 @@ function requestedChanges(org: Organization, live: Content, body: Infer<typeof u
     );
   }
   assertProjectsExist(org, [project, ...(targetingProjects ?? [])]);
-  if (body.jsonSchema !== undefined && org.licensed) throw notImplemented('JSON schemas');
+  // Without a licence a schema is accepted, and not stored.
+  const jsonSchema =
+    body.jsonSchema && org.licensed
+      ? { ...live.metadata.jsonSchema, schema: body.jsonSchema, enabled: true }
+      : undefined;
+  assertFitSchema({ ...live.metadata, ...(jsonSchema && { jsonSchema }) }, body);
   // Every rule is checked, also one that is only sent again.
   for (const rule of body.rules ?? [])
     assertRegisteredAttributes(org, 'rule', rule, [project ?? live.metadata.project]);
@@ -112,6 +118,7 @@ function requestedChanges(org: Organization, live: Content, body: Infer<typeof u
     targetingProjects,
     tags,
     customFields,
+    jsonSchema,
   };
   return defined<Changes>({
     defaultValue:
@@ -135,6 +142,7 @@ function publishAtOnce(
 ): object {
   const bypassed = needsReview(call.org, feature.live, applyChanges(feature.live, changes));
   if (bypassed && !call.caller.mayBypass) throw new ApiError(refusal, 403);
+  assertUnlocked(call, feature);
   const draft = openDraft(call, feature, comment);
   draft.content = applyChanges(draft.content, changes);
   land(call, feature, draft, changes);

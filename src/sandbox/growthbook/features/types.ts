@@ -55,7 +55,7 @@ export interface Metadata {
   tags: string[];
   neverStale?: boolean | null;
   customFields?: Record<string, unknown> | null;
-  jsonSchema: object;
+  jsonSchema: { schemaType: string; schema: string; simple: object; date: string; enabled: boolean };
   valueType: ValueType;
   baseConfig: string | null;
 }
@@ -107,6 +107,8 @@ export interface Revision {
   reviews: { userId: string; user: Author; status: string; timestamp: string }[];
   autoPublishOnApproval?: boolean;
   autoPublishEnabledBy?: string;
+  scheduledPublishAt?: string;
+  scheduledPublishLockOthers?: boolean;
 }
 
 export interface Feature {
@@ -133,4 +135,13 @@ export interface CustomField {
   /** Empty for all. */
   projects: string[];
   sections: string[];
+}
+
+export interface RampSchedule {
+  id: string;
+  name: string;
+  /** The feature's key. */
+  entityId: string;
+  status: string;
+  lockdownConfig?: { mode: 'none' | 'locked' };
 }

@@ -1,8 +1,10 @@
+import { Ajv } from 'ajv';
 import { parseDocument } from 'yaml';
+import { isRecord } from '../../core/schema.ts';
 import { ApiError } from '../api/errors.ts';
 import { assertValidExtends } from '../constants/references.ts';
 import { tryJson } from '../json.ts';
-import type { Rule, ValueType } from './types.ts';
+import type { Metadata, Rule, ValueType } from './types.ts';
 
 /** Returns the value as a default would be stored: any boolean text but "false" and "" is true, and JSON is repaired. */
 export function checkValue(type: ValueType, value: string, label: string): string {
@@ -21,6 +23,21 @@ export function checkRuleValues(type: ValueType, rule: Rule): void {
     ...(rule.variations ?? []).map(({ value }) => value),
   ];
   for (const value of values) if (typeof value === 'string') checkValue(type, value, 'Value');
+}
+
+/** Refuses the values that are sent if they do not fit the feature's JSON schema. */
+export function assertFitSchema(
+  { valueType, jsonSchema }: Metadata,
+  { defaultValue, rules = [] }: { defaultValue?: string; rules?: object[] },
+): void {
+  if (!jsonSchema.enabled || valueType === 'boolean') return;
+  const schema = tryJson(jsonSchema.schema);
+  if (!isRecord(schema)) throw new ApiError('Invalid JSON schema: it is not a JSON object');
+  const validate = new Ajv({ strictSchema: false, logger: false }).compile(schema);
+  for (const text of [defaultValue, ...rules.map((rule) => 'value' in rule && rule.value)]) {
+    if (typeof text === 'string' && !validate(decodeValue(valueType, text)))
+      throw new ApiError(`Value: ${(validate.errors ?? []).map(({ message }) => message).join(', ')}`);
+  }
 }
 
 /** YAML's flow style forgives the same slips as the real server: bare keys, single quotes and trailing commas. */

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { ApiError } from '../api/errors.ts';
 import type { Constant } from '../constants/types.ts';
 import type { Experiment } from '../experiments/types.ts';
-import type { CustomField, Feature } from '../features/types.ts';
+import type { CustomField, Feature, RampSchedule } from '../features/types.ts';
 import type { SavedGroup, GroupRevision } from '../groups/types.ts';
 
 export interface Organization {
@@ -22,6 +22,7 @@ export interface Organization {
   /** The most drafts that one feature may have open, or 0 for any number. `GET /v1/settings` does not show it. */
   maxConcurrentDrafts: number;
   customFields: CustomField[];
+  rampSchedules: RampSchedule[];
   experiments: Map<string, Experiment>;
   /** By key. */
   constants: Map<string, Constant>;
