@@ -131,11 +131,9 @@ describe('a new flag', () => {
           .filter(({ address }) => address.startsWith(kind))
           .flatMap(({ changes }) => changes.map(({ field }) => field)),
       );
-    expect([...fieldsOf('flag')].sort()).toEqual(['enabled', 'exists', 'fallthrough', 'tags', 'variations']);
+    expect([...fieldsOf('flag')].sort()).toEqual(['archived', 'enabled', 'exists', 'fallthrough', 'tags']);
     expect([...fieldsOf('segment')].sort()).toEqual(['exists', 'included']);
-    expect(sentences(plan.steps).join('\n')).not.toMatch(
-      /SHOP-1|Checkout|Beta|while off|off variation|temporary|event/i,
-    );
+    expect(sentences(plan.steps).join('\n')).not.toMatch(/SHOP-1|Checkout|Beta|off|temporary|event/);
   });
 
   test('is created from a saved plan that still lists what GrowthBook cannot hold', async () => {
