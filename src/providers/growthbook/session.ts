@@ -7,7 +7,7 @@ import { type HttpClient, path } from '../http/index.ts';
 import type { Connection } from '../provider.ts';
 import { MOST_SINGLE_READS, readList, refusedWith } from './api.ts';
 import { GrowthBookHttp } from './client.ts';
-import type { Attribute, Feature, SavedGroup } from './native.ts';
+import type { Attribute, Feature, GroupRevision, SavedGroup } from './native.ts';
 import { readPeople } from './people.ts';
 import { type Project, readProject } from './project.ts';
 import { readReviewRules, type ReviewRules } from './review-rules.ts';
@@ -100,6 +100,11 @@ export class Session {
   async organisationFeatures(): Promise<Feature[]> {
     await this.#listOrganisation();
     return [...this.#features.values()];
+  }
+
+  /** The address of a group revision's author. The revision itself often holds only their id, and none for an API key. */
+  async authorOf({ authorId, authorEmail }: GroupRevision): Promise<string | undefined> {
+    return authorEmail ?? (authorId ? (await this.authors()).find(({ id }) => id === authorId)?.email : undefined);
   }
 
   seenFeature(key: string): Feature | undefined {

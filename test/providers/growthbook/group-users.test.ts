@@ -73,7 +73,7 @@ describe("a colleague's open draft", () => {
     const project = await withBeta({ savedGroups: [BETA, outer] });
     await project.ui('PUT', `/v1/saved-groups-revisions/${route}`, body);
     project.commit(withRule);
-    expect(reasons(await project.plan())).toContain(`draft 2 of saved group ${name}`);
+    expect(reasons(await project.plan())).toContain(`draft 2 of saved group ${name} (by ana@example.com)`);
   });
 
   test('is named when its environment moves to a group of its own', async () => {

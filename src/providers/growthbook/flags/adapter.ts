@@ -1,11 +1,13 @@
-import { addressOf, parseAddress } from '../../../model/address.ts';
+import { parseAddress, resourceOf } from '../../../model/address.ts';
 import { mapValues, own, unique } from '../../../model/json.ts';
 import { type Flag, type FlagEnvironment, impliedVariations } from '../../../kinds/flag/index.ts';
 import { refOf } from '../../../kinds/flag/variations.ts';
 import { plain, say, type Sentence } from '../../../model/sentence.ts';
+import type { Note } from '../../../model/step.ts';
 import { Refusal } from '../../errors.ts';
 import type { Adapter, Edit, Preview, Purpose, WriteContext, Written } from '../../provider.ts';
 import { MOST_SINGLE_READS } from '../api.ts';
+import { attributeWarnings, editedAttributeUsers } from '../conditions/registration.ts';
 import type { Feature } from '../native.ts';
 import { previewOrRefusal, shown } from '../../preview.ts';
 import type { Session } from '../session.ts';
@@ -81,20 +83,24 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
     return previewOrRefusal(async () => {
       const change = await this.#compile(edit, 'preview');
       await this.#limits.vet(edit.live && change.before, change.after);
+      const address = resourceOf(edit.address);
+      const { organisation } = await this.#session.directory();
+      const doubts = attributeWarnings(editedAttributeUsers(change.before, change.after), organisation).map(
+        (message): Note => ({ address, level: 'warning', message }),
+      );
       if (!edit.live) {
         await this.#assertKeyIsFree(await this.#session.findFeature(change.after.id));
         const request = creation(change.after);
         vetSize([request]);
-        return { requests: [shown(request)] };
+        return { requests: [shown(request)], notes: doubts };
       }
       const { requests, approval, remarks } = await this.#writer.preview(change);
-      const address = addressOf(edit.live);
       const notes = [
         ...sideEffects(change.before, change.after).map((message): Remark => ({ level: 'info', message })),
         ...(await this.#limits.rampLocks(change.before)).map((message): Remark => ({ level: 'warning', message })),
         ...remarks,
       ].map((remark) => ({ address, ...remark }));
-      return { requests: requests.map(shown), approval, notes };
+      return { requests: requests.map(shown), approval, notes: [...notes, ...doubts] };
     });
   }
 

@@ -49,13 +49,13 @@ async function groupHistory(
 
   // The first revision changes nothing: it only records how the group began.
   const revisions = all.filter((each) => each.proposedChanges.length > 0 && mergedAt(each) >= since - SAME_WRITE_MS);
-  const people = revisions.some(({ authorId, authorEmail }) => authorId && !authorEmail) ? await session.authors() : [];
-  return revisions.map((revision): LoggedEdit => {
+  const actors = await Promise.all(revisions.map((revision) => session.authorOf(revision)));
+  return revisions.map((revision, index): LoggedEdit => {
     const [before, after] = [read(revision.baseSavedGroup), read(revision.proposedSavedGroup)];
     const sides = before && after && { before, after };
     return {
       at: mergedAt(revision),
-      actor: revision.authorEmail ?? people.find(({ id }) => id === revision.authorId)?.email,
+      actor: actors[index],
       summary: summaryOf(revision),
       toggled: false,
       // The API does not give a group's comments back, but it does give a draft's title.

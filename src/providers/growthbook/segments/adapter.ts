@@ -98,7 +98,7 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
       [directory.segmentsIn(environment).get(key)?.group ?? [], directory.doublesOf(key, environment)].flat(),
     );
     const moved = (await this.#session.renames())?.find((each) => each.key === key && !directory.isInProject(each.group));
-    if (moved) throw new Refusal(describeRename(moved, await this.#session.authors()));
+    if (moved) throw new Refusal(describeRename(moved, await this.#session.authorOf(moved.revision)));
 
     const users = await this.#references.usersOf(groups.map(({ id }) => id), directory, purpose);
     const mayRename = approvals.bypass || !groupNeedsReview(rules, 'content');

@@ -35,7 +35,7 @@ export async function standingWarnings(session: Session, { covers, edits }: Pend
   // `drift` covers no address, and is where a rename is looked for.
   for (const rename of new Map(((await session.renames()) ?? []).map((each) => [each.group.id, each])).values()) {
     const address = addressOf({ kind: 'segment', key: rename.key });
-    if (edits.length === 0 || isCovered(address)) warnings.push([address, describeRename(rename, await session.authors())]);
+    if (edits.length === 0 || isCovered(address)) warnings.push([address, describeRename(rename, await session.authorOf(rename.revision))]);
   }
   return warnings.flatMap(([address, message]) => (message ? [{ address, level: 'warning', message }] : []));
 }

@@ -77,12 +77,12 @@ export class GroupReferences {
       names.push(draftName(version, say`feature ${featureId}`, createdBy?.email || createdBy?.name));
     }
     for (const draft of groups) {
-      const { version, baseSavedGroup: base, proposedSavedGroup: proposed, authorEmail } = draft;
+      const { version, baseSavedGroup: base, proposedSavedGroup: proposed } = draft;
       const nestsIt = proposed.type === 'condition' && groupsUsedBy(proposed).includes(id);
       const changesCondition = draft.proposedChanges.some((change) => change.path === '/condition');
       // A colleague's edit to the group itself would be lost with it.
       if ((nestsIt && changesCondition) || (base.id === id && !isOwnDraft(draft)))
-        names.push(draftName(version, say`saved group ${base.name}`, authorEmail));
+        names.push(draftName(version, say`saved group ${base.name}`, await this.#session.authorOf(draft)));
     }
     return names;
   }

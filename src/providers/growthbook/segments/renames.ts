@@ -6,7 +6,6 @@ import { plain, say, type Sentence } from '../../../model/sentence.ts';
 import { type HttpClient, path } from '../../http/index.ts';
 import { MOST_SINGLE_READS, readList } from '../api.ts';
 import type { GroupRevision, SavedGroup } from '../native.ts';
-import type { Person } from '../people.ts';
 import type { GroupDirectory } from './directory.ts';
 
 /** A segment's group in one environment, and the revision since which its name no longer finds it. */
@@ -83,10 +82,8 @@ export function followingRenames(hints: readonly Segment[], renames: readonly Re
   }));
 }
 
-/** `people` put a name to a revision that has only its author's id. */
-export function describeRename({ group, revision }: Rename, people: readonly Person[]): Sentence {
+export function describeRename({ group, revision }: Rename, author: string | undefined): Sentence {
   const what = group.name === revision.baseSavedGroup.name ? say`moved out of the project` : say`renamed to ${group.name}`;
-  const author = revision.authorEmail ?? people.find(({ id }) => id === revision.authorId)?.email;
   const who = author ? say` by ${author}` : plain(revision.authorId ? '' : ' with an API key');
   return say`Its saved group was ${what}${who}. Add ${`id: ${group.id}`} to its document, or undo that in GrowthBook.`;
 }
