@@ -10,7 +10,7 @@ export function assertManaged(environments: readonly string[], config: Config): 
   const unlisted = environments.find((each) => !config.environments.includes(each));
   if (unlisted === undefined) return;
   throw new FlagplanError(
-    `flagplan.yaml does not list the environment "${unlisted}". Add it to its environments first.`,
+    `flagplan.yaml does not list the environment "${unlisted}". Add it to its environments first. It lists: ${config.environments.join(', ')}.`,
   );
 }
 

@@ -7,9 +7,9 @@ import type { Capabilities } from '../model/capabilities.ts';
 import type { Config } from '../model/config.ts';
 import { groupBy, isList } from '../model/json.ts';
 import type { Kind } from '../model/kind.ts';
-import { FlagplanError } from '../model/problems.ts';
 import { bare, fieldsOf, type Resource, unitsOf } from '../model/resource.ts';
 import { say } from '../model/sentence.ts';
+import { unmatchedError } from '../model/unmatched.ts';
 import type { Provider } from '../providers/provider.ts';
 
 export interface ImportFilter {
@@ -29,8 +29,10 @@ export async function listForImport(
   { only = [], people }: ImportFilter,
 ): Promise<{ live: Resource[]; unread: Skipped[] }> {
   const isNamed = (kind: Kind): boolean => only.some((pattern) => parseAddress(pattern).kind === kind.name);
+  // A pattern that names no kind will be reported, and the flags are listed to suggest the nearest.
+  const lacksKind = only.some((pattern) => !/[/*]/.test(pattern));
   const isMatched = (kind: Kind): boolean =>
-    only.length === 0 || only.some((pattern) => selector([`${parseAddress(pattern).kind}/*`])(`${kind.name}/any`));
+    only.length === 0 || (lacksKind && kind.name === 'flag') || only.some((pattern) => selector([`${parseAddress(pattern).kind}/*`])(`${kind.name}/any`));
   const isAskedFor = (kind: Kind): boolean => isNamed(kind) || (kind.home === 'account' && people === true);
   const kinds = KINDS.filter(
     (kind) => vendor.kinds.includes(kind.name) && isMatched(kind) && (kind.home !== 'account' || isAskedFor(kind)),
@@ -63,9 +65,8 @@ export function selectForImport(
     (pattern) => !live.some((each) => importablePart(each, config, selector([pattern]), () => false)),
   );
   if (unmatched !== undefined) {
-    throw new FlagplanError(
-      `--only ${unmatched} matches nothing at the vendor. An address looks like flag/KEY or flag/KEY/ENV.`,
-    );
+    const addresses = live.flatMap((each) => unitsOf(each).map((unit) => addressOf(each, unit)));
+    throw unmatchedError(unmatched, 'nothing at the vendor', addresses);
   }
   const [isSelected, isUnmanaged] = [selectorOrAll(only), selector(config.unmanaged)];
   return live

@@ -8,15 +8,17 @@ import type { Config } from '../model/config.ts';
 export function configText(
   { provider, project }: Pick<Config, 'provider' | 'project'>,
   environments: readonly string[],
+  include?: readonly string[],
 ): string {
   const inline = (value: unknown): string =>
     stringify(value, { collectionStyle: 'flow', flowCollectionPadding: false, lineWidth: 0 }).trim();
+  const narrowing = include ? `# Only these are read, since this folder has other YAML too.\ninclude: ${inline(include)}\n` : '';
   return `version: 1
 provider: ${provider}
 project: ${inline(project)}
 # flagplan never writes to an environment that is not listed here.
 environments: ${inline(environments)}
-`;
+${narrowing}`;
 }
 
 /** The GitHub workflows for a folder, each with its absolute path. */

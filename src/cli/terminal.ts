@@ -1,4 +1,5 @@
 // Results go to stdout. Progress, advice and errors go to stderr.
+import { join } from 'node:path';
 import picocolors from 'picocolors';
 import { EXIT } from '../plan/exit-code.ts';
 import type { CommonOptions } from '../engine/options.ts';
@@ -80,6 +81,11 @@ export class Terminal {
   next(advice: string): void {
     const { bold } = picocolors.createColors(this.styleOf(process.stderr).colour);
     this.print(`\n${bold('Next:')} ${inert(advice)}\n`, process.stderr);
+  }
+
+  /** A file of the folder, as a path from where the user stands. */
+  path(file: string): string {
+    return join(this.#dir ?? '.', file);
   }
 
   /** A command line to suggest, for this folder. */

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, relative, resolve } from 'node:path';
 import { configText, workflowsFor } from '../authoring/init.ts';
+import { narrowingFor, narrowingWarning, nestingWarning } from '../authoring/other-yaml.ts';
 import { CONFIG_FILE, loadConfig, parseConfig } from '../files/index.ts';
 import type { ProviderName } from '../model/config.ts';
 import { FlagplanError } from '../model/problems.ts';
@@ -27,6 +28,8 @@ export interface Initialised {
   readonly environments: readonly string[];
   /** Set when there was no token to ask the vendor with, so that the environments are a guess. */
   readonly missingToken?: string;
+  /** About the YAML files around the folder. */
+  readonly warnings: readonly string[];
 }
 
 /** Starts a folder. */
@@ -44,10 +47,11 @@ export async function init(options: InitOptions): Promise<Initialised> {
   const { environments, missingToken } = existing
     ? { environments: existing.environments, missingToken: undefined }
     : await environmentsFor(options);
-  const text = configText(options, environments);
-  const config = existing ?? parseConfig(Buffer.from(text));
+  const config = existing ?? parseConfig(Buffer.from(configText(options, environments)));
 
   await mkdir(dir, { recursive: true });
+  const narrowing = existing ? undefined : await narrowingFor(dir, config);
+  const text = configText(options, environments, narrowing?.include);
   const files = [
     { path: join(dir, CONFIG_FILE), text },
     ...(options.workflows ? await workflowsFor(dir, config, options.action) : []),
@@ -60,7 +64,8 @@ export async function init(options: InitOptions): Promise<Initialised> {
     await mkdir(dirname(path), { recursive: true });
     await writeFile(path, text, { flag: 'wx' });
   }
-  return { written, kept, environments, missingToken };
+  const warnings = [narrowing && narrowingWarning(narrowing), await nestingWarning(dir)].flatMap((each) => each ?? []);
+  return { written, kept, environments, missingToken, warnings };
 }
 
 async function environmentsFor(options: InitOptions): Promise<Pick<Initialised, 'environments' | 'missingToken'>> {

@@ -2,7 +2,7 @@ import { Evaluator } from '../evaluate/evaluator.ts';
 import { PatternGuard } from '../evaluate/patterns.ts';
 import { runSuite, subjectOf } from '../evaluate/suites.ts';
 import { byAddress, selector, selectorOrAll } from '../model/address.ts';
-import { FlagplanError } from '../model/problems.ts';
+import { unmatchedError } from '../model/unmatched.ts';
 import type { CaseResult, TestReport } from '../plan/evaluation.ts';
 import { PLAN_VERSION } from '../plan/types.ts';
 import { filesState } from '../engine/sdk-states.ts';
@@ -21,11 +21,7 @@ export async function test(options: TestOptions = {}): Promise<TestReport> {
   const { declared, tests, diagnostics } = await loadDocuments(folder);
   const { only = [] } = options;
   const unmatched = only.find((pattern) => !tests.map(subjectOf).some(selector([pattern])));
-  if (unmatched !== undefined) {
-    throw new FlagplanError(
-      `--only ${unmatched} matches the subject of no test. An address looks like flag/KEY or flag/KEY/ENV.`,
-    );
-  }
+  if (unmatched !== undefined) throw unmatchedError(unmatched, 'the subject of no test', tests.map(subjectOf));
   const isSelected = selectorOrAll(only);
   const suites = tests.filter((suite) => isSelected(subjectOf(suite)));
 

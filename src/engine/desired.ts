@@ -19,6 +19,7 @@ import type { Config } from '../model/config.ts';
 import { unique } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { type Declared, unitsOf } from '../model/resource.ts';
+import { unmatchedError } from '../model/unmatched.ts';
 import { changedUnits, managedPart } from '../plan/diff/sides.ts';
 import type { DesiredState } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
@@ -154,8 +155,5 @@ export function assertScopeMatches({ only }: Scope, { declared }: DesiredState, 
   );
   const exact = new Set(addresses);
   const unmatched = only.find((pattern) => !exact.has(pattern) && !addresses.some(selector([pattern])));
-  if (unmatched === undefined) return;
-  throw new FlagplanError(
-    `--only ${unmatched} matches nothing in the files. An address looks like flag/KEY or flag/KEY/ENV.`,
-  );
+  if (unmatched !== undefined) throw unmatchedError(unmatched, 'nothing in the files', addresses);
 }

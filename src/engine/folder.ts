@@ -31,7 +31,7 @@ export async function loadDocuments(
 /** Adds diagnostics for what the config's vendor would refuse or cannot store. It sends no request. */
 export async function withVendorChecks(documents: Documents, config: Config): Promise<Documents> {
   const vendor = await vendorNamed(config.provider);
-  const diagnostics = [...documents.diagnostics, ...vendor.check(documents.declared, config)];
+  const diagnostics = [...config.warnings, ...documents.diagnostics, ...vendor.check(documents.declared, config)];
   const hasError = (resource: Declared): boolean =>
     diagnostics.some((each) => isError(each) && each.place?.file === resource.source.file);
   for (const resource of documents.declared.filter((each) => !vendor.kinds.includes(each.kind) && !hasError(each))) {

@@ -1,7 +1,7 @@
 // Asks a vendor's SDK what a state serves. The SDK always answers, even where the state lacks a field, so an answer
 // that depends on a missing field is replaced by "unknown".
 import { type Address, addressOf, parseAddress, resourceOf } from '../model/address.ts';
-import type { JsonObject } from '../model/json.ts';
+import { isObject, type JsonObject } from '../model/json.ts';
 import { kindNamed } from '../kinds/index.ts';
 import type { SegmentFields } from '../kinds/segment/index.ts';
 import { type Resource, withFields } from '../model/resource.ts';
@@ -159,7 +159,7 @@ export class Evaluator {
     const slow = client.patterns.find((pattern) => !this.#runtime.guard.isSafe(pattern, texts));
     if (slow) return unknown(say`the regular expression ${slow.source} takes too long`);
     try {
-      return await client.run(subject.resource, context, chooser);
+      return await client.run(subject.resource, withCustomAttributes(context), chooser);
     } catch (error) {
       // Whatever the vendor holds must not stop a plan, which may be a turn-off.
       return unknown(say`the vendor's SDK fails on it: ${messageOf(error)}`);
@@ -184,6 +184,11 @@ export class Evaluator {
       now: state.now,
     });
   }
+}
+
+/** A context with no `kind` is a user. In LaunchDarkly's older form of one, its attributes stand under `custom`. */
+function withCustomAttributes(context: JsonObject): JsonObject {
+  return context.kind === undefined && isObject(context.custom) ? { ...context.custom, ...context, kind: undefined } : context;
 }
 
 /** Returns a segment's fields with the unknown ones filled in to give it the most members, or the fewest. */

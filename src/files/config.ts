@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
+import { KINDS } from '../kinds/index.ts';
 import { configSchema, PROVIDERS, type WrittenConfig } from '../model/config-schema.ts';
 import { checkEnvironment, type Config, CONFIG_FILE, type ProviderName } from '../model/config.ts';
-import { Cursor, type Problem } from '../model/cursor.ts';
+import { Cursor, nearest, type Problem, quoted, suggestion } from '../model/cursor.ts';
 import { isObject } from '../model/json.ts';
-import { type Diagnostic, InvalidFilesError, messageOf } from '../model/problems.ts';
+import { type Diagnostic, InvalidFilesError, isError, messageOf } from '../model/problems.ts';
 import { errorCode, folderTree, pathInside, reasonOf } from './folder.ts';
 import { Unreadable } from './unreadable.ts';
 import { documentsIn, readAgainst } from './written.ts';
@@ -43,11 +44,13 @@ export function parseConfig(bytes: Uint8Array): Config {
 
   const written = read.value as WrittenConfig;
   const version = isObject(read.value) ? read.value.version : undefined;
-  const at = new Cursor(typeof version === 'number' && version > 1 ? [TOO_NEW] : read.problems.map(withSecretsHint));
+  const errors = read.problems.filter(isError).map(withSecretsHint);
+  const at = new Cursor(typeof version === 'number' && version > 1 ? [TOO_NEW] : errors);
   if (at.problems.length === 0) check(written, at);
   diagnostics.push(...read.places.diagnostics(at.problems));
   if (diagnostics.length > 0) throw new InvalidFilesError(diagnostics);
-  return { ...withDefaults(written), locate: (path) => read.places.at(path) };
+  const warnings = read.places.diagnostics([...read.problems, ...unmanagedDoubts(written)]);
+  return { ...withDefaults(written), warnings, locate: (path) => read.places.at(path) };
 }
 
 /** The provider that a config names, whatever else is wrong with it. */
@@ -71,7 +74,24 @@ function withSecretsHint(problem: Problem): Problem {
   return { ...problem, hint };
 }
 
-function withDefaults(written: WrittenConfig): Omit<Config, 'locate'> {
+/** A pattern that can match nothing leaves its resource managed, which nobody would notice until it is written to. */
+function unmanagedDoubts({ unmanaged = [], environments }: WrittenConfig): Problem[] {
+  const at = new Cursor();
+  const kinds = KINDS.map(({ name }) => name);
+  for (const [index, pattern] of unmanaged.entries()) {
+    const [kind = '', key = '', environment] = pattern.split('/');
+    const doubt = (hint: string): void => at.at('unmanaged', index).warn(`${quoted(pattern)} matches no address.`, hint);
+    const isGlob = (part: string): boolean => /[*?[{(]/.test(part);
+    if (!isGlob(kind) && !kinds.includes(kind)) doubt(suggestion(kind, kinds));
+    else if (environment !== undefined && !isGlob(environment) && !environments.includes(environment)) {
+      const near = nearest(environment, environments);
+      if (near !== undefined) doubt(`Did you mean ${kind}/${key}/${near}?`);
+    }
+  }
+  return at.problems;
+}
+
+function withDefaults(written: WrittenConfig): Omit<Config, 'warnings' | 'locate'> {
   const { provider, project, environments, include = [], exclude = [], unmanaged = [], branch } = written;
   const { ledger, guards, drift, approvals, impact, policies = [] } = written;
   return {

@@ -3,7 +3,7 @@ import { isMap, isScalar } from 'yaml';
 import { CONFIG_FILE, type TestSuite } from '../model/config.ts';
 import { Cursor, folded, type Problem, quoted, startsWith, suggestion } from '../model/cursor.ts';
 import type { JsonObject } from '../model/json.ts';
-import type { Diagnostic } from '../model/problems.ts';
+import { type Diagnostic, isError } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import type { DocumentSchema } from '../model/schema.ts';
 import type { KindDefinition } from '../kinds/codec.ts';
@@ -42,7 +42,7 @@ export async function readDocument(
   const { kind } = format;
   const { places, problems } = read;
   const written = read.value as JsonObject;
-  const wellFormed = problems.length === 0;
+  const wellFormed = !problems.some(isError);
   const at = new Cursor();
   try {
     if (!kind) return { test: decodeTestSuite(written as WrittenTest, context.config, places, at) };
@@ -55,19 +55,22 @@ export async function readDocument(
     if (wellFormed) throw error;
     return undefined;
   } finally {
-    diagnostics.push(...places.diagnostics([...problems, ...dropFollowOnErrors(at.problems, problems)]));
+    diagnostics.push(...places.diagnostics(withoutFollowOnErrors(problems, at.problems)));
   }
 }
 
-/** Drops decoding errors on a path that already has a schema error, or on its parent or children. */
-function dropFollowOnErrors(found: readonly Problem[], known: readonly Problem[]): Problem[] {
-  if (known.length === 0) return [...found];
-  const spoiled = new Set(known.flatMap(({ path }) => [path.join('\n'), path.slice(0, -1).join('\n')]));
-  const broken = known.slice(0, LIMITS.problemsShown);
-  return found.filter(
-    ({ path, inKey }) =>
-      (inKey ?? !spoiled.has(path.join('\n'))) && !broken.some((each) => startsWith(path, each.path)),
-  );
+/** One mistake gives one error. So what decoding finds at or around a schema error is dropped, unless it explains it. */
+function withoutFollowOnErrors(fromSchema: readonly Problem[], fromDecoding: readonly Problem[]): Problem[] {
+  const explanations = fromDecoding.filter(({ explains }) => explains).slice(0, LIMITS.problemsShown);
+  const errors = fromSchema.filter(isError);
+  const spoiled = new Set(errors.flatMap(({ path }) => [path.join('\n'), path.slice(0, -1).join('\n')]));
+  const broken = errors.slice(0, LIMITS.problemsShown);
+  const standsAlone = ({ path, inKey }: Problem): boolean =>
+    (inKey ?? !spoiled.has(path.join('\n'))) && !broken.some((each) => startsWith(path, each.path));
+  return [
+    ...fromSchema.filter(({ path }) => !explanations.some((each) => startsWith(path, each.path))),
+    ...fromDecoding.filter((each) => each.explains ?? standsAlone(each)),
+  ];
 }
 
 function formatOf(

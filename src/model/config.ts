@@ -1,7 +1,7 @@
 import type { WrittenConfig, WrittenPolicy } from './config-schema.ts';
 import { type Cursor, nearest, quoted } from './cursor.ts';
 import type { Json } from './json.ts';
-import type { Place } from './problems.ts';
+import type { Diagnostic, Place } from './problems.ts';
 
 export { PROVIDERS } from './config-schema.ts';
 
@@ -35,6 +35,7 @@ export interface Config {
   /** `contexts` is a file of sample contexts, relative to the folder. */
   readonly impact: { readonly contexts?: string };
   readonly policies: readonly Policy[];
+  readonly warnings: readonly Diagnostic[];
   locate(path: readonly (string | number)[]): Place;
 }
 

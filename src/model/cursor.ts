@@ -15,6 +15,8 @@ export interface Problem extends Complaint {
   readonly path: Path;
   /** The fault is in the field's name, not in its value. */
   readonly inKey?: boolean;
+  /** It says better what the schema has also found at this path or below it, and takes the place of that. */
+  readonly explains?: boolean;
 }
 
 /** A place in a document at which to report problems. */
@@ -37,6 +39,11 @@ export class Cursor {
 
   keyError(message: string, hint?: string): void {
     this.problems.push({ severity: 'error', message, hint, path: this.path, inKey: true });
+  }
+
+  /** An error that replaces those which the schema finds here, for a mistake whose meaning can be guessed. */
+  explain(message: string, hint: string): void {
+    this.problems.push({ severity: 'error', message, hint, path: this.path, explains: true });
   }
 
   warn(message: string, hint?: string): void {
@@ -66,6 +73,16 @@ export function nearest(word: string, known: readonly string[]): string | undefi
     return known[candidates.indexOf(best)];
   }
   return typed.length < 3 ? undefined : known.find((each) => folded(each).startsWith(typed));
+}
+
+/** All of `known`, those most like `word` first. */
+export function byLikeness<T>(word: string, known: readonly T[], textOf: (each: T) => string = String): T[] {
+  const typed = folded(word.slice(0, 200));
+  const unlikeness = (text: string): number => distance(typed, text) - (text.includes(typed) ? text.length / 2 : 0);
+  return known
+    .map((each) => ({ each, rank: unlikeness(folded(textOf(each))) }))
+    .sort((a, b) => a.rank - b.rank)
+    .map(({ each }) => each);
 }
 
 /** "Did you mean ...?", or else the choices. */

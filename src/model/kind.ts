@@ -34,6 +34,8 @@ export interface Wording {
   readonly is: Sentence;
   readonly goes: Sentence;
   readonly now: number;
+  /** False for a field that the vendor cannot store, and that stays in the file. */
+  readonly stores: (field: string) => boolean;
   /** What people call a variation of this resource or, given its address, of another. */
   readonly variation: (ref: string, of?: Address) => string;
 }
@@ -158,7 +160,11 @@ export interface Kind<R extends Resource = Resource> {
     lookup: (address: Address) => Resource | undefined,
   ): Line[];
   /** Words for creating or removing a resource, in place of "is created" and "is deleted". */
-  describeLifecycle?(event: 'create' | 'remove', resource: R, wording: Wording): Line[];
+  describeLifecycle?(event: 'create' | 'remove', resource: R, wording: Wording): Line[] | undefined;
+  /** The resource with the values that it is created with, where its file leaves them out and they matter. */
+  withCreationDefaults?(resource: R): R;
+  /** What is probably a mistake in a new resource, and cannot be changed once it exists. */
+  creationWarnings?(resource: R): Sentence[];
 }
 
 export function specsOf(kind: Kind, environment: string | undefined): Readonly<Record<string, FieldSpec>> {

@@ -13,7 +13,7 @@ export interface Diagnostic {
   readonly place?: Place;
 }
 
-export function isError(diagnostic: Diagnostic): boolean {
+export function isError(diagnostic: Pick<Diagnostic, 'severity'>): boolean {
   return diagnostic.severity === 'error';
 }
 

@@ -1,9 +1,12 @@
 import { counted, type Line, type Share } from '../model/sentence.ts';
-import { oneLine } from './inert.ts';
+import { differingPart } from './contrast.ts';
+import { LONGEST, oneLine } from './inert.ts';
 
 const BAR_CELLS = 20;
 const SHADES = ['█', '░', '▓', '▒'];
 const LONGEST_LABEL = 40;
+/** How far from a row of a diff its counterpart is looked for. */
+const NEARBY_ROWS = 20;
 
 /** A rollout as one bar for each side, in which a variation keeps its shade. */
 export function rolloutRows({ before, after }: NonNullable<Line['rollout']>): string[] {
@@ -13,9 +16,10 @@ export function rolloutRows({ before, after }: NonNullable<Line['rollout']>): st
 function row(shares: readonly Share[]): string {
   const cells = cellsOf(shares);
   const shade = (index: number): string => SHADES[index % SHADES.length] ?? '';
+  const labels = shares.map(({ label }) => label);
   const legend = shares.flatMap(({ label, percent }, index) => {
     const key = shares.length > 2 ? `${shade(index)} ` : '';
-    return percent > 0 ? `${key}${percent}% ${oneLine(label, LONGEST_LABEL)}` : [];
+    return percent > 0 ? `${key}${percent}% ${oneLine(differingPart(label, labels, LONGEST_LABEL), LONGEST_LABEL)}` : [];
   });
   return `${cells.map((count, index) => shade(index).repeat(count)).join('')}  ${legend.join(', ')}`;
 }
@@ -28,8 +32,13 @@ function cellsOf(shares: readonly Share[]): number[] {
   return cells.map((count, index) => (index === widest && count > 0 ? Math.max(1, count + spare) : count));
 }
 
-/** The first rows of a diff or a request, made inert. */
+/** The first rows of a diff, made inert. A row that is too long shows where it differs from the row that replaces it. */
 export function excerpt(rows: readonly string[], most = Infinity): string[] {
-  const shown = rows.slice(0, most).map((text) => oneLine(text));
+  const kept = rows.slice(0, most);
+  const shown = kept.map((row, index) => {
+    const otherSide = kept.slice(Math.max(0, index - NEARBY_ROWS), index + NEARBY_ROWS).filter((each) => each[0] !== row[0]);
+    const part = differingPart(row.slice(1), otherSide.map((each) => each.slice(1)), LONGEST.message - 1);
+    return oneLine(row.slice(0, 1) + part);
+  });
   return rows.length > most ? [...shown, `… ${counted(rows.length - most, 'more line')}`] : shown;
 }

@@ -1,4 +1,5 @@
 import type { Sentence } from '../model/sentence.ts';
+import { differingPart } from './contrast.ts';
 
 /** Controls, bidi marks and other unseen characters. The two joiners stay, since emoji and some scripts need them. */
 const UNSEEN = /(?![\n\u200c\u200d])[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
@@ -48,9 +49,10 @@ export interface Span {
 /** A sentence as inert runs of our own words and of foreign text. */
 export function spansOf({ text, quoted }: Sentence, longest: number): Span[] {
   const spans: Span[] = [];
+  const values = quoted.map(([start, end]) => text.slice(start, end));
   let position = 0;
   for (const [start, end] of quoted) {
-    const value = text.slice(start, end);
+    const value = differingPart(text.slice(start, end), values, longest);
     spans.push(
       { text: oneLine(text.slice(position, start)), foreign: false },
       // Without quotes, a space at either end would go unnoticed.

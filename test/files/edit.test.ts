@@ -14,7 +14,7 @@ import { config, type Files, folderWith, read, resources } from './support.ts';
 /** Lets `change` work on a copy of the first resource. If it returns null, the document is to be removed. */
 async function edit(files: Files, change: (resource: any) => unknown, dir = folderWith(files)) {
   const { declared, diagnostics } = await read(files);
-  expect(diagnostics).toEqual([]);
+  expect(diagnostics.filter(({ severity }) => severity === 'error')).toEqual([]);
   const { source, ...copy } = declared[0];
   const target = JSON.parse(JSON.stringify(copy));
   const rewrite = { declared: declared[0], target: change(target) === null ? undefined : target };

@@ -31,7 +31,8 @@ export function configOf(settings = {}) {
 async function declare(documents) {
   const tree = { read: async () => asYaml(documents) };
   const { declared, diagnostics } = await readDocuments(tree, ['all.yaml'], configOf(), NOW);
-  if (diagnostics.length > 0) throw new Error(diagnostics.map(({ message }) => message).join('\n'));
+  const errors = diagnostics.filter(({ severity }) => severity === 'error');
+  if (errors.length > 0) throw new Error(errors.map(({ message }) => message).join('\n'));
   return declared;
 }
 

@@ -6,6 +6,7 @@ maintainer: ana@example.com
 variations:
   - { name: control, value: classic }
   - { name: treatment, value: one-page }
+defaults: { offVariation: control }
 environments:
   staging:
     enabled: true

@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import type { Command } from 'commander';
 import { groupBy } from '../../model/json.ts';
 import { counted } from '../../model/sentence.ts';
@@ -33,12 +34,12 @@ async function runImport(
   const { importResources } = await import('../../commands/import.ts');
   const result = await importResources({ ...terminal.options, only, tags, archived, people, environments });
   const warnings = [
-    ...result.imported.flatMap(({ file, remarks }) => remarks.map((remark) => `${file}: ${remark}`)),
+    ...result.imported.flatMap(({ file, remarks }) => remarks.map((remark) => `${terminal.path(file)}: ${remark}`)),
     ...result.skipped.map(({ address, reason }) => `${address} was not imported. ${reason.text}`),
   ];
   terminal.report(warnings.map((message) => ({ severity: 'warning', message })));
 
-  const folders = groupBy(result.imported, ({ file }) => file.slice(0, file.lastIndexOf('/') + 1) || './');
+  const folders = groupBy(result.imported, ({ file }) => terminal.path(`${posix.dirname(file)}/`));
   const written = [...folders].map(([folder, files]) => `${counted(files.length, 'file')} in ${folder}`);
   const hasChanges = written.length + result.extended.length > 0;
   if (written.length > 0) terminal.say(`Wrote ${written.join(', ')}`);

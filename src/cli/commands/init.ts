@@ -28,8 +28,9 @@ async function runInit(terminal: Terminal, flags: Flags): Promise<void> {
   const { init } = await import('../../commands/init.ts');
   const { provider, project, env: environments, workflows, action } = flags;
   const result = await init({ ...terminal.options, provider, project, environments, workflows, action });
-  for (const path of result.written) terminal.say(`Wrote ${path}`);
-  for (const path of result.kept) terminal.say(`Kept ${path}, which exists already`);
+  terminal.report(result.warnings.map((message) => ({ severity: 'warning', message })));
+  for (const path of result.written) terminal.say(`Wrote ${terminal.path(path)}`);
+  for (const path of result.kept) terminal.say(`Kept ${terminal.path(path)}, which exists already`);
   terminal.say(`Managed environments: ${result.environments.join(', ')}`);
   const first = result.missingToken ? `check those environments, set ${result.missingToken}, and ` : '';
   const then = workflows

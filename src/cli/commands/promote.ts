@@ -34,7 +34,7 @@ async function runPromote(terminal: Terminal, flags: Flags, flag: string): Promi
     for (const line of diff) terminal.say(line);
   } else {
     for (const segment of segments) terminal.say(`Brought along ${segment}`);
-    for (const file of edited) terminal.say(`Edited ${file}`);
+    for (const file of edited) terminal.say(`Edited ${terminal.path(file)}`);
   }
   terminal.next(
     flags.dryRun && edited.length > 0

@@ -17,8 +17,8 @@ async function runPull(terminal: Terminal, { only, theirs }: CommonFlags & { the
   const { pull } = await import('../../commands/pull.ts');
   const { pulled, edited, deleted, skipped } = await pull({ ...terminal.options, only, theirs });
   for (const address of pulled) terminal.say(`Pulled ${address}`);
-  for (const file of edited) terminal.say(`Edited ${file}`);
-  for (const file of deleted) terminal.say(`Deleted ${file}`);
+  for (const file of edited) terminal.say(`Edited ${terminal.path(file)}`);
+  for (const file of deleted) terminal.say(`Deleted ${terminal.path(file)}`);
   for (const { address, reason } of skipped) terminal.say(`Left ${address} as it is. ${reason.text}`);
   if (pulled.length + skipped.length === 0) terminal.say('There is nothing to pull.');
 

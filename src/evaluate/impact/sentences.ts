@@ -1,7 +1,7 @@
 import { groupBy } from '../../model/json.ts';
 import type { Resource } from '../../model/resource.ts';
 import { joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
-import { conditionText, valueText } from '../../kinds/targeting/sentences.ts';
+import { conditionText, inLikeTerms, valueText } from '../../kinds/targeting/sentences.ts';
 import { distinct } from '../decide.ts';
 import { joinInto } from '../lists.ts';
 import { valueOf } from '../variations.ts';
@@ -101,7 +101,11 @@ function moveText({ from, to }: Move, { before, after }: Versions, isOne = false
   const s = plain(isOne ? 's' : '');
   const [old, next] = [variationText(before, from), variationText(after, to)];
   if (from === to) return say`get${s} the edited variation ${next}`;
-  if (old.text !== next.text || !after || to === undefined) return say`move${s} from ${old} to ${next}`;
+  if (!after || from === undefined || to === undefined) return say`move${s} from ${old} to ${next}`;
+  if (old.text !== next.text) {
+    const [source, destination] = inLikeTerms({ ref: from, label: old.text }, { ref: to, label: next.text });
+    return say`move${s} from ${source} to ${destination}`;
+  }
   const value = valueOf(after, to);
   return say`get${s} the new value of ${next}${typeof value === 'object' ? plain('') : say`, ${valueText(value)}`}`;
 }

@@ -2,6 +2,8 @@ import type { DefinedError } from 'ajv';
 import { type Complaint, type Path, type Problem, quoted, suggestion } from '../../model/cursor.ts';
 import { canonical, groupBy, isList, isObject, type Json, own } from '../../model/json.ts';
 import type { DocumentSchema, Schema } from '../../model/schema.ts';
+import { listMeantBy, numberMeantBy } from './doubts.ts';
+import { asMisplacedField, whereItBelongs } from './indentation.ts';
 import { allows, childOf, choicesOf, fieldNamesOf, schemaAt } from './shape.ts';
 import { validatorFor } from './validators.ts';
 
@@ -13,12 +15,12 @@ export function schemaProblems(root: DocumentSchema, value: Json): Problem[] {
   const byPlace = groupBy(errors, (error) => error.instancePath);
   return [...byPlace].flatMap(([pointer, found]) => {
     const { path, value: actual } = follow(value, pointer);
-    const site = { path, actual, schema: schemaAt(root, path) };
+    const site = { root, path, actual, schema: schemaAt(root, path) };
     // One bad value can break several keywords, so one error is shown. Each missing or unknown field gets its own.
     const inFields = found.filter(({ keyword }) => keyword === 'required' || keyword === 'additionalProperties');
     const clearest = found.find(({ keyword }) => keyword === 'enum') ?? found[0];
     return (inFields.length > 0 ? dropMisspeltAsMissing(inFields, site.schema) : [clearest]).map((error) =>
-      problemOf(error, site),
+      asMisplacedField(problemOf(error, site), root),
     );
   });
 }
@@ -47,16 +49,17 @@ function follow(root: Json, pointer: string): { path: Path; value: Json } {
 }
 
 interface ErrorSite {
+  readonly root: Schema;
   readonly path: Path;
   readonly actual: Json;
   readonly schema: Schema;
 }
 
 function problemOf(error: DefinedError, site: ErrorSite): Problem {
-  const { path, schema } = site;
+  const { root, path, schema } = site;
   if (error.keyword === 'additionalProperties') {
     const name = error.params.additionalProperty;
-    const hint = suggestion(name, fieldNamesOf(schema));
+    const hint = whereItBelongs(name, path, root) ?? suggestion(name, fieldNamesOf(schema));
     return { severity: 'error', path: [...path, name], inKey: true, message: `Unknown field ${quoted(name)}.`, hint };
   }
   if (error.keyword === 'required') {
@@ -126,10 +129,12 @@ function typeWords({ type = [], format }: Schema): string {
 
 function typeHint(actual: Json, schema: Schema): string | undefined {
   if (actual === null) return 'Give it a value or remove it. For the text "null", use quotes.';
-  if (allows(schema, 'array') && !isList(actual)) return 'Put brackets around it, or start each item with "- ".';
-  if (allows(schema, 'number') && typeof actual === 'string' && /^\d+,\d+\s?%?$/.test(actual)) {
-    return 'Write a decimal point, and no separator between thousands.';
+  if (allows(schema, 'array') && !isList(actual)) {
+    const example = typeof actual === 'string' ? `, as in ${listMeantBy(actual)}` : '';
+    return `Put brackets around it${example}, or start each item with "- ".`;
   }
+  const number = allows(schema, 'number') && typeof actual === 'string' ? numberMeantBy(actual) : undefined;
+  if (number !== undefined) return `Write ${number}, with a decimal point and no separator between thousands.`;
   if (allows(schema, 'string') && isObject(actual)) return 'Put quotes around a text that holds ": " or starts with {.';
   if (allows(schema, 'object') && fieldNamesOf(schema).length > 0)
     return `Its fields are: ${fieldNamesOf(schema).join(', ')}.`;

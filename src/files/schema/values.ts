@@ -4,10 +4,12 @@ import type { Json, JsonObject } from '../../model/json.ts';
 import type { Schema } from '../../model/schema.ts';
 import { LIMITS } from '../limits.ts';
 import { Unreadable } from '../unreadable.ts';
-import type { Nodes } from '../yaml/nodes.ts';
+import { isPlain, type Nodes } from '../yaml/nodes.ts';
 import { tooDeep, tooManyAliases } from '../yaml/parse.ts';
+import { doubtAbout } from './doubts.ts';
 import { readScalar } from './scalars.ts';
-import { childOf } from './shape.ts';
+import { allows, childOf } from './shape.ts';
+import { reportSplitValues } from './split-values.ts';
 
 /** Shared by the documents of a file. */
 export interface AliasBudget {
@@ -38,7 +40,11 @@ export function readValue(nodes: Nodes, root: Schema, budget: AliasBudget): Read
     if (isSeq(node)) return node.items.map((item, index) => readChild(index, item, schema, aliased));
     if (isMap(node)) return readMap(node, schema, aliased);
     if (!isScalar(node)) return readScalar('', true, schema, here);
-    return readScalar(node.source, node.type === 'PLAIN' && node.tag === undefined, schema, here);
+    const value = readScalar(node.source, isPlain(node), schema, here);
+    const isText = typeof value === 'string' && isPlain(node) && allows(schema, 'string');
+    const doubt = isText ? doubtAbout(value, schema, typeof path.at(-1) === 'number') : undefined;
+    if (doubt) here().warn(doubt.message, doubt.hint);
+    return value;
   }
 
   function readChild(step: string | number, node: ParsedNode | null, parent: Schema, aliased: boolean): Json {
@@ -50,7 +56,9 @@ export function readValue(nodes: Nodes, root: Schema, budget: AliasBudget): Read
 
   function readMap(map: YAMLMap.Parsed, schema: Schema, aliased: boolean): JsonObject {
     const members: [string, Json][] = [];
-    for (const [name, { value, inherited, repeat }] of nodes.entries(map)) {
+    const pieces = reportSplitValues(map, schema, here);
+    for (const [name, { key, value, inherited, repeat }] of nodes.entries(map)) {
+      if (pieces.has(key)) continue;
       if (repeat) repeats.set(repeat, givenTwice(name, repeat, path.length === 0));
       // What stands under `x-` is read where an alias brings it in, by the schema of that place.
       if (path.length === 0 && name.startsWith('x-')) continue;

@@ -1,4 +1,4 @@
-import { type Alias, type Document, isAlias, isMap, isScalar, isSeq, type ParsedNode, visit, type YAMLMap } from 'yaml';
+import { type Alias, type Document, isAlias, isMap, isScalar, isSeq, type ParsedNode, type Scalar, visit, type YAMLMap } from 'yaml';
 import { type Path, quoted } from '../../model/cursor.ts';
 import { LIMITS } from '../limits.ts';
 import { Unreadable } from '../unreadable.ts';
@@ -15,6 +15,11 @@ export interface MapEntry {
 
 /** Up to this size, looking through a map again costs less than remembering it. */
 const SMALL_MAP = 32;
+
+/** A scalar with no quotes and no tag, whose type its place in the schema decides. */
+export function isPlain(node: unknown): node is Scalar.Parsed {
+  return isScalar(node) && node.type === 'PLAIN' && node.tag === undefined;
+}
 
 export function isMergeKey(key: ParsedNode | null): boolean {
   return isScalar(key) && key.type === 'PLAIN' && key.source === '<<';

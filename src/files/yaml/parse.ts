@@ -55,13 +55,21 @@ export function tooManyAliases(offset: number): Unreadable {
   return new Unreadable(message, 'Use fewer aliases inside anchors, or split the file.', offset);
 }
 
-/** Refuses conflict markers and pasted no-break spaces. Both would parse, as something that nobody meant. */
+/** Refuses what a merge or a paste leaves behind. It would parse as something that nobody meant, or get odd advice. */
 function refuseStrayMarks(text: string): void {
   const conflict = text.search(/^(?:<{7}|>{7})(?: |$)|^={7}$/m);
   if (conflict >= 0) {
     const hint = 'Finish the merge: keep the lines that you want, and remove the markers.';
     throw new Unreadable('The file holds a git conflict marker.', hint, conflict);
   }
+  // A fence that is indented further down may be part of a prompt or a description.
+  const fence = /^\s*(?:```|~~~)/.test(text) ? text.search(/[`~]/) : text.search(/^(?:```|~~~)/m);
+  if (fence >= 0) {
+    const hint = 'Remove the lines that open and close it.';
+    throw new Unreadable('The file holds a Markdown code fence, as text copied from a page or a chat often does.', hint, fence);
+  }
+  const diffSign = text.search(/^\+ +[\w-]/m);
+  if (diffSign >= 0) throw new Unreadable('The line starts with the + of a pasted diff.', 'Remove that sign.', diffSign);
   const pasted = text.search(/(?<![^\n])\u00A0/);
   if (pasted >= 0) {
     const hint = 'Replace them with ordinary spaces.';

@@ -35,8 +35,10 @@ const LOOKS_TYPED = /^(?:true|false|yes|no|on|off|y|n|null|[-+.\d_:]+(?:e[-+]?\d
 const VERSION_OR_DATE = /^(?:\d+\.\d+\.\d+|\d{4}-\d\d-\d\d)$/;
 
 function isPlain(text: string, inFlow: boolean): boolean {
+  // Reading would ask whether `1,000` is a number, and whether an invisible end is meant.
+  if (/^\d[\d.]*,[\d,.% ]+$|\p{Cf}$/u.test(text)) return false;
   if (!/^[\p{L}\p{N}_/$(]/u.test(text) || /: | #|[:\s]$/.test(text) || UNPRINTABLE.test(text)) return false;
-  return !(inFlow && /[,[\]{}]/.test(text)) && (!LOOKS_TYPED.test(text) || VERSION_OR_DATE.test(text));
+  return !(inFlow && /[,，、[\]{}]/.test(text)) && (!LOOKS_TYPED.test(text) || VERSION_OR_DATE.test(text));
 }
 
 export function scalarText(value: Scalar, inFlow: boolean, quote?: Quote): string {
@@ -104,7 +106,10 @@ export function render(value: Json, position: Position): Rendering {
     const body = lines.map((line) => `${line && ' '.repeat(deeper)}${line}\n`).join('');
     return { head: value.endsWith('\n') ? '|' : '|-', body };
   }
-  if (isScalarValue(value)) return { head: scalarText(value, false), body: '' };
+  if (isScalarValue(value)) {
+    // Where a list could stand, a text with a comma gets quotes, as it does between brackets.
+    return { head: scalarText(value, inList || path.includes('when')), body: '' };
+  }
   const head = oneLine(value, position);
   if (head !== undefined) return { head, body: '' };
 

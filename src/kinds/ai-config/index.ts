@@ -6,6 +6,7 @@ import type { KindDefinition } from '../codec.ts';
 import { referencesIn } from '../define.ts';
 import { maintainer } from '../maintainer.ts';
 import { targetingFields } from '../targeting/fields.ts';
+import { newBrokenPatterns } from '../targeting/patterns.ts';
 import { targetingReferences } from '../targeting/refs.ts';
 import { summariseTargeting } from '../targeting/sentences.ts';
 import { aiConfigCodec } from './codec.ts';
@@ -60,7 +61,7 @@ function references(config: AiConfig): Reference[] {
   ];
 }
 
-function check(target: AiConfig, live: AiConfig | undefined): Fault[] {
+function variationFaults(target: AiConfig, live: AiConfig | undefined): Fault[] {
   if (!live?.fields.variations?.length || target.fields.variations?.length) return [];
   const message = say`An AI config keeps its last variation. Add another one first, or remove the whole config.`;
   return [{ field: 'variations', message }];
@@ -89,7 +90,7 @@ export const aiConfigKind: KindDefinition<AiConfig> = {
   blankEnvironment: { targets: [], rules: [] },
   align,
   references,
-  check,
+  check: (target, live) => [...variationFaults(target, live), ...newBrokenPatterns(target, live)],
   summarise: summariseTargeting,
   variationLabel: ({ fields }, ref) =>
     ref === DISABLED || fields.variations?.some(({ key }) => key === ref) ? ref : undefined,

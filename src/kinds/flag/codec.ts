@@ -1,4 +1,6 @@
+import { quoted } from '../../model/cursor.ts';
 import { mapValues, own, unique } from '../../model/json.ts';
+import { isError } from '../../model/problems.ts';
 import {
   type Codec,
   commonDefaults,
@@ -11,8 +13,9 @@ import {
 import { maintainer } from '../maintainer.ts';
 import { decodeTargeting, encodeTargeting, TARGETING_DEFAULTS } from '../targeting/codec/index.ts';
 import { linkPrerequisites } from '../targeting/codec/prerequisites.ts';
-import { handleFor, resolve } from '../targeting/naming.ts';
+import { handleFor, type Naming, resolve } from '../targeting/naming.ts';
 import { renameVariations } from '../targeting/refs.ts';
+import { defaultOffVariation } from './creation.ts';
 import { checkVariations, flagNaming, renaming, withIds } from './naming.ts';
 import { flagSchema, type WrittenFlag, type WrittenProperty } from './schema.ts';
 import { type CustomProperty, type Flag, impliedVariations } from './types.ts';
@@ -35,7 +38,32 @@ function decode(written: WrittenFlag, context: DecodeContext): Flag {
     ...decodeTargeting(block, environment, naming, context),
     ...present({ checkRatio: block.checkRatio }),
   }));
-  return { kind: 'flag', key: written.key, fields, environments };
+  const flag = { kind: 'flag', key: written.key, fields, environments };
+  // GrowthBook has no off variation: a flag that is off serves the fallback in code.
+  if (context.config.provider !== 'growthbook' && !context.at.problems.some(isError)) warnIfOffIsOpen(flag, naming, context);
+  return flag;
+}
+
+/** `false` and a migration's first stage are the obvious values for a flag that is off. Other flags have none. */
+function warnIfOffIsOpen({ fields, environments }: Flag, naming: Naming, { at, ignores }: DecodeContext): void {
+  const off = defaultOffVariation(fields);
+  const isObvious = off === 'false' || fields.migration || (fields.variations?.length ?? 0) < 2;
+  if (off === undefined || isObvious || fields.defaults?.offVariation !== undefined || ignores('defaults')) return;
+  const open = Object.keys(environments).filter((key) => own(environments, key)?.offVariation === undefined && !ignores('offVariation', key));
+  const [first] = open;
+  const handle = String(naming.handle(off));
+  const today = `A new flag serves its first variation, ${quoted(handle)}, and one that exists keeps what it has.`;
+  if (first !== undefined) {
+    at.at('environments', first).warn(
+      `The file does not say what is served while the flag is off in ${open.join(' and ')}. ${today}`,
+      `Add offVariation: ${handle} there, or name another variation.`,
+    );
+  } else if (Object.keys(environments).length === 0) {
+    at.at('variations').warn(
+      `The file does not say what is served while the flag is off. ${today}`,
+      `Add defaults: { offVariation: ${handle} }, or name another variation.`,
+    );
+  }
 }
 
 function decodeProperty(written: WrittenProperty, key: string): CustomProperty | null {

@@ -7,11 +7,13 @@ import type { KindDefinition } from '../codec.ts';
 import { referencesIn } from '../define.ts';
 import { maintainer } from '../maintainer.ts';
 import { targetingFields } from '../targeting/fields.ts';
+import { newBrokenPatterns } from '../targeting/patterns.ts';
 import { targetingReferences } from '../targeting/refs.ts';
 import { summariseTargeting } from '../targeting/sentences.ts';
 import type { VariationRef } from '../targeting/types.ts';
 import { alignFlag, followValueEdits } from './align.ts';
 import { flagCodec } from './codec.ts';
+import { creationWarnings, describeCreation, withCreationDefaults } from './creation.ts';
 import { type CustomProperty, type Flag, impliedVariations, valueType } from './types.ts';
 import { variationsField } from './variations-field.ts';
 import { labelOf, refOf } from './variations.ts';
@@ -64,7 +66,7 @@ function references(flag: Flag): Reference[] {
   ];
 }
 
-function check(target: Flag, live: Flag | undefined, changes: readonly FieldTransition[]): Fault[] {
+function variationFaults(target: Flag, live: Flag | undefined, changes: readonly FieldTransition[]): Fault[] {
   const types = (flag: Flag): string[] => unique(impliedVariations(flag.fields).map(({ value }) => valueType(value)));
   const fault = (message: Fault['message']): Fault[] => [{ field: 'variations', message }];
   if (!live) return [];
@@ -112,7 +114,10 @@ export const flagKind: KindDefinition<Flag> = {
   align: alignFlag,
   followValueEdits,
   references,
-  check,
+  check: (target, live, changes) => [...variationFaults(target, live, changes), ...newBrokenPatterns(target, live)],
+  describeLifecycle: (event, flag, wording) => (event === 'create' ? describeCreation(flag, wording) : undefined),
+  withCreationDefaults,
+  creationWarnings,
   summarise: summariseTargeting,
   variationLabel(flag, ref) {
     const variation = impliedVariations(flag.fields).find((each) => refOf(each) === ref);

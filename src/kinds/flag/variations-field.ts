@@ -7,16 +7,14 @@ import { valueText } from '../targeting/sentences.ts';
 import { pairVariations } from './variation-identity.ts';
 import { labelOf, refOf, type Variation } from './variations.ts';
 
-function describeVariation({ before, after }: Transition<Variation>, { is, goes }: Wording): Line[] {
+function describeVariation({ before, after }: Transition<Variation>, wording: Wording): Line[] {
+  const { is } = wording;
   if (!after) return before ? [{ ...say`variation ${labelOf(before)} ${is} removed`, danger: true }] : [];
   const [name, value] = [labelOf(after), valueText(after.value)];
   if (!before)
     return [name === value ? say`variation ${name} ${is} added` : say`variation ${name} ${is} added: ${value}`];
   const lines: Line[] = [];
-  if (!equal(before.value, after.value)) {
-    const change = say`the value of variation ${name} ${goes} from ${valueText(before.value)} to ${value}`;
-    lines.push({ ...change, danger: true, ...valueDiff(name, before.value, after.value, is) });
-  }
+  if (!equal(before.value, after.value)) lines.push(describeValueEdit(before.value, after, wording));
   if (before.name !== after.name) lines.push(say`variation ${labelOf(before)} ${is} renamed to ${name}`);
   if (before.description !== after.description) {
     lines.push(say`the description of variation ${name} ${is} set to ${after.description ?? ''}`);
@@ -24,10 +22,14 @@ function describeVariation({ before, after }: Transition<Variation>, { is, goes 
   return lines;
 }
 
-/** Two objects are easier to tell apart by the members that differ. */
-function valueDiff(name: string, before: Json, after: Json, is: Wording['is']): Line | undefined {
-  if (typeof before !== 'object' || typeof after !== 'object') return;
-  return say`the value of variation ${name} ${is} changed: ${describeJsonChange(before, after)}`;
+export function describeValueEdit(before: Json, variation: Variation, { is, goes }: Wording): Line {
+  const [subject, after] = [say`the value of variation ${labelOf(variation)}`, variation.value];
+  // Two objects are easier to tell apart by the members that differ.
+  const sentence =
+    typeof before === 'object' && typeof after === 'object'
+      ? say`${subject} ${is} changed: ${describeJsonChange(before, after)}`
+      : say`${subject} ${goes} from ${valueText(before)} to ${valueText(after)}`;
+  return { ...sentence, danger: true };
 }
 
 function changesValue({ before, after }: Transition<Variation>): boolean {

@@ -1,3 +1,4 @@
+import type { ProviderName } from '../../model/config.ts';
 import { Cursor } from '../../model/cursor.ts';
 import { equal, type Json, mapValues, own, unique } from '../../model/json.ts';
 import {
@@ -29,11 +30,12 @@ type FieldName = keyof WrittenFields;
 
 function decode(written: WrittenSegment, context: DecodeContext): Segment {
   const blocks = written.environments ?? Object.fromEntries(context.config.environments.map((key) => [key, {}]));
-  const shared = decodeFields(written, context.clock, context.at);
+  const { provider } = context.config;
+  const shared = decodeFields(written, context.clock, context.at, provider);
   const environments = mapValues(blocks, (block, environment) => {
     const at = context.at.at('environments', environment);
     const lists = Object.fromEntries(LISTS.map((field) => [field, ownedList(field, environment, context)]));
-    const fields = { ...present(lists), ...shared, ...decodeFields(block, context.clock, at) };
+    const fields = { ...present(lists), ...shared, ...decodeFields(block, context.clock, at, provider) };
     for (const field of ['included', 'excluded'] as const) {
       if (!fields.unbounded || !fields[field]?.length) continue;
       const hint = "Remove the list, and manage them in the vendor's UI.";
@@ -44,7 +46,7 @@ function decode(written: WrittenSegment, context: DecodeContext): Segment {
   return { kind: 'segment', key: written.key, fields: {}, environments };
 }
 
-function decodeFields(written: WrittenFields, clock: Clock, at: Cursor): SegmentFields {
+function decodeFields(written: WrittenFields, clock: Clock, at: Cursor, provider?: ProviderName): SegmentFields {
   const { name, description, tags, views, unbounded, unboundedContextKind, id, included, excluded, rules } = written;
   return present({
     ...{ name, description, unbounded, unboundedContextKind, id },
@@ -52,12 +54,12 @@ function decodeFields(written: WrittenFields, clock: Clock, at: Cursor): Segment
     views: views && unique(views),
     included: included && decodeGroups(included, clock, at.at('included')),
     excluded: excluded && decodeGroups(excluded, clock, at.at('excluded')),
-    rules: rules?.map((rule, index) => decodeRule(rule, at.at('rules', index))),
+    rules: rules?.map((rule, index) => decodeRule(rule, at.at('rules', index), provider)),
   });
 }
 
-function decodeRule(written: WrittenSegmentRule, at: Cursor): SegmentRule {
-  const [matcher, bucketing] = [decodeMatcher(written, at), decodeBucketing(written)];
+function decodeRule(written: WrittenSegmentRule, at: Cursor, provider?: ProviderName): SegmentRule {
+  const [matcher, bucketing] = [decodeMatcher(written, at, provider), decodeBucketing(written)];
   if (written.weight !== undefined)
     return { ...matcher, weight: decodeWeight(written.weight, at.at('weight')), ...bucketing };
   for (const field of Object.keys(bucketing)) {

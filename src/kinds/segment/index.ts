@@ -4,6 +4,7 @@ import type { Fault, FieldSpec } from '../../model/kind.ts';
 import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { KindDefinition } from '../codec.ts';
 import { individualSet, ruleList } from '../targeting/fields.ts';
+import { newBrokenPatterns } from '../targeting/patterns.ts';
 import { segmentReferences, unexpired } from '../targeting/refs.ts';
 import { describeRuleList } from '../targeting/rule-sentences.ts';
 import { describeMembers, percentOf } from '../targeting/sentences.ts';
@@ -40,7 +41,7 @@ function onBothSides({ included = [], excluded = [] }: SegmentFields = {}): Indi
   return included.filter((member) => out.has(individualSet.identify(member)));
 }
 
-function check(target: Segment, live: Segment | undefined): Fault[] {
+function memberFaults(target: Segment, live: Segment | undefined): Fault[] {
   return Object.entries(target.environments).flatMap(([environment, fields]) => {
     const keys = without(onBothSides(fields), onBothSides(live?.environments[environment]), individualSet.identify);
     if (keys.length === 0) return [];
@@ -85,5 +86,5 @@ export const segmentKind: KindDefinition<Segment> = {
     ),
   references: ({ environments }) =>
     Object.entries(environments).flatMap(([environment, fields]) => segmentReferences(fields.rules, environment)),
-  check,
+  check: (target, live) => [...memberFaults(target, live), ...newBrokenPatterns(target, live)],
 };

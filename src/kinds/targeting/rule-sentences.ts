@@ -2,7 +2,7 @@ import { canonical, type Json, without } from '../../model/json.ts';
 import type { Transition, Wording } from '../../model/kind.ts';
 import { joined, type Line, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { conditionKey, normaliseClause, pairRules } from './rules.ts';
-import { conditionText, describeServe, rolloutBars, ruleName, serveText, valueText } from './sentences.ts';
+import { conditionText, describeServe, itemText, rolloutBars, ruleName, serveText } from './sentences.ts';
 import type { Clause, Matcher, Rule } from './types.ts';
 
 /** How to word what a kind's rule does with the contexts that match it. */
@@ -52,23 +52,28 @@ export function describeRuleList<R extends Matcher>(
 
 function describeCondition(name: Sentence, before: Matcher, after: Matcher): Sentence {
   const key = (clause: Clause): string => canonical(normaliseClause(clause));
-  const [dropped, ...moreDropped] = without(before.when, after.when, key);
-  const [gained, ...moreGained] = without(after.when, before.when, key);
-  const oneClause = dropped && gained && moreDropped.length + moreGained.length === 0;
-  if (oneClause && 'values' in dropped && 'values' in gained) {
-    const shell = (clause: Clause): string => canonical({ ...clause, values: [] });
-    // Name only the values that changed, since they are hard to spot in a long list.
-    if (shell(dropped) === shell(gained) && Math.max(dropped.values.length, gained.values.length) > 1) {
-      const part = (verb: string, values: Json[]): Sentence[] =>
-        values.length > 0 ? [say`${plain(verb)} ${listed(values.map(valueText))}`] : [];
-      const parts = [
-        ...part('gains', without(gained.values, dropped.values, canonical)),
-        ...part('loses', without(dropped.values, gained.values, canonical)),
-      ];
-      return say`${name} ${joined(parts, ' and ')}; it now applies to ${conditionText(after)}`;
-    }
-  }
-  return say`${name} now applies to ${conditionText(after)} (before: ${conditionText(before)})`;
+  const [dropped, gained] = [without(before.when, after.when, key), without(after.when, before.when, key)];
+  // The values that changed are named, since they are hard to spot in a long list, or are cut from it.
+  const edits = gained.flatMap((clause) => {
+    const earlier = dropped.find((each) => withoutItems(each) === withoutItems(clause));
+    const [old, next] = [earlier && itemsOf(earlier), itemsOf(clause)];
+    if (!old || Math.max(old.length, next.length) < 2) return [];
+    const part = (verb: string, values: Json[]): Sentence[] =>
+      values.length > 0 ? [say`${plain(verb)} ${listed(values.map(itemText))}`] : [];
+    return joined([...part('gains', without(next, old, canonical)), ...part('loses', without(old, next, canonical))], ' and ');
+  });
+  const isAllSaid = edits.length === gained.length && edits.length === dropped.length;
+  const earlier = isAllSaid ? plain('') : say` (before: ${conditionText(before)})`;
+  const lead = edits.length > 0 ? say`${joined(edits, ', and ')}; it ` : plain('');
+  return say`${name} ${lead}now applies to ${conditionText(after)}${earlier}`;
+}
+
+function itemsOf(clause: Clause): readonly Json[] {
+  return 'values' in clause ? clause.values : 'segments' in clause ? clause.segments : [];
+}
+
+function withoutItems(clause: Clause): string {
+  return canonical({ ...clause, values: undefined, segments: undefined });
 }
 
 export function describeRules(changes: readonly Transition<readonly Rule[]>[], wording: Wording): Line[] {

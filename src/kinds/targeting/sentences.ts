@@ -37,14 +37,24 @@ export function valueText(value: Json): string {
   return typeof value === 'string' && !/^(true|false|null|-?\d+(\.\d+)?)$/.test(value) ? value : canonical(value);
 }
 
+/** A value in a list, whose items are joined by commas. A text with a comma is quoted, so that it reads as one item. */
+export function itemText(value: Json): string {
+  return typeof value === 'string' && keyText(value) !== value ? keyText(value) : valueText(value);
+}
+
+/** The same for a key, which is always text. */
+function keyText(key: string): string {
+  return /[,，、]|^[“”„‘’‚«»"]/.test(key) ? canonical(key) : key;
+}
+
 function clauseText(clause: Clause): Sentence {
   if ('condition' in clause) return say`${canonical(clause.condition)}`;
-  if ('segments' in clause) return say`${plain(clause.negate ? 'not in' : 'in')} segment ${listed(clause.segments)}`;
+  if ('segments' in clause) return say`${plain(clause.negate ? 'not in' : 'in')} segment ${listed(clause.segments.map(keyText))}`;
   const { attribute, contextKind, op, values, negate } = clause;
   const subject = contextKind === DEFAULT_CONTEXT_KIND ? attribute : `${contextKind}.${attribute}`;
   const words = own(OPERATOR_WORDS, op)?.[negate ? 1 : 0];
   const test = words ? plain(words) : `${negate ? 'not ' : ''}${op}`;
-  return say`${subject} ${test} ${values.length > 0 ? listed(values.map(valueText)) : plain('nothing')}`;
+  return say`${subject} ${test} ${values.length > 0 ? listed(values.map(itemText)) : plain('nothing')}`;
 }
 
 export function conditionText({ when }: Matcher): Sentence {
@@ -89,12 +99,35 @@ export function rolloutBars({ before, after }: Transition<Serve>, wording: Wordi
   return { before: before && sharesOf(before, order, wording), after: sharesOf(after, order, wording) };
 }
 
+interface Labelled {
+  readonly ref: string;
+  readonly label: string;
+}
+
+/**
+ * Two variations' labels, for a move from one to the other. If one goes by its value and the other by a name, the name
+ * gets its value too, since "from 30 to usual" cannot be compared.
+ */
+export function inLikeTerms(from: Labelled, to: Labelled): [string, string] {
+  const isValue = ({ ref, label }: Labelled): boolean => [label, JSON.stringify(label)].includes(ref);
+  const text = (own: Labelled, other: Labelled): string =>
+    isValue(other) && !isValue(own) && !/^[[{]/.test(own.ref) ? `${own.label} (${own.ref})` : own.label;
+  return [text(from, to), text(to, from)];
+}
+
+function labelled({ variation: ref }: { readonly variation: string }, wording: Wording): Labelled {
+  return { ref, label: wording.variation(ref) };
+}
+
 export function describeServe(subject: Sentence, change: Transition<Serve>, wording: Wording): Line[] {
   const { before, after } = change;
   if (!after || equal(before, after)) return [];
   const rollout = rolloutBars(change, wording);
   if (!before) return [{ ...say`${subject} serves ${serveText(after, wording)}`, rollout }];
-  const [from, to] = ramp(before, after, rollout) ?? [serveText(before, wording), serveText(after, wording)];
+  const [from, to] =
+    'variation' in before && 'variation' in after
+      ? inLikeTerms(labelled(before, wording), labelled(after, wording))
+      : (ramp(before, after, rollout) ?? [serveText(before, wording), serveText(after, wording)]);
   return [{ ...say`${subject} ${wording.goes} from ${from} to ${to}`, rollout }];
 }
 
@@ -133,7 +166,7 @@ function describeIndividuals<T extends Individual>(
   );
   return [...alike.values()].map((group) => {
     const [first] = group;
-    const keys = group.map(({ before, after }) => (after ?? before)?.key ?? '');
+    const keys = group.map(({ before, after }) => keyText((after ?? before)?.key ?? ''));
     const kind = (first.after ?? first.before)?.contextKind ?? DEFAULT_CONTEXT_KIND;
     const who = kind === DEFAULT_CONTEXT_KIND ? listed(keys) : say`${kind} ${listed(keys)}`;
     const what = [membership(first), expiry(first)].filter((part) => part !== undefined);
@@ -143,10 +176,10 @@ function describeIndividuals<T extends Individual>(
 
 export function describeTargets(changes: readonly Transition<Target>[], wording: Wording): Line[] {
   return describeIndividuals(changes, wording, ({ before, after }) => {
-    const [from, to] = [before, after].map((target) => target && wording.variation(target.variation));
-    if (to === undefined) return say`no longer targeted with ${from ?? ''}`;
-    if (from === undefined) return say`now targeted with ${to}`;
-    return before?.variation === after?.variation ? undefined : say`moved from ${from} to ${to}`;
+    if (!after) return before && say`no longer targeted with ${wording.variation(before.variation)}`;
+    if (!before) return say`now targeted with ${wording.variation(after.variation)}`;
+    const [from, to] = inLikeTerms(labelled(before, wording), labelled(after, wording));
+    return before.variation === after.variation ? undefined : say`moved from ${from} to ${to}`;
   });
 }
 

@@ -2,11 +2,11 @@
 import { type Address, parseAddress, within } from '../../model/address.ts';
 import { byField, type Change, creates, EXISTS, specOf } from '../../model/change.ts';
 import { describeJsonChange } from '../../model/json-diff.ts';
-import { isObject, type Json } from '../../model/json.ts';
+import { isObject, type Json, own } from '../../model/json.ts';
 import type { FieldSpec, Kind, Wording } from '../../model/kind.ts';
 import { kindNamed } from '../../kinds/index.ts';
 import { joined, type Line, listed, plain, say, type Sentence } from '../../model/sentence.ts';
-import { valueText } from '../../kinds/targeting/sentences.ts';
+import { itemText, valueText } from '../../kinds/targeting/sentences.ts';
 import type { DiffInput } from '../diff/states.ts';
 
 /** A plan speaks in the present, and drift in the past. */
@@ -18,6 +18,7 @@ export function wordingFor(address: Address, input: DiffInput, tense: Tense): Wo
     is: plain(tense === 'present' ? 'is' : 'was'),
     goes: plain(tense === 'present' ? 'goes' : 'went'),
     now: input.now,
+    stores: (field) => !own(input.capabilities.fileOnly, parseAddress(address).kind)?.includes(field),
     variation(ref, of = address) {
       const kind = kindNamed(parseAddress(of).kind);
       for (const side of [input.desired.declared, input.live.resources, input.base.records]) {
@@ -54,9 +55,9 @@ function describeExistence(kind: Kind, address: Address, change: Change, input: 
   // Only an offline plan has a step that creates such a kind. It has not asked the vendor, so the resource may exist.
   if (planned && change.after && Object.hasOwn(input.capabilities.cannotCreate ?? {}, kind.name))
     return [say`is declared`];
-  const own =
+  const special =
     planned && resource ? kind.describeLifecycle?.(change.after ? 'create' : 'remove', resource, wording) : undefined;
-  return own ?? [change.after ? say`${wording.is} created` : { ...say`${wording.is} deleted`, danger: true }];
+  return special ?? [change.after ? say`${wording.is} created` : { ...say`${wording.is} deleted`, danger: true }];
 }
 
 export function shown(value: Json | undefined): Sentence {
@@ -67,7 +68,7 @@ function describePlainly(spec: FieldSpec, changes: readonly Change[], wording: W
   const { label, is, goes } = wording;
   if (spec.shape === 'set') {
     const part = (side: 'before' | 'after', verb: string): Sentence[] => {
-      const items = changes.flatMap((change) => (change[side] === undefined ? [] : [valueText(change[side])]));
+      const items = changes.flatMap((change) => (change[side] === undefined ? [] : [itemText(change[side])]));
       return items.length > 0 ? [say`${listed(items)}${plain(verb)}`] : [];
     };
     return [

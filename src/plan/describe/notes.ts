@@ -1,6 +1,6 @@
 // What a reviewer should know about a resource, beyond the changes themselves.
 import { within } from '../../model/address.ts';
-import { ARCHIVED, specOf } from '../../model/change.ts';
+import { ARCHIVED, creates, specOf } from '../../model/change.ts';
 import { isList, isObject, own } from '../../model/json.ts';
 import { specsOf } from '../../model/kind.ts';
 import { type Fields, fieldsOf, type Unit, unitsOf } from '../../model/resource.ts';
@@ -20,6 +20,7 @@ import { unreachedValueNotes } from './unreached-values.ts';
 export function resourceNotes(resource: ResourceDiff, input: DiffInput): Note[] {
   return [
     ...manualCreationNotes(resource, input),
+    ...creationWarnings(resource),
     ...noLongerManagedNotes(resource, input),
     ...noEffectNotes(resource, input),
     ...unreachedValueNotes(resource, input),
@@ -32,6 +33,11 @@ function unreachedRuleNotes(resource: ResourceDiff): Note[] {
   return unreachedRulesOf(resource).flatMap(({ address, lines }) =>
     lines.map((line): Note => ({ address, level: 'warning', message: say`${line}` })),
   );
+}
+
+function creationWarnings({ address, kind, sides, differences }: ResourceDiff): Note[] {
+  if (!sides.desired || !differences.some((each) => creates(each) && each.verdict !== 'drift')) return [];
+  return (kind.creationWarnings?.(sides.desired) ?? []).map((message) => ({ address, level: 'warning', message }));
 }
 
 /** Names what the ledger holds and the files have stopped owning, and says how it is left. */

@@ -11,6 +11,7 @@ import { type Plan, PLAN_VERSION, type Step, type Totals } from '../types.ts';
 import { describeChanges } from './changes.ts';
 import { driftOf } from './drift.ts';
 import { consequenceLines, resourceNotes, unmanagedReachLines } from './notes.ts';
+import { valueEditLines } from './value-edits.ts';
 
 /** The parts of a step that the checks supply. */
 type Checked = Pick<Step, 'blocks' | 'lifted' | 'requests' | 'approval'>;
@@ -56,6 +57,7 @@ function describeStep(step: DiffStep, { input, needs, unsafe, after }: ChangeSet
     action,
     phase,
     lines: [
+      ...valueEditLines(step, input),
       ...describeChanges(
         resource.address,
         sentChanges(address, step.differences, input.capabilities),

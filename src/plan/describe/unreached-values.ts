@@ -1,7 +1,6 @@
 // Law 7 at a vendor that stores values and no variations. Editing a variation's value rewrites the targeting that the
 // file owns. Targeting that the UI owns holds the old value itself, so a note says that the edit does not reach it.
 import type { Flag } from '../../kinds/flag/index.ts';
-import { valueEditsBetween } from '../../kinds/flag/variation-identity.ts';
 import { valueOfRef } from '../../kinds/flag/variations.ts';
 import { servedBy } from '../../kinds/targeting/refs.ts';
 import { ruleKey } from '../../kinds/targeting/rules.ts';
@@ -16,13 +15,13 @@ import type { ResourceDiff } from '../diff/resource.ts';
 import { ownedPart } from '../diff/sides.ts';
 import type { DiffInput } from '../diff/states.ts';
 import { wordingFor } from './changes.ts';
+import { fileOnlyValueEdits } from './value-edits.ts';
 
 export function unreachedValueNotes(resource: ResourceDiff, input: DiffInput): Note[] {
-  const { address, kind, declared, record, sides, differences } = resource;
-  if (!declared || !sides.live || !own(input.capabilities.fileOnly, kind.name)?.includes('variations')) return [];
-  const [recorded, file, live]: readonly (Flag | undefined)[] = [record, ownedPart(declared), sides.live];
-  const edits = valueEditsBetween(recorded?.fields.variations, file?.fields.variations);
-  if (edits.size === 0) return [];
+  const { address, kind, declared, sides, differences } = resource;
+  const edits = fileOnlyValueEdits(resource, input);
+  if (!declared || !sides.live || edits.size === 0) return [];
+  const [file, live]: readonly (Flag | undefined)[] = [ownedPart(declared), sides.live];
 
   const written = differences.filter(({ verdict }) => verdict !== 'drift' || input.scope.revertDrift);
   const after: Flag | undefined = applyChanges(kind, sides.live, written);

@@ -159,9 +159,10 @@ function creation(
   whereabouts = say`deleted`,
 ): Difference[] {
   const { kind, sides } = versions;
+  const desired = sides.desired && (kind.withCreationDefaults?.(sides.desired) ?? sides.desired);
   const fields = units.flatMap((unit) =>
     mergeFields(specsOf(kind, unit), unit, {
-      desired: fieldsOf(sides.desired, unit),
+      desired: fieldsOf(desired, unit),
       live: unit === undefined ? undefined : kind.blankEnvironment,
     }),
   );

@@ -1,3 +1,4 @@
+import { byLikeness } from '../../model/cursor.ts';
 import { FlagplanError } from '../../model/problems.ts';
 import { type HttpClient, path } from '../http/index.ts';
 import { readList } from './api.ts';
@@ -38,11 +39,11 @@ function choose(projects: readonly ListedProject[], wanted: string): ListedProje
     .find((found) => found.length > 0);
   const [project, ...others] = matches ?? [];
   if (project && others.length === 0) return project;
-  const choices = (matches ?? projects).slice(0, 20).map(({ id, name }) => `${name} (${id})`);
+  const choices = (matches ?? byLikeness(wanted, projects, ({ name }) => name)).slice(0, 20).map(({ id, name }) => `${name} (${id})`);
   throw new FlagplanError(
     matches
       ? `Several GrowthBook projects are named "${wanted}". Set project to the id of one: ${choices.join(', ')}.`
-      : `GrowthBook has no project with the name or id "${wanted}" that this key can see. It has: ${choices.join(', ') || 'none'}.`,
+      : `GrowthBook has no project with the name or id "${wanted}" that this key can see. It has, nearest first: ${choices.join(', ') || 'none'}.`,
   );
 }
 

@@ -1,3 +1,5 @@
+import { byLikeness } from '../../model/cursor.ts';
+import { unique } from '../../model/json.ts';
 import { FlagplanError } from '../../model/problems.ts';
 import { type Environment, isNamedLikeProduction } from '../../model/resource.ts';
 import { hasStatus } from '../errors.ts';
@@ -42,7 +44,16 @@ export async function readEnvironments(http: HttpClient, project: string): Promi
   } catch (error) {
     if (!hasStatus(error, 404)) throw error;
     throw new FlagplanError(
-      `LaunchDarkly has no project "${project}" that this token can see: check the project's key.`,
+      `LaunchDarkly has no project "${project}" that this token can see: check the project's key.${await nearestProjects(http, project)}`,
     );
   }
+}
+
+/** People often give a project's name for its key, so both are compared. If the list cannot be read, nothing is said. */
+async function nearestProjects(http: HttpClient, wanted: string): Promise<string> {
+  const listing = { size: 100, keyOf: ({ key }: { key: string }) => key };
+  const projects = await readList<{ key: string; name?: string }>(http, api`/projects`, listing).catch(() => []);
+  const spellings = projects.flatMap(({ key, name = key }) => [key, name].map((text) => ({ key, text })));
+  const keys = unique(byLikeness(wanted, spellings, ({ text }) => text).map(({ key }) => key));
+  return keys.length > 0 ? ` The nearest: ${keys.slice(0, 5).join(', ')}.` : '';
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { LDClientImpl, type LDOptions, reviveFullPayload } from '@launchdarkly/js-server-sdk-common';
-import { own } from '../../model/json.ts';
+import { type JsonObject, own } from '../../model/json.ts';
 import { say } from '../../model/sentence.ts';
 import { isOpaque, type WireSegments } from './segments/wire.ts';
 import type { BucketChooser } from '../../evaluate/buckets.ts';
@@ -36,9 +36,15 @@ function load(input: SdkInput): SdkClient {
     patterns: compiled(clauses.flatMap((clause) => ('op' in clause && clause.op === 'matches' ? clause.values : []))),
     async run({ key }, context, chooser) {
       currentChooser = chooser;
-      return answerOf((await client.variationDetail(key, context, undefined)) as Detail);
+      return answerOf((await client.variationDetail(key, asTheSdkTakesIt(context), undefined)) as Detail);
     },
   };
+}
+
+/** The SDK takes a context with no `kind` for the older form of a user, and drops the attributes outside `custom`. */
+function asTheSdkTakesIt(context: JsonObject): JsonObject {
+  const { kind, key, ...custom } = context;
+  return kind === undefined ? { key, custom } : context;
 }
 
 function digest(text: string, hashes: SdkData['hashes'], chooser: BucketChooser): string {

@@ -36,8 +36,9 @@ const STATUSES: Readonly<Record<StepStatus, StatusWording>> = {
 export function applyPage({ plan, outcomes, recorded, finished, notes }: ApplyResult, options: ReportOptions): Page {
   const stepsById = new Map(plan.steps.map((step) => [step.id, step]));
   const rankOf = addressRank(plan.environments);
+  // What was applied is told in the order in which it happened, and the rest with production first.
   const byStatus = groupBy<Outcome, string>(
-    ranked(outcomes, ({ address }) => [rankOf(address)]),
+    ranked(outcomes, ({ address, status }) => [status === 'applied' ? 0 : rankOf(address)]),
     ({ status }) => status,
   );
   const present = Object.entries(STATUSES).flatMap(([status, wording]) => {

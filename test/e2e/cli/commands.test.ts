@@ -16,7 +16,9 @@ test('init asks the vendor for the environments, writes the workflows, and overw
   });
   expect(project.read('flags/flagplan.yaml')).toContain('environments: [qa, "007"]');
   expect(await project.cli(init)).toMatchObject({ code: 1, stderr: expect.stringContaining('exists already') });
-  expect((await project.cli([...init, '--workflows'])).stdout).toContain('Kept flagplan.yaml');
+  const { stdout } = await project.cli([...init, '--workflows']);
+  expect(stdout).toContain('Kept flags/flagplan.yaml');
+  expect(stdout).toContain('Wrote .github/workflows/flagplan-apply.yml');
   expect(existsSync(join(project.dir, '.github/workflows/flagplan-apply.yml'))).toBe(true);
 });
 

@@ -1,10 +1,13 @@
+import type { ProviderName } from '../../../model/config.ts';
 import { Cursor, quoted } from '../../../model/cursor.ts';
 import { canonical, isList, type Json, own } from '../../../model/json.ts';
 import { isRfc3339, readMoment, timeText } from '../../../model/moments.ts';
 import { present } from '../../codec.ts';
+import { patternsOf } from '../patterns.ts';
 import { clauseSubject, pairBy } from '../rules.ts';
 import type { WrittenClause } from '../schema.ts';
 import { type AttributeClause, type Clause, DEFAULT_CONTEXT_KIND, OPERATORS } from '../types.ts';
+import { doubtAboutPattern, doubtAboutValue } from './clause-doubts.ts';
 
 const TESTS: ReadonlySet<string> = new Set([...OPERATORS, 'op', 'segment', 'condition']);
 const COMPANIONS: Readonly<Record<string, readonly string[]>> = {
@@ -13,8 +16,20 @@ const COMPANIONS: Readonly<Record<string, readonly string[]>> = {
   op: ['attribute', 'contextKind', 'negate', 'values'],
 };
 
-export function decodeClauses(when: readonly WrittenClause[], at: Cursor): Clause[] {
-  return when.map((clause, index) => decodeClause(clause, at.at(index)));
+/** Given the provider, it also warns of the values that only that vendor's SDKs cannot use. */
+export function decodeClauses(when: readonly WrittenClause[], at: Cursor, provider?: ProviderName): Clause[] {
+  return when.map((written, index) => {
+    const clause = decodeClause(written, at.at(index));
+    warnOfDoubts(clause, written, at.at(index), provider);
+    return clause;
+  });
+}
+
+function warnOfDoubts(clause: Clause, written: WrittenClause, at: Cursor, provider: ProviderName | undefined): void {
+  const field = Object.keys(written).find((each) => TESTS.has(each)) ?? '';
+  const values = 'values' in clause ? clause.values : [];
+  const doubts = [...patternsOf(clause).map(doubtAboutPattern), ...values.map((value) => doubtAboutValue(field, value, provider))];
+  for (const doubt of doubts) if (doubt) at.at(field).warn(doubt.message, doubt.hint);
 }
 
 function decodeClause(written: WrittenClause, at: Cursor): Clause {

@@ -1,4 +1,5 @@
 // One environment of a flag or an AI config. The two differ only in how a variation is named.
+import type { ProviderName } from '../../../model/config.ts';
 import { Cursor } from '../../../model/cursor.ts';
 import { type DecodeContext, type Lookup, nonEmpty, present } from '../../codec.ts';
 import { handleFor, type Naming, resolve } from '../naming.ts';
@@ -29,7 +30,7 @@ export function decodeTargeting(
     enabled,
     prerequisites: prerequisites ? decodePrerequisites(prerequisites, at.at('prerequisites')) : owned('prerequisites'),
     targets: targets ? (decodeGroups(targets, context.clock, at.at('targets'), naming) as Target[]) : owned('targets'),
-    rules: rules?.map((rule, index) => decodeRule(rule, naming, at.at('rules', index))) ?? owned('rules'),
+    rules: rules?.map((rule, index) => decodeRule(rule, naming, at.at('rules', index), context.config.provider)) ?? owned('rules'),
     fallthrough: fallthrough == null ? undefined : decodeServe(fallthrough, naming, at.at('fallthrough')),
     offVariation: offVariation == null ? offVariation : resolve(offVariation, naming, at.at('offVariation')),
     trackEvents,
@@ -37,13 +38,13 @@ export function decodeTargeting(
   });
 }
 
-export function decodeMatcher({ description, when }: Partial<WrittenMatcher>, at: Cursor): Matcher {
-  return { ...(description && { description }), when: decodeClauses(when ?? [], at.at('when')) };
+export function decodeMatcher({ description, when }: Partial<WrittenMatcher>, at: Cursor, provider?: ProviderName): Matcher {
+  return { ...(description && { description }), when: decodeClauses(when ?? [], at.at('when'), provider) };
 }
 
-function decodeRule(written: WrittenRule, naming: Naming, at: Cursor): Rule {
+function decodeRule(written: WrittenRule, naming: Naming, at: Cursor, provider?: ProviderName): Rule {
   return {
-    ...decodeMatcher(written, at),
+    ...decodeMatcher(written, at, provider),
     serve: decodeServe(written.serve ?? {}, naming, at.at('serve')),
     ...(written.trackEvents && { trackEvents: true }),
     ...(written.disabled && { disabled: true }),

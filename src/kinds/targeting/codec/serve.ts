@@ -4,6 +4,7 @@ import { handleFor, isHandle, type Naming, resolve } from '../naming.ts';
 import type { WrittenBucketing, WrittenServe } from '../schema.ts';
 import { percentOf } from '../sentences.ts';
 import { DEFAULT_CONTEXT_KIND, FULL_WEIGHT, type Serve, type VariationRef } from '../types.ts';
+import { explainsBareShare, explainsRollout } from './rollout-mistakes.ts';
 
 export function decodeWeight(percent: number, at: Cursor): number {
   const weight = Math.round((percent * FULL_WEIGHT) / 100);
@@ -21,7 +22,9 @@ export function decodeBucketing({ by, contextKind }: WrittenBucketing): WrittenB
 }
 
 export function decodeServe(written: WrittenServe, naming: Naming, at: Cursor): Serve {
-  if (isHandle(written)) return { variation: resolve(written, naming, at) };
+  if (isHandle(written)) {
+    return explainsBareShare(written, naming, at) ? { rollout: {} } : { variation: resolve(written, naming, at) };
+  }
   const { rollout, managedBy } = written;
   if (managedBy !== undefined) {
     if (Object.keys(written).length > 1) at.error('What the vendor runs has no rollout here.', 'Keep only managedBy.');
@@ -39,6 +42,7 @@ function decodeRollout(
   naming: Naming,
   at: Cursor,
 ): Record<VariationRef, number> {
+  if (explainsRollout(written, naming, at)) return {};
   const weights = new Map<VariationRef, number>();
   let total = 0;
   for (const [handle, percent] of Object.entries(written)) {

@@ -1,5 +1,6 @@
 import type { JsonObject } from '../../../model/json.ts';
 import { nonEmpty } from '../../../kinds/codec.ts';
+import { defaultOffVariation } from '../../../kinds/flag/creation.ts';
 import { type Flag, type FlagFields, impliedVariations } from '../../../kinds/flag/index.ts';
 import { refOf } from '../../../kinds/flag/variations.ts';
 import type { Request } from '../../http/index.ts';
@@ -37,15 +38,14 @@ export function newFlag({ key, fields }: Flag, environments: readonly string[] =
   };
 }
 
-/** Always sent: LaunchDarkly would take the first and last variation, and could then serve `true` while off. */
+/** Always sent: LaunchDarkly would take the first and last variation, and could then serve the treatment while off. */
 function defaultsOf(fields: FlagFields): NonNullable<WireFlag['defaults']> {
   const refs = impliedVariations(fields).map(refOf);
   const indexOf = (ref: string | undefined): number | undefined =>
     ref !== undefined && refs.includes(ref) ? refs.indexOf(ref) : undefined;
   return {
     onVariation: indexOf(fields.defaults?.onVariation) ?? indexOf('true') ?? 0,
-    offVariation:
-      indexOf(fields.defaults?.offVariation) ?? indexOf('false') ?? (fields.migration ? 0 : refs.length - 1),
+    offVariation: indexOf(defaultOffVariation(fields)) ?? 0,
   };
 }
 

@@ -1,0 +1,42 @@
+import type { ParsedNode, YAMLMap } from 'yaml';
+import { type Cursor, quoted } from '../../model/cursor.ts';
+import { own } from '../../model/json.ts';
+import type { Schema } from '../../model/schema.ts';
+import { isPlain } from '../yaml/nodes.ts';
+import { listMeantBy, numberMeantBy } from './doubts.ts';
+import { allows, childOf } from './shape.ts';
+
+/**
+ * Between braces a comma ends a value, so `{ in: NO, SE }` and `{ true: 12,5 }` each hold a key with no value. This
+ * reports the value that was split, and returns the keys that are pieces of it.
+ */
+export function reportSplitValues(map: YAMLMap.Parsed, schema: Schema, here: () => Cursor): Set<ParsedNode> {
+  const pieces = new Set<ParsedNode>();
+  if (!map.flow || schema.type === undefined) return pieces;
+  const isPiece = (name: string): boolean =>
+    schema.additionalProperties === false ? !own(schema.properties, name) : !mayBeEmpty(childOf(schema, name));
+  for (const [index, { key, value }] of map.items.entries()) {
+    if (!isPlain(key) || !isPlain(value) || value.source === '') continue;
+    let [text, end] = [value.source, value.range[1]];
+    for (let next = index + 1; next < map.items.length; next++) {
+      const { key: piece, value: given } = map.items[next] ?? {};
+      if (given !== null || !isPlain(piece) || !isPiece(piece.source)) break;
+      [text, end] = [`${text},${piece.range[0] > end + 1 ? ' ' : ''}${piece.source}`, piece.range[1]];
+      pieces.add(piece);
+    }
+    if (text === value.source) continue;
+    here().at(key.source).error(`Between braces, a comma ends a value, so ${quoted(text)} is not one.`, wayToWrite(text, childOf(schema, key.source)));
+  }
+  return pieces;
+}
+
+function mayBeEmpty(schema: Schema): boolean {
+  return allows(schema, 'null') || schema.default !== undefined;
+}
+
+function wayToWrite(text: string, schema: Schema): string {
+  const number = allows(schema, 'number') ? numberMeantBy(text) : undefined;
+  if (number !== undefined) return `Write ${number}.`;
+  return schema.type !== undefined && allows(schema, 'array') ? `For a list, write ${listMeantBy(text)}.` : 'Put quotes around it.';
+}
+
