@@ -19,7 +19,7 @@ test('a project is found by its id, and an unknown one is explained', async () =
   await project.merge(flag(on()));
   expect((await feature(project)).project).toBe('prj_demo');
   const other = await growthBookProject({ config: { project: 'shop' } });
-  await expect(other.plan()).rejects.toThrow('It has: demo (prj_demo)');
+  await expect(other.plan()).rejects.toThrow('nearest first: demo (prj_demo)');
 });
 
 test('1,000 features plan in 16 requests, and a change takes 2 more to apply', async () => {
