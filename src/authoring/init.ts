@@ -12,7 +12,9 @@ export function configText(
 ): string {
   const inline = (value: unknown): string =>
     stringify(value, { collectionStyle: 'flow', flowCollectionPadding: false, lineWidth: 0 }).trim();
-  const narrowing = include ? `# Only these are read, since this folder has other YAML too.\ninclude: ${inline(include)}\n` : '';
+  const narrowing = include
+    ? `# Only these are read, since this folder has other YAML too.\ninclude: ${inline(include)}\n`
+    : '';
   return `version: 1
 provider: ${provider}
 project: ${inline(project)}

@@ -40,7 +40,9 @@ export async function narrowingFor(dir: string, config: Config): Promise<Narrowi
 
 /** Goes by the `kind:` line alone, so that a document with a fault still counts. Kubernetes has a Role too. */
 async function holdsDocuments(dir: string, path: string): Promise<boolean> {
-  const bytes = await folderTree(dir).read(path).catch(() => new Uint8Array());
+  const bytes = await folderTree(dir)
+    .read(path)
+    .catch(() => new Uint8Array());
   const { text } = decodeText(bytes);
   const kind = folded(/^kind: *["']?([\w-]+)/m.exec(text)?.[1] ?? '');
   const titles = [...KINDS_AS_LISTED.map(({ codec }) => codec.schema.title), testSchema.title];
@@ -59,7 +61,8 @@ export async function nestingWarning(dir: string): Promise<string | undefined> {
     exclude = posix.join(basename(inner), exclude);
     const config = existsSync(join(outer, CONFIG_FILE)) ? await loadConfig(outer).catch(() => undefined) : undefined;
     if (config && isResourceFile(config)(`${exclude}/${CONFIG_FILE}`)) {
- return `${relative('.', join(outer, CONFIG_FILE))} would read this folder's files too. Add ${exclude} to its exclude list.`; }
+      return `${relative('.', join(outer, CONFIG_FILE))} would read this folder's files too. Add ${exclude} to its exclude list.`;
+    }
   }
   return undefined;
 }

@@ -188,7 +188,9 @@ export class Evaluator {
 
 /** A context with no `kind` is a user. In LaunchDarkly's older form of one, its attributes stand under `custom`. */
 function withCustomAttributes(context: JsonObject): JsonObject {
-  return context.kind === undefined && isObject(context.custom) ? { ...context.custom, ...context, kind: undefined } : context;
+  return context.kind === undefined && isObject(context.custom)
+    ? { ...context.custom, ...context, kind: undefined }
+    : context;
 }
 
 /** Returns a segment's fields with the unknown ones filled in to give it the most members, or the fewest. */

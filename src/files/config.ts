@@ -80,7 +80,8 @@ function unmanagedDoubts({ unmanaged = [], environments }: WrittenConfig): Probl
   const kinds = KINDS.map(({ name }) => name);
   for (const [index, pattern] of unmanaged.entries()) {
     const [kind = '', key = '', environment] = pattern.split('/');
-    const doubt = (hint: string): void => at.at('unmanaged', index).warn(`${quoted(pattern)} matches no address.`, hint);
+    const doubt = (hint: string): void =>
+      at.at('unmanaged', index).warn(`${quoted(pattern)} matches no address.`, hint);
     const isGlob = (part: string): boolean => /[*?[{(]/.test(part);
     if (!isGlob(kind) && !kinds.includes(kind)) doubt(suggestion(kind, kinds));
     else if (environment !== undefined && !isGlob(environment) && !environments.includes(environment)) {

@@ -11,5 +11,7 @@ export function unmatchedError(pattern: string, what: string, known: readonly Ad
   const candidates = unique(known.map((address) => address.split('/', Math.max(2, parts)).join('/')));
   const nearest = byLikeness(pattern, candidates).slice(0, MOST_SUGGESTED);
   const suggestion = nearest.length > 0 ? ` The nearest: ${nearest.join(', ')}.` : '';
-  return new FlagplanError(`--only ${pattern} matches ${what}. An address looks like flag/KEY or flag/KEY/ENV.${suggestion}`);
+  return new FlagplanError(
+    `--only ${pattern} matches ${what}. An address looks like flag/KEY or flag/KEY/ENV.${suggestion}`,
+  );
 }

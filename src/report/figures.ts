@@ -19,7 +19,9 @@ function row(shares: readonly Share[]): string {
   const labels = shares.map(({ label }) => label);
   const legend = shares.flatMap(({ label, percent }, index) => {
     const key = shares.length > 2 ? `${shade(index)} ` : '';
-    return percent > 0 ? `${key}${percent}% ${oneLine(differingPart(label, labels, LONGEST_LABEL), LONGEST_LABEL)}` : [];
+    return percent > 0
+      ? `${key}${percent}% ${oneLine(differingPart(label, labels, LONGEST_LABEL), LONGEST_LABEL)}`
+      : [];
   });
   return `${cells.map((count, index) => shade(index).repeat(count)).join('')}  ${legend.join(', ')}`;
 }
@@ -36,8 +38,14 @@ function cellsOf(shares: readonly Share[]): number[] {
 export function excerpt(rows: readonly string[], most = Infinity): string[] {
   const kept = rows.slice(0, most);
   const shown = kept.map((row, index) => {
-    const otherSide = kept.slice(Math.max(0, index - NEARBY_ROWS), index + NEARBY_ROWS).filter((each) => each[0] !== row[0]);
-    const part = differingPart(row.slice(1), otherSide.map((each) => each.slice(1)), LONGEST.message - 1);
+    const otherSide = kept
+      .slice(Math.max(0, index - NEARBY_ROWS), index + NEARBY_ROWS)
+      .filter((each) => each[0] !== row[0]);
+    const part = differingPart(
+      row.slice(1),
+      otherSide.map((each) => each.slice(1)),
+      LONGEST.message - 1,
+    );
     return oneLine(row.slice(0, 1) + part);
   });
   return rows.length > most ? [...shown, `… ${counted(rows.length - most, 'more line')}`] : shown;

@@ -61,7 +61,10 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   test('an edit to a value is shown with both values, as risky', async () => {
     const project = await createProject({ provider });
     const limit = (value) => {
-      const variations = [{ name: 'none', value: 0 }, { name: 'usual', value }];
+      const variations = [
+        { name: 'none', value: 0 },
+        { name: 'usual', value },
+      ];
       return files(flag('f', { enabled: true, fallthrough: 'usual' }, { variations }));
     };
     await project.merge(limit(30));
@@ -76,14 +79,17 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     await project.merge(files(flag('checkout'), flag('search'), flag('dark-mode'), flag('banner')));
     await expect(project.plan({ only: ['flag/chekout'] })).rejects.toThrow('The nearest: flag/checkout,');
     await expect(project.plan({ only: ['flag/search/prod'] })).rejects.toThrow('The nearest: flag/search/production,');
-    await expect(importResources({ ...project.options, only: ['dark-mode'] })).rejects.toThrow('The nearest: flag/dark-mode,');
+    await expect(importResources({ ...project.options, only: ['dark-mode'] })).rejects.toThrow(
+      'The nearest: flag/dark-mode,',
+    );
     project.write({ 'flagplan.yaml': project.read('flagplan.yaml').replace('demo', 'dmeo') });
     await expect(project.plan()).rejects.toThrow(/has no project.*nearest( first)?: demo/);
   });
 });
 
 describe('the plan', () => {
-  const withValues = (...values) => flag('f', { fallthrough: values[0], offVariation: values[0] }, { variations: values.map((value) => ({ value })) });
+  const withValues = (...values) =>
+    flag('f', { fallthrough: values[0], offVariation: values[0] }, { variations: values.map((value) => ({ value })) });
 
   test.each([
     [['true', 'false'], 'For a boolean flag, write value: true, value: false'],
@@ -92,18 +98,29 @@ describe('the plan', () => {
     [['{"a": 1}', '[]'], 'For a JSON flag, write value: {"a":1}, value: []'],
   ])('warns of the texts %j when it creates their flag, and not afterwards', async (values, advice) => {
     const desired = withValues(...values);
-    expect((await planOf({ desired })).notes).toMatchObject([{ level: 'warning', message: { text: expect.stringContaining(advice) } }]);
+    expect((await planOf({ desired })).notes).toMatchObject([
+      { level: 'warning', message: { text: expect.stringContaining(advice) } },
+    ]);
     expect((await planOf({ base: desired, desired })).notes).toEqual([]);
   });
 
-  test.each([[['true', 'maybe']], [['1.10', '1.9']], [['a', 'n']], [[true, false]]])('does not warn of %j', async (values) => {
-    expect((await planOf({ desired: withValues(...values) })).notes).toEqual([]);
-  });
+  test.each([[['true', 'maybe']], [['1.10', '1.9']], [['a', 'n']], [[true, false]]])(
+    'does not warn of %j',
+    async (values) => {
+      expect((await planOf({ desired: withValues(...values) })).notes).toEqual([]);
+    },
+  );
 
   test('refuses a new pattern that no SDK compiles, but neither one that is live nor a turn-off', async () => {
     const when = [{ attribute: 'email', matches: '([a-z', negate: true }];
-    const [on, broken] = [flag('f', { enabled: true }), (rest) => flag('f', { rules: [{ when, serve: true }], ...rest })];
-    const refused = await planOf({ base: on, desired: [broken({ enabled: false }), segment('s', { rules: [{ when }] })] });
+    const [on, broken] = [
+      flag('f', { enabled: true }),
+      (rest) => flag('f', { rules: [{ when, serve: true }], ...rest }),
+    ];
+    const refused = await planOf({
+      base: on,
+      desired: [broken({ enabled: false }), segment('s', { rules: [{ when }] })],
+    });
     expect(refused.steps.map(({ id, blocks }) => `${id} ${blocks.map(({ by }) => by)}`).sort()).toEqual([
       'flag/f/production#targeting refused',
       'flag/f/production#turn-off ',
@@ -121,14 +138,29 @@ describe('the plan', () => {
     expect(said).toContain('"ana, bo": now targeted');
   });
 
-  const long = (price) => `${'Terms apply. '.repeat(30)}It costs ${price} a month. ${'Cancel at any time. '.repeat(30)}`.trim();
+  const long = (price) =>
+    `${'Terms apply. '.repeat(30)}It costs ${price} a month. ${'Cancel at any time. '.repeat(30)}`.trim();
   test.each([
     ['a value', (price) => flag('f', {}, { variations: [{ name: 'offer', value: long(price) }, { value: '' }] })],
-    ['a value with no name', (price) => flag('f', {}, { variations: [{ id: 'offer', value: long(price) }, { value: '' }] })],
-    ['a member of a JSON value', (price) => flag('f', {}, { variations: [{ name: 'offer', value: { text: long(price) } }, { value: {} }] })],
+    [
+      'a value with no name',
+      (price) => flag('f', {}, { variations: [{ id: 'offer', value: long(price) }, { value: '' }] }),
+    ],
+    [
+      'a member of a JSON value',
+      (price) => flag('f', {}, { variations: [{ name: 'offer', value: { text: long(price) } }, { value: {} }] }),
+    ],
     ['a description', (price) => flag('f', {}, { description: long(price) })],
-    ['a clause', (price) => flag('f', { rules: [{ description: 'r', when: [{ attribute: 'a', contains: long(price) }], serve: true }] })],
-    ['what is served', (price) => flag('f', { fallthrough: long(price) }, { variations: ['$19', '$91'].map((each) => ({ value: long(each) })) })],
+    [
+      'a clause',
+      (price) =>
+        flag('f', { rules: [{ description: 'r', when: [{ attribute: 'a', contains: long(price) }], serve: true }] }),
+    ],
+    [
+      'what is served',
+      (price) =>
+        flag('f', { fallthrough: long(price) }, { variations: ['$19', '$91'].map((each) => ({ value: long(each) })) }),
+    ],
   ])('shows the part of %s that differs, in the middle of a long text', async (_, documentWith) => {
     const plan = await planOf({ base: documentWith('$19'), desired: documentWith('$91') });
     for (const shown of [text(plan), planMarkdown(plan)]) {
@@ -141,9 +173,15 @@ describe('the plan', () => {
     const many = Array.from({ length: 20 }, (_, index) => `v${index}`);
     const rule = (country, plan) => ({
       ...{ description: 'r', serve: true },
-      when: [{ attribute: 'country', in: [...many, country] }, { attribute: 'plan', in: [...many, plan] }],
+      when: [
+        { attribute: 'country', in: [...many, country] },
+        { attribute: 'plan', in: [...many, plan] },
+      ],
     });
-    const plan = await planOf({ base: flag('f', { rules: [rule('NO', 'pro')] }), desired: flag('f', { rules: [rule('SE', 'free')] }) });
+    const plan = await planOf({
+      base: flag('f', { rules: [rule('NO', 'pro')] }),
+      desired: flag('f', { rules: [rule('SE', 'free')] }),
+    });
     expect(text(plan)).toContain('rule r gains SE and loses NO, and gains free and loses pro;');
   });
 });
@@ -156,7 +194,10 @@ test('an apply tells what it did in the order in which it happened', async () =>
 
 describe('init', () => {
   async function initIn(contents, folder = '.') {
-    const project = new Project({ ...(await createProject({ seed: { flags: [{ key: 'live' }] } })), dir: temporaryFolder() });
+    const project = new Project({
+      ...(await createProject({ seed: { flags: [{ key: 'live' }] } })),
+      dir: temporaryFolder(),
+    });
     project.write(contents);
     const options = { ...project.options, dir: `${project.dir}/${folder}` };
     return { project, options, ...(await init({ ...options, provider: 'launchdarkly', project: 'demo' })) };
@@ -178,7 +219,9 @@ describe('init', () => {
 
   test('inside another flagplan folder says what that one has to exclude', async () => {
     const config = 'version: 1\nprovider: launchdarkly\nproject: outer\nenvironments: [production]\n';
-    expect((await initIn({ 'flagplan.yaml': config }, 'teams/pay')).warnings).toEqual([expect.stringContaining('Add teams/pay to its exclude list')]);
+    expect((await initIn({ 'flagplan.yaml': config }, 'teams/pay')).warnings).toEqual([
+      expect.stringContaining('Add teams/pay to its exclude list'),
+    ]);
     expect((await initIn({ 'flagplan.yaml': `${config}exclude: [teams]` }, 'teams/pay')).warnings).toEqual([]);
   });
 });

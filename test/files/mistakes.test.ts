@@ -6,16 +6,21 @@ import { patternFault } from '../../src/kinds/targeting/patterns.ts';
 import { CONFIG, configWith, read, treeOf } from './support.ts';
 
 const production = (lines: string) => `kind: Flag\nkey: a\nenvironments:\n  production:\n    ${lines}\n`;
-const clause = (text: string) => production(`rules:\n    - serve: true\n      when:\n      - attribute: a\n        ${text}`);
+const clause = (text: string) =>
+  production(`rules:\n    - serve: true\n      when:\n      - attribute: a\n        ${text}`);
 const inBraces = (text: string) => production(`rules: [{ when: [{ attribute: a, ${text} }], serve: true }]`);
 const VARIATIONS = 'variations: [{ name: control, value: a }, { name: treatment, value: b }]\n';
 
-const told = (diagnostics) => diagnostics.map(({ severity, place, message, hint }) => `${severity} ${place.line}: ${message} ${hint}`);
+const told = (diagnostics) =>
+  diagnostics.map(({ severity, place, message, hint }) => `${severity} ${place.line}: ${message} ${hint}`);
 const toldOf = async (text: string) => told((await read(text)).diagnostics);
 
 describe('a valid file gets one warning', () => {
   it.each<[string, RegExp]>([
-    [clause('in: NO, SE, DK'), /^warning 9: "NO, SE, DK" is read as one text.* write \[NO, SE, DK\]\..* write "NO, SE, DK"/],
+    [
+      clause('in: NO, SE, DK'),
+      /^warning 9: "NO, SE, DK" is read as one text.* write \[NO, SE, DK\]\..* write "NO, SE, DK"/,
+    ],
     [clause('in: (NO，SE)'), /write \[NO, SE\]/],
     [clause('endsWith: a.com, b.com'), /write \[a.com, b.com\]/],
     [clause('in:\n        - NO, SE'), /^warning 10: .*Give each its own item/],
@@ -29,7 +34,10 @@ describe('a valid file gets one warning', () => {
     [production('targets: [{ serve: true, keys: [„ana“] }]'), /Write "ana"/],
     [clause('in: [NO\u200B]'), /"NO" has an invisible character/],
     [clause('in: [NO\u00A0]'), /invisible character/],
-    [clause('after: 20270301'), /^warning 9: .*which is 1970-01-01T05:37:50.301Z. Write after: 2027-03-01 .*values: \[20270301\]/],
+    [
+      clause('after: 20270301'),
+      /^warning 9: .*which is 1970-01-01T05:37:50.301Z. Write after: 2027-03-01 .*values: \[20270301\]/,
+    ],
     [clause('before: [1803859200]'), /Write before: 2027-03-01 /],
     [clause('after: 202703010930'), /Write after: 2027-03-01T09:30:00Z /],
     [clause('after: 2027'), /Write after: 2027-01-01 /],
@@ -89,11 +97,19 @@ describe('what is meant gets none', () => {
     expect((await readDocuments(treeOf({ 'a.yaml': text }), ['a.yaml'], config)).diagnostics).toEqual([]);
   });
 
-  it.each(['a, b', '1,000', '“a”', 'a\u200B', 'a，b'])('nor does the text %j in a file that flagplan writes', async (text) => {
-    const when = [{ attribute: 'a'.repeat(120), contains: text }];
-    const written = renderDocument({ kind: 'Segment', key: 's', included: [{ keys: [text, 'a'.repeat(120)] }], rules: [{ when }] });
-    expect(await toldOf(written)).toEqual([]);
-  });
+  it.each(['a, b', '1,000', '“a”', 'a\u200B', 'a，b'])(
+    'nor does the text %j in a file that flagplan writes',
+    async (text) => {
+      const when = [{ attribute: 'a'.repeat(120), contains: text }];
+      const written = renderDocument({
+        kind: 'Segment',
+        key: 's',
+        included: [{ keys: [text, 'a'.repeat(120)] }],
+        rules: [{ when }],
+      });
+      expect(await toldOf(written)).toEqual([]);
+    },
+  );
 });
 
 describe('an invalid file gets one error, with the likely meaning', () => {
@@ -112,8 +128,14 @@ describe('an invalid file gets one error, with the likely meaning', () => {
     ['kind: Flag\nkey: a\ntags: web, checkout', /as in \[web, checkout\]/],
     [production('').replace(/ +\n$/, '  enabled: true\n'), /^error 5: "enabled" is indented too little/],
     [production('enabled: true\n  rules: []'), /^error 6: "rules" is indented too little/],
-    [production('enabled: true\n  fallthrough: { rollout: { true: 100 } }'), /^error 6: "fallthrough" is indented too little/],
-    [production('rules: []\nenabled: true'), /^error 6: .*indentation: it belongs further in, under an entry of "environments"/],
+    [
+      production('enabled: true\n  fallthrough: { rollout: { true: 100 } }'),
+      /^error 6: "fallthrough" is indented too little/,
+    ],
+    [
+      production('rules: []\nenabled: true'),
+      /^error 6: .*indentation: it belongs further in, under an entry of "environments"/,
+    ],
     [production('rollout: { true: 100 }'), /further in, under "fallthrough"/],
     [production('rules:\n    - when: []\n      serve: true\n      fallthrough: true'), /further out, beside "rules"/],
     [production('description: Mine'), /further out, beside "environments"/],
@@ -135,8 +157,13 @@ describe('an invalid file gets one error, with the likely meaning', () => {
 
 it.each([
   ...['([a-z', 'a)', '*a', 'a**', '[z-a]', 'a{2,1}', 'a\\', '(?i)(a'].map((pattern) => [pattern, 'no SDK']),
-  ...['(?i)a', '(?i:a)', '(?P<n>a)', 'a++', '(?>a)', 'a(?!b)', '(a)\\1', '\\Aa\\z', '\\p{L}', '\\Q(\\E', '^*a'].map((pattern) => [pattern, 'some SDKs']),
-  ...['^a.*@b\\.com$', '[(?i)]', '\\(?=a', '(?:a|b)+', '[*+]+', '\\++', 'a+?', '\\\\1'].map((pattern) => [pattern, 'every SDK']),
+  ...['(?i)a', '(?i:a)', '(?P<n>a)', 'a++', '(?>a)', 'a(?!b)', '(a)\\1', '\\Aa\\z', '\\p{L}', '\\Q(\\E', '^*a'].map(
+    (pattern) => [pattern, 'some SDKs'],
+  ),
+  ...['^a.*@b\\.com$', '[(?i)]', '\\(?=a', '(?:a|b)+', '[*+]+', '\\++', 'a+?', '\\\\1'].map((pattern) => [
+    pattern,
+    'every SDK',
+  ]),
 ])('the pattern %s works in %s', (pattern, expected) => {
   const fault = patternFault(pattern);
   expect(fault ? (fault.isUniversal ? 'no SDK' : 'some SDKs') : 'every SDK').toBe(expected);

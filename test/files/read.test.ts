@@ -202,7 +202,10 @@ describe('bad input', () => {
       `${needs('a', 'b')}---\n${needs('b', 'a')}`,
       /^11:21 In production, the prerequisites form a cycle: b needs a needs b/,
     ],
-    [`${needs('a', 'checkout')}---\n${FLAG.replace('  staging:\n', '')}`, /^5:47 There is no variation "true" in the flag "checkout"/],
+    [
+      `${needs('a', 'checkout')}---\n${FLAG.replace('  staging:\n', '')}`,
+      /^5:47 There is no variation "true" in the flag "checkout"/,
+    ],
     ['kind: Test\nenvironment: staging\ncases: [{ context: {}, expect: a }]', /exactly one subject/],
     [`kind: Flag\nkey: ${'['.repeat(50_000)}`, /nested more than 100 levels/],
     ['kind: Flag\nkey: a\nvariations: &a [{ value: *a }]', /nested more than 100 levels/],

@@ -25,7 +25,12 @@ export function reportSplitValues(map: YAMLMap.Parsed, schema: Schema, here: () 
       pieces.add(piece);
     }
     if (text === value.source) continue;
-    here().at(key.source).error(`Between braces, a comma ends a value, so ${quoted(text)} is not one.`, wayToWrite(text, childOf(schema, key.source)));
+    here()
+      .at(key.source)
+      .error(
+        `Between braces, a comma ends a value, so ${quoted(text)} is not one.`,
+        wayToWrite(text, childOf(schema, key.source)),
+      );
   }
   return pieces;
 }
@@ -37,6 +42,7 @@ function mayBeEmpty(schema: Schema): boolean {
 function wayToWrite(text: string, schema: Schema): string {
   const number = allows(schema, 'number') ? numberMeantBy(text) : undefined;
   if (number !== undefined) return `Write ${number}.`;
-  return schema.type !== undefined && allows(schema, 'array') ? `For a list, write ${listMeantBy(text)}.` : 'Put quotes around it.';
+  return schema.type !== undefined && allows(schema, 'array')
+    ? `For a list, write ${listMeantBy(text)}.`
+    : 'Put quotes around it.';
 }
-

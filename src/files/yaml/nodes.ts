@@ -1,4 +1,15 @@
-import { type Alias, type Document, isAlias, isMap, isScalar, isSeq, type ParsedNode, type Scalar, visit, type YAMLMap } from 'yaml';
+import {
+  type Alias,
+  type Document,
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  type ParsedNode,
+  type Scalar,
+  visit,
+  type YAMLMap,
+} from 'yaml';
 import { type Path, quoted } from '../../model/cursor.ts';
 import { LIMITS } from '../limits.ts';
 import { Unreadable } from '../unreadable.ts';

@@ -66,10 +66,15 @@ function refuseStrayMarks(text: string): void {
   const fence = /^\s*(?:```|~~~)/.test(text) ? text.search(/[`~]/) : text.search(/^(?:```|~~~)/m);
   if (fence >= 0) {
     const hint = 'Remove the lines that open and close it.';
-    throw new Unreadable('The file holds a Markdown code fence, as text copied from a page or a chat often does.', hint, fence);
+    throw new Unreadable(
+      'The file holds a Markdown code fence, as text copied from a page or a chat often does.',
+      hint,
+      fence,
+    );
   }
   const diffSign = text.search(/^\+ +[\w-]/m);
-  if (diffSign >= 0) throw new Unreadable('The line starts with the + of a pasted diff.', 'Remove that sign.', diffSign);
+  if (diffSign >= 0)
+    throw new Unreadable('The line starts with the + of a pasted diff.', 'Remove that sign.', diffSign);
   const pasted = text.search(/(?<![^\n])\u00A0/);
   if (pasted >= 0) {
     const hint = 'Replace them with ordinary spaces.';

@@ -40,7 +40,8 @@ function decode(written: WrittenFlag, context: DecodeContext): Flag {
   }));
   const flag = { kind: 'flag', key: written.key, fields, environments };
   // GrowthBook has no off variation: a flag that is off serves the fallback in code.
-  if (context.config.provider !== 'growthbook' && !context.at.problems.some(isError)) warnIfOffIsOpen(flag, naming, context);
+  if (context.config.provider !== 'growthbook' && !context.at.problems.some(isError))
+    warnIfOffIsOpen(flag, naming, context);
   return flag;
 }
 
@@ -49,7 +50,9 @@ function warnIfOffIsOpen({ fields, environments }: Flag, naming: Naming, { at, i
   const off = defaultOffVariation(fields);
   const isObvious = off === 'false' || fields.migration || (fields.variations?.length ?? 0) < 2;
   if (off === undefined || isObvious || fields.defaults?.offVariation !== undefined || ignores('defaults')) return;
-  const open = Object.keys(environments).filter((key) => own(environments, key)?.offVariation === undefined && !ignores('offVariation', key));
+  const open = Object.keys(environments).filter(
+    (key) => own(environments, key)?.offVariation === undefined && !ignores('offVariation', key),
+  );
   const [first] = open;
   const handle = String(naming.handle(off));
   const today = `A new flag serves its first variation, ${quoted(handle)}, and one that exists keeps what it has.`;

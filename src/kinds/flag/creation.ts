@@ -43,14 +43,20 @@ export function creationWarnings({ fields }: Flag): Sentence[] {
   const meant = texts.map(valueMeantBy);
   const [type, ...otherTypes] = unique(meant.map((value) => typeof value));
   if (type === 'undefined' || otherTypes.length > 0 || unique(meant).length < meant.length) return [];
-  const [flagType, lines] = [type === 'object' ? 'JSON' : (type ?? ''), meant.map((value) => `value: ${canonical(value ?? null)}`)];
+  const [flagType, lines] = [
+    type === 'object' ? 'JSON' : (type ?? ''),
+    meant.map((value) => `value: ${canonical(value ?? null)}`),
+  ];
   return [
     say`Its values ${listed(texts.map(canonical))} are texts, so it is created as a string flag, and that cannot be changed. For a ${plain(flagType)} flag, write ${listed(lines)}.`,
   ];
 }
 
 function valueMeantBy(text: string): Json | undefined {
-  if (!/^\s*[[{]/.test(text)) return (text.length > 1 ? asBoolean(text) : undefined) ?? (String(asNumber(text)) === text ? asNumber(text) : undefined);
+  if (!/^\s*[[{]/.test(text))
+    return (
+      (text.length > 1 ? asBoolean(text) : undefined) ?? (String(asNumber(text)) === text ? asNumber(text) : undefined)
+    );
   try {
     return JSON.parse(text) as Json;
   } catch {

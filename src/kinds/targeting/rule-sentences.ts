@@ -60,7 +60,10 @@ function describeCondition(name: Sentence, before: Matcher, after: Matcher): Sen
     if (!old || Math.max(old.length, next.length) < 2) return [];
     const part = (verb: string, values: Json[]): Sentence[] =>
       values.length > 0 ? [say`${plain(verb)} ${listed(values.map(itemText))}`] : [];
-    return joined([...part('gains', without(next, old, canonical)), ...part('loses', without(old, next, canonical))], ' and ');
+    return joined(
+      [...part('gains', without(next, old, canonical)), ...part('loses', without(old, next, canonical))],
+      ' and ',
+    );
   });
   const isAllSaid = edits.length === gained.length && edits.length === dropped.length;
   const earlier = isAllSaid ? plain('') : say` (before: ${conditionText(before)})`;

@@ -49,7 +49,8 @@ function keyText(key: string): string {
 
 function clauseText(clause: Clause): Sentence {
   if ('condition' in clause) return say`${canonical(clause.condition)}`;
-  if ('segments' in clause) return say`${plain(clause.negate ? 'not in' : 'in')} segment ${listed(clause.segments.map(keyText))}`;
+  if ('segments' in clause)
+    return say`${plain(clause.negate ? 'not in' : 'in')} segment ${listed(clause.segments.map(keyText))}`;
   const { attribute, contextKind, op, values, negate } = clause;
   const subject = contextKind === DEFAULT_CONTEXT_KIND ? attribute : `${contextKind}.${attribute}`;
   const words = own(OPERATOR_WORDS, op)?.[negate ? 1 : 0];

@@ -39,7 +39,9 @@ function choose(projects: readonly ListedProject[], wanted: string): ListedProje
     .find((found) => found.length > 0);
   const [project, ...others] = matches ?? [];
   if (project && others.length === 0) return project;
-  const choices = (matches ?? byLikeness(wanted, projects, ({ name }) => name)).slice(0, 20).map(({ id, name }) => `${name} (${id})`);
+  const choices = (matches ?? byLikeness(wanted, projects, ({ name }) => name))
+    .slice(0, 20)
+    .map(({ id, name }) => `${name} (${id})`);
   throw new FlagplanError(
     matches
       ? `Several GrowthBook projects are named "${wanted}". Set project to the id of one: ${choices.join(', ')}.`

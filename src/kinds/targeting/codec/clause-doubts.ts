@@ -13,7 +13,8 @@ const SEMANTIC_VERSION = /^(?:0|[1-9]\d*)(?:\.(?:0|[1-9]\d*)){0,2}(?:-[\da-z.-]+
 
 /** `operator` is the field under which the value is written. So a value that goes with `op` is never in doubt. */
 export function doubtAboutValue(operator: string, value: Json, provider?: ProviderName): Complaint | undefined {
-  if (typeof value === 'number') return operator === 'before' || operator === 'after' ? timeDoubt(operator, value) : undefined;
+  if (typeof value === 'number')
+    return operator === 'before' || operator === 'after' ? timeDoubt(operator, value) : undefined;
   // GrowthBook compares any two texts, and a text with a comma has a warning of its own.
   if (typeof value !== 'string' || provider !== 'launchdarkly' || value.includes(',')) return undefined;
   if (/^(?:less|greater)Than/.test(operator)) return numberDoubt(operator, value);
@@ -30,7 +31,9 @@ export function doubtAboutPattern(pattern: string): Complaint | undefined {
       hint: `In those, ${effect}. Write it without that, unless none of them reads this flag.`,
     };
   }
-  const way = /^\*/.test(pattern) ? 'For any text, write .* in place of *.' : 'Put a backslash before a mark that is meant literally.';
+  const way = /^\*/.test(pattern)
+    ? 'For any text, write .* in place of *.'
+    : 'Put a backslash before a mark that is meant literally.';
   return {
     message: `No SDK can compile the regular expression ${quoted(pattern)}: ${fault.reason}.`,
     hint: `So ${effect}, and a plan refuses to write it. ${way}`,
@@ -61,7 +64,10 @@ function numberDoubt(operator: string, text: string): Complaint {
   const number = asNumber(text.replace(/[\s_%$€£]/g, ''));
   return {
     message: `${quoted(text)} is text, and LaunchDarkly's ${operator} compares only numbers, so it matches nobody.`,
-    hint: number === undefined ? 'Write a number. For dates use before or after, and for versions semVerLessThan.' : `Write ${operator}: ${number}.`,
+    hint:
+      number === undefined
+        ? 'Write a number. For dates use before or after, and for versions semVerLessThan.'
+        : `Write ${operator}: ${number}.`,
   };
 }
 

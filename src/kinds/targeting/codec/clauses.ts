@@ -28,7 +28,10 @@ export function decodeClauses(when: readonly WrittenClause[], at: Cursor, provid
 function warnOfDoubts(clause: Clause, written: WrittenClause, at: Cursor, provider: ProviderName | undefined): void {
   const field = Object.keys(written).find((each) => TESTS.has(each)) ?? '';
   const values = 'values' in clause ? clause.values : [];
-  const doubts = [...patternsOf(clause).map(doubtAboutPattern), ...values.map((value) => doubtAboutValue(field, value, provider))];
+  const doubts = [
+    ...patternsOf(clause).map(doubtAboutPattern),
+    ...values.map((value) => doubtAboutValue(field, value, provider)),
+  ];
   for (const doubt of doubts) if (doubt) at.at(field).warn(doubt.message, doubt.hint);
 }
 

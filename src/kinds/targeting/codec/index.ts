@@ -30,7 +30,9 @@ export function decodeTargeting(
     enabled,
     prerequisites: prerequisites ? decodePrerequisites(prerequisites, at.at('prerequisites')) : owned('prerequisites'),
     targets: targets ? (decodeGroups(targets, context.clock, at.at('targets'), naming) as Target[]) : owned('targets'),
-    rules: rules?.map((rule, index) => decodeRule(rule, naming, at.at('rules', index), context.config.provider)) ?? owned('rules'),
+    rules:
+      rules?.map((rule, index) => decodeRule(rule, naming, at.at('rules', index), context.config.provider)) ??
+      owned('rules'),
     fallthrough: fallthrough == null ? undefined : decodeServe(fallthrough, naming, at.at('fallthrough')),
     offVariation: offVariation == null ? offVariation : resolve(offVariation, naming, at.at('offVariation')),
     trackEvents,
@@ -38,7 +40,11 @@ export function decodeTargeting(
   });
 }
 
-export function decodeMatcher({ description, when }: Partial<WrittenMatcher>, at: Cursor, provider?: ProviderName): Matcher {
+export function decodeMatcher(
+  { description, when }: Partial<WrittenMatcher>,
+  at: Cursor,
+  provider?: ProviderName,
+): Matcher {
   return { ...(description && { description }), when: decodeClauses(when ?? [], at.at('when'), provider) };
 }
 

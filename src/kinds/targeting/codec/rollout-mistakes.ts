@@ -26,7 +26,10 @@ export function explainsRollout(written: Json, naming: Naming, at: Cursor): bool
   const whole = [1, FULL_WEIGHT].find((each) => Math.abs(total - each) < 1e-9);
   if (whole === undefined || shares.length < 2) return false;
   const percentages = shares.map(([handle, each]): Split[number] => [handle, (Number(each) / whole) * 100]);
-  at.explain(`The shares total ${whole}, and a rollout takes percentages.`, `Write rollout: ${splitText(percentages)}.`);
+  at.explain(
+    `The shares total ${whole}, and a rollout takes percentages.`,
+    `Write rollout: ${splitText(percentages)}.`,
+  );
   return true;
 }
 
@@ -43,10 +46,12 @@ function splitFor(share: number, naming: Naming): string {
   const handles = naming.handles();
   const chosen = handles.includes(true) ? true : (handles.at(-1) ?? true);
   const other = handles.find((handle) => handle !== chosen) ?? false;
-  return splitText([[chosen, share], [other, 100 - share]]);
+  return splitText([
+    [chosen, share],
+    [other, 100 - share],
+  ]);
 }
 
 function splitText(split: Split): string {
   return `{ ${split.map(([handle, percent]) => `${String(handle)}: ${Number(percent.toFixed(3))}`).join(', ')} }`;
 }
-
