@@ -13,12 +13,14 @@ import type { Note, Withdrawal } from '../model/step.ts';
 import { manualCreationNotes } from '../plan/diff/manual-creation.ts';
 import type { ApplyResult, Outcome } from '../plan/types.ts';
 import type { Provider } from '../providers/provider.ts';
+import type { Urgency } from '../providers/urgency.ts';
 import { auditComment, type Origin } from './comment.ts';
 import { Runner } from './runner.ts';
 
 export interface ApplyInput extends Omit<JournalInput, 'folder'> {
   readonly git: WritableGitContext;
   readonly provider: Provider;
+  readonly urgency: Urgency;
   /** By resource: the pull request to name in the vendor's audit log. */
   readonly origins?: ReadonlyMap<Address, Origin>;
   readonly signal?: AbortSignal;
@@ -27,7 +29,7 @@ export interface ApplyInput extends Omit<JournalInput, 'folder'> {
 
 /** Returns undefined, having written nothing, if another apply has moved the ledger since it was loaded. */
 export async function applyPlan(input: ApplyInput): Promise<ApplyResult | undefined> {
-  const { plan, changeSet, run, git, provider, origins, signal, onOutcome } = input;
+  const { plan, changeSet, run, git, provider, urgency, origins, signal, onOutcome } = input;
   const journal = new Journal({ ...input, folder: git.repository.prefix });
   // Pending requests come from the merged files, so an apply of unmerged files must not withdraw them.
   const withdrawals = run.recorded ? plan.withdrawals : [];
@@ -39,7 +41,7 @@ export async function applyPlan(input: ApplyInput): Promise<ApplyResult | undefi
   if (!isOurTurn) return undefined;
 
   const runner = new Runner({
-    ...{ changeSet, plan, provider, signal, onOutcome },
+    ...{ changeSet, plan, provider, urgency, signal, onOutcome },
     verifyClaim: async () => claim?.verify(),
     commentFor: (step) => auditComment(run, origins?.get(step.resource.address), journal.markOf(step)),
   });

@@ -6,9 +6,10 @@ import { whyUnmerged } from '../engine/default-branch.ts';
 import type { Folder } from '../engine/folder.ts';
 import type { PullRequestOf } from '../engine/history/squashes.ts';
 import type { CommonOptions } from '../engine/options.ts';
+import { mayTurnOff } from '../engine/turn-off-scope.ts';
 import { hashFiles } from '../ledger/file-blobs.ts';
 import { loadLedger } from '../ledger/load.ts';
-import { type Address, within } from '../model/address.ts';
+import { type Address, parseAddress, within } from '../model/address.ts';
 import type { Run } from '../model/audit-mark.ts';
 import { unique } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
@@ -19,6 +20,7 @@ import type { Evidence } from '../plan/checks/evidence.ts';
 import { checkPlan } from '../plan/checks/index.ts';
 import { changedUnits } from '../plan/diff/sides.ts';
 import type { Capabilities } from '../model/capabilities.ts';
+import type { DesiredState } from '../plan/diff/states.ts';
 import { assertUnchanged } from '../plan/saved-plan.ts';
 import type { Scope } from '../plan/scope.ts';
 import type { Allowance, ApplyResult, Guard, Outcome, Plan } from '../plan/types.ts';
@@ -54,15 +56,20 @@ export interface ApplySettings extends Pick<CommonOptions, 'signal' | 'onProgres
   readonly pullRequestOf?: PullRequestOf;
 }
 
+/** Thrown, with nothing written, when the files ask for a turn-off and the plan's reads are slow. */
+export class TurnOffIsWaiting extends Error {}
+
+interface RunOptions extends ApplySettings, CommonOptions {
+  /** Throw `TurnOffIsWaiting` rather than let a turn-off wait for slow reads. */
+  readonly yieldsToTurnOffs?: boolean;
+}
+
 /** Plans and applies, and starts over whenever another apply gets in first. */
-export async function applyInTurn(
-  folder: Folder,
-  scope: Scope,
-  options: ApplySettings & CommonOptions,
-): Promise<ApplyResult> {
+export async function applyInTurn(folder: Folder, scope: Scope, options: RunOptions): Promise<ApplyResult> {
+  const turningOff = scope.validFiles ? scope.only.map((address) => parseAddress(address).key) : [];
   for (;;) {
     const result = await withEndpoint(folder.config, options, 'write', (endpoint) =>
-      tryApply(folder, scope, endpoint, options),
+      endpoint.urgency.whileTurningOff(turningOff, () => tryApply(folder, scope, endpoint, options)),
     );
     if (result) return result;
   }
@@ -73,7 +80,7 @@ async function tryApply(
   folder: Folder,
   scope: Scope,
   endpoint: Endpoint,
-  settings: ApplySettings,
+  settings: RunOptions,
 ): Promise<ApplyResult | undefined> {
   const { signal, onProgress } = settings;
   // The ledger is loaded before the vendor is read. If another apply runs in between, taking the claim then fails.
@@ -82,14 +89,22 @@ async function tryApply(
     signal,
     ({ host, expiresAt }) => onProgress?.({ type: 'claimed', host, expiresAt }),
   );
-  const build = await buildPlan(folder, scope, endpoint, { git, pullRequestOf: settings.pullRequestOf });
+  let onFiles: (files: DesiredState) => void = () => undefined;
+  const waitingTurnOff = new Promise<never>((_, reject) => {
+    onFiles = (files) => {
+      if (settings.yieldsToTurnOffs && mayTurnOff(files, git.ledger))
+        void endpoint.slowReads.then(() => reject(new TurnOffIsWaiting()));
+    };
+  });
+  const building = buildPlan(folder, scope, endpoint, { git, pullRequestOf: settings.pullRequestOf, onFiles });
+  const build = await Promise.race([building, waitingTurnOff]);
   const { ledger, provider } = build;
   const blobs = await hashFiles(git.repository, build.changeSet.input.desired);
   const unmerged = await whyUnmerged(git, folder.config, blobs);
 
   const attribution = await attributionOf(build, settings);
   const given = [...(settings.allow ?? []), ...(attribution?.allow ?? [])];
-  const { plan: proposed, changeSet, evidence } = await build.finish(given);
+  const { plan: proposed, changeSet, evidence } = await Promise.race([build.finish(given), waitingTurnOff]);
   const lifted = await agreeTo(proposed, changeSet.input.capabilities, settings);
   const allowed = [...given, ...lifted];
   const plan = lifted.length > 0 ? checkPlan(changeSet, evidence, folder.config, allowed) : proposed;
@@ -98,6 +113,7 @@ async function tryApply(
   const run: Run = { id: randomBytes(4).toString('hex'), commit: git.head, recorded: whyUnrecorded === undefined };
   const result = await applyPlan({
     ...{ plan, changeSet, evidence, ledger, run, blobs, git, provider, signal },
+    urgency: endpoint.urgency,
     origins: attribution?.origins,
     onOutcome: outcomeReporter(plan, settings),
   });

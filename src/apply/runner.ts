@@ -11,12 +11,14 @@ import { afterStep, type DiffStep } from '../plan/diff/steps.ts';
 import type { Outcome, Plan, Step } from '../plan/types.ts';
 import { VendorError } from '../providers/errors.ts';
 import type { Adapter, Edit, Provider, WriteContext, Written } from '../providers/provider.ts';
+import type { Urgency } from '../providers/urgency.ts';
 import { checkPreconditions, fieldNames, outstanding } from './preconditions.ts';
 
 export interface RunSettings {
   readonly changeSet: ChangeSet;
   readonly plan: Plan;
   readonly provider: Provider;
+  readonly urgency: Urgency;
   /** Throws when this run may no longer write. */
   readonly verifyClaim: () => Promise<void>;
   readonly commentFor: (step: DiffStep) => string;
@@ -55,7 +57,7 @@ export class Runner {
   }
 
   async run(): Promise<Outcome[]> {
-    const { changeSet, provider } = this.#settings;
+    const { changeSet, provider, urgency } = this.#settings;
     const creations = groupBy(
       changeSet.steps.filter((step) => step.action === 'create'),
       (step) => step.resource.kind,
@@ -70,7 +72,9 @@ export class Runner {
       const { kind } = step.resource;
       const adapter = provider.adapter(kind.name);
       const batched = step.action === 'create' && adapter.createMany ? creations.get(kind) : undefined;
-      await this.#write(adapter, batched?.filter((each) => !this.#outcomes.has(each) && !this.#held(each)) ?? [step]);
+      const steps = batched?.filter((each) => !this.#outcomes.has(each) && !this.#held(each)) ?? [step];
+      const turningOff = step.phase === 'turn-off' ? [parseAddress(step.address).key] : [];
+      await urgency.whileTurningOff(turningOff, () => this.#write(adapter, steps));
     }
     return changeSet.steps.flatMap((step) => this.#outcomes.get(step) ?? []);
   }

@@ -1,37 +1,98 @@
+// Nothing but the flag itself may hold up a turn-off. So if the whole plan cannot be made, because a file is invalid or
+// a read fails, or if it takes long, the turn-offs are applied in a run of their own that reads next to nothing.
 import { withEndpoint } from '../engine/connect.ts';
 import type { Folder } from '../engine/folder.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import { turnOffScope } from '../engine/turn-off-scope.ts';
 import { loadLedger } from '../ledger/load.ts';
-import { messageOf } from '../model/problems.ts';
+import { resourceOf } from '../model/address.ts';
+import { unique } from '../model/json.ts';
+import { FlagplanError, InvalidFilesError, messageOf } from '../model/problems.ts';
 import type { Scope } from '../plan/scope.ts';
-import type { Outcome } from '../plan/types.ts';
-import { applyInTurn, type ApplySettings } from './index.ts';
+import type { ApplyResult, Outcome } from '../plan/types.ts';
+import { isFailedRead, whyUnread } from '../providers/errors.ts';
+import { applyInTurn, type ApplySettings, TurnOffIsWaiting } from './index.ts';
 
-/** Applies the turn-offs of the files that hold no error, and says what became of them. */
-export async function applyTurnOffs(
-  folder: Folder,
-  scope: Scope,
-  options: ApplySettings & CommonOptions,
-): Promise<string | undefined> {
-  // If the ledger cannot be read either, the errors in the files are still the ones to report.
+type Options = ApplySettings & CommonOptions;
+
+/** What became of a run of turn-offs. It has neither if there was nothing to turn off. */
+interface TurnOffRun {
+  readonly result?: ApplyResult;
+  readonly summary?: string;
+}
+
+export async function applyWithTurnOffsFirst(folder: Folder, scope: Scope, options: Options): Promise<ApplyResult> {
+  // A saved plan is applied whole or not at all.
+  if (options.savedPlan) return applyInTurn(folder, scope, options);
+  try {
+    return await applyInTurn(folder, scope, { ...options, yieldsToTurnOffs: true });
+  } catch (error) {
+    const isInTheWay = error instanceof TurnOffIsWaiting || error instanceof InvalidFilesError || isFailedRead(error);
+    if (!isInTheWay || (options.signal?.aborted && !(error instanceof TurnOffIsWaiting))) throw error;
+    const { result, summary } = await applyTurnOffs(folder, scope, options);
+    if (!(error instanceof TurnOffIsWaiting)) throw withSummary(error, summary);
+    const rest = await applyInTurn(folder, scope, options).catch((later: unknown) => {
+      throw withSummary(later, summary);
+    });
+    return result ? joinRuns(result, rest) : rest;
+  }
+}
+
+/** Applies the turn-offs of the files that hold no error. */
+async function applyTurnOffs(folder: Folder, scope: Scope, options: Options): Promise<TurnOffRun> {
+  // If the ledger cannot be read either, the first error is still the one to report.
   const narrowed = await withEndpoint(folder.config, options, 'write', async ({ origin }) =>
     turnOffScope(folder, (await loadLedger(folder, origin)).ledger, scope),
   ).catch(() => undefined);
-  if (!narrowed) return undefined;
-  return applyInTurn(folder, narrowed, options).then(
-    ({ outcomes }) => describeTurnOffs(outcomes),
-    (error: unknown) => `The turn-off of ${narrowed.only.join(', ')} was not applied: ${messageOf(error)}`,
+  if (!narrowed) return {};
+  const onProgress: Options['onProgress'] = (event) => {
+    if (event.type !== 'outcome' || isTurnOff(event.outcome)) options.onProgress?.(event);
+  };
+  return applyInTurn(folder, narrowed, { ...options, onProgress }).then(
+    (result) => ({ result, summary: describeTurnOffs(result.outcomes) }),
+    (error: unknown) => ({
+      summary: `The turn-off of ${narrowed.only.join(', ')} was not applied: ${messageOf(error)}`,
+    }),
   );
+}
+
+function isTurnOff({ step }: Outcome): boolean {
+  return step.endsWith('#turn-off');
 }
 
 /** Says what became of the turn-offs. Undefined if none was tried. */
 function describeTurnOffs(outcomes: readonly Outcome[]): string | undefined {
-  const turnOffs = outcomes.filter(({ step }) => step.endsWith('#turn-off'));
-  const results = turnOffs.map(({ address, status, detail }) =>
-    status === 'applied'
-      ? `${address} was turned off.`
-      : `The turn-off of ${address} is ${status}. ${detail?.text ?? ''}`.trim(),
-  );
+  const results = outcomes
+    .filter(isTurnOff)
+    .map(({ address, status, detail }) =>
+      status === 'applied'
+        ? `${address} was turned off.`
+        : `The turn-off of ${address} is ${status}. ${detail?.text ?? ''}`.trim(),
+    );
   return results.length > 0 ? `${results.join(' ')} Nothing else was changed.` : undefined;
+}
+
+function withSummary(error: unknown, summary: string | undefined): unknown {
+  if (error instanceof InvalidFilesError) return new InvalidFilesError(error.diagnostics, summary);
+  if (summary === undefined || !(error instanceof Error)) return error;
+  return new FlagplanError(`${whyUnread(error)} ${summary}`, { cause: error });
+}
+
+/** One result for both runs. The second has planned again whatever the first did not apply. */
+function joinRuns(first: ApplyResult, rest: ApplyResult): ApplyResult {
+  const { plan } = rest;
+  const outcomes = first.outcomes.filter(
+    ({ step, status }) => status === 'applied' && !plan.steps.some(({ id }) => id === step),
+  );
+  const steps = first.plan.steps.filter(({ id }) => outcomes.some(({ step }) => step === id));
+  const onlyTurnedOff = unique(steps.map(({ address }) => resourceOf(address))).filter(
+    (resource) => !plan.steps.some(({ address }) => resourceOf(address) === resource),
+  ).length;
+  const { update, unchanged } = plan.totals;
+  const totals = { ...plan.totals, update: update + onlyTurnedOff, unchanged: Math.max(0, unchanged - onlyTurnedOff) };
+  return {
+    ...rest,
+    plan: { ...plan, totals, steps: [...steps, ...plan.steps] },
+    outcomes: [...outcomes, ...rest.outcomes],
+  };
 }

@@ -44,8 +44,8 @@ export async function listForImport(
   const unread: Skipped[] = [];
   for (const kind of kinds) {
     await reader.list(kind.name).catch((error: unknown) => {
-      // Many accounts have only flags and segments. A kind that nobody asked for by name must not stop their import.
-      if (isAskedFor(kind) || !isUnavailable(kind.name, error)) throw error;
+      // Many accounts lack some kinds. One that nobody asked for by name must not stop the import of the others.
+      if (isNamed(kind) || !isUnavailable(kind.name, error)) throw error;
       unread.push({ address: `${kind.name}/*`, reason: say`They could not be read: ${error.message}` });
     });
   }

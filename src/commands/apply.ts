@@ -1,8 +1,7 @@
-import { applyInTurn, type ApplySettings } from '../apply/index.ts';
-import { applyTurnOffs } from '../apply/turn-offs.ts';
+import type { ApplySettings } from '../apply/index.ts';
+import { applyWithTurnOffsFirst } from '../apply/turn-offs.ts';
 import { openFolder } from '../engine/folder.ts';
 import type { CommonOptions } from '../engine/options.ts';
-import { InvalidFilesError } from '../model/problems.ts';
 import { asSavedPlan } from '../plan/saved-plan.ts';
 import { scopeOf } from '../plan/scope.ts';
 import type { ApplyResult } from '../plan/types.ts';
@@ -21,10 +20,5 @@ export async function apply(options: ApplyOptions = {}): Promise<ApplyResult> {
   const { only, revertDrift, savedPlan } = options;
   const folder = await openFolder(options.dir);
   const scope = scopeOf(savedPlan ? asSavedPlan(savedPlan).scope : { only, revertDrift });
-  try {
-    return await applyInTurn(folder, scope, options);
-  } catch (error) {
-    if (!(error instanceof InvalidFilesError) || savedPlan) throw error;
-    throw new InvalidFilesError(error.diagnostics, await applyTurnOffs(folder, scope, options));
-  }
+  return applyWithTurnOffsFirst(folder, scope, options);
 }

@@ -5,6 +5,8 @@ import { assertValidAfter, openFolder } from '../engine/folder.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import type { Skipped } from '../files/write/index.ts';
 import type { Address } from '../model/address.ts';
+import { say } from '../model/sentence.ts';
+import type { ResourceDiff } from '../plan/diff/resource.ts';
 import { scopeOf } from '../plan/scope.ts';
 
 export interface PullOptions extends CommonOptions {
@@ -28,7 +30,12 @@ export async function pull(options: PullOptions = {}): Promise<Pulled> {
   return withEndpoint(folder.config, options, 'read', async (endpoint) => {
     const { changeSet, reader } = await buildPlan(folder, scopeOf({ only: options.only }), endpoint);
     const { desired } = changeSet.input;
-    const choices = chooseForPull(changeSet, options.theirs ?? false);
+    const isRead = ({ kind }: ResourceDiff): boolean => !reader.failures.get(kind.name)?.isUnavailable;
+    const unread = changeSet.resources.filter((each) => !isRead(each));
+    const choices = chooseForPull(
+      { ...changeSet, resources: changeSet.resources.filter(isRead) },
+      options.theirs ?? false,
+    );
     const taken = choices.filter(({ differences }) => differences.length > 0);
     const { edits, refused } = await editsForPull(taken, folder, desired, reader);
     await assertValidAfter(edits, folder, desired.paths);
@@ -42,7 +49,14 @@ export async function pull(options: PullOptions = {}): Promise<Pulled> {
       pulled: taken
         .filter(({ resource }) => !left.has(resource.address))
         .flatMap(({ resource, differences }) => addressesOf(resource, differences)),
-      skipped: [...choices.flatMap(({ skipped }) => skipped), ...refused],
+      skipped: [
+        ...choices.flatMap(({ skipped }) => skipped),
+        ...refused,
+        ...unread.map(({ address, kind }) => ({
+          address,
+          reason: say`It could not be read. ${reader.failures.get(kind.name)?.reason ?? ''}`,
+        })),
+      ],
     };
   });
 }

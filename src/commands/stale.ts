@@ -6,6 +6,7 @@ import { byAddress, selectorOrAll } from '../model/address.ts';
 import type { Live } from '../model/resource.ts';
 import { staleFlags, type StaleReport } from '../plan/stale.ts';
 import { PLAN_VERSION } from '../plan/types.ts';
+import { unlessItFails } from '../providers/errors.ts';
 import { vendorNamed } from '../providers/index.ts';
 
 export interface StaleOptions extends CommonOptions {
@@ -24,7 +25,7 @@ export async function stale(options: StaleOptions = {}): Promise<StaleReport> {
     const keys = environments.map(({ key }) => key);
     const [flags, usages] = await Promise.all([
       provider.adapter('flag').list(keys) as Promise<Live<Flag>[]>,
-      Promise.all(keys.map((key) => provider.usage(key))),
+      Promise.all(keys.map((key) => unlessItFails(provider.usage(key)))),
     ]);
     const [now, days] = [provider.now(), options.days ?? 7];
     const found = staleFlags({ flags, usages, files: byAddress(declared), fileOnly: fileOnly.flag ?? [], now, days });

@@ -5,9 +5,11 @@ import type { Allowed } from '../plan/checks/allowances.ts';
 import type { Evidence } from '../plan/checks/evidence.ts';
 import { checkPlan, withBlockedUnitsApart } from '../plan/checks/index.ts';
 import { type ChangeSet, diff } from '../plan/diff/index.ts';
+import type { DesiredState, LiveState } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
 import type { Plan } from '../plan/types.ts';
 import type { Provider } from '../providers/provider.ts';
+import { withAssumptions } from './assumed-live.ts';
 import type { Endpoint } from './connect.ts';
 import { assertScopeMatches, loadDesired } from './desired.ts';
 import { gatherEvidence } from './evidence/index.ts';
@@ -17,7 +19,7 @@ import type { PullRequestOf } from './history/squashes.ts';
 import type { LiveReader } from './live-reader.ts';
 import { hintsFrom, observe, startReading } from './observe.ts';
 import { recover } from './recover.ts';
-import { VendorHistory } from './vendor-history.ts';
+import { VendorHistory, withHistoryAside } from './vendor-history.ts';
 
 export interface PlanBuild {
   readonly changeSet: ChangeSet;
@@ -42,6 +44,8 @@ interface ApplySources {
   /** The ledger that it loaded while waiting for its turn. */
   readonly git?: GitContext;
   readonly pullRequestOf?: PullRequestOf;
+  /** Called as soon as the files are read, which may be long before the vendor is. */
+  readonly onFiles?: (files: DesiredState) => void;
 }
 
 /** Works out what an apply would do. */
@@ -49,10 +53,10 @@ export async function buildPlan(
   folder: Folder,
   scope: Scope,
   endpoint: Endpoint,
-  { git: loaded, pullRequestOf }: ApplySources = {},
+  { git: loaded, pullRequestOf, onFiles }: ApplySources = {},
 ): Promise<PlanBuild> {
   const { config } = folder;
-  const { vendor, origin } = endpoint;
+  const { vendor, origin, urgency } = endpoint;
 
   // 1. Load the ledger and the files. The vendor's long lists are read at the same time.
   const loadingGit = Promise.resolve(loaded ?? loadLedger(folder, origin));
@@ -61,25 +65,28 @@ export async function buildPlan(
   const [git, files] = await Promise.all([loadingGit, loadingFiles]);
   await assertOwnLedger(git, config, origin, files.declared);
   assertScopeMatches(scope, files, git.ledger);
+  onFiles?.(files);
 
   // 2. Read the resources in scope, and find out what became of the writes that an earlier apply left unfinished.
-  const { provider, reader, environments } = await reading;
+  const { provider: connected, reader, environments } = await reading;
+  const provider = withHistoryAside(connected, urgency);
   const intents = await observe(reader, files, git.ledger);
   const { base, ledger } = await recover(git.ledger, intents, reader.live, provider);
 
   // 3. Diff. A difference calls for more: its document, its history in git, and the resources that its step refers to.
   const fixed = { base, scope, capabilities: vendor, now: provider.now() };
-  const first = diff({ ...fixed, desired: files, live: reader.snapshot(environments) });
+  const live = (): LiveState => withAssumptions(reader.snapshot(environments), base, scope);
+  const first = diff({ ...fixed, desired: files, live: live() });
   const desired = await files.withParsed(first.resources.filter(({ differences }) => differences.length > 0));
   const history = await loadHistory(first, desired, folder, git, pullRequestOf);
   let changeSet = first;
-  do changeSet = diff({ ...fixed, desired, history, live: reader.snapshot(environments) }, changeSet);
-  while (await reader.readMissing(changeSet.reads));
+  do changeSet = diff({ ...fixed, desired, history, live: live() }, changeSet);
+  while (!scope.validFiles && (await reader.readMissing(changeSet.reads)));
 
   const vendorHistory = new VendorHistory(provider, git, config);
   const finish: PlanBuild['finish'] = async (allowed) => {
     // 4. Ask the vendor, git and the vendor's SDK about the steps.
-    const sources = { folder, git, vendor, provider, reader, vendorHistory };
+    const sources = { folder, git, vendor, provider, urgency, reader, vendorHistory };
     let evidence = await gatherEvidence(changeSet, sources, allowed);
     // 5. Decide which steps are blocked, and put the result into words.
     const final = withBlockedUnitsApart(changeSet, evidence, config, allowed);

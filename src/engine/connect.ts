@@ -7,6 +7,7 @@ import type { Environment, Resource } from '../model/resource.ts';
 import { originOf } from '../providers/http/origin.ts';
 import { vendorNamed } from '../providers/index.ts';
 import type { Connection, Provider, Vendor } from '../providers/provider.ts';
+import { Urgency } from '../providers/urgency.ts';
 import type { CommonOptions } from './options.ts';
 
 /** Where a run reaches its vendor. Nothing is sent until `connect` is called. */
@@ -14,6 +15,9 @@ export interface Endpoint {
   readonly vendor: Vendor;
   readonly origin: string;
   readonly connect: (hints: Connection['hints']) => Promise<Provider>;
+  readonly urgency: Urgency;
+  /** Resolves once the connection has spent a few seconds waiting for reads. It may never. */
+  readonly slowReads: Promise<void>;
 }
 
 /** Runs `work`, and then closes the connection if it opened one. */
@@ -25,13 +29,16 @@ export async function withEndpoint<T>(
 ): Promise<T> {
   const vendor = await vendorNamed(provider);
   const origin = originFor(vendor, options);
+  const urgency = new Urgency();
+  let onSlowReads = (): void => undefined;
+  const slowReads = new Promise<void>((resolve) => (onSlowReads = resolve));
   const open: Endpoint['connect'] = async (hints) => {
     const token = tokenFor(vendor, options);
     if (token === undefined) {
       throw new FlagplanError(`There is no token for ${vendor.title}. Set ${vendor.tokenVariable} to an API token.`);
     }
     return vendor.connect({
-      ...{ origin, token, access, project, environments, approvals, hints },
+      ...{ origin, token, access, project, environments, approvals, hints, urgency, onSlowReads },
       signal: options.signal,
       timeoutMs: options.timeoutMs ?? timeoutFrom(options),
       onProgress: (progress) => options.onProgress?.({ type: 'progress', ...progress }),
@@ -41,7 +48,7 @@ export async function withEndpoint<T>(
 
   let connecting: Promise<Provider> | undefined;
   try {
-    return await work({ vendor, origin, connect: (hints) => (connecting ??= open(hints)) });
+    return await work({ vendor, origin, urgency, slowReads, connect: (hints) => (connecting ??= open(hints)) });
   } finally {
     await (await connecting?.catch(() => undefined))?.close();
   }

@@ -11,8 +11,10 @@ import type { Note } from '../model/step.ts';
 import { driftOf, unreachedRulesOf } from '../plan/describe/drift.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
 import type { DiffInput, Versions } from '../plan/diff/states.ts';
+import { unreadKindNotes } from '../plan/diff/unread.ts';
 import { type Drift, type DriftReport, PLAN_VERSION } from '../plan/types.ts';
 import type { PlanBuild } from './build-plan.ts';
+import { pendingChangesOf } from './evidence/previews.ts';
 import type { LiveReader } from './live-reader.ts';
 import type { VendorHistory } from './vendor-history.ts';
 
@@ -33,7 +35,7 @@ export async function reportDrift(
   const [explained, unfiled, pending] = await Promise.all([
     pLimit(AT_ONCE).map(found, (each) => withAuditEntries(each.drift, each.resource, vendorHistory)),
     input.scope.only.length > 0 ? [] : findUnfiled(input, config.environments, reader),
-    provider.pendingChanges({
+    pendingChangesOf(provider, {
       edits: [],
       drifted: drift.map(({ address }) => ({ address, live: input.live.resources.get(resourceOf(address)) })),
       covers: () => false,
@@ -48,7 +50,12 @@ export async function reportDrift(
     drift: explained,
     unfiled,
     drifted: drift.length > 0 || (config.drift.unfiled && unfiled.length > 0),
-    notes: [...pending.notes, ...conflictNotes(changeSet), ...auditLogNotes(explained)],
+    notes: [
+      ...unreadKindNotes(reader.failures),
+      ...pending.notes,
+      ...conflictNotes(changeSet),
+      ...auditLogNotes(explained),
+    ],
   };
 }
 
@@ -76,7 +83,7 @@ async function findUnfiled(
   reader: LiveReader,
 ): Promise<Address[]> {
   // Beyond flags and segments, a kind is listed only if a file declares one, because each needs rights of its own.
-  for (const kind of new Set([...desired.declared.values()].map(({ kind }) => kind))) await reader.list(kind);
+  for (const kind of new Set([...desired.declared.values()].map(({ kind }) => kind))) await reader.tryToList(kind);
   const isUnfiled = (address: Address): boolean => {
     const awaitsRemoval = base.records.has(address) && !base.records.get(address)?.removed;
     return !desired.declared.has(address) && !awaitsRemoval && !desired.isUnmanaged(address);

@@ -3,9 +3,9 @@ import { groupBy, unique } from '../model/json.ts';
 import { kindNamed } from '../kinds/index.ts';
 import { type Environment, fieldsOf, type Live } from '../model/resource.ts';
 import type { Sentence } from '../model/sentence.ts';
-import type { ListRead, Reads } from '../plan/diff/reads.ts';
-import type { LiveState } from '../plan/diff/states.ts';
-import { VendorError } from '../providers/errors.ts';
+import type { Reads } from '../plan/diff/reads.ts';
+import type { FailedRead, LiveState } from '../plan/diff/states.ts';
+import { isFailedRead, isWithheld, type VendorError, whyUnread } from '../providers/errors.ts';
 import type { Provider } from '../providers/provider.ts';
 
 /** The kinds that every account has. A full plan lists them, and so does any plan that needs more than a few. */
@@ -18,6 +18,8 @@ type ReadLog = ReadonlyMap<string, readonly string[]>;
 /** Reads from the vendor no more than is asked for, and remembers what was asked. */
 export class LiveReader {
   readonly live = new Map<Address, Live>();
+  /** The reads that failed: by kind for a whole kind, and otherwise by address. */
+  readonly failures = new Map<string, FailedRead & { readonly error: Error }>();
   readonly #provider: Provider;
   readonly #managed: readonly string[];
   readonly #read = new Map<string, readonly string[]>();
@@ -36,7 +38,13 @@ export class LiveReader {
   snapshot(environments: readonly Environment[]): LiveState {
     const log = new Map(this.#read);
     const wasRead = (address: Address): boolean => isLogged(address, log, this.#managed);
-    return { resources: new Map(this.live), wasRead, whereabouts: this.#whereabouts, environments };
+    return {
+      resources: new Map(this.live),
+      wasRead,
+      whereabouts: this.#whereabouts,
+      environments,
+      failures: new Map(this.failures),
+    };
   }
 
   wasListed(kind: string, environments: readonly string[] = this.#managed): boolean {
@@ -50,24 +58,46 @@ export class LiveReader {
     this.#read.set(kind, environments);
   }
 
-  /** Reads what a change set needs and lacks. True if that was anything, so that the diff must be made again. */
-  async readMissing({ lists, addresses }: Reads): Promise<boolean> {
-    let listed = false;
-    for (const list of lists) {
-      if (!this.wasListed(list.kind, list.environments)) listed = (await this.#listIfAvailable(list)) || listed;
-    }
-    return (await this.read(addresses)) || listed;
+  /** Lists a kind that the run can do without. False if that fails, now or earlier, and `failures` then says why. */
+  async tryToList(kind: string, environments: readonly string[] = this.#managed): Promise<boolean> {
+    if (!this.failures.has(kind)) await this.#noteFailure([kind], kind, this.list(kind, environments));
+    return this.wasListed(kind, environments);
   }
 
-  /** False if the account lacks the kind. An account without AI configs must still be able to remove a segment. */
-  async #listIfAvailable({ kind, environments, isInUse }: ListRead): Promise<boolean> {
-    try {
-      await this.list(kind, environments);
-      return true;
-    } catch (error) {
-      if (isInUse || !isUnavailable(kind, error)) throw error;
-      return false;
+  /**
+   * Reads the resources that a run is about. It throws if it cannot, unless the account's plan or the token's rights
+   * leave out their whole kind: the other kinds then go on.
+   */
+  async readInScope(addresses: readonly Address[]): Promise<void> {
+    for (const [kind, group] of groupBy(addresses, (address) => parseAddress(address).kind)) {
+      if (!this.failures.has(kind)) await this.#noteFailure([kind], kind, this.read(group));
+      const failure = this.failures.get(kind);
+      if (failure && !failure.isUnavailable) throw failure.error;
     }
+  }
+
+  /**
+   * Reads what a change set needs and lacks. True if it tried anything, so that the diff must be made again. A failure
+   * ends nothing but the steps that needed the read, which the diff then refuses.
+   */
+  async readMissing({ lists, addresses }: Reads): Promise<boolean> {
+    const unlisted = lists.filter(
+      ({ kind, environments }) => !this.wasListed(kind, environments) && !this.failures.has(kind),
+    );
+    for (const { kind, environments } of unlisted) await this.tryToList(kind, environments);
+    const unread = unique(addresses).filter((address) => !this.wasRead(address) && !this.failures.has(address));
+    for (const [kind, group] of groupBy(unread, (address) => parseAddress(address).kind)) {
+      await this.#noteFailure(group, kind, this.read(group));
+    }
+    return unlisted.length + unread.length > 0;
+  }
+
+  async #noteFailure(names: readonly string[], kind: string, read: Promise<unknown>): Promise<void> {
+    await read.catch((error: unknown) => {
+      if (!isFailedRead(error)) throw error;
+      const failure = { error, reason: whyUnread(error), isUnavailable: isUnavailable(kind, error) };
+      for (const name of names) this.failures.set(name, failure);
+    });
   }
 
   /** Reads those of the addresses that have not been read. True if there were any. */
@@ -141,8 +171,7 @@ function isLogged(address: Address, log: ReadLog, managed: readonly string[]): b
   );
 }
 
-/** True if a list failed because the account's plan or the token's rights leave out an optional kind of the project. */
+/** True if a read failed because the account's plan or the token's rights leave out a kind that not everyone has. */
 export function isUnavailable(kind: string, error: unknown): error is VendorError {
-  const isOptional = kindNamed(kind).home === 'project' && !LISTED_KINDS.includes(kind);
-  return isOptional && error instanceof VendorError && (error.status === 403 || error.status === 404);
+  return !LISTED_KINDS.includes(kind) && isWithheld(error);
 }

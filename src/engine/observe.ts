@@ -2,7 +2,7 @@
 import { kindNamed } from '../kinds/index.ts';
 import type { Ledger } from '../ledger/format.ts';
 import type { GitContext } from '../ledger/load.ts';
-import { type Address, within } from '../model/address.ts';
+import { type Address, parseAddress, within } from '../model/address.ts';
 import type { Config } from '../model/config.ts';
 import type { Intent } from '../model/record.ts';
 import { type Environment, type Resource, unitsOf } from '../model/resource.ts';
@@ -30,7 +30,7 @@ export function startReading(
   const reading = connecting.then(async (provider) => {
     const environments = await checkedEnvironments(provider, config);
     const reader = new LiveReader(provider, config.environments);
-    if (only.length === 0 && since === undefined) await Promise.all(LISTED_KINDS.map((kind) => reader.list(kind)));
+    if (only.length === 0 && since === undefined) await Promise.all(LISTED_KINDS.map((kind) => reader.tryToList(kind)));
     return { provider, reader, environments };
   });
   // The caller awaits the files first, so that their errors come first. Until then a failure here is not unhandled.
@@ -52,10 +52,14 @@ export async function observe(reader: LiveReader, desired: DesiredState, ledger:
   // A plan of one environment depends on the resource-wide writes too, such as the creation.
   const isCovered = ({ address }: Intent): boolean => desired.covers(address) || wanted.has(address);
   const inScope = ledger.unfinished.filter((intent) => isCovered(intent) && !desired.isUnmanaged(intent.address));
-  await reader.read([...wanted, ...inScope.map(({ address }) => address)]);
+  await reader.readInScope([...wanted, ...inScope.map(({ address }) => address)]);
   await reader.confirmAbsences(recorded);
   await reader.traceAbsences(recorded);
-  return { inScope, outOfScope: ledger.unfinished.filter((intent) => !isCovered(intent)) };
+  const isUnread = ({ address }: Intent): boolean => reader.failures.has(parseAddress(address).kind);
+  return {
+    inScope: inScope.filter((intent) => !isUnread(intent)),
+    outOfScope: ledger.unfinished.filter((intent) => !isCovered(intent) || isUnread(intent)),
+  };
 }
 
 /** The addresses in scope: whole resources, and segments environment by environment. */

@@ -4,7 +4,8 @@ import { DocumentReader, folderTree, listFiles } from '../files/index.ts';
 import type { Ledger } from '../ledger/format.ts';
 import { type Address, addressOf, selectorOrAll } from '../model/address.ts';
 import { isError } from '../model/problems.ts';
-import { type Declared, fieldsOf } from '../model/resource.ts';
+import { type Declared, fieldsOf, type Resource } from '../model/resource.ts';
+import type { DesiredState } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
 import { type Folder, withVendorChecks } from './folder.ts';
 
@@ -18,11 +19,7 @@ export async function turnOffScope(folder: Folder, { entries }: Ledger, scope: S
     const entry = entries.get(addressOf(document));
     // Of two files that declare one key, the one in the ledger counts. The other may be a copy with its key unchanged.
     const isCopy = entry?.file !== document.source.file && paths.includes(entry?.file ?? '');
-    if (!entry || isCopy) return [];
-    return Object.keys(entry.environments).flatMap((environment) => {
-      const [applied, asked] = [entry, document].map((each) => fieldsOf(each, environment)?.enabled);
-      return asked !== true && asked !== applied ? [addressOf(document, environment)] : [];
-    });
+    return isCopy ? [] : turnOffsSince(entry, document);
   };
 
   const only: Address[] = [];
@@ -34,4 +31,17 @@ export async function turnOffScope(folder: Folder, { entries }: Ledger, scope: S
     only.push(...units);
   }
   return only.length > 0 ? { only, validFiles, revertDrift: false } : undefined;
+}
+
+/** True if the files may ask for a turn-off that has not been applied. Only a plan can tell for certain. */
+export function mayTurnOff({ declared, covers }: DesiredState, { entries }: Ledger): boolean {
+  return [...declared].some(([address, document]) => turnOffsSince(entries.get(address), document).some(covers));
+}
+
+/** A revert can turn a flag off by taking `enabled` out of its file, so that counts too. */
+function turnOffsSince(entry: Resource | undefined, document: Declared): Address[] {
+  return Object.keys(entry?.environments ?? {}).flatMap((environment) => {
+    const [applied, asked] = [entry, document].map((each) => fieldsOf(each, environment)?.enabled);
+    return asked !== true && asked !== applied ? [addressOf(document, environment)] : [];
+  });
 }

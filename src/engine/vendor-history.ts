@@ -11,6 +11,7 @@ import { accountsFor, hasMoved, writtenAfter } from '../plan/laws/live-has-moved
 import { carriesOutCommits, isRecordedAsOwn, mayBeOwn, recordedRevision } from '../plan/laws/own-writes.ts';
 import { unlessItFails } from '../providers/errors.ts';
 import type { Provider } from '../providers/provider.ts';
+import type { Urgency } from '../providers/urgency.ts';
 import { wholeHistoryOf } from './history/index.ts';
 
 /** The vendors' histories reach back about this far on their smaller plans. */
@@ -82,4 +83,9 @@ export class VendorHistory {
     if (!commits || !whole) return edits;
     return edits.filter((edit) => !(mayBeOwn(edit) && carriesOutCommits(edit, whole, resource.kind, commits)));
   }
+}
+
+/** The same provider, with a history that a turn-off does not wait for. */
+export function withHistoryAside(provider: Provider, urgency: Urgency): Provider {
+  return { ...provider, history: (...args) => urgency.sideRead('history', () => provider.history(...args)) };
 }

@@ -8,7 +8,7 @@ export interface Scope {
   readonly withEarlier?: boolean;
   /** Overwrite drift with what the files say. */
   readonly revertDrift: boolean;
-  /** Set when other files hold errors. Only these files are then read, and only turn-offs are written. */
+  /** Set when other files hold errors, or other reads fail or are slow. Only these files are then read, and only turn-offs are written. */
   readonly validFiles?: readonly string[];
 }
 

@@ -64,10 +64,27 @@ export function unlessStatus<T>(statuses: readonly number[], request: Promise<T>
   });
 }
 
+/** True if the vendor did not give what was asked for. A reply of the wrong shape surfaces as a `TypeError` in its reader. */
+export function isFailedRead(error: unknown): error is Error {
+  return error instanceof VendorError || error instanceof TypeError;
+}
+
+/** The statuses by which a vendor says that the account's plan lacks a feature, or the token a right. */
+export const WITHHELD = [401, 402, 403, 404, 405];
+
+export function isWithheld(error: unknown): error is VendorError {
+  return hasStatus(error, ...WITHHELD);
+}
+
+/** A failed read's message, for a user. */
+export function whyUnread(error: Error): string {
+  return error instanceof TypeError ? `The vendor's reply has an unexpected shape (${error.message}).` : error.message;
+}
+
 /** The result of a read that only informs, or undefined if it fails. Such a read must never stop a write. */
 export function unlessItFails<T>(read: Promise<T>): Promise<T | undefined> {
   return read.catch((error: unknown) => {
-    if (error instanceof FlagplanError) return undefined;
+    if (error instanceof FlagplanError || isFailedRead(error)) return undefined;
     throw error;
   });
 }

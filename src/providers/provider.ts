@@ -6,6 +6,7 @@ import type { Diagnostic } from '../model/problems.ts';
 import type { Declared, Environment, Live, LiveEdit, LoggedEdit, Resource, Usage } from '../model/resource.ts';
 import type { Sentence } from '../model/sentence.ts';
 import type { Approval, Note, VendorRequest, Withdrawal, Write } from '../model/step.ts';
+import type { Urgency } from './urgency.ts';
 
 /** What is known about a vendor without asking it. Cheap to load. */
 export interface Vendor extends Capabilities {
@@ -41,6 +42,9 @@ export interface Connection {
   readonly onProgress?: (progress: { readonly what: string; readonly done: number; readonly total: number }) => void;
   /** Called before waiting out a rate limit. */
   readonly onWait?: (milliseconds: number) => void;
+  /** Called once, when the connection has spent a few seconds waiting for reads. */
+  readonly onSlowReads?: () => void;
+  readonly urgency?: Urgency;
 }
 
 /** The changes of one step, with the resource before and after them. */
@@ -139,7 +143,7 @@ export interface Provider {
    * environment. The cost does not grow with their number. What the vendor cannot tell is left out.
    */
   deletions(addresses: readonly Address[], since: number): Promise<Map<Address, LiveEdit>>;
-  /** When SDKs last asked for each flag, by its address. Undefined if the vendor does not know. */
+  /** When SDKs last asked for each flag, by its address. Undefined if the vendor keeps no such record. It throws if the read fails. */
   usage(environment: string): Promise<Map<Address, Usage> | undefined>;
   /** Notes on what is scheduled at the vendor, and our approval requests that the files no longer ask for. */
   pendingChanges(

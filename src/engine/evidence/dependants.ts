@@ -6,7 +6,7 @@ import { type Address, addressOf, parseAddress, resourceOf, within } from '../..
 import { unique } from '../../model/json.ts';
 import type { ChangeSet } from '../../plan/diff/index.ts';
 import type { Impact } from '../../plan/types.ts';
-import { VendorError } from '../../providers/errors.ts';
+import { isFailedRead } from '../../providers/errors.ts';
 import type { Provider } from '../../providers/provider.ts';
 import type { LiveReader } from '../live-reader.ts';
 
@@ -115,7 +115,7 @@ export class DependantFinder {
     try {
       return await read;
     } catch (error) {
-      if (!(error instanceof VendorError)) throw error;
+      if (!isFailedRead(error)) throw error;
       Object.assign(this.#left, { reads: 0, lookUps: 0 });
       this.incomplete = true;
       return undefined;

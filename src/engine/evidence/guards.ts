@@ -9,6 +9,7 @@ import { type Allowed, expiresOnEdit, indexAllowances } from '../../plan/checks/
 import type { GuardEvidence, MissingCommit } from '../../plan/checks/evidence.ts';
 import type { Violations } from '../../plan/checks/guards.ts';
 import type { ChangeSet } from '../../plan/diff/index.ts';
+import { unlessItFails } from '../../providers/errors.ts';
 import type { Provider } from '../../providers/provider.ts';
 import { wasForcePushed } from '../default-branch.ts';
 import type { Folder } from '../folder.ts';
@@ -61,18 +62,20 @@ async function findLastRequests(
   provider: Provider,
 ): Promise<GuardEvidence['lastRequests']> {
   const archived = steps.filter(({ action, resource }) => action === 'remove' && resource.kind.archives);
-  const latest = new Map<Address, { environment: string; at: number }>();
-  if (archived.length === 0) return latest;
-  await Promise.all(
-    input.live.environments.map(async ({ key: environment }) => {
-      const usage = await provider.usage(environment);
-      for (const { address } of archived.map((step) => step.resource)) {
-        const at = usage?.get(address)?.lastRequested;
-        if (at !== undefined && at > (latest.get(address)?.at ?? 0)) latest.set(address, { environment, at });
-      }
+  if (archived.length === 0) return new Map();
+  const environments = await Promise.all(
+    input.live.environments.map(({ key }) => unlessItFails(provider.usage(key).then((usage) => ({ key, usage })))),
+  );
+  const unread = input.live.environments.find((_, index) => !environments[index])?.key;
+  return new Map(
+    archived.map(({ resource: { address } }) => {
+      const requests = environments.flatMap((each) => {
+        const at = each?.usage?.get(address)?.lastRequested;
+        return each && at !== undefined ? { environment: each.key, at } : [];
+      });
+      return [address, { ...requests.sort((a, b) => b.at - a.at)[0], unread }];
     }),
   );
-  return latest;
 }
 
 /** Returns, by unit, when someone last edited live. It asks only where that decides whether an allowance holds. */

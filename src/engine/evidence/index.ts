@@ -8,6 +8,7 @@ import { guardViolations } from '../../plan/checks/guards.ts';
 import { policyObjections } from '../../plan/checks/policies.ts';
 import type { ChangeSet } from '../../plan/diff/index.ts';
 import type { Provider, Vendor } from '../../providers/provider.ts';
+import type { Urgency } from '../../providers/urgency.ts';
 import type { Folder } from '../folder.ts';
 import type { LiveReader } from '../live-reader.ts';
 import type { VendorHistory } from '../vendor-history.ts';
@@ -20,9 +21,12 @@ export interface EvidenceSources {
   readonly git: GitContext;
   readonly vendor: Pick<Vendor, 'loadSdk'>;
   readonly provider: Provider;
+  readonly urgency: Urgency;
   readonly reader: LiveReader;
   readonly vendorHistory: VendorHistory;
 }
+
+const NO_ANALYSIS: ImpactAnalysis = { impact: [], objections: [], notes: [] };
 
 export async function gatherEvidence(
   changeSet: ChangeSet,
@@ -30,11 +34,16 @@ export async function gatherEvidence(
   allowed: Allowed,
 ): Promise<Evidence> {
   const { folder, git, provider } = sources;
-  const previewing = previewSteps(changeSet, provider);
+  // A run that writes only turn-offs asks nothing about its other steps, and nothing that would only inform.
+  const isUrgent = changeSet.input.scope.validFiles !== undefined;
+  const asked = isUrgent
+    ? { ...changeSet, steps: changeSet.steps.filter(({ phase }) => phase === 'turn-off') }
+    : changeSet;
+  const previewing = previewSteps(asked, provider, sources.urgency);
   const [forGuards, previewed, analysis] = await Promise.all([
-    gatherGuardEvidence(changeSet, sources),
+    gatherGuardEvidence(asked, sources),
     previewing,
-    analyse(changeSet, sources, previewing),
+    isUrgent ? NO_ANALYSIS : analyse(changeSet, sources, previewing),
   ]);
   const violations = guardViolations(changeSet, forGuards, folder.config.guards);
   return {
@@ -52,8 +61,7 @@ async function analyse(
   sources: EvidenceSources,
   previewing: Promise<unknown>,
 ): Promise<ImpactAnalysis> {
-  if (changeSet.steps.length + changeSet.input.desired.tests.length === 0)
-    return { impact: [], objections: [], notes: [] };
+  if (changeSet.steps.length + changeSet.input.desired.tests.length === 0) return NO_ANALYSIS;
   const patterns = new PatternGuard();
   const { policies } = sources.folder.config;
   const breaches = policyObjections(changeSet, policies, (pattern, key) => patterns.matches(pattern, key));

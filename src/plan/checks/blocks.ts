@@ -21,7 +21,10 @@ export interface Clearance {
 /** A step that is blocked for one of these reasons holds back the other steps of its unit too. */
 const BLOCKS_WHOLE_UNIT: readonly Block['by'][] = ['conflict', 'takeover', 'refused'];
 
-const FILES_HOLD_ERRORS: Block = { by: 'refused', reason: say`Other files hold errors, so only turn-offs go ahead.` };
+const ONLY_TURN_OFFS: Block = {
+  by: 'refused',
+  reason: say`The rest cannot be planned yet, so only turn-offs go ahead.`,
+};
 
 export function clearances(
   changeSet: ChangeSet,
@@ -84,7 +87,7 @@ function directClearances(
       );
       const blocks = [
         ...(refusals.get(step) ?? vendorRefusals(step)),
-        ...(input.scope.validFiles && step.phase !== 'turn-off' ? [FILES_HOLD_ERRORS] : []),
+        ...(input.scope.validFiles && step.phase !== 'turn-off' ? [ONLY_TURN_OFFS] : []),
         ...violated.filter((violation) => !lifted.includes(violation)).map(asBlock),
         ...objected.map(({ objection: { by, message, place } }) => ({ by, reason: message, place })),
       ];

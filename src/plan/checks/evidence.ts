@@ -16,7 +16,14 @@ export interface GuardEvidence {
   /** By unit that has a conflict: other people's recent edits, newest first, as far as the vendor tells them. */
   readonly conflictingEdits: ReadonlyMap<Address, readonly LiveEdit[]>;
   /** By flag that is being archived: the latest request for it from an SDK. */
-  readonly lastRequests: ReadonlyMap<Address, { readonly environment: string; readonly at: number }>;
+  readonly lastRequests: ReadonlyMap<Address, LastRequest>;
+}
+
+export interface LastRequest {
+  readonly environment?: string;
+  readonly at?: number;
+  /** An environment whose requests could not be read. */
+  readonly unread?: string;
 }
 
 export interface MissingCommit {

@@ -99,9 +99,12 @@ function deletion({ resource: { kind } }: DiffStep): Sentence | undefined {
 }
 
 function inUse({ resource }: DiffStep, { lastRequests }: GuardEvidence, now: number): Sentence | undefined {
-  const request = lastRequests.get(resource.address);
-  if (!request || now - request.at > IN_USE_MS) return undefined;
-  return say`SDKs asked for it in ${request.environment} ${plain(distance(request.at, now))}. Remove it from the code first.`;
+  const { environment, at, unread } = lastRequests.get(resource.address) ?? {};
+  if (environment !== undefined && at !== undefined && now - at <= IN_USE_MS) {
+    return say`SDKs asked for it in ${environment} ${plain(distance(at, now))}. Remove it from the code first.`;
+  }
+  if (unread === undefined) return undefined;
+  return say`The vendor did not say whether SDKs still ask for it in ${unread}, so it may be in use. Try again, or check that no code uses it.`;
 }
 
 function massRemoval({ steps, input }: ChangeSet, limit: Config['guards']['massRemoval']): Sentence | undefined {

@@ -5,6 +5,7 @@ import { groupBy } from '../../model/json.ts';
 import type { ChangeSet } from '../diff/index.ts';
 import { saysTheSame } from '../diff/sides.ts';
 import type { EarlierFiles } from '../diff/states.ts';
+import { unreadKindNotes } from '../diff/unread.ts';
 import type { DiffStep } from '../diff/steps.ts';
 import { thirdValueLines } from '../laws/no-third-value.ts';
 import { type Plan, PLAN_VERSION, type Step, type Totals } from '../types.ts';
@@ -45,7 +46,11 @@ export function describePlan(
     withdrawals: [],
     impact: [],
     objections: [],
-    notes: [...resources.flatMap((resource) => resourceNotes(resource, input)), ...changeSet.warnings],
+    notes: [
+      ...unreadKindNotes(input.live.failures, (name) => resources.some(({ kind }) => kind.name === name)),
+      ...resources.flatMap((resource) => resourceNotes(resource, input)),
+      ...changeSet.warnings,
+    ],
   };
 }
 

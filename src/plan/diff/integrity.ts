@@ -11,6 +11,7 @@ import { type BrokenReference, brokenReferences, describeLack, wayOut } from './
 import type { DiffInput } from './states.ts';
 import { takesAway, touches } from './order.ts';
 import { type DiffStep, isRestoration } from './steps.ts';
+import { stepsLackingReads } from './unread.ts';
 import type { Block } from '../types.ts';
 import type { ResourceGraph } from './graph.ts';
 
@@ -49,6 +50,7 @@ export function checkIntegrity(
   };
   const broken = brokenReferences(before, after, input);
   const refusals = [
+    ...stepsLackingReads(steps, before, after, input),
     ...broken.flatMap((each) => newlyBroken(each, context)),
     ...stillUsed(broken, context),
     ...namedInTheArchive(context),

@@ -33,18 +33,25 @@ export function readsNeeded(
   const dependencies = steps.flatMap((step) => [before, after].flatMap((graph) => dependenciesOf(step, graph)));
   return {
     lists: referrerLists(removals, input),
-    addresses: [...dependencies, ...recordedReferrers(removals, input), ...exposedByRecord(steps, before, input)],
+    addresses: [
+      ...dependencies,
+      ...recordedReferrers(removals, input),
+      ...exposedByRecord(steps, before, input).flatMap(({ addresses }) => addresses),
+    ],
   };
 }
 
-/** The flags whose value depends on several steps, according to the ledger, with all that they refer to. */
-function exposedByRecord(
+/** For each flag whose value depends on several steps, according to the ledger: those steps, and all that it refers to. */
+export function exposedByRecord(
   steps: readonly DiffStep[],
   before: ResourceGraph,
   { base, capabilities }: DiffInput,
-): Address[] {
+): { steps: readonly DiffStep[]; addresses: Address[] }[] {
   const graphs = [new ResourceGraph(base.records, capabilities.fileOnly), before] as const;
-  return exposuresTo(steps, graphs).flatMap(({ address }) => [...unitsBehind(address, graphs)]);
+  return exposuresTo(steps, graphs).map((each) => ({
+    steps: each.steps,
+    addresses: [...unitsBehind(each.address, graphs)],
+  }));
 }
 
 /** Everything that the units which a step writes refer to, directly or through others. */

@@ -58,6 +58,14 @@ export interface LiveState {
   readonly whereabouts?: ReadonlyMap<Address, Sentence>;
   /** All of the project's environments, managed or not. */
   readonly environments: readonly Environment[];
+  /** What could not be read: by kind for a whole kind, and otherwise by address. */
+  readonly failures?: ReadonlyMap<string, FailedRead>;
+}
+
+export interface FailedRead {
+  readonly reason: string;
+  /** True if the account's plan or the token's rights leave out the kind, so that asking again would not help. */
+  readonly isUnavailable: boolean;
 }
 
 export interface DiffInput {

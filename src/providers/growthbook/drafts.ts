@@ -155,7 +155,7 @@ export class Drafts {
   }
 
   async approvalOf(proposal: Proposal): Promise<Approval> {
-    const drafts = this.#rivals(await this.all(), proposal);
+    const drafts = this.#rivals((await this.#session.urgency.sideRead('drafts', this.all)) ?? [], proposal);
     const current = drafts.find((draft) => this.#statusOf(draft, proposal) !== 'outdated') ?? drafts[0];
     if (!current) return { status: 'required' };
     return {
@@ -178,7 +178,11 @@ export class Drafts {
 
   /** Publishes the proposal or, if it needs a review that it has not had, leaves one request for it and no other. */
   async submit(proposal: Proposal, needsReview: boolean, context: WriteContext): Promise<DraftOutcome> {
-    const drafts = this.#rivals(await this.#read(proposal.of, collectionOf(proposal)), proposal);
+    const read = (): Promise<OwnDraft[]> => this.#read(proposal.of, collectionOf(proposal));
+    const drafts = this.#rivals(
+      (await this.#session.urgency.sideRead(`drafts of ${proposal.id}`, read)) ?? [],
+      proposal,
+    );
     const current = drafts.find((draft) => this.#statusOf(draft, proposal) !== 'outdated');
     for (const draft of drafts) if (draft !== current) await this.discard(draft, draft.revision.version);
     if (!current) return this.#file(proposal, needsReview, context).catch(waitForRoom);
@@ -209,7 +213,9 @@ export class Drafts {
 
   /** Takes back the requests that a direct write has overtaken. */
   async retire(proposal: Proposal): Promise<void> {
-    for (const draft of this.#rivals(await this.all(), proposal)) await this.discard(draft, draft.revision.version);
+    // Without the list a draft is left open until the next apply withdraws it, which is no reason to hold up the write.
+    const drafts = await unlessItFails(this.#session.urgency.sideRead('drafts', this.all));
+    for (const draft of this.#rivals(drafts ?? [], proposal)) await this.discard(draft, draft.revision.version);
   }
 
   async discard(owner: Pick<Proposal, 'of' | 'id'>, version: number): Promise<void> {

@@ -2,6 +2,7 @@ import { byLikeness } from '../../model/cursor.ts';
 import { FlagplanError } from '../../model/problems.ts';
 import { type HttpClient, path } from '../http/index.ts';
 import { readList } from './api.ts';
+import type { Feature } from './native.ts';
 
 const OLDEST_VERSION = '5.0.1';
 
@@ -64,4 +65,11 @@ export async function readProject(http: HttpClient, nameOrId: string): Promise<P
     allEnvironments: environments.map((each) => each.id),
     names: new Map(projects.map((each) => [each.id, each.name])),
   };
+}
+
+/** What one feature shows of its project. It stands in for a turn-off when the lists of projects or environments fail. */
+export async function projectOfFeature(http: HttpClient, key: string): Promise<Project> {
+  const { feature } = await http.get<{ feature: Feature }>(path`/api/v2/features/${key}`);
+  const environments = Object.keys(feature.environments);
+  return { id: feature.project ?? '', names: new Map(), environments, allEnvironments: environments };
 }

@@ -5,11 +5,12 @@ import type { Segment } from '../../kinds/segment/index.ts';
 import { unlessItFails, VendorError } from '../errors.ts';
 import { type HttpClient, path } from '../http/index.ts';
 import type { Connection } from '../provider.ts';
+import { Urgency } from '../urgency.ts';
 import { MOST_SINGLE_READS, readList, refusedWith } from './api.ts';
 import { GrowthBookHttp } from './client.ts';
 import type { Attribute, Feature, GroupRevision, SavedGroup } from './native.ts';
 import { readPeople } from './people.ts';
-import { type Project, readProject } from './project.ts';
+import { type Project, projectOfFeature, readProject } from './project.ts';
 import { readReviewRules, type ReviewRules } from './review-rules.ts';
 import { GroupDirectory } from './segments/directory.ts';
 import { findRenames, followingRenames, type Rename } from './segments/renames.ts';
@@ -17,14 +18,13 @@ import { findRenames, followingRenames, type Rename } from './segments/renames.t
 /** A rule that names a deleted group matches everyone, so a write does not trust a list of groups older than this. */
 const GROUPS_FRESH_MS = 30_000;
 
+type Freshness = 'any' | 'recent' | 'now';
+
 /** What one run knows of the organisation. With 60 requests a minute to spend, little is asked for twice. */
 export class Session {
   readonly http: HttpClient;
   readonly connection: Connection;
-  readonly project: () => Promise<Project> = once(() => readProject(this.http, this.connection.project));
-  readonly reviewRules: () => Promise<ReviewRules> = once(async () =>
-    readReviewRules(this.http, (await this.project()).id),
-  );
+  readonly urgency: Urgency;
   /** The members, for putting a name to a change. None if they cannot be listed. */
   readonly authors = once(async () => (await unlessItFails(readPeople(this.http))) ?? []);
   /** The features outside the project, which can depend on those in it. */
@@ -33,6 +33,9 @@ export class Session {
   readonly shared = memoise((Shared: new (session: Session) => unknown) => new Shared(this)) as <T>(
     Shared: new (session: Session) => T,
   ) => T;
+  readonly #project = once(() => readProject(this.http, this.connection.project));
+  readonly #projectOfTurnOff = once(() => projectOfFeature(this.http, this.urgency.flags[0] ?? ''));
+  readonly #reviewRules = once(async () => readReviewRules(this.http, (await this.project()).id));
   readonly #attributes = once(() => this.#readAttributes());
   readonly #hints = once(async () => groupBy(await this.connection.hints, ({ kind, key }) => `${kind}/${key}`));
   /** As last seen, whatever their project. */
@@ -52,6 +55,16 @@ export class Session {
   constructor(connection: Connection) {
     this.connection = connection;
     this.http = new GrowthBookHttp(connection);
+    this.urgency = connection.urgency ?? new Urgency();
+  }
+
+  async project(): Promise<Project> {
+    return (await this.urgency.sideRead('project', this.#project, 'settings')) ?? this.#projectOfTurnOff();
+  }
+
+  /** A turn-off that has to do without them is sent directly, and becomes a draft if GrowthBook asks for a review. */
+  async reviewRules(): Promise<ReviewRules> {
+    return (await this.urgency.sideRead('review rules', this.#reviewRules, 'settings')) ?? { features: [], groups: [] };
   }
 
   /** Gives a resource as declared and as recorded, in that order. */
@@ -116,7 +129,13 @@ export class Session {
     return feature;
   }
 
-  directory(freshness: 'any' | 'recent' | 'now' = 'any'): Promise<GroupDirectory> {
+  /** A turn-off changes no rule, so it can do with an empty one. */
+  async directory(freshness: Freshness = 'any'): Promise<GroupDirectory> {
+    const directory = await this.urgency.sideRead('saved groups', () => this.#directory(freshness));
+    return directory ?? new GroupDirectory([], { project: '', environments: [], attributes: new Map() }, []);
+  }
+
+  #directory(freshness: Freshness): Promise<GroupDirectory> {
     const age = Date.now() - (this.#groups?.readAt ?? 0);
     if (!this.#groups || freshness === 'now' || (freshness === 'recent' && age > GROUPS_FRESH_MS)) {
       const groups = { readAt: Date.now(), directory: this.#readDirectory() };

@@ -8,13 +8,18 @@ import type { Connection } from '../provider.ts';
 import { VendorClock } from './clock.ts';
 import { type RateLimit, Pacer } from './pacer.ts';
 import { targetOf } from './path.ts';
+import { Stopwatch } from './stopwatch.ts';
 import type { Dialect, Headers, Path, Query, Request } from './types.ts';
 import { type Reply, type NoReply, Transport } from './transport.ts';
 import pLimit from 'p-limit';
 
-export type HttpOptions = Pick<Connection, 'origin' | 'token' | 'access' | 'signal' | 'timeoutMs' | 'onWait'>;
+export type HttpOptions = Pick<
+  Connection,
+  'origin' | 'token' | 'access' | 'signal' | 'timeoutMs' | 'onWait' | 'onSlowReads'
+>;
 
 const DEFAULT_TIMEOUT_MS = 30_000;
+const SLOW_READS_MS = 2000;
 const PARALLEL_READS = 6;
 const MOST_FAILURES = 5;
 const MOST_FAILED_CONNECTIONS = 3;
@@ -40,6 +45,9 @@ export class HttpClient {
   readonly #writes = pLimit(1);
   readonly #closing = new AbortController();
   readonly #stopped: AbortSignal;
+  readonly #readingTime = new Stopwatch(SLOW_READS_MS, () => this.#options.onSlowReads?.());
+  /** Once it is, a 401 means that the token lacks a right, and not that it is a bad token. */
+  #isTokenAccepted = false;
 
   constructor(dialect: Dialect, options: HttpOptions) {
     this.#dialect = dialect;
@@ -57,7 +65,8 @@ export class HttpClient {
 
   /** Retries until it has an answer, within bounds. Start as many as you like: a few run at a time. */
   get<T>(path: Path, query?: Query, headers?: Headers): Promise<T> {
-    return this.#reads(() => this.#exchange({ method: 'GET', path, query, headers }, false)) as Promise<T>;
+    const reading = this.#reads(() => this.#exchange({ method: 'GET', path, query, headers }, false));
+    return this.#readingTime.time(reading) as Promise<T>;
   }
 
   /** Like `get`, but undefined when the vendor itself says that there is no such thing. */
@@ -108,6 +117,7 @@ export class HttpClient {
         continue;
       }
       const outcome = 'status' in reply ? this.#outcomeOf(request, reply) : reply;
+      this.#isTokenAccepted ||= 'body' in outcome;
       if ('body' in outcome) return outcome.body;
 
       const { reason, unsent } = outcome;
@@ -198,11 +208,14 @@ export class HttpClient {
 
   #refusal(request: Request, status: number, message: string): string {
     const { title, tokenVariable } = this.#dialect;
+    if (status === 405 && request.method === 'GET') {
+      return `${title} does not offer ${request.path.text} to this account (${message}): its plan may lack the feature.`;
+    }
     if (status !== 401 && status !== 403) return `${title} refused ${nameOf(request)}: ${message}.`;
     if (request.method !== 'GET') {
       return `The token in ${tokenVariable} may not make this change (${message}): use one with write access.`;
     }
-    return status === 401
+    return status === 401 && !this.#isTokenAccepted
       ? `${title} at ${this.#options.origin} does not accept the token in ${tokenVariable} (${message}).`
       : `The token in ${tokenVariable} may not read ${request.path.text} (${message}).`;
   }

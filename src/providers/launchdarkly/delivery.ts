@@ -3,7 +3,7 @@ import { VendorError } from '../errors.ts';
 import { shown } from '../preview.ts';
 import { type Edit, followUp, type Preview, type WriteContext } from '../provider.ts';
 import { type Patches, previewPatches, submitPatches, type Submitted } from './approvals/index.ts';
-import { type ExpiryChange, expiryPatches, readExpiries, writeExpiries } from './expiries.ts';
+import { assertExpiriesExist, type ExpiryChange, expiryPatches, writeExpiries } from './expiries.ts';
 import { requestOf } from './patch.ts';
 import type { Session } from './session.ts';
 import type { Placed } from './targeting/individuals.ts';
@@ -15,6 +15,8 @@ export interface Delivery extends Patches {
 
 export async function previewDelivery(session: Session, edit: Edit, delivery: Delivery): Promise<Preview> {
   const { expiries } = delivery;
+  // The route of expiries belongs to a resource, so it cannot be asked about one that is yet to be created.
+  if (edit.live?.createdAt !== undefined) await assertExpiriesExist(session, expiries);
   const preview = await previewPatches(session, edit, delivery);
   if (!expiries || preview.refusal || (preview.approval && preview.approval.status !== 'approved')) return preview;
   return {
@@ -32,9 +34,7 @@ export async function deliver<T>(
   readListed: () => Promise<readonly Placed[]>,
 ): Promise<Submitted<T>> {
   const { patches, expiries } = delivery;
-  // Not every account has expiries. Find out first, since a target written without its expiry would stay for good.
-  if (expiries && patches.length > 0 && expiryPatches(expiries).length > 0)
-    await session.cache.get('expiries can be read', () => readExpiries(session, expiries));
+  if (patches.length > 0) await assertExpiriesExist(session, expiries);
   try {
     const submitted = await submitPatches<T>(session, edit, delivery, context);
     if (submitted.status === 'applied' && expiries) {

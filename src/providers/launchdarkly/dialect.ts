@@ -1,4 +1,4 @@
-import { unlessStatus, VendorError } from '../errors.ts';
+import { unlessStatus, VendorError, WITHHELD } from '../errors.ts';
 import type { Dialect } from '../http/types.ts';
 
 /** Each limit's header prefix, and the header that says when it resets. */
@@ -19,7 +19,7 @@ export const dialect: Dialect = {
       return remaining ? { scope, remaining: Number(remaining), size, reset: { at: Number(headers[reset]) } } : [];
     }),
   explain({ request, status, message }) {
-    if (asksForApproval(status, message)) {
+    if (request.method !== 'GET' && asksForApproval(status, message)) {
       return { message: `LaunchDarkly refused ${request.method} ${request.path.text}: ${message}.` };
     }
     // This is a lock race, a key taken meanwhile or a JSON patch whose list has moved. Reading again tells which.
@@ -38,7 +38,7 @@ export function needsApproval(error: unknown): error is VendorError {
 
 /** The result of a read, or undefined if the token's role or the account's plan does not include it. */
 export function ifPermitted<T>(read: Promise<T>): Promise<T | undefined> {
-  return unlessStatus([401, 403, 404], read);
+  return unlessStatus(WITHHELD, read);
 }
 
 /** Waits for a deletion. A resource that is gone already counts as deleted. */

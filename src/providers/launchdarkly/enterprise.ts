@@ -8,10 +8,10 @@ export function needingEnterprise<R extends Resource, Native>(
   adapter: Adapter<R, Native>,
 ): Adapter<R, Native> {
   const explain = (error: unknown): never => {
-    if (!hasStatus(error, 400, 402, 403) || !/\b(your plan|enterprise|upgrade)\b/i.test(error.vendorMessage))
+    if (!hasStatus(error, 400, 402, 403, 405) || !/\b(your plan|enterprise|upgrade)\b/i.test(error.vendorMessage))
       throw error;
     const message = `This LaunchDarkly account's plan does not include ${feature}. Upgrade to Enterprise, or leave ${feature} out.`;
-    throw new VendorError(message, { status: error.status });
+    throw new VendorError(message, { status: error.status === 400 ? 402 : error.status });
   };
   return {
     list: (...args) => adapter.list(...args).catch(explain),

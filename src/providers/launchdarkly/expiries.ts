@@ -7,6 +7,7 @@ import type { Path } from '../http/index.ts';
 import { inBatches } from '../lists.ts';
 import { followUp, type WriteContext } from '../provider.ts';
 import { itemsOf } from './api.ts';
+import { ifPermitted } from './dialect.ts';
 import { type Instruction, type Patch, semantic, type SemanticPatch } from './patch.ts';
 import type { Session } from './session.ts';
 import { MOST_TARGETS_PER_REQUEST, type Placed } from './targeting/individuals.ts';
@@ -37,6 +38,8 @@ export interface ExpiryChange extends ExpiryRoute {
 }
 
 const MOST_TRIES = 3;
+/** The name in the session's cache of any one read of expiries, which shows that the account has them. */
+const ANY_EXPIRIES = 'any expiries';
 
 const identify = ({ place, ...individual }: Placed): string => `${place}:${individualSet.identify(individual)}`;
 
@@ -51,6 +54,22 @@ export async function readExpiries(session: Session, { path, place }: ExpiryRout
     until: expiry.expirationDate,
     place: expiry[place] ?? '',
   }));
+}
+
+/**
+ * Undefined where the account or the token lacks expiries, and during a turn-off, which needs none. They are then taken
+ * to be as recorded, so that only the steps which change one are refused.
+ */
+export async function visibleExpiries(session: Session, route: ExpiryRoute): Promise<Placed[] | undefined> {
+  const expiries = session.urgency.isUrgent ? undefined : await ifPermitted(readExpiries(session, route));
+  if (expiries) await session.cache.get(ANY_EXPIRIES, () => Promise.resolve(expiries));
+  return expiries;
+}
+
+/** Not every account has expiries. That is found out first, since a target written without its expiry would stay for good. */
+export async function assertExpiriesExist(session: Session, change: ExpiryChange | undefined): Promise<void> {
+  if (change && expiryPatches(change).length > 0)
+    await session.cache.get(ANY_EXPIRIES, () => readExpiries(session, change));
 }
 
 /** Gives each individual its `until`, if it has one where it is listed. */

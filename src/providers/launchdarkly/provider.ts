@@ -1,4 +1,6 @@
 import { FlagplanError } from '../../model/problems.ts';
+import { say } from '../../model/sentence.ts';
+import type { Note } from '../../model/step.ts';
 import { unlessItFails } from '../errors.ts';
 import type { Connection, Provider } from '../provider.ts';
 import { findWithdrawals, withdraw } from './approvals/requests.ts';
@@ -9,6 +11,11 @@ import { SUPPORTED, supportOf } from './kinds/index.ts';
 import { scheduleNotes } from './schedules.ts';
 import { Session } from './session.ts';
 import { ViewReader } from './views/read.ts';
+
+const UNREAD_REQUESTS: Note = {
+  level: 'warning',
+  message: say`The approval requests could not be read, so none is shown as filed, and none is withdrawn.`,
+};
 
 export function connect(connection: Connection): Provider {
   const session = new Session(connection, (kind) => supportOf(kind)?.resourceType ?? kind);
@@ -24,8 +31,12 @@ export function connect(connection: Connection): Provider {
     deletions: (addresses, since) => readDeletions(session, addresses, since),
     usage: (environment) => readUsage(session, environment),
     async pendingChanges(query) {
-      const [notes, withdrawals] = await Promise.all([scheduleNotes(session, query), findWithdrawals(session, query)]);
-      return { notes: [...notes, ...session.shared(ViewReader).notes()], withdrawals };
+      const [schedules, withdrawals] = await Promise.all([
+        scheduleNotes(session, query),
+        unlessItFails(findWithdrawals(session, query)),
+      ]);
+      const notes = [...schedules, ...session.shared(ViewReader).notes(), ...(withdrawals ? [] : [UNREAD_REQUESTS])];
+      return { notes, withdrawals: withdrawals ?? [] };
     },
     withdraw: ({ id }) => withdraw(session, id),
     now: () => session.http.now(),

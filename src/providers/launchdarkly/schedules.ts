@@ -1,9 +1,11 @@
+import pLimit from 'p-limit';
 import { type Address, addressOf, parseAddress } from '../../model/address.ts';
 import { own, unique } from '../../model/json.ts';
 import { fieldsOf } from '../../model/resource.ts';
-import { joined, plain, say, type Sentence } from '../../model/sentence.ts';
+import { joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
 import { distance, moment } from '../../model/time.ts';
+import { unlessItFails } from '../errors.ts';
 import type { PendingQuery } from '../provider.ts';
 import { api, itemsOf } from './api.ts';
 import { ifPermitted } from './dialect.ts';
@@ -25,6 +27,8 @@ interface Schedule {
 /** Checking a write costs a request. Nobody reads a larger plan line by line, so the rest go unchecked. */
 const MOST_WRITES_CHECKED = 100;
 
+const AT_ONCE = 6;
+
 const EFFECTS: Readonly<Record<string, string>> = {
   turnFlagOn: 'turns it on',
   turnFlagOff: 'turns it off',
@@ -42,7 +46,9 @@ export async function readSchedules(session: Session, key: string, environment: 
   const route = api`/projects/${session.project}/flags/${key}/environments/${environment}/scheduled-changes`;
   const reply = await ifPermitted(session.http.get(route));
   const schedules = reply === undefined ? [] : itemsOf<WireSchedule>(reply, route);
-  const authors = await ifPermitted(session.directory.emailsOf(schedules.flatMap((each) => each._maintainerId || [])));
+  const authors = await unlessItFails(
+    session.directory.emailsOf(schedules.flatMap((each) => each._maintainerId || [])),
+  );
   return schedules
     .sort((a, b) => a.executionDate - b.executionDate)
     .map(({ _maintainerId = '', executionDate, instructions }) => {
@@ -71,25 +77,28 @@ export async function scheduleNotes(session: Session, { edits, drifted }: Pendin
     ...written.slice(0, MOST_WRITES_CHECKED),
   ]);
 
-  const notes = await Promise.all(
-    checked.map(async (address) => {
-      const { kind, key, environment = '' } = parseAddress(address);
-      return (await readSchedules(session, key, environment)).map(({ words, turnsOn }): Note => {
-        const at = addressOf({ kind, key }, environment);
-        return turnsOn && turnedOff.has(address)
-          ? {
-              address: at,
-              level: 'warning',
-              message: say`is turned off, but has ${words}. To keep it off, delete the schedule in LaunchDarkly.`,
-            }
-          : { address: at, level: 'info', message: say`has ${words}. It is left alone.` };
-      });
-    }),
-  );
+  const failed: Address[] = [];
+  const notes = await pLimit(AT_ONCE).map(checked, async (address) => {
+    const { kind, key, environment = '' } = parseAddress(address);
+    // Each failure can take minutes of retries, so the first one ends the search.
+    const schedules = failed.length > 0 ? undefined : await unlessItFails(readSchedules(session, key, environment));
+    if (!schedules) failed.push(address);
+    return (schedules ?? []).map(({ words, turnsOn }): Note => {
+      const at = addressOf({ kind, key }, environment);
+      return turnsOn && turnedOff.has(address)
+        ? {
+            address: at,
+            level: 'warning',
+            message: say`is turned off, but has ${words}. To keep it off, delete the schedule in LaunchDarkly.`,
+          }
+        : { address: at, level: 'info', message: say`has ${words}. It is left alone.` };
+    });
+  });
   const unread = unique([...checked, ...written]).length - checked.length;
   const rest: Note[] =
     unread > 0
       ? [{ level: 'info', message: say`Schedules were not looked up for ${unread} of the environments to be written.` }]
       : [];
-  return [...notes.flat(), ...rest];
+  const message = say`The schedules of ${listed(failed.sort())} could not be read, so one may be pending that is not shown.`;
+  return [...notes.flat(), ...rest, ...(failed.length > 0 ? [{ level: 'warning', message } as const] : [])];
 }

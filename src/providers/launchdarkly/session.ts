@@ -2,12 +2,14 @@ import type { Maintainer } from '../../kinds/maintainer.ts';
 import { addressOf, type Identity } from '../../model/address.ts';
 import { groupBy } from '../../model/json.ts';
 import { memoise, once, ReadCache } from '../../model/memo.ts';
-import type { Resource } from '../../model/resource.ts';
+import { isNamedLikeProduction, type Resource } from '../../model/resource.ts';
+import { unlessItFails } from '../errors.ts';
 import { HttpClient } from '../http/client.ts';
 import type { Path } from '../http/index.ts';
 import type { Connection, Purpose, WriteContext } from '../provider.ts';
+import { Urgency } from '../urgency.ts';
 import { api, type Listing, readList } from './api.ts';
-import { dialect, ifPermitted } from './dialect.ts';
+import { dialect } from './dialect.ts';
 import { MemberDirectory } from './directory.ts';
 import { type ProjectEnvironment, readEnvironments } from './environments.ts';
 import { type Patch, requestOf } from './patch.ts';
@@ -24,6 +26,7 @@ export class Session {
   readonly project: string;
   readonly http: HttpClient;
   readonly directory: MemberDirectory;
+  readonly urgency: Urgency;
   /** What is read once for the whole connection. */
   readonly cache = new ReadCache();
   /** Gives this connection's one instance of a class, for state that several adapters share. */
@@ -39,11 +42,19 @@ export class Session {
     this.connection = connection;
     this.project = connection.project;
     this.http = new HttpClient(dialect, connection);
+    this.urgency = connection.urgency ?? new Urgency();
     this.directory = new MemberDirectory(this.http);
   }
 
-  environments(): Promise<ProjectEnvironment[]> {
-    return this.cache.get('environments', () => readEnvironments(this.http, this.project));
+  /** If a turn-off has to do without them, it takes the managed ones to need no approval, until a reply says that they do. */
+  async environments(): Promise<ProjectEnvironment[]> {
+    const read = (): Promise<ProjectEnvironment[]> =>
+      this.cache.get('environments', () => readEnvironments(this.http, this.project));
+    const environments = await this.urgency.sideRead('environments', read, 'settings');
+    return (
+      environments ??
+      this.connection.environments.map((key) => ({ key, id: '', critical: isNamedLikeProduction(key), approvals: {} }))
+    );
   }
 
   /** Whose token this is. */
@@ -62,7 +73,7 @@ export class Session {
     const [kind, key] = 'team' in maintainer ? ['team', maintainer.team] : ['member', maintainer.member];
     if (purpose === 'preview' && (await this.hintsOf({ kind, key })).length > 0) return true;
     if (kind === 'member') return (await this.memberId(key, purpose)) !== undefined;
-    return (await ifPermitted(this.directory.hasTeam(key))) !== false;
+    return (await unlessItFails(this.directory.hasTeam(key))) !== false;
   }
 
   /** One resource as its file declares it, and then as the ledger has it. */

@@ -14,10 +14,9 @@ export interface LaunchDarklyOptions extends VendorOptions {
   omitTotalCount?: boolean;
   /** Makes any change to variations or defaults need approval, also where no gated environment serves the variation. */
   approvalsCoverVariations?: boolean;
-  /** False refuses teams, custom roles, approvals, schedules, prerequisites, big segments, views and bulk member edits. */
   /** Refuses an approval request for an AI variation, for which the spec names no instruction. */
   refuseAiVariationRequests?: boolean;
-  /** False refuses teams, custom roles, approvals, schedules, prerequisites, big segments and bulk member edits. */
+  /** False refuses teams, custom roles, approvals, schedules, prerequisites, big segments, views and bulk member edits. */
   enterprise?: boolean;
   /** Makes deleting a team answer 409 while it has members or maintainers. */
   teamsMustBeEmptied?: boolean;

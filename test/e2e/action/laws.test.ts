@@ -95,6 +95,18 @@ describe.concurrent('a block is as small as its cause', () => {
     expect(await team.isOn('checkout')).toBe(false);
     expect(commentOn(pull, 'apply')).toContain('flag/checkout/production was turned off');
   });
+
+  test("a turn-off is applied while every read but the flag's own fails, and the run fails for those", async (context) => {
+    const team = await startTeam(context);
+    const pull = team.propose(flag('checkout', { enabled: false }));
+    team.hub.merge(pull);
+    team.vendor.intercept(({ pathname }) =>
+      pathname.endsWith('/checkout') ? undefined : { kind: 'error', status: 400 },
+    );
+    expect(await team.onPush()).toMatchObject({ status: 1, errors: [expect.stringContaining('/environments')] });
+    expect(await team.isOn('checkout')).toBe(false);
+    expect(commentOn(pull, 'apply')).toContain('flag/checkout/production was turned off');
+  });
 });
 
 test('a force-push that drops an applied turn-on turns the flag off', async (context) => {

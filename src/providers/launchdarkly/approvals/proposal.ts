@@ -2,7 +2,7 @@
 import { addressOf } from '../../../model/address.ts';
 import { plain, say, type Sentence } from '../../../model/sentence.ts';
 import type { Approval } from '../../../model/step.ts';
-import { Refusal } from '../../errors.ts';
+import { Refusal, unlessItFails } from '../../errors.ts';
 import type { Request } from '../../http/index.ts';
 import { shown } from '../../preview.ts';
 import type { Edit, Preview, WriteContext, Written } from '../../provider.ts';
@@ -14,15 +14,7 @@ import { specifierOf } from '../specifier.ts';
 import type { Sent } from './direct.ts';
 import { gatesOf, reviewingEnvironments, unitOf } from './gate.ts';
 import { type Mark, markText, sameSlot, slotOf } from './mark.ts';
-import {
-  linkOf,
-  openRequests,
-  ourOpenRequests,
-  type OurRequest,
-  ours,
-  type WireRequest,
-  withdraw,
-} from './requests.ts';
+import { linkOf, ourOpenRequests, type OurRequest, ourRequestsAfresh, type WireRequest, withdraw } from './requests.ts';
 import { reviewersOf } from './reviewers.ts';
 
 export type Submitted<T> = Sent<T> | Exclude<Written, { readonly status: 'applied' }>;
@@ -46,7 +38,7 @@ export async function previewProposal(
   direct: readonly Request[],
 ): Promise<Preview> {
   const { edit, gate } = proposal;
-  const filed = inSlot(edit, await ourOpenRequests(session));
+  const filed = inSlot(edit, (await unlessItFails(ourOpenRequests(session))) ?? []);
   if (gate === undefined && filed.length === 0) return { requests: direct.map(shown) };
   const content = proposal.content();
   const { status, request } = standingOf(filed, content);
@@ -75,8 +67,9 @@ export async function submitProposal<T>(
   send: () => Promise<Sent<T>>,
 ): Promise<Submitted<T>> {
   const { edit, gate } = proposal;
-  if (triesDirectly(session, gate, edit.approval)) {
-    const { id, status } = edit.approval ?? {};
+  const approval = edit.approval ?? (await overlookedApproval(session, proposal));
+  if (triesDirectly(session, gate, approval)) {
+    const { id, status } = approval ?? {};
     try {
       // LaunchDarkly refuses a write that would break a request, even one of ours that is no longer wanted.
       if (id !== undefined && status === 'outdated') await withdraw(session, id);
@@ -91,7 +84,7 @@ export async function submitProposal<T>(
   const content = proposal.content();
   if ('refusal' in content) throw new Refusal(content.refusal);
 
-  const filed = inSlot(edit, ours(await openRequests(session, { afresh: true })));
+  const filed = inSlot(edit, (await ourRequestsAfresh(session)) ?? []);
   const { status, request } = standingOf(filed, content);
   const current = status === 'outdated' ? undefined : request;
   for (const each of filed) if (each !== current) await withdraw(session, each._id);
@@ -103,6 +96,13 @@ export async function submitProposal<T>(
   if (status === 'pending' || current.status === 'scheduled') return { status: 'pending-approval', ...standing };
   await session.http.write(applying(current, context.comment), context);
   return { status: 'applied', detail: say`Its approval request was approved, and is now applied.` };
+}
+
+/** A plan goes on if it cannot read the requests. Before an approval is bypassed, a reviewer's decision must be known. */
+async function overlookedApproval(session: Session, { edit, gate, content }: Proposal): Promise<Approval | undefined> {
+  if (gate === undefined || !session.connection.approvals.bypass) return undefined;
+  const { status, request } = standingOf(inSlot(edit, await ourOpenRequests(session)), content());
+  return request && { status, id: request._id };
 }
 
 /** Whether to write without a request. Once a reviewer has decided, that stands even if the token could bypass it. */

@@ -46,7 +46,14 @@ export function openRequests(session: Session, { afresh = false } = {}): Promise
 
 /** Our open requests, even where approvals have since been turned off. An account without approvals is not asked. */
 export async function ourOpenRequests(session: Session): Promise<OurRequest[]> {
-  return (await hasApprovals(session)) ? ours(await ifPermitted(openRequests(session))) : [];
+  if (!(await hasApprovals(session))) return [];
+  return ours(await session.urgency.sideRead(OPEN_REQUESTS, () => ifPermitted(openRequests(session))));
+}
+
+/** The same as they are now, for a write. A turn-off does without them, at the risk of filing a second request. */
+export async function ourRequestsAfresh(session: Session): Promise<OurRequest[] | undefined> {
+  const requests = await session.urgency.sideRead(OPEN_REQUESTS, () => openRequests(session, { afresh: true }));
+  return requests && ours(requests);
 }
 
 /** The requests for one unit that an apply of merged files has filed, and that someone has applied. */
@@ -68,7 +75,7 @@ async function hasApprovals(session: Session): Promise<boolean> {
   return (await session.environments()).some(({ approvals }) => Object.values(approvals).some(Boolean));
 }
 
-export function ours(requests: readonly WireRequest[] = []): OurRequest[] {
+function ours(requests: readonly WireRequest[] = []): OurRequest[] {
   return requests.flatMap((request) => {
     const mark = parseMark(request.description);
     return mark ? { ...request, mark } : [];

@@ -1,6 +1,6 @@
 import { unique } from '../../../model/json.ts';
 import { joined, listed, say, type Sentence } from '../../../model/sentence.ts';
-import { ifPermitted } from '../dialect.ts';
+import { unlessItFails } from '../../errors.ts';
 import type { Session } from '../session.ts';
 
 interface Reviewers {
@@ -12,12 +12,14 @@ interface Reviewers {
 const MOST_MEMBERS = 10;
 
 /** The configured reviewers that LaunchDarkly accepts. Naming another could fail the request, even for a turn-off. */
-export async function reviewersOf({ connection, directory }: Session): Promise<Reviewers> {
+export async function reviewersOf({ connection, directory, urgency }: Session): Promise<Reviewers> {
   const { members, teams } = connection.approvals.notify;
   const emails = unique(members.map((email) => email.toLowerCase()));
+  const lookUp = <T>(read: () => Promise<T>): Promise<T | undefined> =>
+    unlessItFails(urgency.sideRead('reviewers', read));
   const [ids = new Map<string, string>(), teamsFound] = await Promise.all([
-    ifPermitted(directory.search(emails)),
-    Promise.all(teams.map((key) => ifPermitted(directory.hasTeam(key)))),
+    lookUp(() => directory.search(emails)),
+    Promise.all(teams.map((key) => lookUp(() => directory.hasTeam(key)))),
   ]);
   const missingTeams = teams.filter((_, index) => teamsFound[index] === false);
   const missing = [...emails.filter((email) => !ids.has(email)), ...missingTeams];

@@ -1,9 +1,10 @@
 import { groupBy, own } from '../../../model/json.ts';
 import type { Flag } from '../../../kinds/flag/index.ts';
+import type { Target } from '../../../kinds/targeting/types.ts';
 import { withFields } from '../../../model/resource.ts';
 import { inBatches } from '../../lists.ts';
 import { api } from '../api.ts';
-import { hasExpiry, readExpiries, withExpiries } from '../expiries.ts';
+import { hasExpiry, visibleExpiries, withExpiries } from '../expiries.ts';
 import type { Session } from '../session.ts';
 import type { Catalogue } from './catalogue.ts';
 import { decodeFlag, type LiveFlag, withPlainStages } from './decode.ts';
@@ -43,7 +44,7 @@ export class FlagReader {
     written?: Flag,
   ): Promise<LiveFlag[]> {
     const flags = replies.filter((flag) => flag !== undefined).filter((flag) => !isInternal(flag));
-    await this.#catalogue.loadPrerequisites(flags, environments, since);
+    if (!this.#session.urgency.isUrgent) await this.#catalogue.loadPrerequisites(flags, environments, since);
     return Promise.all(
       flags.map((flag) => this.#inFilesTerms(decodeFlag(flag, environments, this.#catalogue), written)),
     );
@@ -94,12 +95,15 @@ export class FlagReader {
       const declared = hints.flatMap((hint) => own(hint.environments, environment) ?? []);
       let fields = isMigration(flag.native) ? withPlainStages(decoded, declared) : decoded;
       if (fields.targets?.length && declared.some(({ targets }) => hasExpiry(targets))) {
-        const expiries = await readExpiries(this.#session, flagExpiries(this.#session.project, flag.key, environment));
-        const variations = variationsOf(flag.native);
-        fields = {
-          ...fields,
-          targets: withExpiries(fields.targets, ({ variation }) => variations.idOf(variation), expiries),
-        };
+        const expiries = await visibleExpiries(
+          this.#session,
+          flagExpiries(this.#session.project, flag.key, environment),
+        );
+        const variations = variationsOf(flag.native, 'preview');
+        const placeOf = ({ variation }: Target): string => variations.idOf(variation);
+        const recorded = own((await this.#session.recordOf<Flag>(flag))?.environments, environment)?.targets ?? [];
+        const known = expiries ?? recorded.map((each) => ({ ...each, place: placeOf(each) }));
+        fields = { ...fields, targets: withExpiries(fields.targets, placeOf, known) };
       }
       if (fields !== decoded) result = withFields(result, environment, fields);
     }

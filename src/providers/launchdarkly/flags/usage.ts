@@ -1,7 +1,6 @@
 import { type Address, addressOf } from '../../../model/address.ts';
 import type { Usage } from '../../../model/resource.ts';
 import { api, itemsOf } from '../api.ts';
-import { ifPermitted } from '../dialect.ts';
 import type { Session } from '../session.ts';
 
 interface WireStatus {
@@ -10,10 +9,9 @@ interface WireStatus {
   readonly _links?: Readonly<Record<string, { readonly href?: string } | undefined>>;
 }
 
-export async function readUsage(session: Session, environment: string): Promise<Map<Address, Usage> | undefined> {
+export async function readUsage(session: Session, environment: string): Promise<Map<Address, Usage>> {
   const route = api`/flag-statuses/${session.project}/${environment}`;
-  const reply = await ifPermitted(session.http.get(route));
-  if (reply === undefined) return undefined;
+  const reply = await session.http.get(route);
   const usage = new Map<Address, Usage>();
   for (const { name, lastRequested, _links } of itemsOf<WireStatus>(reply, route)) {
     // A status names its flag only at the end of its links.

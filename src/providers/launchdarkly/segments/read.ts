@@ -5,9 +5,10 @@ import { type Live, withFields } from '../../../model/resource.ts';
 import { segmentReferences } from '../../../kinds/targeting/refs.ts';
 import { DEFAULT_CONTEXT_KIND, type Individual } from '../../../kinds/targeting/types.ts';
 import { api, revision, unexpectedReply } from '../api.ts';
-import { hasExpiry, readExpiries, withExpiries } from '../expiries.ts';
+import { hasExpiry, visibleExpiries, withExpiries } from '../expiries.ts';
 import type { Session } from '../session.ts';
 import { decodeBucketing, decodeMatcher, distinct } from '../targeting/decode.ts';
+import { membersOf } from './patches.ts';
 import {
   isOpaque,
   segmentExpiries,
@@ -74,7 +75,9 @@ export async function liveSegment(
   for (const [environment, fields] of Object.entries(live.environments)) {
     const dated = hints.some((hint) => SIDES.some((side) => hasExpiry(own(hint?.environments, environment)?.[side])));
     if (!dated || !SIDES.some((side) => fields[side]?.length)) continue;
-    const expiries = await readExpiries(session, segmentExpiries(session.project, key, environment));
+    const expiries =
+      (await visibleExpiries(session, segmentExpiries(session.project, key, environment))) ??
+      membersOf(own((await session.recordOf<Segment>(live))?.environments, environment) ?? {});
     const [included, excluded] = SIDES.map((side) => withExpiries(fields[side] ?? [], () => side, expiries));
     live = withFields(live, environment, { ...fields, included, excluded });
   }

@@ -1,19 +1,16 @@
 import { addressOf } from '../../../model/address.ts';
 import { groupBy, unique } from '../../../model/json.ts';
-import { FlagplanError } from '../../../model/problems.ts';
 import { fieldsOf, type Resource, type Unit, unitsOf, withFields } from '../../../model/resource.ts';
 import { say } from '../../../model/sentence.ts';
 import type { Note } from '../../../model/step.ts';
-import { unlessStatus } from '../../errors.ts';
+import { isFailedRead, whyUnread } from '../../errors.ts';
 import { MOST_SINGLE_READS } from '../collection.ts';
+import { ifPermitted } from '../dialect.ts';
 import type { Session } from '../session.ts';
 import { type Linkable, readLinked, readViewKeys, readViewsOf, viewsIn } from './links.ts';
 
 /** By the address of a unit. */
 type ViewsByUnit = ReadonlyMap<string, readonly string[] | undefined>;
-
-/** How an account without views, or a token that may not see them, can be answered. */
-const UNAVAILABLE = [401, 403, 404, 405];
 
 export class ViewReader {
   readonly #session: Session;
@@ -35,9 +32,10 @@ export class ViewReader {
         ...linkablesOf(resource).filter(({ environment }) => hints.some((hint) => viewsIn(hint, environment))),
       );
     }
-    const found = await this.#read(owned).catch((error: unknown) => {
-      if (!(error instanceof FlagplanError)) throw error;
-      this.#failure = error.message;
+    const reading = this.#session.urgency.isUrgent ? this.#recorded(owned) : this.#read(owned);
+    const found = await reading.catch((error: unknown) => {
+      if (!isFailedRead(error)) throw error;
+      this.#failure = whyUnread(error);
       return this.#recorded(owned);
     });
     return resources.map((resource) => withFound(resource, found));
@@ -45,7 +43,7 @@ export class ViewReader {
 
   /** Adds `views` to every unit, unless the account has no views. */
   async everywhere<R extends Resource>(resources: readonly R[]): Promise<R[]> {
-    const found = await unlessStatus(UNAVAILABLE, this.#readByView(resources.flatMap(linkablesOf)));
+    const found = await ifPermitted(this.#readByView(resources.flatMap(linkablesOf)));
     return resources.map((resource) => (found ? withFound(resource, found) : resource));
   }
 
