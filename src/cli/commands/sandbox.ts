@@ -47,7 +47,7 @@ async function runSandbox(terminal: Terminal, flags: Flags): Promise<void> {
   });
   const project = isObject(seed) && typeof seed.project === 'string' ? seed.project : 'demo';
   terminal.say(`The ${provider} sandbox is listening on ${sandbox.url}`);
-  const trust = flags.tlsCert === undefined ? '' : ` NODE_EXTRA_CA_CERTS=${resolve(flags.tlsCert)}`;
+  const trust = flags.tlsCert === undefined ? '' : ` NODE_EXTRA_CA_CERTS=${shellWord(resolve(flags.tlsCert))}`;
   terminal.next(
     `leave this running (Ctrl-C stops it), and in another terminal:
   export FLAGPLAN_BASE_URL=${sandbox.url} ${TOKEN_VARIABLES[provider]}=sandbox${trust}
@@ -65,6 +65,10 @@ async function readTls({ tlsCert, tlsKey }: Flags): Promise<{ cert: string; key:
       throw new FlagplanError(`Cannot read ${file}: ${messageOf(error)}`);
     });
   return { cert: await read(tlsCert), key: await read(tlsKey) };
+}
+
+function shellWord(text: string): string {
+  return `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
 function rateLimit(value: string): Flags['rateLimit'] {

@@ -18,6 +18,12 @@ describe('the connection', () => {
     ]);
   });
 
+  test('lists environments oldest first, although LaunchDarkly puts a later addition first', async () => {
+    const { provider, api } = await connected();
+    await api.post('/projects/demo/environments', { key: 'qa', name: 'QA', color: 'ababab' });
+    expect((await provider.environments()).map(({ key }) => key)).toEqual(['staging', 'production', 'qa']);
+  });
+
   test.each([
     [{ token: 'invalid-token' }, /does not accept the token in LAUNCHDARKLY_ACCESS_TOKEN/],
     [{ project: 'shop' }, /^LaunchDarkly has no project "shop"/],

@@ -89,3 +89,17 @@ test('names the flags and the segments that use one', async () => {
     'segment/outer/production',
   ]);
 });
+
+test('a segment is created in a view, and moved to another without a write to the segment itself', async () => {
+  const hint = { kind: 'segment', key: 'staff', fields: {}, environments: { production: { views: [] } } };
+  const { write, provider } = await connected({ seed: { views: ['web', 'ops'] } }, { hints: Promise.resolve([hint]) });
+  await write('segment/staff/production', { exists: true, views: ['web'] });
+  const { sent } = await write('segment/staff/production', { views: ['ops'] });
+  expect(sent.map(({ method, path }) => `${method} ${path}`)).toEqual([
+    'POST /api/v2/projects/demo/views/ops/link/segments',
+    'DELETE /api/v2/projects/demo/views/web/link/segments',
+  ]);
+  const segments = provider.adapter('segment');
+  const [listed] = await segments.complete!(await segments.list(['production']));
+  expect(listed!.environments.production!.views).toEqual(['ops']);
+});

@@ -5,7 +5,7 @@ import { USER, type Flag, type Target, type Targeting } from '../state/resources
 import { countKeys } from '../targeting/key-lists.ts';
 import { digest } from '../values.ts';
 
-export interface FlagView {
+export interface FlagDetail {
   /** All of them when omitted. An empty list leaves out `environments` itself. */
   environments?: string[];
   /** Leaves out rules, targets, prerequisites, fallthrough and off variation. */
@@ -13,10 +13,10 @@ export interface FlagView {
   hideMigrationSettings?: boolean;
 }
 
-export function renderFlag(account: Account, project: Project, flag: Flag, view: FlagView = {}): object {
+export function renderFlag(account: Account, project: Project, flag: Flag, detail: FlagDetail = {}): object {
   const member = account.members.get(flag.maintainerId ?? '');
   const team = account.teams.get(flag.maintainerTeamKey ?? '');
-  const shown = [...flag.environments].filter(([key]) => view.environments?.includes(key) ?? true);
+  const shown = [...flag.environments].filter(([key]) => detail.environments?.includes(key) ?? true);
   return {
     ...flag,
     kind: flag.variations.every(({ value }) => typeof value === 'boolean') ? 'boolean' : 'multivariate',
@@ -26,17 +26,17 @@ export function renderFlag(account: Account, project: Project, flag: Flag, view:
     })),
     customProperties: Object.fromEntries(flag.customProperties),
     includeInSnippet: flag.clientSideAvailability.usingEnvironmentId,
-    migrationSettings: view.hideMigrationSettings ? undefined : flag.migrationSettings,
+    migrationSettings: detail.hideMigrationSettings ? undefined : flag.migrationSettings,
     _maintainer: member && memberSummary(member),
     _maintainerTeam: team && teamSummary(team),
     _links: itemLinks(`/flags/${project.key}`, flag.key),
     goalIds: [],
     experiments: { baselineIdx: 0, items: [] },
     environments:
-      view.environments?.length === 0
+      detail.environments?.length === 0
         ? undefined
         : Object.fromEntries(
-            shown.map(([key, targeting]) => [key, renderTargeting(project, flag, key, targeting, view)]),
+            shown.map(([key, targeting]) => [key, renderTargeting(project, flag, key, targeting, detail)]),
           ),
   };
 }
@@ -58,7 +58,7 @@ function renderTargeting(
   flag: Flag,
   environment: string,
   targeting: Targeting,
-  view: FlagView,
+  detail: FlagDetail,
 ): object {
   // Field by field, because spreading the record slows large lists down.
   const always = {
@@ -70,12 +70,12 @@ function renderTargeting(
     lastModified: targeting.lastModified,
     trackEvents: targeting.trackEvents,
     trackEventsFallthrough: targeting.trackEventsFallthrough,
-    migrationSettings: view.hideMigrationSettings ? undefined : targeting.migrationSettings,
+    migrationSettings: detail.hideMigrationSettings ? undefined : targeting.migrationSettings,
     _environmentName: project.environments.get(environment)?.settings.name ?? environment,
     _site: flagSite(project, environment, flag.key),
     _summary: summarise(flag, targeting),
   };
-  if (view.summary) return always;
+  if (detail.summary) return always;
   const { targets, rules, fallthrough, offVariation, prerequisites } = targeting;
   return Object.assign(always, renderTargets(targets), { rules, fallthrough, offVariation, prerequisites });
 }

@@ -15,7 +15,7 @@ import { dependentsOf, refuseIfPrerequisite } from './check.ts';
 import { requestedFlag } from './create.ts';
 import { editAsDocument, editByInstructions } from './edit.ts';
 import { selectFlags } from './list.ts';
-import { flagSite, renderFlag, type FlagView } from './render.ts';
+import { flagSite, renderFlag, type FlagDetail } from './render.ts';
 import { deleteFlag, saveFlag, saveNewFlag, stamped } from './save.ts';
 
 export const CREATE_FLAG = 'POST /flags/:project';
@@ -25,7 +25,7 @@ export function flagOf(call: Call): Flag {
   return projectOf(call).flags.get(call.param('key')) ?? notFound(`flag key ${call.param('key')}`);
 }
 
-function askedView(call: Call): FlagView & { environments: string[] } {
+function askedDetail(call: Call): FlagDetail & { environments: string[] } {
   const environments = call.request.query.getAll('env');
   const unknown = environments.find((key) => !projectOf(call).environments.has(key));
   // This refusal has no `code`.
@@ -36,10 +36,11 @@ function askedView(call: Call): FlagView & { environments: string[] } {
 function listFlags(call: Call): Reply {
   const project = projectOf(call);
   if (isSet(call, 'compare')) unsupported('compare');
-  const view = { ...askedView(call), summary: !['0', 'false'].includes(call.request.query.get('summary') ?? '') };
-  if (view.environments.length > MAX_LISTED_ENVIRONMENTS) invalid(`At most ${MAX_LISTED_ENVIRONMENTS} env values fit`);
+  const detail = { ...askedDetail(call), summary: !['0', 'false'].includes(call.request.query.get('summary') ?? '') };
+  if (detail.environments.length > MAX_LISTED_ENVIRONMENTS)
+    invalid(`At most ${MAX_LISTED_ENVIRONMENTS} env values fit`);
   return ok(
-    pageOf(call, selectFlags(call, project), { max: 100 }, (flag) => renderFlag(call.account, project, flag, view)),
+    pageOf(call, selectFlags(call, project), { max: 100 }, (flag) => renderFlag(call.account, project, flag, detail)),
   );
 }
 
@@ -91,9 +92,9 @@ export const flagRoutes: Routes = {
     return created(renderFlag(call.account, project, flag));
   },
   'GET /flags/:project/:key'(call) {
-    const view = askedView(call);
-    const environments = view.environments.length > 0 ? view.environments : undefined;
-    return ok(renderFlag(call.account, projectOf(call), flagOf(call), { ...view, environments }));
+    const detail = askedDetail(call);
+    const environments = detail.environments.length > 0 ? detail.environments : undefined;
+    return ok(renderFlag(call.account, projectOf(call), flagOf(call), { ...detail, environments }));
   },
   'PATCH /flags/:project/:key': patchFlag,
   'DELETE /flags/:project/:key'(call) {
