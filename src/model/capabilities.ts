@@ -1,7 +1,3 @@
-import { parseAddress } from './address.ts';
-import type { Change } from './change.ts';
-import { own } from './json.ts';
-
 /** The differences between vendors that a plan has to allow for. */
 export interface Capabilities {
   /** The kinds that the vendor has. */
@@ -14,13 +10,4 @@ export interface Capabilities {
   readonly freedByArchiving?: readonly string[];
   /** True if one request writes a resource in all of its environments, so that one step spans them too. */
   readonly writesWholeResources: boolean;
-}
-
-/**
- * The changes to a resource that reach the vendor. A new resource's other fields stay in its file. Variations count as
- * sent even where the vendor stores none, because its rules then hold their values.
- */
-export function sentChanges<C extends Change>(address: string, changes: readonly C[], { fileOnly }: Capabilities): C[] {
-  const unsent = own(fileOnly, parseAddress(address).kind) ?? [];
-  return changes.filter(({ field }) => field === 'variations' || !unsent.includes(field));
 }

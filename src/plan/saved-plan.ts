@@ -1,6 +1,7 @@
-import { type Capabilities, sentChanges } from '../model/capabilities.ts';
+import type { Capabilities } from '../model/capabilities.ts';
 import { canonical, isObject, type Json } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
+import { sentChanges } from './sent-changes.ts';
 import { type Plan, PLAN_VERSION, type Step } from './types.ts';
 
 const PLAN_AGAIN = 'Run "flagplan plan" again, and review the new plan.';

@@ -3,9 +3,10 @@
 import { joined, say } from '../model/sentence.ts';
 import { Refusal } from './errors.ts';
 
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+export const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 const MAY_HOLD_ONE = /(?:^|[[:,])\s*-?\d{16}/;
 
+/** The long integers that a JSON text holds as numbers. */
 export function longIntegersIn(json: string): string[] {
   const tokens = MAY_HOLD_ONE.test(json) ? (json.match(STRING_OR_NUMBER) ?? []) : [];
   return tokens.filter((token) => /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)));

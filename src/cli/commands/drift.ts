@@ -19,7 +19,7 @@ async function runDrift(terminal: Terminal, { only }: CommonFlags): Promise<numb
   const result = await drift({ ...terminal.options, only });
   terminal.printResult(result, { text: report.driftText, markdown: report.driftMarkdown });
 
-  if (result.drift.length > 0) {
+  if (result.drift.some(({ changes }) => changes.length > 0)) {
     terminal.next(
       `run ${terminal.command('pull')} to keep it, or ${terminal.command('apply', '--revert-drift')} to undo it.`,
     );

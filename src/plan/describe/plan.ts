@@ -1,5 +1,4 @@
 // Turns a change set into a plan: plain JSON, with every change put into words.
-import { sentChanges } from '../../model/capabilities.ts';
 import type { Config } from '../../model/config.ts';
 import { groupBy } from '../../model/json.ts';
 import type { ChangeSet } from '../diff/index.ts';
@@ -8,6 +7,7 @@ import type { EarlierFiles } from '../diff/states.ts';
 import { unreadKindNotes } from '../diff/unread.ts';
 import type { DiffStep } from '../diff/steps.ts';
 import { thirdValueLines } from '../laws/no-third-value.ts';
+import { sentChanges } from '../sent-changes.ts';
 import { type Plan, PLAN_VERSION, type Step, type Totals } from '../types.ts';
 import { describeChanges } from './changes.ts';
 import { driftOf } from './drift.ts';

@@ -22,7 +22,7 @@ test('a project is found by its id, and an unknown one is explained', async () =
   await expect(other.plan()).rejects.toThrow('nearest first: demo (prj_demo)');
 });
 
-test('1,000 features plan in 16 requests, and a change takes 2 more to apply', async () => {
+test('1,000 features plan in 17 requests with a change, which takes 2 more to apply', async () => {
   const keys = Array.from({ length: 1000 }, (_, index) => `flag-${index}`);
   const project = await growthBookProject({
     seed: { features: keys.map((id) => seeded([forced('a', 'SE')], { id })) },
@@ -34,7 +34,7 @@ test('1,000 features plan in 16 requests, and a change takes 2 more to apply', a
   project.commit(file(on('SE', 'NO')));
   const planning = await project.during(() => project.plan());
   expect(planning.result.steps).toHaveLength(1);
-  expect(planning.requests.length).toBe(16);
+  expect(planning.requests.length).toBe(17);
   const applying = await project.during(() => project.merge({}, TAKE_OVER));
   expect(routes(applying.requests.slice(planning.requests.length))).toEqual([
     'GET /v2/features/flag-0',
@@ -59,7 +59,7 @@ test('a refusal to open another draft is reported in its own words, and not trie
   project.sandbox.intercept(({ method }) => (method === 'POST' ? tooMany : undefined));
   const { result, writes } = await project.during(() => project.apply(TAKE_OVER));
   expect(result.outcomes).toMatchObject([{ status: 'failed', detail: { text: expect.stringContaining('Too many') } }]);
-  expect(routes(writes)).toEqual(['POST /v2/features/checkout/revisions']);
+  expect(routes(writes)).toEqual(['POST /v2/features/checkout/revisions?overrideDraftLimit=true']);
 });
 
 test('a write whose reply is empty is read back', async () => {

@@ -48,7 +48,8 @@ test("a value has to fit the feature's JSON schema", async () => {
   await expect(project.ui('POST', '/v2/features/checkout', { defaultValue: '{"size":9}' })).rejects.toThrow('<= 5');
 
   project.commit(valued({ size: 9 }));
-  expect(reasons(await project.plan())).toContain(
+  // The CLI's bundle leaves ajv out until it is needed here.
+  expect((await project.cli(['plan'])).stdout).toContain(
     `{"size":9} does not fit the feature's JSON schema: value/size must be <= 5`,
   );
   await project.merge(valued({ size: 5 }));

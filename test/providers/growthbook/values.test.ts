@@ -136,6 +136,18 @@ describe('a new flag', () => {
     expect(sentences(plan.steps).join('\n')).not.toMatch(/SHOP-1|Checkout|Beta|off|temporary|event/);
   });
 
+  test('lists only the variations that something serves', async () => {
+    const project = await growthBookProject();
+    project.commit(
+      flag(both({ rules: [inCountry('SE', 'green')], fallthrough: 'red', offVariation: 'blue' }), colours),
+    );
+    const [{ changes }] = (await project.plan()).steps;
+    expect(changes.filter(({ field }) => field === 'variations').map(({ after }) => after.value)).toEqual([
+      'red',
+      'green',
+    ]);
+  });
+
   test('is created from a saved plan that still lists what GrowthBook cannot hold', async () => {
     const project = await growthBookProject();
     project.commit(flag(both({ enabled: true, offVariation: false })));

@@ -3,7 +3,8 @@ import { isList, isObject, type Json, unique } from '../../../model/json.ts';
 import { joined, plain, say, type Sentence } from '../../../model/sentence.ts';
 import { refusedWith } from '../api.ts';
 import type { Attribute, Feature } from '../native.ts';
-import { isLongInteger, longIntegersIn, type Operand, operandsIn, parseCondition, parseExactly } from './text.ts';
+import { longIntegersIn } from '../../long-integers.ts';
+import { isLongInteger, type Operand, operandsIn, parseCondition, parseExactly } from './text.ts';
 import { KEYS_AS_IDS, valueTypeOf } from './vocabulary.ts';
 
 interface Registry {
@@ -51,7 +52,8 @@ export function mistypedOperands(condition: string, { attributes }: Registry): (
     const type = valueTypeOf(attribute, vocabulary);
     const given = isLongInteger(value) && longIntegers.has(value) ? 'number' : typeof value;
     // `$size` compares a list's length, whatever its items are.
-    const isLength = given === 'number' && vocabulary.datatypeOf(attribute)?.endsWith('[]') && /^\$[lg]t/.test(operator);
+    const isLength =
+      given === 'number' && vocabulary.datatypeOf(attribute)?.endsWith('[]') && /^\$[lg]t/.test(operator);
     const isCompared = value !== null && !isLength && (COMPARISONS.includes(operator) || operator === '$regex');
     return type && isCompared && given !== type ? [{ ...operand, type }] : [];
   });
@@ -60,7 +62,9 @@ export function mistypedOperands(condition: string, { attributes }: Registry): (
 /** Warnings about rules that are to be written. The API does not show whether the organisation requires registration. */
 export function attributeWarnings(users: readonly AttributeUser[], registry: Registry): Sentence[] {
   const { attributes, project } = registry;
-  const names = unique(users.flatMap((each) => [...attributesIn(parseCondition(each.condition)), each.hashAttribute || []].flat()));
+  const names = unique(
+    users.flatMap((each) => [...attributesIn(parseCondition(each.condition)), each.hashAttribute || []].flat()),
+  );
   // GrowthBook looks up only the first part of a name with dots.
   const unregistered = names.filter((name) => {
     const attribute = attributes.get(name.replace(/\..*/s, '')) ?? attributes.get(name);

@@ -1,9 +1,8 @@
 // A condition is stored as JSON text, whose integers can have more digits than a JavaScript number holds. Inside
 // flagplan, and in a file, such a long integer is a string of its digits. It becomes a number again when it is written.
 import { isList, isObject, type Json, type JsonObject, type Scalar } from '../../../model/json.ts';
+import { STRING_OR_NUMBER } from '../../long-integers.ts';
 import { parseJson } from '../values.ts';
-
-const STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"|-?\d[\d.eE+-]*/g;
 
 /** A value in a condition, with the attribute and the operator that it stands under. */
 export interface Operand {
@@ -27,11 +26,6 @@ export function parseExactly(text = ''): JsonObject {
   const condition = parseCondition(text);
   if (!condition || !/\d{16}/.test(text)) return condition ?? {};
   return parseCondition(text.replace(STRING_OR_NUMBER, (token) => (isLongInteger(token) ? `"${token}"` : token))) ?? {};
-}
-
-/** The long integers that the text holds as numbers. */
-export function longIntegersIn(text: string): string[] {
-  return /\d{16}/.test(text) ? (text.match(STRING_OR_NUMBER) ?? []).filter(isLongInteger) : [];
 }
 
 type Position = Omit<Operand, 'value'>;

@@ -1,6 +1,7 @@
 // What it takes to translate between a file's clauses and GrowthBook's conditions, beyond the clauses themselves.
 import { groupBy, type Json, own, unique } from '../../../model/json.ts';
-import { isLongInteger, longIntegersIn, operandsIn, parseExactly } from './text.ts';
+import { longIntegersIn } from '../../long-integers.ts';
+import { isLongInteger, operandsIn, parseExactly } from './text.ts';
 
 /** The organisation's groups and attributes, as seen from one environment. */
 export interface Vocabulary {

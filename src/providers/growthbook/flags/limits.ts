@@ -1,6 +1,4 @@
 // What GrowthBook itself would refuse in a feature, found while planning so that an accepted plan can be applied.
-import type { Ajv, ValidateFunction } from 'ajv';
-import { canonical, isObject } from '../../../model/json.ts';
 import { once } from '../../../model/memo.ts';
 import { listed, plain, say, type Sentence } from '../../../model/sentence.ts';
 import { Refusal, unlessItFails } from '../../errors.ts';
@@ -8,7 +6,7 @@ import { path, type Request } from '../../http/index.ts';
 import { extendsFault } from '../constants.ts';
 import type { Feature, FeatureRevision } from '../native.ts';
 import type { Session } from '../session.ts';
-import { parseJson, readValue, storedValues } from '../values.ts';
+import { readValue, storedValues } from '../values.ts';
 
 export const LONGEST_DESCRIPTION = 10_000;
 const LARGEST_REQUEST_BYTES = 2 * 1024 * 1024;
@@ -45,16 +43,6 @@ function vetDescriptions(before: Feature | undefined, after: Feature): void {
   throw new Refusal(
     say`${whose} description has ${long.length} characters, and GrowthBook takes up to ${LONGEST_DESCRIPTION}. Shorten it.`,
   );
-}
-
-/** Undefined for a schema that does not compile. GrowthBook then has the last word. */
-function validatorOf(ajv: Ajv, schema: string): ValidateFunction | undefined {
-  const parsed = parseJson(schema);
-  try {
-    return isObject(parsed) ? ajv.compile(parsed) : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** A read that fails finds no limit, and the write then gets GrowthBook's own refusal. */
@@ -111,13 +99,10 @@ export class FeatureLimits {
     const reply = await unlessItFails(this.#session.http.get<{ revision: FeatureRevision }>(route));
     const jsonSchema = reply?.revision.metadata?.jsonSchema;
     if (!jsonSchema?.enabled || jsonSchema.schemaType !== 'schema') return;
-    const ajv = new (await import('ajv')).Ajv({ strictSchema: false, logger: false });
-    const validate = validatorOf(ajv, jsonSchema.schema);
-    const value = values.map((text) => readValue(valueType, text)).find((each) => validate && !validate(each));
-    if (value === undefined) return;
-    const why = ajv.errorsText(validate?.errors, { dataVar: 'value' });
-    throw new Refusal(
-      say`${canonical(value)} does not fit the feature's JSON schema: ${why}. Change the value, or the schema in GrowthBook.`,
+    const { vetValues } = await import('./json-schema.ts');
+    vetValues(
+      values.map((text) => readValue(valueType, text)),
+      jsonSchema.schema,
     );
   }
 }
