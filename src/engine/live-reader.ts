@@ -22,10 +22,13 @@ export class LiveReader {
   readonly failures = new Map<string, FailedRead & { readonly error: Error }>();
   readonly #provider: Provider;
   readonly #managed: readonly string[];
+  readonly #mostSingleReads: number;
   readonly #read = new Map<string, readonly string[]>();
   readonly #whereabouts = new Map<Address, Sentence>();
 
-  constructor(provider: Provider, managed: readonly string[]) {
+  /** A run of turn-offs never asks for a list, since no read but a flag's own may stop it. */
+  constructor(provider: Provider, managed: readonly string[], { isTurningOff = false } = {}) {
+    this.#mostSingleReads = isTurningOff ? Infinity : FEW;
     this.#provider = provider;
     this.#managed = managed;
   }
@@ -104,7 +107,7 @@ export class LiveReader {
   async read(addresses: Iterable<Address>): Promise<boolean> {
     const unread = unique(addresses).filter((address) => !this.wasRead(address));
     for (const [kind, group] of groupBy(unread, (address) => parseAddress(address).kind)) {
-      const many = LISTED_KINDS.includes(kind) && group.length > FEW && group.every((each) => this.#isManaged(each));
+      const many = LISTED_KINDS.includes(kind) && group.length > this.#mostSingleReads && group.every((each) => this.#isManaged(each));
       await (many ? this.list(kind) : this.#get(kind, group));
     }
     return unread.length > 0;

@@ -25,11 +25,11 @@ export function hintsFrom(git: Promise<GitContext>, files: Promise<DesiredState>
 export function startReading(
   connecting: Promise<Provider>,
   config: Config,
-  { only, since }: Scope,
+  { only, since, validFiles }: Scope,
 ): Promise<{ provider: Provider; reader: LiveReader; environments: Environment[] }> {
   const reading = connecting.then(async (provider) => {
     const environments = await checkedEnvironments(provider, config);
-    const reader = new LiveReader(provider, config.environments);
+    const reader = new LiveReader(provider, config.environments, { isTurningOff: validFiles !== undefined });
     if (only.length === 0 && since === undefined) await Promise.all(LISTED_KINDS.map((kind) => reader.tryToList(kind)));
     return { provider, reader, environments };
   });

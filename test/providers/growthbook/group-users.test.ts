@@ -93,6 +93,13 @@ test.each([
   expect(reasons(await project.plan())).toContain('a rule of checkout names it');
 });
 
+test('a segment is not removed while an archived flag names it in an unmanaged environment', async () => {
+  const features = [seeded([forBeta({ environments: ['dev'] })], { archived: true })];
+  const project = await withBeta({ environments: ['staging', 'production', 'dev'], features });
+  project.commit({ 'segments/beta.yaml': null });
+  expect(reasons(await project.plan({ allow: ['delete'] }))).toContain('checkout');
+});
+
 test('a rule and a group that test a list with $inGroup follow it when it becomes a condition', async () => {
   const inList = '{"id": {"$inGroup": "grp_1"}}';
   const savedGroups = [BETA, { id: 'grp_2', name: 'outer', type: 'condition', condition: inList }];

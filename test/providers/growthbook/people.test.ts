@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { pull } from '../../../src/commands/pull.ts';
 import { sentences, statuses } from '../../support/project.ts';
 import { flag, growthBookProject, reasons, TAKE_OVER } from './support.ts';
 
@@ -105,4 +106,14 @@ test('a team whose name repeats is not guessed at', async () => {
   const project = await growthBookProject({ seed: { teams: [{ name: 'payments' }, { name: 'payments' }] } });
   project.commit(team({ description: 'Money' }));
   expect(reasons(await project.plan())).toContain('Several teams are named payments');
+});
+
+test('a team that is renamed in the UI is said to be so, and pull keeps its document', async () => {
+  const project = await growthBookProject();
+  await project.merge({ 'ops.yaml': { kind: 'Team', key: 'ops', description: 'On call' } });
+  const [{ id }] = (await project.ui('GET', '/v1/teams')).teams;
+  await project.ui('PUT', `/v1/teams/${id}`, { name: 'Operations' });
+  expect((await project.drift()).drift[0].lines[0].text).toBe('was probably renamed to Operations');
+  await pull(project.options);
+  expect(project.read('ops.yaml')).toContain('On call');
 });

@@ -69,10 +69,9 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
   async get(keys: readonly string[], environments: readonly string[]): Promise<LiveFlag[]> {
     const { id } = await this.#session.project();
     const wanted = new Set(keys);
-    const features =
-      wanted.size > MOST_SINGLE_READS
-        ? await this.#session.listFeatures()
-        : await Promise.all([...wanted].map((key) => this.#session.readFeature(key)));
+    const list = (): Promise<Feature[]> => this.#session.listFeatures();
+    const listed = wanted.size > MOST_SINGLE_READS ? await this.#session.urgency.sideRead('features', list) : undefined;
+    const features = listed ?? (await Promise.all([...wanted].map((key) => this.#session.readFeature(key))));
     return this.#read(
       features.filter((feature): feature is Feature => feature?.project === id && wanted.has(feature.id)),
       environments,

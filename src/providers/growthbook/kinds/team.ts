@@ -1,4 +1,6 @@
 import { type Team, teamKind } from '../../../kinds/team.ts';
+import { unordered } from '../../../model/fields.ts';
+import { equal } from '../../../model/json.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
 import { VendorError } from '../../errors.ts';
 import { path } from '../../http/index.ts';
@@ -21,12 +23,14 @@ export const team: KindSupport = {
   adapter({ http, connection }) {
     /** The organisation's members, as of the last read of the teams. */
     let people: Person[] | undefined;
-    return restAdapter(teamKind, {
+    /** The teams, as of that read. */
+    let listed: KeyedTeam[] = [];
+    const adapter = restAdapter(teamKind, {
       ...writable<KeyedTeam>(http, TEAMS, 'team'),
       async list() {
         const [{ teams }, members] = await Promise.all([http.get<{ teams: StoredTeam[] }>(TEAMS), readPeople(http)]);
         people = members;
-        return withKeys(teams, await connection.hints);
+        return (listed = withKeys(teams, await connection.hints));
       },
       idOf: ({ id }) => id,
       lacks: unsentFields(teamKind.name),
@@ -51,8 +55,29 @@ export const team: KindSupport = {
       notes: (edit) => unknownRoleNotes(edit, people?.map(({ globalRole }) => globalRole) ?? []),
       refusal,
     });
+    return {
+      ...adapter,
+      async whereabouts(key) {
+        const hints = (await connection.hints).filter((hint): hint is Team => hint.kind === 'team');
+        const recorded = hints.findLast((hint) => hint.key === key);
+        const unclaimed = (await adapter.toLive(listed)).filter((each) => !hints.some((hint) => hint.key === each.key));
+        const [twin, ...others] = unclaimed.filter((each) => recorded && isRenamed(recorded, each));
+        return twin && others.length === 0 ? say`probably renamed to ${twin.native.name}` : undefined;
+      },
+    };
   },
 };
+
+/** GrowthBook keeps no history of teams. So a rename shows only as another team with the same people and settings. */
+function isRenamed({ fields: recorded }: Team, { fields: live }: Team): boolean {
+  const { members = [], description, role } = recorded;
+  return (
+    (members.length > 0 || Boolean(description)) &&
+    (recorded.members === undefined || equal(unordered(members), unordered(live.members ?? []))) &&
+    (description ?? live.description) === live.description &&
+    (role ?? live.role) === live.role
+  );
+}
 
 function refusal({ live, target, changes }: Edit<Team, KeyedTeam>): Sentence | undefined {
   if (live?.fields.synced && (!target || changes.some(({ field }) => field === 'name' || field === 'members'))) {

@@ -61,7 +61,7 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
       const prepared = await this.#prepare(edit, 'preview');
       const { requests, approval } = await this.#writer.preview(prepared.work);
       for (const each of prepared.work.operations)
-        if (each.do === 'delete') await this.#references.assertNoDormantUse(each.group, 'preview');
+        if (each.do === 'delete') await this.#references.assertNoDormantUse(each.group, { isReplaced: !each.declared });
       const address = resourceOf(edit.address);
       const notes = (await this.#notesOn(prepared)).map((note) => ({ address, ...note }));
       return { requests: requests.map(shown), approval, notes };

@@ -87,9 +87,11 @@ export class GroupReferences {
     return names;
   }
 
-  /** Refuses to delete a group that a draft, or an archived feature of another project, still names. */
-  async assertNoDormantUse(group: SavedGroup, purpose: Purpose): Promise<void> {
-    if (purpose === 'write') this.#drafts = undefined;
+  /**
+   * Refuses to delete a group that a draft or an archived feature still names. A group that `isReplaced` has yet to be
+   * swapped for its successor in the project's own features.
+   */
+  async assertNoDormantUse(group: SavedGroup, { isReplaced = false } = {}): Promise<void> {
     const drafts = await this.draftsUsing(group.id);
     if (drafts.length > 0) {
       throw new Refusal(
@@ -97,12 +99,11 @@ export class GroupReferences {
       );
     }
     const { id: project } = await this.#session.project();
-    const dormant = (await this.#session.organisationFeatures()).filter(({ archived, rules, environments, ...feature }) =>
-      rules.some((rule) => {
-        const isIdle = !Object.keys(environments).some((key) => appliesTo(rule, key));
-        return (isIdle || (archived && feature.project !== project)) && groupsUsedBy(rule).includes(group.id);
-      }),
-    );
+    const dormant = (await this.#session.organisationFeatures()).filter((feature) => {
+      const stays = feature.archived && !(isReplaced && feature.project === project);
+      const isIdle = (rule: FeatureRule): boolean => !Object.keys(feature.environments).some((key) => appliesTo(rule, key));
+      return feature.rules.some((rule) => (stays || isIdle(rule)) && groupsUsedBy(rule).includes(group.id));
+    });
     if (dormant.length === 0) return;
     throw new Refusal(
       say`Saved group ${group.name} would be deleted, but a rule of ${listed(dormant.map(({ id }) => id))} names it, which is archived or in no environment. If that rule came back, it would match everyone. Remove it in GrowthBook first.`,
@@ -119,7 +120,9 @@ export class GroupReferences {
     ];
     if (users.length > 0)
       throw new Refusal(say`Saved group ${group.name} is still used by ${listed(users)}. Remove those uses first.`);
-    await this.assertNoDormantUse(group, 'write');
+    // A draft may have been opened since the plan.
+    this.#drafts = undefined;
+    await this.assertNoDormantUse(group);
   }
 
   #read(id: string): Promise<References> {
