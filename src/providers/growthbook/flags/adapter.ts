@@ -152,7 +152,7 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
     );
     if (missing?.environment) throw new Refusal(say`The feature has no environment ${missing.environment}.`);
     // A value that comes back, as after a revert, finds the digits of its long integers in the past too.
-    const hasLongIntegers = flag.fields.variations?.map(refOf).some(mayBeRounded) ?? false;
+    const hasLongIntegers = phase !== 'turn-off' && impliedVariations(flag.fields).map(refOf).some(mayBeRounded);
     if (live && phase !== 'turn-off' && (startsRollout(live, flag) || hasLongIntegers)) await this.#past.read(before);
     const after = compileFlag(before, flag, directory, live?.native.antecedents?.());
     vetRules(before, after, directory, purpose);
