@@ -78,7 +78,9 @@ const FILE_NAMES = ['--name-only', '--no-renames', '--relative', '-z'];
 /** The first-parent commits that touch the folder, from `tip` back to the excluded ones. Newest first. */
 export async function folderLog(repository: Repository, tip: string, excluded: readonly string[]): Promise<Commit[]> {
   if (excluded.includes(tip)) return [];
-  const walk = ['--first-parent', '--root', `--max-count=${MOST_COMMITS}`];
+  // Git's own choice of the commits that touch a path misses a merge whose first parent is behind an excluded commit.
+  // So it is asked for all commits, less those whose diff is empty.
+  const walk = ['--first-parent', '--root', '--sparse', '--diff-filter=ADMT', `--max-count=${MOST_COMMITS}`];
   const format = ['--format=%x00%x01%at %ct %H %P%x00%an%x00-%B', '--no-show-signature', '-m', ...FILE_NAMES];
   const range = [tip, ...excluded.map((commit) => `^${commit}`)];
   const output = await repository.run(['log', ...walk, ...format, '--end-of-options', ...range, '--', '.']);

@@ -37,7 +37,7 @@ export function historyOf(provider: Provider, seed: number): History {
 function stepsIn(provider: Provider, unit: string, on: string, approvals: boolean, { below, pick, chance }) {
   const { resource, environment } = parsePart(`${unit} enabled`);
   const inUnit = partsAt(provider).filter((part) => unitOf(part) === unit);
-  const member = () => `${segmentUnit(provider, environment)} member:${pick(MEMBERS)}`;
+  const member = () => `${segmentUnit(environment)} member:${pick(MEMBERS)}`;
   const tag = () => `${resource} tag:${pick(TAGS)}`;
   const rule = () => pick(inUnit.filter((part) => fieldOf(part) === 'rule'));
   const scalar = () => `${unit} ${pick(['enabled', 'fallthrough', 'fallthrough'])}`;

@@ -15,8 +15,16 @@ const { values } = parseArgs({
     vendor: { type: 'string' },
     'no-shrink': { type: 'boolean' },
     bail: { type: 'boolean' },
+    history: { type: 'string' },
   },
 });
+if (values.history !== undefined) {
+  const history = JSON.parse(values.history);
+  const failure = await play(history);
+  console.log(failure ? storyOf(history, failure) : 'Every law held.');
+  process.exit(failure ? 1 : 0);
+}
+
 const providers = PROVIDERS.filter((each) => each === (values.vendor ?? each));
 if (![values.count, ...values.seed].every((each) => /^[1-9]\d*$/.test(each)) || providers.length === 0) {
   console.error(`--count and --seed take a number from 1 up, and --vendor takes ${PROVIDERS.join(' or ')}.`);

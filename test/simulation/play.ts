@@ -43,9 +43,13 @@ export async function play(history: History): Promise<Failure | undefined> {
 /** People stop, and settle what is blocked. One apply must then leave nothing to do, except to wait for reviews. */
 async function settle(team: Team, { settleFor }: History) {
   team.writeMissingLines();
-  let { outcomes } = await team.apply();
+  const { plan, ...first } = await team.apply();
+  let { outcomes } = first;
   const blocked = outcomes.filter(({ status }) => status === 'blocked').map(({ address }) => address);
   if (blocked.length > 0 && settleFor === 'live') await team.accept(blocked);
+  // An edit to an archived flag is refused at LaunchDarkly, and no allowance lifts that.
+  const refused = plan.steps.filter(({ blocks }) => blocks.some(({ reason }) => reason.text.startsWith('It is archived')));
+  if (refused.length > 0 && settleFor !== 'live') await team.accept(refused.map(({ address }) => address));
   const lift = settleFor === 'live' ? [] : blocked;
   if (blocked.length > 0) ({ outcomes } = await team.apply(lift));
   for (let round = 0; round < MOST_REVIEWS && (await team.review(false)); round++)

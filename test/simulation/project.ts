@@ -49,10 +49,7 @@ export function parsePart(part: Part) {
 export const unitOf = (part: Part) => parsePart(part).unit;
 export const fieldOf = (part: Part) => parsePart(part).field;
 
-/** A saved group is the same in every environment, so at GrowthBook the segment is one unit. */
-export function segmentUnit(provider: Provider, environment: string) {
-  return provider === 'growthbook' ? 'segment/beta' : `segment/beta/${environment}`;
-}
+export const segmentUnit = (environment: string) => `segment/beta/${environment}`;
 
 /** The parts that exist at the vendor. Files also have `folder`, `unmanaged` and `ignore:FIELD`, which say what they own. */
 export function partsAt(provider: Provider): Part[] {
@@ -67,7 +64,7 @@ export function partsAt(provider: Provider): Part[] {
       ...within(unit, 'target', TARGETS),
     ]),
   ]);
-  const segments = ENVIRONMENTS.flatMap((each) => within(segmentUnit(provider, each), 'member', MEMBERS));
+  const segments = ENVIRONMENTS.flatMap((each) => within(segmentUnit(each), 'member', MEMBERS));
   // GrowthBook stores no variations, and keeps no history of its members.
   return [...new Set([...flags, ...segments, ...(provider === 'launchdarkly' ? ['flag/limit values', ROLE] : [])])];
 }
@@ -107,7 +104,7 @@ export function firstLive(provider: Provider): State {
       [`flag/limit/${environment} target:ana`]: 'large',
       [`flag/limit/${environment} rule:nordics`]: 'medium',
       [`flag/limit/${environment} fallthrough`]: 'small',
-      [`${segmentUnit(provider, environment)} member:cy`]: true,
+      [`${segmentUnit(environment)} member:cy`]: true,
     })),
   );
 }

@@ -16,6 +16,44 @@ const ship = (edits) => [commit(edits), merge(), apply];
 const revert: Action[] = [{ do: 'revert', on: 'pr', nth: 1 }, merge(), apply];
 
 export const STORIES: Record<string, History> = {
+  'a saved group changes in staging while it waits for a blocked flag in production': {
+    provider: 'growthbook',
+    actions: [
+      ui(`${PRODUCTION} fallthrough`, 0),
+      ...ship({ [`${PRODUCTION} fallthrough`]: 50, 'segment/beta/staging member:cy': null }),
+    ],
+  },
+  'a member who was removed and invited again after a commit contests it': {
+    provider: 'launchdarkly',
+    actions: [commit({ [ROLE]: 'admin' }), ui(ROLE, null), ui(ROLE, 'writer'), merge(), apply],
+  },
+  "an edit to a variation's value settles no takeover of who gets it": {
+    provider: 'launchdarkly',
+    actions: [
+      ...ship({ 'flag/limit/production ignore:fallthrough': true }),
+      ui('flag/limit/production fallthrough', 'large'),
+      ...ship({ 'flag/limit/production ignore:fallthrough': null }),
+      ...ship({ 'flag/limit values': '50/100/500' }),
+    ],
+  },
+  "an edit to a variation's value does not make an older change younger": {
+    provider: 'launchdarkly',
+    actions: [
+      commit({ 'flag/limit/production fallthrough': 'medium' }),
+      ui('flag/limit/production fallthrough', 'large'),
+      ui('flag/limit/production fallthrough', 'small'),
+      ...ship({ 'flag/limit values': '50/100/500' }),
+    ],
+  },
+  'an edit to an archived flag is refused by the plan, and not by the vendor': {
+    provider: 'launchdarkly',
+    actions: [
+      ui('flag/checkout archived', true),
+      { do: 'pull', on: 'pr' },
+      merge(),
+      ...ship({ [`${STAGING} fallthrough`]: 0 }),
+    ],
+  },
   'a takeover in staging holds up no later change to production': {
     provider: 'launchdarkly',
     actions: [

@@ -33,15 +33,19 @@ export async function findLiveEdits(
     return at === undefined ? [] : [{ ...each, at }];
   });
   const oldest = (changes: typeof dated): number => changes.reduce((least, { at }) => Math.min(least, at), Infinity);
-  const creations = dated.filter(({ difference }) => creates(difference));
+  // A recorded resource that is younger than the commit may have been deleted and made again. The log can know the
+  // first by an id that is gone, as it does a member, so its own history would not show that.
+  const mayBeDeleted = dated.filter(
+    ({ resource: { record, live }, difference, at }) => creates(difference) || (record && (live?.createdAt ?? 0) > at),
+  );
   const updates = dated.filter(({ resource, difference }) => fieldsOf(resource.live, difference.environment));
 
   const [deletions, edits] = await Promise.all([
-    creations.length === 0
+    mayBeDeleted.length === 0
       ? []
       : provider.deletions(
-          creations.map(({ address }) => address),
-          oldest(creations),
+          mayBeDeleted.map(({ address }) => address),
+          oldest(mayBeDeleted),
         ),
     pLimit(AT_ONCE).map(
       groupBy(updates, ({ address }) => address),
@@ -52,10 +56,13 @@ export async function findLiveEdits(
       },
     ),
   ]);
-  return new Map([
-    ...edits,
-    ...[...deletions].map(([address, deletion]): [Address, LiveEdit[]] => [address, [deletion]]),
-  ]);
+  const found = new Map(edits);
+  for (const [address, deletion] of deletions) {
+    // A history that could not be read stays unknown.
+    const others = found.has(address) ? found.get(address) : [];
+    found.set(address, others && [...others, deletion]);
+  }
+  return found;
 }
 
 /** Asks who made the live side of each conflict, so that its message can name them. */

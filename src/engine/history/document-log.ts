@@ -70,7 +70,9 @@ export class DocumentLog {
         : [await this.#forcePush(search, found, entry, committed, start)];
     const edits = [...(await this.#withSaveTime(merged)), ...(uncommitted ? [uncommitted] : [])];
 
-    const wasReverted = !declared && endsInRevert(edits.at(-1)) && start !== undefined;
+    // After a force-push, a new commit that removes the document is judged by itself, and is no part of the revert.
+    const removal = (standing === 'rewritten' && !uncommitted ? found.at(-1) : undefined) ?? edits.at(-1);
+    const wasReverted = !declared && endsInRevert(removal) && start !== undefined;
     return {
       edits,
       wasUnmanaged: start === undefined ? undefined : await this.#commits.unmanagedAt(start, files[0]),

@@ -12,7 +12,7 @@ import type { Versions } from '../diff/states.ts';
 import { isRecord } from './drift-is-a-record.ts';
 import { GIT_PRECISION_MS } from './live-has-moved.ts';
 import { isSamePart, type PartEdit, partEdits, settingsEdited, sharesName, valueAt } from './parts.ts';
-import { type Topic, topicOf, wasOwned, withBranch, type Word, wordsOn } from './words.ts';
+import { lastSpelledOut, type Topic, topicOf, wasOwned, withBranch, type Word, wordsOn } from './words.ts';
 
 /** One part of a change, with the date of the commit that asks for it. */
 interface DatedPart {
@@ -132,7 +132,9 @@ function datedParts(difference: Difference, { kind, declared, history }: Version
   const topic = topicOf(kind, difference, declared !== undefined);
   const words = history ? wordsOn(topic, history) : [];
   return partsChanged(difference, topic).flatMap((names) => {
-    const at = (lastWordOn(names, words)?.edit ?? history?.edits[0])?.at;
+    // A commit that edits a variation's value does not make an older change of who gets that variation younger.
+    const word = lastWordOn(names, words, 'spelledOut') ?? lastWordOn(names, words, 'parts');
+    const at = (word?.edit ?? history?.edits[0])?.at;
     return at === undefined ? [] : [{ names, at }];
   });
 }
@@ -144,9 +146,9 @@ function partsChanged(difference: Difference, { spec, names }: Topic): (readonly
 }
 
 /** A merge or a squash only brings along what a commit of its pull request said, so that commit is the one returned. */
-function lastWordOn(names: readonly string[], words: readonly Word[]): Word | undefined {
-  const word = words.findLast(({ parts }) => parts.some((part) => sharesName(part, names)));
-  return word && (lastWordOn(names, word.branch) ?? word);
+function lastWordOn(names: readonly string[], words: readonly Word[], among: 'parts' | 'spelledOut'): Word | undefined {
+  const word = words.findLast((each) => each[among].some((part) => sharesName(part, names)));
+  return word && (lastWordOn(names, word.branch, among) ?? word);
 }
 
 /**
@@ -173,7 +175,7 @@ export function standingDispute(
 /** True if a commit changed the field from another value to this one, and meant it as a request. */
 export function isAskedFor(difference: Difference, { address, kind, history }: Versions): boolean {
   const topic = topicOf(kind, difference, true);
-  const last = history && wordsOn(topic, history).at(-1);
+  const last = history && lastSpelledOut(topic, history);
   return last?.edit.before !== undefined && wasOwned(last, topic) && !isRecord(address, topic, last);
 }
 

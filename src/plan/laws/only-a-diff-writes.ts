@@ -11,7 +11,7 @@ import { isOwned } from '../diff/sides.ts';
 import type { DiffInput, Versions } from '../diff/states.ts';
 import type { DocumentHistory } from './history.ts';
 import { partEdits, valueAt } from './parts.ts';
-import { topicOf, wasOwned, wordsOn } from './words.ts';
+import { lastSpelledOut, topicOf, wasOwned, wordsOn } from './words.ts';
 
 /**
  * Judges a difference that has no base, in a resource that exists. It is a change only if a commit wrote that value
@@ -25,7 +25,7 @@ export function judgeNewlyOwned(difference: Difference, { kind, declared, histor
   // An ignored field differs only before its first write, which gives the environment its starting value.
   if (!history || (declared && !isOwned(declared, difference))) return difference;
   const topic = topicOf(kind, difference, true);
-  const last = wordsOn(topic, history).at(-1);
+  const last = lastSpelledOut(topic, history);
   if (last && wasOwned(last, topic)) return difference;
   const reason = say`flagplan has only now come to manage ${difference.field}, and no commit has changed its value since.`;
   return { ...difference, verdict: 'takeover', reason };

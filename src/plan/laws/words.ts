@@ -1,9 +1,12 @@
 // A word is what one commit said about one part of a field. The laws decide by who spoke last, and how.
+import type { Lookup } from '../../kinds/codec.ts';
+import { kindNamed } from '../../kinds/index.ts';
 import { addressOf } from '../../model/address.ts';
 import { EXISTS, fieldKey, removes, specOf } from '../../model/change.ts';
 import { identify } from '../../model/fields.ts';
+import { equal } from '../../model/json.ts';
 import type { FieldSpec, Kind } from '../../model/kind.ts';
-import type { FieldPath } from '../../model/resource.ts';
+import type { FieldPath, Resource } from '../../model/resource.ts';
 import type { Difference } from '../diff/merge.ts';
 import { isOwned } from '../diff/sides.ts';
 import type { DocumentEdit, DocumentHistory } from './history.ts';
@@ -20,6 +23,11 @@ export interface Topic extends FieldPath {
 export interface Word {
   readonly edit: DocumentEdit;
   readonly parts: readonly PartEdit[];
+  /**
+   * The parts, without those that differ only because the commit gave their variation a new value. A rule that serves
+   * `pro` says nothing new when `pro` goes from 100 to 500.
+   */
+  readonly spelledOut: readonly PartEdit[];
   /** What the pull request's own commits said about those parts, oldest first. */
   readonly branch: readonly Word[];
 }
@@ -40,20 +48,47 @@ export function topicOf(kind: Kind, difference: Difference, isDeclared: boolean)
 export function wordsOn(topic: Topic, { edits }: Pick<DocumentHistory, 'edits'>): Word[] {
   return edits.flatMap((edit) => {
     if (edit.recordedFields.has(fieldKey(topic))) return [];
-    const parts = editsToField(edit, topic).filter((part) => !topic.names || sharesName(part, topic.names));
-    return parts.length > 0 ? [{ edit, parts, branch: wordsOn(topic, { edits: edit.branch }) }] : [];
+    const isOnTopic = (part: PartEdit): boolean => !topic.names || sharesName(part, topic.names);
+    const edited = editsToField(edit, topic);
+    const [parts, spelledOut] = [edited.parts.filter(isOnTopic), edited.spelledOut.filter(isOnTopic)];
+    return parts.length > 0 ? [{ edit, parts, spelledOut, branch: wordsOn(topic, { edits: edit.branch }) }] : [];
   });
 }
 
-const knownEdits = new WeakMap<DocumentEdit, Map<string, PartEdit[]>>();
+type FieldEdits = Pick<Word, 'parts' | 'spelledOut'>;
+
+const knownEdits = new WeakMap<DocumentEdit, Map<string, FieldEdits>>();
 
 /** What a commit did to a topic's field. It is worked out once, since each of thousands of targets is a topic. */
-function editsToField(edit: DocumentEdit, topic: Topic): PartEdit[] {
-  const byField = knownEdits.get(edit) ?? new Map<string, PartEdit[]>();
-  const parts =
-    byField.get(fieldKey(topic)) ?? partEdits(topic.spec, valueAt(edit.before, topic), valueAt(edit.after, topic));
-  knownEdits.set(edit, byField.set(fieldKey(topic), parts));
-  return parts;
+function editsToField(edit: DocumentEdit, topic: Topic): FieldEdits {
+  const byField = knownEdits.get(edit) ?? new Map<string, FieldEdits>();
+  const edits = byField.get(fieldKey(topic)) ?? compareVersions(edit, topic);
+  knownEdits.set(edit, byField.set(fieldKey(topic), edits));
+  return edits;
+}
+
+function compareVersions({ before, after }: DocumentEdit, topic: Topic): FieldEdits {
+  const editsFrom = (earlier: Resource | undefined): PartEdit[] =>
+    partEdits(topic.spec, valueAt(earlier, topic), valueAt(after, topic));
+  const literal = editsFrom(before);
+  if (!before || !after || !topic.spec.targeting || equal(before.fields, after.fields)) {
+    return { parts: literal, spelledOut: literal };
+  }
+  const spelledOut = editsFrom(inValuesOf(after, before));
+  // A rule reads the same as before if it moves to the variation that takes over its old variation's value.
+  const hidden = spelledOut.filter(({ names }) => !literal.some((part) => sharesName(part, names)));
+  return { parts: [...literal, ...hidden], spelledOut };
+}
+
+/** An earlier version of a document, with each variation named by the value that it has in a later one. */
+function inValuesOf(later: Resource, earlier: Resource): Resource {
+  const only = (document: Resource): Lookup => (identity) => addressOf(identity) === addressOf(document) ? document : undefined;
+  return kindNamed(later.kind).codec.follow?.(earlier, { before: only(earlier), after: only(later) }) ?? earlier;
+}
+
+/** The last word that spells out a change to a topic. */
+export function lastSpelledOut(topic: Topic, history: Pick<DocumentHistory, 'edits'>): Word | undefined {
+  return wordsOn(topic, history).findLast(({ spelledOut }) => spelledOut.length > 0);
 }
 
 /** A word, preceded by the words of its pull request's own commits. */

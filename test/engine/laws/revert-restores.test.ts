@@ -88,6 +88,15 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     expect(await servedTo(project, 'f', PEOPLE)).toEqual(before);
   });
 
+  test('a commit that removes the file after a force-push archives the flag', async () => {
+    const { project } = await withLaunch();
+    project.git('reset', '-q', '--hard', 'HEAD~1');
+    project.git('push', '-qf', 'origin', 'HEAD');
+    mergePullRequest(project, await openPullRequest(project, { 'flags/f.yaml': null }), 'merge');
+    await project.apply();
+    expect(await servedTo(project, 'f', ['ana'])).toEqual([null]);
+  });
+
   test.each(MERGE_METHODS)('reverting an import archives nothing (%s)', async (method) => {
     const { project } = await withLaunch();
     project.commit({ 'flags/f.yaml': null });

@@ -23,7 +23,7 @@ export class SdkAgreement {
           throw new Violation('served', `${serves}, and its rules say ${possible.join(' or ')}.`);
         if (possible.length === 1) continue;
 
-        const part = decidingPart(live, unit, context, this.#provider)!;
+        const part = decidingPart(live, unit, context)!;
         const name = `${part}=${live[part]}`;
         const split = this.#splits.get(name) ?? new Map();
         if ((split.get(context.key) ?? value) !== value)

@@ -22,7 +22,7 @@ export function filesOf(state: State, provider: Provider): Record<string, string
   const files = {
     [`${FOLDER}/flagplan.yaml`]: stringify({ ...config, exclude: ['attic'], unmanaged }),
     'pay/flagplan.yaml': stringify({ ...config, ledger: { name: 'pay' } }),
-    [SEGMENT_FILE]: stringify(segmentDocument(state, provider)),
+    [SEGMENT_FILE]: stringify(segmentDocument(state)),
   };
   for (const key of FLAGS) {
     const folder = state[`flag/${key} folder`];
@@ -59,9 +59,9 @@ function flagDocument(state: State, key: string) {
   };
 }
 
-function segmentDocument(state: State, provider: Provider) {
+function segmentDocument(state: State) {
   const membership = (environment) => {
-    const keys = keysIn(state, segmentUnit(provider, environment), 'member', MEMBERS);
+    const keys = keysIn(state, segmentUnit(environment), 'member', MEMBERS);
     return keys ? { included: [{ keys }] } : {};
   };
   const environments = Object.fromEntries(ENVIRONMENTS.map((each) => [each, membership(each)]));
@@ -79,7 +79,7 @@ function valueOf(serve): Value {
 }
 
 /** The state with one file replaced by an edited text. */
-export function withFile(state: State, text: string, provider: Provider): State {
+export function withFile(state: State, text: string): State {
   const document = parse(text);
   if (document.kind === 'Member') return { ...state, [ROLE]: document.role };
   const next = { ...state };
@@ -90,7 +90,7 @@ export function withFile(state: State, text: string, provider: Provider): State 
   for (const environment of ENVIRONMENTS) {
     const { enabled, fallthrough, rules, targets, included } = { ...document, ...document.environments[environment] };
     if (document.kind === 'Segment') {
-      setItems(segmentUnit(provider, environment), 'member', MEMBERS, (who) => listing(included, who) && true);
+      setItems(segmentUnit(environment), 'member', MEMBERS, (who) => listing(included, who) && true);
       continue;
     }
     const unit = `flag/${document.key}/${environment}`;

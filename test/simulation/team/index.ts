@@ -1,9 +1,10 @@
 // Plays actions against git, the vendor and flagplan, and tells the oracle and the story what happened.
 import type { Action, Edit, History } from '../actions.ts';
 import type { Oracle } from '../oracle/index.ts';
+import { isManaged } from '../oracle/ownership.ts';
 import { Violation } from '../oracle/violation.ts';
 import { changedParts, firstFiles, firstLive, type Part, parsePart, type State } from '../project.ts';
-import { type Value, valuesOf } from '../project.ts';
+import { ENVIRONMENTS, type Provider, segmentUnit, type Value, valuesOf } from '../project.ts';
 import { describeEdits, describeRun, show } from '../story.ts';
 import { Refused, type Sandbox } from '../vendors/sandbox.ts';
 import {
@@ -24,6 +25,7 @@ export class Team {
   /** A sentence for each action that had an effect. */
   readonly story: string[] = [];
   readonly pipeline: Pipeline;
+  readonly #provider: Provider;
   readonly #sandbox: Sandbox;
   readonly #remote: Remote;
   readonly #oracle: Oracle;
@@ -37,12 +39,13 @@ export class Team {
     const [seeded, first] = [sandbox.ui.observe().live, firstLive(provider)];
     for (const part of changedParts(seeded, first)) if (first[part] !== undefined) sandbox.ui.set(part, first[part]);
     clock.advance(BETWEEN_ACTIONS_MS);
+    this.#provider = provider;
     this.#sandbox = sandbox;
     this.#remote = remote;
     this.#oracle = oracle;
     this.#clock = clock;
     this.#branches = new Branches(remote, provider, clock, firstFiles(provider));
-    this.pipeline = new Pipeline(provider, sandbox, remote, this.#branches);
+    this.pipeline = new Pipeline(sandbox, remote, this.#branches);
   }
 
   async play(action: Action) {
@@ -93,7 +96,10 @@ export class Team {
     this.#merge('lines', 'rebase');
   }
 
-  async accept(only: string[]) {
+  async accept(units: string[]) {
+    // Nobody can pull into a document that has left the folder.
+    const only = units.filter((unit) => isManaged(this.#branches.tip.after, `${unit} enabled`) || !unit.startsWith('flag/'));
+    if (only.length === 0) return;
     this.#commitPulled('accept', await this.pipeline.pull({ only, theirs: true }), '`flagplan pull --theirs`');
     this.#merge('accept', 'rebase');
   }
@@ -124,17 +130,14 @@ export class Team {
     this.story.push(describeRun(lift, observations, result));
 
     const { outcomes, plan } = result;
-    const overlap = (a, b) => `${a}/`.startsWith(`${b}/`) || `${b}/`.startsWith(`${a}/`);
+    const covers = (address, unit) => `${unit}/`.startsWith(`${address}/`);
     const dangers = plan.steps.flatMap(({ lines }) => lines).filter(({ danger }) => danger);
     await this.#oracle.judge({
       observations,
-      isLifted: (unit) =>
-        lift.some(
-          (each) => each === unit || (!unit.startsWith('flag/') && overlap(each, unit)) || unit.startsWith(`${each}/`),
-        ),
+      isLifted: (unit) => lift.some((each) => covers(each, unit)),
       wasKilled: !outcomes,
       awaitsReview: ui.requests().length > 0,
-      isBlocked: (unit) => outcomes.some(({ address, status }) => status === 'blocked' && overlap(address, unit)),
+      isBlocked: (unit) => outcomes.some(({ address, status }) => status === 'blocked' && covers(address, unit)),
       warnsOf: (unit) => dangers.some(({ text }) => text.includes('third value') && text.includes(unit)),
     });
     const broken = outcomes?.find(({ status }) => status === 'failed' || status === 'unknown');
@@ -150,7 +153,10 @@ export class Team {
     ui.set(part, value);
     this.#replacedInUi.set(part, live[part]);
     this.story.push(`In the UI, someone changes ${part} from ${show(live[part])} to ${show(value)}.`);
-    await this.#oracle.personEdited(part, this.#clock.now(), ui.observe());
+    // An edit to a saved group is an edit in every environment that shares it.
+    const edited = ui.observe();
+    const parts = field === 'member' ? changedParts(live, edited.live) : [part];
+    for (const each of parts) await this.#oracle.personEdited(each, this.#clock.now(), edited);
   }
 
   #filesOn(name: string): State {
@@ -177,13 +183,20 @@ export class Team {
     };
     const after = {
       ...before,
-      ...Object.fromEntries(edits.filter(hasDocument).map((edit) => [edit.part, valueAfter(before, edit)])),
+      ...Object.fromEntries(edits.filter(hasDocument).flatMap((edit) => this.#partsLike(edit.part).map((part) => [part, valueAfter(before, edit)]))),
     };
     this.#commit(
       name,
       { after, message: 'Change flags', hasFalseDate },
       hasFalseDate ? 'a commit dated a day ahead' : 'a commit',
     );
+  }
+
+  /** At GrowthBook, authors keep a segment the same in every environment. */
+  #partsLike(part: Part): Part[] {
+    const { kind, field, item } = parsePart(part);
+    const isShared = kind === 'segment' && this.#provider === 'growthbook';
+    return isShared ? ENVIRONMENTS.map((each) => `${segmentUnit(each)} ${field}:${item}`) : [part];
   }
 
   #commitPulled(name: string, pulled: State, what: string) {

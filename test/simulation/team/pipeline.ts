@@ -5,20 +5,18 @@ import { openFolder } from '../../../src/engine/folder.ts';
 import { driftRecordText } from '../../../src/engine/history/drift-record.ts';
 import { Repository } from '../../../src/git/repository.ts';
 import { apply, plan, pull } from '../../../src/index.ts';
-import { FOLDER, type Provider, ROLE, type State } from '../project.ts';
+import { FOLDER, ROLE, type State } from '../project.ts';
 import type { Sandbox } from '../vendors/sandbox.ts';
 import type { Branches } from './branches.ts';
 import { DRIFT_RECORD, withFile } from './documents.ts';
 import type { Remote } from './remote.ts';
 
 export class Pipeline {
-  readonly #provider: Provider;
   readonly #sandbox: Sandbox;
   readonly #remote: Remote;
   readonly #branches: Branches;
 
-  constructor(provider: Provider, sandbox: Sandbox, remote: Remote, branches: Branches) {
-    this.#provider = provider;
+  constructor(sandbox: Sandbox, remote: Remote, branches: Branches) {
     this.#sandbox = sandbox;
     this.#remote = remote;
     this.#branches = branches;
@@ -31,7 +29,10 @@ export class Pipeline {
   /** `lift` lists the units whose conflicts and takeovers are settled for the files. */
   apply(lift: string[]) {
     const guards = lift.length > 0 ? (['conflict', 'takeover'] as const) : [];
-    return apply({ ...this.#options(), allow: guards.map((guard) => ({ guard, resources: lift })) });
+    // An environment's address stands for that unit alone, as it does for a label.
+    const covering = (address: string) => ({ resources: [address], units: address.split('/')[2] ? [address] : undefined });
+    const allow = guards.flatMap((guard) => lift.map((address) => ({ guard, ...covering(address) })));
+    return apply({ ...this.#options(), allow });
   }
 
   /**
@@ -80,7 +81,7 @@ export class Pipeline {
     const { dir, ...rest } = this.#options();
     const { edited, deleted } = await pull({ dir, ...rest, ...options });
     const texts = edited.map((path) => readFileSync(join(dir, path), 'utf8'));
-    const files = texts.reduce((state, text) => withFile(state, text, this.#provider), this.#branches.tip.after);
+    const files = texts.reduce((state, text) => withFile(state, text), this.#branches.tip.after);
     // The member is the one resource that people delete in the UI.
     return {
       dir,

@@ -1,6 +1,6 @@
 // GrowthBook's UI and SDK, on the raw JSON of its API.
 import { GrowthBookClient } from '@growthbook/growthbook';
-import { CONTEXTS, ENVIRONMENTS, FLAGS, parsePart, RULES, TARGETS, VARIATIONS, variationValue } from '../project.ts';
+import { CONTEXTS, ENVIRONMENTS, FLAGS, parsePart, RULES, segmentUnit, TARGETS, VARIATIONS, variationValue } from '../project.ts';
 import type { Send, Served, Ui } from './sandbox.ts';
 
 // The descriptions by which docs/growthbook.md says that targets and an environment's default are known.
@@ -39,8 +39,8 @@ function createUi(send: Send): Ui {
   return {
     set(part, value) {
       const { kind, key, environment, field, item } = parsePart(part);
-      const group = betaAmong(groups());
       if (kind === 'segment') {
+        const group = betaAmong(groups(), environment);
         const body = { values: toggled(group.values, item, value), projects: group.projects, bypassApproval: true };
         return send('POST', `/api/v1/saved-groups/${group.id}`, body);
       }
@@ -51,7 +51,7 @@ function createUi(send: Send): Ui {
       const body =
         field === 'tag'
           ? { tags: toggled(feature.tags, item, value) }
-          : { rules: editedRules(feature, group, part, value) };
+          : { rules: editedRules(feature, groups(), part, value) };
       send('POST', featurePath(key), body);
     },
     observe() {
@@ -69,10 +69,14 @@ function createUi(send: Send): Ui {
   };
 }
 
-const betaAmong = (groups) => groups.find(({ name, archived }) => name === 'beta' && !archived);
+/** The environments share one group, until a change goes ahead in one of them and waits in the other. */
+function betaAmong(groups, environment) {
+  const named = (wanted) => groups.find(({ name, archived }) => name === wanted && !archived);
+  return named(`beta (${environment})`) ?? named('beta');
+}
 
 /** The feature's whole list, with the rules that stand for one part replaced in one environment. */
-function editedRules(feature, group, part, value) {
+function editedRules(feature, groups, part, value) {
   const { unit, environment, field, item } = parsePart(part);
   const description = { target: TARGETS_RULE, fallthrough: DEFAULT_RULE }[field] ?? item;
   const isReplaced = (rule) => appliesTo(environment)(rule) && rule.description === description;
@@ -82,8 +86,8 @@ function editedRules(feature, group, part, value) {
 
   const contents =
     field === 'target'
-      ? targetRules({ ...stateOf([feature], [group]), [part]: value }, unit)
-      : servingRules(value, replaced).map((rule) => ({ ...rule, ...audienceOf(RULES[item], group) }));
+      ? targetRules({ ...stateOf([feature], groups), [part]: value }, unit)
+      : servingRules(value, replaced).map((rule) => ({ ...rule, ...audienceOf(RULES[item], betaAmong(groups, environment)) }));
   const ids = replaced.filter((rule) => !isShared(rule)).map(({ id }) => id);
   const scope = { allEnvironments: false, environments: [environment] };
   const added = contents.map((content, index) => ({ id: ids[index], description, ...scope, ...content }));
@@ -126,7 +130,9 @@ function servingRules(value, replaced) {
 }
 
 function stateOf(features, groups) {
-  const state = Object.fromEntries(betaAmong(groups).values.map((who) => [`segment/beta member:${who}`, true]));
+  const state = {};
+  for (const environment of ENVIRONMENTS)
+    for (const who of betaAmong(groups, environment).values) state[`${segmentUnit(environment)} member:${who}`] = true;
   for (const { id: key, archived, tags, defaultValue, rules, environments } of features) {
     state[`flag/${key} archived`] = archived || undefined;
     for (const tag of tags) state[`flag/${key} tag:${tag}`] = true;

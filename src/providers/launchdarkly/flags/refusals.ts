@@ -24,6 +24,10 @@ export async function refusalOf(
   if (holder && isInternal(holder)) {
     return say`LaunchDarkly uses this key for something else, such as an AI config or a holdout. Use another key.`;
   }
+  // No source says whether an archived flag takes edits. Restoring it for one would serve it for a moment.
+  if (live?.fields.archived && target.fields.archived) {
+    return say`It is archived, and may take no edits at LaunchDarkly. Restore it with archived: false, or undo the edit.`;
+  }
   if (touches('checkRatio') && !(live ? isMigration(live.native) : target.fields.migration)) {
     return say`Only a migration flag has a check ratio. Remove it from the file.`;
   }
