@@ -102,7 +102,9 @@ function statusByLog(intent: Intent, change: IntendedChange, live: Live | undefi
   const candidates = later.filter((entry) => entry.unsigned && mayHaveMade(entry, change, kindOf(intent)));
   if (candidates.length > 0) return candidates.some(({ sides, isByKey }) => sides && isByKey) ? 'landed' : 'unknown';
   const revision = revisionOf(live, change.environment);
-  const isLagging = revision.modifiedAt !== undefined && !accountsFor(log, revision, revision.modifiedAt);
+  // A unit with no version is as it was created, like the copy of a saved group, and needs no entry to account for it.
+  const { version, modifiedAt } = revision;
+  const isLagging = version !== undefined && modifiedAt !== undefined && !accountsFor(log, revision, modifiedAt);
   return isLagging ? 'unknown' : 'not-landed';
 }
 

@@ -36,7 +36,7 @@ export class Oracle {
   }
 
   async personEdited(part: Part, at: number, { live, served }: Observation) {
-    this.requests.of(part).editedAt = at;
+    Object.assign(this.requests.of(part), { editedAt: at, allowed: undefined });
     this.#sdk.startAfresh(part, live[part]);
     this.#sdk.check(live, await served());
   }
@@ -75,6 +75,11 @@ export class Oracle {
     for (const [index, live] of states.entries()) this.#sdk.check(live, served[index]);
 
     for (const [part, { duty, value }] of unwritten) if (duty !== 'must keep') this.#reviewable.add(`${part}=${value}`);
+    for (const [part, history] of this.requests.parts) {
+      const { duty, value } = verdicts.get(part)!;
+      const isWaiting = run.awaitsReview && duty !== 'must keep' && !written.includes(part);
+      history.allowed = isWaiting && (history.allowed || run.isLifted(unitOf(part))) ? { value } : undefined;
+    }
     this.requests.applied(last, { wasKilled: run.wasKilled, unfinished: unwritten.map(([part]) => unitOf(part)) });
   }
 

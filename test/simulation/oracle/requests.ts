@@ -46,6 +46,10 @@ export interface PartHistory {
   replaced?: { readonly value: Value; readonly isSure: boolean };
   /** True if a revert took the line out and the ledger may lack the value to restore, which by law 5 blocks the unit. */
   awaitsLine?: boolean;
+  /** What flagplan's last write replaced. It is absent once the ledger that knew of that write is lost. */
+  lastWrite?: { readonly replaced: Value };
+  /** A value that a person allowed in spite of a conflict or a takeover, and that has waited for a review since. */
+  allowed?: { readonly value: Value };
   /** When a person last edited it at the vendor. */
   editedAt: number;
 }
@@ -86,10 +90,10 @@ export class Requests {
 
   /**
    * A force-push is a revert whose date git does not keep. It has to undo what was applied. Whether it also counts for
-   * the requests that no apply has seen through is left open.
+   * the requests that no apply has seen through, or for writes that neither git nor the ledger shows now, is left open.
    */
   forcePushed({ before, after }: Commit) {
-    const isApplied = (history: PartHistory) => this.#lastApplied === after && !history.request;
+    const isApplied = (history: PartHistory) => this.#lastApplied === after && !history.request && history.lastWrite;
     const unapplied = [...this.parts.values()].filter((history) => !isApplied(history));
     const undone = { before: after, after: before };
     this.merged({ ...undone, commits: [{ ...undone, at: Infinity, hasFalseDate: true, isRevert: true }] });
@@ -100,6 +104,7 @@ export class Requests {
   written(part: Part, replaced: Value, by: 'flagplan' | 'reviewer') {
     const history = this.of(part);
     const { request } = history;
+    history.lastWrite = { replaced };
     if (request?.isFirst && !history.replaced?.isSure)
       history.replaced = { value: replaced, isSure: !request.isOptional };
     if (request && by === 'reviewer' && fieldOf(part) === 'enabled') request.isOptional = true;
@@ -137,7 +142,7 @@ export class Requests {
 
   ledgerLost() {
     for (const history of this.parts.values()) {
-      Object.assign(history, { record: 'none', replaced: undefined, awaitsLine: false });
+      Object.assign(history, { record: 'none', replaced: undefined, awaitsLine: false, lastWrite: undefined });
       if (history.request?.restores) history.request = undefined;
       if (history.request?.isFirst) history.request.isOptional = true;
     }
@@ -173,7 +178,14 @@ function edited(history: PartHistory, part: Part, merge: Merge) {
     history.bases.add(valueIn(merge.before, part));
     const repeatsRecord = commits.some(({ isRecord, after }) => isRecord && valueIn(after, part) === value);
     const { isFirst = false, isOptional = false } = history.request ?? {};
-    history.request = { value, commit, isFirst, isOptional: repeatsRecord || (isFirst && isOptional) };
+    // Reverting a document's return brings back what was served before it. That is nothing only if it was archived.
+    const mayStayLive = fieldOf(part) === 'archived' && commit.isRevert && value && !history.lastWrite?.replaced;
+    history.request = {
+      value,
+      commit,
+      isFirst,
+      isOptional: Boolean(repeatsRecord || mayStayLive || (isFirst && isOptional)),
+    };
   }
 }
 

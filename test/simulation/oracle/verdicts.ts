@@ -21,7 +21,9 @@ export function verdictsOn(requests: Requests, live: State, isLifted: (unit: str
 
   const lifted = ([part, verdict]: [Part, Verdict]): [Part, Verdict] => {
     const wanted = requests.wanted(part);
-    if (!isLifted(unitOf(part)) || !wanted || wanted.value === live[part]) return [part, verdict];
+    const { allowed } = requests.of(part);
+    const isAllowed = isLifted(unitOf(part)) || (allowed && allowed.value === wanted?.value);
+    if (!isAllowed || !wanted || wanted.value === live[part]) return [part, verdict];
     // Settling a list of rules for the file writes the file's whole list.
     const isInDispute = verdict.mayBlock || (fieldOf(part) === 'rule' && mayBlock('rule', unitOf(part)));
     return [part, isInDispute ? { ...verdict, duty: 'may write', value: wanted.value } : verdict];
