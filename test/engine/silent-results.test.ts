@@ -169,6 +169,16 @@ describe('the plan', () => {
     }
   });
 
+  test('shows the part of a prompt that differs, in the middle of a line that is too long to show', async () => {
+    const line = (price) => `${'Be brief. '.repeat(150)}It costs ${price}. ${'Be kind. '.repeat(150)}`;
+    const config = (price) => ({
+      ...{ kind: 'AIConfig', key: 'a' },
+      variations: [{ key: 'v', messages: [{ role: 'system', content: line(price) }] }],
+    });
+    const plan = await planOf({ base: config('$19'), desired: config('$91'), capabilities: { kinds: ['ai-config'] } });
+    expect(text(plan)).toMatch(/^ +-….*It costs \$19\..*\n +\+….*It costs \$91\./m);
+  });
+
   test('names the values that change in two long lists at once', async () => {
     const many = Array.from({ length: 20 }, (_, index) => `v${index}`);
     const rule = (country, plan) => ({

@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { describe, expect, test } from 'vitest';
+import { git } from '../../support/git.ts';
 import { commentOn, CONFIG, flag, PASSED, type Team, useRelease, verdictOf } from './team.ts';
 
 const startTeam = useRelease();
@@ -190,6 +191,16 @@ describe.concurrent('a manual run', () => {
     expect(await team.isOn('checkout')).toBe(false);
     expect(await team.onDispatch({ 'revert-drift': 'True' })).toMatchObject(PASSED);
     expect(await team.isOn('checkout')).toBe(true);
+  });
+
+  test('says so when the checkout has no remote', async (context) => {
+    const team = await startTeam(context);
+    const workspace = team.remote.checkout(team.remote.git('rev-parse', 'main'), 'main');
+    git(workspace, 'remote', 'remove', 'origin');
+    expect(await team.onPush(undefined, { workspace })).toMatchObject({
+      status: 1,
+      annotations: [{ message: expect.stringContaining('The checkout has no git remote') }],
+    });
   });
 
   test('releases the claim of a run that was killed', async (context) => {
