@@ -1,4 +1,4 @@
-// The stage that writes. It claims the ledger, runs the steps, withdraws outdated approval requests, and records the
+// The stage that writes. It claims the ledger, withdraws outdated approval requests, runs the steps, and records the
 // outcome.
 import { HeldClaim } from '../ledger/claim.ts';
 import { type Ledger, serialise } from '../ledger/format.ts';
@@ -45,8 +45,11 @@ export async function applyPlan(input: ApplyInput): Promise<ApplyResult | undefi
     verifyClaim: async () => claim?.verify(),
     commentFor: (step) => auditComment(run, origins?.get(step.resource.address), journal.markOf(step)),
   });
+  // A vendor may refuse a write that would break a request, so those go first. Only turn-offs are more urgent.
+  await runner.run(({ phase }) => phase === 'turn-off');
+  const unwithdrawn = runner.stopped ? [] : await withdraw(withdrawals, provider);
   const outcomes = await runner.run();
-  const problems = runner.stopped ? [runner.stopped] : await withdraw(withdrawals, provider);
+  const problems = [...(runner.stopped ? [runner.stopped] : []), ...unwithdrawn];
   await claim?.release(journal.closing(outcomes, runner.writes), commitMessage(run)).catch((error: unknown) => {
     problems.push(say`The outcome was not recorded, so the next apply will work out what landed. ${messageOf(error)}`);
   });

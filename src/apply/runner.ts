@@ -56,13 +56,15 @@ export class Runner {
     this.#planned = new Map(settings.plan.steps.map((step) => [step.id, step]));
   }
 
-  async run(): Promise<Outcome[]> {
+  /** Writes the steps that have no outcome yet, and stops short of the first one that `isDue` rejects. */
+  async run(isDue: (step: DiffStep) => boolean = () => true): Promise<Outcome[]> {
     const { changeSet, provider, urgency } = this.#settings;
     const creations = groupBy(
       changeSet.steps.filter((step) => step.action === 'create'),
       (step) => step.resource.kind,
     );
     for (const step of changeSet.steps) {
+      if (!isDue(step)) break;
       if (this.#outcomes.has(step)) continue;
       const held = this.#held(step);
       if (held) {
@@ -91,7 +93,8 @@ export class Runner {
       ?.find((each) => this.#outcomes.get(each)?.status !== 'applied');
     if (!unmet) return undefined;
     const why = this.#outcomes.get(unmet)?.status === 'pending-approval' ? 'is pending approval' : 'was not applied';
-    return { status: 'skipped', detail: say`It waits for ${unmet.address}, which ${plain(why)}.` };
+    const awaited = unmet.address === step.address ? plain('another of its changes') : unmet.address;
+    return { status: 'skipped', detail: say`It waits for ${awaited}, which ${plain(why)}.` };
   }
 
   /** Writes one step, or one batch of creations. Every try starts with a fresh read, so nothing is ever sent twice blindly. */

@@ -1,5 +1,6 @@
 import { assertManaged, environmentRewrites } from '../authoring/import-environments.ts';
 import { type ImportFilter, listForImport, selectForImport } from '../authoring/import.ts';
+import { withoutRounded } from '../authoring/long-integers.ts';
 import { withProvider } from '../engine/connect.ts';
 import { loadDocuments, openFolder } from '../engine/folder.ts';
 import type { CommonOptions } from '../engine/options.ts';
@@ -35,9 +36,10 @@ export async function importResources(options: ImportOptions = {}): Promise<Impo
   assertManaged(environments, config);
   const { declared } = await loadDocuments(folder);
   const vendor = await vendorNamed(config.provider);
-  const { live, unread } = await withProvider(config, options, declared, (provider) =>
-    listForImport(provider, vendor, config, options),
-  );
+  const { live, unread, roundedIn } = await withProvider(config, options, declared, async (provider) => ({
+    ...(await listForImport(provider, vendor, config, options)),
+    roundedIn: provider.roundedIn,
+  }));
 
   const wanted = selectForImport(live, config, options);
   const filed = byAddress(declared);
@@ -50,7 +52,7 @@ export async function importResources(options: ImportOptions = {}): Promise<Impo
   const rewrites = environmentRewrites(
     environments,
     declared,
-    live,
+    live.flatMap((each) => withoutRounded(each, roundedIn).kept ?? []),
     (unit) => isSelected(unit) && !isUnmanaged(unit) && isTagged(unit),
   );
   const { edits, refused } = await editResources(rewrites, { ...folder, declared, live });
@@ -59,13 +61,22 @@ export async function importResources(options: ImportOptions = {}): Promise<Impo
     .map(({ declared }) => ({ address: addressOf(declared), file: declared.source.file }))
     .filter(({ address, file }) => edited.has(file) && !refused.some((each) => each.address === address));
 
-  const { added, skipped } = await addResources(edits, current, { config, others: [...live, ...declared] });
+  const exact = current.map((each) => withoutRounded(each, roundedIn));
+  const extendable = environments.length > 0 ? wanted.filter((each) => filed.has(addressOf(each))) : [];
+  const rounded = [...exact, ...extendable.map((each) => withoutRounded(each, roundedIn))].flatMap(
+    (each) => each.skipped,
+  );
+  const { added, skipped } = await addResources(
+    edits,
+    exact.flatMap(({ kept }) => kept ?? []),
+    { config, others: [...live, ...declared] },
+  );
   if (added.length > 0) await copySchemas(edits);
   await edits.save();
   return {
     imported: added,
     extended,
-    skipped: [...unread, ...refused, ...skipped],
+    skipped: [...unread, ...refused, ...rounded, ...skipped],
     filed: wanted.length - unfiled.length - extended.length,
     archived: unfiled.length - current.length,
   };

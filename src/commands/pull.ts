@@ -1,3 +1,4 @@
+import { pullingOnlyExact } from '../authoring/long-integers.ts';
 import { addressesOf, chooseForPull, editsForPull } from '../authoring/pull.ts';
 import { buildPlan } from '../engine/build-plan.ts';
 import { withEndpoint } from '../engine/connect.ts';
@@ -28,14 +29,14 @@ export interface Pulled {
 export async function pull(options: PullOptions = {}): Promise<Pulled> {
   const folder = await openFolder(options.dir);
   return withEndpoint(folder.config, options, 'read', async (endpoint) => {
-    const { changeSet, reader } = await buildPlan(folder, scopeOf({ only: options.only }), endpoint);
+    const { changeSet, reader, provider } = await buildPlan(folder, scopeOf({ only: options.only }), endpoint);
     const { desired } = changeSet.input;
     const isRead = ({ kind }: ResourceDiff): boolean => !reader.failures.get(kind.name)?.isUnavailable;
     const unread = changeSet.resources.filter((each) => !isRead(each));
     const choices = chooseForPull(
       { ...changeSet, resources: changeSet.resources.filter(isRead) },
       options.theirs ?? false,
-    );
+    ).map((choice) => pullingOnlyExact(choice, provider.roundedIn));
     const taken = choices.filter(({ differences }) => differences.length > 0);
     const { edits, refused } = await editsForPull(taken, folder, desired, reader);
     await assertValidAfter(edits, folder, desired.paths);

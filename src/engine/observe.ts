@@ -1,4 +1,5 @@
 // The stage that reads the vendor.
+import { indexOfRef } from '../kinds/flag/variations.ts';
 import { kindNamed } from '../kinds/index.ts';
 import type { Ledger } from '../ledger/format.ts';
 import type { GitContext } from '../ledger/load.ts';
@@ -53,6 +54,7 @@ export async function observe(reader: LiveReader, desired: DesiredState, ledger:
   const isCovered = ({ address }: Intent): boolean => desired.covers(address) || wanted.has(address);
   const inScope = ledger.unfinished.filter((intent) => isCovered(intent) && !desired.isUnmanaged(intent.address));
   await reader.readInScope([...wanted, ...inScope.map(({ address }) => address)]);
+  if (!reader.wasListed('flag')) await reader.readMissing({ lists: [], addresses: namedByIndex(wanted, desired) });
   await reader.confirmAbsences(recorded);
   await reader.traceAbsences(recorded);
   const isUnread = ({ address }: Intent): boolean => reader.failures.has(parseAddress(address).kind);
@@ -60,6 +62,15 @@ export async function observe(reader: LiveReader, desired: DesiredState, ledger:
     inScope: inScope.filter((intent) => !isUnread(intent)),
     outOfScope: ledger.unfinished.filter((intent) => !isCovered(intent) || isUnread(intent)),
   };
+}
+
+/** The flags that were missing when a prerequisite on them was imported. Only they can tell which variation it means. */
+function namedByIndex(wanted: Iterable<Address>, { declared }: DesiredState): Address[] {
+  return [...wanted].flatMap((address) => {
+    const resource = declared.get(address);
+    const references = (resource && kindNamed(resource.kind).references?.(resource)) ?? [];
+    return references.flatMap(({ to, item }) => (item && indexOfRef(item.id) !== undefined ? to : []));
+  });
 }
 
 /** The addresses in scope: whole resources, and segments environment by environment. */

@@ -103,8 +103,10 @@ function statusByLog(intent: Intent, change: IntendedChange, live: Live | undefi
   if (candidates.length > 0) return candidates.some(({ sides, isByKey }) => sides && isByKey) ? 'landed' : 'unknown';
   const revision = revisionOf(live, change.environment);
   // A unit with no version is as it was created, like the copy of a saved group, and needs no entry to account for it.
+  // Any other has moved, so a log with no entry at all has not caught up.
   const { version, modifiedAt } = revision;
-  const isLagging = version !== undefined && modifiedAt !== undefined && !accountsFor(log, revision, modifiedAt);
+  const isLagging =
+    version !== undefined && (modifiedAt === undefined ? later.length === 0 : !accountsFor(log, revision, modifiedAt));
   return isLagging ? 'unknown' : 'not-landed';
 }
 

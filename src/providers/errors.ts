@@ -70,7 +70,7 @@ export function isFailedRead(error: unknown): error is Error {
 }
 
 /** The statuses by which a vendor says that the account's plan lacks a feature, or the token a right. */
-export const WITHHELD = [401, 402, 403, 404, 405];
+const WITHHELD = [401, 402, 403, 404, 405];
 
 export function isWithheld(error: unknown): error is VendorError {
   return hasStatus(error, ...WITHHELD);

@@ -21,6 +21,12 @@ export class LongIntegers {
       this.#seen.set(Number(digits), (this.#seen.get(Number(digits)) ?? new Set<string>()).add(digits));
   }
 
+  /** The vendor's digits for each number in the JSON that has lost some of them. */
+  roundedIn(json: string): string[] {
+    const tokens = this.#seen.size === 0 ? [] : (json.match(STRING_OR_NUMBER) ?? []);
+    return tokens.flatMap((token) => [...(this.#seen.get(Number(token)) ?? [])].filter((digits) => digits !== token));
+  }
+
   /** The JSON with the digits that were seen. It refuses a number that several of them are read as. */
   restore(json: string): string {
     if (this.#seen.size === 0) return json;

@@ -2,6 +2,7 @@ import type { Sdk } from '../evaluate/sdk.ts';
 import type { Address } from '../model/address.ts';
 import type { Capabilities } from '../model/capabilities.ts';
 import type { Config, ProviderName } from '../model/config.ts';
+import type { Json } from '../model/json.ts';
 import type { Diagnostic } from '../model/problems.ts';
 import type { Declared, Environment, Live, LiveEdit, LoggedEdit, Resource, Usage } from '../model/resource.ts';
 import type { Sentence } from '../model/sentence.ts';
@@ -150,6 +151,8 @@ export interface Provider {
     query: PendingQuery,
   ): Promise<{ readonly notes: readonly Note[]; readonly withdrawals: readonly Withdrawal[] }>;
   withdraw(withdrawal: Withdrawal): Promise<void>;
+  /** The digits that the vendor holds for each integer in a value that was read rounded. No file is given such a value. */
+  readonly roundedIn?: (value: Json) => string[];
   /** The vendor's time, from the `Date` headers of its replies. Expiries follow this clock and not ours. */
   now(): number;
   close(): Promise<void>;

@@ -17,6 +17,7 @@ test.each([
     { isOn: false, version: '1', log: [entry({ unsigned: true })] },
     'unknown',
   ],
+  ['the log is empty, although the version has moved', { isOn: false, version: '1', log: [] }, 'unknown'],
   ['the log cannot be read', { isOn: false, version: '1', log: undefined }, 'unknown'],
 ])('an unfinished turn-on, when %s', async (_, known: any, status) => {
   const { base, live } = await inputOf({

@@ -6,9 +6,9 @@ import { equal, mapValues } from '../../model/json.ts';
 import type { AlignContext, FieldTransition, Sides } from '../../model/kind.ts';
 import { renameVariations, unexpired } from '../targeting/refs.ts';
 import type { Prerequisite, VariationRef } from '../targeting/types.ts';
-import type { Flag } from './types.ts';
+import { type Flag, impliedVariations } from './types.ts';
 import { pairVariations, valueEditsIn } from './variation-identity.ts';
-import { BOOLEAN_VARIATIONS, refOf, type Variation, variationsNamed } from './variations.ts';
+import { BOOLEAN_VARIATIONS, indexOfRef, refOf, type Variation, variationsNamed } from './variations.ts';
 
 type Side = keyof Sides<Flag>;
 
@@ -91,10 +91,21 @@ function withUndeclared(variation: Variation, side: Side, groups: readonly Sides
   return { ...variation, name: settled('name'), description: settled('description') };
 }
 
+/** What a variation that was known only by its index turns out to be, once its flag exists or is about to. */
+function byIndex(ref: VariationRef, parent: Sides<Flag>): { ref: VariationRef; side: Side } | undefined {
+  const [index, side] = [indexOfRef(ref), parent.live ? 'live' : 'desired'] as const;
+  const flag = index === undefined ? undefined : parent[side];
+  const refs = flag ? impliedVariations(flag.fields).map(refOf) : [];
+  const found = refs.includes(ref) ? undefined : refs[index ?? -1];
+  return found === undefined ? undefined : { ref: found, side };
+}
+
 function alignPrerequisite(prerequisite: Prerequisite, side: Side, context: AlignContext): Prerequisite {
   const { flag, variation, unresolved } = prerequisite;
   const parent = context.sidesOf(addressOf({ kind: 'flag', key: flag })) as Sides<Flag>;
   if (!unresolved) {
+    const indexed = byIndex(variation, parent);
+    if (indexed) return alignPrerequisite({ flag, variation: indexed.ref }, indexed.side, context);
     // The ledger stands in for a file that was not parsed.
     const groups = variationGroups({ ...parent, desired: parent.desired ?? parent.base });
     return { flag, variation: renamesOf(groups, side, context).get(variation) ?? variation };

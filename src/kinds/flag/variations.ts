@@ -16,6 +16,16 @@ export function refOf({ value }: Variation): VariationRef {
   return canonical(value);
 }
 
+/** Stands for a variation that is known only by its index, as in a prerequisite on a flag that does not exist. */
+export function refOfIndex(index: number): VariationRef {
+  return JSON.stringify(`variation ${index}`);
+}
+
+export function indexOfRef(ref: VariationRef): number | undefined {
+  const [, index] = /^"variation (\d+)"$/.exec(ref) ?? [];
+  return index === undefined ? undefined : Number(index);
+}
+
 export function valueOfRef(ref: VariationRef): Json {
   return JSON.parse(ref) as Json;
 }

@@ -2,7 +2,7 @@
 // policy, or because it has to wait for another step that is blocked.
 import { resourceOf } from '../../model/address.ts';
 import { groupBy, unique } from '../../model/json.ts';
-import { say } from '../../model/sentence.ts';
+import { say, type Sentence } from '../../model/sentence.ts';
 import type { ChangeSet } from '../diff/index.ts';
 import type { DiffStep } from '../diff/steps.ts';
 import { holdsUp, shareUnit } from '../laws/smallest-block.ts';
@@ -45,10 +45,17 @@ export function clearances(
       changeSet.needs.get(step)?.find((needed) => result.get(needed)?.blocks.length)
     );
   };
+  // Naming the address would make a step seem to wait for itself.
+  const ownCause = (blocker: DiffStep): Sentence | undefined => {
+    const [block] = (result.get(blocker) ?? direct.get(blocker))?.blocks ?? [];
+    return block?.by === 'dependency' ? block.reason : block && say`Another of its changes is blocked. ${block.reason}`;
+  };
   // The steps are in the order of writing, so each is decided after the steps that it needs.
   for (const [step, clearance] of direct) {
     const blocker = clearance.blocks.length === 0 ? blockerOf(step) : undefined;
-    const reason = blocker && say`It waits for ${blocker.address}, which is blocked.`;
+    const reason =
+      blocker &&
+      (blocker.address === step.address ? ownCause(blocker) : say`It waits for ${blocker.address}, which is blocked.`);
     result.set(step, reason ? { ...clearance, blocks: [{ by: 'dependency', reason }] } : clearance);
   }
   return result;

@@ -39,7 +39,7 @@ export class HttpClient {
   readonly #timeoutMs: number;
   readonly #transport: Transport;
   readonly #clock = new VendorClock();
-  readonly #longIntegers = new LongIntegers();
+  readonly longIntegers = new LongIntegers();
   readonly #pacer = new Pacer((milliseconds) => this.#waitForLimit(milliseconds));
   readonly #reads = pLimit(PARALLEL_READS);
   readonly #writes = pLimit(1);
@@ -143,7 +143,7 @@ export class HttpClient {
       if (abortIfDelayed && (turn.waited || limited > 0)) {
         throw this.#error(`${this.#dialect.title}'s rate limit held the write up.`, 'stale');
       }
-      const body = request.body === undefined ? undefined : this.#longIntegers.restore(JSON.stringify(request.body));
+      const body = request.body === undefined ? undefined : this.longIntegers.restore(JSON.stringify(request.body));
       const headers = {
         accept: 'application/json',
         'accept-encoding': 'gzip',
@@ -189,7 +189,7 @@ export class HttpClient {
       return { reason: said ? `HTTP ${status}, ${message}` : message, unsent: false };
     }
     if (status < 300) {
-      this.#longIntegers.learn(text);
+      this.longIntegers.learn(text);
       if (body !== NOT_JSON) return { body };
       return text === '' && request.method !== 'GET'
         ? { body: undefined }

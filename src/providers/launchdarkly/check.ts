@@ -7,10 +7,10 @@ import { supportOf } from './kinds/index.ts';
 import type { FieldError } from './kinds/support.ts';
 
 const KEY = /^[a-zA-Z0-9][\w.-]*$/;
-const TAG = /^[\w.-]{1,64}$/;
+export const TAG = /^[\w.-]{1,64}$/;
 const CHARACTERS = 'letters, digits, ".", "_" and "-"';
 /** For the custom properties of a flag, the values of one, and the characters of each string in it. */
-const PROPERTY_LIMIT = 64;
+export const PROPERTY_LIMIT = 64;
 
 /** What LaunchDarkly would reject, and what only GrowthBook has. */
 export function checkDeclared(declared: readonly Declared[]): Diagnostic[] {

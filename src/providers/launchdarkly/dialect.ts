@@ -1,4 +1,4 @@
-import { unlessStatus, VendorError, WITHHELD } from '../errors.ts';
+import { isWithheld, unlessStatus, VendorError } from '../errors.ts';
 import type { Dialect } from '../http/types.ts';
 
 /** Each limit's header prefix, and the header that says when it resets. */
@@ -22,6 +22,11 @@ export const dialect: Dialect = {
     if (request.method !== 'GET' && asksForApproval(status, message)) {
       return { message: `LaunchDarkly refused ${request.method} ${request.path.text}: ${message}.` };
     }
+    if (blamesThePlan(status, message)) {
+      return {
+        message: `This LaunchDarkly account's plan does not allow ${request.method} ${request.path.text}: ${message}.`,
+      };
+    }
     // This is a lock race, a key taken meanwhile or a JSON patch whose list has moved. Reading again tells which.
     return status === 409 || /\btest(ing)? (op|value|failed)/i.test(message) ? { failure: 'stale' } : undefined;
   },
@@ -29,7 +34,19 @@ export const dialect: Dialect = {
 };
 
 function asksForApproval(status: number | undefined, message: string): boolean {
-  return status === 405 || (status === 403 && /approval/i.test(message));
+  return !blamesThePlan(status, message) && (status === 405 || (status === 403 && /approval/i.test(message)));
+}
+
+/** No status or code is documented for a feature that the account's plan lacks, so the words decide. */
+function blamesThePlan(status: number | undefined, message: string): boolean {
+  return (
+    [400, 402, 403, 405].includes(status ?? 0) &&
+    /\b(your plan|enterprise (plans?|feature|only)|upgrade (to|your))\b/i.test(message)
+  );
+}
+
+export function isBeyondThePlan(error: unknown): error is VendorError {
+  return error instanceof VendorError && blamesThePlan(error.status, error.vendorMessage);
 }
 
 export function needsApproval(error: unknown): error is VendorError {
@@ -38,7 +55,10 @@ export function needsApproval(error: unknown): error is VendorError {
 
 /** The result of a read, or undefined if the token's role or the account's plan does not include it. */
 export function ifPermitted<T>(read: Promise<T>): Promise<T | undefined> {
-  return unlessStatus(WITHHELD, read);
+  return read.catch((error: unknown) => {
+    if (isWithheld(error) || isBeyondThePlan(error)) return undefined;
+    throw error;
+  });
 }
 
 /** Waits for a deletion. A resource that is gone already counts as deleted. */

@@ -1,6 +1,7 @@
 import type { Resource } from '../../model/resource.ts';
-import { hasStatus, VendorError } from '../errors.ts';
+import { VendorError } from '../errors.ts';
 import type { Adapter } from '../provider.ts';
+import { isBeyondThePlan } from './dialect.ts';
 
 /** Wraps an adapter so that, if the account's plan lacks `feature`, the error says so and does not blame the token. */
 export function needingEnterprise<R extends Resource, Native>(
@@ -8,9 +9,9 @@ export function needingEnterprise<R extends Resource, Native>(
   adapter: Adapter<R, Native>,
 ): Adapter<R, Native> {
   const explain = (error: unknown): never => {
-    if (!hasStatus(error, 400, 402, 403, 405) || !/\b(your plan|enterprise|upgrade)\b/i.test(error.vendorMessage))
-      throw error;
+    if (!isBeyondThePlan(error)) throw error;
     const message = `This LaunchDarkly account's plan does not include ${feature}. Upgrade to Enterprise, or leave ${feature} out.`;
+    // The engine knows a missing feature by its status, and a 400 could mean anything.
     throw new VendorError(message, { status: error.status === 400 ? 402 : error.status });
   };
   return {

@@ -1,5 +1,5 @@
 // An expiry is kept apart from its target, behind a route of its own for each resource and environment.
-import { equal } from '../../model/json.ts';
+import { equal, groupBy } from '../../model/json.ts';
 import { individualSet } from '../../kinds/targeting/fields.ts';
 import type { Individual } from '../../kinds/targeting/types.ts';
 import { VendorError } from '../errors.ts';
@@ -37,6 +37,7 @@ export interface ExpiryChange extends ExpiryRoute {
   readonly target: readonly Placed[];
 }
 
+const SECOND_MS = 1000;
 const MOST_TRIES = 3;
 /** The name in the session's cache of any one read of expiries, which shows that the account has them. */
 const ANY_EXPIRIES = 'any expiries';
@@ -72,13 +73,26 @@ export async function assertExpiriesExist(session: Session, change: ExpiryChange
     await session.cache.get(ANY_EXPIRIES, () => readExpiries(session, change));
 }
 
-/** Gives each individual its `until`, if it has one where it is listed. */
+/**
+ * Gives each individual its `until`, if it has one where it is listed. LaunchDarkly may keep only whole seconds, so a
+ * moment that is one of `asked` rounded reads as that one.
+ */
 export function withExpiries<T extends Individual>(
   individuals: readonly T[],
   placeOf: (individual: T) => string,
   expiries: readonly Placed[],
+  asked: readonly Individual[],
 ): T[] {
-  const moments = new Map(expiries.map((expiry) => [identify(expiry), expiry.until]));
+  const fractional = groupBy(
+    asked.filter(({ until = 0 }) => until % SECOND_MS !== 0),
+    individualSet.identify,
+  );
+  const asAsked = (expiry: Placed): number | undefined => {
+    const { until: stored = 0 } = expiry;
+    const candidates = stored % SECOND_MS === 0 ? fractional.get(individualSet.identify(expiry)) : undefined;
+    return candidates?.find(({ until = 0 }) => Math.abs(until - stored) < SECOND_MS)?.until ?? expiry.until;
+  };
+  const moments = new Map(expiries.map((expiry) => [identify(expiry), asAsked(expiry)]));
   return individuals.map((individual) => {
     const until = moments.get(identify({ ...individual, place: placeOf(individual) }));
     return until === undefined ? individual : { ...individual, until };

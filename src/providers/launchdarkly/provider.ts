@@ -8,6 +8,7 @@ import { readUsage } from './flags/usage.ts';
 import { readDeletions } from './history/deletions.ts';
 import { readHistory } from './history/index.ts';
 import { SUPPORTED, supportOf } from './kinds/index.ts';
+import { withinLimits } from './limits.ts';
 import { scheduleNotes } from './schedules.ts';
 import { Session } from './session.ts';
 import { ViewReader } from './views/read.ts';
@@ -19,7 +20,7 @@ const UNREAD_REQUESTS: Note = {
 
 export function connect(connection: Connection): Provider {
   const session = new Session(connection, (kind) => supportOf(kind)?.resourceType ?? kind);
-  const adapters = new Map(SUPPORTED.map(({ kind, adapter }) => [kind.name, adapter(session)]));
+  const adapters = new Map(SUPPORTED.map(({ kind, adapter }) => [kind.name, withinLimits(session, adapter(session))]));
   return {
     environments: async () => (await session.environments()).map(({ key, critical }) => ({ key, critical })),
     adapter(kind) {
@@ -39,6 +40,7 @@ export function connect(connection: Connection): Provider {
       return { notes, withdrawals: withdrawals ?? [] };
     },
     withdraw: ({ id }) => withdraw(session, id),
+    roundedIn: (value) => session.http.longIntegers.roundedIn(JSON.stringify(value)),
     now: () => session.http.now(),
     close: () => session.http.close(),
   };

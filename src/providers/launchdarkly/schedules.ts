@@ -22,6 +22,7 @@ interface Schedule {
   /** "a schedule by ana@example.com that turns it on at …" */
   readonly words: Sentence;
   readonly turnsOn: boolean;
+  readonly instructions: readonly Instruction[];
 }
 
 /** Checking a write costs a request. Nobody reads a larger plan line by line, so the rest go unchecked. */
@@ -57,8 +58,13 @@ export async function readSchedules(session: Session, key: string, environment: 
       const effects = joined(unique(instructions.map(effectOf)).map(plain), ' and ');
       const when = plain(`${moment(executionDate)} (${distance(executionDate, session.http.now())})`);
       const turnsOn = instructions.some(({ kind }) => kind === 'turnFlagOn');
-      return { words: say`a schedule${whose} that ${effects} at ${when}`, turnsOn };
+      return { words: say`a schedule${whose} that ${effects} at ${when}`, turnsOn, instructions };
     });
+}
+
+/** The same, read once for a whole plan. */
+export function knownSchedules(session: Session, key: string, environment: string): Promise<Schedule[]> {
+  return session.cache.get(`schedules of ${key} in ${environment}`, () => readSchedules(session, key, environment));
 }
 
 /** Notes on the schedules of the flags' environments that have drifted or are about to be written. */
@@ -81,7 +87,7 @@ export async function scheduleNotes(session: Session, { edits, drifted }: Pendin
   const notes = await pLimit(AT_ONCE).map(checked, async (address) => {
     const { kind, key, environment = '' } = parseAddress(address);
     // Each failure can take minutes of retries, so the first one ends the search.
-    const schedules = failed.length > 0 ? undefined : await unlessItFails(readSchedules(session, key, environment));
+    const schedules = failed.length > 0 ? undefined : await unlessItFails(knownSchedules(session, key, environment));
     if (!schedules) failed.push(address);
     return (schedules ?? []).map(({ words, turnsOn }): Note => {
       const at = addressOf({ kind, key }, environment);

@@ -3,13 +3,13 @@ import { addressOf, type Identity } from '../../model/address.ts';
 import { groupBy } from '../../model/json.ts';
 import { memoise, once, ReadCache } from '../../model/memo.ts';
 import { isNamedLikeProduction, type Resource } from '../../model/resource.ts';
-import { unlessItFails } from '../errors.ts';
+import { hasStatus, unlessItFails } from '../errors.ts';
 import { HttpClient } from '../http/client.ts';
 import type { Path } from '../http/index.ts';
 import type { Connection, Purpose, WriteContext } from '../provider.ts';
 import { Urgency } from '../urgency.ts';
 import { api, type Listing, readList } from './api.ts';
-import { dialect } from './dialect.ts';
+import { dialect, isBeyondThePlan } from './dialect.ts';
 import { MemberDirectory } from './directory.ts';
 import { type ProjectEnvironment, readEnvironments } from './environments.ts';
 import { type Patch, requestOf } from './patch.ts';
@@ -73,7 +73,12 @@ export class Session {
     const [kind, key] = 'team' in maintainer ? ['team', maintainer.team] : ['member', maintainer.member];
     if (purpose === 'preview' && (await this.hintsOf({ kind, key })).length > 0) return true;
     if (kind === 'member') return (await this.memberId(key, purpose)) !== undefined;
-    return (await unlessItFails(this.directory.hasTeam(key))) !== false;
+    // An account without teams has none. After any other failure, LaunchDarkly is left to say.
+    const hasTeam = this.directory.hasTeam(key).catch((error: unknown) => {
+      if (isBeyondThePlan(error) || hasStatus(error, 405)) return false;
+      throw error;
+    });
+    return (await unlessItFails(hasTeam)) !== false;
   }
 
   /** One resource as its file declares it, and then as the ledger has it. */

@@ -26,6 +26,8 @@ export interface LaunchDarklyOptions extends VendorOptions {
   scim?: boolean;
   /** Addresses that belong to another account and so cannot be invited. */
   emailsTakenElsewhere?: string[];
+  /** Makes an edit to a flag's own settings raise the `version` and `lastModified` of each of its environments. */
+  flagEditsRaiseEnvironments?: boolean;
   /** How long it takes until a search of the audit log finds a new entry. */
   auditLagMs?: number;
   /** How many reads of an AI variation miss its latest write. */

@@ -39,10 +39,14 @@ test('drift warns of a schedule that will turn on a flag that someone turned off
   ]);
 });
 
-test('a write that would break a schedule fails and names it, while a turn-off goes through', async () => {
+test('a write that would break a schedule which the plan could not see fails and names it, while a turn-off goes through', async () => {
   const project = await scheduled({ enabled: true, rules: [rule('NO')] }, describeRule);
   project.commit(checkout({ enabled: false }));
-  const { result, writes } = await project.during(() => project.apply());
+  project.sandbox.intercept(({ path }) =>
+    path.includes('scheduled-changes') ? { kind: 'error', status: 400 } : undefined,
+  );
+  const confirm = async () => (project.sandbox.intercept(undefined), []);
+  const { result, writes } = await project.during(() => project.apply({ confirm }));
   expect(statuses(result)).toEqual(['flag/checkout/production: applied', 'flag/checkout/production: failed']);
   expect(result.outcomes[1]!.detail!.text).toMatch(/clashes with a schedule by bo@example.com that changes its rules/);
   expect(writes.filter(({ path }) => path.includes('ignoreConflicts'))).toEqual([]);

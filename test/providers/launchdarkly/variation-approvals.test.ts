@@ -117,12 +117,12 @@ test('a variation that no gated environment serves is written directly, and so i
 });
 
 test('an environment gates the variations that it serves, although flagplan does not manage it', async () => {
-  const inStaging = (off) => ({
+  const inStaging = (value) => ({
     'limit.yaml': {
       ...{ kind: 'Flag', key: 'limit' },
       variations: [
-        { name: 'on', value: 1 },
-        { name: 'off', value: off },
+        { name: 'usual', value },
+        { name: 'high', value: 9 },
       ],
     },
   });

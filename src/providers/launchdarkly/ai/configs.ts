@@ -12,7 +12,7 @@ import type { Session } from '../session.ts';
 import { decodeSettings, type LiveConfig } from './decode.ts';
 import { missingMaintainer } from './maintainer.ts';
 import { ConfigReader } from './read.ts';
-import { keyTakenByFlag, variationMayBeServed } from './refusals.ts';
+import { keyTakenByFlag, notAJudge, variationMayBeServed } from './refusals.ts';
 import { settingsBody } from './settings.ts';
 import { type ConfigEdit, previewTargeting, writeTargeting } from './targeting.ts';
 import { previewVariation, submitVariation } from './variation-approvals.ts';
@@ -46,7 +46,8 @@ async function preview(session: Session, edit: ConfigEdit): Promise<Preview> {
   if (!target) return { requests: [shown(deletion(session, key))] };
   const refusal =
     (action === 'create' ? await keyTakenByFlag(session, key) : variationMayBeServed(edit)) ??
-    (await missingMaintainer(session, edit));
+    (await missingMaintainer(session, edit)) ??
+    (await notAJudge(session, edit));
   if (refusal) return { requests: [], refusal };
 
   const settings =

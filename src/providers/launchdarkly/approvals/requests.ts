@@ -7,6 +7,7 @@ import { path, targetOf } from '../../http/index.ts';
 import type { PendingQuery } from '../../provider.ts';
 import { api } from '../api.ts';
 import { ifPermitted } from '../dialect.ts';
+import type { Instruction } from '../patch.ts';
 import type { Session } from '../session.ts';
 import { specifierOf } from '../specifier.ts';
 import { requestableChanges, reviewingEnvironments } from './gate.ts';
@@ -16,6 +17,7 @@ export interface WireRequest {
   readonly _id: string;
   readonly description?: string;
   readonly resourceId?: string;
+  readonly instructions?: readonly Instruction[];
   readonly status: 'pending' | 'scheduled' | 'completed' | 'failed';
   readonly reviewStatus: 'pending' | 'approved' | 'declined';
   readonly appliedDate?: number;
@@ -54,6 +56,12 @@ export async function ourOpenRequests(session: Session): Promise<OurRequest[]> {
 export async function ourRequestsAfresh(session: Session): Promise<OurRequest[] | undefined> {
   const requests = await session.urgency.sideRead(OPEN_REQUESTS, () => openRequests(session, { afresh: true }));
   return requests && ours(requests);
+}
+
+/** The pending requests that no apply replaces or withdraws: other people's, and turn-offs from unmerged files. */
+export async function lastingRequests(session: Session): Promise<WireRequest[]> {
+  const requests = (await hasApprovals(session)) ? await openRequests(session) : [];
+  return requests.filter((request) => request.status === 'pending' && ours([request]).every(isEmergency));
 }
 
 /** The requests for one unit that an apply of merged files has filed, and that someone has applied. */

@@ -11,6 +11,7 @@ export class Catalogue {
   readonly #session: Session;
   readonly #flags = new Map<string, { readonly flag: WireFlag | undefined; readonly at: number }>();
   readonly #firstSeen = new Map<string, number>();
+  readonly #keysInLowerCase = new Map<string, string>();
   #time = 0;
 
   constructor(session: Session) {
@@ -23,11 +24,23 @@ export class Catalogue {
   }
 
   note(flag: WireFlag): void {
+    this.#keysInLowerCase.set(flag.key.toLowerCase(), flag.key);
     this.#flags.set(flag.key, { flag, at: this.#time });
   }
 
   known(key: string): WireFlag | undefined {
     return this.#flags.get(key)?.flag;
+  }
+
+  /** True if a flag has been seen, or a read by its key has found none. */
+  hasAnswerFor(key: string): boolean {
+    return this.#flags.has(key);
+  }
+
+  /** The key of a flag that has been seen, and that differs from this one only in case. */
+  namesakeOf(key: string): string | undefined {
+    const namesake = this.#keysInLowerCase.get(key.toLowerCase());
+    return namesake === key ? undefined : namesake;
   }
 
   /** With every environment. */

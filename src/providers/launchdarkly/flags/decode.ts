@@ -1,5 +1,6 @@
 import { equal, mapValues, own } from '../../../model/json.ts';
 import type { Flag, FlagEnvironment, FlagFields } from '../../../kinds/flag/index.ts';
+import { refOfIndex } from '../../../kinds/flag/variations.ts';
 import type { Maintainer } from '../../../kinds/maintainer.ts';
 import type { Live } from '../../../model/resource.ts';
 import { pairRules } from '../../../kinds/targeting/rules.ts';
@@ -35,7 +36,7 @@ export function decodeFlag(flag: WireFlag, environments: readonly string[], cata
       prerequisites: (wire.prerequisites ?? []).map(({ key, variation }) => ({
         flag: key,
         // If the index names no variation, keep the number, so that the prerequisite can be shown and removed.
-        variation: variationsOf(catalogue.known(key)).refAt(variation) ?? JSON.stringify(`variation ${variation}`),
+        variation: variationsOf(catalogue.known(key)).refAt(variation) ?? refOfIndex(variation),
       })),
       ...targeting[key],
       checkRatio: wire.migrationSettings?.checkRatio,

@@ -103,7 +103,15 @@ export class FlagReader {
         const placeOf = ({ variation }: Target): string => variations.idOf(variation);
         const recorded = own((await this.#session.recordOf<Flag>(flag))?.environments, environment)?.targets ?? [];
         const known = expiries ?? recorded.map((each) => ({ ...each, place: placeOf(each) }));
-        fields = { ...fields, targets: withExpiries(fields.targets, placeOf, known) };
+        fields = {
+          ...fields,
+          targets: withExpiries(
+            fields.targets,
+            placeOf,
+            known,
+            declared.flatMap(({ targets }) => targets ?? []),
+          ),
+        };
       }
       if (fields !== decoded) result = withFields(result, environment, fields);
     }

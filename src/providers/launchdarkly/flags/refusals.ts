@@ -2,7 +2,9 @@ import { equal } from '../../../model/json.ts';
 import type { Flag } from '../../../kinds/flag/index.ts';
 import { labelOf, refOf } from '../../../kinds/flag/variations.ts';
 import { listed, say, type Sentence } from '../../../model/sentence.ts';
+import { unlessItFails } from '../../errors.ts';
 import type { Edit, Purpose } from '../../provider.ts';
+import { ConfigReader } from '../ai/read.ts';
 import type { Session } from '../session.ts';
 import { mayBeServed, mayBeServedByVendor } from '../targeting/uses.ts';
 import type { Catalogue } from './catalogue.ts';
@@ -21,8 +23,12 @@ export async function refusalOf(
   const { live, target, changes } = edit;
   const touches = (name: string): boolean => changes.some(({ field }) => field === name);
   const holder = live ? undefined : catalogue.known(target.key);
-  if (holder && isInternal(holder)) {
+  if ((holder && isInternal(holder)) || (await isKeyOfAiConfig(session, catalogue, edit))) {
     return say`LaunchDarkly uses this key for something else, such as an AI config or a holdout. Use another key.`;
+  }
+  const namesake = edit.action === 'create' ? catalogue.namesakeOf(target.key) : undefined;
+  if (namesake !== undefined) {
+    return say`Its key differs only in case from that of flag ${namesake}, and LaunchDarkly may take them for one. Use another key.`;
   }
   // No source says whether an archived flag takes edits. Restoring it for one would serve it for a moment.
   if (live?.fields.archived && target.fields.archived) {
@@ -35,6 +41,15 @@ export async function refusalOf(
     (touches('maintainer') ? await unknownMaintainer(session, edit, purpose) : undefined) ??
     (touches('variations') ? await variationInUse(session, catalogue, edit, purpose) : undefined)
   );
+}
+
+/** A list of flags may leave out those that back AI configs, so a key that was not asked for by itself may be taken. */
+async function isKeyOfAiConfig(session: Session, catalogue: Catalogue, { action, target }: FlagEdit): Promise<boolean> {
+  if (action !== 'create' || catalogue.hasAnswerFor(target.key)) return false;
+  const configs = await session.cache.get('AI config outlines', () =>
+    unlessItFails(session.shared(ConfigReader).outlines()),
+  );
+  return configs?.some(({ key }) => key === target.key) ?? false;
 }
 
 async function unknownMaintainer(

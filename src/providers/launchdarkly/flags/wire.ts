@@ -66,8 +66,8 @@ export function isMigration({ _purpose, migrationSettings }: WireFlag): boolean 
   return _purpose === 'migration' || Boolean(migrationSettings?.stageCount);
 }
 
-/** Whether LaunchDarkly keeps it for something else, such as an AI config or a holdout. */
-export function isInternal({ _purpose, variations }: WireFlag): boolean {
-  if (_purpose) return _purpose !== 'migration';
+/** Whether LaunchDarkly keeps it for something else, such as an AI config or a holdout. An ordinary flag may have a purpose too. */
+export function isInternal({ _purpose = '', variations }: WireFlag): boolean {
+  if (/^(holdout|ai([-_]?config)?$|agent)/i.test(_purpose)) return true;
   return variations.some(({ value }) => isObject(value) && isObject(value._ldMeta));
 }

@@ -14,6 +14,7 @@ import { listedTargets } from '../targeting/decode.ts';
 import type { Placed } from '../targeting/individuals.ts';
 import type { Variations } from '../targeting/variations.ts';
 import type { Catalogue } from './catalogue.ts';
+import { clashOf } from './clashes.ts';
 import { afterCreation, creationRequest, newFlag } from './create.ts';
 import { decodeFlag, type LiveFlag } from './decode.ts';
 import { changedPrerequisites, environmentPatches } from './environment.ts';
@@ -55,6 +56,10 @@ export class FlagWriter {
     const predicted = { ...edit, live: afterValueEdits(live) };
     const delivery = await this.#deliveryOf(predicted, predicted.live, 'preview', 0);
     const preview = await previewDelivery(this.#session, predicted, delivery);
+    // A turn-off is forced through, and a request changes nothing yet.
+    const isDirect = edit.live && edit.phase !== 'turn-off' && !preview.approval && !preview.refusal;
+    const clash = isDirect ? await clashOf(this.#session, predicted, predicted.live, delivery.patches) : undefined;
+    if (clash) return { requests: [], refusal: clash };
     // A flag's patch has instructions to send instead only where it restores buckets.
     if (!preview.approval || !delivery.patches.some((patch) => 'because' in patch && patch.instead)) return preview;
     const message = say`A rollout that comes back will reach other users than before: it had a seed or an order of its own, which an approval request cannot hold.`;
@@ -76,7 +81,26 @@ export class FlagWriter {
     });
     if (sent.status !== 'applied') return sent;
     const reply = delivery.patches.length === 0 ? live.native : sent.reply;
-    return { status: 'applied', live: await this.#readBack(reply, edit, since), detail: sent.detail };
+    const written = await this.#readBack(reply, edit, since);
+    return {
+      status: 'applied',
+      live: written && sent.reply ? await this.#withDescriptions(edit, written, context, since) : written,
+      detail: sent.detail,
+    };
+  }
+
+  /** `addRule` is not documented to take a description. If nothing else is missing after a write, they are sent again. */
+  async #withDescriptions(
+    edit: FlagEdit,
+    written: LiveFlag,
+    context: WriteContext,
+    since: number,
+  ): Promise<LiveFlag | undefined> {
+    if (!edit.changes.some(({ field }) => field === 'rules')) return written;
+    const [patch, ...others] = (await this.#deliveryOf(edit, written, 'write', since)).patches;
+    const left = patch && 'instructions' in patch && others.length === 0 ? patch.instructions : [];
+    if (!patch || left.length === 0 || left.some(({ kind }) => kind !== 'updateRuleDescription')) return written;
+    return this.#readBack(await this.#session.patch<WireFlag>(patch, followUp(context)), edit, since);
   }
 
   async #create(edit: FlagEdit, context: WriteContext): Promise<WireFlag> {

@@ -73,7 +73,7 @@ export function readDetail(session: Session, { _id }: WireEntry): Promise<(JsonO
 }
 
 export function actionsOf({ accesses = [] }: WireEntry): string[] {
-  return unique(accesses.flatMap(({ action }) => action ?? []));
+  return unique(accesses.flatMap(({ action }) => action?.trim() ?? []));
 }
 
 /** True if an entry creates or deletes a resource of a type. For `ai-tool`, the action is `deleteAITool`. */

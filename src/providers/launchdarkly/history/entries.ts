@@ -13,6 +13,8 @@ const CAUSES: readonly (readonly [Cause, RegExp])[] = [
   ['schedule', /schedul/i],
 ];
 
+const TOGGLE = /^turned (the flag )?(on|off)( the flag)?$/;
+
 /** The fields, of any kind, that each role action edits. An action that is not listed may edit any. */
 const FIELDS_BY_ACTION: Readonly<Record<string, readonly string[]>> = {
   updateOn: ['enabled'],
@@ -61,7 +63,8 @@ export function decodeEntry(
   const cause = causeOf(entry);
   const arranged = cause && !entry.member ? earlier.find((each) => arranges(each) === cause) : undefined;
   const isToggle =
-    actionsOf(entry).includes('updateOn') || (!arranges(entry) && /^turned (on|off)\b/.test(entry.titleVerb ?? ''));
+    actionsOf(entry).includes('updateOn') ||
+    (!arranges(entry) && [entry.titleVerb, ...changesOf(entry)].some((words) => TOGGLE.test(words ?? '')));
   return {
     at: entry.date,
     actor: arranged ? actorOf(arranged) : actorOf(entry, cause !== undefined),
@@ -82,11 +85,17 @@ export function isPaperwork(entry: WireEntry): boolean {
   return actions.length > 0 && actions.every((action) => /^(create|update|review|delete)ApprovalRequest$/.test(action));
 }
 
-/** Most titles say only "updated the flag". The description then lists the changes in Markdown, each after a star. */
-function summaryOf({ titleVerb, shortDescription, description = '' }: WireEntry): string {
-  if (titleVerb && !titleVerb.startsWith('updated the ')) return titleVerb;
-  const changes = description
-    .split(/^\* /m)
+/** Most titles say only "updated the flag", and some break off, as "changed the name of" does. */
+function summaryOf(entry: WireEntry): string {
+  const { titleVerb, shortDescription } = entry;
+  if (titleVerb && !/^updated\b| (of|to|for)$/.test(titleVerb)) return titleVerb;
+  return changesOf(entry).join('; ') || shortDescription || titleVerb || 'changed it';
+}
+
+/** An entry's description lists its changes in Markdown. */
+function changesOf({ description = '' }: WireEntry): string[] {
+  return description
+    .split(/^[*-] /m)
     .map((change) =>
       change
         .replace(/\\(.)|^\s*>|[`~*#]/gm, '$1')
@@ -95,7 +104,6 @@ function summaryOf({ titleVerb, shortDescription, description = '' }: WireEntry)
     )
     .filter((change) => change !== '')
     .map((change) => change.replace(/^[A-Z](?=[a-z])/, (capital) => capital.toLowerCase()));
-  return changes.join('; ') || shortDescription || titleVerb || 'changed it';
 }
 
 function fieldsOf(entry: WireEntry): string[] | undefined {

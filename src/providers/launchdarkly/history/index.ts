@@ -1,7 +1,7 @@
 // One unit's history, from the audit log and from the approval requests that reviewers have applied.
 import { type Address, addressOf, parseAddress } from '../../../model/address.ts';
 import { specsOf } from '../../../model/kind.ts';
-import { type LoggedEdit, revisionOf, type Unit } from '../../../model/resource.ts';
+import { fieldsOf, type LoggedEdit, revisionOf, type Unit } from '../../../model/resource.ts';
 import { unlessItFails } from '../../errors.ts';
 import { type OurRequest, ourAppliedRequests } from '../approvals/requests.ts';
 import { supportOf } from '../kinds/index.ts';
@@ -10,6 +10,7 @@ import type { Session } from '../session.ts';
 import { specifierOf } from '../specifier.ts';
 import { withVariationValues } from './ai-variations.ts';
 import {
+  actionsOf,
   hasLifecycleAction,
   isOwnDeletion,
   readDetail,
@@ -47,7 +48,7 @@ export async function readHistory(
   const requests = unmarked.length === 0 ? [] : ((await unlessItFails(ourAppliedRequests(session, address))) ?? []);
   // The newest entry's detail has the version, which shows whether the log has caught up with live.
   const needsDetail = ({ entry, edit }: Decoded, index: number): boolean =>
-    (exact && index === 0) ||
+    (exact && (index === 0 || maySpeakForItsOutcome(entry))) ||
     (touchesUnit(edit) && (exact || edit.unsigned === true || requests.some((request) => mayApply(entry, request))));
   const wanted = new Set(decoded.filter(needsDetail).slice(0, MOST_DETAILS));
   const detailed = await Promise.all(
@@ -96,6 +97,11 @@ async function readDecoded(
   );
 }
 
+/** A schedule that fires may be logged with the action that arranges one. Only the entry's detail then shows an edit. */
+function maySpeakForItsOutcome(entry: WireEntry): boolean {
+  return actionsOf(entry).includes('updateScheduledChanges');
+}
+
 function touchesUnit({ fields, created }: LoggedEdit): boolean {
   return fields?.length !== 0 && !created;
 }
@@ -113,9 +119,15 @@ async function withDetail(
   const [before, after] = await decoding.catch(() => []);
   const { version, modifiedAt } = revisionOf(after, unit);
   // A flag-wide edit of a variation's value changes how the rules read, although it does not edit them.
-  if (!before || !after || !touchesUnit(edit)) return { entry, edit: { ...edit, version } };
+  const isOutcome = maySpeakForItsOutcome(entry) && version !== revisionOf(before, unit).version;
+  if (!before || !after || !(touchesUnit(edit) || isOutcome)) return { entry, edit: { ...edit, version } };
   const isMade = modifiedAt !== undefined && modifiedAt !== revisionOf(before, unit).modifiedAt;
-  return { entry, edit: { ...edit, version, at: isMade ? modifiedAt : edit.at, sides: { before, after } } };
+  const toggled = edit.toggled || fieldsOf(before, unit)?.enabled !== fieldsOf(after, unit)?.enabled;
+  const fields = isOutcome ? undefined : edit.fields;
+  return {
+    entry,
+    edit: { ...edit, version, toggled, fields, at: isMade ? modifiedAt : edit.at, sides: { before, after } },
+  };
 }
 
 /** When a request's instructions were carried out. A reviewer may have given it a later date. */

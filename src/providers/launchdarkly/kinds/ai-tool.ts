@@ -7,6 +7,7 @@ import { settingsBody } from '../ai/settings.ts';
 import { decodeUses, type NativeTool, UseFinder } from '../ai/tool-uses.ts';
 import { api, revision } from '../api.ts';
 import { collection } from '../collection.ts';
+import { needingEnterprise } from '../enterprise.ts';
 import type { KindSupport } from './support.ts';
 
 const SETTINGS = [...TOOL_DEFINITION, 'tags'];
@@ -34,6 +35,6 @@ export const aiTool: KindSupport = {
       refusal: (edit, purpose) => (purpose === 'preview' ? missingMaintainer(session, edit) : undefined),
       notes: leftBehind,
     });
-    return attachingAgain(session, adapter);
+    return needingEnterprise('AI tools', attachingAgain(session, adapter));
   },
 };

@@ -3,6 +3,7 @@ import { flagKind } from '../../../kinds/flag/index.ts';
 import { segmentKind } from '../../../kinds/segment/index.ts';
 import { configAdapter } from '../ai/configs.ts';
 import { keySharedWithFlag } from '../ai/refusals.ts';
+import { needingEnterprise } from '../enterprise.ts';
 import { flagAdapter } from '../flags/adapter.ts';
 import { loggedAiTargeting, loggedFlag, loggedSegment } from '../history/versions.ts';
 import { segmentAdapter } from '../segments/adapter.ts';
@@ -35,7 +36,7 @@ export const SUPPORTED: readonly KindSupport[] = [
     resourceType: 'aiconfig',
     check: keySharedWithFlag,
     decodeLogged: loggedAiTargeting,
-    adapter: configAdapter,
+    adapter: (session) => needingEnterprise('AI configs', configAdapter(session)),
   },
   role,
   member,

@@ -3,6 +3,7 @@ import { say } from '../../../model/sentence.ts';
 import { restAdapter } from '../../rest-adapter.ts';
 import { api, unexpectedReply } from '../api.ts';
 import { writable } from '../collection.ts';
+import { needingEnterprise } from '../enterprise.ts';
 import type { KindSupport } from './support.ts';
 
 /** One that is `global` is built in: files can refer to it, but it is not the project's. */
@@ -13,7 +14,7 @@ export const modelConfig: KindSupport = {
   resourceType: 'ai-model-config',
   adapter(session) {
     const path = api`/projects/${session.project}/ai-configs/model-configs`;
-    return restAdapter(modelConfigKind, {
+    const adapter = restAdapter(modelConfigKind, {
       ...writable<WireModel>(session, path),
       async list() {
         const models = await session.http.get<WireModel[]>(path);
@@ -28,5 +29,6 @@ export const modelConfig: KindSupport = {
           ? say`It is built into LaunchDarkly, and cannot be deleted. List it under unmanaged in flagplan.yaml.`
           : undefined,
     });
+    return needingEnterprise('model configs', adapter);
   },
 };

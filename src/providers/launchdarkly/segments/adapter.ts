@@ -12,13 +12,19 @@ import { deliver, type Delivery, previewDelivery } from '../delivery.ts';
 import { unlessGone } from '../dialect.ts';
 import { hasExpiry } from '../expiries.ts';
 import type { Session } from '../session.ts';
+import { encodeClause } from '../targeting/clauses.ts';
 import { membersOf, metadataPatches, type SegmentChange, targetingPatches } from './patches.ts';
 import { decodeSegment, dependantsOf, fetchSegment, getSegments, listSegments, liveSegment } from './read.ts';
 import { isOpaque, segmentExpiries, segmentPath, type WireSegment, type WireSegments } from './wire.ts';
 
 type SegmentEdit = Edit<Segment, WireSegments>;
 
-const MOST_MEMBERS = 15_000;
+/** What a standard segment can hold, by the noun for one of them. */
+const LIMITS = [
+  { noun: 'key', most: 15_000, advice: 'Use a rule or a big segment' },
+  { noun: 'rule', most: 5000, advice: 'Split it into several segments' },
+  { noun: 'rule value', most: 50_000, advice: 'Split it into several segments' },
+] as const;
 
 export function segmentAdapter(session: Session): Adapter<Segment, WireSegments> {
   return {
@@ -112,6 +118,18 @@ function refusalOf({ wire, live, target }: SegmentChange): Sentence | undefined 
     const where = wire._external ? say`is synced from ${wire._external}` : say`is a big segment`;
     return say`It ${where}, so its members and rules cannot be set from a file. Remove them from the file.`;
   }
-  if (members <= Math.max(MOST_MEMBERS, membersOf(live).length)) return undefined;
-  return say`It would list ${plain(counted(members, 'key'))}, and LaunchDarkly allows ${plain(counted(MOST_MEMBERS, 'key'))}. Use a rule or a big segment.`;
+  const [had, has] = [sizesOf(live), sizesOf(target, live)];
+  const broken = LIMITS.find(({ noun, most }) => has[noun] > Math.max(most, had[noun]));
+  if (!broken) return undefined;
+  const { noun, most, advice } = broken;
+  return plain(`It would list ${counted(has[noun], noun)}, and LaunchDarkly allows ${counted(most, noun)}. ${advice}.`);
+}
+
+function sizesOf(
+  fields: SegmentFields,
+  otherwise: SegmentFields = {},
+): Record<(typeof LIMITS)[number]['noun'], number> {
+  const rules = fields.rules ?? otherwise.rules ?? [];
+  const values = rules.flatMap(({ when }) => when).flatMap((clause) => encodeClause(clause).values);
+  return { key: membersOf(fields, otherwise).length, rule: rules.length, 'rule value': values.length };
 }

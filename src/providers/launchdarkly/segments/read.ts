@@ -78,7 +78,8 @@ export async function liveSegment(
     const expiries =
       (await visibleExpiries(session, segmentExpiries(session.project, key, environment))) ??
       membersOf(own((await session.recordOf<Segment>(live))?.environments, environment) ?? {});
-    const [included, excluded] = SIDES.map((side) => withExpiries(fields[side] ?? [], () => side, expiries));
+    const asked = hints.flatMap((hint) => membersOf(own(hint?.environments, environment) ?? {}));
+    const [included, excluded] = SIDES.map((side) => withExpiries(fields[side] ?? [], () => side, expiries, asked));
     live = withFields(live, environment, { ...fields, included, excluded });
   }
   return live;
@@ -110,10 +111,27 @@ export async function fetchSegment(
 }
 
 export async function listSegments(session: Session, environments: readonly string[]): Promise<LiveSegment[]> {
-  const lists = environments.map(async (environment) =>
-    (await listIn(session, environment)).map((segment): Found => [environment, segment]),
-  );
+  const lists = environments.map(async (environment) => {
+    const found = (await listIn(session, environment)).map(async (listed): Promise<Found[]> => {
+      const isWhole = await looksWhole(session, listed, environment);
+      const segment = isWhole ? listed : await fetchSegment(session, listed.key, environment);
+      return segment ? [[environment, segment]] : [];
+    });
+    return (await Promise.all(found)).flat();
+  });
   return joinEnvironments(session, (await Promise.all(lists)).flat());
+}
+
+/** A list is not promised to carry whole rules and targets. One that lacks them, or has fewer than recorded, may not. */
+async function looksWhole(session: Session, wire: WireSegment, environment: string): Promise<boolean> {
+  if (isOpaque(wire)) return true;
+  if (!wire.rules || !(wire.included ?? wire.excluded ?? wire.includedContexts ?? wire.excludedContexts)) return false;
+  const record = own((await session.recordOf<Segment>({ kind: 'segment', key: wire.key }))?.environments, environment);
+  return (
+    !record ||
+    (wire.rules.length >= (record.rules?.length ?? 0) &&
+      membersOf(decodeSegment(wire)).length >= membersOf(record).length)
+  );
 }
 
 export async function getSegments(

@@ -80,7 +80,8 @@ function* targetingFaults(project: Project, environment: Environment, flag: Flag
   yield* prerequisiteFaults(project, environment, flag.key, targeting);
 }
 
-function* serveFaults(flag: Flag, { variation, rollout }: Serve): Generator<string> {
+function* serveFaults(flag: Flag, { variation, rollout, ...staged }: Serve): Generator<string> {
+  if (!rollout && (staged.progressiveRolloutConfig ?? staged.guardedRolloutConfig)) return;
   if ((variation === undefined) === (rollout === undefined)) yield 'serve either a variation or a rollout';
   if (!rollout) {
     if (flag.migrationSettings) yield 'a migration cohort must be a rollout';

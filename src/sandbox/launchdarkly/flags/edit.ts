@@ -122,7 +122,9 @@ function refuseEditOfExperiment(before: Flag, after: Flag): void {
         was: rule,
         is: edited.rules.find(({ _id }) => _id === rule._id),
       })),
-    ].filter(({ was }) => was.rollout?.experimentAllocation);
+    ].filter(
+      ({ was }) => was.rollout?.experimentAllocation ?? was.progressiveRolloutConfig ?? was.guardedRolloutConfig,
+    );
     for (const { name, was, is } of held) {
       if (!same(byVariationId(before, was), byVariationId(after, is))) {
         conflict(`${name} in ${environment} cannot change while an experiment or automated rollout runs on it`);

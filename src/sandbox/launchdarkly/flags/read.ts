@@ -1,5 +1,17 @@
 import { randomUUID } from 'node:crypto';
-import { anything, boolean, filledText, integer, mapOf, shape, tags, text, texts, type Fields } from '../http/input.ts';
+import {
+  anything,
+  boolean,
+  filledText,
+  integer,
+  object,
+  mapOf,
+  shape,
+  tags,
+  text,
+  texts,
+  type Fields,
+} from '../http/input.ts';
 import type { Environment } from '../state/account.ts';
 import { FULL_WEIGHT, USER } from '../state/resources.ts';
 import type { Availability, Flag, FlagRule, Rollout, Serve, Target, Targeting, Variation } from '../state/resources.ts';
@@ -76,7 +88,12 @@ const rollout = shape((input): Rollout => ({
 }));
 
 function readServe(input: Fields): Serve {
-  return { variation: input.maybe('variation', integer), rollout: input.maybe('rollout', rollout) };
+  return {
+    variation: input.maybe('variation', integer),
+    rollout: input.maybe('rollout', rollout),
+    progressiveRolloutConfig: input.maybe('progressiveRolloutConfig', object),
+    guardedRolloutConfig: input.maybe('guardedRolloutConfig', object),
+  };
 }
 
 const rule = shape((input): FlagRule => ({

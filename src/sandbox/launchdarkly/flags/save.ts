@@ -16,11 +16,14 @@ export function saveNewFlag(context: Context, project: Project, flag: Flag): voi
 }
 
 /** The flag as it would be stored. Its own version and those of its environments move independently. */
-export function stamped({ before, after }: Pick<FlagEdit, 'before' | 'after'>, now: number): Flag {
+export function stamped({ before, after }: Pick<FlagEdit, 'before' | 'after'>, now: number, raisesAll = false): Flag {
   const environments = new Map(
     [...after.environments].map(([key, targeting]) => {
       const old = targetingOf(before, key);
-      return [key, same(old, targeting) ? old : { ...targeting, version: old.version + 1, lastModified: now }];
+      return [
+        key,
+        same(old, targeting) && !raisesAll ? old : { ...targeting, version: old.version + 1, lastModified: now },
+      ];
     }),
   );
   return {
@@ -34,7 +37,11 @@ export function stamped({ before, after }: Pick<FlagEdit, 'before' | 'after'>, n
 
 export function saveFlag(context: Context, project: Project, edit: FlagEdit): Flag {
   const { before, comment } = edit;
-  const after = stamped(edit, context.now);
+  const after = stamped(
+    edit,
+    context.now,
+    context.account.options.flagEditsRaiseEnvironments && settingActions(before, edit.after).length > 0,
+  );
   if (edit.deleted) {
     deleteFlag(context, project, before, comment);
     return after;

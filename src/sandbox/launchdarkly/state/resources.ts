@@ -22,6 +22,9 @@ export interface Rollout {
 export interface Serve {
   variation?: number;
   rollout?: Rollout;
+  /** Public clients read these two beside, or in place of, a variation or a rollout. The spec leaves them out. */
+  progressiveRolloutConfig?: object;
+  guardedRolloutConfig?: object;
 }
 
 export interface Rule {

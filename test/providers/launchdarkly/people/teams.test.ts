@@ -122,7 +122,7 @@ describe('teams', () => {
     }
   });
 
-  test('30 roles and 30 maintainers plan clean, and a failed page is an error', async () => {
+  test('30 roles and 30 maintainers plan clean, and a failed page is no absence', async () => {
     const [keys, names] = [numbered('role', 30), numbered('m', 30)];
     const project = await createProject({ seed: { roles: storedRoles(...keys), members: storedMembers(...names) } });
     await project.merge({ 'ops.yaml': team('ops', { customRoles: keys, maintainers: emails(...names) }) });
@@ -130,7 +130,8 @@ describe('teams', () => {
     project.sandbox.intercept(({ path }) =>
       path.includes('/teams/ops/roles') ? { kind: 'error', status: 404 } : undefined,
     );
-    await expect(project.plan()).rejects.toThrow('/teams/ops/roles');
+    const notes = [{ level: 'warning', message: { text: expect.stringContaining('/teams/ops/roles') } }];
+    expect(await project.plan()).toMatchObject({ steps: [], drift: [], notes });
   });
 
   test('an empty list of roles may come without its items', async () => {
@@ -157,7 +158,8 @@ describe('teams', () => {
     const project = await createProject({ enterprise: false });
     await project.merge({ 'cy.yaml': member('cy', { role: 'writer' }) });
     project.commit({ 'more.yaml': document });
-    await expect(project.plan()).rejects.toThrow(`This LaunchDarkly account's plan does not include ${feature}.`);
+    const text = expect.stringContaining(`This LaunchDarkly account's plan does not include ${feature}.`);
+    expect((await project.plan()).steps).toMatchObject([{ blocks: [{ by: 'refused', reason: { text } }] }]);
   });
 });
 
