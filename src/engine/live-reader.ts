@@ -107,7 +107,10 @@ export class LiveReader {
   async read(addresses: Iterable<Address>): Promise<boolean> {
     const unread = unique(addresses).filter((address) => !this.wasRead(address));
     for (const [kind, group] of groupBy(unread, (address) => parseAddress(address).kind)) {
-      const many = LISTED_KINDS.includes(kind) && group.length > this.#mostSingleReads && group.every((each) => this.#isManaged(each));
+      const many =
+        LISTED_KINDS.includes(kind) &&
+        group.length > this.#mostSingleReads &&
+        group.every((each) => this.#isManaged(each));
       await (many ? this.list(kind) : this.#get(kind, group));
     }
     return unread.length > 0;

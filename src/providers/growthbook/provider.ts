@@ -7,7 +7,7 @@ import { Drafts } from './drafts.ts';
 import { inferDeletions } from './history/deletions.ts';
 import { SUPPORTED } from './kinds/index.ts';
 import { Session } from './session.ts';
-import { standingWarnings } from './segments/notes.ts';
+import { standingWarnings } from './segments/standing-warnings.ts';
 import { withdraw, withdrawalsIn } from './pending-changes.ts';
 
 export function connect(connection: Connection): Provider {
@@ -34,7 +34,10 @@ export function connect(connection: Connection): Provider {
     // SDKs evaluate flags by themselves, and the API does not say which ones they asked for.
     usage: () => Promise.resolve(undefined),
     async pendingChanges(query) {
-      return { notes: await standingWarnings(session, query), withdrawals: await withdrawalsIn(session, drafts, query) };
+      return {
+        notes: await standingWarnings(session, query),
+        withdrawals: await withdrawalsIn(session, drafts, query),
+      };
     },
     withdraw: (withdrawal) => withdraw(drafts, withdrawal),
     now: () => session.http.now(),

@@ -1,7 +1,18 @@
 // The reads that only GrowthBook needs. test/engine/failing-reads.test.ts has those of both vendors.
 import { expect, test } from 'vitest';
 import { statuses } from '../../support/project.ts';
-import { both, feature, flag, groups, growthBookProject, inCountry, including, openDrafts, seeded, segment } from './support.ts';
+import {
+  both,
+  feature,
+  flag,
+  groups,
+  growthBookProject,
+  inCountry,
+  including,
+  openDrafts,
+  seeded,
+  segment,
+} from './support.ts';
 
 /** The waits between retries are in proportion to the timeout. */
 const QUICK = { timeoutMs: 1200 };
@@ -36,7 +47,9 @@ test.each([
   failReads(project, isFailing);
   const told = await project.apply(QUICK).then(statuses, ({ message }) => [message]);
   expect(told.join()).toContain('pending-approval');
-  expect(await openDrafts(project)).toMatchObject([{ status: 'pending-review', environmentsEnabled: { production: false } }]);
+  expect(await openDrafts(project)).toMatchObject([
+    { status: 'pending-review', environmentsEnabled: { production: false } },
+  ]);
 });
 
 test('a rule and a list are written when the drafts and the members cannot be read', async () => {

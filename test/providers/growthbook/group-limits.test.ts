@@ -8,13 +8,19 @@ const longKeys = (count) => including(...Array.from({ length: count }, (_, index
 const chain = (length) =>
   Object.assign(
     segment({ key: 's0', ...including('ana') }),
-    ...Array.from({ length }, (_, index) => segment({ key: `s${index + 1}`, rules: [{ when: [{ segment: `s${index}` }] }] })),
+    ...Array.from({ length }, (_, index) =>
+      segment({ key: `s${index + 1}`, rules: [{ when: [{ segment: `s${index}` }] }] }),
+    ),
   );
 
 test.each([
   ['a description', (extra) => segment({ description: 'x'.repeat(100 + extra) }), '101 characters'],
   ['a list', (extra) => segment(longKeys(1045 + extra)), 'a list may take 1,048,576 bytes'],
-  ['a condition', (extra) => segment({ ...longKeys(2084 + 6 * extra), excluded: [{ keys: ['bo'] }] }), 'a condition may take'],
+  [
+    'a condition',
+    (extra) => segment({ ...longKeys(2084 + 6 * extra), excluded: [{ keys: ['bo'] }] }),
+    'a condition may take',
+  ],
   ['nesting', (extra) => chain(10 + extra), 'nested more than 10 deep'],
 ])('%s at the limit is applied, and one over it is refused by the plan', async (_, files, reason) => {
   const project = await growthBookProject();
@@ -103,7 +109,11 @@ test('the only admin is removed only along with the making of another', async ()
 test('a role that cannot be limited to environments is refused, and one that may not exist gets a warning', async () => {
   const project = await growthBookProject({ seed: { members } });
   await project.merge({ ...member('bo', 'engineer'), ...member('cy', 'readonly') });
-  project.commit({ ...member('bo', 'analyst'), ...member('cy', 'enginer'), 'team.yaml': { kind: 'Team', key: 'ops', role: 'no_access' } });
+  project.commit({
+    ...member('bo', 'analyst'),
+    ...member('cy', 'enginer'),
+    'team.yaml': { kind: 'Team', key: 'ops', role: 'no_access' },
+  });
   const plan = await project.plan();
   expect(reasons(plan)).toContain('limited to staging, and the role analyst cannot be limited');
   expect(notesOf(plan)).toContain('Did you mean engineer?');

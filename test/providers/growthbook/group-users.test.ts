@@ -3,7 +3,18 @@ import { describe, expect, test } from 'vitest';
 import { importResources } from '../../../src/commands/import.ts';
 import { pull } from '../../../src/commands/pull.ts';
 import { statuses } from '../../support/project.ts';
-import { both, flag, groups, growthBookProject, including, inSegment, reasons, seeded, segment, sentTo } from './support.ts';
+import {
+  both,
+  flag,
+  groups,
+  growthBookProject,
+  including,
+  inSegment,
+  reasons,
+  seeded,
+  segment,
+  sentTo,
+} from './support.ts';
 
 const staff = { when: [{ attribute: 'id', endsWith: '@example.com' }] };
 const withRule = segment({ ...including('ana'), rules: [staff] });
@@ -105,7 +116,11 @@ test('a rule and a group that test a list with $inGroup follow it when it become
   const savedGroups = [BETA, { id: 'grp_2', name: 'outer', type: 'condition', condition: inList }];
   const rules = [
     forBeta({ savedGroupTargeting: [], condition: inList, environments: ['staging'] }),
-    forBeta({ id: 's', savedGroupTargeting: [{ matchType: 'all', savedGroups: ['grp_2'] }], environments: ['production'] }),
+    forBeta({
+      id: 's',
+      savedGroupTargeting: [{ matchType: 'all', savedGroups: ['grp_2'] }],
+      environments: ['production'],
+    }),
   ];
   const project = await growthBookProject({ seed: { savedGroups, features: [seeded(rules)] } });
   await importResources(project.options);
@@ -115,11 +130,20 @@ test('a rule and a group that test a list with $inGroup follow it when it become
   await project.expectInSync();
 });
 
-test('a list is not replaced while a file holds its id in a raw condition', async () => {
+test('a list is neither replaced nor removed while a file holds its id in a raw condition', async () => {
   const project = await withBeta({});
   await project.merge(flag(both({ rules: [{ when: [{ condition: { id: { $inGroup: 'grp_1' } } }], serve: true }] })));
   project.commit(withRule);
   expect(reasons(await project.plan())).toContain('A raw condition of checkout names the saved group by its id');
+  project.commit({ 'segments/beta.yaml': null });
+  expect(reasons(await project.plan())).toContain('A raw condition of checkout still names saved group grp_1');
+});
+
+test('a list is not removed while a flag with no file names it deep in a condition', async () => {
+  const condition = '{"$or":[{"id":{"$inGroup":"grp_1"}},{"url":"/"}]}';
+  const project = await withBeta({ features: [seeded([forBeta({ savedGroupTargeting: [], condition })])] });
+  project.commit({ 'segments/beta.yaml': null });
+  expect(reasons(await project.plan())).toContain('A raw condition of checkout still names saved group grp_1');
 });
 
 describe('an experiment that targets the group in staging', () => {
@@ -140,7 +164,9 @@ describe('an experiment that targets the group in staging', () => {
   test('refuses a change to staging alone, which it would not get', async () => {
     const project = await withBeta(seed);
     project.commit(members(['bo'], ['ana']));
-    expect(reasons(await project.plan())).toContain('experiment Pilot runs there and would keep beta with the old members');
+    expect(reasons(await project.plan())).toContain(
+      'experiment Pilot runs there and would keep beta with the old members',
+    );
   });
 
   test.each([
@@ -198,7 +224,9 @@ describe('a group that is renamed in the UI', () => {
 
   test('keeps its document when the revisions cannot be read', async () => {
     const project = await renamed();
-    project.sandbox.intercept(({ path }) => (path.includes('groups-revisions') ? { kind: 'error', status: 400 } : undefined));
+    project.sandbox.intercept(({ path }) =>
+      path.includes('groups-revisions') ? { kind: 'error', status: 400 } : undefined,
+    );
     await pull(project.options);
     expect(project.read('segments/beta.yaml')).toContain('ana');
   });

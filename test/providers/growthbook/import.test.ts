@@ -20,7 +20,10 @@ test('everything that exists imports, validates and plans clean', async () => {
   await project.expectInSync();
 
   const rulesOf = (key) => parse(project.read(`flags/${key}.yaml`)).environments.production.rules;
-  expect(rulesOf('conditions')[0].when).toEqual([{ attribute: 'country', in: ['DE'] }, { condition: { tags: { $all: ['a', 'b'] } } }]);
+  expect(rulesOf('conditions')[0].when).toEqual([
+    { attribute: 'country', in: ['DE'] },
+    { condition: { tags: { $all: ['a', 'b'] } } },
+  ]);
   expect(rulesOf('vendor-run').map(({ serve }) => serve.managedBy)).toEqual([
     ...['experiment', 'experiment', 'safe-rollout', 'bandit', 'schedule', 'ramp'],
     ...['rule-prerequisites', 'partial-rollout', 'invalid-condition', undefined],

@@ -35,7 +35,10 @@ export function namedBy(condition: JsonObject, vocabulary: Vocabulary): Individu
 }
 
 /** The attributes to give GrowthBook's SDK for a context of one kind, or of several (`kind: multi`). */
-export function sdkAttributes({ kind = DEFAULT_CONTEXT_KIND, ...context }: JsonObject, vocabulary = KEYS_AS_IDS): JsonObject {
+export function sdkAttributes(
+  { kind = DEFAULT_CONTEXT_KIND, ...context }: JsonObject,
+  vocabulary = KEYS_AS_IDS,
+): JsonObject {
   const parts: [string, Json | undefined][] = kind === 'multi' ? Object.entries(context) : [[kind as string, context]];
   const entries = parts.flatMap(([contextKind, part]): (readonly [string, Json | undefined])[] => {
     if (!isObject(part)) return [];

@@ -103,5 +103,8 @@ function conditionsOf(clause: Clause, vocabulary: Vocabulary): JsonObject[] {
 
 /** All of the clauses in one condition, as a saved group holds them. */
 export function compileCondition(clauses: readonly Clause[], vocabulary: Vocabulary): JsonObject {
-  return withStoredDigits(allOf(clauses.flatMap((clause) => conditionsOf(clause, vocabulary))), vocabulary) as JsonObject;
+  return withStoredDigits(
+    allOf(clauses.flatMap((clause) => conditionsOf(clause, vocabulary))),
+    vocabulary,
+  ) as JsonObject;
 }

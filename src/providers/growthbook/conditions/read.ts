@@ -119,7 +119,8 @@ export function readCondition(condition: JsonObject, vocabulary: Vocabulary): Cl
   const clauses: Clause[] = [];
   const raw: JsonObject[] = [];
   for (const part of conjunctsOf(condition)) {
-    const read = testClauses(part, vocabulary) ?? alternativesClauses(part, vocabulary) ?? segmentClauses(part, vocabulary);
+    const read =
+      testClauses(part, vocabulary) ?? alternativesClauses(part, vocabulary) ?? segmentClauses(part, vocabulary);
     if (read) clauses.push(...read);
     else raw.push(part);
   }
@@ -142,12 +143,18 @@ export function asStored(clauses: readonly Clause[], vocabulary: Vocabulary): Cl
 }
 
 /** Puts clauses that were read from GrowthBook in the words of `known` rules, where those compile to the same. */
-export function restated(clauses: readonly Clause[], known: readonly Matcher[], vocabulary: Vocabulary): readonly Clause[] {
+export function restated(
+  clauses: readonly Clause[],
+  known: readonly Matcher[],
+  vocabulary: Vocabulary,
+): readonly Clause[] {
   const key = conditionKey({ when: clauses });
   const whole = known.find(({ when }) => conditionKey({ when: asStored(when, vocabulary) }) === key);
   if (whole) return whole.when;
   const parts = known.flatMap(({ when }) => when);
   return clauses.map(
-    (clause) => parts.find((part) => equal(asStored([part], vocabulary).map(normaliseClause), [normaliseClause(clause)])) ?? clause,
+    (clause) =>
+      parts.find((part) => equal(asStored([part], vocabulary).map(normaliseClause), [normaliseClause(clause)])) ??
+      clause,
   );
 }

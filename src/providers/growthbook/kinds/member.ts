@@ -23,7 +23,8 @@ export const member: KindSupport = {
     const isLastAdmin = async ({ id, globalRole }: Person, purpose: Purpose): Promise<boolean> => {
       const hints = purpose === 'preview' ? await connection.hints : [];
       const roleOf = (person: Person): Json =>
-        hints.find(({ kind, key }) => kind === memberKind.name && key === person.email.toLowerCase())?.fields.role ?? person.globalRole;
+        hints.find(({ kind, key }) => kind === memberKind.name && key === person.email.toLowerCase())?.fields.role ??
+        person.globalRole;
       return globalRole === ADMIN && !people.some((each) => each.id !== id && roleOf(each) === ADMIN);
     };
     return restAdapter<Member, Person & { readonly role?: string }>(memberKind, {
@@ -41,14 +42,20 @@ export const member: KindSupport = {
       },
       // The reply holds only the new role, and calls it `role`.
       afterWrite: (reply, { live }) => live && { ...live.native, globalRole: reply?.role ?? live.native.globalRole },
-      notes: (edit) => unknownRoleNotes(edit, people.map(({ globalRole }) => globalRole)),
+      notes: (edit) =>
+        unknownRoleNotes(
+          edit,
+          people.map(({ globalRole }) => globalRole),
+        ),
       async refusal({ live, target }, purpose) {
         if (!live) return plain(CANNOT_INVITE);
         const { email, managedbyIdp, limitAccessByEnvironment, environments = [] } = live.native;
         if (managedbyIdp) return say`An identity provider manages ${email}, so make this change there.`;
         if (!target) {
           const isLast = await isLastAdmin(live.native, purpose);
-          return isLast ? say`${email} is the only admin, whom GrowthBook does not remove. Make someone else an admin first.` : undefined;
+          return isLast
+            ? say`${email} is the only admin, whom GrowthBook does not remove. Make someone else an admin first.`
+            : undefined;
         }
         if (!limitAccessByEnvironment) return undefined;
         if (environments.length === 0)

@@ -2,34 +2,23 @@ import { addressOf, parseAddress, resourceOf } from '../../../model/address.ts';
 import { groupBy, type Json, own, unique } from '../../../model/json.ts';
 import type { Segment } from '../../../kinds/segment/index.ts';
 import { type Resource, withFields } from '../../../model/resource.ts';
-import { listed, plain, say, type Sentence } from '../../../model/sentence.ts';
-import type { Note } from '../../../model/step.ts';
+import { listed, say, type Sentence } from '../../../model/sentence.ts';
 import type { Adapter, Edit, Preview, Purpose, WriteContext, Written } from '../../provider.ts';
-import { Refusal, unlessItFails, VendorError } from '../../errors.ts';
-import { attributeWarnings, editedAttributeUsers } from '../conditions/registration.ts';
+import { Refusal, VendorError } from '../../errors.ts';
 import { previewOrRefusal, shown } from '../../preview.ts';
 import { groupNeedsReview } from '../review-rules.ts';
 import type { Session } from '../session.ts';
 import type { GroupDirectory } from './directory.ts';
+import { notesOn, type PreparedEdit } from './edit-notes.ts';
 import { GroupLayout } from './layout.ts';
 import { type LiveSegment, type NativeSegment, readSegments } from './read.ts';
 import { GroupReferences } from './references.ts';
 import { describeRename } from './renames.ts';
-import { repointedFeature } from './repointing.ts';
 import type { Use } from './usage.ts';
-import { newContentOf, vetNesting, vetOperations } from './vet.ts';
-import { GroupWriter, type Work } from './writer.ts';
+import { vetNesting, vetOperations, vetRemoval } from './vet.ts';
+import { GroupWriter } from './writer.ts';
 
 type SegmentEdit = Edit<Segment, NativeSegment>;
-
-/** The work that an edit takes, with what a plan should say about it. */
-interface Prepared {
-  readonly work: Work;
-  readonly directory: GroupDirectory;
-  /** Experiments, and the features of other projects. */
-  readonly outsideUsers: readonly Sentence[];
-  readonly dormantUses: readonly Use[];
-}
 
 export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
   readonly #session: Session;
@@ -63,7 +52,7 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
       for (const each of prepared.work.operations)
         if (each.do === 'delete') await this.#references.assertNoDormantUse(each.group, { isReplaced: !each.declared });
       const address = resourceOf(edit.address);
-      const notes = (await this.#notesOn(prepared)).map((note) => ({ address, ...note }));
+      const notes = (await notesOn(prepared, this.#references)).map((note) => ({ address, ...note }));
       return { requests: requests.map(shown), approval, notes };
     });
   }
@@ -83,7 +72,7 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
     return { status: 'applied', live: live && Object.keys(live.environments).length > 0 ? live : undefined, detail };
   }
 
-  async #prepare(edit: SegmentEdit, purpose: Purpose): Promise<Prepared> {
+  async #prepare(edit: SegmentEdit, purpose: Purpose): Promise<PreparedEdit> {
     const { key } = parseAddress(edit.address);
     const { environments: managed, approvals, hints } = this.#session.connection;
     const [directory, files, rules] = await Promise.all([
@@ -97,10 +86,16 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
     const groups = changed.flatMap((environment) =>
       [directory.segmentsIn(environment).get(key)?.group ?? [], directory.doublesOf(key, environment)].flat(),
     );
-    const moved = (await this.#session.renames())?.find((each) => each.key === key && !directory.isInProject(each.group));
+    const moved = (await this.#session.renames())?.find(
+      (each) => each.key === key && !directory.isInProject(each.group),
+    );
     if (moved) throw new Refusal(describeRename(moved, await this.#session.authorOf(moved.revision)));
 
-    const users = await this.#references.usersOf(groups.map(({ id }) => id), directory, purpose);
+    const users = await this.#references.usersOf(
+      groups.map(({ id }) => id),
+      directory,
+      purpose,
+    );
     const mayRename = approvals.bypass || !groupNeedsReview(rules, 'content');
     const { target } = edit;
     const isOn = ({ feature, environment }: Use): boolean => {
@@ -110,6 +105,8 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
     const layout = new GroupLayout({ key, target, changed, declared, managed, directory, users, mayRename, isOn });
     const { operations, dormantUses } = layout;
     vetOperations(operations, directory, files, purpose);
+    for (const each of operations)
+      if (each.do === 'delete' && each.declared) vetRemoval(each.group, directory, files, users.features);
     if (target && edit.changes.some(({ field }) => field === 'rules'))
       for (const environment of changed) vetNesting(key, environment, directory, files);
 
@@ -123,37 +120,6 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
       throw new Refusal(say`Its saved group would be deleted, but is used by ${listed(outsideUsers)}.`);
     }
     return { work: { operations, features: users.features, phase: edit.phase }, directory, outsideUsers, dormantUses };
-  }
-
-  async #notesOn({ work: { operations, features }, directory, outsideUsers, dormantUses }: Prepared): Promise<Omit<Note, 'address'>[]> {
-    const warnings: Sentence[] = [];
-    const infos: Sentence[] = [];
-    const copies = operations.flatMap((each) => (each.do === 'create' && !each.declared ? [each.group.name] : []));
-    const moves = operations.filter((each) => each.do === 'repoint').filter(({ environment }) => environment !== undefined);
-    if (outsideUsers.length > 0) {
-      const outcome = plain(moves.length > 0 ? ', which will stay with that group and not get the new one' : '');
-      warnings.push(say`Its saved group is also used by ${listed(outsideUsers)}${outcome}.`);
-    }
-    for (const { from, environment = '' } of moves) {
-      const drafts = await unlessItFails(Promise.all(from.map(({ id }) => this.#references.draftsUsing(id, environment))));
-      if (drafts?.flat().length)
-        warnings.push(say`${environment} gets a saved group of its own, but ${listed(drafts.flat())} will stay with the old one.`);
-    }
-    const conditions = operations.flatMap((each) => newContentOf(each) ?? []).filter((each) => each.type === 'condition');
-    const repointed = operations
-      .filter((each) => each.do === 'repoint')
-      .flatMap((move) => features.filter(({ project }) => project === directory.organisation.project).flatMap((each) => editedAttributeUsers(each, repointedFeature(each, move) ?? each)));
-    warnings.push(...attributeWarnings([...conditions, ...repointed], directory.organisation));
-    if (copies.length > 0)
-      infos.push(say`This takes a new saved group (${listed(copies)}), and the rules that use the segment are pointed at it.`);
-    for (const [environment, uses] of groupBy(dormantUses, (use) => use.environment)) {
-      const flags = listed(unique(uses.map(({ feature }) => feature.id)));
-      infos.push(say`Its saved group is also used in ${environment}, by ${flags}. The change applies there too, but only once that is turned on.`);
-    }
-    return [
-      ...warnings.map((message) => ({ level: 'warning' as const, message })),
-      ...infos.map((message) => ({ level: 'info' as const, message })),
-    ];
   }
 
   async #read(

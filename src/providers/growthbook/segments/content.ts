@@ -40,7 +40,10 @@ export function membershipCondition(segment: SegmentFields, vocabulary: Vocabula
 export function asCondition(segment: SegmentFields, vocabulary: Vocabulary, previous?: GroupContent): Condition {
   const stored = previous?.type === 'condition' ? previous.condition : undefined;
   const rules = segment.rules?.map(({ when }) => ({ when: keepingUnedited(when, vocabulary, stored) }));
-  return { type: 'condition', condition: conditionText(membershipCondition({ ...segment, rules }, vocabulary), vocabulary) };
+  return {
+    type: 'condition',
+    condition: conditionText(membershipCondition({ ...segment, rules }, vocabulary), vocabulary),
+  };
 }
 
 /** The membership as a list of one attribute's values, if it is no more than that. An existing list keeps its attribute. */
@@ -58,7 +61,11 @@ export function asList(segment: SegmentFields, vocabulary: Vocabulary, previous?
   const fits = (value: Json): boolean =>
     stored.has(value) || (typeof value === type && !isRounded(value)) || (type === 'number' && isLongInteger(value));
   if (!values.every(fits)) return undefined;
-  return { type: 'list', attributeKey, values: values.map((value) => stored.get(value) ?? `${value as string | number}`) };
+  return {
+    type: 'list',
+    attributeKey,
+    values: values.map((value) => stored.get(value) ?? `${value as string | number}`),
+  };
 }
 
 /** A list's values are stored as text, and reach SDKs as numbers if the attribute is one. */
@@ -97,7 +104,9 @@ function membershipOf(condition: JsonObject, vocabulary: Vocabulary): Membership
   };
   const alternatives = operandsOf(condition, '$or') ?? [condition];
   const named = alternatives.map((each) => namedBy(each, vocabulary));
-  const included = [...new Map(named.flatMap((each) => each ?? []).map((each) => [individualKey(each), each])).values()];
+  const included = [
+    ...new Map(named.flatMap((each) => each ?? []).map((each) => [individualKey(each), each])).values(),
+  ];
   const others = alternatives.filter((_, index) => !named[index]);
   const [first = {}, second = {}, ...more] = (others.length === 1 && operandsOf(others[0] ?? {}, '$and')) || [];
   const [excluded, guarded] = [keysIn(operandsOf(first, '$nor')), operandsOf(second, '$or')];
@@ -124,14 +133,19 @@ export function storedMembership(segment: SegmentFields, vocabulary: Vocabulary)
 }
 
 /** What was read, in the words of a declared or recorded segment that compiles to the same. */
-export function restatedMembership(read: Membership, known: readonly SegmentFields[], vocabulary: Vocabulary): Membership {
+export function restatedMembership(
+  read: Membership,
+  known: readonly SegmentFields[],
+  vocabulary: Vocabulary,
+): Membership {
   const key = membershipKey(read);
   const whole = known.find((segment) => membershipKey(storedMembership(segment, vocabulary)) === key);
   if (whole) return { included: whole.included ?? [], excluded: whole.excluded ?? [], rules: whole.rules ?? [] };
   // Something moved at the vendor, so what was recorded is nearer to it than what is declared.
   const lists = known.map(({ rules = [] }) => rules).reverse();
   const sameRules = lists.find(
-    (rules) => membershipKey(storedMembership({ rules }, vocabulary)) === membershipKey({ ...read, included: [], excluded: [] }),
+    (rules) =>
+      membershipKey(storedMembership({ rules }, vocabulary)) === membershipKey({ ...read, included: [], excluded: [] }),
   );
   const rules = read.rules.map((rule) => {
     const when = restated(rule.when, lists.flat(), vocabulary);

@@ -6,7 +6,14 @@ import { Refusal } from '../../errors.ts';
 import { isLongInteger, operandsIn } from '../conditions/text.ts';
 import { KEYS_AS_IDS, type Vocabulary } from '../conditions/vocabulary.ts';
 import type { Attribute, SavedGroup } from '../native.ts';
-import { besideGroup, type Membership, membershipCondition, membershipKey, readMembership, storedMembership } from './content.ts';
+import {
+  besideGroup,
+  type Membership,
+  membershipCondition,
+  membershipKey,
+  readMembership,
+  storedMembership,
+} from './content.ts';
 
 const FUTURE_ID = /^<id of (.*)>$/s;
 
@@ -141,7 +148,9 @@ export class GroupDirectory {
     const values = this.#hints
       .flatMap(({ environments }) => Object.values(environments))
       .flatMap(({ rules }) => operandsIn(membershipCondition({ rules }, KEYS_AS_IDS)))
-      .filter((operand) => operand.attribute === attribute && operand.operator === '$in' && !isLongInteger(operand.value));
+      .filter(
+        (operand) => operand.attribute === attribute && operand.operator === '$in' && !isLongInteger(operand.value),
+      );
     return values.length > 0 && values.every(({ value }) => typeof value === 'number') ? 'number' : undefined;
   }
 
@@ -196,7 +205,9 @@ export class GroupDirectory {
   #withoutSuperseded(groups: readonly SavedGroup[]): readonly SavedGroup[] {
     const conditions = groups.filter(({ type }) => type === 'condition');
     if (groups.length !== 2 || conditions.length !== 1) return groups;
-    const [a, b] = groups.map((each) => membershipKey(readMembership(each, { ...KEYS_AS_IDS, datatypeOf: this.#datatypeOf })));
+    const [a, b] = groups.map((each) =>
+      membershipKey(readMembership(each, { ...KEYS_AS_IDS, datatypeOf: this.#datatypeOf })),
+    );
     return a === b ? conditions : groups;
   }
 }

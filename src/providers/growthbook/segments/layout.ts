@@ -150,7 +150,8 @@ export class GroupLayout {
       !experiment &&
       feature.project === this.#directory.organisation.project &&
       this.operations.some(
-        (each) => each.do === 'repoint' && each.environment === environment && each.from.some(({ id }) => id === group.id),
+        (each) =>
+          each.do === 'repoint' && each.environment === environment && each.from.some(({ id }) => id === group.id),
       );
     const uses = usesOf(group.id, this.#directory, users).filter((use) => !hasLeft(use));
     if (moving.length === sharers.length && this.#agree(moving)) {
@@ -171,7 +172,10 @@ export class GroupLayout {
     const pinned = uses.filter(({ experiment, environment }) => experiment && moving.includes(environment));
     const keeper = moving.length === sharers.length && isOurs ? (pinned[0]?.environment ?? moving.at(-1)) : undefined;
     const leaving = moving.filter((environment) => environment !== keeper);
-    refuseStranded(group, pinned.find(({ environment }) => environment !== keeper));
+    refuseStranded(
+      group,
+      pinned.find(({ environment }) => environment !== keeper),
+    );
     for (const environment of leaving) {
       const fits = this.#content(environment, group).type === group.type;
       const copy = fits ? group : this.#sameAsCondition(group, environment);
@@ -197,11 +201,7 @@ export class GroupLayout {
         throw new Refusal(
           say`Saved group ${group.id} is a list of one attribute's values, and cannot hold this. Declare a new segment.`,
         );
-      group = this.#add(
-        group.name,
-        this.#sameAsCondition(group, environment),
-        group,
-      );
+      group = this.#add(group.name, this.#sameAsCondition(group, environment), group);
     }
     if (!byId) {
       this.#supersede(group, environment);
@@ -231,7 +231,13 @@ export class GroupLayout {
     if (!group || from.length === 0 || seen.has(key)) return;
     seen.add(key);
     this.operations.push({ do: 'repoint', from, to: group.id, environment });
-    const [strays, parents] = [parentsOf(from.map(({ id }) => id), this.#directory), parentsOf([group.id], this.#directory)];
+    const [strays, parents] = [
+      parentsOf(
+        from.map(({ id }) => id),
+        this.#directory,
+      ),
+      parentsOf([group.id], this.#directory),
+    ];
     for (const [outerKey, { group: outer, byId }] of this.#directory.segmentsIn(environment)) {
       if (strays.includes(outer)) {
         if (byId)
@@ -255,7 +261,10 @@ export class GroupLayout {
         say`Saved group ${group.name} is also the segment in ${listed(staying)}. Remove it from all at once.`,
       );
     const { users, changed } = this.#situation;
-    refuseOutside(group, usesOf(group.id, this.#directory, users).filter(({ environment }) => !changed.includes(environment)));
+    refuseOutside(
+      group,
+      usesOf(group.id, this.#directory, users).filter(({ environment }) => !changed.includes(environment)),
+    );
     this.operations.push({ do: 'delete', group, declared: true });
   }
 }

@@ -7,4 +7,3 @@ export type GroupOperation =
   /** Puts `to` in the place of the other groups in the features' rules: in one environment, or else in all. */
   | { readonly do: 'repoint'; readonly from: readonly SavedGroup[]; readonly to: string; readonly environment?: string }
   | { readonly do: 'delete'; readonly group: SavedGroup; readonly declared?: true };
-

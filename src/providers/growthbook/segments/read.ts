@@ -34,7 +34,11 @@ export function readSegments(
   return [...groupBy(found, ({ key }) => key)].map(([key, entries]) => {
     const fields = entries.map(({ environment, group, byId }): [string, SegmentFields] => {
       const known = hintsFor(key).flatMap((hint) => own(hint.environments, environment) ?? []);
-      const membership = restatedMembership(directory.membership(group, environment), known, directory.vocabularyOf(group, environment));
+      const membership = restatedMembership(
+        directory.membership(group, environment),
+        known,
+        directory.vocabularyOf(group, environment),
+      );
       return [environment, { description: group.description ?? '', ...(byId && { id: group.id }), ...membership }];
     });
     const revisions = entries.map(

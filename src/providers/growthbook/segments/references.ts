@@ -101,7 +101,8 @@ export class GroupReferences {
     const { id: project } = await this.#session.project();
     const dormant = (await this.#session.organisationFeatures()).filter((feature) => {
       const stays = feature.archived && !(isReplaced && feature.project === project);
-      const isIdle = (rule: FeatureRule): boolean => !Object.keys(feature.environments).some((key) => appliesTo(rule, key));
+      const isIdle = (rule: FeatureRule): boolean =>
+        !Object.keys(feature.environments).some((key) => appliesTo(rule, key));
       return feature.rules.some((rule) => (stays || isIdle(rule)) && groupsUsedBy(rule).includes(group.id));
     });
     if (dormant.length === 0) return;
@@ -134,8 +135,16 @@ export class GroupReferences {
     const ofFeatures = { path: path`/api/v2/feature-revisions`, query: { status: 'all-drafts', archived: true } };
     const ofGroups = { path: path`/api/v1/saved-groups-revisions`, query: { status: 'open' } };
     const [features, groups] = await Promise.all([
-      readList<FeatureRevision>(http, { ...ofFeatures, name: 'revisions' }, (each) => `${each.featureId}/${each.version}`),
-      readList<GroupRevision>(http, { ...ofGroups, name: 'revisions' }, (each) => `${each.baseSavedGroup.id}/${each.version}`),
+      readList<FeatureRevision>(
+        http,
+        { ...ofFeatures, name: 'revisions' },
+        (each) => `${each.featureId}/${each.version}`,
+      ),
+      readList<GroupRevision>(
+        http,
+        { ...ofGroups, name: 'revisions' },
+        (each) => `${each.baseSavedGroup.id}/${each.version}`,
+      ),
     ]);
     return { features, groups };
   }

@@ -31,7 +31,10 @@ export async function findRenames(
   directory: GroupDirectory,
   hints: readonly Segment[],
 ): Promise<Rename[]> {
-  const lost = lostIn(directory, hints.filter((hint) => !('source' in hint) && !('removed' in hint)));
+  const lost = lostIn(
+    directory,
+    hints.filter((hint) => !('source' in hint) && !('removed' in hint)),
+  );
   if (lost.length === 0) return [];
   const claimed = new Set(
     hints.flatMap(({ key, environments }) =>
@@ -55,7 +58,11 @@ export async function findRenames(
         .toSorted((a, b) => b.dateUpdated.localeCompare(a.dateUpdated));
       // Another group may once have had the name, so this one must also have had the recorded members.
       const wasRecorded = [group, ...own.map(({ baseSavedGroup }) => baseSavedGroup)].some((state) =>
-        directory.holds(state, { ...directory.membership(state, environment), ...environments[environment] }, environment),
+        directory.holds(
+          state,
+          { ...directory.membership(state, environment), ...environments[environment] },
+          environment,
+        ),
       );
       if (revision && wasRecorded) return [{ key, environment, group, revision }];
     }
@@ -67,7 +74,9 @@ async function readMerged(http: HttpClient, groups: readonly SavedGroup[]): Prom
   const all = path`/api/v1/saved-groups-revisions`;
   const paths = groups.length > MOST_SINGLE_READS ? [all] : groups.map(({ id }) => path`${all}/${id}`);
   const keyOf = ({ baseSavedGroup, version }: GroupRevision): string => `${baseSavedGroup.id}/${version}`;
-  const lists = paths.map((each) => readList(http, { path: each, name: 'revisions', query: { status: 'merged' } }, keyOf));
+  const lists = paths.map((each) =>
+    readList(http, { path: each, name: 'revisions', query: { status: 'merged' } }, keyOf),
+  );
   return (await Promise.all(lists)).flat();
 }
 
@@ -83,7 +92,8 @@ export function followingRenames(hints: readonly Segment[], renames: readonly Re
 }
 
 export function describeRename({ group, revision }: Rename, author: string | undefined): Sentence {
-  const what = group.name === revision.baseSavedGroup.name ? say`moved out of the project` : say`renamed to ${group.name}`;
+  const what =
+    group.name === revision.baseSavedGroup.name ? say`moved out of the project` : say`renamed to ${group.name}`;
   const who = author ? say` by ${author}` : plain(revision.authorId ? '' : ' with an API key');
   return say`Its saved group was ${what}${who}. Add ${`id: ${group.id}`} to its document, or undo that in GrowthBook.`;
 }

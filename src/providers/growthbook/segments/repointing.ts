@@ -56,7 +56,10 @@ export function repointedFeature(
       ...each,
       savedGroups: each.savedGroups.map((id) => replacements.get(id) ?? id),
     }));
-    return { origin, content: { ...rule, condition: withGroups(rule.condition ?? '', replacements), savedGroupTargeting } };
+    return {
+      origin,
+      content: { ...rule, condition: withGroups(rule.condition ?? '', replacements), savedGroupTargeting },
+    };
   };
   const placements = (environment === undefined ? Object.keys(feature.environments) : [environment])
     .map((key) => [key, feature.rules.filter((rule) => appliesTo(rule, key))] as const)

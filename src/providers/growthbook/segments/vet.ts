@@ -2,13 +2,14 @@
 import { own, unique } from '../../../model/json.ts';
 import { memoise } from '../../../model/memo.ts';
 import type { Resource } from '../../../model/resource.ts';
-import { counted, plain, say } from '../../../model/sentence.ts';
-import type { Matcher } from '../../../kinds/targeting/types.ts';
+import { counted, listed, plain, say } from '../../../model/sentence.ts';
+import type { Clause, Matcher } from '../../../kinds/targeting/types.ts';
 import { Refusal } from '../../errors.ts';
 import type { Purpose } from '../../provider.ts';
-import { groupIdsIn } from '../conditions/inspect.ts';
+import { groupIdsIn, groupsUsedBy } from '../conditions/inspect.ts';
+import { readAudience } from '../conditions/read.ts';
 import { vetAudience } from '../flags/vet.ts';
-import type { SavedGroup } from '../native.ts';
+import type { Feature, SavedGroup } from '../native.ts';
 import { canBeListed } from './content.ts';
 import type { GroupDirectory } from './directory.ts';
 import type { GroupOperation } from './operations.ts';
@@ -84,7 +85,10 @@ function vetRepointing({ from, environment }: GroupOperation & { do: 'repoint' }
   const holder = files.find((resource) =>
     (environment === undefined ? Object.keys(resource.environments) : [environment])
       .flatMap((key) => clausesOf(resource, key))
-      .some((clause) => 'condition' in clause && groupIdsIn(clause.condition).some((id) => from.some((group) => group.id === id))),
+      .some(
+        (clause) =>
+          'condition' in clause && groupIdsIn(clause.condition).some((id) => from.some((group) => group.id === id)),
+      ),
   );
   if (!holder) return;
   throw new Refusal(
@@ -92,8 +96,41 @@ function vetRepointing({ from, environment }: GroupOperation & { do: 'repoint' }
   );
 }
 
+/** The planner sees the uses in segment clauses. This finds those in raw conditions, which would fail the deletion. */
+export function vetRemoval(
+  group: SavedGroup,
+  directory: GroupDirectory,
+  files: readonly Resource[],
+  features: readonly Feature[],
+): void {
+  const namesIt = (clause: Clause): boolean => 'condition' in clause && groupIdsIn(clause.condition).includes(group.id);
+  const declared = files.filter((file) => 'source' in file);
+  const hasFile = (id: string): boolean => files.some(({ kind, key }) => kind === 'flag' && key === id);
+  const holders = [
+    ...declared
+      .filter((file) => Object.keys(file.environments).some((key) => clausesOf(file, key).some(namesIt)))
+      .map(({ key }) => key),
+    ...features
+      .filter(({ rules }) =>
+        rules.some(
+          (rule) => groupsUsedBy(rule).includes(group.id) && readAudience(rule, directory.names('')).some(namesIt),
+        ),
+      )
+      .flatMap(({ id }) => (hasFile(id) ? [] : id)),
+  ];
+  if (holders.length === 0) return;
+  throw new Refusal(
+    say`A raw condition of ${listed(holders)} still names saved group ${group.id}. Remove that use first.`,
+  );
+}
+
 /** Refuses a segment that takes part in a longer chain of nested segments than GrowthBook follows. */
-export function vetNesting(key: string, environment: string, directory: GroupDirectory, files: readonly Resource[]): void {
+export function vetNesting(
+  key: string,
+  environment: string,
+  directory: GroupDirectory,
+  files: readonly Resource[],
+): void {
   const declared = new Map(files.filter(({ kind }) => kind === 'segment').map((each) => [each.key, each]));
   const live = directory.segmentsIn(environment);
   const childrenOf = memoise((parent: string): string[] => {

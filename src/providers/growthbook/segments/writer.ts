@@ -172,7 +172,9 @@ export class GroupWriter {
           say`The list would have to become a condition, but ${before.id} of another project uses it. Declare a segment with a new key.`,
         );
       }
-      return after ? [{ before, after, phase, asks: [operation.from.map((group) => group.id), operation.environment ?? ''] }] : [];
+      return after
+        ? [{ before, after, phase, asks: [operation.from.map((group) => group.id), operation.environment ?? ''] }]
+        : [];
     });
   }
 

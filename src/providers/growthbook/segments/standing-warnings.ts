@@ -30,12 +30,20 @@ export async function standingWarnings(session: Session, { covers, edits }: Pend
   for (const key of unique(hints.filter(({ kind }) => kind === 'flag').map((hint) => hint.key))) {
     const targets = session.seenFeature(key)?.rules.filter(({ description }) => description === TARGETS_LABEL) ?? [];
     const address = addressOf({ kind: 'flag', key });
-    if (isCovered(address)) warnings.push([address, keysStoredAsText(targets.map(({ condition = '' }) => condition), directory)]);
+    if (isCovered(address))
+      warnings.push([
+        address,
+        keysStoredAsText(
+          targets.map(({ condition = '' }) => condition),
+          directory,
+        ),
+      ]);
   }
   // `drift` covers no address, and is where a rename is looked for.
   for (const rename of new Map(((await session.renames()) ?? []).map((each) => [each.group.id, each])).values()) {
     const address = addressOf({ kind: 'segment', key: rename.key });
-    if (edits.length === 0 || isCovered(address)) warnings.push([address, describeRename(rename, await session.authorOf(rename.revision))]);
+    if (edits.length === 0 || isCovered(address))
+      warnings.push([address, describeRename(rename, await session.authorOf(rename.revision))]);
   }
   return warnings.flatMap(([address, message]) => (message ? [{ address, level: 'warning', message }] : []));
 }
@@ -44,7 +52,10 @@ export async function standingWarnings(session: Session, { covers, edits }: Pend
 function keysStoredAsText(conditions: readonly string[], { organisation }: GroupDirectory): Sentence | undefined {
   const keys = conditions
     .flatMap((condition) => mistypedOperands(condition, organisation))
-    .filter(({ attribute, type, value }) => subjectOf(attribute).attribute === 'key' && type === 'number' && /^-?\d+$/.test(String(value)));
+    .filter(
+      ({ attribute, type, value }) =>
+        subjectOf(attribute).attribute === 'key' && type === 'number' && /^-?\d+$/.test(String(value)),
+    );
   if (!keys[0]) return undefined;
   return say`The attribute ${keys[0].attribute} is a number, but GrowthBook holds ${listed(unique(keys.map(({ value }) => String(value))))} as text, which never matches. The next edit of these keys sends them as numbers.`;
 }
