@@ -16,6 +16,31 @@ const ship = (edits) => [commit(edits), merge(), apply];
 const revert: Action[] = [{ do: 'revert', on: 'pr', nth: 1 }, merge(), apply];
 
 export const STORIES: Record<string, History> = {
+  "a pull request's own commits count although their file was moved meanwhile": {
+    provider: 'launchdarkly',
+    actions: [
+      ui(`${STAGING} fallthrough`, 0),
+      { do: 'pull', on: 'slow' },
+      commit({ [`${STAGING} fallthrough`]: 100 }, 'slow'),
+      ...ship({ 'flag/checkout folder': 'web/teams' }),
+      merge('slow'),
+      apply,
+    ],
+  },
+  "a turn-off does not wait for another environment's, also where its own has a block": {
+    provider: 'growthbook',
+    actions: [
+      ui(`${PRODUCTION} target:bo`, 100),
+      commit({ [`${STAGING} enabled`]: false, [`${STAGING} rule:beta`]: 30 }),
+      merge(),
+      { do: 'lose-ledger' },
+      apply,
+      commit({ [`${PRODUCTION} enabled`]: false }),
+      merge(),
+      ui(`${STAGING} enabled`, true),
+      apply,
+    ],
+  },
   'a saved group changes in staging while it waits for a blocked flag in production': {
     provider: 'growthbook',
     actions: [

@@ -105,7 +105,7 @@ export class EditFinder {
     const branch =
       parent === undefined || tip === undefined
         ? []
-        : await this.edits({ ...search, tip, excluded: [...search.excluded, parent], isPullRequest: true });
+        : await this.#editsOfPullRequest({ ...search, tip, excluded: [...search.excluded, parent], isPullRequest: true });
     const edit = {
       ...{ commit: commit.sha, before, after, branch, recordedFields: new Set<string>() },
       at: await this.#dateOf(commit, search.latest),
@@ -122,6 +122,16 @@ export class EditFinder {
         ? digestsOf(kind, before, after)
         : branch.flatMap((each) => [...(each.driftRecord ?? [])]);
     return digests.length > 0 ? { ...edit, driftRecord: new Set(digests) } : edit;
+  }
+
+  /** The document may have been in another file on the pull request's branch, if it has been moved meanwhile. */
+  async #editsOfPullRequest(search: Search): Promise<DocumentEdit[]> {
+    const { address, tip, excluded, files } = search;
+    const edits = await this.edits(search);
+    if (edits.length > 0) return edits;
+    const changed = (await this.#commits.log(tip, excluded)).flatMap((commit) => [...commit.files]);
+    const moved = (await this.#commits.declaredIn(tip, `pull request ${excluded.join()}`, new Set(changed))).get(address);
+    return moved && moved.source.file !== files[0] ? this.edits({ ...search, files: filesOf(moved) }) : [];
   }
 
   /** The last commit of the pull request that a commit merges or squashes, if it does. */

@@ -39,14 +39,16 @@ function servesEverywhere({ resource: { kind } }: DiffStep, change: Change): boo
  * blocked while the rest is not. `blockedSteps` plans again with the given units in steps of their own.
  */
 export function unitsToSetApart(blockedSteps: (apart: ReadonlySet<Address>) => readonly DiffStep[]): Set<Address> {
-  const shared = blockedSteps(new Set())
-    .map(unitsWritten)
-    .filter((units) => units.length > 1)
-    .flat();
+  const shared = blockedSteps(new Set()).filter((step) => unitsWritten(step).length > 1);
   if (shared.length === 0) return new Set();
-  const blocked = new Set(blockedSteps(new Set(shared)).flatMap(unitsWritten));
-  const partlyBlocked = [...groupBy(shared, resourceOf).values()].filter((units) =>
-    units.some((unit) => !blocked.has(unit)),
+  const blockedAlone = groupBy(blockedSteps(new Set(shared.flatMap(unitsWritten))), ({ resource }) => resource.address);
+  return new Set(
+    shared.flatMap((step) => {
+      // A turn-off is a request of its own, so what else is blocked in a unit says nothing about it.
+      const isAlike = ({ phase }: DiffStep): boolean => (phase === 'turn-off') === (step.phase === 'turn-off');
+      const blocked = (blockedAlone.get(step.resource.address) ?? []).filter(isAlike).flatMap(unitsWritten);
+      const units = unitsWritten(step);
+      return units.every((unit) => blocked.includes(unit)) ? [] : units.filter((unit) => blocked.includes(unit));
+    }),
   );
-  return new Set(partlyBlocked.flat().filter((unit) => blocked.has(unit)));
 }

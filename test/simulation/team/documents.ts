@@ -85,6 +85,8 @@ export function withFile(state: State, text: string): State {
   const next = { ...state };
   const setItems = (unit, field, items, valueFor) =>
     items.forEach((item) => (next[`${unit} ${field}:${item}`] = valueFor(item)));
+  if (state['flag/limit values'] && document.variations)
+    next['flag/limit values'] = document.variations.map(({ value }) => value).join('/');
   const listing = (lists, who) => lists?.find(({ keys }) => [keys].flat().includes(who));
 
   for (const environment of ENVIRONMENTS) {
