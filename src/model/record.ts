@@ -47,6 +47,8 @@ export interface ReplacedValue extends OwnedField {
 
 /** A conflict or takeover that blocked an apply. It is stored so that it lasts until a person settles it. */
 export interface Dispute {
+  /** In a list of rules, digests of the names of those in dispute. Absent if it is the whole list, or another field. */
+  readonly rules?: readonly string[];
   readonly address: Address;
   /** A digest of the change that is blocked. */
   readonly key: string;

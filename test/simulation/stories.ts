@@ -16,6 +16,17 @@ const ship = (edits) => [commit(edits), merge(), apply];
 const revert: Action[] = [{ do: 'revert', on: 'pr', nth: 1 }, merge(), apply];
 
 export const STORIES: Record<string, History> = {
+  "a conflict over a rule is settled by giving it the file's value in the UI": {
+    provider: 'launchdarkly',
+    actions: [
+      commit({ [`${PRODUCTION} rule:staff`]: 50, [`${PRODUCTION} rule:beta`]: 50 }),
+      merge(),
+      ui(`${PRODUCTION} rule:beta`, 30),
+      apply,
+      ui(`${PRODUCTION} rule:beta`, 50),
+      apply,
+    ],
+  },
   "a pull request's own commits count although their file was moved meanwhile": {
     provider: 'launchdarkly',
     actions: [

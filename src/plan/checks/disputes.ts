@@ -9,6 +9,7 @@ import type { DiffStep } from '../diff/steps.ts';
 import {
   askingCommit,
   canBeContested,
+  disputedRules,
   disputeKey,
   isAskedFor,
   standingDispute,
@@ -46,12 +47,16 @@ function causeOf(
   difference: Difference,
   step: DiffStep,
   evidence: GuardEvidence,
-): Pick<FoundDispute, 'guard' | 'reason' | 'isProvisional'> | undefined {
+): Pick<FoundDispute, 'guard' | 'reason' | 'rules' | 'isProvisional'> | undefined {
   const { verdict, field, reason } = difference;
   if (verdict === 'takeover' && creates(difference) && reason) return { guard: 'takeover', reason };
   if (verdict === 'conflict') {
     const found = say`An earlier apply found that both the file and the vendor had changed ${field}, and nobody has settled that.`;
-    return { guard: 'conflict', reason: withAuthor(found, [difference], step, evidence) };
+    return {
+      guard: 'conflict',
+      reason: withAuthor(found, [difference], step, evidence),
+      rules: disputedRules(difference, step.resource),
+    };
   }
   const unit = within(step.resource.address, difference.environment);
   if (!evidence.liveEdits.has(unit) || !isOpenToContest(difference, step)) return undefined;

@@ -11,7 +11,7 @@ import type { Difference } from '../diff/merge.ts';
 import type { Versions } from '../diff/states.ts';
 import { isRecord } from './drift-is-a-record.ts';
 import { GIT_PRECISION_MS } from './live-has-moved.ts';
-import { isSamePart, type PartEdit, partEdits, settingsEdited, sharesName, valueAt } from './parts.ts';
+import { isSamePart, type PartEdit, partEdits, reorders, settingsEdited, sharesName, valueAt } from './parts.ts';
 import { lastSpelledOut, type Topic, topicOf, wasOwned, withBranch, type Word, wordsOn } from './words.ts';
 
 /** One part of a change, with the date of the commit that asks for it. */
@@ -157,7 +157,11 @@ function lastWordOn(names: readonly string[], words: readonly Word[], among: 'pa
  */
 export function disputeKey(difference: Difference, { kind, declared }: Versions): string {
   const asked = canonical([kind.name, changeKey(difference), difference.declared ?? null, declared !== undefined]);
-  return createHash('sha256').update(asked).digest('hex').slice(0, 16);
+  return digestOf(asked);
+}
+
+function digestOf(text: string): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, 16);
 }
 
 /** The stored dispute that still applies to a difference. A commit made after it was stored is a newer word. */
@@ -169,7 +173,23 @@ export function standingDispute(
   if (disputes.length === 0 || difference.verdict !== 'change') return undefined;
   const key = disputeKey(difference, versions);
   const commit = askingCommit(difference, versions);
-  return disputes.find((each) => each.key === key && (commit === undefined || commit === each.commit));
+  const unwritten = partsChanged(difference, topicOf(versions.kind, difference, true))
+    .flat()
+    .map(digestOf);
+  // Whoever gives a disputed rule the file's value at the vendor has settled it too.
+  const isOpen = ({ rules }: Dispute): boolean => rules?.some((rule) => unwritten.includes(rule)) ?? true;
+  return disputes.find((each) => each.key === key && (commit === undefined || commit === each.commit) && isOpen(each));
+}
+
+/** For a conflict in a list of rules: digests of the names of those that both sides changed, if that is its cause. */
+export function disputedRules(difference: Difference, { kind }: Versions): string[] | undefined {
+  const spec = specOf(kind, difference);
+  if (!spec.elements || difference.verdict !== 'conflict') return undefined;
+  const [inFile = [], atVendor = []] = [difference.declared, difference.before].map((side) =>
+    partEdits(spec, difference.base, side),
+  );
+  const inBoth = inFile.filter(({ names }) => atVendor.some((part) => sharesName(part, names)));
+  return inBoth.length > 0 && !inBoth.some(reorders) ? inBoth.flatMap(({ names }) => names.map(digestOf)) : undefined;
 }
 
 /** True if a commit changed the field from another value to this one, and meant it as a request. */

@@ -164,7 +164,8 @@ function edited(history: PartHistory, part: Part, merge: Merge) {
   const [commit, value] = [commits.at(-1), valueIn(merge.after, part)];
   const passed = commits.map(({ after }) => valueIn(after, part));
   // Where git would report a conflict, whoever resolves it can give a value that no commit of the pull request has.
-  if (!commit && value !== valueIn(merge.before, part)) history.request = { value, commit: merge.commits[0], isOptional: true };
+  if (!commit && value !== valueIn(merge.before, part))
+    history.request = { value, commit: merge.commits[0], isOptional: true };
   if (!commit) return;
   if (value === valueIn(merge.before, part)) {
     // The diff says nothing about the part, although the pull request's own commits did.
@@ -216,11 +217,11 @@ function cameToBeOwned(history: PartHistory, part: Part, merge: Merge) {
   } else if (isNewLine && isFresh) {
     // A set that a file starts to own keeps the items that are live.
     Object.assign(history, { record: 'kept', bases: new Set([value]) });
-  } else if (isNewLine || history.request) {
-    history.request = { value, commit: history.request?.commit ?? merge.commits[0], isOptional: true };
-  } else if (merge.before[`${parsePart(part).resource} folder`] === undefined && history.record === 'none') {
+  } else if (merge.before[`${parsePart(part).resource} folder`] === undefined && (history.request || isFresh)) {
     // The diff that brings a removed document back spells out each of its values.
     history.request = { value, commit: merge.commits[0], isOptional: true };
+  } else if (isNewLine || history.request) {
+    history.request = { value, commit: history.request?.commit ?? merge.commits[0], isOptional: true };
   }
 }
 
