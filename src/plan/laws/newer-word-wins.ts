@@ -181,7 +181,10 @@ export function standingDispute(
   return disputes.find((each) => each.key === key && (commit === undefined || commit === each.commit) && isOpen(each));
 }
 
-/** For a conflict in a list of rules: digests of the names of those that both sides changed, if that is its cause. */
+/**
+ * For a conflict in a list of rules: digests of the names of those that both sides changed. There are none if it is only
+ * about where an added rule goes, and such a conflict ends when that rule does.
+ */
 export function disputedRules(difference: Difference, { kind }: Versions): string[] | undefined {
   const spec = specOf(kind, difference);
   if (!spec.elements || difference.verdict !== 'conflict') return undefined;
@@ -189,7 +192,7 @@ export function disputedRules(difference: Difference, { kind }: Versions): strin
     partEdits(spec, difference.base, side),
   );
   const inBoth = inFile.filter(({ names }) => atVendor.some((part) => sharesName(part, names)));
-  return inBoth.length > 0 && !inBoth.some(reorders) ? inBoth.flatMap(({ names }) => names.map(digestOf)) : undefined;
+  return inBoth.some(reorders) ? undefined : inBoth.flatMap(({ names }) => names.map(digestOf));
 }
 
 /** True if a commit changed the field from another value to this one, and meant it as a request. */
