@@ -8,7 +8,7 @@ import { blocks, createProject, sentences, statuses } from '../../support/projec
 import { checkout, production, rule } from './project.ts';
 
 const IN_PRODUCTION = { config: { environments: ['production'] } };
-const unchanged = (json: string, _path: string) => json;
+const unchanged: (json: string, path: string) => string = (json) => json;
 
 /** Returns the options that send flagplan through a proxy, and the bodies that flagplan has written. */
 async function through(project, { reply = unchanged, request = unchanged }) {
