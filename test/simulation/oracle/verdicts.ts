@@ -61,7 +61,9 @@ function verdictOn(part: Part, requests: Requests, live: State): Verdict {
   const isAtBase = request.isFirst || bases.has(live[part]);
   if (!isAtBase && !formerBases.has(live[part]) && record === 'kept')
     return keep('law 4: both sides changed it, and git never held the live value', true);
-  const hasRecord = record === 'kept' || (request.isFirst && requests.of(archivedPart(part)).record === 'kept');
+  // A first write needs no base of its own, but the ledger must have adopted its unit.
+  const unitParts = [...requests.parts].filter(([each]) => unitOf(each) === unitOf(part));
+  const hasRecord = record === 'kept' || (request.isFirst && unitParts.some(([, each]) => each.record === 'kept'));
   if (!isAtBase || !hasRecord || removesUnadopted(part, requests) || isInDoubt(part, request, requests, live))
     return may('the laws leave it open');
   return must(request.commit.isRevert ? 'law 5: a revert restores' : 'laws 4 and 6: nobody contests it');
