@@ -68,14 +68,14 @@ export async function buildPlan(
   onFiles?.(files);
 
   // 2. Read the resources in scope, and find out what became of the writes that an earlier apply left unfinished.
-  const { provider: connected, reader, environments } = await reading;
+  const { provider: connected, reader, project } = await reading;
   const provider = withHistoryAside(connected, urgency);
   const intents = await observe(reader, files, git.ledger);
   const { base, ledger } = await recover(git.ledger, intents, reader.live, provider);
 
   // 3. Diff. A difference calls for more: its document, its history in git, and the resources that its step refers to.
   const fixed = { base, scope, capabilities: vendor, now: provider.now() };
-  const live = (): LiveState => withAssumptions(reader.snapshot(environments), base, scope);
+  const live = (): LiveState => withAssumptions({ ...reader.snapshot(), ...project }, base, scope);
   const first = diff({ ...fixed, desired: files, live: live() });
   const desired = await files.withParsed(first.resources.filter(({ differences }) => differences.length > 0));
   const history = await loadHistory(first, desired, folder, git, pullRequestOf);

@@ -1,7 +1,7 @@
 import { type Address, addressOf, parseAddress, resourceOf } from '../model/address.ts';
 import { groupBy, unique } from '../model/json.ts';
 import { kindNamed } from '../kinds/index.ts';
-import { type Environment, fieldsOf, type Live } from '../model/resource.ts';
+import { fieldsOf, type Live } from '../model/resource.ts';
 import type { Sentence } from '../model/sentence.ts';
 import type { Reads } from '../plan/diff/reads.ts';
 import type { FailedRead, LiveState } from '../plan/diff/states.ts';
@@ -38,14 +38,13 @@ export class LiveReader {
   }
 
   /** What has been read so far. Later reads do not alter it. */
-  snapshot(environments: readonly Environment[]): LiveState {
+  snapshot(): Omit<LiveState, 'environments'> {
     const log = new Map(this.#read);
     const wasRead = (address: Address): boolean => isLogged(address, log, this.#managed);
     return {
       resources: new Map(this.live),
       wasRead,
       whereabouts: this.#whereabouts,
-      environments,
       failures: new Map(this.failures),
     };
   }

@@ -6,8 +6,8 @@ import type { GitContext } from '../ledger/load.ts';
 import { type Address, parseAddress, within } from '../model/address.ts';
 import type { Config } from '../model/config.ts';
 import type { Intent } from '../model/record.ts';
-import { type Environment, type Resource, unitsOf } from '../model/resource.ts';
-import type { DesiredState } from '../plan/diff/states.ts';
+import { type Resource, unitsOf } from '../model/resource.ts';
+import type { DesiredState, LiveState } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
 import type { Provider } from '../providers/provider.ts';
 import { checkedEnvironments } from './connect.ts';
@@ -27,12 +27,12 @@ export function startReading(
   connecting: Promise<Provider>,
   config: Config,
   { only, since, validFiles }: Scope,
-): Promise<{ provider: Provider; reader: LiveReader; environments: Environment[] }> {
+): Promise<{ provider: Provider; reader: LiveReader; project: Pick<LiveState, 'environments' | 'approvalRules'> }> {
   const reading = connecting.then(async (provider) => {
     const environments = await checkedEnvironments(provider, config);
     const reader = new LiveReader(provider, config.environments, { isTurningOff: validFiles !== undefined });
     if (only.length === 0 && since === undefined) await Promise.all(LISTED_KINDS.map((kind) => reader.tryToList(kind)));
-    return { provider, reader, environments };
+    return { provider, reader, project: { environments, approvalRules: await provider.approvalRules?.() } };
   });
   // The caller awaits the files first, so that their errors come first. Until then a failure here is not unhandled.
   reading.catch(() => undefined);

@@ -122,6 +122,14 @@ export interface Environment {
   readonly critical: boolean;
 }
 
+/** What the vendor's approval settings mean for how changes are grouped into steps. */
+export interface ApprovalRules {
+  /** Each tag that makes an environment ask for approval of changes to the resources of a kind that have it. */
+  readonly gatingTags: readonly { readonly kind: string; readonly environment: string; readonly tag: string }[];
+  /** Set if a turn-off had to go ahead without reading the settings. */
+  readonly areUnread: boolean;
+}
+
 export function isNamedLikeProduction(key: string): boolean {
   return /(^|[^a-z])(prod|production|prd|live)([^a-z]|$)/i.test(key) && !/(pre|non)[-_.]?prod/i.test(key);
 }

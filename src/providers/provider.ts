@@ -4,7 +4,16 @@ import type { Capabilities } from '../model/capabilities.ts';
 import type { Config, ProviderName } from '../model/config.ts';
 import type { Json } from '../model/json.ts';
 import type { Diagnostic } from '../model/problems.ts';
-import type { Declared, Environment, Live, LiveEdit, LoggedEdit, Resource, Usage } from '../model/resource.ts';
+import type {
+  ApprovalRules,
+  Declared,
+  Environment,
+  Live,
+  LiveEdit,
+  LoggedEdit,
+  Resource,
+  Usage,
+} from '../model/resource.ts';
 import type { Sentence } from '../model/sentence.ts';
 import type { Approval, Note, VendorRequest, Withdrawal, Write } from '../model/step.ts';
 import type { Urgency } from './urgency.ts';
@@ -133,6 +142,8 @@ export interface PendingQuery {
 export interface Provider {
   /** All of the project's environments. A run asks this first, so its error explains a bad token, project or host. */
   environments(): Promise<Environment[]>;
+  /** For a vendor at which the order or grouping of writes could get round a review. */
+  approvalRules?(): Promise<ApprovalRules>;
   adapter(kind: string): Adapter;
   /**
    * The edits to an address since a time, newest first. It may add earlier ones. Undefined if the vendor withholds

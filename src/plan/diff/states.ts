@@ -5,7 +5,7 @@ import type { TestSuite } from '../../model/config.ts';
 import type { Diagnostic } from '../../model/problems.ts';
 import type { Kind, Sides } from '../../model/kind.ts';
 import type { Dispute, Recorded } from '../../model/record.ts';
-import type { Declared, Environment, Live, Resource } from '../../model/resource.ts';
+import type { ApprovalRules, Declared, Environment, Live, Resource } from '../../model/resource.ts';
 import type { Sentence } from '../../model/sentence.ts';
 import type { DocumentHistory } from '../laws/history.ts';
 import type { Scope } from '../scope.ts';
@@ -58,6 +58,7 @@ export interface LiveState {
   readonly whereabouts?: ReadonlyMap<Address, Sentence>;
   /** All of the project's environments, managed or not. */
   readonly environments: readonly Environment[];
+  readonly approvalRules?: ApprovalRules;
   /** What could not be read: by kind for a whole kind, and otherwise by address. */
   readonly failures?: ReadonlyMap<string, FailedRead>;
 }

@@ -11,7 +11,7 @@ import {
 } from '../../model/change.ts';
 import { groupBy, isList, type Json, own, unique } from '../../model/json.ts';
 import type { Phase } from '../../model/kind.ts';
-import { blankResource, fieldsOf, type Resource, withFields } from '../../model/resource.ts';
+import { type ApprovalRules, blankResource, fieldsOf, type Resource, withFields } from '../../model/resource.ts';
 import type { Write } from '../../model/step.ts';
 import type { Difference } from './merge.ts';
 import type { ResourceDiff } from './resource.ts';
@@ -24,7 +24,7 @@ export interface DiffStep extends Write {
   readonly differences: readonly Difference[];
 }
 
-export function stepsOf(resource: ResourceDiff, { scope, capabilities, apart }: DiffInput): DiffStep[] {
+export function stepsOf(resource: ResourceDiff, { scope, capabilities, apart, live }: DiffInput): DiffStep[] {
   const toWrite = resource.differences.filter(
     (each) => !each.awaits && (each.verdict !== 'drift' || scope.revertDrift),
   );
@@ -34,7 +34,7 @@ export function stepsOf(resource: ResourceDiff, { scope, capabilities, apart }: 
     toWrite.some(isApart) && specOf(resource.kind, each).phase?.(each) === 'clean-up';
   const isWrittenWhole = (each: Difference): boolean =>
     capabilities.writesWholeResources && !isApart(each) && !waits(each);
-  const placementOf = placements(resource, toWrite, isWrittenWhole);
+  const placementOf = placements(resource, toWrite, isWrittenWhole, live.approvalRules);
   const byStepId = groupBy(toWrite, (each) => {
     const { phase, name } = placementOf(each);
     return `${within(resource.address, isWrittenWhole(each) ? undefined : each.environment)}#${name ?? phase}`;
@@ -65,8 +65,11 @@ function placements(
   { kind, sides }: ResourceDiff,
   toWrite: readonly Difference[],
   isWrittenWhole: (difference: Difference) => boolean,
+  approvalRules: ApprovalRules | undefined,
 ): (difference: Difference) => Placement {
-  const phaseOf = (each: Difference): Phase => specOf(kind, each).phase?.(each) ?? kind.phase;
+  // A tag that calls for approval is removed last, so that the changes merged with its removal are still reviewed.
+  const phaseOf = (each: Difference): Phase =>
+    removesGatingTag(kind.name, each, approvalRules) ? 'clean-up' : (specOf(kind, each).phase?.(each) ?? kind.phase);
   const created = new Set(toWrite.filter(creates).map((each) => each.environment));
   const turnedOff = new Set(toWrite.filter((each) => phaseOf(each) === 'turn-off').map((each) => each.environment));
   const prepares = toWrite.some((each) => each.environment === undefined && phaseOf(each) === 'prepare');
@@ -89,6 +92,15 @@ function placements(
     if (spec.targeting) return { phase, name: 'targeting' };
     return created.has(each.environment) ? { phase: 'prepare', name: 'create' } : { phase };
   };
+}
+
+/** True if a change removes a tag for which an environment asks for approval of changes to the resource. */
+function removesGatingTag(kind: string, change: Change, rules: ApprovalRules | undefined): boolean {
+  if (!rules || change.field !== 'tags' || change.after !== undefined) return false;
+  return rules.gatingTags.some(
+    (gate) =>
+      gate.kind === kind && gate.tag === change.before && (change.environment ?? gate.environment) === gate.environment,
+  );
 }
 
 /** A difference without its verdict and the other details of the merge. */

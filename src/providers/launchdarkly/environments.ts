@@ -17,6 +17,8 @@ export interface ProjectEnvironment extends Environment {
   readonly id: string;
   /** By LaunchDarkly's name for the type of resource: `flag`, `segment`, `aiconfig`. */
   readonly approvals: Readonly<Record<string, ApprovalSettings | undefined>>;
+  /** Set if it stands in for an environment that a turn-off could not read. */
+  readonly isAssumed?: boolean;
 }
 
 interface WireEnvironment {

@@ -3,6 +3,7 @@ import { say } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
 import { unlessItFails } from '../errors.ts';
 import type { Connection, Provider } from '../provider.ts';
+import { approvalRulesOf } from './approvals/gate.ts';
 import { findWithdrawals, withdraw } from './approvals/requests.ts';
 import { readUsage } from './flags/usage.ts';
 import { readDeletions } from './history/deletions.ts';
@@ -23,6 +24,7 @@ export function connect(connection: Connection): Provider {
   const adapters = new Map(SUPPORTED.map(({ kind, adapter }) => [kind.name, withinLimits(session, adapter(session))]));
   return {
     environments: async () => (await session.environments()).map(({ key, critical }) => ({ key, critical })),
+    approvalRules: () => approvalRulesOf(session),
     adapter(kind) {
       const adapter = adapters.get(kind);
       if (!adapter) throw new FlagplanError(`LaunchDarkly has no resources of the kind "${kind}".`);

@@ -53,7 +53,13 @@ export class Session {
     const environments = await this.urgency.sideRead('environments', read, 'settings');
     return (
       environments ??
-      this.connection.environments.map((key) => ({ key, id: '', critical: isNamedLikeProduction(key), approvals: {} }))
+      this.connection.environments.map((key) => ({
+        key,
+        id: '',
+        critical: isNamedLikeProduction(key),
+        approvals: {},
+        isAssumed: true,
+      }))
     );
   }
 

@@ -188,3 +188,51 @@ test('a tool reaches a gated variation only under a new key, by a request', asyn
   await project.merge();
   await project.expectInSync();
 });
+
+describe('an approved request to start serving an AI variation', () => {
+  const search = (description) => ({
+    'search.yaml': { kind: 'AITool', key: 'search', description, schema: { type: 'object' } },
+  });
+  const serving = (fallthrough, spare = {}) => ({
+    'helper.yaml': {
+      ...{ kind: 'AIConfig', key: 'helper', mode: 'agent' },
+      variations: [
+        { key: 'main', instructions: 'Be brief' },
+        { key: 'spare', instructions: 'Reviewed', tools: ['search'], ...spare },
+      ],
+      environments: { production: { fallthrough } },
+    },
+  });
+  const served = async (project) => {
+    const { variations, environments } = await project.ui('GET', '/projects/demo/ai-configs/helper/targeting');
+    return variations[environments.production.fallthrough.variation].value.instructions;
+  };
+  async function approved() {
+    const started = await gated({ ...search('Old'), ...serving('main') });
+    await started.ask(serving('spare'));
+    await started.approve();
+    return started;
+  }
+
+  test.each([
+    ['prompt', serving('spare', { instructions: 'Unreviewed' }), 'Unreviewed'],
+    ['tool', search('New'), 'Reviewed'],
+  ])('needs a new review if its %s changes', async (_, files, prompt) => {
+    const { project, ask, approve, standing } = await approved();
+    expect(await ask(files)).toContain('ai-config/helper/production: pending-approval');
+    expect([await served(project), await standing()]).toEqual(['Be brief', ['pending']]);
+    await approve();
+    await project.merge();
+    expect(await served(project)).toBe(prompt);
+  });
+
+  test('is planned as outdated for a new prompt, and stands for a new name', async () => {
+    const { project, standing } = await approved();
+    project.commit(serving('spare', { instructions: 'Unreviewed' }));
+    expect(await standing()).toEqual(['outdated']);
+    project.commit(serving('spare', { name: 'Spare' }));
+    expect(await standing()).toEqual(['approved']);
+    await project.merge();
+    expect(await served(project)).toBe('Reviewed');
+  });
+});

@@ -1,14 +1,16 @@
-import { own } from '../../../model/json.ts';
+import { variationsInUse } from '../../../evaluate/variations.ts';
+import { type Json, own, unique } from '../../../model/json.ts';
 import type { AiConfig } from '../../../kinds/ai-config/index.ts';
+import { changedParts } from '../../../kinds/ai-config/variation.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
 import { Refusal } from '../../errors.ts';
 import type { Edit, Preview, Purpose, WriteContext } from '../../provider.ts';
-import { previewPatches, submitPatches, type Submitted } from '../approvals/index.ts';
+import { type Patches, previewPatches, submitPatches, type Submitted } from '../approvals/index.ts';
 import { unitOf } from '../approvals/gate.ts';
-import { type Patch, semantic } from '../patch.ts';
+import { semantic } from '../patch.ts';
 import type { Session } from '../session.ts';
 import { targetingInstructions } from '../targeting/instructions.ts';
-import { decodeConfig, type LiveConfig } from './decode.ts';
+import { decodeConfig, decodeVariation, type LiveConfig } from './decode.ts';
 import { type NativeConfig, targetingPath, variationsOf } from './wire.ts';
 
 export type ConfigEdit = Edit<AiConfig, NativeConfig>;
@@ -40,7 +42,7 @@ function patchesFor(
   { address, live: config, target: wanted }: ConfigEdit,
   environment: string,
   purpose: Purpose,
-): { readonly patches: Patch[] } | { readonly refusal: Sentence } {
+): Patches | { readonly refusal: Sentence } {
   const [wire, live] = [
     own(config?.native.targeting.environments, environment),
     own(config?.environments, environment),
@@ -55,7 +57,22 @@ function patchesFor(
     };
   }
   const path = targetingPath(session.project, config.key);
-  return { patches: batches.flatMap((instructions) => semantic(path, instructions, environment)) };
+  const patches = batches.flatMap((instructions) => semantic(path, instructions, environment));
+  const newlyServed = variationsInUse(target).filter((key) => !variationsInUse(live).includes(key));
+  return { patches, named: unique(newlyServed).flatMap((key) => contentOf(config, key)) };
+}
+
+/**
+ * What a variation gives to SDKs, or nothing for a built-in one. Until an environment serves the variation, this can be
+ * edited without a review. Empty parts are left out, since a preview may have the variation as its file words it.
+ */
+function contentOf({ fields, native }: LiveConfig, key: string): Json[] {
+  const variation = fields.variations?.find((each) => each.key === key);
+  if (!variation) return [];
+  const parts = changedParts(decodeVariation({ key, version: 0 }), variation).filter((part) => part !== 'name');
+  const tools = native.config.variations?.find((each) => each.key === key)?.tools ?? [];
+  const toolVersions = tools.map((tool) => `${tool.key}@${tool.version}`).sort();
+  return [{ key, toolVersions, ...Object.fromEntries(parts.map((part) => [part, variation[part]])) }];
 }
 
 /** As a creation leaves it: on, and serving `disabled`. */

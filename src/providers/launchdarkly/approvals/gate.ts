@@ -1,8 +1,8 @@
 import { type Identity, parseAddress } from '../../../model/address.ts';
 import { type Change, specOf } from '../../../model/change.ts';
 import { own } from '../../../model/json.ts';
-import { kindNamed } from '../../../kinds/index.ts';
-import { fieldsOf } from '../../../model/resource.ts';
+import { kindNamed, KINDS } from '../../../kinds/index.ts';
+import { type ApprovalRules, fieldsOf } from '../../../model/resource.ts';
 import type { Edit } from '../../provider.ts';
 import type { ApprovalSettings } from '../environments.ts';
 import type { Session } from '../session.ts';
@@ -42,6 +42,17 @@ export async function gatesOf(session: Session, edit: Pick<Edit, 'address' | 'li
     .filter(({ key, settings }) => gates(settings, (tag) => tagsIn(key).includes(tag)))
     .sort((a, b) => (b.settings?.minNumApprovals ?? 1) - (a.settings?.minNumApprovals ?? 1))
     .map(({ key }) => key);
+}
+
+export async function approvalRulesOf(session: Session): Promise<ApprovalRules> {
+  const environments = await session.environments();
+  const gatingTags = environments.flatMap(({ key: environment, approvals }) =>
+    KINDS.flatMap(({ name: kind }) => {
+      const tags = own(approvals, session.resourceType(kind))?.requiredApprovalTags ?? [];
+      return tags.map((tag) => ({ kind, environment, tag }));
+    }),
+  );
+  return { gatingTags, areUnread: environments.some(({ isAssumed }) => isAssumed) };
 }
 
 /** The environments in which a request for a resource's variations may have been filed. */

@@ -1,5 +1,6 @@
 // Patches to a flag, a segment or an AI config's targeting go through here, and become an approval request where an
 // environment asks for one.
+import type { Json } from '../../../model/json.ts';
 import { say } from '../../../model/sentence.ts';
 import { shown } from '../../preview.ts';
 import { type Edit, followUp, type Preview, type WriteContext } from '../../provider.ts';
@@ -18,16 +19,19 @@ export interface Patches {
   readonly patches: readonly Patch[];
   /** For patches to a whole flag: the environment that asks for approval of its variations or defaults. */
   readonly gate?: string;
+  /** What the patches name by a key or an id. If it changes, a request for them needs a new review. */
+  readonly named?: readonly Json[];
 }
 
 /** The only flag-wide instructions that an approval request can hold. */
 const VARIATION_KINDS = ['addVariation', 'removeVariation', 'updateVariation', 'updateDefaultVariation'];
 
-export async function previewPatches(session: Session, edit: Edit, { patches, gate }: Patches): Promise<Preview> {
+export async function previewPatches(session: Session, edit: Edit, all: Patches): Promise<Preview> {
+  const { patches } = all;
   const requestsOf = (some: readonly Patch[]): Preview['requests'] => some.map((patch) => shown(requestOf(patch)));
   const { requestable, others } = split(edit, patches);
   if (requestable.length === 0) return { requests: requestsOf(patches) };
-  const proposal = await proposalOf(session, edit, requestable, gate);
+  const proposal = await proposalOf(session, edit, { ...all, patches: requestable });
   const preview = await previewProposal(
     session,
     proposal,
@@ -41,12 +45,13 @@ export async function previewPatches(session: Session, edit: Edit, { patches, ga
 export async function submitPatches<T>(
   session: Session,
   edit: Edit,
-  { patches, gate }: Patches,
+  all: Patches,
   context: WriteContext,
 ): Promise<Submitted<T>> {
+  const { patches } = all;
   const { requestable, others } = split(edit, patches);
   if (requestable.length === 0) return sendDirectly<T>(session, edit, patches, context);
-  const proposal = await proposalOf(session, edit, requestable, gate);
+  const proposal = await proposalOf(session, edit, { ...all, patches: requestable });
   if (others.length > 0 && proposal.gate === undefined && !edit.approval) {
     try {
       return await sendDirectly<T>(session, edit, patches, context);
@@ -71,15 +76,19 @@ function split(edit: Edit, patches: readonly Patch[]): Record<'requestable' | 'o
   };
 }
 
-async function proposalOf(session: Session, edit: Edit, patches: readonly Patch[], gate?: string): Promise<Proposal> {
+async function proposalOf(session: Session, edit: Edit, { patches, gate, named }: Patches): Promise<Proposal> {
   const { environment } = unitOf(edit);
   const gates = changesTargeting(edit) ? await gatesOf(session, edit) : [];
-  return { edit, gate: gate ?? gates.find((key) => key === environment), content: () => requestContent(edit, patches) };
+  return {
+    edit,
+    gate: gate ?? gates.find((key) => key === environment),
+    content: () => requestContent(edit, patches, named),
+  };
 }
 
-function requestContent(edit: Edit, [patch, ...others]: readonly Patch[]): RequestContent {
+function requestContent(edit: Edit, [patch, ...others]: readonly Patch[], named: Patches['named']): RequestContent {
   const instructions = patch && ('instructions' in patch ? patch.instructions : patch.instead);
-  if (instructions && others.length === 0) return { instructions, mark: markOf(edit, instructions) };
+  if (instructions && others.length === 0) return { instructions, mark: markOf(edit, instructions, named) };
   if (patch && 'because' in patch && !instructions) {
     return {
       refusal: say`${patch.because} takes a JSON patch, and this environment needs an approval request, which cannot hold one. Make that change in LaunchDarkly, then run flagplan pull.`,

@@ -35,7 +35,8 @@ export function sameSlot(a: Slot, b: Slot): boolean {
   return a.address === b.address && a.name === b.name;
 }
 
-export function markOf(edit: Edit, instructions: readonly Instruction[]): Mark {
+/** `named` is what the instructions name by a key or an id, and what a reviewer therefore approves along with them. */
+export function markOf(edit: Edit, instructions: readonly Instruction[], named: readonly Json[] = []): Mark {
   // The plan that creates a resource also lists values that it has from the start. Later plans do not.
   const open = [...valuesShown(kindNamed(unitOf(edit).kind), edit.live, requestableChanges(edit))].flatMap(
     ([change, standing]) => (standing === 'after' ? [] : change),
@@ -55,7 +56,7 @@ export function markOf(edit: Edit, instructions: readonly Instruction[]): Mark {
   }));
   return {
     ...slotOf(edit),
-    wish: digest(wishes.sort()),
+    wish: digest([...wishes, ...named.map(canonical)].sort()),
     basis: digest([steps.map(canonical).sort(), replaced.sort()]),
   };
 }
