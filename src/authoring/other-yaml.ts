@@ -8,6 +8,7 @@ import { testSchema } from '../kinds/test-suite.ts';
 import type { Config } from '../model/config.ts';
 import { folded } from '../model/cursor.ts';
 import { unique } from '../model/json.ts';
+import type { Diagnostic } from '../model/problems.ts';
 import { listed } from '../model/sentence.ts';
 
 export interface Narrowing {
@@ -19,13 +20,7 @@ export interface Narrowing {
 
 /** Undefined if every YAML file in the folder is a flagplan document. */
 export async function narrowingFor(dir: string, config: Config): Promise<Narrowing | undefined> {
-  const paths = await listFiles(dir, config);
-  const nested = paths.filter((path) => posix.basename(path) === CONFIG_FILE).map((path) => `${posix.dirname(path)}/`);
-  const [own, others]: [string[], string[]] = [[], []];
-  for (const path of paths) {
-    const isOwn = !nested.some((folder) => path.startsWith(folder)) && (await holdsDocuments(dir, path));
-    (isOwn ? own : others).push(path);
-  }
+  const { own, others } = await sortFiles(dir, await listFiles(dir, config));
   if (others.length === 0) return undefined;
 
   const isFree = (folder: string): boolean => !others.some((path) => path.startsWith(`${folder}/`));
@@ -36,6 +31,33 @@ export async function narrowingFor(dir: string, config: Config): Promise<Narrowi
     return isFree(top) ? top : path;
   });
   return { others, include: unique([home, ...places]) };
+}
+
+/** Warns of each file that has documents, and that neither `include` nor `exclude` names. Its tests would never run. */
+export async function overlookedFiles(dir: string, config: Config): Promise<Diagnostic[]> {
+  if (config.include.length === 0) return [];
+  const isRead = isResourceFile(config);
+  const paths = await listFiles(dir, { ...config, include: [] });
+  const { own } = await sortFiles(
+    dir,
+    paths.filter((path) => !isRead(path)),
+  );
+  return own.map((file) => ({
+    severity: 'warning',
+    message: `This file is not read, because include in ${CONFIG_FILE} leaves it out.`,
+    hint: 'Add it to include or, if that is meant, to exclude.',
+    place: { file, line: 1, column: 1 },
+  }));
+}
+
+async function sortFiles(dir: string, paths: readonly string[]): Promise<{ own: string[]; others: string[] }> {
+  const nested = paths.filter((path) => posix.basename(path) === CONFIG_FILE).map((path) => `${posix.dirname(path)}/`);
+  const [own, others]: [string[], string[]] = [[], []];
+  for (const path of paths) {
+    const isOwn = !nested.some((folder) => path.startsWith(folder)) && (await holdsDocuments(dir, path));
+    (isOwn ? own : others).push(path);
+  }
+  return { own, others };
 }
 
 /** Goes by the `kind:` line alone, so that a document with a fault still counts. Kubernetes has a Role too. */

@@ -4,9 +4,10 @@ import { PatternGuard } from '../evaluate/patterns.ts';
 import { isSegment } from '../evaluate/state.ts';
 import { valueOf } from '../evaluate/variations.ts';
 import { variationText } from '../evaluate/words.ts';
+import { doubtsAboutContext } from '../kinds/contexts.ts';
 import { addressOf } from '../model/address.ts';
 import { isObject, type JsonObject } from '../model/json.ts';
-import { FlagplanError } from '../model/problems.ts';
+import { type Diagnostic, FlagplanError } from '../model/problems.ts';
 import type { Evaluation, Served } from '../plan/evaluation.ts';
 import { PLAN_VERSION } from '../plan/types.ts';
 import type { CommonOptions } from '../engine/options.ts';
@@ -47,5 +48,19 @@ export async function evaluate(options: EvaluateOptions): Promise<Evaluation> {
     if (isSegment(subject)) return { value: ref === HOLDS };
     return { value: valueOf(resource, ref), label: variationText(resource, ref).text };
   });
-  return { version: PLAN_VERSION, address, source: state.source, decided: status === 'decided', served, reason: why };
+  const diagnostics = doubtsAboutContext(context, config.provider).map(({ message, hint }): Diagnostic => ({
+    severity: 'warning',
+    message,
+    hint,
+  }));
+  const decided = status === 'decided';
+  return {
+    version: PLAN_VERSION,
+    address,
+    source: state.source,
+    decided,
+    served,
+    reason: why,
+    ...(diagnostics.length > 0 && { diagnostics }),
+  };
 }

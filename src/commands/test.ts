@@ -1,3 +1,4 @@
+import { overlookedFiles } from '../authoring/other-yaml.ts';
 import { Evaluator } from '../evaluate/evaluator.ts';
 import { PatternGuard } from '../evaluate/patterns.ts';
 import { runSuite, subjectOf } from '../evaluate/suites.ts';
@@ -34,5 +35,6 @@ export async function test(options: TestOptions = {}): Promise<TestReport> {
   }
   const count = (wanted: CaseResult['status']): number => cases.filter(({ status }) => status === wanted).length;
   const totals = { passed: count('passed'), failed: count('failed'), undecided: count('undecided') };
-  return { version: PLAN_VERSION, cases, totals, diagnostics };
+  const overlooked = await overlookedFiles(folder.dir, folder.config);
+  return { version: PLAN_VERSION, cases, totals, diagnostics: [...diagnostics, ...overlooked] };
 }

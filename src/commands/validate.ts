@@ -1,3 +1,4 @@
+import { overlookedFiles } from '../authoring/other-yaml.ts';
 import { listFiles } from '../files/index.ts';
 import type { Diagnostic } from '../model/problems.ts';
 import type { CommonOptions } from '../engine/options.ts';
@@ -15,5 +16,6 @@ export async function validate(options: CommonOptions = {}): Promise<Validation>
   const folder = await openFolder(options.dir);
   const paths = await listFiles(folder.dir, folder.config);
   const { declared, diagnostics } = await loadDocuments(folder, paths);
-  return { diagnostics, files: paths.length, resources: declared.length };
+  const overlooked = await overlookedFiles(folder.dir, folder.config);
+  return { diagnostics: [...diagnostics, ...overlooked], files: paths.length, resources: declared.length };
 }

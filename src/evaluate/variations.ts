@@ -2,8 +2,10 @@ import { equal, type Json } from '../model/json.ts';
 import { type AiConfig, builtInVariations } from '../kinds/ai-config/index.ts';
 import { changedParts } from '../kinds/ai-config/variation.ts';
 import { type Flag, impliedVariations } from '../kinds/flag/index.ts';
+import { flagNaming } from '../kinds/flag/naming.ts';
 import { refOf, valueOfRef, variationsNamed } from '../kinds/flag/variations.ts';
 import type { Resource } from '../model/resource.ts';
+import { isHandle } from '../kinds/targeting/naming.ts';
 import { servedBy } from '../kinds/targeting/refs.ts';
 import type { Targeting, VariationRef } from '../kinds/targeting/types.ts';
 
@@ -24,7 +26,12 @@ export function variationsInUse({ targets = [], rules = [], fallthrough, offVari
 
 /** Returns the variations that a name or value typed by a user could mean. */
 export function variationsMeant(resource: Resource, typed: Json): VariationRef[] {
-  if (resource.kind === 'flag') return variationsNamed(impliedVariations((resource as Flag).fields), typed).map(refOf);
+  if (resource.kind === 'flag') {
+    const variations = impliedVariations((resource as Flag).fields);
+    return isHandle(typed)
+      ? [...flagNaming(variations).meanings(typed)]
+      : variationsNamed(variations, typed).map(refOf);
+  }
   return variationRefs(resource).filter((key) => key === (typeof typed === 'string' ? typed : JSON.stringify(typed)));
 }
 

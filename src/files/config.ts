@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { KINDS } from '../kinds/index.ts';
+import { slashDoubt } from '../kinds/targeting/codec/clause-doubts.ts';
 import { configSchema, PROVIDERS, type WrittenConfig } from '../model/config-schema.ts';
 import { checkEnvironment, type Config, CONFIG_FILE, type ProviderName } from '../model/config.ts';
 import { Cursor, nearest, type Problem, quoted, suggestion } from '../model/cursor.ts';
@@ -49,7 +50,7 @@ export function parseConfig(bytes: Uint8Array): Config {
   if (at.problems.length === 0) check(written, at);
   diagnostics.push(...read.places.diagnostics(at.problems));
   if (diagnostics.length > 0) throw new InvalidFilesError(diagnostics);
-  const warnings = read.places.diagnostics([...read.problems, ...unmanagedDoubts(written)]);
+  const warnings = read.places.diagnostics([...read.problems, ...unmanagedDoubts(written), ...patternDoubts(written)]);
   return { ...withDefaults(written), warnings, locate: (path) => read.places.at(path) };
 }
 
@@ -90,6 +91,13 @@ function unmanagedDoubts({ unmanaged = [], environments }: WrittenConfig): Probl
     }
   }
   return at.problems;
+}
+
+function patternDoubts({ policies = [] }: WrittenConfig): Problem[] {
+  return policies.flatMap(({ keyPattern = '' }, index) => {
+    const doubt = slashDoubt(keyPattern);
+    return doubt ? [{ ...doubt, severity: 'warning', path: ['policies', index, 'keyPattern'] }] : [];
+  });
 }
 
 function withDefaults(written: WrittenConfig): Omit<Config, 'warnings' | 'locate'> {

@@ -1,11 +1,12 @@
 // A `kind: Test` document. It declares no resource, so it has a schema and a decoder but no `Kind`.
 import { checkEnvironment, type Config, type TestSuite } from '../model/config.ts';
 import type { Cursor, Path } from '../model/cursor.ts';
-import { isObject, type Json, type JsonObject } from '../model/json.ts';
+import type { Json, JsonObject } from '../model/json.ts';
 import type { Place } from '../model/problems.ts';
 import * as s from '../model/schema.ts';
 import { asBoolean } from '../model/text.ts';
 import { kindDocument } from './common-schemas.ts';
+import { doubtsAboutContext } from './contexts.ts';
 
 const exactValue = s.anything(undefined, { format: 'exact' });
 
@@ -72,11 +73,9 @@ export function decodeTestSuite(
     place: places.at(['cases', index]),
   }));
   for (const [index, { context }] of written.cases.entries()) {
-    if (config.provider !== 'launchdarkly' || context.kind === undefined || !isObject(context.custom)) continue;
-    at.at('cases', index, 'context', 'custom').warn(
-      'In a context that has a kind, "custom" is an attribute like any other, so a clause does not see what is in it.',
-      'Move those attributes up, beside the key.',
-    );
+    for (const { attribute, message, hint } of doubtsAboutContext(context, config.provider)) {
+      at.at('cases', index, 'context', attribute).warn(message, hint);
+    }
   }
   return { subject, environment: written.environment, place: places.at([]), cases };
 }

@@ -163,8 +163,8 @@ export interface Kind<R extends Resource = Resource> {
   describeLifecycle?(event: 'create' | 'remove', resource: R, wording: Wording): Line[] | undefined;
   /** The resource with the values that it is created with, where its file leaves them out and they matter. */
   withCreationDefaults?(resource: R): R;
-  /** What is probably a mistake in a new resource, and cannot be changed once it exists. */
-  creationWarnings?(resource: R): Sentence[];
+  /** What is probably a mistake in a new resource, and is none in one that exists. */
+  creationWarnings?(resource: R, wording: Wording): Sentence[];
 }
 
 export function specsOf(kind: Kind, environment: string | undefined): Readonly<Record<string, FieldSpec>> {

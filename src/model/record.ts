@@ -41,6 +41,8 @@ export type OwnedField = Pick<Change, 'environment' | 'field' | 'item'> & { read
 /** What was live before flagplan first wrote a field. */
 export interface ReplacedValue extends OwnedField {
   readonly value: Json;
+  /** Set while the field still has the value that a takeover wrote, and that no commit spelled out. */
+  readonly isTakeover?: true;
   /** Set while the write comes from unmerged files. The value is forgotten if live moves on before they are merged. */
   readonly written?: Json;
 }

@@ -31,6 +31,8 @@ export interface Served {
 
 /** What one context is served. */
 export interface Evaluation {
+  /** Warnings about the context. */
+  readonly diagnostics?: readonly Diagnostic[];
   readonly version: typeof PLAN_VERSION;
   readonly address: Address;
   readonly source: 'files' | 'vendor';

@@ -25,6 +25,13 @@ describe('a new flag that is off', () => {
     expect(plan.diagnostics).toMatchObject([{ hint: expect.stringContaining('Add offVariation: control') }]);
   });
 
+  test('does not give production the off variation of staging', async () => {
+    const project = await createProject();
+    const environments = { staging: { offVariation: 'treatment' } };
+    await project.merge(files({ kind: 'Flag', key: 'f', variations: [control, treatment], environments }));
+    expect(await servedTo(project, 'f', ['ana'])).toEqual(['classic']);
+  });
+
   test('serves the off variation of its file from the start, also if its targeting is never written', async () => {
     const project = await createProject();
     project.commit(files(flag('f', { offVariation: 'control' }, { variations: [treatment, control] })));
@@ -46,7 +53,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
       { key: 'ana', custom: { plan: 'pro' } },
       { key: 'ana', plan: 'pro', custom: { team: 'a' } },
     ];
-    const cases = contexts.map((context) => ({ context, expect: false }));
+    const cases = contexts.map((context) => ({ context, expect: 'no' }));
     project.write({
       ...files(flag('f', { enabled: true, rules, fallthrough: false })),
       'test.yaml': { kind: 'Test', flag: 'f', environment: 'production', cases },
@@ -55,7 +62,17 @@ describe.each(PROVIDERS)('at %s', (provider) => {
       const { served } = await evaluate({ ...project.options, subject: 'f', environment: 'production', context });
       expect(served).toMatchObject([{ value: true }]);
     }
-    expect((await runTests(project.options)).totals).toEqual({ passed: 0, failed: 3, undecided: 0 });
+    const failure = { status: 'failed', message: { text: expect.stringContaining('expected false, served true') } };
+    expect((await runTests(project.options)).cases).toMatchObject([failure, failure, failure]);
+  });
+
+  test('a new flag with a target and no fallthrough says what everyone else gets', async () => {
+    const project = await createProject({ provider });
+    const { plan } = await project.merge(
+      files(flag('f', { enabled: true, targets: [{ serve: true, keys: ['ana'] }] })),
+    );
+    expect(text(plan)).toContain('everyone whom no target or rule names is served true');
+    expect(await servedTo(project, 'f', ['a stranger'])).toEqual([true]);
   });
 
   test('an edit to a value is shown with both values, as risky', async () => {
@@ -129,6 +146,13 @@ describe('the plan', () => {
     ]);
     const edited = await planOf({ base: broken({ fallthrough: true }), desired: broken({ fallthrough: false }) });
     expect([edited.steps.length, blocks(edited)]).toEqual([1, []]);
+  });
+
+  test('refuses an operator that is only misspelt', async () => {
+    const rules = [{ when: [{ attribute: 'plan', op: 'equals', values: ['pro'] }], serve: true }];
+    expect(text(await planOf({ base: flag('f'), desired: flag('f', { rules }) }))).toContain(
+      'Refused: There is no operator equals. Write in.',
+    );
   });
 
   test('shows a text with commas as one quoted text', async () => {
@@ -214,7 +238,7 @@ describe('init', () => {
   }
 
   test("among other tools' YAML narrows the folder, so that import works", async () => {
-    const { options, warnings } = await initIn({
+    const { project, options, warnings } = await initIn({
       'docker-compose.yml': 'services: {}',
       'flags/values.yaml': 'replicas: 2',
       'k8s/role.yaml': 'apiVersion: v1\nkind: Role',
@@ -224,7 +248,11 @@ describe('init', () => {
     });
     expect(warnings).toEqual([expect.stringMatching(/docker-compose.yml.*includes only flags-2, k8s\/mine.yaml/)]);
     expect((await importResources(options)).imported).toMatchObject([{ file: 'flags-2/flags/live.yaml' }]);
-    expect(await validate(options)).toMatchObject({ resources: 2 });
+    expect(await validate(options)).toMatchObject({ resources: 2, diagnostics: [] });
+    project.write({ 'tests/t.yaml': 'kind: Test' });
+    expect((await runTests(options)).diagnostics).toMatchObject([
+      { message: expect.stringContaining('include'), place: { file: 'tests/t.yaml' } },
+    ]);
   });
 
   test('inside another flagplan folder says what that one has to exclude', async () => {

@@ -9,6 +9,8 @@ const production = (lines: string) => `kind: Flag\nkey: a\nenvironments:\n  prod
 const clause = (text: string) =>
   production(`rules:\n    - serve: true\n      when:\n      - attribute: a\n        ${text}`);
 const inBraces = (text: string) => production(`rules: [{ when: [{ attribute: a, ${text} }], serve: true }]`);
+const testOf = (context: string) =>
+  `kind: Test\nflag: a\nenvironment: staging\ncases: [{ context: ${context}, expect: a }]`;
 const VARIATIONS = 'variations: [{ name: control, value: a }, { name: treatment, value: b }]\n';
 
 const told = (diagnostics) =>
@@ -27,6 +29,27 @@ describe('a valid file gets one warning', () => {
     [production('rules:\n    - serve: true\n      when:\n      - segment: beta, staff'), /write \[beta, staff\]/],
     [production('targets:\n    - serve: true\n      keys:\n      - ana, bo'), /whole list as \[ana, bo\]/],
     ['kind: Segment\nkey: s\nincluded:\n- keys:\n  - ana, bo', /whole list as \[ana, bo\]/],
+    [clause('in:\n          NO\n          SE'), /"NO SE" is read as one text. For a list, write \[NO, SE\]/],
+    [
+      clause('in:\n        -NO\n        -SE').replaceAll('  -NO', '    -NO').replace('  -SE', '    -SE'),
+      /write \[NO, SE\]/,
+    ],
+    [clause('in: [NO SE DK]'), /write \[NO, SE, DK\]/],
+    [clause('in: [1234e5]'), /Write "1234e5" for the text, or 123400000/],
+    [clause('contains: Buy now #1 deal'), /Write "Buy now #1 deal"/],
+    [clause('matches: /^beta/i'), /slashes .* Write "\^beta"/],
+    [clause('endsWith: "*@example.com"'), /Write endsWith: "@example.com"/],
+    [clause('in: [beta-*]'), /Write startsWith: "beta-"/],
+    [inBraces('op: startswith, values: [a]'), /Did you mean "startsWith"/],
+    ['kind: Flag\nkey: a\nvariations: [{ value: { price: 1,50 } }]', /"1,50" is not one. Write 1.5\./],
+    ['kind: Flag\nkey: a\nvariations: [{ value: { text: Hello, world } }]', /Put quotes around it/],
+    [testOf('{ key: a, total: 12,5 }'), /Write 12.5\./],
+    [testOf('{ key: a, contextKind: org }'), /Name it kind/],
+    [testOf('{ key: a, since: 2027-03-01 }'), /write 2027-03-01T00:00:00Z/],
+    [
+      `kind: Flag\nkey: a\n${VARIATIONS}environments: { staging: { offVariation: treatment } }`,
+      /is off in production.*Add defaults/,
+    ],
     [clause('lessThan: 12,5'), /Write 12.5 for the number, or \[12, 5\] for a list/],
     [clause('greaterThan: 1,000'), /Write 1000 or 1 for the number/],
     [clause('in: [“NO”]'), /curly quotes in "“NO”" are part of the text. Write "NO"/],
@@ -62,6 +85,7 @@ describe('a valid file gets one warning', () => {
   });
 
   it.each<[string, RegExp]>([
+    ['policies: [{ keyPattern: "/^[a-z]+$/" }]', /slashes/],
     ['unmanaged: [flags/checkout]', /Did you mean "flag"/],
     ['unmanaged: [flag/checkout/prod]', /Did you mean flag\/checkout\/production/],
     ['unmanaged:\n- flag/a, flag/b', /is read as one text/],
@@ -76,6 +100,8 @@ describe('what is meant gets none', () => {
     clause('in: ["“NO”", O’Brien]'),
     clause('matches: ^\\d{1,3}[,.]\\d+$'),
     clause('after: March 1, 2027'),
+    clause('matches: /api/ # 2 teams'),
+    inBraces('op: applicationVersionSupported, values: [true]'),
     clause('after: [0, 1803859200000, 631152000000]'),
     inBraces('op: after, values: [20270301]'),
     clause('semVerEqual: [2, 2.1, 2.1.0-rc.1+5]'),
@@ -116,8 +142,14 @@ describe('an invalid file gets one error, with the likely meaning', () => {
   const rollout = (text: string) => production(`fallthrough:\n      rollout: ${text}`);
   it.each<[string, RegExp]>([
     [rollout('25%'), /^error 6: .*Write rollout: \{ true: 25, false: 75 \}\.$/],
+    [production('fallthrough: { true: 25, false: 75% }'), /Write \{ rollout: \{ true: 25, false: 75 \} \}/],
+    [rollout('\n        true: 100\n        by: email'), /^error 8: "by" is indented too much/],
+    ['kind: Flag\nkey: a\nenvironments:\nproduction:\n  enabled: true', /^error 4: .*further in, under "environments"/],
     [rollout('12.5'), /Write rollout: \{ true: 12.5, false: 87.5 \}/],
-    [`${rollout('25 %')}    offVariation: control\n${VARIATIONS}`, /Write rollout: \{ treatment: 25, control: 75 \}/],
+    [
+      `${rollout('25 %')}    offVariation: control\n${VARIATIONS}`,
+      /Write rollout: \{ NEW: 25, OLD: 75 \}, where NEW and OLD are two of: control, treatment/,
+    ],
     [production('fallthrough: 25%'), /Write \{ rollout: \{ true: 25, false: 75 \} \}/],
     [rollout('{ true: 0.25, false: 0.75 }'), /total 1, .*Write rollout: \{ true: 25, false: 75 \}/],
     [rollout('{ true: 25000, false: 75000 }'), /total 100000, .*Write rollout: \{ true: 25, false: 75 \}/],

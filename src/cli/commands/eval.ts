@@ -27,6 +27,7 @@ async function runEval(terminal: Terminal, flags: Flags, subject: string): Promi
   const report = await import('../../report/index.ts');
   const { env: environment, context, live } = flags;
   const result = await evaluate({ ...terminal.options, subject, environment, context, live });
+  terminal.report(result.diagnostics ?? []);
   terminal.printResult(result, { text: report.evaluationText });
   if (!result.decided && !live) terminal.next("add --live to use the vendor's state.");
 }

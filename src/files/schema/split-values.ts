@@ -12,9 +12,12 @@ import { allows, childOf } from './shape.ts';
  */
 export function reportSplitValues(map: YAMLMap.Parsed, schema: Schema, here: () => Cursor): Set<ParsedNode> {
   const pieces = new Set<ParsedNode>();
-  if (!map.flow || schema.type === undefined) return pieces;
+  if (!map.flow) return pieces;
+  // A JSON value may have any key, and null for it. It is valid as it is, so it gets a warning and keeps its pieces.
+  const isFreeForm = schema.additionalProperties !== false && childOf(schema, '').type === undefined;
   const isPiece = (name: string): boolean =>
-    schema.additionalProperties === false ? !own(schema.properties, name) : !mayBeEmpty(childOf(schema, name));
+    isFreeForm ||
+    (schema.additionalProperties === false ? !own(schema.properties, name) : !mayBeEmpty(childOf(schema, name)));
   for (const [index, { key, value }] of map.items.entries()) {
     if (!isPlain(key) || !isPlain(value) || value.source === '') continue;
     let [text, end] = [value.source, value.range[1]];
@@ -22,12 +25,12 @@ export function reportSplitValues(map: YAMLMap.Parsed, schema: Schema, here: () 
       const { key: piece, value: given } = map.items[next] ?? {};
       if (given !== null || !isPlain(piece) || !isPiece(piece.source)) break;
       [text, end] = [`${text},${piece.range[0] > end + 1 ? ' ' : ''}${piece.source}`, piece.range[1]];
-      pieces.add(piece);
+      if (!isFreeForm) pieces.add(piece);
     }
     if (text === value.source) continue;
     here()
       .at(key.source)
-      .error(
+      [isFreeForm ? 'warn' : 'error'](
         `Between braces, a comma ends a value, so ${quoted(text)} is not one.`,
         wayToWrite(text, childOf(schema, key.source)),
       );

@@ -1,9 +1,9 @@
 import type { DefinedError } from 'ajv';
-import { type Complaint, type Path, type Problem, quoted, suggestion } from '../../model/cursor.ts';
+import { type Complaint, nearest, type Path, type Problem, quoted, suggestion } from '../../model/cursor.ts';
 import { canonical, groupBy, isList, isObject, type Json, own } from '../../model/json.ts';
 import type { DocumentSchema, Schema } from '../../model/schema.ts';
 import { listMeantBy, numberMeantBy } from './doubts.ts';
-import { asMisplacedField, whereItBelongs } from './indentation.ts';
+import { asMisplacedField, whereItBelongs, whoseEntry } from './indentation.ts';
 import { allows, childOf, choicesOf, fieldNamesOf, schemaAt } from './shape.ts';
 import { validatorFor } from './validators.ts';
 
@@ -56,10 +56,10 @@ interface ErrorSite {
 }
 
 function problemOf(error: DefinedError, site: ErrorSite): Problem {
-  const { root, path, schema } = site;
+  const { path, schema } = site;
   if (error.keyword === 'additionalProperties') {
     const name = error.params.additionalProperty;
-    const hint = whereItBelongs(name, path, root) ?? suggestion(name, fieldNamesOf(schema));
+    const hint = unknownFieldHint(name, site);
     return { severity: 'error', path: [...path, name], inKey: true, message: `Unknown field ${quoted(name)}.`, hint };
   }
   if (error.keyword === 'required') {
@@ -68,6 +68,12 @@ function problemOf(error: DefinedError, site: ErrorSite): Problem {
     return { severity: 'error', path: [...path, name], inKey: true, message: `${quoted(name)} is missing.`, hint };
   }
   return { severity: 'error', path, ...complaintOf(error, site) };
+}
+
+function unknownFieldHint(name: string, { root, path, actual, schema }: ErrorSite): string {
+  const known = fieldNamesOf(schema);
+  const value = isObject(actual) && nearest(name, known) === undefined ? own(actual, name) : undefined;
+  return whereItBelongs(name, path, root) ?? whoseEntry(value, schema) ?? suggestion(name, known);
 }
 
 function complaintOf(error: DefinedError, { path, actual, schema }: ErrorSite): Complaint {

@@ -41,8 +41,7 @@ export function readValue(nodes: Nodes, root: Schema, budget: AliasBudget): Read
     if (isMap(node)) return readMap(node, schema, aliased);
     if (!isScalar(node)) return readScalar('', true, schema, here);
     const value = readScalar(node.source, isPlain(node), schema, here);
-    const isText = typeof value === 'string' && isPlain(node) && allows(schema, 'string');
-    const doubt = isText ? doubtAbout(value, schema, typeof path.at(-1) === 'number') : undefined;
+    const doubt = isPlain(node) ? doubtAbout(node, value, schema, typeof path.at(-1) === 'number') : undefined;
     if (doubt) here().warn(doubt.message, doubt.hint);
     return value;
   }

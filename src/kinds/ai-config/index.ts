@@ -6,7 +6,7 @@ import type { KindDefinition } from '../codec.ts';
 import { referencesIn } from '../define.ts';
 import { maintainer } from '../maintainer.ts';
 import { targetingFields } from '../targeting/fields.ts';
-import { newBrokenPatterns } from '../targeting/patterns.ts';
+import { newBrokenClauses } from '../targeting/broken-clauses.ts';
 import { targetingReferences } from '../targeting/refs.ts';
 import { summariseTargeting } from '../targeting/sentences.ts';
 import { aiConfigCodec } from './codec.ts';
@@ -90,7 +90,7 @@ export const aiConfigKind: KindDefinition<AiConfig> = {
   blankEnvironment: { targets: [], rules: [] },
   align,
   references,
-  check: (target, live) => [...variationFaults(target, live), ...newBrokenPatterns(target, live)],
+  check: (target, live) => [...variationFaults(target, live), ...newBrokenClauses(target, live)],
   summarise: summariseTargeting,
   variationLabel: ({ fields }, ref) =>
     ref === DISABLED || fields.variations?.some(({ key }) => key === ref) ? ref : undefined,

@@ -1,6 +1,7 @@
 import { quoted } from '../../model/cursor.ts';
 import { mapValues, own, unique } from '../../model/json.ts';
 import { isError } from '../../model/problems.ts';
+import { isNamedLikeProduction } from '../../model/resource.ts';
 import {
   type Codec,
   commonDefaults,
@@ -46,7 +47,7 @@ function decode(written: WrittenFlag, context: DecodeContext): Flag {
 }
 
 /** `false` and a migration's first stage are the obvious values for a flag that is off. Other flags have none. */
-function warnIfOffIsOpen({ fields, environments }: Flag, naming: Naming, { at, ignores }: DecodeContext): void {
+function warnIfOffIsOpen({ fields, environments }: Flag, naming: Naming, { at, ignores, config }: DecodeContext): void {
   const off = defaultOffVariation(fields);
   const isObvious = off === 'false' || fields.migration || (fields.variations?.length ?? 0) < 2;
   if (off === undefined || isObvious || fields.defaults?.offVariation !== undefined || ignores('defaults')) return;
@@ -54,6 +55,7 @@ function warnIfOffIsOpen({ fields, environments }: Flag, naming: Naming, { at, i
     (key) => own(environments, key)?.offVariation === undefined && !ignores('offVariation', key),
   );
   const [first] = open;
+  const undeclared = config.environments.filter((key) => !own(environments, key));
   const handle = String(naming.handle(off));
   const today = `A new flag serves its first variation, ${quoted(handle)}, and one that exists keeps what it has.`;
   if (first !== undefined) {
@@ -61,9 +63,9 @@ function warnIfOffIsOpen({ fields, environments }: Flag, naming: Naming, { at, i
       `The file does not say what is served while the flag is off in ${open.join(' and ')}. ${today}`,
       `Add offVariation: ${handle} there, or name another variation.`,
     );
-  } else if (Object.keys(environments).length === 0) {
+  } else if (undeclared.length > 0 && !Object.keys(environments).some(isNamedLikeProduction)) {
     at.at('variations').warn(
-      `The file does not say what is served while the flag is off. ${today}`,
+      `The file does not say what is served while the flag is off in ${undeclared.join(' and ')}. ${today}`,
       `Add defaults: { offVariation: ${handle} }, or name another variation.`,
     );
   }

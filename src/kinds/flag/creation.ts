@@ -24,7 +24,7 @@ export function withCreationDefaults(flag: Flag): Flag {
   if (fields.defaults?.offVariation !== undefined || named.some(({ offVariation }) => offVariation === undefined)) {
     return flag;
   }
-  const offVariation = (named.find(({ key }) => isNamedLikeProduction(key)) ?? named.at(-1))?.offVariation;
+  const offVariation = named.find(({ key }) => isNamedLikeProduction(key))?.offVariation;
   // A boolean flag's other environments stay at false, whatever the managed ones choose.
   if (offVariation == null || ['false', offVariation].includes(defaultOffVariation(fields) ?? '')) return flag;
   return { ...flag, fields: { ...fields, defaults: { ...fields.defaults, offVariation } } };
@@ -36,8 +36,28 @@ export function describeCreation(flag: Flag, { is, stores, variation }: Wording)
   return [say`${is} created, and serves ${variation(off)} wherever it is off`];
 }
 
+export function creationWarnings(flag: Flag, wording: Wording): Sentence[] {
+  return [...openFallthroughWarnings(flag, wording), ...typeWarnings(flag)];
+}
+
+/** Whoever writes a target or a rule for a few does not expect that everyone else gets `true` too. */
+function openFallthroughWarnings({ fields, environments }: Flag, { stores, variation }: Wording): Sentence[] {
+  const open = Object.entries(environments).flatMap(([key, { targets = [], rules = [], fallthrough }]) =>
+    fallthrough === undefined && targets.length + rules.length > 0 ? key : [],
+  );
+  if (open.length === 0 || fields.defaults?.onVariation !== undefined) return [];
+  const refs = impliedVariations(fields).map(refOf);
+  // A vendor with one default value for all environments takes it from those that do name a fallthrough.
+  const isKnown = stores('defaults') || Object.values(environments).every(({ fallthrough }) => !fallthrough);
+  const on = stores('defaults') && refs.includes('true') ? 'true' : refs[0];
+  const served = isKnown && on !== undefined ? say`${variation(on)}` : plain("the flag's default value");
+  return [
+    say`Its file has no fallthrough in ${listed(open)}. While it is on there, everyone whom no target or rule names is served ${served}. Add fallthrough to choose.`,
+  ];
+}
+
 /** A flag's type can never change, and Terraform, for one, writes every value in quotes. */
-export function creationWarnings({ fields }: Flag): Sentence[] {
+function typeWarnings({ fields }: Flag): Sentence[] {
   const texts = (fields.variations ?? []).map(({ value }) => value);
   if (texts.length === 0 || !texts.every((value) => typeof value === 'string')) return [];
   const meant = texts.map(valueMeantBy);

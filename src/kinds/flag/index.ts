@@ -7,7 +7,7 @@ import type { KindDefinition } from '../codec.ts';
 import { referencesIn } from '../define.ts';
 import { maintainer } from '../maintainer.ts';
 import { targetingFields } from '../targeting/fields.ts';
-import { newBrokenPatterns } from '../targeting/patterns.ts';
+import { newBrokenClauses } from '../targeting/broken-clauses.ts';
 import { targetingReferences } from '../targeting/refs.ts';
 import { summariseTargeting } from '../targeting/sentences.ts';
 import type { VariationRef } from '../targeting/types.ts';
@@ -114,7 +114,7 @@ export const flagKind: KindDefinition<Flag> = {
   align: alignFlag,
   followValueEdits,
   references,
-  check: (target, live, changes) => [...variationFaults(target, live, changes), ...newBrokenPatterns(target, live)],
+  check: (target, live, changes) => [...variationFaults(target, live, changes), ...newBrokenClauses(target, live)],
   describeLifecycle: (event, flag, wording) => (event === 'create' ? describeCreation(flag, wording) : undefined),
   withCreationDefaults,
   creationWarnings,

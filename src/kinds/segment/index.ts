@@ -4,7 +4,7 @@ import type { Fault, FieldSpec } from '../../model/kind.ts';
 import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { KindDefinition } from '../codec.ts';
 import { individualSet, ruleList } from '../targeting/fields.ts';
-import { newBrokenPatterns } from '../targeting/patterns.ts';
+import { newBrokenClauses } from '../targeting/broken-clauses.ts';
 import { segmentReferences, unexpired } from '../targeting/refs.ts';
 import { describeRuleList } from '../targeting/rule-sentences.ts';
 import { describeMembers, percentOf } from '../targeting/sentences.ts';
@@ -86,5 +86,5 @@ export const segmentKind: KindDefinition<Segment> = {
     ),
   references: ({ environments }) =>
     Object.entries(environments).flatMap(([environment, fields]) => segmentReferences(fields.rules, environment)),
-  check: (target, live) => [...memberFaults(target, live), ...newBrokenPatterns(target, live)],
+  check: (target, live) => [...memberFaults(target, live), ...newBrokenClauses(target, live)],
 };

@@ -1,11 +1,8 @@
 // Each SDK compiles a `matches` pattern with its own language's engine. An SDK that cannot compile one takes it to match
 // nothing, so a negated clause then matches everyone.
-import { isList, isObject, type Json, own, unique, without } from '../../model/json.ts';
-import type { Fault } from '../../model/kind.ts';
+import { isList, isObject, type Json } from '../../model/json.ts';
 import { messageOf } from '../../model/problems.ts';
-import type { Resource } from '../../model/resource.ts';
-import { plain, say } from '../../model/sentence.ts';
-import type { Clause, Matcher } from './types.ts';
+import type { Clause } from './types.ts';
 
 export interface PatternFault {
   /** False if some SDKs can compile it. */
@@ -83,20 +80,4 @@ function patternsIn(value: Json | undefined): string[] {
   if (!isObject(value)) return [];
   const own = [value.$regex, value.$regexi].filter((each) => typeof each === 'string');
   return [...own, ...Object.values(value).flatMap(patternsIn)];
-}
-
-/** Refuses a pattern that no SDK compiles, unless it is live already: that must not hold up other edits. */
-export function newBrokenPatterns(target: Resource, live: Resource | undefined): Fault[] {
-  const patternsAt = (resource: Resource | undefined, environment: string): string[] => {
-    const rules = (own(resource?.environments, environment)?.rules ?? []) as readonly Matcher[];
-    return unique(rules.flatMap(({ when }) => when.flatMap(patternsOf)));
-  };
-  return Object.keys(target.environments).flatMap((environment) =>
-    without(patternsAt(target, environment), patternsAt(live, environment)).flatMap((pattern) => {
-      const fault = patternFault(pattern);
-      if (!fault?.isUniversal) return [];
-      const message = say`No SDK can compile the regular expression ${pattern}: ${plain(fault.reason)}. Put a backslash before a mark that is meant literally.`;
-      return [{ environment, field: 'rules', message }];
-    }),
-  );
 }

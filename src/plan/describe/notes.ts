@@ -20,7 +20,7 @@ import { unreachedValueNotes } from './unreached-values.ts';
 export function resourceNotes(resource: ResourceDiff, input: DiffInput): Note[] {
   return [
     ...manualCreationNotes(resource, input),
-    ...creationWarnings(resource),
+    ...creationWarnings(resource, input),
     ...noLongerManagedNotes(resource, input),
     ...noEffectNotes(resource, input),
     ...unreachedValueNotes(resource, input),
@@ -35,9 +35,13 @@ function unreachedRuleNotes(resource: ResourceDiff): Note[] {
   );
 }
 
-function creationWarnings({ address, kind, sides, differences }: ResourceDiff): Note[] {
+function creationWarnings({ address, kind, sides, differences }: ResourceDiff, input: DiffInput): Note[] {
   if (!sides.desired || !differences.some((each) => creates(each) && each.verdict !== 'drift')) return [];
-  return (kind.creationWarnings?.(sides.desired) ?? []).map((message) => ({ address, level: 'warning', message }));
+  return (kind.creationWarnings?.(sides.desired, wordingFor(address, input, 'present')) ?? []).map((message) => ({
+    address,
+    level: 'warning',
+    message,
+  }));
 }
 
 /** Names what the ledger holds and the files have stopped owning, and says how it is left. */

@@ -19,8 +19,12 @@ export function withReplacedRestated(kind: Kind, record: Recorded, restate: Vers
 }
 
 /** The replaced values of a resource's next record. `undoings` lead from that record back to what was live. */
-export function replacedValues(versions: Versions, next: Resource, undoings: readonly Change[]): ReplacedValue[] {
-  const { kind, record, sides } = versions;
+export function replacedValues(
+  versions: Versions & { readonly differences: readonly Difference[] },
+  next: Resource,
+  undoings: readonly Change[],
+): ReplacedValue[] {
+  const { kind, record, sides, differences } = versions;
   if (record?.removed) return [{ field: ARCHIVED, value: true }];
   const known = (record?.replaced ?? []).filter(
     (each) => each.written === undefined || same(specOf(kind, each), each.written, ownedValue(sides.live, each)),
@@ -28,12 +32,16 @@ export function replacedValues(versions: Versions, next: Resource, undoings: rea
   const ofOwnedFields = fieldsOwnedIn(kind, next).flatMap((owned) => {
     const earlier = known.find((each) => isSameField(each, owned));
     if (owned.setting !== undefined) return replacedSetting(versions, owned, earlier);
-    if (earlier) return { ...owned, value: earlier.value };
+    if (earlier) {
+      const isUnedited = same(specOf(kind, owned), ownedValue(record, owned), ownedValue(next, owned));
+      return { ...owned, value: earlier.value, isTakeover: isUnedited ? earlier.isTakeover : undefined };
+    }
     const changes = undoings.filter((each) => fieldKey(each) === fieldKey(owned));
     // On adoption only a takeover replaces anything. The document's first version holds the other values.
     if (ownedValue(record, owned) !== undefined || (!record && changes.length === 0)) return [];
     const value = ownedValue(applyChanges(kind, next, changes), owned);
-    return value === undefined ? [] : { ...owned, value };
+    const isTakeover = differences.some((each) => each.verdict === 'takeover' && fieldKey(each) === fieldKey(owned));
+    return value === undefined ? [] : { ...owned, value, isTakeover: isTakeover || undefined };
   });
   return [
     ...ofOwnedFields,

@@ -83,8 +83,12 @@ export function restorationsOf(
     if (owns(declared, field) || (kind.home === 'environment' && !fieldsOf(declared, field.environment))) return [];
     // A setting goes with its item, which is removed as usual.
     if (field.setting !== undefined && !owns(declared, { ...field, setting: 'key' })) return [];
-    if (!droppedBy(history.edits, field)?.isRevert || specOf(kind, field).fixed) return [];
-    return [{ ...field, value: record.replaced?.find((each) => isSameField(each, field))?.value }];
+    const revert = droppedBy(history.edits, field);
+    if (!revert?.isRevert || specOf(kind, field).fixed) return [];
+    const replaced = record.replaced?.find((each) => isSameField(each, field));
+    // A revert that only puts a field back under `ignore` undoes a takeover. What other commits wrote since stays.
+    const keepsItsLine = equal(ownedValue(revert.before, field), ownedValue(revert.after, field));
+    return keepsItsLine && !replaced?.isTakeover ? [] : [{ ...field, value: replaced?.value }];
   });
 }
 

@@ -16,6 +16,8 @@ import {
   uiOf,
 } from '../../support/teamwork.ts';
 
+/** What a boolean flag serves while it is off. */
+const OFF = { launchdarkly: false, growthbook: null };
 const PEOPLE = [
   { key: 'ana', country: 'SE' },
   { key: 'bo', country: 'US' },
@@ -86,6 +88,24 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     project.git('push', '-qf', 'origin', 'HEAD');
     expect(blocks((await applyInCi(project)).plan)).toEqual([]);
     expect(await servedTo(project, 'f', PEOPLE)).toEqual(before);
+  });
+
+  test('reverting the end of an ignore undoes its takeover, but no later commit', async () => {
+    const project = await createTeam(provider);
+    const both = (enabled, ignore) =>
+      files(flag('taken', { enabled: true, ignore }), flag('killed', { enabled, ignore }));
+    await project.merge(both(true, ['enabled']));
+    await uiOf(project).toggle('taken', false);
+    await nextSecond();
+    const lifting = project.commit(both(true, []));
+    await project.merge(both(false, []), { allow: ['takeover', 'conflict'] });
+    expect([await servedTo(project, 'taken', ['ana']), await servedTo(project, 'killed', ['ana'])]).toEqual([
+      [true],
+      [OFF[provider]],
+    ]);
+    project.commit(both(false, ['enabled']), `Revert "Change flags"\n\nThis reverts commit ${lifting}.`);
+    await project.apply();
+    for (const key of ['taken', 'killed']) expect(await servedTo(project, key, ['ana'])).toEqual([OFF[provider]]);
   });
 
   test('a commit that removes the file after a force-push archives the flag', async () => {

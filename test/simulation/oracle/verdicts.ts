@@ -62,8 +62,8 @@ function verdictOn(part: Part, requests: Requests, live: State): Verdict {
   if (!isAtBase && !formerBases.has(live[part]) && record === 'kept')
     return keep('law 4: both sides changed it, and git never held the live value', true);
   // A first write needs no base of its own, but the ledger must have adopted its unit.
-  const unitParts = [...requests.parts].filter(([each]) => unitOf(each) === unitOf(part));
-  const hasRecord = record === 'kept' || (request.isFirst && unitParts.some(([, each]) => each.record === 'kept'));
+  const alwaysOwned = parsePart(part).environment ? `${unitOf(part)} rule:staff` : archivedPart(part);
+  const hasRecord = record === 'kept' || (request.isFirst && requests.parts.get(alwaysOwned)?.record === 'kept');
   if (!isAtBase || !hasRecord || removesUnadopted(part, requests) || isInDoubt(part, request, requests, live))
     return may('the laws leave it open');
   return must(request.commit.isRevert ? 'law 5: a revert restores' : 'laws 4 and 6: nobody contests it');

@@ -1,10 +1,12 @@
 // Clauses that are valid, and probably do not match whom their author meant.
 import type { ProviderName } from '../../../model/config.ts';
-import { type Complaint, quoted } from '../../../model/cursor.ts';
+import { type Complaint, nearest, quoted } from '../../../model/cursor.ts';
 import type { Json } from '../../../model/json.ts';
 import { momentText, readMoment, timeText } from '../../../model/moments.ts';
 import { asNumber } from '../../../model/text.ts';
+import { operatorMeantBy } from '../operators.ts';
 import { patternFault } from '../patterns.ts';
+import { OPERATORS } from '../types.ts';
 
 /** As milliseconds, smaller numbers fall before March 1973, and larger ones after the year 2286. */
 const LIKELY_MILLISECONDS = { least: 1e11, most: 1e13 };
@@ -15,6 +17,8 @@ const SEMANTIC_VERSION = /^(?:0|[1-9]\d*)(?:\.(?:0|[1-9]\d*)){0,2}(?:-[\da-z.-]+
 export function doubtAboutValue(operator: string, value: Json, provider?: ProviderName): Complaint | undefined {
   if (typeof value === 'number')
     return operator === 'before' || operator === 'after' ? timeDoubt(operator, value) : undefined;
+  if (typeof value === 'string' && /^(?:in|startsWith|endsWith|contains)$/.test(operator))
+    return starDoubt(operator, value);
   // GrowthBook compares any two texts, and a text with a comma has a warning of its own.
   if (typeof value !== 'string' || provider !== 'launchdarkly' || value.includes(',')) return undefined;
   if (/^(?:less|greater)Than/.test(operator)) return numberDoubt(operator, value);
@@ -23,7 +27,7 @@ export function doubtAboutValue(operator: string, value: Json, provider?: Provid
 
 export function doubtAboutPattern(pattern: string): Complaint | undefined {
   const fault = patternFault(pattern);
-  if (!fault) return undefined;
+  if (!fault) return slashDoubt(pattern);
   const effect = 'it matches nobody, or with negate everyone';
   if (!fault.isUniversal) {
     return {
@@ -38,6 +42,33 @@ export function doubtAboutPattern(pattern: string): Complaint | undefined {
     message: `No SDK can compile the regular expression ${quoted(pattern)}: ${fault.reason}.`,
     hint: `So ${effect}, and a plan refuses to write it. ${way}`,
   };
+}
+
+/** `/^beta/i` is JavaScript's way to write a pattern. A path such as `/api/` has no anchor and no flag, and is meant. */
+export function slashDoubt(pattern: string): Complaint | undefined {
+  const [, body = '', flags] = /^\/(.+)\/(i|g|gi)?$/.exec(pattern) ?? [];
+  if (!flags && !/^\^|\$$/.test(body)) return undefined;
+  return {
+    message: `The slashes around ${quoted(pattern)} are part of the regular expression.`,
+    hint: `Write ${quoted(body)}.`,
+  };
+}
+
+function starDoubt(operator: string, text: string): Complaint | undefined {
+  const [, before, bare = '', after] = /^(\*)?([^*]+)(\*)?$/.exec(text) ?? [];
+  if (!before && !after) return undefined;
+  const meant = before && after ? 'contains' : before ? 'endsWith' : 'startsWith';
+  return {
+    message: `${operator} has no wildcards, so the * in ${quoted(text)} matches only a *.`,
+    hint: `Write ${meant}: ${quoted(bare)}. If the * is meant, write op: ${operator}, values: [${quoted(text)}].`,
+  };
+}
+
+/** `op` may name an operator that is newer than flagplan, so only one that resembles a known one is in doubt. */
+export function doubtAboutOperator(op: string): Complaint | undefined {
+  const meant = operatorMeantBy(op) ?? nearest(op, OPERATORS);
+  if (meant === undefined || meant === op) return undefined;
+  return { message: `flagplan knows no operator ${quoted(op)}.`, hint: `Did you mean ${quoted(meant)}?` };
 }
 
 function timeDoubt(operator: string, value: number): Complaint | undefined {

@@ -7,7 +7,7 @@ import { patternsOf } from '../patterns.ts';
 import { clauseSubject, pairBy } from '../rules.ts';
 import type { WrittenClause } from '../schema.ts';
 import { type AttributeClause, type Clause, DEFAULT_CONTEXT_KIND, OPERATORS } from '../types.ts';
-import { doubtAboutPattern, doubtAboutValue } from './clause-doubts.ts';
+import { doubtAboutOperator, doubtAboutPattern, doubtAboutValue } from './clause-doubts.ts';
 
 const TESTS: ReadonlySet<string> = new Set([...OPERATORS, 'op', 'segment', 'condition']);
 const COMPANIONS: Readonly<Record<string, readonly string[]>> = {
@@ -29,6 +29,7 @@ function warnOfDoubts(clause: Clause, written: WrittenClause, at: Cursor, provid
   const field = Object.keys(written).find((each) => TESTS.has(each)) ?? '';
   const values = 'values' in clause ? clause.values : [];
   const doubts = [
+    written.op === undefined ? undefined : doubtAboutOperator(written.op),
     ...patternsOf(clause).map(doubtAboutPattern),
     ...values.map((value) => doubtAboutValue(field, value, provider)),
   ];

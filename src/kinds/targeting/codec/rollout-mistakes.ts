@@ -1,6 +1,7 @@
 // The ways in which people write a rollout that is not one, each answered with the line that they probably meant.
 import { type Cursor, quoted } from '../../../model/cursor.ts';
-import { isObject, type Json } from '../../../model/json.ts';
+import { isObject, type Json, type JsonObject } from '../../../model/json.ts';
+import { listed } from '../../../model/sentence.ts';
 import { asNumber } from '../../../model/text.ts';
 import { type Handle, isHandle, type Naming } from '../naming.ts';
 import { FULL_WEIGHT } from '../types.ts';
@@ -10,7 +11,10 @@ export function explainsBareShare(written: Handle, naming: Naming, at: Cursor): 
   const text = String(written);
   const share = text.endsWith('%') && naming.meanings(written).length === 0 ? shareIn(text) : undefined;
   if (share === undefined) return false;
-  at.explain(`${quoted(text)} does not say who gets what.`, `Write { rollout: ${splitFor(share, naming)} }.`);
+  at.explain(
+    `${quoted(text)} does not say who gets what.`,
+    `Write { rollout: ${splitFor(share, naming)} }${choicesIn(naming)}.`,
+  );
   return true;
 }
 
@@ -18,7 +22,10 @@ export function explainsBareShare(written: Handle, naming: Naming, at: Cursor): 
 export function explainsRollout(written: Json, naming: Naming, at: Cursor): boolean {
   const share = shareIn(written);
   if (share !== undefined) {
-    at.explain('A rollout gives a percentage to each variation.', `Write rollout: ${splitFor(share, naming)}.`);
+    at.explain(
+      'A rollout gives a percentage to each variation.',
+      `Write rollout: ${splitFor(share, naming)}${choicesIn(naming)}.`,
+    );
     return true;
   }
   const shares = Object.entries(isObject(written) ? written : {});
@@ -41,15 +48,32 @@ function shareIn(written: Json): number | undefined {
 
 type Split = readonly (readonly [handle: Handle, percent: number])[];
 
-/** A rollout that gives the share to `true` or else to the last variation, and the rest to the first of the others. */
+/** Only a boolean flag shows which variation is the one to roll out. A wrong guess, pasted, would launch it to the rest. */
 function splitFor(share: number, naming: Naming): string {
-  const handles = naming.handles();
-  const chosen = handles.includes(true) ? true : (handles.at(-1) ?? true);
-  const other = handles.find((handle) => handle !== chosen) ?? false;
+  const [launched, other] = isBoolean(naming) ? [true, false] : ['NEW', 'OLD'];
   return splitText([
-    [chosen, share],
+    [launched, share],
     [other, 100 - share],
   ]);
+}
+
+function choicesIn(naming: Naming): string {
+  return isBoolean(naming) ? '' : `, where NEW and OLD are two of: ${listed(naming.handles().map(String), 12).text}`;
+}
+
+function isBoolean(naming: Naming): boolean {
+  return [true, false].every((value) => naming.meanings(value).length === 1);
+}
+
+/** Reports percentages that stand right under `serve` or `fallthrough`. True if it did. */
+export function explainsMissingRollout(written: JsonObject, naming: Naming, at: Cursor): boolean {
+  const shares = Object.entries(written).flatMap(([handle, each]): Split => {
+    const share = naming.meanings(handle).length === 1 ? shareIn(each ?? null) : undefined;
+    return share === undefined ? [] : [[handle, share]];
+  });
+  if (shares.length === 0 || shares.length < Object.keys(written).length) return false;
+  at.explain('Percentages go under "rollout".', `Write { rollout: ${splitText(shares)} }.`);
+  return true;
 }
 
 function splitText(split: Split): string {

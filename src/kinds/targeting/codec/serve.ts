@@ -4,7 +4,7 @@ import { handleFor, isHandle, type Naming, resolve } from '../naming.ts';
 import type { WrittenBucketing, WrittenServe } from '../schema.ts';
 import { percentOf } from '../sentences.ts';
 import { DEFAULT_CONTEXT_KIND, FULL_WEIGHT, type Serve, type VariationRef } from '../types.ts';
-import { explainsBareShare, explainsRollout } from './rollout-mistakes.ts';
+import { explainsBareShare, explainsMissingRollout, explainsRollout } from './rollout-mistakes.ts';
 
 export function decodeWeight(percent: number, at: Cursor): number {
   const weight = Math.round((percent * FULL_WEIGHT) / 100);
@@ -31,7 +31,8 @@ export function decodeServe(written: WrittenServe, naming: Naming, at: Cursor): 
     return { managedBy };
   }
   if (!rollout) {
-    at.error('Nothing is served here.', 'Name a variation, or add rollout with a percentage for each.');
+    if (!explainsMissingRollout(written, naming, at))
+      at.error('Nothing is served here.', 'Name a variation, or add rollout with a percentage for each.');
     return { rollout: {} };
   }
   return { rollout: decodeRollout(rollout, naming, at.at('rollout')), ...decodeBucketing(written) };
