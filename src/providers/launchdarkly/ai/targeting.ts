@@ -1,7 +1,7 @@
 import { variationsInUse } from '../../../evaluate/variations.ts';
 import { type Json, own, unique } from '../../../model/json.ts';
 import type { AiConfig } from '../../../kinds/ai-config/index.ts';
-import { changedParts } from '../../../kinds/ai-config/variation.ts';
+import { normaliseVariation } from '../../../kinds/ai-config/variation.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
 import { Refusal } from '../../errors.ts';
 import type { Edit, Preview, Purpose, WriteContext } from '../../provider.ts';
@@ -10,7 +10,7 @@ import { unitOf } from '../approvals/gate.ts';
 import { semantic } from '../patch.ts';
 import type { Session } from '../session.ts';
 import { targetingInstructions } from '../targeting/instructions.ts';
-import { decodeConfig, decodeVariation, type LiveConfig } from './decode.ts';
+import { decodeConfig, type LiveConfig } from './decode.ts';
 import { type NativeConfig, targetingPath, variationsOf } from './wire.ts';
 
 export type ConfigEdit = Edit<AiConfig, NativeConfig>;
@@ -64,15 +64,15 @@ function patchesFor(
 
 /**
  * What a variation gives to SDKs, or nothing for a built-in one. Until an environment serves the variation, this can be
- * edited without a review. Empty parts are left out, since a preview may have the variation as its file words it.
+ * edited without a review.
  */
 function contentOf({ fields, native }: LiveConfig, key: string): Json[] {
   const variation = fields.variations?.find((each) => each.key === key);
   if (!variation) return [];
-  const parts = changedParts(decodeVariation({ key, version: 0 }), variation).filter((part) => part !== 'name');
+  const { name, ...parts } = normaliseVariation(variation);
   const tools = native.config.variations?.find((each) => each.key === key)?.tools ?? [];
   const toolVersions = tools.map((tool) => `${tool.key}@${tool.version}`).sort();
-  return [{ key, toolVersions, ...Object.fromEntries(parts.map((part) => [part, variation[part]])) }];
+  return [{ key, toolVersions, ...parts }];
 }
 
 /** As a creation leaves it: on, and serving `disabled`. */
