@@ -1,7 +1,7 @@
 // The model in the format that LaunchDarkly sends to its SDKs. A variation's value is its reference.
 import { equal, groupBy, type JsonObject, own, unique } from '../../model/json.ts';
 import type { Live, Resource } from '../../model/resource.ts';
-import { say } from '../../model/sentence.ts';
+import { say, type Sentence } from '../../model/sentence.ts';
 import { pairRules } from '../../kinds/targeting/rules.ts';
 import { type Clause, DEFAULT_CONTEXT_KIND, FULL_WEIGHT, type Serve } from '../../kinds/targeting/types.ts';
 import { variationsOf, type WireFlag } from './flags/wire.ts';
@@ -21,6 +21,8 @@ export interface SdkData {
   readonly segments: Record<string, JsonObject>;
   /** By what the SDK puts before a context's value to hash it. */
   readonly hashes: ReadonlyMap<string, Pick<BucketQuery, 'boundaries' | 'unknown'>>;
+  /** By `ruleKey`: why it is not known what a rule serves. The SDK is given a stand-in for such a rule. */
+  readonly unknownRules: ReadonlyMap<string, Sentence>;
 }
 
 type Hashes = Map<string, Pick<BucketQuery, 'boundaries' | 'unknown'>>;
@@ -29,15 +31,22 @@ const EXPERIMENT: Serve = { managedBy: 'experiment' };
 /** Any variation will do where the caller can see that the answer is unknown. */
 const NOT_KNOWN = 0;
 
+/** Names one of a flag's rules by its index, or its default rule by none. */
+export function ruleKey(flag: string, index?: number): string {
+  return `${flag}/${index ?? 'default'}`;
+}
+
 export function sdkData(input: SdkInput): SdkData {
   const hashes: Hashes = new Map();
+  const unknownRules = new Map<string, Sentence>();
   const flags = input.resources.filter((each) => !isSegment(each) && !isArchived(each));
   return {
-    flags: Object.fromEntries(flags.map((each) => [each.key, flagData(each, input, hashes)])),
+    flags: Object.fromEntries(flags.map((each) => [each.key, flagData(each, input, hashes, unknownRules)])),
     segments: Object.fromEntries(
       input.resources.filter(isSegment).map((each) => [each.key, segmentData(each, input.environment, hashes)]),
     ),
     hashes,
+    unknownRules,
   };
 }
 
@@ -46,7 +55,12 @@ function refsOf(resource: Resource, environment: string): string[] {
   return unique([...variationRefs(resource), ...variationsInUse(targetingOf(resource, environment))]);
 }
 
-function flagData(resource: Resource, input: SdkInput, hashes: Hashes): JsonObject {
+function flagData(
+  resource: Resource,
+  input: SdkInput,
+  hashes: Hashes,
+  unknownRules: Map<string, Sentence>,
+): JsonObject {
   const { environment } = input;
   const { key, kind } = resource;
   const { enabled, prerequisites = [], targets = [], rules = [], ...rest } = targetingOf(resource, environment);
@@ -57,8 +71,17 @@ function flagData(resource: Resource, input: SdkInput, hashes: Hashes): JsonObje
   const salt = wire?.salt ?? 'unknown';
   const was = targetingOf(live, environment);
 
-  const serving = (serve: Serve | undefined, before: Serve | undefined, native: WireServe | undefined): JsonObject => {
-    const kept = native?.rollout && reindexed(native.rollout, live?.native, refs);
+  const serving = (
+    serve: Serve | undefined,
+    before: Serve | undefined,
+    native: WireServe | undefined,
+    index?: number,
+  ): JsonObject => {
+    const kept = hasWeights(native?.rollout) ? reindexed(native.rollout, live?.native, refs) : undefined;
+    // A progressive or guarded rollout may show only its settings, which do not say how far it has come.
+    if (wire && !kept && serve && 'managedBy' in serve) {
+      unknownRules.set(ruleKey(key, index), say`the vendor runs a rule of ${nameOf(resource)} (${serve.managedBy})`);
+    }
     const { variation, rollout } = served(serve, refs, kept, equal(serve, before));
     if (!rollout) return { variation };
     let reached = 0;
@@ -89,11 +112,15 @@ function flagData(resource: Resource, input: SdkInput, hashes: Hashes): JsonObje
     rules: rules.flatMap(({ when, serve, disabled }, index) => {
       if (disabled) return [];
       const origin = pairs[index] ?? -1;
-      const outcome = serving(serve, was.rules?.[origin]?.serve, wire?.rules?.[origin]);
+      const outcome = serving(serve, was.rules?.[origin]?.serve, wire?.rules?.[origin], index);
       return [{ id: String(index), clauses: when.map(clauseData), ...outcome }];
     }),
     fallthrough: serving(rest.fallthrough, was.fallthrough, wire?.fallthrough),
   };
+}
+
+function hasWeights(rollout: WireRollout | null | undefined): rollout is WireRollout {
+  return rollout?.variations.some(({ weight }) => weight > 0) === true;
 }
 
 function saltless(resource: Resource, { live }: SdkInput): BucketQuery['unknown'] {

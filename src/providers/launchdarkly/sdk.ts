@@ -6,8 +6,8 @@ import { isOpaque, type WireSegments } from './segments/wire.ts';
 import type { BucketChooser } from '../../evaluate/buckets.ts';
 import { compiled } from '../../evaluate/patterns.ts';
 import { targetingOf } from '../../evaluate/state.ts';
-import type { Answer, Sdk, SdkClient, Reason, SdkInput } from '../../evaluate/sdk.ts';
-import { type SdkData, sdkData } from './sdk-data.ts';
+import { type Answer, type Sdk, type SdkClient, type Reason, type SdkInput, unknown } from '../../evaluate/sdk.ts';
+import { ruleKey, type SdkData, sdkData } from './sdk-data.ts';
 
 /** The SDK's own types for these do not resolve under Node's rules for modules. */
 interface Detail {
@@ -26,7 +26,7 @@ const DIGITS = 15;
 const ignore = (): void => undefined;
 
 function load(input: SdkInput): SdkClient {
-  const { hashes, ...data } = sdkData(input);
+  const { hashes, unknownRules, ...data } = sdkData(input);
   let currentChooser: BucketChooser;
   const client = offlineClient(data, (text) => digest(text, hashes, currentChooser));
   const clauses = input.resources.flatMap((each) =>
@@ -36,7 +36,11 @@ function load(input: SdkInput): SdkClient {
     patterns: compiled(clauses.flatMap((clause) => ('op' in clause && clause.op === 'matches' ? clause.values : []))),
     async run({ key }, context, chooser) {
       currentChooser = chooser;
-      return answerOf((await client.variationDetail(key, asTheSdkTakesIt(context), undefined)) as Detail);
+      const answer = answerOf((await client.variationDetail(key, asTheSdkTakesIt(context), undefined)) as Detail);
+      const { reason } = answer;
+      if (reason.kind !== 'rule' && reason.kind !== 'fallthrough') return answer;
+      const why = unknownRules.get(ruleKey(key, reason.kind === 'rule' ? reason.index : undefined));
+      return why ? unknown(why) : answer;
     },
   };
 }
@@ -57,7 +61,7 @@ function digest(text: string, hashes: SdkData['hashes'], chooser: BucketChooser)
 }
 
 /** Its platform has no way to send a request, so it cannot open a connection. */
-function offlineClient(data: Omit<SdkData, 'hashes'>, sha1: (text: string) => string): LDClientImpl {
+function offlineClient(data: Pick<SdkData, 'flags' | 'segments'>, sha1: (text: string) => string): LDClientImpl {
   const { flags, segments } = reviveFullPayload(data);
   const hasher = (text: string): Hasher => ({
     update(more) {
