@@ -52,6 +52,15 @@ test('what is deleted outright goes together with all that it uses', async () =>
 
 const refused = async (states) => [...(await changeSetOf(states)).refusals.keys()].map(({ address }) => address);
 
+test('a segment stays in every environment while the flag that goes with it names it in one', async () => {
+  const beta = { ...segment('beta'), environments: { staging: {}, production: {} } };
+  expect((await refused({ base: [beta, flag('child', { rules: inBeta })] })).toSorted()).toEqual([
+    'flag/child',
+    'segment/beta/production',
+    'segment/beta/staging',
+  ]);
+});
+
 test('both go where archiving frees what a flag names', async () => {
   const base = [segment('beta'), flag('child', { rules: inBeta })];
   const { steps, refusals } = await changeSetOf({ base, capabilities: { freedByArchiving: ['segment'] } });

@@ -118,7 +118,14 @@ function namedInTheArchive(context: IntegrityContext): StepRefusal[] {
       .filter(({ resource }) => !input.capabilities.freedByArchiving?.includes(resource.kind.name))
       .map((removal) => ({ removal, owner, archiving: stepsAt(owner).find(({ action }) => action === 'remove') })),
   );
-  const removals = [...groupBy(uses, ({ removal }) => removal)].map(([step, own]) => {
+  // The advice is to keep both, so a segment's copies in the other environments stay too.
+  const affected = uses.flatMap((use) => {
+    const { removal, archiving } = use;
+    if (!archiving || removal.action !== 'remove') return [use];
+    const copies = stepsAt(removal.address).filter(({ action }) => action === 'remove');
+    return copies.map((copy) => ({ ...use, removal: copy }));
+  });
+  const removals = [...groupBy(affected, ({ removal }) => removal)].map(([step, own]) => {
     const what = plain(step.action === 'remove' ? 'It' : 'What this removes');
     const owners = listed(unique(own.map(({ owner }) => owner)));
     const reason = own.every(({ archiving }) => archiving)
