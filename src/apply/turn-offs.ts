@@ -6,11 +6,13 @@ import type { CommonOptions } from '../engine/options.ts';
 import { turnOffScope } from '../engine/turn-off-scope.ts';
 import { loadLedger } from '../ledger/load.ts';
 import { resourceOf } from '../model/address.ts';
+import type { Capabilities } from '../model/capabilities.ts';
 import { unique } from '../model/json.ts';
 import { FlagplanError, InvalidFilesError, messageOf } from '../model/problems.ts';
 import type { Scope } from '../plan/scope.ts';
 import type { ApplyResult, Outcome } from '../plan/types.ts';
 import { isFailedRead, whyUnread } from '../providers/errors.ts';
+import { vendorNamed } from '../providers/index.ts';
 import { applyInTurn, type ApplySettings, TurnOffIsWaiting } from './index.ts';
 
 type Options = ApplySettings & CommonOptions;
@@ -49,7 +51,7 @@ async function applyTurnOffs(folder: Folder, scope: Scope, options: Options): Pr
     if (event.type !== 'outcome' || isTurnOff(event.outcome)) options.onProgress?.(event);
   };
   return applyInTurn(folder, narrowed, { ...options, onProgress }).then(
-    (result) => ({ result, summary: describeTurnOffs(result.outcomes) }),
+    async (result) => ({ result, summary: describeTurnOffs(result, await vendorNamed(folder.config.provider)) }),
     (error: unknown) => ({
       summary: `The turn-off of ${narrowed.only.join(', ')} was not applied: ${messageOf(error)}`,
     }),
@@ -61,14 +63,13 @@ function isTurnOff({ step }: Outcome): boolean {
 }
 
 /** Says what became of the turn-offs. Undefined if none was tried. */
-function describeTurnOffs(outcomes: readonly Outcome[]): string | undefined {
-  const results = outcomes
-    .filter(isTurnOff)
-    .map(({ address, status, detail }) =>
-      status === 'applied'
-        ? `${address} was turned off.`
-        : `The turn-off of ${address} is ${status}. ${detail?.text ?? ''}`.trim(),
-    );
+function describeTurnOffs({ plan, outcomes }: ApplyResult, { fileOnly }: Capabilities): string | undefined {
+  const results = outcomes.filter(isTurnOff).map(({ step, address, status, detail }) => {
+    if (status !== 'applied') return `The turn-off of ${address} is ${status}. ${detail?.text ?? ''}`.trim();
+    const fields = plan.steps.find(({ id }) => id === step)?.changes.map(({ field }) => field) ?? [];
+    const joined = unique(fields).filter((field) => field !== 'enabled' && !fileOnly.flag?.includes(field));
+    return `${address} was turned off${joined.map((field) => `, and got its new ${field}`).join('')}.`;
+  });
   return results.length > 0 ? `${results.join(' ')} Nothing else was changed.` : undefined;
 }
 

@@ -1,7 +1,7 @@
 // Hosts and tokens come from options and environment variables. They never come from the files, where a pull request
 // could send the token to a host of its own.
-import { closest } from 'fastest-levenshtein';
 import type { Config } from '../model/config.ts';
+import { nearest } from '../model/cursor.ts';
 import { FlagplanError, InvalidFilesError } from '../model/problems.ts';
 import type { Environment, Resource } from '../model/resource.ts';
 import { originOf } from '../providers/http/origin.ts';
@@ -97,9 +97,26 @@ export async function checkedEnvironments(provider: Provider, config: Config): P
     .map(([index, key]) => ({
       severity: 'error' as const,
       message: `Project "${config.project}" has no environment "${key}".`,
-      hint: keys.length > 0 ? `Did you mean "${closest(key, keys)}"? It has: ${keys.join(', ')}.` : undefined,
+      hint: missingEnvironmentHint(key, keys, config),
       place: config.locate(['environments', index]),
     }));
   if (diagnostics.length > 0) throw new InvalidFilesError(diagnostics);
   return environments;
+}
+
+/** An environment that the config lists already cannot be the one that was meant. */
+function missingEnvironmentHint(
+  missing: string,
+  keys: readonly string[],
+  { environments }: Config,
+): string | undefined {
+  if (keys.length === 0) return undefined;
+  const meant = nearest(
+    missing,
+    keys.filter((key) => !environments.includes(key)),
+  );
+  const advice = meant
+    ? `Did you mean "${meant}"?`
+    : 'If it was deleted, take it out of this list and out of the files.';
+  return `${advice} The project has: ${keys.join(', ')}.`;
 }

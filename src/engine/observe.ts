@@ -29,8 +29,11 @@ export function startReading(
   { only, since, validFiles }: Scope,
 ): Promise<{ provider: Provider; reader: LiveReader; project: Pick<LiveState, 'environments' | 'approvalRules'> }> {
   const reading = connecting.then(async (provider) => {
-    const environments = await checkedEnvironments(provider, config);
-    const reader = new LiveReader(provider, config.environments, { isTurningOff: validFiles !== undefined });
+    const isTurningOff = validFiles !== undefined;
+    // An environment that the project has lost fails the whole plan, and must not stop a turn-off in another one.
+    const environments = await (isTurningOff ? provider.environments() : checkedEnvironments(provider, config));
+    const managed = config.environments.filter((key) => environments.some((each) => each.key === key));
+    const reader = new LiveReader(provider, managed, { isTurningOff });
     if (only.length === 0 && since === undefined) await Promise.all(LISTED_KINDS.map((kind) => reader.tryToList(kind)));
     return { provider, reader, project: { environments, approvalRules: await provider.approvalRules?.() } };
   });

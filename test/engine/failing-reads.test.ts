@@ -26,10 +26,10 @@ function killSwitch(provider, enabled) {
   return flag('kill', { enabled, rules: IN_BETA, targets, prerequisites: [{ flag: 'parent', serves: true }] });
 }
 
-async function start(provider, options = {}) {
+async function start(provider, options = {}, files = killSwitch(provider, true)) {
   const project = await createProject({ provider, config: { environments: ['production'] }, ...options });
   const others = { ...segment(['bo']), ...flag('parent', { enabled: true }), ...flag('other', { enabled: true }) };
-  await project.merge({ ...others, ...killSwitch(provider, true) });
+  await project.merge({ ...others, ...files });
   const isOn = async (key) =>
     provider === 'launchdarkly'
       ? (await project.flag(key)).environments.production.on
@@ -127,6 +127,27 @@ describe.each(PROVIDERS)('on %s', (provider) => {
     expect(await isOn('kill')).toBe(true);
   });
 
+  test.each([[['production']], [['staging', 'production']]])(
+    'an environment that was deleted at the vendor does not stop a turn-off in %j',
+    async (turnedOff) => {
+      const { project, isOn } = await start(provider, { config: {} }, {});
+      const kill = (off) => {
+        const entries = ['staging', 'production'].map((key) => [key, { enabled: !off.includes(key) }]);
+        return flag('kill', {}, { environments: Object.fromEntries(entries) });
+      };
+      await project.merge(kill([]));
+      const recorded = () => JSON.stringify(project.ledger()).match(/"staging":/g);
+      const before = recorded();
+      await project.ui('DELETE', `${provider === 'launchdarkly' ? '/projects/demo' : '/v1'}/environments/staging`);
+      project.commit(kill(turnedOff));
+      const error = await project.apply().catch((thrown) => thrown);
+      expect(error.message).toContain('has no environment "staging"');
+      expect(error.turnOffs).toBe('flag/kill/production was turned off. Nothing else was changed.');
+      expect(error.diagnostics[0].hint).toMatch(/^If it was deleted/);
+      expect([await isOn('kill'), recorded()]).toEqual([false, before]);
+    },
+  );
+
   test.each([401, 403, 405])('teams that answer %i are named, and the other kinds go on', async (status) => {
     const { project, fail } = await start(provider);
     const team = (description) => ({
@@ -195,6 +216,21 @@ describe('on LaunchDarkly', () => {
     await expect(project.apply()).rejects.toThrow('The turn-off of flag/kill/production is pending-approval');
     project.sandbox.intercept(undefined);
     expect((await project.plan()).steps).toMatchObject([{ approval: { status: 'pending' } }]);
+  });
+
+  test.each([
+    ['segments', 'was turned off, and got its new offVariation. Nothing else', 0],
+    ['environments', 'was turned off. Nothing else', 1],
+  ])('if the %s cannot be read, a turn-off with a new off variation says what it wrote', async (route, told, index) => {
+    const { project, fail } = await start('launchdarkly');
+    project.commit(flag('other', { enabled: false, offVariation: true }));
+    fail((pathname) => pathname.includes(`/${route}`), FAULTS[0]);
+    await expect(project.apply()).rejects.toThrow(told);
+    const production = async () => (await project.flag('other')).environments.production;
+    expect(await production()).toMatchObject({ on: false, offVariation: index });
+    project.sandbox.intercept(undefined);
+    await project.merge();
+    expect(await production()).toMatchObject({ on: false, offVariation: 0 });
   });
 
   test.each([401, 403, 405])('an import leaves out the kinds that answer %i, and names them', async (status) => {

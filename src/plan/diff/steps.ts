@@ -84,9 +84,9 @@ function placements(
     // A flag is restored and turned off in one request where the vendor allows it, so that it is never served on.
     if (restored && isWrittenWhole(each)) return { phase: kind.phase, name: 'write' };
     if (phase === 'turn-off') return { phase };
-    if (turnedOff.has(each.environment) && each.verdict === 'change' && spec.joinsTurnOff?.(each, isLiveVariation)) {
-      return { phase: 'turn-off' };
-    }
+    // Without the approval settings a turn-off is sent directly, so whatever joined it could skip a review.
+    const mayJoin = turnedOff.has(each.environment) && each.verdict === 'change' && !approvalRules?.areUnread;
+    if (mayJoin && spec.joinsTurnOff?.(each, isLiveVariation)) return { phase: 'turn-off' };
     if (isWrittenWhole(each)) return { phase: created.size > 0 ? 'prepare' : kind.phase, name: 'write' };
     if (spec.writtenByItem) return { phase, name: `${phase}:${each.item ?? ''}` };
     if (spec.targeting) return { phase, name: 'targeting' };
