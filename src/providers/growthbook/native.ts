@@ -87,6 +87,16 @@ export type FeatureRevision = {
   readonly scheduledPublishLockOthers?: boolean;
 };
 
+export type Experiment = {
+  readonly id: string;
+  readonly name: string;
+  readonly status: string;
+  readonly archived: boolean;
+  /** SDKs are sent the last. */
+  readonly phases: readonly { readonly prerequisites?: readonly { readonly id: string }[] }[];
+  readonly resultSummary?: { readonly releasedVariationId?: string; readonly excludeFromPayload?: boolean };
+};
+
 export type Attribute = {
   readonly property: string;
   readonly datatype: string;

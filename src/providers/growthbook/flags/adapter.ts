@@ -13,12 +13,13 @@ import { previewOrRefusal, shown } from '../../preview.ts';
 import type { Session } from '../session.ts';
 import { mayBeRounded } from '../values.ts';
 import { blankFeature, compileFlag } from './compile.ts';
+import { FeatureDependants } from './dependants.ts';
 import { FeatureLimits, vetSize } from './limits.ts';
 import type { Remark } from './other-drafts.ts';
 import { type Antecedents, PastFeatures, startsRollout } from './past-rollouts.ts';
 import { type LiveFlag, type NativeFlag, readFlag } from './read.ts';
 import { creation } from './requests.ts';
-import { sideEffects, vetArchiving, vetPrerequisites, vetRules } from './vet.ts';
+import { sideEffects, vetPrerequisites, vetRules } from './vet.ts';
 import { type FeatureChange, FeatureWriter } from './writer.ts';
 
 type FlagEdit = Edit<Flag, NativeFlag>;
@@ -53,12 +54,14 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
   readonly #writer: FeatureWriter;
   readonly #past: PastFeatures;
   readonly #limits: FeatureLimits;
+  readonly #dependants: FeatureDependants;
 
   constructor(session: Session) {
     this.#session = session;
     this.#writer = session.shared(FeatureWriter);
     this.#past = session.shared(PastFeatures);
     this.#limits = new FeatureLimits(session);
+    this.#dependants = new FeatureDependants(session);
   }
 
   async list(environments: readonly string[]): Promise<LiveFlag[]> {
@@ -160,11 +163,7 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
       if (!before.prerequisites?.includes(key) && !this.#session.seenFeature(key)) await this.#lookUp(key, purpose);
     }
     vetPrerequisites(before, after, flag, (key) => this.#session.seenFeature(key));
-    if (live && after.archived && !before.archived) {
-      // The plan sees to the project's own, whose uses an earlier step may be about to remove.
-      const ours = purpose === 'write' ? await this.#session.features() : [];
-      vetArchiving(after, [...ours, ...(await this.#session.foreignFeatures())]);
-    }
+    if (live && after.archived && !before.archived) await this.#dependants.assertNone(after.id, purpose);
     return {
       before,
       after,

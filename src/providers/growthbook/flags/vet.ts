@@ -84,18 +84,6 @@ export function vetPrerequisites(
   }
 }
 
-/** Archiving a prerequisite turns off all that depend on it, and a direct write does so without a word. */
-export function vetArchiving({ id }: Feature, features: readonly Feature[]): void {
-  const dependants = features.filter(({ archived, prerequisites = [], rules }) => {
-    const parents = [...prerequisites, ...rules.flatMap((rule) => rule.prerequisites?.map((each) => each.id) ?? [])];
-    return !archived && parents.includes(id);
-  });
-  if (dependants.length === 0) return;
-  throw new Refusal(
-    say`It is a prerequisite of ${listed(dependants.map((each) => each.id))}. Remove those uses first.`,
-  );
-}
-
 /** What a write does beyond its diff, although no context is served anything else for it. */
 export function sideEffects(before: Feature, after: Feature): Note['message'][] {
   const narrowed = before.rules.filter(

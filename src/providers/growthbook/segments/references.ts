@@ -1,6 +1,6 @@
 // Asks GrowthBook what uses a saved group. Its own list of references leaves out drafts and archived features, and it
 // lets a group go that only those name. Yet a rule that names a deleted group matches everyone once it is live.
-import { equal, groupBy, unique } from '../../../model/json.ts';
+import { groupBy, unique } from '../../../model/json.ts';
 import { listed, say, type Sentence } from '../../../model/sentence.ts';
 import { Refusal } from '../../errors.ts';
 import { path } from '../../http/index.ts';
@@ -10,6 +10,7 @@ import { groupsUsedBy } from '../conditions/inspect.ts';
 import { isOwnDraft } from '../drafts.ts';
 import { appliesTo } from '../flags/outline.ts';
 import type { FeatureRevision, FeatureRule, GroupRevision, SavedGroup } from '../native.ts';
+import { differsFrom, draftName, featureDraftName, readBaseOf, readFeatureDrafts } from '../open-drafts.ts';
 import type { Session } from '../session.ts';
 import type { GroupDirectory } from './directory.ts';
 import { type Users, withAncestors } from './usage.ts';
@@ -23,10 +24,6 @@ interface References {
 interface OpenDrafts {
   readonly features: readonly FeatureRevision[];
   readonly groups: readonly GroupRevision[];
-}
-
-function draftName(version: number, of: Sentence, author: string | undefined): Sentence {
-  return author ? say`draft ${version} of ${of} (by ${author})` : say`draft ${version} of ${of}`;
 }
 
 export class GroupReferences {
@@ -72,9 +69,9 @@ export class GroupReferences {
       groupsUsedBy(rule).includes(id) && (environment === undefined || appliesTo(rule, environment));
     const names: Sentence[] = [];
     for (const draft of features) {
-      if (!(await this.#changesAny(draft, draft.rules.filter(isUse)))) continue;
-      const { version, featureId, createdBy } = draft;
-      names.push(draftName(version, say`feature ${featureId}`, createdBy?.email || createdBy?.name));
+      const uses = draft.rules.filter(isUse);
+      if (uses.length > 0 && differsFrom(await readBaseOf(this.#session.http, draft), uses))
+        names.push(featureDraftName(draft));
     }
     for (const draft of groups) {
       const { version, baseSavedGroup: base, proposedSavedGroup: proposed } = draft;
@@ -132,14 +129,9 @@ export class GroupReferences {
 
   async #readDrafts(): Promise<OpenDrafts> {
     const { http } = this.#session;
-    const ofFeatures = { path: path`/api/v2/feature-revisions`, query: { status: 'all-drafts', archived: true } };
     const ofGroups = { path: path`/api/v1/saved-groups-revisions`, query: { status: 'open' } };
     const [features, groups] = await Promise.all([
-      readList<FeatureRevision>(
-        http,
-        { ...ofFeatures, name: 'revisions' },
-        (each) => `${each.featureId}/${each.version}`,
-      ),
+      readFeatureDrafts(http),
       readList<GroupRevision>(
         http,
         { ...ofGroups, name: 'revisions' },
@@ -147,14 +139,5 @@ export class GroupReferences {
       ),
     ]);
     return { features, groups };
-  }
-
-  /** A draft holds all of a feature's rules, but publishing it writes only those that differ from its base. */
-  async #changesAny({ featureId, baseVersion }: FeatureRevision, rules: readonly FeatureRule[]): Promise<boolean> {
-    if (rules.length === 0) return false;
-    const base = await this.#session.http.find<{ revision: FeatureRevision }>(
-      path`/api/v2/features/${featureId}/revisions/${String(baseVersion)}`,
-    );
-    return rules.some((rule) => !base?.revision.rules.some((each) => equal(each, rule)));
   }
 }
