@@ -65,7 +65,7 @@ export type Live<R extends Resource = Resource, Native = unknown> = R & {
   readonly createdAt?: number;
   /** One for each rollout, at a vendor that forgets them when a rollout ends. */
   readonly buckets?: readonly Buckets[];
-  /** A sentence for each rule that stands behind an environment's default rule. It serves nobody, and no field has it. */
+  /** A sentence for each rule that stands where no field can say: behind the default rule, or above the targets. */
   readonly unreached?: readonly { readonly environment: string; readonly message: Sentence }[];
   /** Supplied by the vendor: it can be referred to, and needs no file. */
   readonly builtIn?: boolean;

@@ -16,6 +16,16 @@ const ship = (edits) => [commit(edits), merge(), apply];
 const revert: Action[] = [{ do: 'revert', on: 'pr', nth: 1 }, merge(), apply];
 
 export const STORIES: Record<string, History> = {
+  'an approved draft is asked for again if publishing it would put its new rule behind the default': {
+    provider: 'growthbook',
+    approvals: true,
+    actions: [
+      ...ship({ [`${PRODUCTION} rule:beta`]: 50 }),
+      { do: 'review', applies: false },
+      ui(`${PRODUCTION} fallthrough`, 0),
+      apply,
+    ],
+  },
   "a conflict over a rule is settled by giving it the file's value in the UI": {
     provider: 'launchdarkly',
     actions: [

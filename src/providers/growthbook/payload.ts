@@ -183,7 +183,10 @@ function definitionOf(feature: Feature, outline: Outline, surroundings: Surround
     ...outline.targets.map(({ part }) => ['targets', part] as const),
     ...outline.rules.flatMap(({ parts }, index) => parts.map((part) => [`rules/${index}`, part] as const)),
     ...outline.fallthrough.parts.map((part) => ['fallthrough', part] as const),
-  ].filter(([, rule]) => isInForce(rule, surroundings.now));
+    ...outline.unreached.flatMap(({ parts }) => parts.map((part) => [`rules/${outline.rules.length}`, part] as const)),
+  ]
+    .filter(([, rule]) => isInForce(rule, surroundings.now))
+    .sort(([, a], [, b]) => feature.rules.indexOf(a) - feature.rules.indexOf(b));
   const defaultValue = readValue(feature.valueType, feature.defaultValue);
 
   const rules = labelled.flatMap(([id, rule]): JsonObject[] => {

@@ -1,10 +1,12 @@
 // A feature that other people edit in the UI while flagplan manages it.
 import { describe, expect, test } from 'vitest';
-import { importResources, pull } from '../../../src/index.ts';
+import { evaluate, importResources, pull } from '../../../src/index.ts';
 import { sentences, statuses } from '../../support/project.ts';
+import { nextSecond } from '../../support/teamwork.ts';
 import { feature, flag, forced, growthBookProject, inCountry, openDrafts, reasons, seeded, served } from './support.ts';
 
 const FEATURE = '/v2/features/checkout';
+const USERS = Array.from({ length: 1000 }, (_, index) => `user-${index}`);
 const FILE = 'flags/checkout.yaml';
 const notesOf = ({ notes }) => notes.map(({ message }) => message.text).join('\n');
 const edit = (project, from, to) => ({ [FILE]: project.read(FILE).replace(from, to) });
@@ -149,12 +151,77 @@ describe('a rule that is added behind the catch-all rule', () => {
     expect((await project.drift()).drift).toEqual([]);
   });
 
-  test('is ordinary drift behind a rollout, which lets some through', async () => {
+  test.each([
+    [{ rollout: { true: 20, false: 80 } }, 0.2],
+    [{ rollout: { true: 0, false: 100 } }, 0],
+    [false, 0],
+  ])('is reached by some behind a rollout, which a merge can still take to %j', async (fallthrough, share) => {
     const project = await growthBookProject();
-    await project.merge(file({ rules: [], fallthrough: { rollout: { true: 10, false: 90 } } }));
-    await addRule(project, rule);
-    const lines = sentences((await project.drift()).drift).join('\n');
-    expect(lines).toContain('Not Norway');
-    expect(lines).not.toContain('never reached');
+    await project.merge(file({ rules: [], fallthrough: { rollout: { true: 50, false: 50 } } }));
+    await addRule(project, { ...rule, value: 'true' });
+    expect(sentences((await project.drift()).drift)).toEqual([
+      expect.stringMatching(/Not Norway .* is reached only by/),
+    ]);
+    const context = { key: 'user-1', country: 'NO' };
+    const live = await evaluate({
+      ...project.options,
+      subject: 'checkout',
+      environment: 'staging',
+      context,
+      live: true,
+    });
+    expect(live.served).toMatchObject([{ value: true }]);
+
+    await project.merge(file({ rules: [], fallthrough }));
+    const valueFor = await served(project, 'staging');
+    const shareIn = (country) => USERS.filter((id) => valueFor({ id, country })).length / USERS.length;
+    expect([shareIn('SE'), shareIn('NO')]).toEqual([expect.closeTo(share, share ? 1 : 9), 1]);
+    await project.expectInSync();
+  });
+});
+
+describe("flagplan's own rules, once someone has renamed or displaced them", () => {
+  const file = (staging) =>
+    flag({ staging: { enabled: true, ...staging }, production: { enabled: true, fallthrough: false } });
+  const targeting = (...keys) => file({ targets: [{ serve: true, keys }], fallthrough: false });
+  const noNorway = forced('no-norway', 'NO', { value: 'false', environments: ['staging'] });
+
+  async function editRules(project, edited) {
+    const withoutNulls = (rule) => Object.fromEntries(Object.entries(rule).filter(([, value]) => value !== null));
+    await project.ui('POST', FEATURE, { rules: edited((await feature(project)).rules).map(withoutNulls) }, 'ui-bo');
+  }
+  const renamed = (rules) => rules.map((rule) => ({ ...rule, description: 'Ours' }));
+
+  test.each([
+    ['renamed', renamed, true],
+    ['put below a rule', (rules) => [noNorway, ...rules], false],
+  ])('targets that were %s still lose the key that a merge removes', async (_, edited, inNorway) => {
+    const project = await growthBookProject();
+    await project.merge(targeting('ana', 'bo'));
+    await editRules(project, edited);
+    const descriptions = async () => (await feature(project)).rules.map(({ description }) => description);
+    const before = await descriptions();
+    await nextSecond();
+    await project.merge(targeting('bo'));
+
+    const valueFor = await served(project, 'staging');
+    expect([{ id: 'ana' }, { id: 'bo' }, { id: 'bo', country: 'NO' }].map((each) => valueFor(each))).toEqual([
+      false,
+      true,
+      inNorway,
+    ]);
+    expect(await descriptions()).toEqual(before);
+    expect((await project.plan()).steps).toEqual([]);
+  });
+
+  test('a default that was renamed still follows the file', async () => {
+    const project = await growthBookProject();
+    await project.merge(file({ fallthrough: true }));
+    await editRules(project, renamed);
+    await project.expectInSync();
+    await nextSecond();
+    await project.merge(file({ fallthrough: false }));
+    expect((await served(project, 'staging'))({ id: 'ana' })).toBe(false);
+    await project.expectInSync();
   });
 });

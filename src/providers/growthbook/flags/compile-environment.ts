@@ -21,7 +21,6 @@ import { compileAudience, conditionText } from '../conditions/write.ts';
 import type { Feature, FeatureRule, RuleContent } from '../native.ts';
 import { readRef, type ValueWriter } from '../values.ts';
 import {
-  FALLTHROUGH_LABEL,
   isConfigBacked,
   isVendorsRule,
   type Outline,
@@ -29,11 +28,11 @@ import {
   ownerOf,
   readsAsFallthrough,
   type RuleRun,
-  TARGETS_LABEL,
 } from './outline.ts';
 import { type Antecedents, bucketSource } from './past-rollouts.ts';
 import { hashAttributeOf, storedRule, storedServe, targetsOf } from './read.ts';
 import { kept, type WantedRule } from './rule-list.ts';
+import { FALLTHROUGH_LABEL, TARGETS_LABEL } from './target-rules.ts';
 
 /** The better of the two hashes, which is not the one that a direct write gets by default. */
 const HASH_VERSION = 2;
@@ -95,6 +94,8 @@ export function compileEnvironment(
   const isDefault =
     unreached.length === 0 &&
     (equal(fallthrough, { variation: fallback }) || (rest === fallback && origin.parts.length === 0));
+  // An open rollout that goes down to nothing stays open, so that the rules behind it go on serving.
+  const staysOpen = unreached.length > 0 && origin.open && rest === fallback;
   const isUnchanged = equal(served, origin.rule.serve) && origin.parts.length > 0;
   const description = origin.parts.length > 0 ? origin.rule.description : FALLTHROUGH_LABEL;
   const fallthroughParts =
@@ -102,12 +103,31 @@ export function compileEnvironment(
       ? []
       : compileRun(
           compiler,
-          { description, when: [], serve: fallthrough },
+          {
+            description,
+            when: [],
+            serve: staysOpen ? { ...splitOf(origin), rollout: { [fallback]: FULL_WEIGHT } } : fallthrough,
+          },
           origin.parts.length > 0 ? origin : undefined,
           fallback,
         );
 
-  return [...compileTargets(targets, outline, context.write), ...ruleParts, ...fallthroughParts, ...unreached];
+  const leading = withTargets(ruleParts, compileTargets(targets, outline, context.write), feature);
+  return [...leading, ...fallthroughParts, ...unreached];
+}
+
+function splitOf({ rule: { serve } }: RuleRun): Partial<Rollout> {
+  return 'rollout' in serve ? serve : {};
+}
+
+/** Targets go first, except that a rule which the UI has put above some stays above them. */
+function withTargets(rules: readonly WantedRule[], targets: readonly WantedRule[], feature: Feature): WantedRule[] {
+  const positionOf = (rule: FeatureRule | undefined): number => (rule ? feature.rules.indexOf(rule) : -1);
+  const [first] = targets.flatMap(({ origin }) => origin ?? []);
+  const placed = groupBy(targets, ({ origin = first }) =>
+    rules.findLastIndex((rule) => rule.origin !== undefined && positionOf(rule.origin) < positionOf(origin)),
+  );
+  return [...(placed.get(-1) ?? []), ...rules.flatMap((rule, index) => [rule, ...(placed.get(index) ?? [])])];
 }
 
 function compileTargets(targets: readonly Target[], outline: Outline, write: ValueWriter): WantedRule[] {
@@ -123,7 +143,7 @@ function compileTargets(targets: readonly Target[], outline: Outline, write: Val
     if (origin && isSame(named, origin.targets)) return [kept(origin.part)];
     const content = {
       type: 'force',
-      description: TARGETS_LABEL,
+      description: origin ? (origin.part.description ?? '') : TARGETS_LABEL,
       enabled: true,
       condition: conditionText(keyConditions(named, outline.names)[0] ?? {}, outline.names),
       savedGroupTargeting: [],

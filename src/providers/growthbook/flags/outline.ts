@@ -1,17 +1,11 @@
 // A feature has one flat list of rules. Seen from one environment, that list falls into three parts: leading rules
 // that name individuals, the rules proper, and a last unconditional one that stands in for the shared default. A split
-// over several values is a run of rollouts with one seed and rising coverage, which a plain rule closes.
-import type { Flag } from '../../../kinds/flag/index.ts';
+// over several values is a run of rollouts with one seed and rising coverage, which a plain rule closes or leaves open.
+import type { Flag, FlagEnvironment } from '../../../kinds/flag/index.ts';
 import { subjectOf } from '../../../kinds/targeting/raw-attributes.ts';
 import { equal, own } from '../../../model/json.ts';
 import { conditionKey, ruleKey } from '../../../kinds/targeting/rules.ts';
-import {
-  DEFAULT_CONTEXT_KIND,
-  FULL_WEIGHT,
-  type Rule,
-  type Serve,
-  type Target,
-} from '../../../kinds/targeting/types.ts';
+import { DEFAULT_CONTEXT_KIND, FULL_WEIGHT, type Rule, type Serve } from '../../../kinds/targeting/types.ts';
 import { PARTIAL_ROLLOUT } from '../../../kinds/targeting/vendor-owned.ts';
 import { namedBy } from '../conditions/attributes.ts';
 import { readAudience } from '../conditions/read.ts';
@@ -19,11 +13,8 @@ import { parseCondition, parseExactly } from '../conditions/text.ts';
 import { beside, type Vocabulary } from '../conditions/vocabulary.ts';
 import type { Feature, FeatureRule } from '../native.ts';
 import { readRef } from '../values.ts';
-import { hidesLaterRules } from './unreached-rules.ts';
-
-// A draft chooses its own rule ids, so the rules that stand for something else are known by their descriptions.
-export const TARGETS_LABEL = 'Individual targets (flagplan)';
-export const FALLTHROUGH_LABEL = 'Default for this environment (flagplan)';
+import { FALLTHROUGH_LABEL, type TargetRule, targetRulesIn } from './target-rules.ts';
+import { hidesLaterRules, isListed } from './unreached-rules.ts';
 
 /** One rule of a file, with the rules of the feature that make it up. */
 export interface RuleRun {
@@ -36,12 +27,14 @@ export interface RuleRun {
 }
 
 export interface Outline {
-  readonly targets: readonly { readonly part: FeatureRule; readonly targets: readonly Target[] }[];
+  readonly targets: readonly TargetRule[];
+  /** The first of the rules that stand above a rule of targets, if the UI has put any there. */
+  readonly aboveTargets?: RuleRun;
   readonly rules: readonly RuleRun[];
   readonly fallthrough: RuleRun;
   /** For comparing clauses with these rules, and for writing them here. */
   readonly names: Vocabulary;
-  /** What stands behind the fallthrough's rule, and so serves nobody. */
+  /** What stands behind the fallthrough's rule. It serves nobody, or only those whom an open rollout leaves out. */
   readonly unreached: readonly RuleRun[];
 }
 
@@ -98,13 +91,18 @@ export function outlineOf(
     ownerOf(rule) ?? (isConfigBacked(feature) ? 'config' : undefined);
   const ref = (text?: string): string => readRef(feature.valueType, text);
 
-  const targets: Outline['targets'][number][] = [];
-  for (const part of list) {
-    const isTargets = part.description === TARGETS_LABEL && part.type === 'force' && part.enabled && !owner(part);
-    const named = isTargets && !part.savedGroupTargeting?.length && namedBy(parseExactly(part.condition), names);
-    if (!named) break;
-    targets.push({ part, targets: named.map((each) => ({ ...each, variation: ref(part.value) })) });
-  }
+  const known = hints.flatMap(({ environments }) => own(environments, environment) ?? []);
+  const targets = targetRulesIn(list, known, {
+    targetsIn(part) {
+      const onlyNames = part.type === 'force' && part.enabled && !owner(part) && !part.savedGroupTargeting?.length;
+      const named = onlyNames ? namedBy(parseExactly(part.condition), names) : undefined;
+      return named?.map((each) => ({ ...each, variation: ref(part.value) }));
+    },
+    isListed: (part) =>
+      known.some((each) =>
+        isListed(each, { description: part.description || undefined, when: readAudience(part, names) }),
+      ),
+  });
 
   const continues = (previous: FeatureRule, rule: FeatureRule): boolean => {
     if (
@@ -127,7 +125,7 @@ export function outlineOf(
     );
   };
   const runs: [FeatureRule, ...FeatureRule[]][] = [];
-  for (const rule of list.slice(targets.length)) {
+  for (const rule of list.filter((each) => !targets.some(({ part }) => part === each))) {
     const previous = runs.at(-1)?.at(-1);
     if (previous && continues(previous, rule)) runs.at(-1)?.push(rule);
     else runs.push([rule]);
@@ -154,25 +152,36 @@ export function outlineOf(
     return { rule, parts, open, rest };
   };
 
-  const known = hints.flatMap(({ environments }) => own(environments, environment) ?? []);
+  const fallback = ref(feature.defaultValue);
   const catchAll = runs.slice(0, -1).findIndex((parts, index) => {
     if (parts[0].description && parts[0].description !== FALLTHROUGH_LABEL) return false;
     const behind = (): Rule[] => runs.slice(index + 1).map((each) => runOf(each).rule);
-    const { rule } = runOf(parts);
+    const { rule } = runOf(parts, fallback);
     return readsAsFallthrough(rule) && hidesLaterRules(rule, behind(), known);
   });
   const unreached = catchAll < 0 ? [] : runs.splice(catchAll + 1).map((parts) => runOf(parts));
 
-  const fallback = ref(feature.defaultValue);
   const lastParts = runs.at(-1);
   const last = lastParts && runOf(lastParts, fallback);
   const serve = isConfigBacked(feature) ? { managedBy: 'config' } : { variation: fallback };
   const fallthrough =
-    last && readsAsFallthrough(last.rule) ? last : { rule: { when: [], serve }, parts: [], open: true };
+    last && (readsAsFallthrough(last.rule) || isRenamedFallthrough(last.rule, known, fallback))
+      ? last
+      : { rule: { when: [], serve }, parts: [], open: true };
   if (fallthrough === last) runs.pop();
   const rest = 'variation' in fallthrough.rule.serve ? fallthrough.rule.serve.variation : undefined;
   const rules = runs.map((parts, index) => runOf(parts, index === runs.length - 1 ? rest : undefined));
-  return { targets, rules, fallthrough, names, unreached };
+  const lastTargets = list.findIndex((each) => each === targets.at(-1)?.part);
+  const aboveTargets = rules.find(({ parts }) => parts.some((part) => list.indexOf(part) < lastTargets));
+  return { targets, aboveTargets, rules, fallthrough, names, unreached };
+}
+
+/** The recorded default needs a rule of its own. If none has its description, a last rule for everyone is that one. */
+function isRenamedFallthrough(last: Rule, known: readonly FlagEnvironment[], fallback: string): boolean {
+  const recorded = known.at(-1);
+  const needsRule = recorded?.fallthrough !== undefined && !equal(recorded.fallthrough, { variation: fallback });
+  const isUnlisted = known.every(({ rules }) => rules?.every(({ when }) => when.length > 0));
+  return needsRule && isUnlisted && readsAsFallthrough({ ...last, description: undefined });
 }
 
 /** Whether a rule would be taken for the environment's default if it came last. */

@@ -142,11 +142,20 @@ function variationsOf(
   return [...(named ?? []), ...unnamed.map((ref) => ({ value: valueOf(ref) }))];
 }
 
-function unreachedRules({ rules, unreached }: Outline): Sentence[] {
-  return unreached.map(
+function unreachedRules({ rules, unreached, fallthrough, aboveTargets }: Outline): Sentence[] {
+  const fate = fallthrough.open
+    ? say`is reached only by those whom this environment's default rollout leaves out, because it stands behind that`
+    : say`is never reached, because it stands behind the catch-all rule that serves this environment's default`;
+  const behind = unreached.map(
     ({ rule }, index) =>
-      say`${ruleName(rule, rules.length + index)} (${conditionText(rule)}) is never reached, because it stands behind the catch-all rule that serves this environment's default. In GrowthBook, move it above that rule or delete it`,
+      say`${ruleName(rule, rules.length + index)} (${conditionText(rule)}) ${fate}. In GrowthBook, move it above that rule or delete it`,
   );
+  if (!aboveTargets) return behind;
+  const first = ruleName(aboveTargets.rule, rules.indexOf(aboveTargets));
+  return [
+    say`${first} stands above the individual targets, and so decides for them too. A file cannot say that: in GrowthBook, move it below them when it no longer should`,
+    ...behind,
+  ];
 }
 
 export function timeOf(date: string | undefined): number | undefined {

@@ -1,8 +1,9 @@
 // GrowthBook's UI adds a rule at the end of the list. Where an environment's default is a last catch-all rule, the new
-// rule lands behind it and serves nobody. Such a rule is no part of the flag: it is reported, and left where it is.
+// rule lands behind it and serves nobody, or only those whom a rollout leaves out. No file can say that, so such a rule
+// is no part of the flag: it is reported, and left where it is.
 import type { FlagEnvironment } from '../../../kinds/flag/index.ts';
 import { conditionKey } from '../../../kinds/targeting/rules.ts';
-import type { Rule } from '../../../kinds/targeting/types.ts';
+import type { Matcher, Rule } from '../../../kinds/targeting/types.ts';
 import { equal } from '../../../model/json.ts';
 
 /**
@@ -15,12 +16,14 @@ export function hidesLaterRules(catchAll: Rule, behind: readonly Rule[], known: 
   const isDefault =
     catchAll.description !== undefined ||
     (recorded?.rules !== undefined && known.some(({ fallthrough }) => equal(fallthrough, catchAll.serve)));
-  const isSame = (a: Rule, b: Rule): boolean => a.description === b.description && conditionKey(a) === conditionKey(b);
-  const isListed = ({ rules = [] }: FlagEnvironment, rule: Rule): boolean => rules.some((each) => isSame(each, rule));
   return (
     recorded !== undefined &&
     isDefault &&
     !known.some((each) => isListed(each, catchAll)) &&
     !behind.some((rule) => isListed(recorded, rule))
   );
+}
+
+export function isListed({ rules = [] }: FlagEnvironment, rule: Matcher): boolean {
+  return rules.some((each) => each.description === rule.description && conditionKey(each) === conditionKey(rule));
 }

@@ -72,9 +72,25 @@ function proposalOf({ before, after, phase, asks }: FeatureChange): Proposal<Fea
     asks,
     edits: draftEdits(before, after),
     isBase,
-    // Once live has moved, what the draft holds is no longer what publishing it gives.
-    isIntact: (draft) => !isBase(draft) || equal(servedBy(published(draft)), servedBy(after)),
+    // Once live has moved, publishing merges the draft into it, and no longer gives what the draft holds.
+    isIntact: (draft) =>
+      isBase(draft)
+        ? servesAlike(published(draft), after)
+        : servesAlike({ ...after, rules: draft.rules }, after) || servesAlike(withNewRulesLast(before, after), after),
   };
+}
+
+function servesAlike(a: Feature, b: Feature): boolean {
+  return equal(servedBy(a), servedBy(b));
+}
+
+/** Where both have changed the rules, GrowthBook's merge keeps the live order and puts the draft's new rules last. */
+function withNewRulesLast(live: Feature, wanted: Feature): Feature {
+  const rankOf = ({ id }: FeatureRule): number => {
+    const index = live.rules.findIndex((rule) => rule.id === id);
+    return index < 0 ? live.rules.length : index;
+  };
+  return { ...wanted, rules: wanted.rules.toSorted((a, b) => rankOf(a) - rankOf(b)) };
 }
 
 /** Writes an existing feature by the cheapest route that loses nothing and passes no review unasked. */

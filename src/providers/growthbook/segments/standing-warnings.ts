@@ -6,7 +6,7 @@ import type { Note } from '../../../model/step.ts';
 import { subjectOf } from '../../../kinds/targeting/raw-attributes.ts';
 import type { PendingQuery } from '../../provider.ts';
 import { mistypedOperands } from '../conditions/registration.ts';
-import { TARGETS_LABEL } from '../flags/outline.ts';
+import { TARGETS_LABEL } from '../flags/target-rules.ts';
 import type { Session } from '../session.ts';
 import { ambiguity, type GroupDirectory } from './directory.ts';
 import { describeRename } from './renames.ts';
