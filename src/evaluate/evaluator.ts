@@ -139,7 +139,7 @@ export class Evaluator {
   }
 
   #prepare(id: string, resource: Resource, environment: string): PreparedSubject {
-    const dependencies = closureOf(dependenciesOf(resource, environment), this.state);
+    const dependencies = closureOf(dependenciesOf(resource, environment, [this.state]), this.state);
     const segments = dependencies.flatMap((address): BucketQuery[] => {
       const identity = parseAddress(address);
       const why = isSegment(identity) ? this.whyMembersUnknown(address) : undefined;
@@ -180,6 +180,7 @@ export class Evaluator {
     return this.#runtime.sdk.load({
       resources: [resource, ...others].map((each) => withoutExpired(each, environment, state.now)),
       live: state.live && read.flatMap((address) => state.live?.get(address) ?? []),
+      catalogue: state.catalogue,
       environment,
       now: state.now,
     });

@@ -5,11 +5,20 @@ import type { Sentence } from '../model/sentence.ts';
 import type { VariationRef } from '../kinds/targeting/types.ts';
 import type { BucketChooser } from './buckets.ts';
 
+/** What a vendor knows that no one resource shows, such as the ids of its segments and the types of its attributes. */
+export interface Catalogue {
+  /** The keys of the segments that a raw condition names by the vendor's ids. */
+  segmentsNamedBy(condition: JsonObject, environment: string): string[];
+  /** For the vendor's own SDK. */
+  readonly native: unknown;
+}
+
 /** A flag with all that it depends on, in one environment. */
 export interface SdkInput {
   readonly resources: readonly Resource[];
   /** The vendor's versions of those resources, which hold the salts and seeds. Absent if the vendor was not read. */
   readonly live?: readonly Live[];
+  readonly catalogue?: Catalogue;
   readonly environment: string;
   readonly now: number;
 }

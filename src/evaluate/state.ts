@@ -5,7 +5,8 @@ import { kindNamed } from '../kinds/index.ts';
 import type { SegmentFields } from '../kinds/segment/index.ts';
 import type { Live, Resource } from '../model/resource.ts';
 import { segmentReferences } from '../kinds/targeting/refs.ts';
-import type { Targeting } from '../kinds/targeting/types.ts';
+import type { Clause, Targeting } from '../kinds/targeting/types.ts';
+import type { Catalogue } from './sdk.ts';
 
 /** Flags, segments and AI configs at one moment. A field that a resource leaves out is unknown. */
 export interface State {
@@ -15,6 +16,7 @@ export interface State {
   find(address: Address): Resource | null | undefined;
   /** What was read from the vendor, for its salts and seeds. */
   readonly live?: ReadonlyMap<Address, Live>;
+  readonly catalogue?: Catalogue;
   readonly now: number;
 }
 
@@ -44,22 +46,38 @@ export function membershipOf(segment: Resource | null | undefined, environment: 
   return own(segment?.environments, environment) ?? {};
 }
 
+type Lookup = Pick<State, 'find' | 'catalogue'>;
+
 /** Returns the segments and prerequisites that a resource names in an environment. */
-export function dependenciesOf(resource: Resource | null | undefined, environment: string): Address[] {
+export function dependenciesOf(
+  resource: Resource | null | undefined,
+  environment: string,
+  states: readonly Lookup[],
+): Address[] {
   if (!resource || isArchived(resource)) return [];
-  const { rules, prerequisites = [] } = targetingOf(resource, environment);
+  const { rules = [], prerequisites = [] } = targetingOf(resource, environment);
   return unique([
     ...prerequisites.map(({ flag }) => addressOf({ kind: 'flag', key: flag }, environment)),
     ...segmentReferences(rules, environment).map(({ to }) => to),
+    ...rules.flatMap(({ when }) => when.flatMap((clause) => segmentsNamedById(clause, environment, states))),
   ]);
 }
 
+/** Returns the segments that a raw condition names. One that no state holds is left to the catalogue, which has it as it is live. */
+export function segmentsNamedById(clause: Clause, environment: string, states: readonly Lookup[]): Address[] {
+  if (!('condition' in clause)) return [];
+  const keys = states.find(({ catalogue }) => catalogue)?.catalogue?.segmentsNamedBy(clause.condition, environment);
+  return (keys ?? [])
+    .map((key) => addressOf({ kind: 'segment', key }, environment))
+    .filter((address) => states.some((state) => state.find(address)));
+}
+
 /** Returns the addresses, followed by all that they depend on, directly or not, in any of the states. */
-export function closureOf(addresses: readonly Address[], ...states: readonly Pick<State, 'find'>[]): Address[] {
+export function closureOf(addresses: readonly Address[], ...states: readonly Lookup[]): Address[] {
   const reached = new Set(addresses);
   for (const address of reached) {
     for (const state of states) {
-      for (const next of dependenciesOf(state.find(address), environmentOf(address))) reached.add(next);
+      for (const next of dependenciesOf(state.find(address), environmentOf(address), states)) reached.add(next);
     }
   }
   return [...reached];

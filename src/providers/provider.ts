@@ -1,4 +1,4 @@
-import type { Sdk } from '../evaluate/sdk.ts';
+import type { Catalogue, Sdk } from '../evaluate/sdk.ts';
 import type { Address } from '../model/address.ts';
 import type { Capabilities } from '../model/capabilities.ts';
 import type { Config, ProviderName } from '../model/config.ts';
@@ -144,6 +144,8 @@ export interface Provider {
   environments(): Promise<Environment[]>;
   /** For a vendor at which the order or grouping of writes could get round a review. */
   approvalRules?(): Promise<ApprovalRules>;
+  /** For a vendor whose SDK needs more than the resources themselves. Undefined if the read fails. */
+  catalogue?(): Promise<Catalogue | undefined>;
   adapter(kind: string): Adapter;
   /**
    * The edits to an address since a time, newest first. It may add earlier ones. Undefined if the vendor withholds

@@ -138,7 +138,8 @@ export class DependantFinder {
         const sides = this.#states.map((state) => state.find(within(address, environment)));
         const entry = base.records.get(address);
         const standIn = desired.declared.get(address) ?? (entry?.removed ? undefined : entry);
-        for (const side of sides.includes(undefined) ? [standIn] : sides) if (side) dependants.learn(side, environment);
+        for (const side of sides.includes(undefined) ? [standIn] : sides)
+          if (side) dependants.learn(side, environment, this.#states);
       }
     }
     for (const { from, to } of named) if (this.#before.find(to) === undefined) dependants.add(to, from);

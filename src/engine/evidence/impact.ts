@@ -45,7 +45,9 @@ export async function analyseImpact(
   guard: PatternGuard,
 ): Promise<ImpactAnalysis> {
   const { desired, base, now } = changeSet.input;
-  const [current, planned] = [liveState(reader, now), plannedState(reader, changeSet)];
+  const catalogue = desired.tests.length + changeSet.steps.length > 0 ? await provider.catalogue?.() : undefined;
+  const current: State = { ...liveState(reader, now), catalogue };
+  const planned: State = { ...plannedState(reader, changeSet), catalogue };
   const changed = unitsServedDifferently(changeSet, folder.config.environments, current, planned);
   const suites = suitesInReach(desired, base, planned);
   if (changed.length + suites.length === 0) return { impact: [], objections: [], notes: [] };
@@ -62,7 +64,10 @@ export async function analyseImpact(
   const runtime: EvaluationRuntime = { sdk, guard, work: 0 };
   const [before, after] = [new Evaluator(runtime, current), new Evaluator(runtime, planned)];
   const declared = await declaredForSuites(suites, desired, git.ledger, folder);
-  const files = new Evaluator(runtime, filesState(declared, now, { live: reader.live, after: changeSet.after }));
+  const files = new Evaluator(runtime, {
+    ...filesState(declared, now, { live: reader.live, after: changeSet.after }),
+    catalogue,
+  });
   const tested = await testObjections(suites, files, after, (units) => {
     const find: State['find'] = (unit) => (units.includes(unit) ? current : files.state).find(unit);
     return new Evaluator(runtime, { ...files.state, find });

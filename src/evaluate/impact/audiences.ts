@@ -11,7 +11,7 @@ import {
   type Targeting,
 } from '../../kinds/targeting/types.ts';
 import { uniqueBy } from '../lists.ts';
-import { closureOf, environmentOf, isSegment, membershipOf, targetingOf } from '../state.ts';
+import { closureOf, environmentOf, isSegment, membershipOf, segmentsNamedById, targetingOf } from '../state.ts';
 import { hintsFor, product } from './candidates.ts';
 import type { StateComparison } from './comparison.ts';
 import { type Attribute, Examples, negated } from './examples.ts';
@@ -83,7 +83,11 @@ export class Audiences {
 
   async #waysToMeet(clause: Clause, path: readonly Address[]): Promise<Profile[]> {
     const only = (each: Clause): Profile => ({ ...EVERYONE, when: [each] });
-    if ('condition' in clause) return hintsFor(clause.condition).map((given) => ({ ...only(clause), given }));
+    if ('condition' in clause) {
+      const segments = this.#segmentsOf(clause).map((each) => parseAddress(each).key);
+      const members = await this.#waysToMeet({ segments }, path);
+      return [...hintsFor(clause.condition).map((given) => ({ ...only(clause), given })), ...members];
+    }
     if ('op' in clause) return (await this.examples.split(clause, MOST_PARTS)).map(only);
     if (clause.negate) return [only(clause)];
 
@@ -139,6 +143,8 @@ export class Audiences {
   }
 
   #segmentsOf(clause: Clause): Address[] {
+    const { before, after } = this.#comparison;
+    if ('condition' in clause) return segmentsNamedById(clause, this.#environment, [before.state, after.state]);
     return ('segments' in clause ? clause.segments : []).map((key) =>
       addressOf({ kind: 'segment', key }, this.#environment),
     );

@@ -1,7 +1,7 @@
 import { type Address, addressOf } from '../../model/address.ts';
 import type { Resource } from '../../model/resource.ts';
 import type { Impact } from '../../plan/types.ts';
-import { dependenciesOf } from '../state.ts';
+import { dependenciesOf, type State } from '../state.ts';
 
 /** The graph of which resources depend on which, in each environment. */
 export class Dependants {
@@ -11,8 +11,8 @@ export class Dependants {
     this.#of.set(dependency, (this.#of.get(dependency) ?? new Set<Address>()).add(dependant));
   }
 
-  learn(resource: Resource, environment: string): void {
-    for (const each of dependenciesOf(resource, environment)) this.add(addressOf(resource, environment), each);
+  learn(resource: Resource, environment: string, states: readonly State[]): void {
+    for (const each of dependenciesOf(resource, environment, states)) this.add(addressOf(resource, environment), each);
   }
 
   /** Returns the links from an address to all that depends on it, the nearest first. */

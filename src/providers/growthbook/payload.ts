@@ -5,7 +5,7 @@ import type { Segment } from '../../kinds/segment/index.ts';
 import type { Live, Resource } from '../../model/resource.ts';
 import { allOf, anyOf, NOBODY } from './conditions/compile.ts';
 import { groupIdsIn } from './conditions/inspect.ts';
-import { parseCondition } from './conditions/text.ts';
+import { operandsIn, parseCondition } from './conditions/text.ts';
 import type { Vocabulary } from './conditions/vocabulary.ts';
 import { blankFeature, compileFlag } from './flags/compile.ts';
 import { isExperiment, readingsOf, type SentRules } from './flags/experiments.ts';
@@ -20,7 +20,7 @@ import { readValue } from './values.ts';
 export { sdkAttributes } from './conditions/attributes.ts';
 
 /** Why the API does not show what a rule serves. */
-export type Undecided = 'experiment' | 'bandit' | 'holdout' | 'config' | 'project-scope';
+export type Undecided = 'experiment' | 'bandit' | 'holdout' | 'config' | 'project-scope' | 'replaced-list';
 
 export interface SdkPayload {
   /** Knows which attributes are numbers, so that a context's key can be given to the SDK in its type. */
@@ -36,13 +36,15 @@ export interface SdkPayload {
 /**
  * The payload of one environment for `state`: flags and segments as they should be. `live` is what was read from
  * GrowthBook, if anything was. It supplies seeds, the groups that `state` leaves out, and the rules that GrowthBook
- * runs. A flag that is off or archived is absent. `now` decides which scheduled rules are in force.
+ * runs. A flag that is off or archived is absent. `now` decides which scheduled rules are in force. `directory`
+ * supplies the groups and attributes where nothing in `live` does, as for a new flag.
  */
 export function sdkPayload(
   state: readonly Resource[],
   live: readonly Live[],
   environment: string,
   now: number,
+  directory?: GroupDirectory,
 ): SdkPayload {
   const natives = live
     .filter(({ kind }) => kind === 'flag' || kind === 'segment')
@@ -50,6 +52,7 @@ export function sdkPayload(
   const existing = new Map(natives.flatMap((native) => (native.feature ? [[native.feature.id, native] as const] : [])));
   const known =
     natives[0]?.directory ??
+    directory ??
     new GroupDirectory([], { project: '', environments: [environment], attributes: new Map() }, []);
   const groups = groupsFor(
     state.filter((each): each is Segment => each.kind === 'segment'),
@@ -97,9 +100,20 @@ function groupsFor(segments: readonly Segment[], known: GroupDirectory, environm
     if (group && known.holds(group, desired, environment)) continue;
     const id = group?.id ?? futureId(key);
     const vocabulary = group ? known.vocabularyOf(group, environment) : known.names(environment);
-    groups.set(id, { id, name: key, ...asCondition(desired, vocabulary, group) });
+    const edited = { id, name: key, ...asCondition(desired, vocabulary, group) };
+    groups.set(id, (group && stillListed(group, edited, vocabulary)) ?? edited);
   }
   return groups;
+}
+
+/** An edited list as a list, if it can stay one. A raw condition may name it with `$inGroup`, which takes nothing else. */
+function stillListed(group: SavedGroup, edited: SavedGroup, vocabulary: Vocabulary): SavedGroup | undefined {
+  if (group.type !== 'list' || edited.type !== 'condition') return undefined;
+  const condition = parseCondition(edited.condition);
+  const values = operandsIn(condition).map(({ value }) => (typeof value === 'string' ? value : JSON.stringify(value)));
+  const list = { ...group, values, useEmptyListGroup: true };
+  const same = values.length === 0 ? NOBODY : { [list.attributeKey]: { $in: listValues(list, vocabulary) } };
+  return equal(condition, same) ? list : undefined;
 }
 
 /** With the groups that it names written out, as SDKs need them. An unknown or circular one matches nobody. */
@@ -194,6 +208,11 @@ function definitionOf(feature: Feature, outline: Outline, surroundings: Surround
       ? experimentRule(rule, surroundings)
       : valueRule(rule, feature, defaultValue, surroundings.groups);
     if (!served) return [];
+    const { known, groups } = surroundings;
+    const isReplaced = (group: string): boolean =>
+      known.groups.get(group)?.type === 'list' && groups.get(group)?.type !== 'list';
+    // Only `$inGroup` and `$notInGroup` still name a group here.
+    if (groupIdsIn({ condition: served.condition }).some(isReplaced)) return [{ undecided: 'replaced-list' }];
     const isForOthers = rule.allProjects === false && !rule.projects?.includes(feature.project);
     return [isForOthers ? { condition: served.condition, undecided: 'project-scope' } : { ...served, id }];
   });

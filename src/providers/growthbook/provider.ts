@@ -7,6 +7,7 @@ import { Drafts } from './drafts.ts';
 import { inferDeletions } from './history/deletions.ts';
 import { SUPPORTED } from './kinds/index.ts';
 import { Session } from './session.ts';
+import { catalogueOf } from './segments/catalogue.ts';
 import { standingWarnings } from './segments/standing-warnings.ts';
 import { withdraw, withdrawalsIn } from './pending-changes.ts';
 
@@ -19,6 +20,10 @@ export function connect(connection: Connection): Provider {
     async environments() {
       const { environments } = await session.project();
       return environments.map((key) => ({ key, critical: isNamedLikeProduction(key) }));
+    },
+    async catalogue() {
+      const directory = await unlessItFails(session.directory());
+      return directory && catalogueOf(directory);
     },
     adapter(kind) {
       const adapter = adapters.get(kind);

@@ -8,9 +8,11 @@ import { Refusal } from '../errors.ts';
 import { NOBODY } from './conditions/compile.ts';
 import { templateIn } from './constants.ts';
 import { sdkAttributes, type SdkPayload, sdkPayload, type Undecided } from './payload.ts';
+import type { GroupDirectory } from './segments/directory.ts';
+import { openQuestionsIn, suppose } from './suppositions.ts';
 import type { BucketChooser } from '../../evaluate/buckets.ts';
 import { compiled } from '../../evaluate/patterns.ts';
-import { isArchived } from '../../evaluate/state.ts';
+import { isArchived, targetingOf } from '../../evaluate/state.ts';
 import { type Answer, type Sdk, type SdkClient, type SdkInput, unknown } from '../../evaluate/sdk.ts';
 
 type PayloadRule = FeatureRule<Json> & { readonly undecided?: Undecided };
@@ -21,6 +23,7 @@ const UNDECIDED: Readonly<Record<Undecided, string>> = {
   holdout: 'is in a holdout, whose members GrowthBook does not show',
   config: 'takes its value from a shared config',
   'project-scope': 'has a rule that only the SDKs of other projects get',
+  'replaced-list': 'names a saved group as a list in a raw condition, and its segment may no longer be one',
 };
 
 /** The question that the SDK is answering. */
@@ -31,9 +34,40 @@ interface Question {
 }
 
 function load(input: SdkInput): SdkClient {
+  const directory = input.catalogue?.native as GroupDirectory | undefined;
+  const client = clientFor(input, directory);
+  const isOrganisationKnown = directory !== undefined || Boolean(input.live?.length);
+  if (isOrganisationKnown || !client.payload) return client;
+
+  const rules = Object.values(client.payload.features).flatMap((feature) => feature.rules as JsonObject[]);
+  const questions = openQuestionsIn([
+    ...rules.map(({ condition }) => condition).filter(isObject),
+    ...rawConditionsIn(input),
+  ]);
+  return {
+    patterns: client.patterns,
+    run(subject, context, chooser) {
+      const supposed = suppose(questions, sdkAttributes(context), input.environment, chooser);
+      return (supposed ? clientFor(input, supposed.directory, supposed.lists) : client).run(subject, context, chooser);
+    },
+  };
+}
+
+/** A payload has `$savedGroups` written out, so the ids show only here. */
+function rawConditionsIn({ resources, environment }: SdkInput): JsonObject[] {
+  return resources
+    .flatMap((resource) => targetingOf(resource, environment).rules ?? [])
+    .flatMap(({ when }) => when.flatMap((clause) => ('condition' in clause ? [clause.condition] : [])));
+}
+
+function clientFor(
+  input: SdkInput,
+  directory: GroupDirectory | undefined,
+  lists: SdkPayload['savedGroups'] = {},
+): SdkClient & { readonly payload?: SdkPayload } {
   let payload: SdkPayload;
   try {
-    payload = sdkPayload(input.resources, input.live ?? [], input.environment, input.now);
+    payload = sdkPayload(input.resources, input.live ?? [], input.environment, input.now, directory);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     const answer = unknown(say`the files do not say what GrowthBook would be sent`);
@@ -44,9 +78,10 @@ function load(input: SdkInput): SdkClient {
     defaultValue,
     rules: (rules as unknown as PayloadRule[]).flatMap((rule) => withChosenBuckets(rule, key, input, question)),
   }));
-  const savedGroups = mapValues(payload.savedGroups, (values) => [...values]);
+  const savedGroups = mapValues({ ...payload.savedGroups, ...lists }, (values) => [...values]);
   const client = new GrowthBookClient().initSync({ payload: { features, savedGroups } });
   return {
+    payload,
     patterns: patternsIn(payload.features),
     run({ key }, context, chooser) {
       Object.assign(question, {

@@ -87,6 +87,18 @@ describe("a colleague's open draft", () => {
     expect(reasons(await project.plan())).toContain(`draft 2 of saved group ${name} (by ana@example.com)`);
   });
 
+  test('is said to need a rebase when a split rewrites the rule that it edits', async () => {
+    const project = await withBeta({ features: [seeded([forBeta()])] });
+    await project.ui('PUT', '/v2/features/checkout/revisions/new/rules/r', { rule: { description: 'Mine' } });
+    const { plan } = await project.merge(
+      segment({ environments: { staging: including('ana', 'bo'), production: including('ana') } }),
+    );
+    expect(notesOf(plan)).toMatch(
+      /Flag checkout is pointed at .* draft 2 by ana@example.com does. That draft will need a rebase/,
+    );
+    await expect(project.ui('POST', '/v2/features/checkout/revisions/2/publish', {})).rejects.toThrow('409');
+  });
+
   test('is named when its environment moves to a group of its own', async () => {
     const project = await withBeta({ features: [seeded([])] });
     await addRule(project, { environments: ['staging'] });

@@ -37,7 +37,9 @@ export function remarksOn(
     const isLock = draft.scheduledPublishLockOthers && draft.scheduledPublishAt;
     return [
       ...(shared.length > 0
-        ? [say`This changes ${listed(shared)}, as ${nameOf(draft)} does. That draft will need a rebase.`]
+        ? [
+            say`This changes ${listed(shared)}, as ${nameOf(draft)} does. That draft will need a rebase before it can be published.`,
+          ]
         : []),
       ...(isLock
         ? [

@@ -48,11 +48,11 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
   preview(edit: SegmentEdit): Promise<Preview> {
     return previewOrRefusal(async () => {
       const prepared = await this.#prepare(edit, 'preview');
-      const { requests, approval } = await this.#writer.preview(prepared.work);
+      const { requests, approval, warnings } = await this.#writer.preview(prepared.work);
       for (const each of prepared.work.operations)
         if (each.do === 'delete') await this.#references.assertNoDormantUse(each.group, { isReplaced: !each.declared });
       const address = resourceOf(edit.address);
-      const notes = (await notesOn(prepared, this.#references)).map((note) => ({ address, ...note }));
+      const notes = (await notesOn(prepared, this.#references, warnings)).map((note) => ({ address, ...note }));
       return { requests: requests.map(shown), approval, notes };
     });
   }

@@ -21,8 +21,13 @@ export interface PreparedEdit {
   readonly dormantUses: readonly Use[];
 }
 
-export async function notesOn(edit: PreparedEdit, references: GroupReferences): Promise<Omit<Note, 'address'>[]> {
-  const warnings = [...(await whoStaysBehind(edit, references)), ...doubtfulAttributes(edit)];
+/** `ofRepointing` holds the warnings about the features that the edit rewrites. */
+export async function notesOn(
+  edit: PreparedEdit,
+  references: GroupReferences,
+  ofRepointing: readonly Sentence[],
+): Promise<Omit<Note, 'address'>[]> {
+  const warnings = [...ofRepointing, ...(await whoStaysBehind(edit, references)), ...doubtfulAttributes(edit)];
   const infos = [...newGroups(edit.work.operations), ...environmentsReached(edit.dormantUses)];
   return [
     ...warnings.map((message) => ({ level: 'warning' as const, message })),

@@ -65,8 +65,9 @@ export class GroupWriter {
     operations,
     features,
     phase,
-  }: Work): Promise<{ readonly requests: Request[]; readonly approval?: Approval }> {
+  }: Work): Promise<{ readonly requests: Request[]; readonly approval?: Approval; readonly warnings: Sentence[] }> {
     const requests: Request[] = [];
+    const warnings: Sentence[] = [];
     const approvals: Approval[] = [];
     const current = new Map(features.map((feature) => [feature.id, feature]));
     for (const operation of operations) {
@@ -75,6 +76,9 @@ export class GroupWriter {
           const preview = await this.#features.preview(change);
           if (preview.approval) throw heldUp(say`flag ${change.before.id}`);
           requests.push(...preview.requests);
+          for (const { level, message } of preview.remarks)
+            if (level === 'warning')
+              warnings.push(say`Flag ${change.before.id} is pointed at the new saved group. ${message}`);
           current.set(change.after.id, change.after);
         }
         continue;
@@ -95,7 +99,7 @@ export class GroupWriter {
       if (operation.do === 'delete' && (approval?.status ?? 'approved') === 'approved')
         requests.push(deletion(operation.group));
     }
-    return { requests, approval: approvals.find(({ status }) => status !== 'approved') ?? approvals[0] };
+    return { requests, warnings, approval: approvals.find(({ status }) => status !== 'approved') ?? approvals[0] };
   }
 
   async write(work: Work, first: WriteContext): Promise<{ readonly waiting?: Waiting; readonly detail?: Sentence }> {
