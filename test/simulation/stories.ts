@@ -16,6 +16,10 @@ const ship = (edits) => [commit(edits), merge(), apply];
 const revert: Action[] = [{ do: 'revert', on: 'pr', nth: 1 }, merge(), apply];
 
 export const STORIES: Record<string, History> = {
+  'the plan warns that a restored flag serves its old values until their edit is written': {
+    provider: 'launchdarkly',
+    actions: [ui('flag/limit archived', true), commit({ 'flag/limit values': '500/2000/9000' }), merge()],
+  },
   'an approved draft is asked for again if publishing it would put its new rule behind the default': {
     provider: 'growthbook',
     approvals: true,

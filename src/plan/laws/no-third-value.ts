@@ -2,7 +2,7 @@
 // approval while the others go ahead. Whichever steps are written, each context must be served what it had before or
 // what it will have after. So where a flag's value depends on several steps, this finds an order that is safe at every
 // point, and makes a step wait for another only if going ahead alone is unsafe.
-import { resourceOf } from '../../model/address.ts';
+import { resourceOf, within } from '../../model/address.ts';
 import { specOf } from '../../model/change.ts';
 import { identify } from '../../model/fields.ts';
 import { unique } from '../../model/json.ts';
@@ -37,12 +37,12 @@ export function withoutThirdValues(
   input: DiffInput,
 ): SafeOrder {
   const exposures = exposuresTo(inOrder(usual, input.live.environments), [before, after]);
-  if (exposures.length === 0) return { needs: usual, unsafe: [] };
+  const unsafe = [...usual.keys()].flatMap((step) => exposedByRestoration(step, input));
+  if (exposures.length === 0) return { needs: usual, unsafe };
 
   const needs = new Map(
     [...usual].map(([step, all]) => [step, all.filter((each) => !canComeLater(each, step, after))]),
   );
-  const unsafe: Exposure[] = [];
   // If two environments call for opposite orders, the critical one gets its way.
   const critical = input.live.environments.filter((each) => each.critical);
   const rank = ({ address }: Exposure): number => (critical.some(({ key }) => address.endsWith(`/${key}`)) ? 0 : 1);
@@ -56,6 +56,13 @@ export function withoutThirdValues(
     for (const needed of all) if (!allNeedsOf(needed, needs).has(step)) addNeed(needs, step, needed);
   }
   return withEarlyTargetingRestated({ needs, unsafe });
+}
+
+/** Where an archived flag takes no edit, it is restored first, and serves its old values until the next request. */
+function exposedByRestoration(step: DiffStep, { capabilities }: DiffInput): Exposure[] {
+  if (capabilities.writesWholeResources || !isRestoration(step) || valueEditsOf(step).length === 0) return [];
+  const { address, sides } = step.resource;
+  return Object.keys(sides.live?.environments ?? {}).map((key) => ({ address: within(address, key), steps: [step] }));
 }
 
 /** True if the vendor would take `step` without `needed`, so that only what is served decides which goes first. */
@@ -162,7 +169,7 @@ export function thirdValueLines(step: DiffStep, unsafe: readonly Exposure[]): Li
       step === (steps.findLast((each) => each.resource.address === resourceOf(address)) ?? steps.at(-1)),
   );
   if (shownHere.length === 0) return [];
-  const flags = listed(shownHere.map(({ address }) => address));
+  const flags = listed(unique(shownHere.map(({ address }) => address)));
   const writes = listed(unique(shownHere.flatMap(({ steps }) => steps.map(({ address }) => address))));
   const danger = say`no order of the writes to ${writes} is safe: until all are made, ${flags} may serve some contexts a third value, which is neither their old one nor their new one`;
   return [{ ...danger, danger: true }];

@@ -15,7 +15,7 @@ import { servesVariations, variationFor } from './variation-for.ts';
 /** A flag or an AI config in one environment, with the steps that can change what it serves there. */
 export interface Exposure {
   readonly address: Address;
-  /** At least two, in the order in which they were given. */
+  /** In the order in which they were given. */
   readonly steps: readonly DiffStep[];
 }
 
