@@ -28,12 +28,10 @@ export function reportSplitValues(map: YAMLMap.Parsed, schema: Schema, here: () 
       if (!isFreeForm) pieces.add(piece);
     }
     if (text === value.source) continue;
-    here()
-      .at(key.source)
-      [isFreeForm ? 'warn' : 'error'](
-        `Between braces, a comma ends a value, so ${quoted(text)} is not one.`,
-        wayToWrite(text, childOf(schema, key.source)),
-      );
+    const message = `Between braces, a comma ends a value, so ${quoted(text)} is not one.`;
+    const [at, hint] = [here().at(key.source), wayToWrite(text, childOf(schema, key.source))];
+    if (isFreeForm) at.warn(message, hint);
+    else at.error(message, hint);
   }
   return pieces;
 }

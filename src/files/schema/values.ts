@@ -8,7 +8,7 @@ import { isPlain, type Nodes } from '../yaml/nodes.ts';
 import { tooDeep, tooManyAliases } from '../yaml/parse.ts';
 import { doubtAbout } from './doubts.ts';
 import { readScalar } from './scalars.ts';
-import { allows, childOf } from './shape.ts';
+import { childOf } from './shape.ts';
 import { reportSplitValues } from './split-values.ts';
 
 /** Shared by the documents of a file. */

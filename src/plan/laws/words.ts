@@ -4,13 +4,13 @@ import { kindNamed } from '../../kinds/index.ts';
 import { addressOf } from '../../model/address.ts';
 import { EXISTS, fieldKey, removes, specOf } from '../../model/change.ts';
 import { identify } from '../../model/fields.ts';
-import { equal } from '../../model/json.ts';
+import { equal, groupBy, unique } from '../../model/json.ts';
 import type { FieldSpec, Kind } from '../../model/kind.ts';
 import type { FieldPath, Resource } from '../../model/resource.ts';
 import type { Difference } from '../diff/merge.ts';
 import { isOwned } from '../diff/sides.ts';
 import type { DocumentEdit, DocumentHistory } from './history.ts';
-import { type PartEdit, partEdits, sharesName, valueAt, WHOLE } from './parts.ts';
+import { type PartEdit, partEdits, valueAt, WHOLE } from './parts.ts';
 
 /** The parts of one field that a difference is about. */
 export interface Topic extends FieldPath {
@@ -48,23 +48,36 @@ export function topicOf(kind: Kind, difference: Difference, isDeclared: boolean)
 export function wordsOn(topic: Topic, { edits }: Pick<DocumentHistory, 'edits'>): Word[] {
   return edits.flatMap((edit) => {
     if (edit.recordedFields.has(fieldKey(topic))) return [];
-    const isOnTopic = (part: PartEdit): boolean => !topic.names || sharesName(part, topic.names);
-    const edited = editsToField(edit, topic);
-    const [parts, spelledOut] = [edited.parts.filter(isOnTopic), edited.spelledOut.filter(isOnTopic)];
+    const { parts, spelledOut } = editsToField(edit, topic)(topic.names);
     return parts.length > 0 ? [{ edit, parts, spelledOut, branch: wordsOn(topic, { edits: edit.branch }) }] : [];
   });
 }
 
 type FieldEdits = Pick<Word, 'parts' | 'spelledOut'>;
 
-const knownEdits = new WeakMap<DocumentEdit, Map<string, FieldEdits>>();
+/** Gives the edits to the parts that have one of these names or, given none, to all parts. */
+type EditsByName = (names: Topic['names']) => FieldEdits;
+
+const knownEdits = new WeakMap<DocumentEdit, Map<string, EditsByName>>();
 
 /** What a commit did to a topic's field. It is worked out once, since each of thousands of targets is a topic. */
-function editsToField(edit: DocumentEdit, topic: Topic): FieldEdits {
-  const byField = knownEdits.get(edit) ?? new Map<string, FieldEdits>();
-  const edits = byField.get(fieldKey(topic)) ?? compareVersions(edit, topic);
+function editsToField(edit: DocumentEdit, topic: Topic): EditsByName {
+  const byField = knownEdits.get(edit) ?? new Map<string, EditsByName>();
+  const edits = byField.get(fieldKey(topic)) ?? indexed(compareVersions(edit, topic));
   knownEdits.set(edit, byField.set(fieldKey(topic), edits));
   return edits;
+}
+
+function indexed(edits: FieldEdits): EditsByName {
+  const finderAmong = (parts: readonly PartEdit[]): ((names: readonly string[]) => PartEdit[]) => {
+    const byName = groupBy(
+      parts.flatMap((part) => part.names.map((name) => ({ name, part }))),
+      ({ name }) => name,
+    );
+    return (names) => unique(names.flatMap((name) => byName.get(name)?.map(({ part }) => part) ?? []));
+  };
+  const [parts, spelledOut] = [finderAmong(edits.parts), finderAmong(edits.spelledOut)];
+  return (names) => (names ? { parts: parts(names), spelledOut: spelledOut(names) } : edits);
 }
 
 function compareVersions({ before, after }: DocumentEdit, topic: Topic): FieldEdits {
@@ -76,13 +89,17 @@ function compareVersions({ before, after }: DocumentEdit, topic: Topic): FieldEd
   }
   const spelledOut = editsFrom(inValuesOf(after, before));
   // A rule reads the same as before if it moves to the variation that takes over its old variation's value.
-  const hidden = spelledOut.filter(({ names }) => !literal.some((part) => sharesName(part, names)));
+  const edited = new Set(literal.flatMap(({ names }) => names));
+  const hidden = spelledOut.filter(({ names }) => !names.some((name) => edited.has(name)));
   return { parts: [...literal, ...hidden], spelledOut };
 }
 
 /** An earlier version of a document, with each variation named by the value that it has in a later one. */
 function inValuesOf(later: Resource, earlier: Resource): Resource {
-  const only = (document: Resource): Lookup => (identity) => addressOf(identity) === addressOf(document) ? document : undefined;
+  const only =
+    (document: Resource): Lookup =>
+    (identity) =>
+      addressOf(identity) === addressOf(document) ? document : undefined;
   return kindNamed(later.kind).codec.follow?.(earlier, { before: only(earlier), after: only(later) }) ?? earlier;
 }
 
