@@ -100,6 +100,8 @@ export type Experiment = {
 export type Attribute = {
   readonly property: string;
   readonly datatype: string;
+  /** The values that it may have, with commas between them. */
+  readonly enum?: string;
   /** Empty or absent for an attribute of the whole organisation. */
   readonly projects?: readonly string[];
 };

@@ -66,6 +66,17 @@ test('the plan warns of attributes that are not registered for the project, and 
   expect(notes).toContain('The attribute seats is registered as a number, so it will not match "many"');
 });
 
+test('the plan warns of a value that an enum attribute does not list', async () => {
+  const attributes = [{ property: 'tier', datatype: 'enum', enum: 'free, pro' }];
+  const project = await growthBookProject({ seed: { attributes } });
+  const when = [
+    { attribute: 'tier', in: ['pro', 'Free'] },
+    { attribute: 'tier', startsWith: 'p' },
+  ];
+  project.commit(flag(both({ rules: [{ when, serve: true }] })));
+  expect(notesOf(await project.plan())).toContain('tier is registered with the values free, pro, and not Free. Check');
+});
+
 test('where attributes must be registered, an old rule with an unregistered one does not stop an edit to another', async () => {
   const old = { id: 'old', type: 'force', value: 'true', condition: '{"country":{"$in":["SE"]}}' };
   const project = await growthBookProject({ requireRegisteredAttributes: true, seed: { features: [seeded([old])] } });

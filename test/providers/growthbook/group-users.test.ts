@@ -1,5 +1,6 @@
 // A saved group is shared with things that no file declares: drafts, experiments, other environments and projects.
 import { describe, expect, test } from 'vitest';
+import { drift } from '../../../src/commands/drift.ts';
 import { importResources } from '../../../src/commands/import.ts';
 import { pull } from '../../../src/commands/pull.ts';
 import { statuses } from '../../support/project.ts';
@@ -260,4 +261,17 @@ test('a group that is moved to another project is said to be so, and is not writ
   await project.ui('POST', '/v1/saved-groups/grp_1', { projects: [other] });
   project.commit(segment(including('bo')));
   expect(reasons(await project.plan())).toContain('moved out of the project by ana@example.com');
+});
+
+test.each([
+  ['replaces', withRule],
+  ['splits', segment({ environments: { staging: including('ana', 'bo'), production: including('ana') } })],
+])("drift names the colleague, and not flagplan's write that %s the group of their rule", async (_, files) => {
+  const project = await withBeta({ features: [seeded([forBeta()])] });
+  await project.merge(flag(both(inSegment())));
+  await project.ui('PUT', '/v2/features/checkout/revisions/new/rules/r', { rule: { value: 'false' } });
+  await project.ui('POST', '/v2/features/checkout/revisions/2/publish', {});
+  await project.merge(files);
+  const report = JSON.stringify(await drift(project.options));
+  expect(new Set(report.match(/"actor":"[^"]*"/g))).toEqual(new Set(['"actor":"ana@example.com"']));
 });

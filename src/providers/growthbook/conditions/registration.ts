@@ -1,6 +1,6 @@
 // Compares what a rule tests with the attributes that the organisation has registered.
-import { isList, isObject, type Json, unique } from '../../../model/json.ts';
-import { joined, plain, say, type Sentence } from '../../../model/sentence.ts';
+import { groupBy, isList, isObject, type Json, unique } from '../../../model/json.ts';
+import { joined, listed, plain, say, type Sentence } from '../../../model/sentence.ts';
 import { refusedWith } from '../api.ts';
 import type { Attribute, Feature } from '../native.ts';
 import { longIntegersIn } from '../../long-integers.ts';
@@ -18,8 +18,9 @@ export interface AttributeUser {
   readonly hashAttribute?: string;
 }
 
+const EQUALITIES = ['$eq', '$ne', '$in', '$nin', '$all'];
 /** The operators that compare an attribute with a value of its own type. */
-const COMPARISONS = ['$eq', '$ne', '$in', '$nin', '$all', '$lt', '$lte', '$gt', '$gte'];
+const COMPARISONS = [...EQUALITIES, '$lt', '$lte', '$gt', '$gte'];
 
 function attributesIn(condition: Json | undefined): string[] {
   if (isList(condition)) return condition.flatMap(attributesIn);
@@ -59,6 +60,23 @@ export function mistypedOperands(condition: string, { attributes }: Registry): (
   });
 }
 
+/** Warnings about the values that an enum attribute is compared with, but does not list. */
+function unlistedValues(users: readonly AttributeUser[], { attributes }: Registry): Sentence[] {
+  const operands = users
+    .flatMap(({ condition }) => operandsIn(parseCondition(condition)))
+    .filter(({ operator }) => EQUALITIES.includes(operator));
+  return [...groupBy(operands, ({ attribute }) => attribute)].flatMap(([name, ofAttribute]) => {
+    const { datatype = '', enum: list } = attributes.get(name) ?? {};
+    // An attribute of another type may keep the list from when it was an enum.
+    if (!list || (datatype !== 'enum' && !datatype.endsWith('[]'))) return [];
+    const allowed = list.split(',').map((each) => each.trim());
+    const texts = ofAttribute.map(({ value }) => value).filter((value) => typeof value === 'string');
+    const unlisted = unique(texts).filter((text) => !allowed.includes(text));
+    if (unlisted.length === 0) return [];
+    return say`The attribute ${name} is registered with the values ${listed(allowed)}, and not ${listed(unlisted)}. Check the spelling, or add to its values in GrowthBook.`;
+  });
+}
+
 /** Warnings about rules that are to be written. The API does not show whether the organisation requires registration. */
 export function attributeWarnings(users: readonly AttributeUser[], registry: Registry): Sentence[] {
   const { attributes, project } = registry;
@@ -79,5 +97,6 @@ export function attributeWarnings(users: readonly AttributeUser[], registry: Reg
       ({ attribute, type, value }) =>
         say`The attribute ${attribute} is registered as a ${plain(type)}, so it will not match ${JSON.stringify(value)}. Correct the value, or the attribute's type in GrowthBook.`,
     ),
+    ...unlistedValues(users, registry),
   ];
 }

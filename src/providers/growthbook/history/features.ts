@@ -9,6 +9,7 @@ import { rulesIn } from '../flags/requests.ts';
 import type { HistoryQuery } from '../kinds/support.ts';
 import type { Feature, FeatureRevision } from '../native.ts';
 import type { Session } from '../session.ts';
+import { onlyRepoints } from './repointings.ts';
 import { NO_COMMENT, RevisionTree } from './revision-tree.ts';
 
 type Content = Pick<LoggedEdit, 'summary' | 'toggled' | 'fields' | 'sides' | 'created'>;
@@ -36,7 +37,12 @@ export async function flagHistory(
     if (at < since && !tree.isLive(revision)) return [];
     const sides = tree.sidesOf(revision);
     const content = sides ? contentOf(feature, sides, environment, read) : contentWithoutBase(revision);
-    return [{ at, version: String(revision.version), ...authorshipOf(revision), ...content }];
+    const authorship = authorshipOf(revision);
+    const isRepointing =
+      authorship.isByKey &&
+      sides &&
+      onlyRepoints(stateAt(feature, sides.before), stateAt(feature, sides.after), at, directory);
+    return [{ at, version: String(revision.version), ...authorship, ...(isRepointing && { isOwn: true }), ...content }];
   });
   return (await Promise.all(edits)).flat().sort((a, b) => b.at - a.at);
 }
