@@ -68,7 +68,7 @@ const LAW_MUTANTS = [
   },
   {
     name: 'law 3: the drift pull request is a request',
-    edit: ['src/plan/laws/drift-is-a-record.ts', 'edit.driftRecord?.has(digestOf(address, topic, part))', 'false'],
+    edit: ['src/plan/laws/drift-is-a-record.ts', 'if (!edit.driftRecord) return [];', 'return [];'],
     seed: 453,
   },
   {

@@ -16,6 +16,19 @@ const ship = (edits) => [commit(edits), merge(), apply];
 const revert: Action[] = [{ do: 'revert', on: 'pr', nth: 1 }, merge(), apply];
 
 export const STORIES: Record<string, History> = {
+  "a drift pull request stays a record although a variation's value was edited while it was open": {
+    provider: 'launchdarkly',
+    actions: [
+      ui('flag/limit/production fallthrough', 'medium'),
+      ui('flag/limit/production rule:staff', 'large'),
+      { do: 'drift' },
+      ...ship({ 'flag/limit values': '500/2000/9000' }),
+      ui('flag/limit/production fallthrough', 'small'),
+      ui('flag/limit/production rule:staff', null),
+      merge('drift'),
+      apply,
+    ],
+  },
   'the plan warns that a restored flag serves its old values until their edit is written': {
     provider: 'launchdarkly',
     actions: [ui('flag/limit archived', true), commit({ 'flag/limit values': '500/2000/9000' }), merge()],
