@@ -16,6 +16,16 @@ const ship = (edits) => [commit(edits), merge(), apply];
 const revert: Action[] = [{ do: 'revert', on: 'pr', nth: 1 }, merge(), apply];
 
 export const STORIES: Record<string, History> = {
+  'a force-push that drops an unmanaged or an ignore is a takeover': {
+    provider: 'launchdarkly',
+    actions: [
+      ui(`${PRODUCTION} fallthrough`, 0),
+      ui(`${STAGING} fallthrough`, 0),
+      ...ship({ [`${PRODUCTION} unmanaged`]: true, [`${STAGING} ignore:fallthrough`]: true }),
+      { do: 'force-push' },
+      apply,
+    ],
+  },
   "a drift pull request stays a record although a variation's value was edited while it was open": {
     provider: 'launchdarkly',
     actions: [

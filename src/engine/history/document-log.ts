@@ -7,7 +7,7 @@ import { type Address, addressOf } from '../../model/address.ts';
 import { type Config, CONFIG_FILE } from '../../model/config.ts';
 import { unique } from '../../model/json.ts';
 import { memoise, once } from '../../model/memo.ts';
-import { bare, type Declared, unitsOf } from '../../model/resource.ts';
+import { bare, type Declared, fieldsOf, type Resource, unitsOf, withFields } from '../../model/resource.ts';
 import type { DocumentEdit, DocumentHistory } from '../../plan/laws/history.ts';
 import { GIT_PRECISION_MS } from '../../plan/laws/live-has-moved.ts';
 import { endsInRevert } from '../../plan/laws/revert-restores.ts';
@@ -102,8 +102,10 @@ export class DocumentLog {
     applied: string | undefined,
   ): Promise<DocumentEdit> {
     const { repository, head } = this.#git;
+    const dropped = applied === undefined ? undefined : await this.#commits.fileAt(applied, entry.file ?? '');
+    const before = withUnownedFields(asDocument(entry), dropped?.declared.get(search.address));
     return {
-      ...{ ...PLAIN_EDIT, commit: head, before: asDocument(entry), after },
+      ...{ ...PLAIN_EDIT, commit: head, before, after },
       // With the applied commit gone, the new ones cannot be told from those that were applied long ago.
       branch: applied === undefined ? branch.slice(-1) : branch,
       at: applied === undefined ? (branch.at(-1)?.at ?? 0) : await committedAt(repository, applied),
@@ -186,6 +188,22 @@ export class DocumentLog {
     const { at, after: document } = first.branch[0] ?? first;
     return document && { at, document };
   }
+}
+
+/**
+ * A record lacks the fields that its document had and did not own. Without them, a force-push that only ends an
+ * `ignore` or an `unmanaged` would seem to spell out their values.
+ */
+function withUnownedFields(record: Declared | undefined, document: Declared | undefined): Declared | undefined {
+  if (!record || !document) return record;
+  const completed = unitsOf(document).reduce<Resource>(
+    (resource, unit) => withFields(resource, unit, { ...fieldsOf(document, unit), ...fieldsOf(record, unit) }),
+    record,
+  );
+  const ignored = document.ignored.filter(({ field, environment }) =>
+    unitsOf(record).every((unit) => (environment ?? unit) !== unit || fieldsOf(record, unit)?.[field] === undefined),
+  );
+  return { ...record, ...completed, ignored };
 }
 
 /** A ledger entry in the place of the document that it was recorded from. */
