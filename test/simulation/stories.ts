@@ -16,6 +16,23 @@ const ship = (edits) => [commit(edits), merge(), apply];
 const revert: Action[] = [{ do: 'revert', on: 'pr', nth: 1 }, merge(), apply];
 
 export const STORIES: Record<string, History> = {
+  'a rule that both sides added is a conflict, also if the file drops a similar one': {
+    provider: 'launchdarkly',
+    actions: [
+      ui('flag/limit/production rule:finland', 'large'),
+      ...ship({ 'flag/limit/production rule:nordics': null, 'flag/limit/production rule:finland': 'small' }),
+    ],
+  },
+  'an approved draft does not add a rule again that someone has added meanwhile': {
+    provider: 'growthbook',
+    approvals: true,
+    actions: [
+      ...ship({ [`${PRODUCTION} rule:beta`]: 0, [`${PRODUCTION} rule:nordics`]: 10 }),
+      ui(`${PRODUCTION} rule:nordics`, 10),
+      { do: 'review', applies: false },
+      apply,
+    ],
+  },
   'a force-push that drops an unmanaged or an ignore is a takeover': {
     provider: 'launchdarkly',
     actions: [

@@ -11,6 +11,7 @@ interface Lineage {
   live?: number;
 }
 
+type Side = 'desired' | 'live';
 type Lists = Readonly<Record<keyof Lineage, readonly Json[]>>;
 
 /**
@@ -34,9 +35,9 @@ export function mergeRules(spec: FieldSpec, lists: Lists): Json[] | undefined {
 function lineagesOf(spec: FieldSpec, lists: Lists): Lineage[] {
   const recorded = lists.base.map((_, base): Lineage => ({ base }));
   const added: Lineage[] = [];
-  const namesOf = (rule: Json | undefined): readonly string[] => (rule && spec.elements?.names(rule)) || [];
+  const pairs = pairsWithBase(spec, lists);
   for (const side of ['desired', 'live'] as const) {
-    for (const [index, base] of (spec.elements?.pair(lists.base, lists[side]) ?? []).entries()) {
+    for (const [index, base] of pairs[side].entries()) {
       const rule = lists[side][index] ?? null;
       // Both sides may have added one rule, as when the file already holds an edit made in the UI.
       const candidates = side === 'live' ? added.filter(({ live }) => live === undefined) : [];
@@ -44,12 +45,36 @@ function lineagesOf(spec: FieldSpec, lists: Lists): Lineage[] {
       const known =
         recorded[base ?? -1] ??
         candidates.find((each) => same(spec, [ruleOf(each)], [rule])) ??
-        candidates.find((each) => namesOf(ruleOf(each)).some((name) => namesOf(rule).includes(name)));
+        candidates.find((each) => shareName(spec, ruleOf(each), rule));
       if (known) known[side] = index;
       else added.push({ [side]: index });
     }
   }
   return [...recorded, ...added];
+}
+
+/**
+ * For each rule of each side, the base's rule that it continues. A rule that only resembles one of the base's is new
+ * if the other side has added a rule of its name, since those two are one rule.
+ */
+function pairsWithBase(spec: FieldSpec, lists: Lists): Record<Side, (number | undefined)[]> {
+  const pair = (side: Side): (number | undefined)[] => spec.elements?.pair(lists.base, lists[side]) ?? [];
+  const found = { desired: pair('desired'), live: pair('live') };
+  const confirmed = (side: Side, other: Side): (number | undefined)[] =>
+    found[side].map((base, index) => {
+      const rule = lists[side][index];
+      if (base === undefined || shareName(spec, rule, lists.base[base])) return base;
+      const hasNamesake = lists[other].some(
+        (each, at) => found[other][at] === undefined && shareName(spec, rule, each),
+      );
+      return hasNamesake ? undefined : base;
+    });
+  return { desired: confirmed('desired', 'live'), live: confirmed('live', 'desired') };
+}
+
+function shareName(spec: FieldSpec, a: Json | undefined, b: Json | undefined): boolean {
+  const [ofA = [], ofB = []] = [a, b].map((rule) => (rule && spec.elements?.names(rule)) || []);
+  return ofA.some((name) => ofB.includes(name));
 }
 
 /** Orders the rules that survive. Undefined for a conflict. */

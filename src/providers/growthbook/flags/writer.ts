@@ -72,11 +72,7 @@ function proposalOf({ before, after, phase, asks }: FeatureChange): Proposal<Fea
     asks,
     edits: draftEdits(before, after),
     isBase,
-    // Once live has moved, publishing merges the draft into it, and no longer gives what the draft holds.
-    isIntact: (draft) =>
-      isBase(draft)
-        ? servesAlike(published(draft), after)
-        : servesAlike({ ...after, rules: draft.rules }, after) || servesAlike(withNewRulesLast(before, after), after),
+    isIntact: (draft) => (isBase(draft) ? servesAlike(published(draft), after) : mergesInto(draft, before, after)),
   };
 }
 
@@ -84,13 +80,17 @@ function servesAlike(a: Feature, b: Feature): boolean {
   return equal(servedBy(a), servedBy(b));
 }
 
-/** Where both have changed the rules, GrowthBook's merge keeps the live order and puts the draft's new rules last. */
-function withNewRulesLast(live: Feature, wanted: Feature): Feature {
-  const rankOf = ({ id }: FeatureRule): number => {
-    const index = live.rules.findIndex((rule) => rule.id === id);
-    return index < 0 ? live.rules.length : index;
-  };
-  return { ...wanted, rules: wanted.rules.toSorted((a, b) => rankOf(a) - rankOf(b)) };
+/**
+ * Whether publishing a draft that is older than `live` still gives the wanted rules. Where both have changed the rules,
+ * GrowthBook's merge keeps the live order, and puts each rule that the draft added last.
+ */
+function mergesInto(draft: FeatureRevision, live: Feature, wanted: Feature): boolean {
+  if (servesAlike({ ...wanted, rules: draft.rules }, wanted)) return true;
+  const places = new Map(live.rules.map(({ id }, index) => [id, index]));
+  const countAdded = (rules: readonly FeatureRule[]): number => rules.filter(({ id }) => !places.has(id)).length;
+  const placeOf = ({ id }: FeatureRule): number => places.get(id) ?? places.size;
+  const merged = wanted.rules.toSorted((a, b) => placeOf(a) - placeOf(b));
+  return countAdded(draft.rules) === countAdded(wanted.rules) && servesAlike({ ...wanted, rules: merged }, wanted);
 }
 
 /** Writes an existing feature by the cheapest route that loses nothing and passes no review unasked. */
