@@ -27,6 +27,7 @@ export const STORIES: Record<string, History> = {
     provider: 'growthbook',
     approvals: true,
     actions: [
+      ui(`${PRODUCTION} rule:finland`, 100),
       ...ship({ [`${PRODUCTION} rule:beta`]: 0, [`${PRODUCTION} rule:nordics`]: 10 }),
       ui(`${PRODUCTION} rule:nordics`, 10),
       { do: 'review', applies: false },

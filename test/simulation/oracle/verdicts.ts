@@ -24,8 +24,9 @@ export function verdictsOn(requests: Requests, live: State, isLifted: (unit: str
     const { allowed } = requests.of(part);
     const isAllowed = isLifted(unitOf(part)) || (allowed && allowed.value === wanted?.value);
     if (!isAllowed || !wanted || wanted.value === live[part]) return [part, verdict];
-    // Settling a list of rules for the file writes the file's whole list.
-    const isInDispute = verdict.mayBlock || (fieldOf(part) === 'rule' && mayBlock('rule', unitOf(part)));
+    // Settling a list of rules, or a takeover of tags, for the file writes the file's whole list.
+    const field = fieldOf(part);
+    const isInDispute = verdict.mayBlock || (['rule', 'tag'].includes(field) && mayBlock(field, unitOf(part)));
     return [part, isInDispute ? { ...verdict, duty: 'may write', value: wanted.value } : verdict];
   };
   return new Map([...verdicts].map(lifted));

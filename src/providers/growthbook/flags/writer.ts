@@ -85,12 +85,12 @@ function servesAlike(a: Feature, b: Feature): boolean {
  * GrowthBook's merge keeps the live order, and puts each rule that the draft added last.
  */
 function mergesInto(draft: FeatureRevision, live: Feature, wanted: Feature): boolean {
-  if (servesAlike({ ...wanted, rules: draft.rules }, wanted)) return true;
   const places = new Map(live.rules.map(({ id }, index) => [id, index]));
   const countAdded = (rules: readonly FeatureRule[]): number => rules.filter(({ id }) => !places.has(id)).length;
   const placeOf = ({ id }: FeatureRule): number => places.get(id) ?? places.size;
   const merged = wanted.rules.toSorted((a, b) => placeOf(a) - placeOf(b));
-  return countAdded(draft.rules) === countAdded(wanted.rules) && servesAlike({ ...wanted, rules: merged }, wanted);
+  if (countAdded(draft.rules) !== countAdded(wanted.rules)) return false;
+  return [draft.rules, merged].some((rules) => servesAlike({ ...wanted, rules }, wanted));
 }
 
 /** Writes an existing feature by the cheapest route that loses nothing and passes no review unasked. */
