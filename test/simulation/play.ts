@@ -48,7 +48,9 @@ async function settle(team: Team, { settleFor }: History) {
   const blocked = outcomes.filter(({ status }) => status === 'blocked').map(({ address }) => address);
   if (blocked.length > 0 && settleFor === 'live') await team.accept(blocked);
   // An edit to an archived flag is refused at LaunchDarkly, and no allowance lifts that.
-  const refused = plan.steps.filter(({ blocks }) => blocks.some(({ reason }) => reason.text.startsWith('It is archived')));
+  const refused = plan.steps.filter(({ blocks }) =>
+    blocks.some(({ reason }) => reason.text.startsWith('It is archived')),
+  );
   if (refused.length > 0 && settleFor !== 'live') await team.accept(refused.map(({ address }) => address));
   const lift = settleFor === 'live' ? [] : blocked;
   if (blocked.length > 0) ({ outcomes } = await team.apply(lift));

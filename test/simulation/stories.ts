@@ -118,6 +118,18 @@ export const STORIES: Record<string, History> = {
     provider: 'launchdarkly',
     actions: [commit({ [ROLE]: 'admin' }), ui(ROLE, null), ui(ROLE, 'writer'), merge(), apply],
   },
+  'a drift pull request that is merged after a force-push is a record': {
+    provider: 'growthbook',
+    actions: [
+      ...ship({ [`${STAGING} fallthrough`]: 0 }),
+      { do: 'force-push' },
+      ui(`${STAGING} rule:staff`, 0),
+      { do: 'drift' },
+      ui(`${STAGING} rule:staff`, 100),
+      merge('drift'),
+      apply,
+    ],
+  },
   "an edit to a variation's value settles no takeover of who gets it": {
     provider: 'launchdarkly',
     actions: [

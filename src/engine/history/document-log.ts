@@ -104,8 +104,11 @@ export class DocumentLog {
     const { repository, head } = this.#git;
     const dropped = applied === undefined ? undefined : await this.#commits.fileAt(applied, entry.file ?? '');
     const before = withUnownedFields(asDocument(entry), dropped?.declared.get(search.address));
+    const digests = branch.flatMap(({ driftRecord = [] }) => [...driftRecord]);
     return {
       ...{ ...PLAIN_EDIT, commit: head, before, after },
+      // A drift pull request that was merged after the force-push is still a record.
+      driftRecord: digests.length > 0 ? new Set(digests) : undefined,
       // With the applied commit gone, the new ones cannot be told from those that were applied long ago.
       branch: applied === undefined ? branch.slice(-1) : branch,
       at: applied === undefined ? (branch.at(-1)?.at ?? 0) : await committedAt(repository, applied),

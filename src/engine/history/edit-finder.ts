@@ -105,7 +105,12 @@ export class EditFinder {
     const branch =
       parent === undefined || tip === undefined
         ? []
-        : await this.#editsOfPullRequest({ ...search, tip, excluded: [...search.excluded, parent], isPullRequest: true });
+        : await this.#editsOfPullRequest({
+            ...search,
+            tip,
+            excluded: [...search.excluded, parent],
+            isPullRequest: true,
+          });
     const edit = {
       ...{ commit: commit.sha, before, after, branch, recordedFields: new Set<string>() },
       at: await this.#dateOf(commit, search.latest),
@@ -130,7 +135,9 @@ export class EditFinder {
     const edits = await this.edits(search);
     if (edits.length > 0) return edits;
     const changed = (await this.#commits.log(tip, excluded)).flatMap((commit) => [...commit.files]);
-    const moved = (await this.#commits.declaredIn(tip, `pull request ${excluded.join()}`, new Set(changed))).get(address);
+    const moved = (await this.#commits.declaredIn(tip, `pull request ${excluded.join()}`, new Set(changed))).get(
+      address,
+    );
     return moved && moved.source.file !== files[0] ? this.edits({ ...search, files: filesOf(moved) }) : [];
   }
 

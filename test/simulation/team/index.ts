@@ -98,7 +98,9 @@ export class Team {
 
   async accept(units: string[]) {
     // Nobody can pull into a document that has left the folder.
-    const only = units.filter((unit) => isManaged(this.#branches.tip.after, `${unit} enabled`) || !unit.startsWith('flag/'));
+    const only = units.filter(
+      (unit) => isManaged(this.#branches.tip.after, `${unit} enabled`) || !unit.startsWith('flag/'),
+    );
     if (only.length === 0) return;
     this.#commitPulled('accept', await this.pipeline.pull({ only, theirs: true }), '`flagplan pull --theirs`');
     this.#merge('accept', 'rebase');
@@ -183,7 +185,11 @@ export class Team {
     };
     const after = {
       ...before,
-      ...Object.fromEntries(edits.filter(hasDocument).flatMap((edit) => this.#partsLike(edit.part).map((part) => [part, valueAfter(before, edit)]))),
+      ...Object.fromEntries(
+        edits
+          .filter(hasDocument)
+          .flatMap((edit) => this.#partsLike(edit.part).map((part) => [part, valueAfter(before, edit)])),
+      ),
     };
     this.#commit(
       name,

@@ -30,7 +30,10 @@ export class Pipeline {
   apply(lift: string[]) {
     const guards = lift.length > 0 ? (['conflict', 'takeover'] as const) : [];
     // An environment's address stands for that unit alone, as it does for a label.
-    const covering = (address: string) => ({ resources: [address], units: address.split('/')[2] ? [address] : undefined });
+    const covering = (address: string) => ({
+      resources: [address],
+      units: address.split('/')[2] ? [address] : undefined,
+    });
     const allow = guards.flatMap((guard) => lift.map((address) => ({ guard, ...covering(address) })));
     return apply({ ...this.#options(), allow });
   }

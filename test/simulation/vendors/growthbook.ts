@@ -1,6 +1,16 @@
 // GrowthBook's UI and SDK, on the raw JSON of its API.
 import { GrowthBookClient } from '@growthbook/growthbook';
-import { CONTEXTS, ENVIRONMENTS, FLAGS, parsePart, RULES, segmentUnit, TARGETS, VARIATIONS, variationValue } from '../project.ts';
+import {
+  CONTEXTS,
+  ENVIRONMENTS,
+  FLAGS,
+  parsePart,
+  RULES,
+  segmentUnit,
+  TARGETS,
+  VARIATIONS,
+  variationValue,
+} from '../project.ts';
 import type { Send, Served, Ui } from './sandbox.ts';
 
 // The descriptions by which docs/growthbook.md says that targets and an environment's default are known.
@@ -87,7 +97,10 @@ function editedRules(feature, groups, part, value) {
   const contents =
     field === 'target'
       ? targetRules({ ...stateOf([feature], groups), [part]: value }, unit)
-      : servingRules(value, replaced).map((rule) => ({ ...rule, ...audienceOf(RULES[item], betaAmong(groups, environment)) }));
+      : servingRules(value, replaced).map((rule) => ({
+          ...rule,
+          ...audienceOf(RULES[item], betaAmong(groups, environment)),
+        }));
   const ids = replaced.filter((rule) => !isShared(rule)).map(({ id }) => id);
   const scope = { allEnvironments: false, environments: [environment] };
   const added = contents.map((content, index) => ({ id: ids[index], description, ...scope, ...content }));
