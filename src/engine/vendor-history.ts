@@ -7,7 +7,7 @@ import { type LoggedEdit, revisionOf, type Unit } from '../model/resource.ts';
 import { DAY_MS } from '../model/time.ts';
 import type { Versions } from '../plan/diff/states.ts';
 import type { DocumentHistory } from '../plan/laws/history.ts';
-import { accountsFor, hasMoved, writtenAfter } from '../plan/laws/live-has-moved.ts';
+import { accountsFor, GIT_PRECISION_MS, hasMoved, writtenAfter } from '../plan/laws/live-has-moved.ts';
 import { carriesOutCommits, isRecordedAsOwn, mayBeOwn, recordedRevision } from '../plan/laws/own-writes.ts';
 import { unlessItFails } from '../providers/errors.ts';
 import type { Provider } from '../providers/provider.ts';
@@ -38,18 +38,19 @@ export class VendorHistory {
   async editsSince(since: number, resource: Versions, unit: Unit): Promise<LoggedEdit[] | undefined> {
     const [live, recorded] = [revisionOf(resource.live, unit), recordedRevision(resource.record, unit)];
     const movement = hasMoved(since, live, recorded);
-    if (movement === 'no') return [];
+    const isRemade = mayBeMadeAgain(since, resource, unit);
+    if (movement === 'no' && !isRemade) return [];
     // What has not been written since its creation needs no entry to account for it.
     const isAsCreated = live.modifiedAt !== undefined && live.modifiedAt === resource.live?.createdAt;
     const earliest = isAsCreated ? undefined : writtenAfter(live, recorded);
     const from = Math.min(since, earliest ?? since);
     const log = await this.#read(resource, unit, from, true);
-    if (!log) return movement === 'maybe' ? [] : undefined;
+    if (!log) return movement === 'yes' ? undefined : [];
     if (earliest !== undefined && !accountsFor(log, live, earliest)) return undefined;
     // An entry can be dated a little after its write, but no write is later than the revision.
     const dated = log.map((edit) => ({ ...edit, at: Math.min(edit.at, live.modifiedAt ?? Infinity) }));
     return this.#byOthers(
-      dated.filter(({ at, created }) => at > since && !created),
+      dated.filter(({ at, created }) => at > since && (!created || isRemade)),
       resource,
       unit,
     );
@@ -83,6 +84,16 @@ export class VendorHistory {
     if (!commits || !whole) return edits;
     return edits.filter((edit) => !(mayBeOwn(edit) && carriesOutCommits(edit, whole, resource.kind, commits)));
   }
+}
+
+/**
+ * True for a recorded resource with no versions, such as a member, that is younger than a moment. If someone deleted it
+ * and made it again, that creation is the only sign of their edit.
+ */
+function mayBeMadeAgain(since: number, { record, live }: Versions, unit: Unit): boolean {
+  const { version, modifiedAt } = revisionOf(live, unit);
+  const hasRevision = version !== undefined || modifiedAt !== undefined;
+  return record !== undefined && !hasRevision && (live?.createdAt ?? 0) > since + GIT_PRECISION_MS;
 }
 
 /** The same provider, with a history that a turn-off does not wait for. */

@@ -130,6 +130,18 @@ export const STORIES: Record<string, History> = {
       apply,
     ],
   },
+  'a member who was removed before a commit and invited again after it contests it': {
+    provider: 'launchdarkly',
+    actions: [ui(ROLE, null), ...ship({ [ROLE]: 'reader' }), ui(ROLE, 'writer'), apply],
+  },
+  'a change that was merged with an unmanaged may be written if that ends before any apply': {
+    provider: 'launchdarkly',
+    actions: [
+      commit({ 'flag/limit/production enabled': false, 'flag/limit/production unmanaged': true }),
+      merge(),
+      ...ship({ 'flag/limit/production unmanaged': null }),
+    ],
+  },
   "an edit to a variation's value settles no takeover of who gets it": {
     provider: 'launchdarkly',
     actions: [

@@ -203,6 +203,8 @@ function disowned(history: PartHistory, part: Part, merge: Merge) {
   }
   if (request) request.isOptional = true;
   if (record === 'kept') history.record = 'unsure';
+  // The merge that gives a part up can also edit its line, which counts as it would in a later merge.
+  if (!isManaged(merge.after, part) && valueIn(merge.after, part) !== undefined) editedInVain(history, part, merge);
 }
 
 function cameToBeOwned(history: PartHistory, part: Part, merge: Merge) {
