@@ -69,7 +69,7 @@ test('a restored flag waits for the segment that it uses', async () => {
 
 test('--since sees what a change to the list of unmanaged resources brings about', async () => {
   const project = await createProject({ config: { unmanaged: ['flag/new'] } });
-  await project.merge(files(flag('new', { rules: [countryRule(['SE'])] }), flag('old')));
+  await project.merge(files(flag('new', { rules: [countryRule(['SE'])], fallthrough: false }), flag('old')));
   project.commit({ 'flagplan.yaml': project.read('flagplan.yaml').replace('flag/new', 'flag/old') });
   const { steps, notes } = await project.plan({ since: 'HEAD~' });
   expect(sentences(steps)).toContain('flag/new: is created');
