@@ -36,6 +36,8 @@ export interface Wording {
   readonly now: number;
   /** False for a field that the vendor cannot store, and that stays in the file. */
   readonly stores: (field: string) => boolean;
+  /** The variation that a rollout starts from, which is usually the off variation. A ramp is told by the other's share. */
+  readonly baseline?: string;
   /** What people call a variation of this resource or, given its address, of another. */
   readonly variation: (ref: string, of?: Address) => string;
 }
@@ -152,6 +154,8 @@ export interface Kind<R extends Resource = Resource> {
   check?(target: R, live: R | undefined, changes: readonly FieldTransition[]): Fault[];
   /** What people call one of its variations, if the resource knows it. */
   variationLabel?(resource: R, ref: string): string | undefined;
+  /** See `Wording.baseline`. */
+  baselineVariation?(resource: R, environment: string | undefined): string | undefined;
   /** What one environment serves, in a few words. */
   summarise?(environment: Fields, wording: Wording): Sentence;
   /** Effects that no single field shows, such as gaining admin rights. `lookup` gives the state after the plan. */

@@ -29,6 +29,13 @@ export function listed(parts: readonly Piece[], most = 6): Sentence {
   return say`${joined(parts.slice(0, most - 1))} and ${parts.length - most + 1} more`;
 }
 
+/** "a, b and c", "a, b or c", or with more than `most` parts, "a, b or 12 more". */
+export function series(parts: readonly Piece[], conjunction: 'and' | 'or' = 'and', most = Infinity): Sentence {
+  const shown = parts.length > most ? [...parts.slice(0, most - 1), say`${parts.length - most + 1} more`] : parts;
+  if (shown.length < 2) return joined(shown);
+  return say`${joined(shown.slice(0, -1))} ${plain(conjunction)} ${joined(shown.slice(-1))}`;
+}
+
 /** "1 flag", "2 flags". */
 export function counted(count: number, noun: string, plural = `${noun}s`): string {
   return `${digits(count)} ${count === 1 ? noun : plural}`;
@@ -50,6 +57,16 @@ function asSentence(part: Piece): Sentence {
   if (typeof part !== 'string') return part;
   const text = part === '' ? '""' : part;
   return { text, quoted: [[0, text.length]] };
+}
+
+/** The words in one cell of a table. */
+export interface Cell extends Sentence {
+  /** How many characters at its start stand out, as "off" does in "off, serving false". They are our own words. */
+  readonly stress?: number;
+}
+
+export function stressed(lead: string, rest: Sentence = plain('')): Cell {
+  return { ...say`${plain(lead)}${rest}`, stress: lead.length };
 }
 
 /** A variation's part of a rollout, in percent. */

@@ -50,6 +50,8 @@ export interface Step extends Write {
   readonly approval?: Approval;
   /** In a plan since a commit: this step was already waiting to be applied at that commit. */
   readonly earlier?: boolean;
+  /** The keys of the templates from which its changed values come. Absent if the document spells them out. */
+  readonly templates?: readonly string[];
   readonly place?: Place;
 }
 

@@ -23,8 +23,8 @@ function unicodeEscape(text: string): string {
   return text.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-/** The most that is shown of a value, and of an explanation or a command. */
-export const LONGEST = { value: 160, message: 1000 } as const;
+/** The most that is shown of a value in a table, of a value elsewhere, and of an explanation or a command. */
+export const LONGEST = { cell: 60, value: 160, message: 1000 } as const;
 
 /** Inert, on one line, and cut in the middle if it is long: two values often differ only at the end. */
 export function oneLine(text: string, longest: number = LONGEST.message): string {
@@ -46,10 +46,14 @@ export interface Span {
   readonly foreign: boolean;
 }
 
-/** A sentence as inert runs of our own words and of foreign text. */
-export function spansOf({ text, quoted }: Sentence, longest: number): Span[] {
+/**
+ * A sentence as inert runs of our own words and of foreign text. A long value is cut to the part in which it differs
+ * from the other values in the sentence, and in the sentences `beside` it.
+ */
+export function spansOf(sentence: Sentence, longest: number, beside: readonly Sentence[] = []): Span[] {
+  const { text, quoted } = sentence;
   const spans: Span[] = [];
-  const values = quoted.map(([start, end]) => text.slice(start, end));
+  const values = [sentence, ...beside].flatMap((each) => each.quoted.map((range) => each.text.slice(...range)));
   let position = 0;
   for (const [start, end] of quoted) {
     const value = differingPart(text.slice(start, end), values, longest);

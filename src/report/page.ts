@@ -1,5 +1,5 @@
 import type { Impact } from '../plan/types.ts';
-import type { Line, Sentence } from '../model/sentence.ts';
+import type { Cell, Line, Sentence } from '../model/sentence.ts';
 import type { Approval, VendorRequest } from '../model/step.ts';
 
 /** What a report says and in which order. The terminal and Markdown only decide how it looks. */
@@ -24,6 +24,29 @@ export interface Section {
   /** Whether Markdown folds the entries away. The title must then be our own words alone. */
   readonly folded?: boolean;
   readonly graph?: Impact['reaches'];
+  readonly table?: Table;
+}
+
+/**
+ * Draws a section's entries as a table. An entry's subject goes in the first column and its `rows` in the others, with
+ * its items in small print beneath them. A section with a table may have an empty title.
+ */
+export interface Table {
+  readonly columns: readonly Sentence[];
+}
+
+export interface Row {
+  /** One for each column after the first. */
+  readonly cells: readonly Cell[];
+  /** Small print about this row. */
+  readonly items?: readonly Item[];
+}
+
+/** Resources of which the very same is said, and that share one entry. */
+export interface Crowd {
+  readonly keys: readonly string[];
+  /** False if the keys must stay in view, as those of flags that are turned off must. */
+  readonly folded: boolean;
 }
 
 /** What is said about one thing. It is shown or left out whole. */
@@ -31,6 +54,10 @@ export interface Entry {
   readonly subject: Sentence;
   readonly action?: 'create' | 'update' | 'remove';
   readonly items: readonly Item[];
+  readonly rows?: readonly Row[];
+  readonly crowd?: Crowd;
+  /** Makes it vital, whatever the weight of its section. */
+  readonly vital?: boolean;
 }
 
 export interface Item extends Line {

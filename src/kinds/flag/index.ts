@@ -1,6 +1,6 @@
 import { addressOf } from '../../model/address.ts';
 import { fixedField, setField, unordered, valueField } from '../../model/fields.ts';
-import { isObject, unique } from '../../model/json.ts';
+import { isObject, own, unique } from '../../model/json.ts';
 import type { Fault, FieldSpec, FieldTransition, Reference } from '../../model/kind.ts';
 import { listed, plain, say } from '../../model/sentence.ts';
 import type { KindDefinition } from '../codec.ts';
@@ -13,7 +13,7 @@ import { summariseTargeting } from '../targeting/sentences.ts';
 import type { VariationRef } from '../targeting/types.ts';
 import { alignFlag, followValueEdits } from './align.ts';
 import { flagCodec } from './codec.ts';
-import { creationWarnings, describeCreation, withCreationDefaults } from './creation.ts';
+import { creationWarnings, defaultOffVariation, describeCreation, withCreationDefaults } from './creation.ts';
 import { type CustomProperty, type Flag, impliedVariations, valueType } from './types.ts';
 import { variationsField } from './variations-field.ts';
 import { labelOf, refOf } from './variations.ts';
@@ -118,6 +118,8 @@ export const flagKind: KindDefinition<Flag> = {
   describeLifecycle: (event, flag, wording) => (event === 'create' ? describeCreation(flag, wording) : undefined),
   withCreationDefaults,
   creationWarnings,
+  baselineVariation: ({ fields, environments }, environment = '') =>
+    own(environments, environment)?.offVariation ?? defaultOffVariation(fields),
   summarise: summariseTargeting,
   variationLabel(flag, ref) {
     const variation = impliedVariations(flag.fields).find((each) => refOf(each) === ref);

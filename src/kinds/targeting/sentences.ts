@@ -9,10 +9,10 @@ import {
   type Individual,
   type Matcher,
   type Prerequisite,
-  type Rollout,
   type Serve,
   type Target,
   type Targeting,
+  type VariationRef,
 } from './types.ts';
 
 const OPERATOR_WORDS: Readonly<Record<string, readonly [holds: string, negated: string]>> = {
@@ -43,7 +43,7 @@ export function itemText(value: Json): string {
 }
 
 /** The same for a key, which is always text. */
-function keyText(key: string): string {
+export function keyText(key: string): string {
   return /[,，、]|^[“”„‘’‚«»"]/.test(key) ? canonical(key) : key;
 }
 
@@ -70,16 +70,20 @@ export function percentOf(weight: number): number {
   return weight / 1000;
 }
 
-function sharesOf(serve: Serve, order: readonly string[], wording: Wording): Share[] {
-  const weightOf = (ref: string): number => {
-    if ('rollout' in serve) return percentOf(own(serve.rollout, ref) ?? 0);
-    return 'variation' in serve && serve.variation === ref ? 100 : 0;
-  };
-  return order.map((ref) => ({ label: wording.variation(ref), percent: weightOf(ref) }));
+/** The percentage of contexts that are served one variation. */
+export function shareOf(serve: Serve, ref: VariationRef): number {
+  if ('rollout' in serve) return percentOf(own(serve.rollout, ref) ?? 0);
+  return 'variation' in serve && serve.variation === ref ? 100 : 0;
 }
 
-function bucketing({ by, contextKind }: Rollout): Sentence {
-  return say`${contextKind ?? DEFAULT_CONTEXT_KIND} ${by ?? 'key'}`;
+function sharesOf(serve: Serve, order: readonly string[], wording: Wording): Share[] {
+  return order.map((ref) => ({ label: wording.variation(ref), percent: shareOf(serve, ref) }));
+}
+
+/** " by organization key", or nothing for a rollout by the user's key. */
+export function bucketingText(serve: Serve): Sentence {
+  if (!('rollout' in serve) || (serve.by ?? serve.contextKind) === undefined) return plain('');
+  return say` by ${serve.contextKind ?? DEFAULT_CONTEXT_KIND} ${serve.by ?? 'key'}`;
 }
 
 export function serveText(serve: Serve, wording: Wording): Sentence {
@@ -87,7 +91,7 @@ export function serveText(serve: Serve, wording: Wording): Sentence {
   if ('variation' in serve) return say`${wording.variation(serve.variation)}`;
   const shares = sharesOf(serve, Object.keys(serve.rollout), wording);
   const split = joined(shares.map(({ label, percent }) => say`${percent}% ${label}`));
-  return (serve.by ?? serve.contextKind) ? say`${split} by ${bucketing(serve)}` : split;
+  return say`${split}${bucketingText(serve)}`;
 }
 
 /** The bars to draw for a change of what is served, if a rollout is on either side of it. */
@@ -116,7 +120,7 @@ export function inLikeTerms(from: Labelled, to: Labelled): [string, string] {
   return [text(from, to), text(to, from)];
 }
 
-function labelled({ variation: ref }: { readonly variation: string }, wording: Wording): Labelled {
+export function labelled({ variation: ref }: { readonly variation: string }, wording: Wording): Labelled {
   return { ref, label: wording.variation(ref) };
 }
 
@@ -128,18 +132,33 @@ export function describeServe(subject: Sentence, change: Transition<Serve>, word
   const [from, to] =
     'variation' in before && 'variation' in after
       ? inLikeTerms(labelled(before, wording), labelled(after, wording))
-      : (ramp(before, after, rollout) ?? [serveText(before, wording), serveText(after, wording)]);
+      : (ramp(before, after, wording) ?? [serveText(before, wording), serveText(after, wording)]);
   return [{ ...say`${subject} ${wording.goes} from ${from} to ${to}`, rollout }];
 }
 
-/** For a rollout between the same two variations, words for only the share that grows: "10%" and "50% true". */
-function ramp(before: Serve, after: Serve, bars: Line['rollout']): [Sentence, Sentence] | undefined {
-  if (!('rollout' in before && 'rollout' in after) || bars?.after.length !== 2) return;
-  if (bucketing(before).text !== bucketing(after).text) return;
-  const was = (index: number): number => bars.before?.[index]?.percent ?? 0;
-  const index = bars.after.findIndex(({ percent }, position) => percent > was(position));
-  const grown = bars.after[index];
-  return grown && [say`${was(index)}%`, say`${grown.percent}% ${grown.label}`];
+/** Words for both sides of a ramp: "10%" and "50% true". */
+function ramp(before: Serve, after: Serve, wording: Wording): [Sentence, Sentence] | undefined {
+  const ref = rampedVariation({ before, after }, wording);
+  if (ref === undefined || bucketingText(before).text !== bucketingText(after).text) return undefined;
+  return [say`${shareOf(before, ref)}%`, say`${shareOf(after, ref)}% ${wording.variation(ref)}`];
+}
+
+/**
+ * The variation whose share tells both sides of a ramp. It does not depend on the ramp's direction, so the file's side
+ * of a conflict and the vendor's are told in the same terms.
+ */
+export function rampedVariation({ before, after }: Transition<Serve>, { baseline }: Wording): VariationRef | undefined {
+  const sides = [after, before].filter((serve) => serve !== undefined);
+  if (sides.some((serve) => 'managedBy' in serve) || !sides.some((serve) => 'rollout' in serve)) return undefined;
+  const refs = unique(
+    sides.flatMap((serve) =>
+      'rollout' in serve
+        ? Object.keys(serve.rollout).filter((ref) => own(serve.rollout, ref) !== 0)
+        : Object.values<string>(serve),
+    ),
+  );
+  const usual = ['false', baseline].find((ref) => ref !== undefined && refs.includes(ref));
+  return refs.length === 2 && usual !== undefined ? refs.find((ref) => ref !== usual) : undefined;
 }
 
 export function summariseTargeting(targeting: Targeting, wording: Wording): Sentence {

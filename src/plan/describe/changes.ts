@@ -5,6 +5,7 @@ import { describeJsonChange } from '../../model/json-diff.ts';
 import { isObject, type Json, own } from '../../model/json.ts';
 import type { FieldSpec, Kind, Wording } from '../../model/kind.ts';
 import { kindNamed } from '../../kinds/index.ts';
+import type { Unit } from '../../model/resource.ts';
 import { joined, type Line, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { itemText, valueText } from '../../kinds/targeting/sentences.ts';
 import type { DiffInput } from '../diff/states.ts';
@@ -12,8 +13,11 @@ import type { DiffInput } from '../diff/states.ts';
 /** A plan speaks in the present, and drift in the past. */
 type Tense = 'present' | 'past';
 
-export function wordingFor(address: Address, input: DiffInput, tense: Tense): Wording {
+export function wordingFor(address: Address, input: DiffInput, tense: Tense, unit?: Unit): Wording {
+  const versions = [input.desired.declared, input.live.resources].flatMap((side) => side.get(address) ?? []);
+  const [baseline] = versions.flatMap((each) => kindNamed(each.kind).baselineVariation?.(each, unit) ?? []);
   return {
+    baseline,
     label: plain('it'),
     is: plain(tense === 'present' ? 'is' : 'was'),
     goes: plain(tense === 'present' ? 'goes' : 'went'),
@@ -33,12 +37,14 @@ export function wordingFor(address: Address, input: DiffInput, tense: Tense): Wo
 
 export function describeChanges(address: Address, changes: readonly Change[], input: DiffInput, tense: Tense): Line[] {
   const kind = kindNamed(parseAddress(address).kind);
-  const common = wordingFor(address, input, tense);
   const isCreation = changes.some(creates);
   return byField(changes).flatMap((group) => {
     const [first] = group;
     const spec = specOf(kind, first);
-    const wording = { ...common, label: plain(spec.label ?? first.field) };
+    const wording = {
+      ...wordingFor(address, input, tense, first.environment),
+      label: plain(spec.label ?? first.field),
+    };
     const lines =
       first.field === EXISTS
         ? describeExistence(kind, address, first, input, wording)

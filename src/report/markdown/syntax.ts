@@ -6,9 +6,14 @@ export function code(text: string): string {
   return span(oneLine(text === '' ? '""' : text));
 }
 
-export function sentenceMarkdown(sentence: Sentence, longest: number = LONGEST.message): string {
+export function sentenceMarkdown(
+  sentence: Sentence,
+  longest: number = LONGEST.message,
+  beside?: readonly Sentence[],
+): string {
+  const spans = spansOf(sentence, longest, beside);
   const merged: Span[] = [];
-  for (const next of spansOf(sentence, longest).flatMap((each) => (each.foreign ? each : ownWords(each.text)))) {
+  for (const next of spans.flatMap((each) => (each.foreign ? each : ownWords(each.text)))) {
     // Code spans that touch would run their delimiters together.
     const touching = merged.at(-1)?.foreign === next.foreign ? merged.pop() : undefined;
     merged.push({ ...next, text: (touching?.text ?? '') + next.text });

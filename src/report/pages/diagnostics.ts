@@ -1,7 +1,7 @@
 import { type Diagnostic, isError } from '../../model/problems.ts';
-import { counted, plain, say } from '../../model/sentence.ts';
+import { counted, plain, say, series } from '../../model/sentence.ts';
 import type { Entry, Item, Page, ReportOptions } from '../page.ts';
-import { placeText, series } from './words.ts';
+import { placeText } from './words.ts';
 
 export function diagnosticsPage(diagnostics: readonly Diagnostic[], options: ReportOptions): Page {
   const errors = diagnostics.filter(isError).map((each) => diagnosticEntry(each, options));

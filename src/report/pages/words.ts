@@ -3,7 +3,7 @@ import { groupBy, unique } from '../../model/json.ts';
 import { kindNamed } from '../../kinds/index.ts';
 import type { Place } from '../../model/problems.ts';
 import type { Environment } from '../../model/resource.ts';
-import { counted, digits, joined, type Line, plain, say, type Sentence } from '../../model/sentence.ts';
+import { counted, digits, type Line, plain, say, type Sentence, series } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
 import type { Entry, Section, ReportOptions } from '../page.ts';
 
@@ -26,11 +26,6 @@ export function located(line: Line, address: Address): Line {
   const { environment } = line;
   if (environment === undefined || environment === parseAddress(address).environment) return line;
   return { ...line, ...say`in ${environment}: ${line}` };
-}
-
-/** "a, b and c". */
-export function series(parts: readonly (string | Sentence)[]): Sentence {
-  return parts.length < 2 ? joined(parts) : say`${joined(parts.slice(0, -1))} and ${joined(parts.slice(-1))}`;
 }
 
 /** "2 flags and 1 segment", however many addresses each of them has. */
