@@ -2,7 +2,6 @@
 import { disagreement } from '../files/edit/agreement.ts';
 import type { Rewrite } from '../files/edit/index.ts';
 import { isIgnored } from '../files/ignore.ts';
-import { nearest, suggestion } from '../model/cursor.ts';
 import { type Address, addressOf, resourceOf, selector } from '../model/address.ts';
 import type { Config } from '../model/config.ts';
 import { kindNamed } from '../kinds/index.ts';
@@ -12,6 +11,7 @@ import { say, type Sentence } from '../model/sentence.ts';
 import { segmentReferences, unexpired } from '../kinds/targeting/refs.ts';
 import { ruleKey } from '../kinds/targeting/rules.ts';
 import type { Targeting } from '../kinds/targeting/types.ts';
+import { assertListed, targetedResource, targetingRewrite } from './targeting.ts';
 
 export interface Promotion {
   /** A flag's key, or the address of a flag or an AI config. */
@@ -36,23 +36,9 @@ export function promotionRewrites(
 }
 
 function subjectOf({ flag, from, to }: Promotion, config: Config, declared: ReadonlyMap<Address, Declared>): Declared {
-  const unknown = [from, to].find((key) => !config.environments.includes(key));
-  if (unknown !== undefined) {
-    throw new FlagplanError(
-      `flagplan.yaml does not list the environment "${unknown}". ${suggestion(unknown, config.environments)}`,
-    );
-  }
+  for (const environment of [from, to]) assertListed(environment, config);
   if (from === to) throw new FlagplanError('--from and --to name the same environment.');
-  const subject = declared.get(addressOf({ kind: 'flag', key: flag })) ?? declared.get(flag);
-  if (!subject || !('fallthrough' in kindNamed(subject.kind).environmentFields)) {
-    const near = nearest(
-      flag,
-      [...declared.values()].flatMap(({ kind, key }) => (kind === 'flag' ? key : [])),
-    );
-    throw new FlagplanError(
-      `No file declares a flag "${flag}". ${near === undefined ? 'Import it first.' : `Did you mean "${near}"?`}`,
-    );
-  }
+  const subject = targetedResource(flag, declared.values());
   if (!fieldsOf(subject, from))
     throw new FlagplanError(`${subject.source.file} does not declare ${from}, so there is nothing to copy.`);
   if (selector(config.unmanaged)(addressOf(subject, to))) {
@@ -90,17 +76,9 @@ function copyTargeting(
   const copied = pick({ ...source, targets: unexpired(source.targets, Date.now()) });
   refuseVendorRuns([from, copied], [to, pick(existing ?? {})]);
 
-  // A file that declares an environment owns its lists. Those that are not copied are ignored, so that they stay live.
-  const spared = (['prerequisites', 'targets', 'rules'] as const).filter(
-    (field) => !existing && field in specs && !fields.includes(field) && !isIgnored(subject.ignored, field, to),
-  );
-  for (const field of spared)
-    notes.push(say`${to} was not declared, so its ${field} are listed under ignore, to stay as they are.`);
-  const ignored = [...subject.ignored, ...spared.map((field) => ({ field, environment: to }))];
-  return {
-    rewrite: { declared: subject, target: withFields(subject, to, { ...existing, ...copied }), ignored },
-    copied,
-  };
+  const { rewrite, notes: spared } = targetingRewrite(subject, to, copied);
+  notes.push(...spared);
+  return { rewrite, copied };
 }
 
 /** Throws if the vendor runs a rule in one environment only. If it runs the same rule in both, each keeps its own. */

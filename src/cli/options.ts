@@ -31,6 +31,12 @@ export function repeated(value: string, earlier: readonly string[] = []): string
   return [...earlier, value];
 }
 
+/** For an option that takes one value. Given two, commander would keep the last and drop the other in silence. */
+export function single(value: string, earlier?: string): string {
+  if (earlier === undefined) return value;
+  throw new InvalidArgumentError('It can be given only once.');
+}
+
 export function onlyOption(): Option {
   return new Option('--only <address>', 'only this address, such as flag/KEY or flag/*/staging (repeatable)').argParser(
     repeated,

@@ -6,10 +6,12 @@ import { driftCommand } from './commands/drift.ts';
 import { evalCommand } from './commands/eval.ts';
 import { importCommand } from './commands/import.ts';
 import { initCommand } from './commands/init.ts';
+import { newCommand } from './commands/new.ts';
 import { planCommand } from './commands/plan.ts';
 import { promoteCommand } from './commands/promote.ts';
 import { pullCommand } from './commands/pull.ts';
 import { sandboxCommand } from './commands/sandbox.ts';
+import { setCommand } from './commands/set.ts';
 import { staleCommand } from './commands/stale.ts';
 import { testCommand } from './commands/test.ts';
 import { unlockCommand } from './commands/unlock.ts';
@@ -37,6 +39,8 @@ export function createProgram(): Command {
   const commands = [
     initCommand(),
     importCommand(),
+    newCommand(),
+    setCommand(),
     validateCommand(),
     planCommand(),
     applyCommand(),

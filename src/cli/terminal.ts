@@ -1,6 +1,7 @@
 // Results go to stdout. Progress, advice and errors go to stderr.
 import { join } from 'node:path';
 import picocolors from 'picocolors';
+import type { Edit } from '../commands/edit.ts';
 import { EXIT } from '../plan/exit-code.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import { type Diagnostic, FlagplanError, InvalidFilesError, isError, messageOf } from '../model/problems.ts';
@@ -8,6 +9,7 @@ import { counted } from '../model/sentence.ts';
 import { inert, inertJson } from '../report/inert.ts';
 import { commandLine } from '../report/pages/words.ts';
 import { diagnosticsText } from '../report/text/diagnostics.ts';
+import { diffText } from '../report/text/diff.ts';
 import { ProgressBar } from './progress.ts';
 
 export type Format = 'text' | 'markdown' | 'json';
@@ -75,6 +77,14 @@ export class Terminal {
 
   report(diagnostics: readonly Diagnostic[]): void {
     this.print(diagnosticsText(diagnostics, this.styleOf(process.stderr)), process.stderr);
+  }
+
+  /** Prints what a command did to the files: its notes, its diff, and a line that sums it up. */
+  printEdit(edit: Edit, summary: string): void {
+    this.report(edit.notes.map(({ text }) => ({ severity: 'warning', message: text })));
+    this.printResult(edit, {
+      text: ({ diff }, style) => `${diffText(diff, style)}${diff.length > 0 ? '\n' : ''}${inert(summary)}\n`,
+    });
   }
 
   /** Names the next step. */

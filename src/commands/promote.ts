@@ -1,18 +1,14 @@
-import { structuredPatch } from 'diff';
 import { type Promotion, promotionRewrites } from '../authoring/promote.ts';
-import { assertValidAfter, loadDocuments, openFolder } from '../engine/folder.ts';
+import { loadDocuments, openFolder } from '../engine/folder.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import { editResources } from '../files/edit/index.ts';
-import type { FileChange } from '../files/file-edits.ts';
 import { listFiles } from '../files/index.ts';
 import { type Address, addressOf, byAddress } from '../model/address.ts';
 import { FlagplanError } from '../model/problems.ts';
 import type { Sentence } from '../model/sentence.ts';
+import { type EditOptions, saveChecked } from './edit.ts';
 
-export interface PromoteOptions extends CommonOptions, Promotion {
-  /** Work out the edit without saving it. */
-  readonly dryRun?: boolean;
-}
+export interface PromoteOptions extends CommonOptions, EditOptions, Promotion {}
 
 export interface Promoted {
   readonly address: Address;
@@ -35,26 +31,10 @@ export async function promote(options: PromoteOptions): Promise<Promoted> {
 
   const { edits, refused } = await editResources([flag, ...segments], { ...folder, declared });
   if (refused[0]) throw new FlagplanError(`${refused[0].reason.text} Nothing was changed.`);
-  const changes = edits.changes();
-  await assertValidAfter(edits, folder, paths);
-  if (!options.dryRun) await edits.save();
   return {
     address: addressOf(flag.declared),
-    edited: changes.map(({ path }) => path),
     segments: segments.map((each) => addressOf(each.declared)),
     notes,
-    diff: changes.flatMap(diffOf),
+    ...(await saveChecked(edits, folder, paths, options)),
   };
-}
-
-function diffOf({ path, before = '', after = '' }: FileChange): string[] {
-  const { hunks } = structuredPatch(path, path, before, after, undefined, undefined, { context: 3 });
-  return [
-    `--- a/${path}`,
-    `+++ b/${path}`,
-    ...hunks.flatMap(({ oldStart, oldLines, newStart, newLines, lines }) => [
-      `@@ -${oldStart},${oldLines} +${newStart},${newLines} @@`,
-      ...lines,
-    ]),
-  ];
 }

@@ -1,6 +1,14 @@
 import { resolve } from 'node:path';
 import type { FileEdits } from '../files/file-edits.ts';
-import { type Documents, type FileTree, folderTree, listFiles, loadConfig, readDocuments } from '../files/index.ts';
+import {
+  type Documents,
+  type FileTree,
+  folderTree,
+  isResourceFile,
+  listFiles,
+  loadConfig,
+  readDocuments,
+} from '../files/index.ts';
 import { kindNamed } from '../kinds/index.ts';
 import type { Config } from '../model/config.ts';
 import { FlagplanError, InvalidFilesError, isError } from '../model/problems.ts';
@@ -52,9 +60,15 @@ export async function assertValidAfter(edits: FileEdits, folder: Folder, paths: 
   const changes = edits.changes();
   if (changes.length === 0) return;
   const deleted = new Set(changes.flatMap(({ path, after }) => (after === undefined ? [path] : [])));
-  const remaining = paths.filter((path) => !deleted.has(path));
+  const added = changes.flatMap(({ path, before }) => (before === undefined ? [path] : []));
+  const remaining = [...paths.filter((path) => !deleted.has(path)), ...added.filter(isResourceFile(folder.config))];
   await loadDocuments(folder, remaining, edits).catch((error: unknown) => {
     if (!(error instanceof InvalidFilesError)) throw error;
-    throw new FlagplanError(`The files would no longer be valid, so none was changed:\n${error.message}`);
+    const faults = error.diagnostics
+      .filter(isError)
+      .map(({ place, message, hint = '' }) =>
+        `${place ? `${place.file}:${place.line}: ` : ''}${message} ${hint}`.trim(),
+      );
+    throw new FlagplanError(`The files would no longer be valid, so none was changed. ${faults.join(' ')}`);
   });
 }

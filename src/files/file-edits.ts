@@ -1,6 +1,7 @@
 import { lstatSync, realpathSync } from 'node:fs';
 import { chmod, mkdir, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, posix } from 'node:path';
+import { structuredPatch } from 'diff';
 import { FlagplanError } from '../model/problems.ts';
 import { contains, type FileTree, folderTree, pathInside, reasonOf } from './folder.ts';
 import { withEndingsOf } from './yaml/line-endings.ts';
@@ -61,6 +62,11 @@ export class FileEdits implements FileTree {
       .sort((a, b) => (a.path < b.path ? -1 : 1));
   }
 
+  /** The changes, as the lines of a unified diff. */
+  diff(): string[] {
+    return this.changes().flatMap(diffOf);
+  }
+
   async save(): Promise<void> {
     const changes = this.changes();
     for (const { path } of changes) {
@@ -87,6 +93,20 @@ export class FileEdits implements FileTree {
     const names = await readdir(join(this.dir, folder)).catch(() => []);
     return names.map((name) => name.toLowerCase());
   }
+}
+
+function diffOf({ path, before, after }: FileChange): string[] {
+  const { hunks } = structuredPatch(path, path, before ?? '', after ?? '', undefined, undefined, { context: 3 });
+  // By the format's convention, a range of no lines is placed at the line before it.
+  const range = (start: number, lines: number): string => `${lines === 0 ? start - 1 : start},${lines}`;
+  return [
+    before === undefined ? '--- /dev/null' : `--- a/${path}`,
+    after === undefined ? '+++ /dev/null' : `+++ b/${path}`,
+    ...hunks.flatMap(({ oldStart, oldLines, newStart, newLines, lines }) => [
+      `@@ -${range(oldStart, oldLines)} +${range(newStart, newLines)} @@`,
+      ...lines,
+    ]),
+  ];
 }
 
 function refuseOutside(dir: string, path: string): void {

@@ -19,6 +19,7 @@ export { mentionsRequest, withdrawsRequest } from './markdown/approval.ts';
 export { headlineMarkdown } from './markdown/page.ts';
 export { code, sentenceMarkdown } from './markdown/syntax.ts';
 export { diagnosticsText } from './text/diagnostics.ts';
+export { diffText } from './text/diff.ts';
 export { sentenceText } from './text/page.ts';
 
 export function planText(

@@ -26,12 +26,13 @@ export function promoteCommand(): Command {
 
 async function runPromote(terminal: Terminal, flags: Flags, flag: string): Promise<void> {
   const { promote } = await import('../../commands/promote.ts');
+  const { diffText } = await import('../../report/index.ts');
   const { address, edited, segments, notes, diff } = await promote({ ...flags, ...terminal.options, flag });
   terminal.report(notes.map(({ text }) => ({ severity: 'warning', message: text })));
   if (edited.length === 0) {
     terminal.say(`There is nothing to copy: ${address} says the same in ${flags.from} and ${flags.to}.`);
   } else if (flags.dryRun) {
-    for (const line of diff) terminal.say(line);
+    terminal.print(diffText(diff, terminal.styleOf(process.stdout)));
   } else {
     for (const segment of segments) terminal.say(`Brought along ${segment}`);
     for (const file of edited) terminal.say(`Edited ${terminal.path(file)}`);

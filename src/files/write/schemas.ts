@@ -1,6 +1,7 @@
 // Editors need the schemas at a path or a URL. A copy beside the files works offline, and however flagplan is run.
+import { existsSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
-import { posix } from 'node:path';
+import { join, posix } from 'node:path';
 import { CONFIG_FILE } from '../../model/config.ts';
 import type { FileEdits } from '../file-edits.ts';
 import { CONFIG_SCHEMA, schemaFolder } from '../schema/folder.ts';
@@ -12,6 +13,10 @@ export function schemaLine(file: string): string {
   const schema = file === CONFIG_FILE ? CONFIG_SCHEMA : 'document.schema.json';
   const up = '../'.repeat(file.split('/').length - 1);
   return `# yaml-language-server: $schema=${up || './'}${COPIES}/${schema}\n`;
+}
+
+export function hasSchemaCopies(dir: string): boolean {
+  return existsSync(join(dir, COPIES));
 }
 
 /** Adds the copies, or brings them up to date. */

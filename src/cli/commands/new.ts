@@ -1,0 +1,48 @@
+import type { Command } from 'commander';
+import { folderCommand, formatOption, onTerminal, repeated } from '../options.ts';
+import type { CommonFlags, Terminal } from '../terminal.ts';
+
+interface Flags extends CommonFlags {
+  readonly variations?: string[];
+  readonly description?: string;
+  readonly tag?: string[];
+  readonly maintainer?: string;
+  readonly dryRun?: boolean;
+}
+
+export function newCommand(): Command {
+  return folderCommand('new', 'write the file of a new flag, which is off everywhere', [
+    'new gift-wrap',
+    "new search-ranking --variations classic,semantic --description 'How results are ordered'",
+    'new page-size --variations usual=20,large=50',
+  ])
+    .argument('<key>', 'what the code calls the flag. It can never change')
+    .option(
+      '--variations <a,b>',
+      'its values, or NAME=VALUE, with the usual one first (default: true,false)',
+      parseList,
+    )
+    .option('--description <text>', 'what it is for')
+    .option('--tag <tag>', 'a tag (repeatable)', repeated)
+    .option('--maintainer <email>', 'who looks after it')
+    .option('--dry-run', 'show the file without writing it')
+    .addOption(formatOption(['text', 'json']))
+    .action(onTerminal(runNew));
+}
+
+async function runNew(terminal: Terminal, flags: Flags, key: string): Promise<void> {
+  const { newFlag } = await import('../../commands/new.ts');
+  const { variations, description, tag: tags, maintainer, dryRun } = flags;
+  const edit = await newFlag({ ...terminal.options, key, variations, description, tags, maintainer, dryRun });
+  const files = edit.edited.map((file) => terminal.path(file)).join(', ');
+  terminal.printEdit(edit, `${dryRun ? 'Would write' : 'Wrote'} ${files}`);
+  terminal.next(
+    dryRun
+      ? 'run it again without --dry-run to write this file.'
+      : `run ${terminal.command('plan')} to see what would be created.`,
+  );
+}
+
+function parseList(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...text.split(',')];
+}

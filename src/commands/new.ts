@@ -1,0 +1,39 @@
+import { type NewFlag, newFlagDocument } from '../authoring/new.ts';
+import { loadDocuments, openFolder } from '../engine/folder.ts';
+import type { CommonOptions } from '../engine/options.ts';
+import { FileEdits } from '../files/file-edits.ts';
+import { listFiles } from '../files/index.ts';
+import { pathFinder } from '../files/write/paths.ts';
+import { hasSchemaCopies, schemaLine } from '../files/write/schemas.ts';
+import { renderDocument } from '../files/yaml/render.ts';
+import { addressOf, byAddress } from '../model/address.ts';
+import { FlagplanError } from '../model/problems.ts';
+import { PLAN_VERSION } from '../plan/types.ts';
+import { vendorNamed } from '../providers/index.ts';
+import { type Edit, type EditOptions, saveChecked } from './edit.ts';
+
+export interface NewFlagOptions extends CommonOptions, EditOptions, NewFlag {}
+
+/** Writes the file of a flag that is off in every environment. It needs no token. */
+export async function newFlag(options: NewFlagOptions): Promise<Edit> {
+  const folder = await openFolder(options.dir);
+  const { dir, config } = folder;
+  const paths = await listFiles(dir, config);
+  const key = options.key.replace(/^flag\//, '');
+  const address = addressOf({ kind: 'flag', key });
+  const existing = byAddress((await loadDocuments(folder, paths)).declared).get(address);
+  if (existing) {
+    throw new FlagplanError(
+      `The flag "${key}" is already declared in ${existing.source.file}. Edit it there or with flagplan set, or choose another key.`,
+    );
+  }
+  const path = pathFinder(config)('flags', key);
+  if (path === undefined)
+    throw new FlagplanError(`include or exclude in flagplan.yaml leaves out flags/${key}.yaml, so it was not written.`);
+
+  const document = newFlagDocument({ ...options, key }, config, await vendorNamed(config.provider));
+  const edits = new FileEdits(dir);
+  const file = await edits.reserve(path);
+  edits.set(file, (hasSchemaCopies(dir) ? schemaLine(file) : '') + renderDocument(document));
+  return { version: PLAN_VERSION, address, notes: [], ...(await saveChecked(edits, folder, paths, options)) };
+}
