@@ -13,6 +13,7 @@ const shared = {
   isolate: false,
   env: GIT_SETTINGS,
   globalSetup: [SHARED_FOLDER, NODE_24],
+  setupFiles: 'test/support/git-shells.ts',
 };
 
 /** With no earlier run to go by, vitest takes short files for quick ones. These are slow, and would run last. */

@@ -22,20 +22,23 @@ export class Repository {
   /** The commit that was checked out when the repository was opened. Undefined before the first commit. */
   readonly head: string | undefined;
   readonly #objects: ObjectReader;
+  #mayBeShallow: boolean;
 
-  private constructor(dir: string, [root = dir, prefix = '', head]: string[], remotes: string[]) {
+  private constructor(dir: string, [root = dir, prefix = '', shallow, head]: string[], remotes: string[]) {
     this.dir = dir;
     this.root = root;
     this.prefix = prefix;
     this.remote = remotes.includes('origin') ? 'origin' : remotes[0];
     this.head = head || undefined;
     this.#objects = new ObjectReader(root);
+    this.#mayBeShallow = shallow !== 'false';
   }
 
   /** Undefined outside a repository. Any other failure throws, so that it is not mistaken for a missing ledger. */
   static async open(dir: string): Promise<Repository | undefined> {
+    const facts = ['--show-toplevel', '--show-prefix', '--is-shallow-repository'];
     const [place, settings] = await Promise.all([
-      spawnGit(['rev-parse', '--show-toplevel', '--show-prefix', '--verify', '--quiet', 'HEAD^{commit}'], { cwd: dir }),
+      spawnGit(['rev-parse', ...facts, '--verify', '--quiet', 'HEAD^{commit}'], { cwd: dir }),
       spawnGit(['config', '--list', '--name-only'], { cwd: dir }),
     ]);
     if (/not a git repository/i.test(place.stderr)) return undefined;
@@ -68,8 +71,10 @@ export class Repository {
     return code === 0 ? stdout.toString().trim() : undefined;
   }
 
+  /** A fetch can complete a shallow clone, but flagplan never makes a complete one shallow. */
   async isShallow(): Promise<boolean> {
-    return (await this.run(['rev-parse', '--is-shallow-repository'])) === 'true';
+    this.#mayBeShallow &&= (await this.run(['rev-parse', '--is-shallow-repository'])) === 'true';
+    return this.#mayBeShallow;
   }
 
   async fetch(refspecs: readonly string[], depth?: number): Promise<void> {

@@ -68,7 +68,7 @@ export class LedgerStore {
   /** Where the ledger stands now, at the remote if there is one. */
   async currentTip(): Promise<string | undefined> {
     const { remote } = this.#repository;
-    if (remote === undefined) return this.#repository.resolve(this.ref);
+    if (remote === undefined) return this.#localTip();
     return remoteCommit(this.#repository, remote, this.ref);
   }
 
@@ -78,9 +78,13 @@ export class LedgerStore {
     return (await this.#publish(parent, commit)) ? commit : undefined;
   }
 
+  async #localTip(): Promise<string | undefined> {
+    return (await this.#repository.object(`${this.#localRef}^{commit}`))?.id;
+  }
+
   async #readLocal(): Promise<Stored | undefined> {
     const git = this.#repository;
-    const tip = (await git.object(`${this.#localRef}^{commit}`))?.id;
+    const tip = await this.#localTip();
     if (tip === undefined) return undefined;
     const [ledger, run] = await Promise.all([git.object(`${tip}:${LEDGER_FILE}`), git.object(`${tip}:${RUN_FILE}`)]);
     return { tip, files: { ledger: ledger?.content.toString(), run: run?.content.toString() } };

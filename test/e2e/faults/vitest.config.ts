@@ -6,6 +6,7 @@ export default defineConfig({
   test: {
     include: ['test/e2e/faults/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
+    setupFiles: 'test/support/git-shells.ts',
     env: { ...GIT_SETTINGS, FLAGPLAN_FAULTS: 'all' },
     reporters: 'verbose',
     testTimeout: 120_000,

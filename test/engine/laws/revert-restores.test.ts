@@ -71,6 +71,8 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     const { project } = await withLaunch();
     project.git('push', '-q', 'origin', `:${project.ledgerRef}`);
     await project.merge();
+    // Without the ledger, the launch can pass for an edit in the UI.
+    await nextSecond();
     revert(project, 'HEAD~1');
     for (let run = 0; run < 2; run++) {
       const { plan } = await project.apply();
