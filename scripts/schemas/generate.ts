@@ -2,6 +2,7 @@
 import { format } from 'prettier';
 import { ignore } from '../../src/kinds/common-schemas.ts';
 import { KINDS_AS_LISTED } from '../../src/kinds/index.ts';
+import { templateSchema } from '../../src/kinds/template.ts';
 import { testSchema } from '../../src/kinds/test-suite.ts';
 import { configSchema } from '../../src/model/config-schema.ts';
 import { mapValues } from '../../src/model/json.ts';
@@ -20,7 +21,7 @@ const SHARED = [
 ];
 
 /** The members of a `Schema` that are ours, and no keywords of JSON Schema. */
-const PRIVATE = ['file', 'isRequired', 'definition'];
+const PRIVATE = ['file', 'isRequired', 'definition', 'takesTemplate', 'isByEnvironment', 'identity'];
 
 /** These keywords lead, so that a reader sees what a schema is before its details. */
 const LEADING = ['title', 'description', 'type', 'required'];
@@ -31,7 +32,7 @@ function fileName(file: string): string {
 
 /** Each file's text, by its name. */
 export async function generateSchemas(): Promise<Map<string, string>> {
-  const documents = [...KINDS_AS_LISTED.map(({ codec }) => codec.schema), testSchema];
+  const documents = [...KINDS_AS_LISTED.map(({ codec }) => codec.schema), testSchema, templateSchema];
   const publisher = new Publisher();
   const roots = [...documents, configSchema, ...SHARED].map((schema) => ({
     file: schema.file,
@@ -67,6 +68,19 @@ function anyDocument(documents: readonly DocumentSchema[]): Published {
   };
 }
 
+/** An editor sees a document before it is expanded, so it must not ask for a field that a template may bring. */
+function withUseExcusingFields(schema: Schema): Published {
+  const own = schema.identity ?? [];
+  const excused = schema.takesTemplate ? (schema.required ?? []).filter((name) => !own.includes(name)) : [];
+  if (excused.length === 0) return { ...schema };
+  return {
+    ...schema,
+    required: own.length > 0 ? own : undefined,
+    if: { required: ['use'] },
+    else: { required: excused },
+  };
+}
+
 /** Replaces each defined schema with a `$ref`, and collects the definitions. */
 class Publisher {
   /** By file, and then by name. */
@@ -77,7 +91,7 @@ class Publisher {
     const { definition } = schema;
     // A use of a definition spells out only the keywords that it changes, such as its description.
     const inherited: Published = { ...definition?.schema };
-    const keywords = Object.entries(schema).filter(
+    const keywords = Object.entries(definition ? schema : withUseExcusingFields(schema)).filter(
       ([keyword, value]) => value !== undefined && value !== inherited[keyword] && !PRIVATE.includes(keyword),
     );
     const rank = (keyword: string): number => [...LEADING, keyword].indexOf(keyword);

@@ -4,7 +4,7 @@ import { kindNamed } from '../kinds/index.ts';
 import { addressOf, byAddress, type Selector } from '../model/address.ts';
 import type { Config } from '../model/config.ts';
 import { FlagplanError } from '../model/problems.ts';
-import { bare, type Declared, fieldsOf, type Resource, withFields } from '../model/resource.ts';
+import { bare, type Declared, fieldsOf, isImplied, type Resource, withFields } from '../model/resource.ts';
 
 export function assertManaged(environments: readonly string[], config: Config): void {
   const unlisted = environments.find((each) => !config.environments.includes(each));
@@ -26,12 +26,13 @@ export function environmentRewrites(
     const { home, codec } = kindNamed(declared.kind);
     const found = liveResources.get(addressOf(declared));
     const current = found && (codec.omitDefaults?.(found) ?? found);
-    // A segment's document that names no environments stands for all of them, and so for the new one too.
-    const isImplied = home === 'environment' && !declared.source.namesEnvironments;
-    const missing = environments.filter(
-      (each) =>
-        isWanted(addressOf(declared, each)) && (isImplied || (!fieldsOf(declared, each) && fieldsOf(current, each))),
-    );
+    const lacks = (environment: string): boolean => {
+      const isLive = fieldsOf(current, environment) !== undefined;
+      if (!fieldsOf(declared, environment)) return isLive;
+      // `"*"` covers the new environment without anyone having said so, as does a segment that names no environments.
+      return isImplied(declared, environment) && (isLive || home === 'environment');
+    };
+    const missing = environments.filter((each) => isWanted(addressOf(declared, each)) && lacks(each));
     if (!found || missing.length === 0) return [];
     const target = missing.reduce(
       (resource, each) => withFields(resource, each, liveFields(declared, found, current, each)),

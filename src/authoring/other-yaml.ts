@@ -4,6 +4,7 @@ import { basename, dirname, join, posix, relative } from 'node:path';
 import { CONFIG_FILE, folderTree, isResourceFile, listFiles, loadConfig } from '../files/index.ts';
 import { decodeText } from '../files/yaml/text.ts';
 import { KINDS_AS_LISTED } from '../kinds/index.ts';
+import { templateSchema } from '../kinds/template.ts';
 import { testSchema } from '../kinds/test-suite.ts';
 import type { Config } from '../model/config.ts';
 import { folded } from '../model/cursor.ts';
@@ -67,7 +68,7 @@ async function holdsDocuments(dir: string, path: string): Promise<boolean> {
     .catch(() => new Uint8Array());
   const { text } = decodeText(bytes);
   const kind = folded(/^kind: *["']?([\w-]+)/m.exec(text)?.[1] ?? '');
-  const titles = [...KINDS_AS_LISTED.map(({ codec }) => codec.schema.title), testSchema.title];
+  const titles = [...KINDS_AS_LISTED.map(({ codec }) => codec.schema.title), testSchema.title, templateSchema.title];
   return titles.map(folded).includes(kind) && !/^apiVersion:/m.test(text);
 }
 

@@ -1,11 +1,11 @@
 import { isTurnOff, type Setting, settingRewrite } from '../authoring/set.ts';
-import { type Folder, loadDocuments, openFolder } from '../engine/folder.ts';
+import { type Folder, loadDocuments, openFolder, readFolder, withoutErrors } from '../engine/folder.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import { editResources } from '../files/edit/index.ts';
 import { listFiles } from '../files/index.ts';
 import { addressOf } from '../model/address.ts';
 import { unique, without } from '../model/json.ts';
-import { FlagplanError, InvalidFilesError, isError } from '../model/problems.ts';
+import { FlagplanError, isError } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import { listed, say } from '../model/sentence.ts';
 import { PLAN_VERSION } from '../plan/types.ts';
@@ -34,13 +34,12 @@ async function loadFor(
   folder: Folder,
   paths: readonly string[],
 ): Promise<{ declared: Declared[]; broken: string[] }> {
-  try {
-    return { declared: (await loadDocuments(folder, paths)).declared, broken: [] };
-  } catch (error) {
-    if (!(error instanceof InvalidFilesError) || !isTurnOff(setting)) throw error;
-    const broken = unique(error.diagnostics.filter(isError).flatMap(({ place }) => place?.file ?? []));
+  const all = await readFolder(folder, paths);
+  const broken = unique(all.diagnostics.filter(isError).flatMap(({ place }) => place?.file ?? []));
+  if (broken.length > 0 && isTurnOff(setting)) {
     const rest = await loadDocuments(folder, without(paths, broken)).catch(() => undefined);
-    if (!rest?.declared.some((each) => [each.key, addressOf(each)].includes(setting.flag))) throw error;
-    return { declared: rest.declared, broken };
+    if (rest?.declared.some((each) => [each.key, addressOf(each)].includes(setting.flag)))
+      return { declared: rest.declared, broken };
   }
+  return { declared: withoutErrors(all).declared, broken: [] };
 }

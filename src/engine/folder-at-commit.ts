@@ -1,10 +1,24 @@
 import { posix } from 'node:path';
-import { CONFIG_FILE, isResourceFile, parseConfig, providerIn, readDocuments } from '../files/index.ts';
+import {
+  CONFIG_FILE,
+  DocumentReader,
+  type Documents,
+  isResourceFile,
+  parseConfig,
+  providerIn,
+  type TemplateFile,
+  TemplateLibrary,
+  templatesIn,
+} from '../files/index.ts';
 import type { Repository } from '../git/repository.ts';
 import { CommitTree } from '../git/trees.ts';
 import { type Address, byAddress } from '../model/address.ts';
 import type { Config, ProviderName } from '../model/config.ts';
+import { once } from '../model/memo.ts';
 import type { Declared } from '../model/resource.ts';
+
+/** By path and blob id. Most commits share most files, so each version of a file is searched for templates once. */
+const searched = new WeakMap<Repository, Map<string, Promise<TemplateFile>>>();
 
 /** The folder as one commit has it. Errors in its files are ignored, since nobody can mend an old commit. */
 export class FolderAtCommit {
@@ -12,8 +26,10 @@ export class FolderAtCommit {
   /** Absent when the folder had no flagplan.yaml. */
   readonly config: Config | undefined;
   readonly resourceFiles: ReadonlySet<string>;
+  readonly #repository: Repository;
 
-  private constructor(tree: CommitTree, config: Config | undefined) {
+  private constructor(repository: Repository, tree: CommitTree, config: Config | undefined) {
+    this.#repository = repository;
     this.tree = tree;
     this.config = config;
     this.resourceFiles = new Set(config ? [...tree.blobs.keys()].filter(isResourceFile(config)) : []);
@@ -22,12 +38,12 @@ export class FolderAtCommit {
   /** `fallback` is used if the commit's flagplan.yaml is invalid. */
   static async open(repository: Repository, commit: string, fallback: Config): Promise<FolderAtCommit> {
     const tree = await CommitTree.open(repository, commit);
-    if (!tree.blobs.has(CONFIG_FILE)) return new FolderAtCommit(tree, undefined);
+    if (!tree.blobs.has(CONFIG_FILE)) return new FolderAtCommit(repository, tree, undefined);
     const config = await tree
       .read(CONFIG_FILE)
       .then(parseConfig)
       .catch(() => fallback);
-    return new FolderAtCommit(tree, config);
+    return new FolderAtCommit(repository, tree, config);
   }
 
   /** Reads the resource files among these paths all at once, and returns their paths. */
@@ -39,8 +55,25 @@ export class FolderAtCommit {
 
   async declared(among: Iterable<string>): Promise<Map<Address, Declared>> {
     if (!this.config) return new Map();
-    return byAddress((await readDocuments(this.tree, await this.preload(among), this.config)).declared);
+    return byAddress((await this.read(await this.preload(among), this.config)).declared);
   }
+
+  /** The documents of these files under a config, expanded with the templates that this commit has. */
+  read(paths: readonly string[], config: Config): Promise<Documents> {
+    return new DocumentReader(this.tree, config, this.#templates).read(paths);
+  }
+
+  readonly #templates = once(async () => {
+    const known = searched.get(this.#repository) ?? new Map<string, Promise<TemplateFile>>();
+    searched.set(this.#repository, known);
+    const files = [...this.resourceFiles].map((path) => {
+      const version = `${path} ${this.tree.blobs.get(path) ?? ''}`;
+      const found = known.get(version) ?? this.tree.read(path).then((bytes) => templatesIn(path, bytes));
+      known.set(version, found);
+      return found;
+    });
+    return new TemplateLibrary(await Promise.all(files));
+  });
 }
 
 /** The provider that a folder's config named at a commit, if any. `folder` is from the repository's root. */

@@ -1,17 +1,19 @@
 import { resolve } from 'node:path';
 import type { FileEdits } from '../files/file-edits.ts';
 import {
+  DocumentReader,
   type Documents,
   type FileTree,
   folderTree,
   isResourceFile,
   listFiles,
   loadConfig,
-  readDocuments,
+  templatesAmong,
+  withRepeatsFolded,
 } from '../files/index.ts';
 import { kindNamed } from '../kinds/index.ts';
 import type { Config } from '../model/config.ts';
-import { FlagplanError, InvalidFilesError, isError } from '../model/problems.ts';
+import { FlagplanError, InvalidFilesError, isError, namingTemplate } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import { vendorNamed } from '../providers/index.ts';
 
@@ -26,20 +28,34 @@ export async function openFolder(path = '.'): Promise<Folder> {
   return { dir, config: await loadConfig(dir) };
 }
 
+/** A reader for some or all of the folder's files. It finds templates in all of them. */
+export function readerOf({ dir, config }: Folder, tree: FileTree = folderTree(dir)): DocumentReader {
+  return new DocumentReader(
+    tree,
+    config,
+    templatesAmong(tree, () => listFiles(dir, config)),
+  );
+}
+
+/** Reads the given files, or all of them. Their errors are among the diagnostics. */
+export async function readFolder(folder: Folder, paths?: readonly string[], tree?: FileTree): Promise<Documents> {
+  const documents = await readerOf(folder, tree).read(paths ?? (await listFiles(folder.dir, folder.config)));
+  return withVendorChecks(documents, folder.config);
+}
+
 /** Reads the given files, or all of them. It throws if they hold an error. */
-export async function loadDocuments(
-  { dir, config }: Folder,
-  paths?: readonly string[],
-  tree: FileTree = folderTree(dir),
-): Promise<Documents> {
-  const documents = await readDocuments(tree, paths ?? (await listFiles(dir, config)), config);
-  return withoutErrors(await withVendorChecks(documents, config));
+export async function loadDocuments(folder: Folder, paths?: readonly string[], tree?: FileTree): Promise<Documents> {
+  return withoutErrors(await readFolder(folder, paths, tree));
 }
 
 /** Adds diagnostics for what the config's vendor would refuse or cannot store. It sends no request. */
 export async function withVendorChecks(documents: Documents, config: Config): Promise<Documents> {
   const vendor = await vendorNamed(config.provider);
-  const diagnostics = [...config.warnings, ...documents.diagnostics, ...vendor.check(documents.declared, config)];
+  const diagnostics = [
+    ...config.warnings,
+    ...documents.diagnostics,
+    ...vendor.check(documents.declared, config).map(namingTemplate),
+  ];
   const hasError = (resource: Declared): boolean =>
     diagnostics.some((each) => isError(each) && each.place?.file === resource.source.file);
   for (const resource of documents.declared.filter((each) => !vendor.kinds.includes(each.kind) && !hasError(each))) {
@@ -51,7 +67,7 @@ export async function withVendorChecks(documents: Documents, config: Config): Pr
 
 /** Throws if there is any error, so that an unreadable file is never taken for a removed one. Warnings pass. */
 export function withoutErrors(documents: Documents): Documents {
-  if (documents.diagnostics.some(isError)) throw new InvalidFilesError(documents.diagnostics);
+  if (documents.diagnostics.some(isError)) throw new InvalidFilesError(withRepeatsFolded(documents.diagnostics));
   return documents;
 }
 

@@ -4,7 +4,7 @@
 import { createHash } from 'node:crypto';
 import {
   CONFIG_FILE,
-  DocumentReader,
+  type DocumentReader,
   type Documents,
   type FileTree,
   folderTree,
@@ -18,18 +18,20 @@ import { memoise } from '../model/memo.ts';
 import { linksOf } from '../kinds/index.ts';
 import type { Place } from '../model/problems.ts';
 import { bare, type Declared } from '../model/resource.ts';
-import { type Folder, withoutErrors, withVendorChecks } from './folder.ts';
+import { type Folder, readerOf, withoutErrors, withVendorChecks } from './folder.ts';
 
 type Blobs = ReadonlyMap<string, string>;
 
-/** The files that have the recorded blob id in every one of `trees`, each with its ledger entries. */
+/** The files that have the recorded blob id in every one of `trees`, as their templates' files do, with their entries. */
 export function filesOnRecord({ entries, config }: Ledger, trees: readonly Blobs[]): Map<string, Entry[]> {
   const isCurrent = (file: string, blob: string | undefined): boolean =>
     blob !== undefined && trees.every((tree) => tree.get(file) === blob);
   if (!isCurrent(CONFIG_FILE, config)) return new Map();
   const present = [...entries.values()].filter(({ removed }) => !removed);
   const byFile = [...groupBy(present, ({ file = '' }) => file)];
-  return new Map(byFile.filter(([file, own]) => own.every(({ blob }) => isCurrent(file, blob))));
+  const isOnRecord = ({ file = '', blob, templates = {} }: Entry): boolean =>
+    isCurrent(file, blob) && Object.entries(templates).every(([path, id]) => isCurrent(path, id));
+  return new Map(byFile.filter(([, own]) => own.every(isOnRecord)));
 }
 
 /** Reads a folder, and skips the files on record for as long as nothing depends on them. */
@@ -45,13 +47,13 @@ export class SparseFolder {
   readonly #tree: FileTree;
   readonly #reader: DocumentReader;
 
-  constructor({ dir, config }: Folder, ledger: Ledger, paths: readonly string[], onRecord: Map<string, Entry[]>) {
-    this.#config = config;
+  constructor(folder: Folder, ledger: Ledger, paths: readonly string[], onRecord: Map<string, Entry[]>) {
+    this.#config = folder.config;
     this.#entries = ledger.entries;
     this.#paths = paths;
     this.#skipped = new Map(onRecord);
-    this.#tree = hashing(folderTree(dir), this.#hashes);
-    this.#reader = new DocumentReader(this.#tree, config);
+    this.#tree = hashing(folderTree(folder.dir), this.#hashes);
+    this.#reader = readerOf(folder, this.#tree);
     this.#include(this.#linkedTo((link) => !onRecord.has(this.#fileOf(link))));
   }
 
@@ -114,10 +116,16 @@ export class SparseFolder {
         this.#located.add(addressOf(entry));
         return { file, line: 1, column: 1 };
       };
+      const expansion = entry.templates && {
+        files: Object.keys(entry.templates),
+        covered: [],
+        templatesAt: () => [],
+        templateOfList: () => undefined,
+      };
       return {
         ...bare(entry),
         ignored: [],
-        source: { file, attachments: [], namesEnvironments: true, timeless: true, locate },
+        source: { file, attachments: [], namesEnvironments: true, timeless: true, expansion, locate },
       };
     });
   });

@@ -1,18 +1,18 @@
 // An error in one file stops a whole apply, because a file that cannot be read must not pass for a removed one. A
 // turn-off cannot wait for that to be mended, so the turn-offs of the other files are applied by themselves.
-import { DocumentReader, folderTree, listFiles } from '../files/index.ts';
+import { listFiles } from '../files/index.ts';
 import type { Ledger } from '../ledger/format.ts';
 import { type Address, addressOf, selectorOrAll } from '../model/address.ts';
 import { isError } from '../model/problems.ts';
 import { type Declared, fieldsOf, type Resource } from '../model/resource.ts';
 import type { DesiredState } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
-import { type Folder, withVendorChecks } from './folder.ts';
+import { type Folder, readerOf, withVendorChecks } from './folder.ts';
 
 /** Narrows a scope to the turn-offs that valid files ask for. Undefined if there are none. It sends no request. */
 export async function turnOffScope(folder: Folder, { entries }: Ledger, scope: Scope): Promise<Scope | undefined> {
   const paths = await listFiles(folder.dir, folder.config);
-  const reader = new DocumentReader(folderTree(folder.dir), folder.config);
+  const reader = readerOf(folder);
   const isSelected = selectorOrAll(scope.only);
 
   const turnOffsIn = (document: Declared): Address[] => {

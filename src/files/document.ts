@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { isMap, isScalar } from 'yaml';
+import { type Address, addressOf } from '../model/address.ts';
 import { CONFIG_FILE, type TestSuite } from '../model/config.ts';
 import { Cursor, folded, type Problem, quoted, startsWith, suggestion } from '../model/cursor.ts';
 import type { JsonObject } from '../model/json.ts';
@@ -8,47 +8,65 @@ import type { Declared } from '../model/resource.ts';
 import type { DocumentSchema } from '../model/schema.ts';
 import type { KindDefinition } from '../kinds/codec.ts';
 import { KINDS_AS_LISTED } from '../kinds/index.ts';
+import { templateSchema } from '../kinds/template.ts';
 import { decodeTestSuite, testSchema, type WrittenTest } from '../kinds/test-suite.ts';
 import { decodeResource, type DocumentContext } from './decode.ts';
 import { LIMITS } from './limits.ts';
+import type { Places } from './places.ts';
+import { checkTemplate } from './templates/check.ts';
+import { type ExpansionContext, readExpanded } from './templates/read.ts';
+import { childAt, textOf, type Value } from './templates/values.ts';
 import { Unreadable } from './unreadable.ts';
-import { type ParsedDocument, readAgainst } from './written.ts';
-import type { DocumentPlaces } from './yaml/places.ts';
+import { kindOf, type ParsedDocument } from './written.ts';
 
 export interface ResourceDocument {
   readonly kind: KindDefinition;
   readonly declared: Declared;
-  readonly places: DocumentPlaces;
+  readonly places: Places;
   /** Whether it fits its schema. If not, nothing but its key can be relied on. */
   readonly wellFormed: boolean;
 }
 
-export type ReadDocument = (ResourceDocument & { readonly written: JsonObject }) | { readonly test: TestSuite };
+export type ReadDocument =
+  | (ResourceDocument & { readonly written: JsonObject })
+  | { readonly test: TestSuite }
+  | { readonly isTemplate: true }
+  | { readonly unexpanded: Address };
 
-/** What can follow `kind:`. A test is the only one that declares no resource. */
+/** What can follow `kind:`. A test and a template declare no resource. */
 const FORMATS: readonly { readonly schema: DocumentSchema; readonly kind?: KindDefinition }[] = [
   ...KINDS_AS_LISTED.map((kind) => ({ schema: kind.codec.schema, kind })),
   { schema: testSchema },
+  { schema: templateSchema },
 ];
 
 export async function readDocument(
   document: ParsedDocument,
-  context: DocumentContext,
+  context: DocumentContext & ExpansionContext,
   diagnostics: Diagnostic[],
 ): Promise<ReadDocument | undefined> {
   const format = formatOf(document, diagnostics);
-  const read = format && readAgainst(document, format.schema, diagnostics);
+  if (format?.schema === templateSchema) {
+    diagnostics.push(...(await checkTemplate(document, context.templates)));
+    return { isTemplate: true };
+  }
+  const read = format && (await readExpanded(document, format.schema, context, diagnostics));
   if (!format || !read) return undefined;
   const { kind } = format;
-  const { places, problems } = read;
+  if ('typed' in read) return kind && identityOf(kind, read.typed, context);
+  const { places, problems, expansion } = read;
   const written = read.value as JsonObject;
   const wellFormed = !problems.some(isError);
   const at = new Cursor();
   try {
-    if (!kind) return { test: decodeTestSuite(written as WrittenTest, context.config, places, at) };
+    if (!kind) {
+      const test = decodeTestSuite(written as WrittenTest, context.config, places, at);
+      return { test: { ...test, ...(expansion && { templateFiles: expansion.files }) } };
+    }
     const { resource, ignored, attachments, timeless } = await decodeResource(kind.codec, written, context, at);
     const namesEnvironments = written.environments !== undefined;
-    const source = { file: context.file, attachments, namesEnvironments, timeless, locate: places.field.bind(places) };
+    const locate = places.field.bind(places);
+    const source = { file: context.file, attachments, namesEnvironments, timeless, expansion, locate };
     return { kind, declared: { ...resource, ignored, source }, places, wellFormed, written };
   } catch (error) {
     // A document that breaks its schema is decoded only to find its other faults, as far as that gets.
@@ -57,6 +75,19 @@ export async function readDocument(
   } finally {
     diagnostics.push(...places.diagnostics(withoutFollowOnErrors(problems, at.problems)));
   }
+}
+
+/** The resource that a document declares although it cannot be expanded, so that nobody takes it for removed. */
+async function identityOf(
+  { codec }: KindDefinition,
+  typed: Value,
+  context: DocumentContext,
+): Promise<ReadDocument | undefined> {
+  const [, field = 'key'] = codec.schema.identity ?? [];
+  const key = textOf(childAt(typed, field));
+  if (key === undefined) return undefined;
+  const decoded = await decodeResource(codec, { [field]: key }, context, new Cursor()).catch(() => undefined);
+  return decoded && { unexpanded: addressOf(decoded.resource) };
 }
 
 /** One mistake gives one error. So what decoding finds at or around a schema error is dropped, unless it explains it. */
@@ -73,15 +104,12 @@ function withoutFollowOnErrors(fromSchema: readonly Problem[], fromDecoding: rea
   ];
 }
 
-function formatOf(
-  { file, nodes, offset }: ParsedDocument,
-  diagnostics: Diagnostic[],
-): (typeof FORMATS)[number] | undefined {
+function formatOf(document: ParsedDocument, diagnostics: Diagnostic[]): (typeof FORMATS)[number] | undefined {
+  const { file, offset } = document;
   const names = FORMATS.map(({ schema }) => schema.title);
   try {
-    const { contents } = nodes.document;
-    const kind = isMap(contents) ? nodes.resolve(nodes.entries(contents).get('kind')?.value ?? null) : null;
-    if (!isScalar(kind) || kind.source === '') {
+    const kind = kindOf(document);
+    if (!kind) {
       const exclude = `list it under exclude in ${CONFIG_FILE}`;
       const hint =
         posix.basename(file.file) === CONFIG_FILE

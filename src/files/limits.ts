@@ -7,6 +7,10 @@ export const LIMITS = {
   tokensPerDocument: 1_000_000,
   /** Values that the aliases of one file may stand for. A long text counts as several. */
   aliasedValues: 1_000_000,
+  /** Values that templates and `"*"` may add to one document, and that one template's users may gain together. */
+  expandedValues: 250_000,
+  valuesPerTemplate: 5_000_000,
+  templateDepth: 20,
   /** Of one document's faults, so many are shown. */
   problemsShown: 200,
 } as const;

@@ -1,17 +1,25 @@
 import { setImmediate } from 'node:timers/promises';
+import type { Address } from '../model/address.ts';
 import type { Config, TestSuite } from '../model/config.ts';
+import { unique } from '../model/json.ts';
 import type { Diagnostic } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import { checkTogether } from './cross-checks.ts';
 import type { DocumentContext } from './decode.ts';
 import { readDocument, type ResourceDocument } from './document.ts';
 import { type FileTree, reasonOf } from './folder.ts';
+import { templatesAmong, type TemplateSource } from './templates/library.ts';
+import type { ExpansionContext } from './templates/read.ts';
 import { documentsIn } from './written.ts';
 
 export interface Documents {
   /** Not to be planned while `diagnostics` holds an error: what could not be read is missing here. */
   readonly declared: Declared[];
   readonly tests: TestSuite[];
+  /** The files that hold a template. */
+  readonly templateFiles: string[];
+  /** The resources whose documents could not be expanded. Each has an error in `diagnostics`. */
+  readonly unexpanded: Address[];
   readonly diagnostics: Diagnostic[];
 }
 
@@ -19,20 +27,19 @@ export interface Documents {
 const TURN_MS = 5;
 
 /** What one file holds, before it is checked against the others. */
-interface Contents {
+interface Contents extends Omit<Documents, 'declared'> {
   readonly resources: ResourceDocument[];
-  readonly tests: TestSuite[];
-  readonly diagnostics: Diagnostic[];
 }
 
 /** Reads subsets of a folder's files, and parses none twice. Bad input is reported, never thrown. */
 export class DocumentReader {
-  readonly #context: Omit<DocumentContext, 'file'>;
+  readonly #context: Omit<DocumentContext, 'file'> & ExpansionContext;
   readonly #parsed = new Map<string, Contents>();
   #turnEnds = 0;
 
-  constructor(tree: FileTree, config: Config, now = Date.now()) {
-    this.#context = { tree, config, now };
+  /** `templates` are those of the whole folder, since a document may use one from a file that is not being read. */
+  constructor(tree: FileTree, config: Config, templates: TemplateSource, now = Date.now()) {
+    this.#context = { tree, config, templates, now, totals: new Map() };
   }
 
   /** The documents of these files, checked against each other. */
@@ -42,18 +49,26 @@ export class DocumentReader {
     const diagnostics = files.flatMap((each) => each.diagnostics);
     const resources = files.flatMap((each) => each.resources);
     const declared = checkTogether(resources, diagnostics);
-    return { declared, tests: files.flatMap(({ tests }) => tests), diagnostics: inReadingOrder(diagnostics) };
+    return {
+      declared,
+      tests: files.flatMap(({ tests }) => tests),
+      templateFiles: unique(files.flatMap(({ templateFiles }) => templateFiles)),
+      unexpanded: files.flatMap(({ unexpanded }) => unexpanded),
+      diagnostics: inReadingOrder(diagnostics),
+    };
   }
 
   async #parse(file: string): Promise<Contents> {
-    const contents: Contents = { resources: [], tests: [], diagnostics: [] };
-    const { resources, tests, diagnostics } = contents;
+    const contents: Contents = { resources: [], tests: [], templateFiles: [], unexpanded: [], diagnostics: [] };
+    const { resources, tests, templateFiles, unexpanded, diagnostics } = contents;
     const bytes = await this.#context.tree
       .read(file)
       .catch((error: unknown) => void diagnostics.push(unreadable(file, error)));
     for (const document of bytes ? documentsIn(file, bytes, diagnostics) : []) {
       const read = await readDocument(document, { ...this.#context, file }, diagnostics);
       if (read && 'test' in read) tests.push(read.test);
+      else if (read && 'isTemplate' in read) templateFiles.push(file);
+      else if (read && 'unexpanded' in read) unexpanded.push(read.unexpanded);
       else if (read) {
         const { written, ...resource } = read;
         resources.push(resource);
@@ -67,13 +82,19 @@ export class DocumentReader {
   }
 }
 
+/** Reads files that are a whole folder, so that each template is in one of them. */
 export function readDocuments(
   tree: FileTree,
   paths: readonly string[],
   config: Config,
   now?: number,
 ): Promise<Documents> {
-  return new DocumentReader(tree, config, now).read(paths);
+  return new DocumentReader(
+    tree,
+    config,
+    templatesAmong(tree, () => paths),
+    now,
+  ).read(paths);
 }
 
 function unreadable(file: string, error: unknown): Diagnostic {

@@ -1,10 +1,11 @@
 // From a file's bytes to its documents as they are written: plain data that has been checked against a schema.
-import { isScalar } from 'yaml';
+import { isMap, isScalar, type Scalar } from 'yaml';
 import type { Problem } from '../model/cursor.ts';
 import type { Json } from '../model/json.ts';
 import type { Diagnostic } from '../model/problems.ts';
 import type { DocumentSchema } from '../model/schema.ts';
 import { LIMITS } from './limits.ts';
+import type { Places } from './places.ts';
 import { schemaProblems } from './schema/validate.ts';
 import { type AliasBudget, readValue } from './schema/values.ts';
 import { Nodes } from './yaml/nodes.ts';
@@ -23,7 +24,7 @@ export interface ParsedDocument {
 export interface WrittenDocument {
   readonly value: Json;
   readonly problems: readonly Problem[];
-  readonly places: DocumentPlaces;
+  readonly places: Places;
 }
 
 /** The well-formed documents that are not empty. The others are reported. */
@@ -45,6 +46,13 @@ export function* documentsIn(path: string, bytes: Uint8Array, diagnostics: Diagn
   } catch (error) {
     diagnostics.push(file.fault(error));
   }
+}
+
+/** What follows `kind:`, if that is a text. Throws `Unreadable`. */
+export function kindOf({ nodes }: ParsedDocument): Scalar.Parsed | undefined {
+  const { contents } = nodes.document;
+  const kind = isMap(contents) ? nodes.resolve(nodes.entries(contents).get('kind')?.value ?? null) : null;
+  return isScalar(kind) && kind.source !== '' ? kind : undefined;
 }
 
 export function readAgainst(

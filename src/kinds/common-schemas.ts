@@ -39,6 +39,8 @@ export function ignore(fields?: s.Properties): s.Schema<readonly string[]> {
 export function kindDocument<P extends s.Properties>(
   heading: s.Heading,
   properties: P,
+  keyField = 'key',
 ): s.DocumentSchema<s.ObjectOf<P>> {
-  return s.document<P>(heading, { kind: s.required({ const: heading.title }), ...properties });
+  const document = s.document<P>(heading, { kind: s.required({ const: heading.title }), ...properties });
+  return s.templated({ ...document, identity: keyField in properties ? ['kind', keyField] : ['kind'] });
 }

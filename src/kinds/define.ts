@@ -91,6 +91,7 @@ function codecOf<F extends FieldSet, R extends Resource>(declaration: Declaratio
     schema: common.kindDocument(
       { file: kind, title, description },
       { [keyField.name]: s.required(keyField.schema), ...schemas, ignore: common.ignore(schemas) },
+      keyField.name,
     ),
     decode(written, { at }) {
       const typed = written[keyField.name] as string;

@@ -7,7 +7,7 @@ import { linksOf } from '../kinds/index.ts';
 import type { Address } from '../model/address.ts';
 import { equal, groupBy, unique } from '../model/json.ts';
 import type { Diagnostic } from '../model/problems.ts';
-import { bare } from '../model/resource.ts';
+import { bare, filesOf } from '../model/resource.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
 import { ownedPart } from '../plan/diff/sides.ts';
 import type { DesiredState } from '../plan/diff/states.ts';
@@ -15,8 +15,7 @@ import type { Entry, Ledger } from './format.ts';
 
 /** Returns the blob ids, by path, of flagplan.yaml, the resource files and the files that they read. */
 export function hashFiles(repository: Repository, { declared, paths }: DesiredState): Promise<Map<string, string>> {
-  const attachments = [...declared.values()].flatMap(({ source }) => source.attachments);
-  return workingBlobs(repository, unique([CONFIG_FILE, ...paths, ...attachments]));
+  return workingBlobs(repository, unique([CONFIG_FILE, ...paths, ...[...declared.values()].flatMap(filesOf)]));
 }
 
 interface AppliedFiles {
@@ -26,7 +25,7 @@ interface AppliedFiles {
   readonly warnings: readonly Diagnostic[];
 }
 
-/** Returns the ledger with `blob`, `verbatim` and `links` brought up to date in every entry. */
+/** Returns the ledger with `blob`, `templates`, `verbatim` and `links` brought up to date in every entry. */
 export function withFileBlobs(ledger: Ledger, applied: AppliedFiles): Ledger {
   const { declared } = applied.changeSet.input.desired;
   const blobOf = recordableBlobs(ledger, applied);
@@ -35,12 +34,19 @@ export function withFileBlobs(ledger: Ledger, applied: AppliedFiles): Ledger {
 
   const updated = (address: Address, entry: Entry): Entry => {
     const [blob, document] = [blobOf(address), declared.get(address)];
-    if (blob === undefined) return { ...entry, blob, verbatim: undefined, links: undefined };
+    if (blob === undefined) return { ...entry, blob, templates: undefined, verbatim: undefined, links: undefined };
     if (!document) return entry;
-    const { file, timeless } = document.source;
+    const { file, timeless, expansion } = document.source;
     const isVerbatim = timeless && !warnedAbout.has(file) && equal({ ...ownedPart(document) }, { ...bare(entry) });
     const links = linksOf(document);
-    return { ...entry, blob, verbatim: isVerbatim ? version : undefined, links: links.length > 0 ? links : undefined };
+    const templates = (expansion?.files ?? []).map((path) => [path, applied.blobs.get(path) ?? ''] as const);
+    return {
+      ...entry,
+      blob,
+      templates: templates.length > 0 ? Object.fromEntries(templates) : undefined,
+      verbatim: isVerbatim ? version : undefined,
+      links: links.length > 0 ? links : undefined,
+    };
   };
   const entries = new Map([...ledger.entries].map(([address, entry]) => [address, updated(address, entry)]));
   return { ...ledger, config: applied.blobs.get(CONFIG_FILE), entries };
@@ -51,16 +57,20 @@ function recordableBlobs(
   { config, entries }: Ledger,
   { changeSet, fullyApplied, blobs }: AppliedFiles,
 ): (address: Address) => string | undefined {
-  const { declared, tests } = changeSet.input.desired;
+  const { declared, tests, templateFiles = [] } = changeSet.input.desired;
   const inScope = new Set(changeSet.resources.map(({ address }) => address));
-  const keptBlob = (address: Address): string | undefined =>
-    !inScope.has(address) && config === blobs.get(CONFIG_FILE) ? entries.get(address)?.blob : undefined;
+  const keptBlob = (address: Address): string | undefined => {
+    const { blob, templates = {} } = entries.get(address) ?? {};
+    const meansTheSame =
+      config === blobs.get(CONFIG_FILE) && Object.entries(templates).every(([path, id]) => blobs.get(path) === id);
+    return !inScope.has(address) && meansTheSame ? blob : undefined;
+  };
 
-  // The ledger holds neither tests nor attachments, so a file that has any is always parsed.
-  const testFiles = new Set(tests.map(({ place }) => place.file));
+  // The ledger holds no tests, templates or attachments, so a file that has any is always parsed.
+  const withMore = new Set([...tests.map(({ place }) => place.file), ...templateFiles]);
   const recordable = new Set<string>();
   for (const [file, documents] of groupBy(declared, ([, { source }]) => source.file)) {
-    if (testFiles.has(file) || documents.some(([, { source }]) => source.attachments.length > 0)) continue;
+    if (withMore.has(file) || documents.some(([, { source }]) => source.attachments.length > 0)) continue;
     const isApplied = documents.every(([address]) => fullyApplied.has(address) && entries.has(address));
     if (isApplied || documents.every(([address]) => keptBlob(address) === blobs.get(file))) recordable.add(file);
   }

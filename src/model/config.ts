@@ -59,6 +59,8 @@ export interface TestSuite {
   readonly environment: string;
   readonly place: Place;
   readonly cases: readonly TestCase[];
+  /** The files of the templates that it uses. */
+  readonly templateFiles?: readonly string[];
 }
 
 export interface TestCase {

@@ -3,6 +3,8 @@ export interface Place {
   readonly file: string;
   readonly line: number;
   readonly column: number;
+  /** For a value that comes from a template: where the template has it. The place itself is then that of the use. */
+  readonly template?: Place & { readonly key: string };
 }
 
 export interface Diagnostic {
@@ -15,6 +17,14 @@ export interface Diagnostic {
 
 export function isError(diagnostic: Pick<Diagnostic, 'severity'>): boolean {
   return diagnostic.severity === 'error';
+}
+
+/** Adds the template's line to a diagnostic about a value that comes from one. Its place shows only the use. */
+export function namingTemplate(diagnostic: Diagnostic): Diagnostic {
+  const template = diagnostic.place?.template;
+  if (!template) return diagnostic;
+  const source = `This comes from the template ${JSON.stringify(template.key)}, at ${template.file}:${template.line}.`;
+  return { ...diagnostic, message: `${diagnostic.message} ${source}` };
 }
 
 /** A failure that the user can act on. Its message is shown as it is; any other error is a bug of ours. */

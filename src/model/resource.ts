@@ -31,8 +31,32 @@ export interface Source {
   readonly namesEnvironments: boolean;
   /** Whether the document reads the same at any time. One with an expiry earns a warning some day. */
   readonly timeless: boolean;
+  /** Absent for a document that uses no template and no `"*"`. */
+  readonly expansion?: Expansion;
   /** The position of a field, or of the nearest thing around it that the document spells out. */
   locate(path?: FieldPath): Place;
+}
+
+/** What a document's templates and its `"*"` environment brought into it. */
+export interface Expansion {
+  /** The files of the templates that it uses, directly or through others. */
+  readonly files: readonly string[];
+  /** The environments that have no block of their own, and take that of `"*"`. */
+  readonly covered: readonly string[];
+  /** The keys of the templates that spell out a field, or a part of it. */
+  templatesAt(path: FieldPath): readonly string[];
+  /** The key of the template that holds a list, and so decides which items it has and in what order. */
+  templateOfList(path: FieldPath): string | undefined;
+}
+
+/** The file that holds a document, followed by the others that its meaning depends on. */
+export function filesOf({ source }: Declared): string[] {
+  return unique([source.file, ...source.attachments, ...(source.expansion?.files ?? [])]);
+}
+
+/** True if a document has an environment only because flagplan.yaml lists it. */
+export function isImplied({ source }: Declared, environment: Unit): boolean {
+  return !source.namesEnvironments || (source.expansion?.covered.some((each) => each === environment) ?? false);
 }
 
 /** A resource as its file declares it. */

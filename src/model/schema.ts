@@ -34,6 +34,12 @@ export interface Schema<T = unknown> extends Keywords {
   readonly additionalProperties?: Schema | false;
   /** Not a keyword. Tells `object` to list this property as required. */
   readonly isRequired?: boolean;
+  /** Not a keyword. A template can be used here. */
+  readonly takesTemplate?: boolean;
+  /** Not a keyword. The fields that say what a document declares. No template can give them. */
+  readonly identity?: readonly string[];
+  /** Not a keyword. Its keys are environments, so that `"*"` stands for several. */
+  readonly isByEnvironment?: boolean;
   /** Not a keyword. Where `schemas/` keeps this schema, for the others to refer to. */
   readonly definition?: { readonly file: string; readonly name: string; readonly schema: Schema };
   /** Never set. It carries the type. */
@@ -121,6 +127,20 @@ export function define<T>(file: string, name: string, schema: Schema<T>): Schema
 /** Defines each property under its own name. */
 export function defineEach<P extends Properties>(file: string, properties: P): P {
   return mapValues(properties, (schema, name) => define(file, name, schema)) as P;
+}
+
+/** The key under `environments` that stands for each managed environment with no block of its own. */
+export const ANY_ENVIRONMENT = '*';
+
+const TEMPLATE_USE = defineEach('common', {
+  use: nonEmptyText('The key of a template. Fields beside it win: mappings merge, and lists replace.'),
+  // As with a reference to a variation, the characters that were typed are kept wherever a number would lose some.
+  with: record(anything(undefined, { format: 'variation' }), "Values for the template's parameters.", { default: {} }),
+});
+
+/** Lets an object use a template. Its type stays as it is, because no codec sees a document before it is expanded. */
+export function templated<S extends Schema>(schema: S): S {
+  return { ...schema, takesTemplate: true, properties: { ...schema.properties, ...TEMPLATE_USE } };
 }
 
 const extension = anything('A field that starts with x- is not read. It is a place for anchors.');

@@ -4,7 +4,7 @@ import type { GitContext } from '../../ledger/load.ts';
 import { type Address, parseAddress } from '../../model/address.ts';
 import type { Config } from '../../model/config.ts';
 import { unique } from '../../model/json.ts';
-import { revisionOf } from '../../model/resource.ts';
+import { filesOf, revisionOf } from '../../model/resource.ts';
 import { type Allowed, expiresOnEdit, indexAllowances } from '../../plan/checks/allowances.ts';
 import type { GuardEvidence, MissingCommit } from '../../plan/checks/evidence.ts';
 import type { Violations } from '../../plan/checks/guards.ts';
@@ -51,7 +51,7 @@ async function findMissingCommit(
 
   const changed = await filesChanged(repository, checkout.base, commit);
   const outdated = changeSet.resources.filter(({ address, declared }) => {
-    const files = [ledger.entries.get(address)?.file, declared?.source.file, ...(declared?.source.attachments ?? [])];
+    const files = [ledger.entries.get(address)?.file, ...(declared ? filesOf(declared) : [])];
     return files.some((file) => changed.has(file ?? ''));
   });
   return { commit, resources: new Set(outdated.map(({ address }) => address)) };

@@ -20,7 +20,7 @@ export function suitesInReach(desired: DesiredState, base: BaseState, planned: S
   const recorded = { find: (address: Address) => findIn(desired.declared, address) ?? findIn(base.records, address) };
   return desired.tests.filter(
     (suite) =>
-      desired.since?.edited.has(suite.place.file) ||
+      [suite.place.file, ...(suite.templateFiles ?? [])].some((file) => desired.since?.edited.has(file)) ||
       closureOf([subjectOf(suite)], recorded, planned).some(desired.covers),
   );
 }

@@ -1,5 +1,5 @@
 // Reads the folder's commits, and the documents in them. Nothing is read twice.
-import { CONFIG_FILE, isResourceFile, readDocuments } from '../../files/index.ts';
+import { CONFIG_FILE, isResourceFile } from '../../files/index.ts';
 import { type Commit, folderLog } from '../../git/ancestry.ts';
 import type { Repository } from '../../git/repository.ts';
 import { type Address, byAddress, parseAddress, type Selector, selector } from '../../model/address.ts';
@@ -14,6 +14,8 @@ export interface FileVersion {
   readonly declared: ReadonlyMap<Address, Declared>;
   /** True if the file had an error, so that a document may be missing from `declared` although it was there. */
   readonly isBroken: boolean;
+  /** The resources that are missing from `declared` because their documents could not be expanded. */
+  readonly unexpanded: readonly Address[];
 }
 
 export class CommitReader {
@@ -42,14 +44,14 @@ export class CommitReader {
     );
   }
 
-  /** It is decoded under today's config, so that two versions differ only where the documents themselves do. */
+  /** It has that commit's templates and today's config, so that two versions differ only where the documents themselves do. */
   fileAt(commit: string, file: string): Promise<FileVersion> {
     return this.#cache.get(`file ${commit} ${file}`, async () => {
-      const { tree } = await this.folderAt(commit);
-      if (!tree.blobs.has(file) || file === CONFIG_FILE || !/\.ya?ml$/i.test(file))
-        return { declared: new Map(), isBroken: false };
-      const { declared, diagnostics } = await readDocuments(tree, [file], this.#config);
-      return { declared: byAddress(declared), isBroken: diagnostics.some(isError) };
+      const folder = await this.folderAt(commit);
+      if (!folder.tree.blobs.has(file) || file === CONFIG_FILE || !/\.ya?ml$/i.test(file))
+        return { declared: new Map(), isBroken: false, unexpanded: [] };
+      const { declared, diagnostics, unexpanded } = await folder.read([file], this.#config);
+      return { declared: byAddress(declared), isBroken: diagnostics.some(isError), unexpanded };
     });
   }
 
@@ -80,9 +82,4 @@ export function unmanagedUnder(config: Config): (file: string | undefined) => Se
     const isUnlisted = environment !== undefined && !config.environments.includes(environment);
     return isUnlisted || isListed(address) || (file !== undefined && !isIncluded(file));
   };
-}
-
-/** The file that holds a document, followed by its attachments. */
-export function filesOf({ source }: Declared): string[] {
-  return [source.file, ...source.attachments];
 }

@@ -4,10 +4,10 @@ import type { Repository } from '../../git/repository.ts';
 import { kindNamed } from '../../kinds/index.ts';
 import { type Address, parseAddress } from '../../model/address.ts';
 import { memoise } from '../../model/memo.ts';
-import type { Declared } from '../../model/resource.ts';
+import { type Declared, filesOf } from '../../model/resource.ts';
 import { digestsOf } from '../../plan/laws/drift-is-a-record.ts';
 import type { DocumentEdit } from '../../plan/laws/history.ts';
-import { type CommitReader, filesOf } from './commits.ts';
+import type { CommitReader } from './commits.ts';
 import { DRIFT_AUTHOR, driftRecordOf } from './drift-record.ts';
 import { type PullRequestOf, squashedBranchOf } from './squashes.ts';
 import type { WorkingTree } from './working-tree.ts';
@@ -15,7 +15,7 @@ import type { WorkingTree } from './working-tree.ts';
 /** A search for one document's edits, from `tip` back to the excluded commits. */
 export interface Search {
   readonly address: Address;
-  /** The file that holds the document at `tip`, followed by its attachments. */
+  /** The file that holds the document at `tip`, followed by its attachments and its templates' files. */
   readonly files: readonly string[];
   readonly tip: string;
   readonly excluded: readonly string[];
@@ -53,12 +53,13 @@ export class EditFinder {
     let mended: DocumentEdit | undefined;
     for (const commit of await this.#commits.log(tip, excluded)) {
       latest = Math.min(latest, commit.committedAt);
-      if (!files.some((file) => commit.files.has(file))) continue;
+      // What broke a document may be in a file that the mended one does not use, such as a template's former home.
+      if (!mended && !files.some((file) => commit.files.has(file))) continue;
       const { before, isBroken } = await this.#versionBefore(commit, address, files);
-      const after = mended?.after ?? (await this.#versionAt(commit, address, files, before));
+      const after = mended?.after ?? (await this.#versionAt(commit, { ...search, files }, before, edits.at(-1)));
       if (!before && !after && !isBroken) continue;
       const edit = await this.#editOf(commit, { ...search, files, latest }, before, after);
-      const joined = { ...edit, commit: mended?.commit ?? edit.commit };
+      const joined = mended ? joinedWith(edit, mended) : edit;
       mended = isBroken ? joined : undefined;
       if (!isBroken) edits.push(joined);
       if (before) files = filesOf(before);
@@ -82,15 +83,18 @@ export class EditFinder {
 
   async #versionAt(
     { sha, files: changed }: Commit,
-    address: Address,
-    [file = '']: readonly string[],
+    { address, files: [file = ''], tip }: Search,
     before: Declared | undefined,
+    next: DocumentEdit | undefined,
   ): Promise<Declared | undefined> {
     // A new document whose file is still as it was committed has been parsed already.
     const current = this.#workingTree.documents.get(address);
     if (!before && current && (await this.#workingTree.isAsCommitted(sha, current))) return current;
     await this.#commits.preload(sha, sha, changed);
-    return (await this.#commits.fileAt(sha, file)).declared.get(address);
+    const { declared, unexpanded } = await this.#commits.fileAt(sha, file);
+    if (!unexpanded.includes(address)) return declared.get(address);
+    // A later commit mended it without touching a file that it still uses, as by deleting the first of two templates.
+    return next ? next.before : (await this.#commits.fileAt(tip, file)).declared.get(address);
   }
 
   async #editOf(
@@ -102,18 +106,14 @@ export class EditFinder {
     const [parent] = commit.parents;
     // Squashes are looked for only on the checked-out branch. Two commits with one patch would each pass for the other's.
     const tip = search.isPullRequest ? commit.parents[1] : await this.#branchOf(commit);
-    const branch =
+    const branchSearch =
       parent === undefined || tip === undefined
-        ? []
-        : await this.#editsOfPullRequest({
-            ...search,
-            tip,
-            excluded: [...search.excluded, parent],
-            isPullRequest: true,
-          });
+        ? undefined
+        : { ...search, tip, excluded: [...search.excluded, parent], isPullRequest: true };
+    const branch = branchSearch ? await this.#editsOfPullRequest(branchSearch) : [];
     const edit = {
       ...{ commit: commit.sha, before, after, branch, recordedFields: new Set<string>() },
-      at: await this.#dateOf(commit, search.latest),
+      at: Math.min(await this.#dateOf(commit, search.latest), await this.#templateDate(after, branchSearch)),
       committedAt: commit.committedAt,
       isUnmanaged: await this.#commits.unmanagedAt(commit.sha, after?.source.file),
       isRevert: REVERT.test(commit.message),
@@ -141,6 +141,17 @@ export class EditFinder {
     return moved && moved.source.file !== files[0] ? this.edits({ ...search, files: filesOf(moved) }) : [];
   }
 
+  /**
+   * A merge can change a document in a way that none of its pull request's commits did by itself: one side edited a
+   * template, and the other began to use it. The change is then as old as the first commit that has a part in it.
+   */
+  async #templateDate(merged: Declared | undefined, branch: Search | undefined): Promise<number> {
+    if (!merged?.source.expansion || !branch) return Infinity;
+    const commits = await this.#commits.log(branch.tip, branch.excluded);
+    const first = commits.findLast(({ files }) => filesOf(merged).some((file) => files.has(file)));
+    return first ? this.#dateOf(first, branch.latest) : Infinity;
+  }
+
   /** The last commit of the pull request that a commit merges or squashes, if it does. */
   readonly #branchOf = memoise(
     async (commit: Commit) => commit.parents[1] ?? squashedBranchOf(commit, this.#repository, this.#pullRequestOf),
@@ -158,4 +169,10 @@ export class EditFinder {
     const parentAt = parent === undefined ? 0 : await committedAt(this.#repository, parent);
     return parentAt <= latest ? parentAt : 0;
   }
+}
+
+/** One edit for a commit and the later ones up to the mend. A drift pull request among them is still a record. */
+function joinedWith(edit: DocumentEdit, mended: DocumentEdit): DocumentEdit {
+  const digests = [edit, mended].flatMap(({ driftRecord = [] }) => [...driftRecord]);
+  return { ...edit, commit: mended.commit, driftRecord: digests.length > 0 ? new Set(digests) : undefined };
 }

@@ -51,8 +51,9 @@ async function readAnywhere(path: string, repository: Repository): Promise<Uint8
 
 async function addressesIn(bytes: Uint8Array | undefined, config: Config): Promise<Set<Address>> {
   if (!bytes || !Buffer.from(bytes).includes('kind')) return new Set();
-  const { declared } = await readDocuments({ read: () => Promise.resolve(bytes) }, ['moved.yaml'], config);
-  return new Set(declared.map((each) => addressOf(each)));
+  // The templates that it uses stay in its own folder, and do not decide which resource it declares.
+  const { declared, unexpanded } = await readDocuments({ read: () => Promise.resolve(bytes) }, ['moved.yaml'], config);
+  return new Set([...declared.map((each) => addressOf(each)), ...unexpanded]);
 }
 
 /** True if the nearest flagplan.yaml above a file names the same project at the same vendor. */

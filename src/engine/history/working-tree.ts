@@ -6,8 +6,8 @@ import { workingBlobs } from '../../git/trees.ts';
 import type { Address } from '../../model/address.ts';
 import { unique } from '../../model/json.ts';
 import { once } from '../../model/memo.ts';
-import type { Declared } from '../../model/resource.ts';
-import { type CommitReader, filesOf } from './commits.ts';
+import { type Declared, filesOf } from '../../model/resource.ts';
+import type { CommitReader } from './commits.ts';
 
 export class WorkingTree {
   /** The documents that will be asked about. Undefined for one that has left the folder. */

@@ -1,6 +1,6 @@
 import type { Config } from '../../model/config.ts';
 import { Cursor } from '../../model/cursor.ts';
-import type { JsonObject } from '../../model/json.ts';
+import { isObject, type JsonObject } from '../../model/json.ts';
 import { type Diagnostic, isError } from '../../model/problems.ts';
 import type { Declared, Resource } from '../../model/resource.ts';
 import type { Lookup, Lookups } from '../../kinds/codec.ts';
@@ -9,14 +9,18 @@ import { readDocument } from '../document.ts';
 import { type Encoded, encodeResource, overlaid } from '../encode.ts';
 import type { FileEdits } from '../file-edits.ts';
 import type { FileTree } from '../folder.ts';
-import { documentsIn } from '../written.ts';
+import type { TemplateSource } from '../templates/library.ts';
+import { PlainExpander } from '../templates/plain.ts';
+import { documentsIn, readAgainst } from '../written.ts';
 import { disagreement } from './agreement.ts';
+import { withOverrides } from './overrides.ts';
 import { patchDocument } from './patch.ts';
 import { UnsafeEdit } from './source.ts';
 
 export interface EditContext extends Lookups {
   readonly edits: FileEdits;
   readonly config: Config;
+  readonly templates: TemplateSource;
 }
 
 export interface Rewrite {
@@ -32,6 +36,11 @@ export interface EditedDocument {
   readonly attachments: Encoded['attachments'];
 }
 
+interface Versions {
+  readonly before: JsonObject;
+  readonly after: JsonObject;
+}
+
 /** Edits a document's text to declare `target`, and reads the result back to confirm it. Throws `UnsafeEdit`. */
 export async function editDocument(
   text: string,
@@ -45,22 +54,38 @@ export async function editDocument(
   const encoding = { edits, config, file, ignored: declared.ignored, previous: { written, attachments } };
   const before = await encodeResource(declared, { ...encoding, lookup: context.before });
   const after = await encodeResource(target, { ...encoding, ignored, lookup: context.after });
-  const edited = patchDocument(text, before.document, after.document);
+  const edit = { before: before.document, after: after.document };
+  const asWritten = declared.source.expansion ? await atTheUse(text, declared, edit, context) : edit;
+  const edited = patchDocument(text, asWritten.before, asWritten.after);
 
-  const result = await readBack(edited, file, overlaid(edits, after.attachments), config, context.after);
+  const result = await readBack(edited, file, overlaid(edits, after.attachments), context, context.after);
   if (typeof result === 'string') throw new UnsafeEdit(`it would no longer be valid. ${result}`.replace(/\.$/, ''));
   const field = disagreement(result.resource, linked(target, context.after));
   if (field !== undefined) throw new UnsafeEdit(`the way in which "${field}" is written leaves no safe edit`);
   return { text: edited, attachments: after.attachments };
 }
 
-/** What the document says, provided that it still is what was read earlier. Throws `UnsafeEdit`. */
-export async function confirmed(
+/** Restates an edit to an expanded document as one to the document that is written. Throws `UnsafeEdit`. */
+async function atTheUse(
   text: string,
-  declared: Declared,
-  { edits, config, before }: EditContext,
-): Promise<JsonObject> {
-  const current = await readBack(text, declared.source.file, edits, config, before);
+  { kind, source }: Declared,
+  edit: Versions,
+  context: EditContext,
+): Promise<Versions> {
+  const { schema } = kindNamed(kind).codec;
+  const [document] = documentsIn(source.file, Buffer.from(text), []);
+  const written = document && readAgainst(document, schema, [])?.value;
+  if (!document || !isObject(written)) throw new UnsafeEdit('its document is gone');
+  const expander = new PlainExpander(await context.templates(), context.config.environments, document);
+  const after = withOverrides({ schema, written, ...edit }, expander);
+  if (!after) throw new UnsafeEdit('its template gives a value that cannot be overridden');
+  return { before: written, after };
+}
+
+/** What the document says, provided that it still is what was read earlier. Throws `UnsafeEdit`. */
+export async function confirmed(text: string, declared: Declared, context: EditContext): Promise<JsonObject> {
+  const { edits, before } = context;
+  const current = await readBack(text, declared.source.file, edits, context, before);
   if (typeof current !== 'string' && disagreement(current.resource, linked(declared, before)) === undefined)
     return current.written;
   throw new UnsafeEdit('it changed while flagplan was working');
@@ -75,13 +100,13 @@ async function readBack(
   text: string,
   file: string,
   tree: FileTree,
-  config: Config,
+  { config, templates }: EditContext,
   lookup: Lookup,
 ): Promise<{ readonly resource: Resource; readonly written: JsonObject } | string> {
   const diagnostics: Diagnostic[] = [];
   const [document] = documentsIn(file, Buffer.from(text), diagnostics);
-  const read = document && (await readDocument(document, { tree, config, file, now: 0 }, diagnostics));
+  const read = document && (await readDocument(document, { tree, config, templates, file, now: 0 }, diagnostics));
   const error = diagnostics.find(isError);
-  if (error || !read || 'test' in read) return error?.message ?? 'It declares nothing.';
+  if (error || !read || !('declared' in read)) return error?.message ?? 'It declares nothing.';
   return { resource: linked(read.declared, lookup), written: read.written };
 }

@@ -7,6 +7,8 @@ import { promptText } from '../../model/text.ts';
 import type { Lookup } from '../../kinds/codec.ts';
 import { kindNamed } from '../../kinds/index.ts';
 import { FileEdits } from '../file-edits.ts';
+import { folderTree, listFiles } from '../folder.ts';
+import { templatesAmong } from '../templates/library.ts';
 import { lookupIn, type Skipped } from '../write/index.ts';
 import { decodeText } from '../yaml/text.ts';
 import { confirmed, type EditContext, editDocument, type Rewrite } from './document.ts';
@@ -41,6 +43,7 @@ export async function editResources(
   const before = lookupIn([...live, ...declared]);
   const pending = new Map(rewrites.map((rewrite) => [addressOf(rewrite.declared), rewrite]));
   const refused: Skipped[] = [];
+  const templates = templatesAmong(folderTree(dir), () => listFiles(dir, config));
   // How one document names a variation can depend on the edit to another. So after a refusal, start again without that
   // edit.
   for (;;) {
@@ -48,7 +51,7 @@ export async function editResources(
     const after: Lookup = (identity) => pending.get(addressOf(identity))?.target ?? before(identity);
     const followers = declared.filter((each) => !pending.has(addressOf(each)) && leadersOf(each, pending).length > 0);
     const all = [...pending.values(), ...followers.map((each) => ({ declared: each, target: each }))];
-    const refusals = await rewriteAll(all, declared, { edits, config, before, after });
+    const refusals = await rewriteAll(all, declared, { edits, config, templates, before, after });
     if (refusals.size === 0) return { edits, refused };
     const dropped = [...refusals].flatMap(([resource, reason]) =>
       (pending.has(addressOf(resource)) ? [addressOf(resource)] : leadersOf(resource, pending)).map((address) => ({
@@ -110,7 +113,8 @@ async function rewriteOne(
     if (isShared(path)) throw new UnsafeEdit(`other documents read ${path} too`);
     edits.set(path, text);
   }
-  for (const path of declared.source.attachments) {
+  // A template may name a file that its last user has stopped reading, so that user deletes none.
+  for (const path of declared.source.expansion?.files.length ? [] : declared.source.attachments) {
     if (!isShared(path) && !edited?.attachments.has(path)) edits.set(path, undefined);
   }
   if (edited) sections.set(line, edited.text);

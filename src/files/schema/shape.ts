@@ -1,9 +1,10 @@
 // What a schema expects at one place in a document.
 import type { Path } from '../../model/cursor.ts';
 import { own, type Scalar } from '../../model/json.ts';
-import type { Schema } from '../../model/schema.ts';
+import { ANY_ENVIRONMENT, type Schema } from '../../model/schema.ts';
 
 const ANYTHING: Schema = {};
+const SHORTHANDS = ['use', 'with', ANY_ENVIRONMENT];
 
 export function schemaAt(root: Schema, path: Path): Schema {
   return path.reduce(childOf, root);
@@ -22,6 +23,7 @@ export function choicesOf(schema: Schema): readonly Scalar[] {
   return schema.enum ?? (schema.const === undefined ? [] : [schema.const]);
 }
 
+/** The fields that an expanded document can have here. */
 export function fieldNamesOf({ properties = {} }: Schema): string[] {
-  return Object.keys(properties);
+  return Object.keys(properties).filter((name) => !SHORTHANDS.includes(name));
 }

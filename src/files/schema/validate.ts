@@ -18,6 +18,11 @@ export function schemaProblems(root: DocumentSchema, value: Json): Problem[] {
     const site = { root, path, actual, schema: schemaAt(root, path) };
     // One bad value can break several keywords, so one error is shown. Each missing or unknown field gets its own.
     const inFields = found.filter(({ keyword }) => keyword === 'required' || keyword === 'additionalProperties');
+    const misplacedUse = inFields.filter(
+      (error) => 'additionalProperty' in error.params && error.params.additionalProperty === 'use',
+    );
+    // The fields that seem unknown or missing beside a misplaced `use` only follow from it.
+    if (misplacedUse.length > 0) return misplacedUse.map((error) => problemOf(error, site));
     const clearest = found.find(({ keyword }) => keyword === 'enum') ?? found[0];
     return (inFields.length > 0 ? dropMisspeltAsMissing(inFields, site.schema) : [clearest]).map((error) =>
       asMisplacedField(problemOf(error, site), root),
@@ -55,10 +60,16 @@ interface ErrorSite {
   readonly schema: Schema;
 }
 
+const MISPLACED_USE: Complaint = {
+  message: 'A template cannot be used here.',
+  hint: '"use" stands at the top of a document, in an environment, or as a rule. To share a smaller value, make it a parameter.',
+};
+
 function problemOf(error: DefinedError, site: ErrorSite): Problem {
   const { path, schema } = site;
   if (error.keyword === 'additionalProperties') {
     const name = error.params.additionalProperty;
+    if (name === 'use') return { severity: 'error', path: [...path, name], inKey: true, ...MISPLACED_USE };
     const hint = unknownFieldHint(name, site);
     return { severity: 'error', path: [...path, name], inKey: true, message: `Unknown field ${quoted(name)}.`, hint };
   }
@@ -71,7 +82,7 @@ function problemOf(error: DefinedError, site: ErrorSite): Problem {
 }
 
 function unknownFieldHint(name: string, { root, path, actual, schema }: ErrorSite): string {
-  const known = fieldNamesOf(schema);
+  const known = Object.keys(schema.properties ?? {});
   const value = isObject(actual) && nearest(name, known) === undefined ? own(actual, name) : undefined;
   return whereItBelongs(name, path, root) ?? whoseEntry(value, schema) ?? suggestion(name, known);
 }

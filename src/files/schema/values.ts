@@ -70,12 +70,22 @@ export function readValue(nodes: Nodes, root: Schema, budget: AliasBudget): Read
   return { value, problems, repeats: [...repeats.values()] };
 }
 
-function givenTwice(name: string, key: ParsedNode, atTop: boolean): Unreadable {
+export function givenTwice(name: string, key: ParsedNode, atTop: boolean): Unreadable {
   const hint = atTop ? 'Keep one of the two, or put a line with --- between two documents.' : 'Keep one of the two.';
   return new Unreadable(`${quoted(name)} is given twice.`, hint, key.range[0]);
 }
 
-function spend(budget: AliasBudget, node: ParsedNode): void {
-  budget.left -= 1 + (isScalar(node) ? Math.floor(node.source.length / CHARACTERS_PER_VALUE) : 0);
+/** What so many characters add to a count of values. */
+export function valuesInText(length: number): number {
+  return length / CHARACTERS_PER_VALUE;
+}
+
+/** What a node counts for by itself, without its items or members. */
+export function valuesIn(node: ParsedNode): number {
+  return 1 + (isScalar(node) ? Math.floor(valuesInText(node.source.length)) : 0);
+}
+
+export function spend(budget: AliasBudget, node: ParsedNode): void {
+  budget.left -= valuesIn(node);
   if (budget.left < 0) throw tooManyAliases(node.range[0]);
 }

@@ -98,12 +98,25 @@ const HINTS: Partial<Record<YAMLError['code'], string>> = {
   TAG_RESOLVE_FAILED: QUOTE,
 };
 
+/** Two of flagplan's own notations are not valid YAML without quotes. */
+const UNQUOTED: readonly (readonly [line: RegExp, hint: string])[] = [
+  [/(?:^|[\s{,])\* ?:/, 'Write "*" in quotes.'],
+  [
+    /[{[].*(?<=[\s{[,])\$\{[\w-]+\}/,
+    'Put quotes around a placeholder that stands between braces or brackets: "${name}".',
+  ],
+];
+
 /** A document's first syntax error. Later ones are left out, since most only follow from the first. */
 export function syntaxFault({ errors, warnings }: Document.Parsed, text: string): Unreadable | undefined {
   const error = errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
   if (!error) return undefined;
   const line = text.slice(text.lastIndexOf('\n', error.pos[0]) + 1).split('\n', 1)[0];
   const pasted = line?.includes('\u00A0') ? 'Replace the no-break space on this line with an ordinary one.' : undefined;
-  const hint = pasted ?? HINTS[error.code] ?? 'Check the indentation, quotes and brackets here and on the line above.';
+  const hint =
+    pasted ??
+    UNQUOTED.find(([pattern]) => pattern.test(line ?? ''))?.[1] ??
+    HINTS[error.code] ??
+    'Check the indentation, quotes and brackets here and on the line above.';
   return new Unreadable(`This is not valid YAML: ${error.message.slice(0, 200)}.`, hint, error.pos[0]);
 }

@@ -1,9 +1,7 @@
 import { LineCounter } from 'yaml';
-import type { Path, Problem } from '../../model/cursor.ts';
-import { type Diagnostic, isError, type Place } from '../../model/problems.ts';
-import type { FieldPath } from '../../model/resource.ts';
-import { counted } from '../../model/sentence.ts';
-import { LIMITS } from '../limits.ts';
+import type { Path } from '../../model/cursor.ts';
+import type { Diagnostic, Place } from '../../model/problems.ts';
+import { Places } from '../places.ts';
 import { Unreadable } from '../unreadable.ts';
 import { Nodes } from './nodes.ts';
 import { parseDocuments } from './parse.ts';
@@ -39,12 +37,13 @@ export class FileText {
 let recent: { readonly owner: DocumentPlaces; readonly nodes: Nodes; readonly base: number } | undefined;
 
 /** Finds places in one document, which it parses again when it has to. */
-export class DocumentPlaces {
+export class DocumentPlaces extends Places {
   readonly #file: FileText;
   readonly #start: number;
   readonly #end: number;
 
   constructor(file: FileText, nodes: Nodes) {
+    super();
     this.#file = file;
     const [start, , end] = nodes.document.range;
     this.#start = start === 0 ? 0 : file.text.lastIndexOf('\n', start - 1) + 1;
@@ -52,36 +51,12 @@ export class DocumentPlaces {
     recent = { owner: this, nodes, base: 0 };
   }
 
-  at(path: Path, inKey = false): Place {
-    return this.#file.place(this.#find(path, inKey).offset);
+  protected find(path: Path, inKey: boolean): { readonly place: Place; readonly steps: number } {
+    const { offset, steps } = this.#find(path, inKey);
+    return { place: this.#file.place(offset), steps };
   }
 
-  /** A field of an environment may also stand at the top of the document, for all of them. */
-  field({ environment, field, within = [] }: FieldPath = {}): Place {
-    const path = field === undefined ? [] : [field, ...within];
-    if (environment === undefined) return this.at(path);
-    const nested = ['environments', environment, ...path];
-    const atTop = field !== undefined && this.#find(nested).steps < 3 && this.#find(path).steps > 0;
-    return this.at(atTop ? path : nested);
-  }
-
-  /** Errors come first, so that leaving some out never hides that there are any. */
-  diagnostics(problems: readonly Problem[]): Diagnostic[] {
-    const errorsFirst = [...problems.filter(isError), ...problems.filter((each) => !isError(each))];
-    const shown = errorsFirst.slice(0, LIMITS.problemsShown);
-    if (problems.length > shown.length) {
-      const message = `This document has ${counted(problems.length - shown.length, 'more fault')} than are shown.`;
-      shown.push({ severity: 'warning', path: [], message });
-    }
-    return shown.map(({ severity, message, hint, path, inKey }) => ({
-      severity,
-      message,
-      hint,
-      place: this.at(path, inKey),
-    }));
-  }
-
-  #find(path: Path, inKey = false): { readonly offset: number; readonly steps: number } {
+  #find(path: Path, inKey: boolean): { readonly offset: number; readonly steps: number } {
     if (recent?.owner !== this) {
       const [document] = parseDocuments(this.#file.text.slice(this.#start, this.#end));
       if (!document) return { offset: this.#start, steps: 0 };

@@ -21,6 +21,7 @@ export function aiNaming(variations: readonly AiVariation[] | undefined): Naming
     },
     handle: (ref) => ref,
     handles: () => keys,
+    pair: variations?.length === 2 ? variations.map(({ key }) => key) : undefined,
   };
 }
 

@@ -24,6 +24,7 @@ export function flagNaming(variations: readonly Variation[]): Naming {
       return variation ? best(variation) : ref;
     },
     handles: () => variations.map(best),
+    pair: variations.length === 2 ? variations.map(refOf) : undefined,
   };
 }
 

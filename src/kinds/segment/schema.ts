@@ -4,11 +4,13 @@ import { bucketing, environments, group, matcher, percent } from '../targeting/s
 
 const individuals = s.define('segment', 'individuals', s.object(group));
 
-const rule = s.object({
-  ...matcher,
-  weight: { ...percent, description: 'The percentage of those who match that are in. Omitted: all of them.' },
-  ...bucketing,
-});
+const rule = s.templated(
+  s.object({
+    ...matcher,
+    weight: { ...percent, description: 'The percentage of those who match that are in. Omitted: all of them.' },
+    ...bucketing,
+  }),
+);
 
 const fields = {
   name: common.name,

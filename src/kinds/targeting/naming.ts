@@ -12,6 +12,8 @@ export interface Naming {
   handle(ref: VariationRef): Handle;
   /** The best handle of each variation, for suggestions. */
   handles(): readonly Handle[];
+  /** The variations that the document declares, if it is known to have exactly two. */
+  readonly pair?: readonly VariationRef[];
 }
 
 export function resolve(handle: Handle, naming: Naming, at: Cursor, owner = ''): VariationRef {

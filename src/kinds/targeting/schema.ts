@@ -16,8 +16,11 @@ export const variation = define(
 );
 export const percent = define('percent', s.percent('A percentage, with up to three decimals.'));
 
-const contextKind = define('contextKind', s.nonEmptyText('The kind of context. Omitted: user.'));
-const by = define('by', s.nonEmptyText('The attribute that decides where a context falls. Omitted: its key.'));
+const contextKind = define('contextKind', s.nonEmptyText('The kind of context. Omitted: user.', { default: 'user' }));
+const by = define(
+  'by',
+  s.nonEmptyText('The attribute that decides where a context falls. Omitted: its key.', { default: 'key' }),
+);
 const keys = define('keys', s.list(s.text(), 'The keys of the contexts.'));
 const until = s.nonEmptyText(
   'When these keys expire: a date, which means midnight UTC, or a time with its offset, as in 2027-03-01T09:00:00+01:00.',
@@ -30,7 +33,10 @@ export const bucketing = { by, contextKind };
 export const group = { contextKind, keys: s.required(keys), until: define('until', until) };
 
 const rollout = s.object({
-  rollout: s.record(percent, 'Percentages by variation. They total 100.'),
+  rollout: s.record(
+    percent,
+    'Percentages by variation. They total 100. Of two variations, one is enough: the other gets the rest.',
+  ),
   ...bucketing,
   managedBy: s.nonEmptyText(
     'Marks what the vendor runs by itself, such as an experiment. It cannot be edited from a file.',
@@ -83,12 +89,14 @@ export const matcher = {
   when: s.required(define('when', s.list(define('clause', clause), 'Clauses that must all hold.'))),
 };
 
-const rule = s.object({
-  ...matcher,
-  serve: s.required(serve),
-  trackEvents: s.boolean('Sends a full event for each evaluation that this rule decides.'),
-  disabled: s.boolean('Keeps the rule in place but skips it.'),
-});
+const rule = s.templated(
+  s.object({
+    ...matcher,
+    serve: s.required(serve),
+    trackEvents: s.boolean('Sends a full event for each evaluation that this rule decides.'),
+    disabled: s.boolean('Keeps the rule in place but skips it.'),
+  }),
+);
 
 const serves = s.either(
   [...SCALARS, s.object({ value: s.required(s.anything("The variation's value.")) })],
@@ -124,7 +132,9 @@ export function environments<P extends s.Properties>(
   about: { readonly each: string; readonly all?: string },
 ): s.Schema<Readonly<Record<string, s.ObjectOf<P>>>> {
   const { each, all = 'Targeting by environment. An environment that is not listed is left alone.' } = about;
-  return s.record(s.define(file, 'environment', { ...s.object(properties, each), default: {} }), all, { default: {} });
+  const block = s.define(file, 'environment', { ...s.templated(s.object(properties, each)), default: {} });
+  const any = { ...block, description: 'Each environment of flagplan.yaml that has no block of its own.' };
+  return { ...s.record(block, all, { default: {} }), properties: { [s.ANY_ENVIRONMENT]: any }, isByEnvironment: true };
 }
 
 export type WrittenTargeting = s.ObjectOf<typeof targeting>;

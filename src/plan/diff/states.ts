@@ -15,6 +15,8 @@ export interface DesiredState {
   /** Under `since`, only the resources whose files were parsed. */
   readonly declared: ReadonlyMap<Address, Declared>;
   readonly tests: readonly TestSuite[];
+  /** The parsed files that hold a template. */
+  readonly templateFiles?: readonly string[];
   /** Warnings about the files. */
   readonly diagnostics: readonly Diagnostic[];
   /** Every resource file of the folder, parsed or not. */

@@ -3,7 +3,7 @@ import { within } from '../../model/address.ts';
 import { creates, specOf } from '../../model/change.ts';
 import { unique } from '../../model/json.ts';
 import { specsOf } from '../../model/kind.ts';
-import { type Unit, unitsOf } from '../../model/resource.ts';
+import { isImplied, type Unit, unitsOf } from '../../model/resource.ts';
 import { say, type Sentence } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
 import type { Difference } from '../diff/merge.ts';
@@ -39,8 +39,8 @@ export function whyCreationIsUnasked(
   if (!declared || !creates(creation)) return undefined;
   const topic = topicOf(kind, creation, true);
   const last = history && wordsOn(topic, history).at(-1);
-  // A segment's document that lists no environments means all of the config's, so it grows whenever that list does.
-  const spreadsOnAdoption = live !== undefined && !record && !declared.source.namesEnvironments;
+  // A segment's document that lists no environments, or that has `"*"`, follows the config's list, so it grows whenever that list does.
+  const spreadsOnAdoption = live !== undefined && !record && isImplied(declared, creation.environment);
   const wasManaged = last ? wasOwned(last, topic) : !history?.wasUnmanaged?.(within(address, creation.environment));
   return wasManaged && !spreadsOnAdoption
     ? undefined

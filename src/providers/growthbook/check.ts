@@ -1,5 +1,5 @@
 import type { Config } from '../../model/config.ts';
-import { canonical, groupBy } from '../../model/json.ts';
+import { groupBy } from '../../model/json.ts';
 import type { Diagnostic } from '../../model/problems.ts';
 import type { Declared } from '../../model/resource.ts';
 import { counted } from '../../model/sentence.ts';
@@ -21,7 +21,7 @@ function diagnosticsFor(
       })),
     );
   // Fields at the top of a segment's document are found once for each environment.
-  const distinct = [...new Map(found.map((each) => [canonical({ ...each.place }), each])).values()];
+  const distinct = [...new Map(found.map((each) => [JSON.stringify({ ...each.place }), each])).values()];
   const topics = groupBy(distinct, ({ field }) => (support === 'file-only' ? field : undefined));
   return [...topics.values()].flatMap((places) => {
     const shown = places.slice(0, MOST_PLACES[support]);

@@ -1,0 +1,111 @@
+// Reads a document that may use templates or `"*"`. Expansion comes first, so that the schema check and the codecs see
+// only what the document means.
+import type { Config } from '../../model/config.ts';
+import { quoted } from '../../model/cursor.ts';
+import { unique } from '../../model/json.ts';
+import { type Diagnostic, namingTemplate } from '../../model/problems.ts';
+import type { Expansion } from '../../model/resource.ts';
+import type { DocumentSchema, Schema } from '../../model/schema.ts';
+import { digits } from '../../model/sentence.ts';
+import { LIMITS } from '../limits.ts';
+import { schemaProblems } from '../schema/validate.ts';
+import { readValue } from '../schema/values.ts';
+import { Unreadable } from '../unreadable.ts';
+import { type ParsedDocument, readAgainst, type WrittenDocument } from '../written.ts';
+import { type Fault, placeOf, type Template } from './definition.ts';
+import { Expander, shorthandsIn } from './expand.ts';
+import { TemplateLibrary, type TemplateSource } from './library.ts';
+import { ExpandedPlaces, placeAtUse } from './places.ts';
+import { toNodes, type Value, valueOf } from './values.ts';
+
+export interface ExpansionContext {
+  readonly config: Config;
+  readonly templates: TemplateSource;
+  /** By template, the values of the documents that have used it so far. Absent where no total is kept. */
+  readonly totals?: Map<string, number>;
+}
+
+export interface ExpandedDocument extends WrittenDocument {
+  /** Absent for a document that spells everything out. */
+  readonly expansion?: Expansion;
+}
+
+/** A document that cannot be expanded, as it is typed. It still tells which resource it declares. */
+export interface UnexpandedDocument {
+  readonly typed: Value;
+}
+
+const NO_TEMPLATES = new TemplateLibrary([]);
+
+export async function readExpanded(
+  document: ParsedDocument,
+  schema: DocumentSchema,
+  context: ExpansionContext,
+  diagnostics: Diagnostic[],
+): Promise<ExpandedDocument | UnexpandedDocument | undefined> {
+  const { file, nodes } = document;
+  try {
+    const { hasUse, hasAnyEnvironment } = shorthandsIn(nodes, schema);
+    if (!hasUse && !hasAnyEnvironment) return readAgainst(document, schema, diagnostics);
+    const repeats: Unreadable[] = [];
+    const typed = valueOf(document, repeats);
+    for (const repeat of repeats) diagnostics.push(file.fault(repeat));
+    return expand(typed, schema, hasUse ? await context.templates() : NO_TEMPLATES, context, diagnostics);
+  } catch (error) {
+    diagnostics.push(file.fault(error));
+    return undefined;
+  }
+}
+
+function expand(
+  typed: Value,
+  schema: DocumentSchema,
+  library: TemplateLibrary,
+  { config: { environments }, totals }: ExpansionContext,
+  diagnostics: Diagnostic[],
+): ExpandedDocument | UnexpandedDocument {
+  const expander = new Expander(library, environments);
+  const root = expander.expand(typed, schema);
+  const used = [...expander.used.values()];
+  const faults = expander.faults.length > 0 || !totals ? expander.faults : overdrawn(used, root, typed, totals);
+  diagnostics.push(...faults.slice(0, LIMITS.problemsShown).map(diagnosticOf));
+  if (faults.length > 0) return { typed };
+
+  const { value, problems } = readTyped(root, schema);
+  const places = new ExpandedPlaces(root, () => new Expander(library, environments).expand(typed, schema));
+  const expansion = {
+    files: unique(used.map(({ origin }) => origin.file.file)),
+    covered: expander.covered,
+    templatesAt: places.templatesAt.bind(places),
+    templateOfList: places.templateOfList.bind(places),
+  };
+  return { value, problems: [...problems, ...schemaProblems(schema, value)], places, expansion };
+}
+
+/** Gives each scalar the type that its place asks for. Throws `Unreadable`. */
+export function readTyped(root: Value, schema: Schema): ReturnType<typeof readValue> {
+  try {
+    return readValue(toNodes(root), schema, { left: Infinity });
+  } catch (error) {
+    // Its offset may be one in a template's file.
+    throw error instanceof Unreadable ? new Unreadable(error.message, error.hint, root.origin.offset) : error;
+  }
+}
+
+/** Many small documents can each stay within their own limit, and exhaust memory together. */
+function overdrawn(used: readonly Template[], root: Value, typed: Value, totals: Map<string, number>): Fault[] {
+  const added = Math.max(0, root.size - typed.size);
+  const spent = used.find(({ key }) => (totals.get(key) ?? 0) + added > LIMITS.valuesPerTemplate);
+  if (spent) {
+    const message = `The documents that use the template ${quoted(spent.key)} expand to more than ${digits(LIMITS.valuesPerTemplate)} values.`;
+    return [{ origin: typed.origin, about: spent, message, hint: 'Keep long lists of keys in a segment.' }];
+  }
+  for (const { key } of used) totals.set(key, (totals.get(key) ?? 0) + added);
+  return [];
+}
+
+function diagnosticOf({ origin, about, message, hint }: Fault): Diagnostic {
+  const diagnostic = namingTemplate({ severity: 'error', message, hint, place: placeAtUse(origin) });
+  if (!about || origin.use) return diagnostic;
+  return { ...diagnostic, place: { ...placeOf(origin), template: { key: about.key, ...placeOf(about.origin) } } };
+}
