@@ -11,6 +11,7 @@ import { say, type Sentence } from '../model/sentence.ts';
 import { segmentReferences, unexpired } from '../kinds/targeting/refs.ts';
 import { ruleKey } from '../kinds/targeting/rules.ts';
 import type { Targeting } from '../kinds/targeting/types.ts';
+import { uncopiedScheduleNotes } from './schedule-notes.ts';
 import { assertListed, targetedResource, targetingRewrite } from './targeting.ts';
 
 export interface Promotion {
@@ -77,7 +78,7 @@ function copyTargeting(
   refuseVendorRuns([from, copied], [to, pick(existing ?? {})]);
 
   const { rewrite, notes: spared } = targetingRewrite(subject, to, copied);
-  notes.push(...spared);
+  notes.push(...spared, ...uncopiedScheduleNotes(subject, from));
   return { rewrite, copied };
 }
 

@@ -9,6 +9,7 @@ import { nearest, suggestion } from '../model/cursor.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { type Declared, fieldsOf, withFields } from '../model/resource.ts';
 import { say, type Sentence } from '../model/sentence.ts';
+import { scheduleNotes } from './schedule-notes.ts';
 
 export function assertListed(environment: string, { environments }: Config): void {
   if (environments.includes(environment)) return;
@@ -53,8 +54,11 @@ export function targetingRewrite(
       target: withFields(subject, environment, { ...existing, ...fields }),
       ignored: [...subject.ignored, ...spared.map((field) => ({ field, environment }))],
     },
-    notes: spared.map(
-      (field) => say`${environment} was not declared, so its ${field} are listed under ignore, to stay as they are.`,
-    ),
+    notes: [
+      ...spared.map(
+        (field) => say`${environment} was not declared, so its ${field} are listed under ignore, to stay as they are.`,
+      ),
+      ...scheduleNotes(subject, environment, fields),
+    ],
   };
 }

@@ -51,6 +51,10 @@ export function providerOption(): Option {
   return new Option('--provider <name>', 'the vendor').choices(PROVIDERS);
 }
 
+export function atOption(): Option {
+  return new Option('--at <moment>', 'go by the schedules as of this date, or time with its offset');
+}
+
 export function revertDriftOption(): Option {
   return new Option('--revert-drift', 'overwrite what was changed at the vendor with what the files say');
 }

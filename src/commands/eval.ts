@@ -13,6 +13,7 @@ import { PLAN_VERSION } from '../plan/types.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import { loadDocuments, openFolder } from '../engine/folder.ts';
 import { identityOf, stateFromFiles, stateFromVendor } from '../engine/subject.ts';
+import { momentAsked } from '../model/moments.ts';
 import { vendorNamed } from '../providers/index.ts';
 
 export interface EvaluateOptions extends CommonOptions {
@@ -23,12 +24,17 @@ export interface EvaluateOptions extends CommonOptions {
   readonly context: JsonObject;
   /** Ask the vendor's state instead of the files. */
   readonly live?: boolean;
+  /** Ask what the files will serve at this moment: a date, which means midnight UTC, or a time with its offset. */
+  readonly at?: string | Date;
 }
 
 /** Says what one context is served, and why. */
 export async function evaluate(options: EvaluateOptions): Promise<Evaluation> {
   const { environment, context, live } = options;
   if (!isObject(context)) throw new FlagplanError('The context must be an object, such as {"key": "ana"}.');
+  const at = options.at === undefined ? undefined : momentAsked(options.at);
+  if (live && at !== undefined)
+    throw new FlagplanError('The vendor knows only what it serves now. Give either --live or --at.');
   const folder = await openFolder(options.dir);
   const { config } = folder;
   const vendor = await vendorNamed(config.provider);
@@ -37,7 +43,7 @@ export async function evaluate(options: EvaluateOptions): Promise<Evaluation> {
   const address = addressOf(subject, environment);
   const state = live
     ? await stateFromVendor(config, declared, address, options)
-    : stateFromFiles(config, declared, address);
+    : stateFromFiles(config, declared, address, at);
 
   const runtime = { sdk: await vendor.loadSdk(), guard: new PatternGuard(), work: 0 };
   const { status, variations = [], why } = await decide(new Evaluator(runtime, state), address, context);
@@ -58,6 +64,7 @@ export async function evaluate(options: EvaluateOptions): Promise<Evaluation> {
     version: PLAN_VERSION,
     address,
     source: state.source,
+    ...(at !== undefined && { at }),
     decided,
     served,
     reason: why,

@@ -20,7 +20,7 @@ export async function plan(options: PlanOptions = {}): Promise<Plan> {
   const scope = scopeOf(options);
   if (options.offline) return offlinePlan(folder, scope);
   return withEndpoint(folder.config, options, 'read', async (endpoint) => {
-    const { finish } = await buildPlan(folder, scope, endpoint);
-    return (await finish(options.allow ?? [])).plan;
+    const { review } = await buildPlan(folder, scope, endpoint);
+    return review(options.allow ?? []);
   });
 }

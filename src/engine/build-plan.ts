@@ -19,6 +19,8 @@ import type { PullRequestOf } from './history/squashes.ts';
 import type { LiveReader } from './live-reader.ts';
 import { hintsFrom, observe, startReading } from './observe.ts';
 import { recover } from './recover.ts';
+import { desiredAsOf } from './schedules.ts';
+import { withForecast } from './timeline.ts';
 import { VendorHistory, withHistoryAside } from './vendor-history.ts';
 
 export interface PlanBuild {
@@ -30,6 +32,8 @@ export interface PlanBuild {
   readonly vendorHistory: VendorHistory;
   /** Runs the last two stages. They cost requests, so `drift` and `pull`, which need only the change set, skip them. */
   readonly finish: (allowed: Allowed) => Promise<CheckedPlan>;
+  /** Also reviews the upcoming milestones. That is for people to read, so `apply` skips it. */
+  readonly review: (allowed: Allowed) => Promise<Plan>;
 }
 
 export interface CheckedPlan {
@@ -76,22 +80,27 @@ export async function buildPlan(
   // 3. Diff. A difference calls for more: its document, its history in git, and the resources that its step refers to.
   const fixed = { base, scope, capabilities: vendor, now: provider.now() };
   const live = (): LiveState => withAssumptions({ ...reader.snapshot(), ...project }, base, scope);
-  const first = diff({ ...fixed, desired: files, live: live() });
-  const desired = await files.withParsed(first.resources.filter(({ differences }) => differences.length > 0));
+  const first = diff({ ...fixed, desired: desiredAsOf(files, fixed.now), live: live() });
+  const differing = first.resources.filter(({ differences }) => differences.length > 0);
+  const desired = desiredAsOf(await files.withParsed(differing), fixed.now);
   const history = await loadHistory(first, desired, folder, git, pullRequestOf);
   let changeSet = first;
   do changeSet = diff({ ...fixed, desired, history, live: live() }, changeSet);
   while (!scope.validFiles && (await reader.readMissing(changeSet.reads)));
 
   const vendorHistory = new VendorHistory(provider, git, config);
+  const sources = { folder, git, vendor, provider, urgency, reader, vendorHistory };
   const finish: PlanBuild['finish'] = async (allowed) => {
     // 4. Ask the vendor, git and the vendor's SDK about the steps.
-    const sources = { folder, git, vendor, provider, urgency, reader, vendorHistory };
     let evidence = await gatherEvidence(changeSet, sources, allowed);
     // 5. Decide which steps are blocked, and put the result into words.
     const final = withBlockedUnitsApart(changeSet, evidence, config, allowed);
     if (final !== changeSet) evidence = await gatherEvidence(final, sources, allowed);
     return { changeSet: final, evidence, plan: checkPlan(final, evidence, config, allowed) };
   };
-  return { changeSet, ledger, provider, reader, vendorHistory, finish };
+  const review: PlanBuild['review'] = async (allowed) => {
+    const checked = await finish(allowed);
+    return withForecast(checked.plan, checked.changeSet, sources);
+  };
+  return { changeSet, ledger, provider, reader, vendorHistory, finish, review };
 }

@@ -12,9 +12,11 @@ import { driftOf, unreachedRulesOf } from '../plan/describe/drift.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
 import type { DiffInput, Versions } from '../plan/diff/states.ts';
 import { unreadKindNotes } from '../plan/diff/unread.ts';
+import { stoppedScheduleNotes } from '../plan/schedule/incidents.ts';
 import { type Drift, type DriftReport, PLAN_VERSION } from '../plan/types.ts';
 import type { PlanBuild } from './build-plan.ts';
 import { pendingChangesOf } from './evidence/previews.ts';
+import { findScheduleEdits } from './evidence/schedule-edits.ts';
 import type { LiveReader } from './live-reader.ts';
 import type { VendorHistory } from './vendor-history.ts';
 
@@ -32,9 +34,10 @@ export async function reportDrift(
     ),
   );
   const drift = found.map((each) => each.drift);
-  const [explained, unfiled, pending] = await Promise.all([
+  const [explained, unfiled, scheduleEdits, pending] = await Promise.all([
     pLimit(AT_ONCE).map(found, (each) => withAuditEntries(each.drift, each.resource, vendorHistory)),
     input.scope.only.length > 0 ? [] : findUnfiled(input, config.environments, reader),
+    findScheduleEdits(changeSet, vendorHistory),
     pendingChangesOf(provider, {
       edits: [],
       drifted: drift.map(({ address }) => ({ address, live: input.live.resources.get(resourceOf(address)) })),
@@ -54,6 +57,7 @@ export async function reportDrift(
       ...unreadKindNotes(reader.failures),
       ...pending.notes,
       ...conflictNotes(changeSet),
+      ...stoppedScheduleNotes(changeSet, { scheduleEdits }),
       ...auditLogNotes(explained),
     ],
   };

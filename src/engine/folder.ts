@@ -16,6 +16,7 @@ import type { Config } from '../model/config.ts';
 import { FlagplanError, InvalidFilesError, isError, namingTemplate } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import { vendorNamed } from '../providers/index.ts';
+import { checkAtEveryMoment } from './schedules.ts';
 
 /** A folder with its flagplan.yaml read. */
 export interface Folder {
@@ -54,7 +55,7 @@ export async function withVendorChecks(documents: Documents, config: Config): Pr
   const diagnostics = [
     ...config.warnings,
     ...documents.diagnostics,
-    ...vendor.check(documents.declared, config).map(namingTemplate),
+    ...checkAtEveryMoment(documents.declared, (each) => vendor.check(each, config)).map(namingTemplate),
   ];
   const hasError = (resource: Declared): boolean =>
     diagnostics.some((each) => isError(each) && each.place?.file === resource.source.file);

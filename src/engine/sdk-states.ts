@@ -1,13 +1,15 @@
 // The three states that the vendor's SDK is asked about: the files, live, and live as a plan will leave it.
-import { type Address, addressOf } from '../model/address.ts';
+import { type Address, addressOf, resourceOf } from '../model/address.ts';
 import { mapValues, own } from '../model/json.ts';
 import type { Flag } from '../kinds/flag/index.ts';
 import { kindNamed } from '../kinds/index.ts';
 import { refOf, type Variation } from '../kinds/flag/variations.ts';
 import type { Declared, Live, Resource } from '../model/resource.ts';
-import { findIn, type State } from '../evaluate/state.ts';
+import { closureOf, environmentOf, findIn, type State } from '../evaluate/state.ts';
 import { variationRefs } from '../evaluate/variations.ts';
+import { allAsOf, milestonesOf, momentsOf } from '../kinds/targeting/schedule/fold.ts';
 import type { Capabilities } from '../model/capabilities.ts';
+import { memoise } from '../model/memo.ts';
 import type { ResourceGraph } from '../plan/diff/graph.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
 import { ownedPart } from '../plan/diff/sides.ts';
@@ -33,7 +35,15 @@ export function filesState(
     });
     return kindNamed(file.kind).align?.({ desired }, { now, revertDrift: true, sidesOf }).desired ?? desired;
   });
-  return { source: 'files', find: (address) => findIn(owned, address), live, now };
+  const future: State['future'] = {
+    at: memoise((moment: number) => filesState(allAsOf(declared, moment), moment, known)),
+    momentsOf(address) {
+      const units = closureOf([address], { find: (each) => findIn(declared, each) });
+      const milestones = units.flatMap((unit) => milestonesOf(declared.get(resourceOf(unit)), environmentOf(unit)));
+      return momentsOf(milestones).filter((at) => at > now);
+    },
+  };
+  return { source: 'files', find: (address) => findIn(owned, address), live, now, future };
 }
 
 /** Sorts a flag's variations as the vendor stores them. That order decides the buckets, and the file's order does not. */
@@ -56,7 +66,11 @@ export function liveState(reader: LiveReader, now: number, resources: Lookup = r
 }
 
 /** The vendor as the plan will leave it. */
-export function plannedState(reader: LiveReader, { steps, resources, after, input }: ChangeSet): State {
+export function plannedState(
+  reader: LiveReader,
+  { steps, resources, after, input }: ChangeSet,
+  before: Lookup = reader.live,
+): State {
   const inScope = new Set(resources.map(({ address }) => address));
   const edits = new Map(
     steps.flatMap(({ resource, changes }) =>
@@ -69,7 +83,7 @@ export function plannedState(reader: LiveReader, { steps, resources, after, inpu
   );
   const planned = remembering((address) => {
     if (inScope.has(address)) return asStored(after.resources.get(address), input.capabilities);
-    const live = reader.live.get(address) as Flag | undefined;
+    const live = before.get(address) as Flag | undefined;
     if (live?.kind !== 'flag' || edits.size === 0) return live;
     // A prerequisite follows its variation through an edit of the value.
     const environments = mapValues(live.environments, (targeting) => ({
@@ -97,7 +111,7 @@ function asStored(resource: Resource | undefined, { fileOnly }: Capabilities): R
   return { ...resource, environments };
 }
 
-interface Lookup {
+export interface Lookup {
   get(address: Address): Resource | undefined;
 }
 

@@ -2,6 +2,7 @@
 import { closest } from 'fastest-levenshtein';
 import { closureOf, type State } from '../evaluate/state.ts';
 import { nameOf } from '../evaluate/words.ts';
+import { allAsOf } from '../kinds/targeting/schedule/fold.ts';
 import { type Address, byAddress, type Identity, parseAddress } from '../model/address.ts';
 import type { Capabilities } from '../model/capabilities.ts';
 import type { Config } from '../model/config.ts';
@@ -28,7 +29,12 @@ export function identityOf(subject: string, declared: readonly Declared[], vendo
   throw new FlagplanError(`"${subject}" cannot be evaluated. Give a flag's key, or one of ${forms}.`);
 }
 
-export function stateFromFiles(config: Config, declared: readonly Declared[], address: Address): State {
+export function stateFromFiles(
+  config: Config,
+  declared: readonly Declared[],
+  address: Address,
+  at = Date.now(),
+): State {
   const { environment = '', ...subject } = parseAddress(address);
   if (!config.environments.includes(environment)) {
     throw new FlagplanError(
@@ -36,7 +42,7 @@ export function stateFromFiles(config: Config, declared: readonly Declared[], ad
     );
   }
   const keys = declared.filter(({ kind }) => kind === subject.kind).map(({ key }) => key);
-  if (keys.includes(subject.key)) return filesState(byAddress(declared), Date.now());
+  if (keys.includes(subject.key)) return filesState(allAsOf(byAddress(declared), at), at);
   const guess = keys.length > 0 ? ` The nearest key is "${closest(subject.key, keys)}".` : '';
   throw new FlagplanError(`No file declares ${nameOf(subject).text}.${guess} Add --live to ask the vendor.`);
 }

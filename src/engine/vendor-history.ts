@@ -9,6 +9,7 @@ import type { Versions } from '../plan/diff/states.ts';
 import type { DocumentHistory } from '../plan/laws/history.ts';
 import { accountsFor, GIT_PRECISION_MS, hasMoved, writtenAfter } from '../plan/laws/live-has-moved.ts';
 import { carriesOutCommits, isRecordedAsOwn, mayBeOwn, recordedRevision } from '../plan/laws/own-writes.ts';
+import { withMilestones } from '../plan/schedule/history.ts';
 import { unlessItFails } from '../providers/errors.ts';
 import type { Provider } from '../providers/provider.ts';
 import type { Urgency } from '../providers/urgency.ts';
@@ -26,9 +27,10 @@ export class VendorHistory {
   constructor(provider: Provider, git: GitContext, config: Config) {
     this.#provider = provider;
     this.#recentSince = provider.now() - RECENT_MS;
-    this.#commitsOf = memoise((resource: Versions) =>
-      unlessItFails(wholeHistoryOf(resource, git, config, provider.now())),
-    );
+    this.#commitsOf = memoise(async (resource: Versions) => {
+      const commits = await unlessItFails(wholeHistoryOf(resource, git, config, provider.now()));
+      return commits && withMilestones(commits, resource.declared, undefined, provider.now());
+    });
   }
 
   /**

@@ -10,6 +10,7 @@ import { say, type Sentence } from '../model/sentence.ts';
 import { unexpired } from '../kinds/targeting/refs.ts';
 import { conditionKey } from '../kinds/targeting/rules.ts';
 import type { Clause, Targeting } from '../kinds/targeting/types.ts';
+import { memoise } from '../model/memo.ts';
 import type { BucketChooser, BucketQuery } from './buckets.ts';
 import { type PatternGuard, textsIn } from './patterns.ts';
 import { type Answer, type Sdk, type SdkClient, unknown } from './sdk.ts';
@@ -43,6 +44,12 @@ export class Evaluator {
   readonly state: State;
   readonly #runtime: EvaluationRuntime;
   readonly #subjects = new Map<string, PreparedSubject>();
+
+  /** An evaluator of the same files at another moment. Undefined if the state is the vendor's. */
+  readonly at = memoise((moment: number): Evaluator | undefined => {
+    const { future, catalogue } = this.state;
+    return future && new Evaluator(this.#runtime, { ...future.at(moment), catalogue });
+  });
 
   constructor(runtime: EvaluationRuntime, state: State) {
     this.#runtime = runtime;

@@ -3,9 +3,9 @@ import { ARCHIVED } from '../model/change.ts';
 import { own, unique } from '../model/json.ts';
 import { kindNamed } from '../kinds/index.ts';
 import type { SegmentFields } from '../kinds/segment/index.ts';
-import type { Live, Resource } from '../model/resource.ts';
+import type { Declared, Live, Resource } from '../model/resource.ts';
 import { segmentReferences } from '../kinds/targeting/refs.ts';
-import type { Clause, Targeting } from '../kinds/targeting/types.ts';
+import type { Clause, Rule, Targeting } from '../kinds/targeting/types.ts';
 import type { Catalogue } from './sdk.ts';
 
 /** Flags, segments and AI configs at one moment. A field that a resource leaves out is unknown. */
@@ -18,6 +18,12 @@ export interface State {
   readonly live?: ReadonlyMap<Address, Live>;
   readonly catalogue?: Catalogue;
   readonly now: number;
+  /** What the files ask for at other times. The vendor's states have no future. */
+  readonly future?: {
+    at(moment: number): State;
+    /** The moments after `now` at which a milestone changes a unit, or anything that it depends on. */
+    momentsOf(address: Address): number[];
+  };
 }
 
 export function isSegment({ kind }: Identity): boolean {
@@ -55,12 +61,20 @@ export function dependenciesOf(
   states: readonly Lookup[],
 ): Address[] {
   if (!resource || isArchived(resource)) return [];
-  const { rules = [], prerequisites = [] } = targetingOf(resource, environment);
+  const { prerequisites = [] } = targetingOf(resource, environment);
+  const rules = rulesAtAnyTime(resource, environment);
   return unique([
     ...prerequisites.map(({ flag }) => addressOf({ kind: 'flag', key: flag }, environment)),
     ...segmentReferences(rules, environment).map(({ to }) => to),
     ...rules.flatMap(({ when }) => when.flatMap((clause) => segmentsNamedById(clause, environment, states))),
   ]);
+}
+
+/** For a document, also the rules that its milestones bring. */
+function rulesAtAnyTime(resource: Resource & Pick<Declared, 'schedules'>, environment: string): readonly Rule[] {
+  const { start = {}, milestones = [] } = own(resource.schedules, environment) ?? {};
+  const versions: Targeting[] = [targetingOf(resource, environment), start, ...milestones.map(({ fields }) => fields)];
+  return versions.flatMap(({ rules = [] }) => rules);
 }
 
 /** Returns the segments that a raw condition names. One that no state holds is left to the catalogue, which has it as it is live. */

@@ -5,6 +5,7 @@ import type { Resource } from '../model/resource.ts';
 import { listed, plain, say, type Sentence } from '../model/sentence.ts';
 import { valueText } from '../kinds/targeting/sentences.ts';
 import type { VariationRef } from '../kinds/targeting/types.ts';
+import { moment } from '../model/time.ts';
 import type { CaseResult } from '../plan/evaluation.ts';
 import { decide } from './decide.ts';
 import { type Evaluator, HOLDS } from './evaluator.ts';
@@ -25,9 +26,35 @@ export async function runSuite(suite: TestSuite, evaluator: Evaluator, naming?: 
   const results: CaseResult[] = [];
   for (const each of suite.cases) {
     const { name, place } = each;
-    results.push({ address, name, place, ...(await judge(suite, each, subject, evaluator)) });
+    results.push({ address, name, place, ...(await judgeInTime(suite, each, subject, evaluator)) });
   }
   return results;
+}
+
+/** A case that names a moment is about that moment alone. Any other must hold now, and after each upcoming milestone. */
+async function judgeInTime(
+  suite: TestSuite,
+  testCase: TestCase,
+  subject: Resource | undefined,
+  evaluator: Evaluator,
+): Promise<CaseOutcome> {
+  const { now, future } = evaluator.state;
+  const judgeAt = async (at: number): Promise<CaseOutcome> => {
+    const then = evaluator.at(at);
+    if (!then) return { status: 'undecided', message: say`only the files can tell what is served at another moment` };
+    const { status, message } = await judge(suite, testCase, subject, then);
+    // Due milestones get folded into their file, which then no longer says what it asked for before them.
+    if (at <= now && status === 'failed')
+      return { status: 'undecided', message: say`its moment has passed, and the files have moved on. Remove the case` };
+    return { status, message: say`at ${plain(moment(at))}, ${message}` };
+  };
+  if (testCase.at !== undefined) return judgeAt(testCase.at);
+  const today = await judge(suite, testCase, subject, evaluator);
+  const later: CaseOutcome[] = [];
+  for (const at of future?.momentsOf(subjectOf(suite)) ?? []) later.push(await judgeAt(at));
+  const firstThatIs = (wanted: CaseOutcome['status']): CaseOutcome | undefined =>
+    [today, ...later].find(({ status }) => status === wanted);
+  return firstThatIs('failed') ?? firstThatIs('undecided') ?? today;
 }
 
 async function judge(

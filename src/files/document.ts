@@ -8,6 +8,7 @@ import type { Declared } from '../model/resource.ts';
 import type { DocumentSchema } from '../model/schema.ts';
 import type { KindDefinition } from '../kinds/codec.ts';
 import { KINDS_AS_LISTED } from '../kinds/index.ts';
+import { asOf, withSchedulesApart } from '../kinds/targeting/schedule/fold.ts';
 import { templateSchema } from '../kinds/template.ts';
 import { decodeTestSuite, testSchema, type WrittenTest } from '../kinds/test-suite.ts';
 import { decodeResource, type DocumentContext } from './decode.ts';
@@ -67,7 +68,8 @@ export async function readDocument(
     const namesEnvironments = written.environments !== undefined;
     const locate = places.field.bind(places);
     const source = { file: context.file, attachments, namesEnvironments, timeless, expansion, locate };
-    return { kind, declared: { ...resource, ignored, source }, places, wellFormed, written };
+    const declared = asOf(withSchedulesApart({ ...resource, ignored, source }), context.now);
+    return { kind, declared, places, wellFormed, written };
   } catch (error) {
     // A document that breaks its schema is decoded only to find its other faults, as far as that gets.
     if (wellFormed) throw error;

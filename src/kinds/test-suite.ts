@@ -2,6 +2,7 @@
 import { checkEnvironment, type Config, type TestSuite } from '../model/config.ts';
 import type { Cursor, Path } from '../model/cursor.ts';
 import type { Json, JsonObject } from '../model/json.ts';
+import { decodeMoment } from '../model/moments.ts';
 import type { Place } from '../model/problems.ts';
 import * as s from '../model/schema.ts';
 import { asBoolean } from '../model/text.ts';
@@ -25,6 +26,9 @@ const context: s.Schema<JsonObject> = {
 
 const testCase = s.object({
   name: s.text('What reports call the case. Omitted: its number.'),
+  at: s.nonEmptyText(
+    'The one moment to test: a date, which means midnight UTC, or a time with its offset. Omitted: now, and after every milestone.',
+  ),
   context: s.required(context),
   expect: s.required(
     s.anything('The variation, by its id, name or value. For a segment: whether the context is in it.', {
@@ -66,10 +70,11 @@ export function decodeTestSuite(
   if (subjects.length !== 1) at.error('A test has exactly one subject.', 'Give one of flag, segment and aiConfig.');
   const [subject = { kind: 'flag', key: '' }] = subjects;
   checkEnvironment(written.environment, config.environments, at.at('environment'));
-  const cases = written.cases.map(({ name, context, expect }, index) => ({
+  const cases = written.cases.map(({ name, context, expect, at: moment }, index) => ({
     name: name ?? `case ${index + 1}`,
     context,
     expect: subject.kind === 'segment' ? membership(expect, at.at('cases', index, 'expect')) : expect,
+    at: moment === undefined ? undefined : decodeMoment(moment, at.at('cases', index, 'at')),
     place: places.at(['cases', index]),
   }));
   for (const [index, { context }] of written.cases.entries()) {

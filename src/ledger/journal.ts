@@ -14,6 +14,7 @@ import { asChange, type DiffStep } from '../plan/diff/steps.ts';
 import { withUnmergedWrites } from '../plan/laws/replaced-values.ts';
 import { unrestorable } from '../plan/laws/revert-restores.ts';
 import { type ProgressOf, recordOf, type WriteProgress } from '../plan/record.ts';
+import { scheduleRecords } from '../plan/schedule/record.ts';
 import type { Outcome, Plan } from '../plan/types.ts';
 import { withFileBlobs } from './file-blobs.ts';
 import { type Entry, lastFullCommitOf, type Ledger } from './format.ts';
@@ -146,7 +147,7 @@ export class Journal {
   }
 
   #entries(progress: ProgressOf, fullyApplied: ReadonlySet<Address>, writes?: Writes): Map<Address, Entry> {
-    const { ledger, changeSet, plan, run } = this.#input;
+    const { ledger, changeSet, plan, evidence, run } = this.#input;
     const entries = new Map(ledger.entries);
     for (const resource of changeSet.resources) {
       const { address, declared } = resource;
@@ -164,6 +165,7 @@ export class Journal {
           commit,
           fieldCommits,
           revisions,
+          scheduled: scheduleRecords(resource, fullyApplied.has(address), { plan, evidence, progress }),
         });
       else entries.delete(address);
     }

@@ -68,5 +68,7 @@ export interface TestCase {
   readonly context: Json;
   /** As typed: a variation's id, name or value, or for a segment whether the context is in it. */
   readonly expect: Json;
+  /** The one moment that it is about. Without one, it must hold at every moment from now on. */
+  readonly at?: number;
   readonly place: Place;
 }

@@ -1,4 +1,5 @@
-import { type Complaint, quoted } from './cursor.ts';
+import { type Complaint, type Cursor, quoted } from './cursor.ts';
+import { FlagplanError } from './problems.ts';
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /i;
@@ -35,6 +36,21 @@ export function readMoment(typed: string): number | Complaint {
     message: `${quoted(typed)} has no offset, so it could be in any time zone.`,
     hint: `Write ${stem}Z for UTC, or add your offset, as in ${stem}+01:00.`,
   };
+}
+
+/** Reads a moment in a document, and reports a fault at its place. */
+export function decodeMoment(typed: string, at: Cursor): number | undefined {
+  const read = readMoment(typed);
+  if (typeof read === 'number') return read;
+  at.error(read.message, read.hint);
+  return undefined;
+}
+
+/** Reads the moment that a command is asked about. */
+export function momentAsked(given: string | Date): number {
+  const read = readMoment(typeof given === 'string' ? given : String(given.toJSON()));
+  if (typeof read === 'number') return read;
+  throw new FlagplanError(`${read.message} ${read.hint ?? ''}`);
 }
 
 /** The midnights that a date could mean. */

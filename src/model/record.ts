@@ -2,6 +2,7 @@ import type { Address } from './address.ts';
 import type { Change } from './change.ts';
 import type { Json } from './json.ts';
 import type { Buckets, Resource } from './resource.ts';
+import type { ScheduleRecord } from './schedule.ts';
 import type { Sentence } from './sentence.ts';
 
 /** A resource as it was last applied: the fields that its file owned, with the values that it gave them. */
@@ -22,6 +23,8 @@ export interface Recorded extends Resource {
   readonly seniority?: Readonly<Record<string, readonly string[]>>;
   /** By environment, with `''` for the resource-wide settings. */
   readonly revisions?: Readonly<Record<string, RecordedRevision>>;
+  /** By environment: how far its schedule has come. */
+  readonly scheduled?: Readonly<Record<string, ScheduleRecord>>;
 }
 
 /** A unit's revision as an apply of merged files left it. */

@@ -1,6 +1,7 @@
 import { type Address, type Identity, parseAddress } from './address.ts';
 import { equal, type JsonObject, own, unique } from './json.ts';
 import type { Place } from './problems.ts';
+import type { Schedule } from './schedule.ts';
 import type { Sentence } from './sentence.ts';
 
 /** Field values by name. An absent field is one that this side says nothing about; `null` is "unset". */
@@ -64,6 +65,8 @@ export type Declared<R extends Resource = Resource> = R & {
   /** The fields under `ignore`, in every environment unless an entry names one. They are written at creation only. */
   readonly ignored: readonly { readonly field: string; readonly environment?: string }[];
   readonly source: Source;
+  /** By environment. The milestones that are due are folded into the fields. */
+  readonly schedules?: Readonly<Record<string, Schedule>>;
 };
 
 /** The vendor's version of one unit. */

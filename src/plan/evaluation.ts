@@ -36,6 +36,8 @@ export interface Evaluation {
   readonly version: typeof PLAN_VERSION;
   readonly address: Address;
   readonly source: 'files' | 'vendor';
+  /** The moment that was asked about, if it is not now. */
+  readonly at?: number;
   readonly decided: boolean;
   /** One if it is decided. Otherwise those that it could be, or none if that is not known either. */
   readonly served: readonly Served[];

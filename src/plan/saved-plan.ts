@@ -39,6 +39,11 @@ export function assertUnchanged(saved: Plan, fresh: Plan, capabilities: Capabili
     return steps.find((step) => !known.has(signature(step)));
   };
   const moved = lacking(saved.steps, fresh.steps) ?? lacking(fresh.steps, saved.steps);
+  const cameDue = fresh.timelines?.find(({ milestones }) =>
+    milestones.some(({ at }) => at > saved.createdAt && at <= fresh.createdAt),
+  );
+  if (moved && cameDue)
+    throw new FlagplanError(`A milestone of ${cameDue.address} has come due since the plan was saved. ${PLAN_AGAIN}`);
   if (moved)
     throw new FlagplanError(`${moved.address} has changed at the vendor since the plan was saved. ${PLAN_AGAIN}`);
 }

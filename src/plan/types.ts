@@ -8,7 +8,7 @@ import type { Approval, Note, VendorRequest, Withdrawal, Write } from '../model/
 
 export const PLAN_VERSION = 1;
 
-export const GUARDS = ['conflict', 'takeover', 'delete', 'in-use', 'mass-removal', 'older-commit'] as const;
+export const GUARDS = ['conflict', 'takeover', 'delete', 'in-use', 'mass-removal', 'older-commit', 'overdue'] as const;
 export type Guard = (typeof GUARDS)[number];
 
 export function isGuard(name: string): name is Guard {
@@ -73,9 +73,41 @@ export interface Impact {
   readonly reaches: readonly { readonly from: Address; readonly to: Address }[];
 }
 
-/** A failed test, a broken policy, or a revert with no value to restore. */
+/** One unit's schedule. */
+export interface Timeline {
+  readonly address: Address;
+  /** One for each moment, oldest first. Those that fired in an earlier apply are left out. */
+  readonly milestones: readonly TimelineEntry[];
+  /** The incident that has stopped it. Only its turn-offs will go ahead. */
+  readonly stopped?: Sentence;
+  /** The incident that had stopped it, if this run lifts the guard. */
+  readonly restarted?: Sentence;
+  /** In a plan since a commit: the files have not changed this unit since. */
+  readonly earlier?: boolean;
+}
+
+export interface TimelineEntry {
+  readonly at: number;
+  /** `skipped`: it is due, and something later has replaced all of it. `cancelled`: the files no longer have it. */
+  readonly status: 'due' | 'skipped' | 'upcoming' | 'cancelled';
+  /** True for an upcoming one that the edits of this plan add or change. */
+  readonly isNew?: boolean;
+  /** The commit that declared it. */
+  readonly commit?: string;
+  /** For a due one: the ids of the steps that write it. There are none if live has its values already. */
+  readonly steps: readonly string[];
+  /** From what the file asks for just before it. */
+  readonly changes: readonly Change[];
+  readonly lines: readonly Line[];
+  /** What the file asks a flag or an AI config to serve from then on. */
+  readonly served?: Sentence;
+  /** Who an upcoming one affects, and what may go wrong with it. `plan` works this out, and `apply` does not. */
+  readonly impact?: Pick<Impact, 'lines' | 'warnings'>;
+}
+
+/** A failed test, a broken policy, a revert with no value to restore, or an upcoming milestone that cannot work. */
 export interface Objection {
-  readonly by: 'policy' | 'test' | 'revert';
+  readonly by: 'policy' | 'test' | 'revert' | 'schedule';
   readonly level: 'error' | 'warning';
   /** What it is about. An error blocks these units, their turn-offs aside. */
   readonly resources: readonly Address[];
@@ -128,6 +160,8 @@ export interface Plan {
   readonly drift: readonly Drift[];
   readonly impact: readonly Impact[];
   readonly objections: readonly Objection[];
+  /** Absent if nothing in scope has a milestone that is due or upcoming. */
+  readonly timelines?: readonly Timeline[];
   readonly notes: readonly Note[];
   /** Warnings about the files. */
   readonly diagnostics: readonly Diagnostic[];

@@ -1,12 +1,13 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { isObject, type JsonObject } from '../../model/json.ts';
-import { folderCommand, formatOption, onTerminal } from '../options.ts';
+import { atOption, folderCommand, formatOption, onTerminal } from '../options.ts';
 import type { CommonFlags, Terminal } from '../terminal.ts';
 
 interface Flags extends CommonFlags {
   readonly env: string;
   readonly context: JsonObject;
   readonly live?: boolean;
+  readonly at?: string;
 }
 
 export function evalCommand(): Command {
@@ -18,6 +19,7 @@ export function evalCommand(): Command {
     .requiredOption('--env <environment>', 'the environment')
     .requiredOption('--context <json>', 'the context, as an SDK takes it', parseContext)
     .option('--live', "use the vendor's state instead of the files")
+    .addOption(atOption())
     .addOption(formatOption(['text', 'json']))
     .action(onTerminal(runEval));
 }
@@ -25,11 +27,11 @@ export function evalCommand(): Command {
 async function runEval(terminal: Terminal, flags: Flags, subject: string): Promise<void> {
   const { evaluate } = await import('../../commands/eval.ts');
   const report = await import('../../report/index.ts');
-  const { env: environment, context, live } = flags;
-  const result = await evaluate({ ...terminal.options, subject, environment, context, live });
+  const { env: environment, context, live, at } = flags;
+  const result = await evaluate({ ...terminal.options, subject, environment, context, live, at });
   terminal.report(result.diagnostics ?? []);
   terminal.printResult(result, { text: report.evaluationText });
-  if (!result.decided && !live) terminal.next("add --live to use the vendor's state.");
+  if (!result.decided && !live && at === undefined) terminal.next("add --live to use the vendor's state.");
 }
 
 function parseContext(text: string): JsonObject {

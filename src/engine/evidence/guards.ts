@@ -15,6 +15,7 @@ import { wasForcePushed } from '../default-branch.ts';
 import type { Folder } from '../folder.ts';
 import type { VendorHistory } from '../vendor-history.ts';
 import { findConflictingEdits, findLiveEdits } from './live-edits.ts';
+import { findScheduleEdits } from './schedule-edits.ts';
 
 interface GuardSources {
   readonly folder: Folder;
@@ -27,13 +28,14 @@ export async function gatherGuardEvidence(
   changeSet: ChangeSet,
   { folder, git, provider, vendorHistory }: GuardSources,
 ): Promise<GuardEvidence> {
-  const [missingCommit, liveEdits, conflictingEdits, lastRequests] = await Promise.all([
+  const [missingCommit, liveEdits, conflictingEdits, scheduleEdits, lastRequests] = await Promise.all([
     findMissingCommit(changeSet, git, folder.config),
     findLiveEdits(changeSet, provider, vendorHistory),
     findConflictingEdits(changeSet, vendorHistory),
+    findScheduleEdits(changeSet, vendorHistory),
     findLastRequests(changeSet, provider),
   ]);
-  return { missingCommit, liveEdits, conflictingEdits, lastRequests };
+  return { missingCommit, liveEdits, conflictingEdits, scheduleEdits, lastRequests };
 }
 
 async function findMissingCommit(

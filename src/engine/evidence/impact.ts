@@ -16,7 +16,7 @@ import type { ChangeSet } from '../../plan/diff/index.ts';
 import type { Provider, Vendor } from '../../providers/provider.ts';
 import type { Folder } from '../folder.ts';
 import type { LiveReader } from '../live-reader.ts';
-import { filesState, liveState, plannedState } from '../sdk-states.ts';
+import { filesState, liveState, type Lookup, plannedState } from '../sdk-states.ts';
 import { DependantFinder } from './dependants.ts';
 import { loadSamples } from './samples.ts';
 import { declaredForSuites, suitesInReach, testObjections } from './tests.ts';
@@ -31,6 +31,8 @@ interface ImpactSources {
   readonly reader: LiveReader;
   /** Settles once the steps are previewed. A preview can find out which buckets a rollout will get. */
   readonly previewing: Promise<unknown>;
+  /** For the changes of a later moment: the resources as the vendor will hold them by then. */
+  readonly resources?: Lookup;
 }
 
 const INCOMPLETE: Note = {
@@ -41,13 +43,13 @@ const INCOMPLETE: Note = {
 /** The SDK is loaded only if there is something to evaluate. */
 export async function analyseImpact(
   changeSet: ChangeSet,
-  { folder, git, vendor, provider, reader, previewing }: ImpactSources,
+  { folder, git, vendor, provider, reader, previewing, resources }: ImpactSources,
   guard: PatternGuard,
 ): Promise<ImpactAnalysis> {
   const { desired, base, now } = changeSet.input;
   const catalogue = desired.tests.length + changeSet.steps.length > 0 ? await provider.catalogue?.() : undefined;
-  const current: State = { ...liveState(reader, now), catalogue };
-  const planned: State = { ...plannedState(reader, changeSet), catalogue };
+  const current: State = { ...liveState(reader, now, resources), catalogue };
+  const planned: State = { ...plannedState(reader, changeSet, resources), catalogue };
   const changed = unitsServedDifferently(changeSet, folder.config.environments, current, planned);
   const suites = suitesInReach(desired, base, planned);
   if (changed.length + suites.length === 0) return { impact: [], objections: [], notes: [] };
@@ -63,7 +65,7 @@ export async function analyseImpact(
 
   const runtime: EvaluationRuntime = { sdk, guard, work: 0 };
   const [before, after] = [new Evaluator(runtime, current), new Evaluator(runtime, planned)];
-  const declared = await declaredForSuites(suites, desired, git.ledger, folder);
+  const declared = await declaredForSuites(suites, desired, git.ledger, folder, now);
   const files = new Evaluator(runtime, {
     ...filesState(declared, now, { live: reader.live, after: changeSet.after }),
     catalogue,

@@ -96,7 +96,7 @@ function differencesOf(
   });
 }
 
-function asLiveEdit({ at, actor, comment, deleted, fields, sides, cause }: LoggedEdit, unit: Unit): LiveEdit {
+export function asLiveEdit({ at, actor, comment, deleted, fields, sides, cause }: LoggedEdit, unit: Unit): LiveEdit {
   const [before, after] = [fieldsOf(sides?.before, unit), fieldsOf(sides?.after, unit)];
   // A target that runs out is nobody's new word.
   if (cause === 'expiry') return { at, fields: [] };

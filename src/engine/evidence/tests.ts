@@ -3,6 +3,7 @@
 import type { Evaluator } from '../../evaluate/evaluator.ts';
 import { closureOf, findIn, type State } from '../../evaluate/state.ts';
 import { runSuite, subjectOf } from '../../evaluate/suites.ts';
+import { asOf } from '../../kinds/targeting/schedule/fold.ts';
 import type { Ledger } from '../../ledger/format.ts';
 import { type Address, addressOf, resourceOf } from '../../model/address.ts';
 import type { TestSuite } from '../../model/config.ts';
@@ -97,6 +98,7 @@ export async function declaredForSuites(
   desired: DesiredState,
   ledger: Ledger,
   folder: Folder,
+  now: number,
 ): Promise<Map<Address, Declared>> {
   const declared = new Map(desired.declared);
   const unparsed = new Set(desired.since ? desired.paths : []);
@@ -106,6 +108,6 @@ export async function declaredForSuites(
       .flatMap((address) => (declared.has(address) ? [] : (ledger.entries.get(address)?.file ?? [])))
       .filter((path) => unparsed.delete(path));
     if (paths.length === 0) return declared;
-    for (const each of (await loadDocuments(folder, paths)).declared) declared.set(addressOf(each), each);
+    for (const each of (await loadDocuments(folder, paths)).declared) declared.set(addressOf(each), asOf(each, now));
   }
 }

@@ -2,6 +2,7 @@
 import type { Commit } from '../../git/ancestry.ts';
 import type { Repository } from '../../git/repository.ts';
 import { kindNamed } from '../../kinds/index.ts';
+import { asOf, momentsOf } from '../../kinds/targeting/schedule/fold.ts';
 import { parseAddress } from '../../model/address.ts';
 import type { Config } from '../../model/config.ts';
 import { isList, isObject, unique } from '../../model/json.ts';
@@ -44,7 +45,13 @@ export async function driftRecordText(
   for (const file of await documentsReading(files, base, commits)) {
     const [before, after] = [(await commits.fileAt(base, file)).declared, (await commits.fileAt(tree, file)).declared];
     for (const address of unique([...before.keys(), ...after.keys()])) {
-      digests.push(...digestsOf(kindNamed(parseAddress(address).kind), before.get(address), after.get(address)));
+      const versions = [before.get(address), after.get(address)];
+      // Nobody knows which milestones will be due when it is merged, so the edits are listed as they read at each.
+      const moments = momentsOf(Object.values(versions[0]?.schedules ?? {}).flatMap(({ milestones }) => milestones));
+      for (const at of [-Infinity, ...moments]) {
+        const [old, next] = versions.map((each) => each && asOf(each, at));
+        digests.push(...digestsOf(kindNamed(parseAddress(address).kind), old, next));
+      }
     }
   }
   const sequence = (await recordAt(base, commits)).sequence + 1;

@@ -9,6 +9,7 @@ import { ownedPart } from '../../plan/diff/sides.ts';
 import type { DesiredState, Versions } from '../../plan/diff/states.ts';
 import type { DocumentHistory } from '../../plan/laws/history.ts';
 import { fieldsOwnedIn, ownedValue } from '../../plan/laws/revert-restores.ts';
+import { withMilestones } from '../../plan/schedule/history.ts';
 import type { Folder } from '../folder.ts';
 import { DocumentLog } from './document-log.ts';
 import { findMovedDocuments } from './moves.ts';
@@ -35,8 +36,10 @@ export async function loadHistory(
   const gone = wanted.filter(({ declared }) => !declared).map(({ address }) => address);
   const moves = await findMovedDocuments(gone, repository, folder.config, ledger);
   const history = new Map<Address, DocumentHistory>();
-  for (const { address } of wanted)
-    history.set(address, { ...(await log.historyOf(address)), movedTo: moves.get(address) });
+  for (const { address, record } of wanted) {
+    const commits = { ...(await log.historyOf(address)), movedTo: moves.get(address) };
+    history.set(address, withMilestones(commits, documents.get(address), record, input.now));
+  }
   return history;
 }
 
@@ -58,7 +61,7 @@ export async function wholeHistoryOf(
 
 function needsHistory(resource: ResourceDiff, desired: DesiredState, hasLedger: boolean): boolean {
   const { address, kind, declared, record, differences } = resource;
-  if (differences.length > 0) return true;
+  if (differences.length > 0 || declared?.schedules || record?.scheduled) return true;
   if (!declared || !hasLedger) return false;
 
   const owned = ownedPart(declared);

@@ -5,6 +5,8 @@ import { type Diagnostic, isError } from '../../model/problems.ts';
 import type { Declared, Resource } from '../../model/resource.ts';
 import type { Lookup, Lookups } from '../../kinds/codec.ts';
 import { kindNamed } from '../../kinds/index.ts';
+import { withRemainingMilestones } from '../../kinds/targeting/schedule/edit.ts';
+import { asWritten } from '../../kinds/targeting/schedule/fold.ts';
 import { readDocument } from '../document.ts';
 import { type Encoded, encodeResource, overlaid } from '../encode.ts';
 import type { FileEdits } from '../file-edits.ts';
@@ -49,14 +51,16 @@ export async function editDocument(
 ): Promise<EditedDocument> {
   const { edits, config } = context;
   const { file, attachments } = declared.source;
-  const target = kindNamed(declared.kind).codec.follow?.(wanted, context) ?? wanted;
+  const kind = kindNamed(declared.kind);
+  const unfollowed = withRemainingMilestones(kind, declared, wanted);
+  const target = kind.codec.follow?.(unfollowed, context) ?? unfollowed;
   const written = await confirmed(text, declared, context);
   const encoding = { edits, config, file, ignored: declared.ignored, previous: { written, attachments } };
-  const before = await encodeResource(declared, { ...encoding, lookup: context.before });
+  const before = await encodeResource(asWritten(declared), { ...encoding, lookup: context.before });
   const after = await encodeResource(target, { ...encoding, ignored, lookup: context.after });
   const edit = { before: before.document, after: after.document };
-  const asWritten = declared.source.expansion ? await atTheUse(text, declared, edit, context) : edit;
-  const edited = patchDocument(text, asWritten.before, asWritten.after);
+  const inText = declared.source.expansion ? await atTheUse(text, declared, edit, context) : edit;
+  const edited = patchDocument(text, inText.before, inText.after);
 
   const result = await readBack(edited, file, overlaid(edits, after.attachments), context, context.after);
   if (typeof result === 'string') throw new UnsafeEdit(`it would no longer be valid. ${result}`.replace(/\.$/, ''));
@@ -86,7 +90,7 @@ async function atTheUse(
 export async function confirmed(text: string, declared: Declared, context: EditContext): Promise<JsonObject> {
   const { edits, before } = context;
   const current = await readBack(text, declared.source.file, edits, context, before);
-  if (typeof current !== 'string' && disagreement(current.resource, linked(declared, before)) === undefined)
+  if (typeof current !== 'string' && disagreement(current.resource, linked(asWritten(declared), before)) === undefined)
     return current.written;
   throw new UnsafeEdit('it changed while flagplan was working');
 }
@@ -108,5 +112,5 @@ async function readBack(
   const read = document && (await readDocument(document, { tree, config, templates, file, now: 0 }, diagnostics));
   const error = diagnostics.find(isError);
   if (error || !read || !('declared' in read)) return error?.message ?? 'It declares nothing.';
-  return { resource: linked(read.declared, lookup), written: read.written };
+  return { resource: linked(asWritten(read.declared), lookup), written: read.written };
 }

@@ -12,10 +12,11 @@ import {
 import { maintainer } from '../maintainer.ts';
 import { decodeTargeting, encodeTargeting, TARGETING_DEFAULTS } from '../targeting/codec/index.ts';
 import type { Naming } from '../targeting/naming.ts';
+import { encodeTargetingSchedule, withTargetingSchedule } from '../targeting/schedule/targeting.ts';
 import type { WrittenTargeting } from '../targeting/schema.ts';
 import type { Targeting } from '../targeting/types.ts';
 import { promptWriter } from './prompts.ts';
-import { aiConfigSchema, type WrittenAiConfig } from './schema.ts';
+import { aiConfigSchema, type WrittenAiConfig, type WrittenEnvironment } from './schema.ts';
 import { type AiConfig, DISABLED } from './types.ts';
 import { aiNaming, decodeVariations, encodeVariation } from './variation-codec.ts';
 
@@ -35,12 +36,20 @@ async function decode(written: WrittenAiConfig, context: DecodeContext): Promise
 }
 
 function decodeEnvironment(
-  block: WrittenTargeting,
+  block: WrittenEnvironment,
   environment: string,
   naming: Naming,
   context: DecodeContext,
 ): Targeting {
   const at = context.at.at('environments', environment);
+  refuseWhatOnlyFlagsHave(block, at);
+  for (const [index, milestone] of (block.schedule ?? []).entries())
+    refuseWhatOnlyFlagsHave(milestone, at.at('schedule', index));
+  const { enabled, prerequisites, ...targeting } = decodeTargeting(block, environment, naming, context);
+  return withTargetingSchedule(targeting, block.schedule, environment, naming, context);
+}
+
+function refuseWhatOnlyFlagsHave(block: WrittenTargeting, at: Cursor): void {
   if (block.enabled !== undefined) {
     const hint = `Remove this line. To switch it off, serve ${DISABLED}.`;
     at.at('enabled').keyError("LaunchDarkly's API cannot turn an AI config on or off.", hint);
@@ -49,8 +58,6 @@ function decodeEnvironment(
     if (until !== undefined)
       at.at('targets', index, 'until').keyError("An AI config's targets cannot expire.", 'Remove this line.');
   }
-  const { enabled, prerequisites, ...targeting } = decodeTargeting(block, environment, naming, context);
-  return targeting;
 }
 
 function checkJudges(config: AiConfig, lookup: Lookup, at: Cursor): AiConfig {
@@ -70,9 +77,11 @@ function encode({ key, fields, environments }: AiConfig, context: EncodeContext<
   const { name, description, mode, tags, evaluationMetricKey, isInverted, variations } = fields;
   const { lookup, previous } = context;
   const writePrompt = promptWriter(context);
-  const blocks = mapValues(environments, ({ enabled, ...targeting }, environment) =>
-    encodeTargeting(targeting, aiNaming(variations), lookup, own(previous?.environments, environment)),
-  );
+  const blocks = mapValues(environments, ({ enabled, ...targeting }, environment) => {
+    const [naming, earlier] = [aiNaming(variations), own(previous?.environments, environment)];
+    const schedule = encodeTargetingSchedule(targeting, naming, earlier?.schedule);
+    return present({ ...encodeTargeting(targeting, naming, lookup, earlier), schedule });
+  });
   return present({
     ...{ key, name, description, mode, tags },
     maintainer: fields.maintainer && maintainer.encode(fields.maintainer),

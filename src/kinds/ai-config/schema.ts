@@ -1,6 +1,7 @@
 import * as s from '../../model/schema.ts';
 import * as common from '../common-schemas.ts';
 import { maintainer } from '../maintainer.ts';
+import { scheduledTargeting, scheduleOf } from '../targeting/schedule/schema.ts';
 import { environments, targeting } from '../targeting/schema.ts';
 
 const file = s.nonEmptyText(
@@ -53,10 +54,15 @@ const fields = {
 
 const { enabled, prerequisites, ...environmentFields } = targeting;
 
+// Listed so that the codec can refuse it with the reason, which "unknown field" would not give.
+const noSwitch = s.boolean('An AI config has no switch that a file can set. Serve disabled instead.', {
+  doNotSuggest: true,
+});
+
 const block = {
-  // Listed so that the codec can refuse it with the reason, which "unknown field" would not give.
-  enabled: s.boolean('An AI config has no switch that a file can set. Serve disabled instead.', { doNotSuggest: true }),
+  enabled: noSwitch,
   ...environmentFields,
+  schedule: scheduleOf('ai-config', { ...scheduledTargeting, enabled: noSwitch }),
   ignore: common.ignore(environmentFields),
 };
 
@@ -74,6 +80,7 @@ export const aiConfigSchema = common.kindDocument(
 );
 
 export type WrittenAiConfig = s.TypeOf<typeof aiConfigSchema>;
+export type WrittenEnvironment = s.ObjectOf<typeof block>;
 export type WrittenFields = s.ObjectOf<typeof fields>;
 export type WrittenVariation = s.TypeOf<typeof variation>;
 export type WrittenMessage = s.TypeOf<typeof message>;

@@ -16,6 +16,7 @@ import { decodeTargeting, encodeTargeting, TARGETING_DEFAULTS } from '../targeti
 import { linkPrerequisites } from '../targeting/codec/prerequisites.ts';
 import { handleFor, type Naming, resolve } from '../targeting/naming.ts';
 import { renameVariations } from '../targeting/refs.ts';
+import { encodeTargetingSchedule, renameInSchedule, withTargetingSchedule } from '../targeting/schedule/targeting.ts';
 import { defaultOffVariation } from './creation.ts';
 import { checkVariations, flagNaming, renaming, withIds } from './naming.ts';
 import { flagSchema, type WrittenFlag, type WrittenProperty } from './schema.ts';
@@ -35,10 +36,10 @@ function decode(written: WrittenFlag, context: DecodeContext): Flag {
       defaults && mapValues(defaults, (handle, role) => resolve(handle, naming, context.at.at('defaults', role))),
     customProperties: customProperties && mapValues(customProperties, decodeProperty),
   });
-  const environments = mapValues(written.environments ?? {}, (block, environment) => ({
-    ...decodeTargeting(block, environment, naming, context),
-    ...present({ checkRatio: block.checkRatio }),
-  }));
+  const environments = mapValues(written.environments ?? {}, (block, environment) => {
+    const unit = { ...decodeTargeting(block, environment, naming, context), checkRatio: block.checkRatio };
+    return withTargetingSchedule(unit, block.schedule, environment, naming, context);
+  });
   const flag = { kind: 'flag', key: written.key, fields, environments };
   // GrowthBook has no off variation: a flag that is off serves the fallback in code.
   if (context.config.provider !== 'growthbook' && !context.at.problems.some(isError))
@@ -84,10 +85,14 @@ function encode({ key, fields, environments }: Flag, { lookup, previous }: Encod
     fields;
   const variations = fields.variations && withIds(fields.variations);
   const naming = flagNaming(impliedVariations({ variations, migration }));
-  const blocks = mapValues(environments, (targeting, environment) => ({
-    ...encodeTargeting(targeting, naming, lookup, own(previous?.environments, environment)),
-    ...present({ checkRatio: targeting.checkRatio }),
-  }));
+  const blocks = mapValues(environments, (targeting, environment) => {
+    const earlier = own(previous?.environments, environment);
+    return present({
+      ...encodeTargeting(targeting, naming, lookup, earlier),
+      checkRatio: targeting.checkRatio,
+      schedule: encodeTargetingSchedule(targeting, naming, earlier?.schedule),
+    });
+  });
   return present({
     ...{ key, name, description, tags, views, temporary },
     deprecated: fields.deprecated,
@@ -110,6 +115,7 @@ function follow(flag: Flag, lookups: Lookups): Flag {
   const { defaults } = flag.fields;
   const environments = mapValues(flag.environments, (targeting) => ({
     ...renameVariations(targeting, rename),
+    schedule: renameInSchedule(targeting.schedule, rename),
     prerequisites: targeting.prerequisites?.map((each) =>
       each.unresolved
         ? each

@@ -1,6 +1,7 @@
 import * as s from '../../model/schema.ts';
 import * as common from '../common-schemas.ts';
 import { maintainer } from '../maintainer.ts';
+import { scheduledTargeting, scheduleOf } from '../targeting/schedule/schema.ts';
 import { environments, targeting, variation } from '../targeting/schema.ts';
 
 const declaredVariation = s.object({
@@ -69,7 +70,11 @@ export const flagSchema = common.kindDocument(
     ignore: common.ignore({ ...fields, ...environmentFields }),
     environments: environments(
       'flag',
-      { ...environmentFields, ignore: common.ignore(environmentFields) },
+      {
+        ...environmentFields,
+        schedule: scheduleOf('flag', scheduledTargeting),
+        ignore: common.ignore(environmentFields),
+      },
       { each: 'Declaring an environment owns its prerequisites, targets and rules.' },
     ),
   },

@@ -14,13 +14,16 @@ import { encodeClauses } from '../targeting/codec/clauses.ts';
 import { decodeMatcher, ownedList } from '../targeting/codec/index.ts';
 import { decodeGroups, encodeGroups } from '../targeting/codec/individuals.ts';
 import { decodeBucketing, decodeWeight } from '../targeting/codec/serve.ts';
+import { individualSet, ruleList } from '../targeting/fields.ts';
 import { pairRules } from '../targeting/rules.ts';
+import { decodeSchedule, encodeSchedule, type MilestoneCodec } from '../targeting/schedule/codec.ts';
 import { percentOf } from '../targeting/sentences.ts';
 import {
   FIELD_NAMES,
   segmentSchema,
   type WrittenFields,
   type WrittenSegment,
+  type WrittenSegmentMilestone,
   type WrittenSegmentRule,
 } from './schema.ts';
 import type { Segment, SegmentFields, SegmentRule } from './types.ts';
@@ -29,21 +32,46 @@ const LISTS = ['included', 'excluded', 'rules'] as const;
 type FieldName = keyof WrittenFields;
 
 function decode(written: WrittenSegment, context: DecodeContext): Segment {
-  const blocks = written.environments ?? Object.fromEntries(context.config.environments.map((key) => [key, {}]));
+  const blocks: Readonly<Record<string, WrittenFields>> =
+    written.environments ?? Object.fromEntries(context.config.environments.map((key) => [key, {}]));
   const { provider } = context.config;
   const shared = decodeFields(written, context.clock, context.at, provider);
   const environments = mapValues(blocks, (block, environment) => {
     const at = context.at.at('environments', environment);
     const lists = Object.fromEntries(LISTS.map((field) => [field, ownedList(field, environment, context)]));
     const fields = { ...present(lists), ...shared, ...decodeFields(block, context.clock, at, provider) };
-    for (const field of ['included', 'excluded'] as const) {
-      if (!fields.unbounded || !fields[field]?.length) continue;
-      const hint = "Remove the list, and manage them in the vendor's UI.";
-      (field in block ? at : context.at).at(field).error("A big segment's members are not kept in files.", hint);
+    const placeOf = (field: FieldName): Cursor => (field in block ? at : context.at).at(field);
+    const milestones = block.schedule ?? written.schedule;
+    if (fields.unbounded) {
+      refuseMembers(fields, placeOf);
+      milestones?.forEach((each, index) => refuseMembers(each, (field) => placeOf('schedule').at(index, field)));
     }
-    return fields;
+    const unit = { ...context, environment, fields, at: placeOf('schedule') };
+    return present({ ...fields, schedule: decodeSchedule(milestones, milestoneCodec(context.clock, provider), unit) });
   });
   return { kind: 'segment', key: written.key, fields: {}, environments };
+}
+
+function refuseMembers(lists: SegmentFields | WrittenFields, placeOf: (field: FieldName) => Cursor): void {
+  for (const field of ['included', 'excluded'] as const) {
+    const hint = "Remove the list, and manage them in the vendor's UI.";
+    if (lists[field]?.length) placeOf(field).error("A big segment's members are not kept in files.", hint);
+  }
+}
+
+function milestoneCodec(clock: Clock, provider?: ProviderName): MilestoneCodec<WrittenSegmentMilestone> {
+  return {
+    specs: { included: individualSet, excluded: individualSet, rules: ruleList },
+    settings: ['weight'],
+    decode: ({ weight, ...lists }, at) => ({
+      fields: decodeFields(lists, clock, at, provider),
+      settings: { weight: weight === undefined ? undefined : decodeWeight(weight, at.at('weight')) },
+    }),
+    encode: ({ fields, settings: { weight } }, previous) => ({
+      ...Object.fromEntries(LISTS.map((list) => [list, fields[list] && encodeField(list, fields, previous)])),
+      weight: typeof weight === 'number' ? percentOf(weight) : undefined,
+    }),
+  };
 }
 
 function decodeFields(written: WrittenFields, clock: Clock, at: Cursor, provider?: ProviderName): SegmentFields {
@@ -70,6 +98,14 @@ function decodeRule(written: WrittenSegmentRule, at: Cursor, provider?: Provider
 
 function encodeField(field: FieldName, fields: SegmentFields, previous: WrittenFields = {}): Json | undefined {
   if (field === 'included' || field === 'excluded') return encodeGroups(fields[field] ?? [], previous[field]);
+  if (field === 'schedule')
+    return (
+      encodeSchedule(
+        fields.schedule,
+        milestoneCodec(() => 0),
+        previous.schedule,
+      ) ?? []
+    );
   if (field !== 'rules') return fields[field];
   const { rules = [] } = fields;
   const pairs = pairRules(previous.rules?.map((rule) => decodeRule(rule, new Cursor())) ?? [], rules);
@@ -89,7 +125,7 @@ function encode({ key, environments }: Segment, { config, previous }: EncodeCont
   const top: Record<string, Json | undefined> = {};
   const blocks = mapValues(environments, (): Record<string, Json | undefined> => ({}));
   for (const field of FIELD_NAMES) {
-    const omitted = LISTS.some((list) => list === field) ? [] : undefined;
+    const omitted = [...LISTS, 'schedule'].includes(field) ? [] : undefined;
     const values = Object.entries(environments).map(([environment, fields]) => {
       const block = own(previous?.environments, environment);
       const pinned = block?.[field] !== undefined;
@@ -113,11 +149,18 @@ function encode({ key, environments }: Segment, { config, previous }: EncodeCont
 
 /** The value at the top of the document, spelled as `encodeField` would spell it, so that the two can be compared. */
 function writtenAtTop(field: FieldName, previous: WrittenSegment): Json | undefined {
+  if (field === 'schedule') return encodedAgain(previous.schedule ?? []);
   return encodeField(
     field,
     decodeFields(previous, () => 0, new Cursor()),
     previous,
   );
+}
+
+function encodedAgain(written: readonly WrittenSegmentMilestone[]): Json {
+  const [codec, at] = [milestoneCodec(() => 0), new Cursor()];
+  const unit = { clock: () => 0, ignores: () => false, environment: '', fields: {}, at };
+  return encodeSchedule(decodeSchedule(written, codec, unit), codec, written) ?? [];
 }
 
 function omitDefaults(segment: Segment): Segment {

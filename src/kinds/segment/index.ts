@@ -69,7 +69,7 @@ export const segmentKind: KindDefinition<Segment> = {
     included: members,
     excluded: members,
     rules,
-  } satisfies Record<keyof SegmentFields, FieldSpec>,
+  } satisfies Record<Exclude<keyof SegmentFields, 'schedule'>, FieldSpec>,
   blankEnvironment: { included: [], excluded: [], rules: [] },
   align: (sides, { now }) =>
     mapValues(

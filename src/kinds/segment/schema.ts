@@ -1,5 +1,6 @@
 import * as s from '../../model/schema.ts';
 import * as common from '../common-schemas.ts';
+import { scheduleOf } from '../targeting/schedule/schema.ts';
 import { bucketing, environments, group, matcher, percent } from '../targeting/schema.ts';
 
 const individuals = s.define('segment', 'individuals', s.object(group));
@@ -29,7 +30,15 @@ const fields = {
   }),
 };
 
-const block = { ...fields, ignore: s.define('segment', 'ignore', common.ignore(fields)) };
+const scheduled = {
+  included: s.list(individuals, 'Replaces all of the contexts that are always in.'),
+  excluded: s.list(individuals, 'Replaces all of the contexts that no rule lets in.'),
+  rules: s.list(rule, 'Replaces all of the rules.'),
+  weight: { ...percent, description: 'With rule: the percentage of those who match it that are in.' },
+};
+const schedule = scheduleOf('segment', scheduled);
+
+const block = { ...fields, schedule, ignore: s.define('segment', 'ignore', common.ignore(fields)) };
 const description =
   'A group of contexts that rules can name. Fields at the top apply to every environment of the segment.';
 
@@ -45,8 +54,9 @@ export const segmentSchema = common.kindDocument(
   },
 );
 
-export const FIELD_NAMES = Object.keys(fields) as readonly (keyof WrittenFields)[];
+export const FIELD_NAMES = Object.keys({ ...fields, schedule }) as readonly (keyof WrittenFields)[];
 
 export type WrittenSegment = s.TypeOf<typeof segmentSchema>;
-export type WrittenFields = s.ObjectOf<typeof fields>;
+export type WrittenFields = s.ObjectOf<typeof fields & { schedule: typeof schedule }>;
+export type WrittenSegmentMilestone = s.TypeOf<typeof schedule>[number];
 export type WrittenSegmentRule = s.TypeOf<typeof rule>;

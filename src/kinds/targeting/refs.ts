@@ -41,7 +41,7 @@ export function targetingReferences(owner: Address, environment: string, targeti
 
 type Rename = (ref: VariationRef) => VariationRef;
 
-function renameServe(serve: Serve, rename: Rename): Serve {
+export function renameServe(serve: Serve, rename: Rename): Serve {
   if ('managedBy' in serve) return serve;
   if ('variation' in serve) return { variation: rename(serve.variation) };
   const weights = Object.entries(serve.rollout).map(([ref, weight]) => [rename(ref), weight] as const);

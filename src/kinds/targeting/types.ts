@@ -1,4 +1,5 @@
 import type { Json, JsonObject } from '../../model/json.ts';
+import type { Milestone } from '../../model/schedule.ts';
 
 /** Names a variation: for a flag, the canonical JSON of its value; for an AI config, its key. Never a position. */
 export type VariationRef = string;
@@ -87,4 +88,6 @@ export type Targeting = {
   readonly offVariation?: VariationRef | null;
   readonly trackEvents?: boolean;
   readonly trackEventsFallthrough?: boolean;
+  /** Only between a codec and its document. Elsewhere the milestones are in `Declared.schedules`. */
+  readonly schedule?: readonly Milestone[];
 };

@@ -6,6 +6,7 @@ import { say, type Sentence } from '../../model/sentence.ts';
 import type { ChangeSet } from '../diff/index.ts';
 import type { DiffStep } from '../diff/steps.ts';
 import { holdsUp, shareUnit } from '../laws/smallest-block.ts';
+import { overdueMoments } from '../schedule/guards.ts';
 import type { Block } from '../types.ts';
 import { type AllowanceIndex, expiresOnEdit } from './allowances.ts';
 import type { Evidence } from './evidence.ts';
@@ -79,16 +80,18 @@ function directClearances(
     const reason = previews.get(id)?.refusal;
     return reason ? [{ by: 'refused', reason, place: resource.declared?.source.locate(changes[0]) }] : [];
   };
-  const isLifted = ({ by, units }: GuardViolation): boolean =>
+  const isLifted = ({ by, units }: GuardViolation, step: DiffStep): boolean =>
     units.every((unit) => {
-      const editedAt = expiresOnEdit(by) ? (lastEdits.get(unit) ?? Infinity) : 0;
-      return allowances(unit, by).some(({ givenAt = Infinity }) => editedAt <= givenAt);
+      // A label that was given for one late milestone says nothing about those that came due after it.
+      const dueAt = by === 'overdue' ? Math.max(...overdueMoments(step, input.now)) : 0;
+      const causedAt = expiresOnEdit(by) ? (lastEdits.get(unit) ?? Infinity) : dueAt;
+      return allowances(unit, by).some(({ givenAt = Infinity }) => causedAt <= givenAt);
     });
 
   return new Map(
     steps.map((step) => {
       const violated = violations.get(step) ?? [];
-      const lifted = violated.filter(isLifted);
+      const lifted = violated.filter((violation) => isLifted(violation, step));
       const objected = (objectionsTo.get(step.resource.address) ?? []).filter(({ objection }) =>
         holdsUp(objection, step),
       );

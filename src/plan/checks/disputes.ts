@@ -9,9 +9,11 @@ import type { DiffStep } from '../diff/steps.ts';
 import {
   askingCommit,
   canBeContested,
+  dateOf,
   disputedRules,
   disputeKey,
   isAskedFor,
+  milestonesBehind,
   standingDispute,
   whoConflicts,
   whyContested,
@@ -26,6 +28,8 @@ export function disputesOf(step: DiffStep, base: BaseState, evidence: GuardEvide
   const { resource } = step;
   const { address } = resource;
   return step.differences.flatMap((difference) => {
+    // What holds a milestone is remembered with its schedule, so that an edit to any part of the schedule settles it.
+    if (milestonesBehind(difference, resource).length > 0 && dateOf(difference, resource) === undefined) return [];
     // A turn-off always goes ahead.
     const standing =
       step.phase === 'turn-off' ? undefined : standingDispute(difference, resource, base.disputes.get(address) ?? []);

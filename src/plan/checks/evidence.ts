@@ -15,6 +15,10 @@ export interface GuardEvidence {
   readonly liveEdits: ReadonlyMap<Address, readonly LiveEdit[] | undefined>;
   /** By unit that has a conflict: other people's recent edits, newest first, as far as the vendor tells them. */
   readonly conflictingEdits: ReadonlyMap<Address, readonly LiveEdit[]>;
+  /** By unit whose schedule is running: other people's edits that no apply has seen yet, in the form of `liveEdits`. */
+  readonly scheduleEdits?: ReadonlyMap<Address, readonly LiveEdit[] | undefined>;
+  /** By step id. Absent until the steps have been previewed. */
+  readonly previews?: ReadonlyMap<string, StepPreview>;
   /** By flag that is being archived: the latest request for it from an SDK. */
   readonly lastRequests: ReadonlyMap<Address, LastRequest>;
 }

@@ -13,6 +13,7 @@ import type { Guard } from '../types.ts';
 import { disputesOf, isUncontestedTurnOff, withAuthor } from './disputes.ts';
 import type { GuardEvidence } from './evidence.ts';
 import { describeChanges } from '../describe/changes.ts';
+import { overdue, stoppedSchedule } from '../schedule/guards.ts';
 
 export interface GuardViolation {
   readonly by: Guard;
@@ -36,11 +37,12 @@ export function guardViolations(changeSet: ChangeSet, evidence: GuardEvidence, l
     const removal = step.action === 'remove';
     const reasons: [Guard, Sentence | false | undefined][] = [
       ['older-commit', olderCommit(step, evidence)],
-      ['conflict', conflict(step, changeSet, evidence) ?? disputed('conflict')],
+      ['conflict', stoppedSchedule(step, evidence) ?? conflict(step, changeSet, evidence) ?? disputed('conflict')],
       ['takeover', takeover(step, evidence) ?? disputed('takeover')],
       ['delete', removal && deletion(step)],
       ['in-use', removal && inUse(step, evidence, changeSet.input.now)],
       ['mass-removal', removal && mass],
+      ['overdue', overdue(step, evidence, changeSet.input.now)],
     ];
     return reasons.flatMap(([by, reason]) => (reason ? [{ by, reason }] : []));
   };

@@ -7,6 +7,7 @@ import { type ChangeSet, diff } from '../diff/index.ts';
 import type { DiffStep } from '../diff/steps.ts';
 import { unrestorable } from '../laws/revert-restores.ts';
 import { unitsToSetApart } from '../laws/smallest-block.ts';
+import { requestsOfStopped, timelinesOf } from '../schedule/timeline.ts';
 import type { Objection, Plan } from '../types.ts';
 import { type Allowed, indexAllowances } from './allowances.ts';
 import { type Clearance, clearances } from './blocks.ts';
@@ -20,9 +21,10 @@ export function checkPlan(changeSet: ChangeSet, evidence: Evidence, config: Conf
     const { requests = [], approval } = evidence.previews.get(step.id) ?? {};
     return { blocks: [], lifted: [], ...cleared.get(step), requests, approval };
   });
-  const { withdrawals, impact } = evidence;
+  const timelines = timelinesOf(changeSet, { evidence, allowances: indexAllowances(allowed), steps: plan.steps });
+  const withdrawals = [...evidence.withdrawals, ...requestsOfStopped(timelines, plan.steps)];
   const notes = [...missingLedgerNotes(changeSet, evidence), ...plan.notes, ...evidence.notes];
-  return { ...plan, withdrawals, impact, objections, notes };
+  return { ...plan, withdrawals, impact: evidence.impact, objections, notes, ...(timelines && { timelines }) };
 }
 
 /** Returns the change set with blocked units taken out of the steps that they share with others, if there are any. */

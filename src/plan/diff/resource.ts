@@ -17,6 +17,7 @@ import {
   withRestorations,
 } from '../laws/revert-restores.ts';
 import { topicOf, wordsOn } from '../laws/words.ts';
+import { judgeScheduledTurnOff } from '../schedule/due.ts';
 import { type Difference, judge, mergeFields, type Verdict } from './merge.ts';
 import { alignedSides, ownedFields } from './sides.ts';
 import { type DiffInput, revertingDrift, type Versions } from './states.ts';
@@ -109,7 +110,7 @@ function update(versions: Versions, lifecycle: Lifecycle): Difference[] {
   const differences = mergeUnits(versions, lifecycle, versions.sides.live).flatMap((each): Difference[] => {
     if (!isAdopted(versions, each.environment)) return [{ ...each, verdict: 'takeover' }];
     const judged = judgeAgainstNewestBase(each, versions);
-    return judged ? [judgeNewlyOwned(judged, versions)] : [];
+    return judged ? [judgeScheduledTurnOff(judgeNewlyOwned(judged, versions), versions)] : [];
   });
   return conflictsIfArchived(differences);
 }

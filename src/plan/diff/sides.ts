@@ -1,5 +1,6 @@
 // Prepares the base, desired and live sides of a resource for the merge.
 import { kindNamed } from '../../kinds/index.ts';
+import { asWritten } from '../../kinds/targeting/schedule/fold.ts';
 import { type Address, addressOf, parseAddress, type Selector } from '../../model/address.ts';
 import { equal, type Json, mapValues, own, unique } from '../../model/json.ts';
 import type { Sides } from '../../model/kind.ts';
@@ -111,5 +112,7 @@ export function saysTheSame(
 /** The units on which two versions of a document differ. */
 export function changedUnits(a: Declared | undefined, b: Declared | undefined): Unit[] {
   const units = unique([a, b].flatMap((each) => (each ? unitsOf(each) : [])));
-  return units.filter((environment) => !saysTheSame(a, b, { environment }));
+  // Versions are compared as they are written, so that an edit to a milestone counts before it is due.
+  const [before, after] = [a, b].map((each) => each && { ...each, ...asWritten(each) });
+  return units.filter((environment) => !saysTheSame(before, after, { environment }));
 }

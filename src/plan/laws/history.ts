@@ -1,6 +1,7 @@
 // What git says about a resource since the ledger last recorded it. engine/history.ts loads it, and the laws read it.
 import type { Address, Selector } from '../../model/address.ts';
 import type { Declared } from '../../model/resource.ts';
+import type { Milestone } from '../../model/schedule.ts';
 
 /** One commit's edit to a resource's document. Edits that are not committed yet count as one more commit. */
 export interface DocumentEdit {
@@ -22,6 +23,11 @@ export interface DocumentEdit {
   readonly branch: readonly DocumentEdit[];
   /** The fields, by `fieldKey`, whose base includes this edit already, although other fields are still behind. */
   readonly recordedFields: ReadonlySet<string>;
+  /**
+   * Set if time made this edit: one unit's milestones came due at `at`. `commit` is then the one that declared them.
+   * plan/schedule/history.ts adds such edits.
+   */
+  readonly milestones?: { readonly environment: string; readonly all: readonly Milestone[] };
 }
 
 export interface DocumentHistory {
@@ -35,4 +41,13 @@ export interface DocumentHistory {
   readonly movedTo?: string;
   /** For a document that a revert removed: its first version, and when that was committed. */
   readonly added?: { readonly at: number; readonly document: Declared };
+  /** By environment, for each unit that has a schedule in any of the edits. */
+  readonly schedules?: ReadonlyMap<string, ScheduleHistory>;
+}
+
+export interface ScheduleHistory {
+  /** When a person last edited the schedule, if one of the edits did. */
+  readonly editedAt?: number;
+  /** By moment: the commit that declared its milestones. */
+  readonly commits: ReadonlyMap<number, string | undefined>;
 }

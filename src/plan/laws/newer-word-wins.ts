@@ -2,7 +2,7 @@
 // the field after that date, the change is a conflict, even if the value has gone back since.
 import { createHash } from 'node:crypto';
 import { changeKey, creates, EXISTS, specOf, turnsOn } from '../../model/change.ts';
-import { canonical, own } from '../../model/json.ts';
+import { canonical, own, unique } from '../../model/json.ts';
 import type { Dispute } from '../../model/record.ts';
 import type { LiveEdit } from '../../model/resource.ts';
 import { plain, say, type Sentence } from '../../model/sentence.ts';
@@ -10,6 +10,7 @@ import { moment } from '../../model/time.ts';
 import type { Difference } from '../diff/merge.ts';
 import type { Versions } from '../diff/states.ts';
 import { isRecord } from './drift-is-a-record.ts';
+import type { DocumentEdit } from './history.ts';
 import { GIT_PRECISION_MS } from './live-has-moved.ts';
 import { isSamePart, type PartEdit, partEdits, reorders, settingsEdited, sharesName, valueAt } from './parts.ts';
 import { lastSpelledOut, type Topic, topicOf, wasOwned, withBranch, type Word, wordsOn } from './words.ts';
@@ -116,11 +117,11 @@ export function whoConflicts(
   return edit && say`${whoOf(edit)} ${what} ${whenAndWhy(edit)}.`;
 }
 
-function whoOf({ actor }: LiveEdit): Sentence {
+export function whoOf({ actor }: LiveEdit): Sentence {
   return actor === undefined ? plain('Someone') : say`${actor}`;
 }
 
-function whenAndWhy({ at, comment }: LiveEdit): Sentence {
+export function whenAndWhy({ at, comment }: LiveEdit): Sentence {
   return say`at ${plain(moment(at))}${comment ? say` (${comment})` : plain('')}`;
 }
 
@@ -128,14 +129,31 @@ function allWords(topic: Topic, { history }: Versions): Word[] {
   return history ? wordsOn(topic, history).flatMap(withBranch) : [];
 }
 
-function datedParts(difference: Difference, { kind, declared, history }: Versions): DatedPart[] {
+/** The parts that a milestone asks for are left out. plan/schedule/incidents.ts contests those, by a wider rule. */
+function datedParts(difference: Difference, versions: Versions): DatedPart[] {
+  const oldest = versions.history?.edits.find(({ milestones }) => !milestones);
+  return partsAskedFor(difference, versions).flatMap(({ names, edit = oldest }) =>
+    edit && !edit.milestones ? [{ names, at: edit.at }] : [],
+  );
+}
+
+/** The edits, among those that ask for a difference, that stand for milestones. */
+export function milestonesBehind(difference: Difference, versions: Versions): DocumentEdit[] {
+  if (!versions.history?.schedules) return [];
+  return unique(partsAskedFor(difference, versions).flatMap(({ edit }) => (edit?.milestones ? edit : [])));
+}
+
+/** Each part that a difference would write, with the edit that last asked for it. */
+function partsAskedFor(
+  difference: Difference,
+  { kind, declared, history }: Versions,
+): { names: readonly string[]; edit?: DocumentEdit }[] {
   const topic = topicOf(kind, difference, declared !== undefined);
   const words = history ? wordsOn(topic, history) : [];
-  return partsChanged(difference, topic).flatMap((names) => {
+  return partsChanged(difference, topic).map((names) => {
     // A commit that edits a variation's value does not make an older change of who gets that variation younger.
     const word = lastWordOn(names, words, 'spelledOut') ?? lastWordOn(names, words, 'parts');
-    const at = (word?.edit ?? history?.edits[0])?.at;
-    return at === undefined ? [] : [{ names, at }];
+    return { names, edit: word?.edit };
   });
 }
 
@@ -160,7 +178,7 @@ export function disputeKey(difference: Difference, { kind, declared }: Versions)
   return digestOf(asked);
 }
 
-function digestOf(text: string): string {
+export function digestOf(text: string): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 16);
 }
 

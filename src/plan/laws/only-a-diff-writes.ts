@@ -9,6 +9,7 @@ import type { Note } from '../../model/step.ts';
 import type { Difference } from '../diff/merge.ts';
 import { isOwned } from '../diff/sides.ts';
 import type { DiffInput, Versions } from '../diff/states.ts';
+import { overriddenEditNotes } from '../schedule/notes.ts';
 import type { DocumentHistory } from './history.ts';
 import { partEdits, valueAt } from './parts.ts';
 import { lastSpelledOut, topicOf, wasOwned, wordsOn } from './words.ts';
@@ -52,8 +53,9 @@ export function isHandedOver(history: DocumentHistory | undefined): boolean {
   return history?.movedTo !== undefined;
 }
 
-/** Says why an edit can have no effect: its field is ignored, or its unit is unmanaged. */
-export function noEffectNotes({ address, kind, declared, live, history }: Versions, { desired }: DiffInput): Note[] {
+/** Says why an edit can have no effect: its field is ignored, its unit is unmanaged, or a milestone overrides it. */
+export function noEffectNotes(versions: Versions, input: DiffInput): Note[] {
+  const [{ address, kind, declared, live, history }, { desired }] = [versions, input];
   const before = desired.since ? desired.since.documents.get(address) : history?.edits[0]?.before;
   if (!declared || !before) return [];
   const editedIn = (unit: Unit): string[] =>
@@ -62,7 +64,7 @@ export function noEffectNotes({ address, kind, declared, live, history }: Versio
       const value = valueAt(declared, path);
       return value !== undefined && partEdits(spec, valueAt(before, path), value).length > 0 ? [field] : [];
     });
-  return unique(unitsOf(declared)).flatMap((unit) => {
+  const unowned = unique(unitsOf(declared)).flatMap((unit) => {
     const at = within(address, unit);
     const reasons = editedIn(unit).flatMap((field) => {
       if (desired.isUnmanaged(at))
@@ -74,4 +76,5 @@ export function noEffectNotes({ address, kind, declared, live, history }: Versio
     });
     return desired.covers(at) ? reasons.map((message): Note => ({ address: at, level: 'warning', message })) : [];
   });
+  return [...unowned, ...overriddenEditNotes(versions, before, input)];
 }

@@ -95,7 +95,7 @@ function compareVersions({ before, after }: DocumentEdit, topic: Topic): FieldEd
 }
 
 /** An earlier version of a document, with each variation named by the value that it has in a later one. */
-function inValuesOf(later: Resource, earlier: Resource): Resource {
+export function inValuesOf(later: Resource, earlier: Resource): Resource {
   const only =
     (document: Resource): Lookup =>
     (identity) =>

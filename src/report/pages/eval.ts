@@ -1,13 +1,15 @@
 import { parseAddress } from '../../model/address.ts';
 import { joined, plain, say, type Sentence } from '../../model/sentence.ts';
 import { valueText } from '../../kinds/targeting/sentences.ts';
+import { moment } from '../../model/time.ts';
 import type { Evaluation, Served } from '../../plan/evaluation.ts';
 import type { Page } from '../page.ts';
 import { subjectOf } from './words.ts';
 
-export function evaluationPage({ address, source, decided, served, reason }: Evaluation): Page {
+export function evaluationPage({ address, source, at, decided, served, reason }: Evaluation): Page {
   const subject = subjectOf(address);
-  const origin = plain(source === 'files' ? 'By the files' : 'At the vendor');
+  const when = at === undefined ? '' : ` at ${moment(at)}`;
+  const origin = plain(source === 'files' ? `By the files${when}` : 'At the vendor');
   const isSegment = parseAddress(address).kind === 'segment';
   const values = joined(served.map(servedText), ' or ');
   const answer = isSegment

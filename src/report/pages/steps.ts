@@ -76,10 +76,12 @@ export const BLOCK_NAMES: Readonly<Record<Block['by'], string>> = {
   'in-use': 'Still in use',
   'mass-removal': 'Mass removal',
   'older-commit': 'Older commit',
+  overdue: 'Overdue',
   refused: 'Refused',
   policy: 'Against policy',
   test: 'Failed test',
   revert: 'Incomplete revert',
+  schedule: 'Milestone cannot work',
   dependency: 'Held up',
 };
 

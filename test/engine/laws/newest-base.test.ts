@@ -1,6 +1,7 @@
 // Law 4: the base is the newest merged value that reached live.
 import { describe, expect, test } from 'vitest';
 import { pull } from '../../../src/index.ts';
+import { applyRequests } from '../../support/approvals.ts';
 import { files, flag } from '../../support/documents.ts';
 import { blocks, statuses } from '../../support/project.ts';
 import { CROWD, servedTo } from '../../support/served.ts';
@@ -18,25 +19,6 @@ import {
 const ramp = (percent) =>
   files(flag('f', { enabled: true, fallthrough: { rollout: { true: percent, false: 100 - percent } } }));
 const reach = async (project) => (await servedTo(project, 'f', CROWD)).filter(Boolean).length / CROWD.length;
-
-/** A reviewer approves each open request, and applies it in the UI. Returns how many there were. */
-async function applyRequests(project) {
-  const ui = project.ui.bind(project);
-  if (project.provider === 'launchdarkly') {
-    const pending = (await ui('GET', '/approval-requests')).items.filter(({ status }) => status === 'pending');
-    for (const { _id } of pending) {
-      await ui('POST', `/approval-requests/${_id}/reviews`, { kind: 'approve' }, 'ui-bo');
-      await ui('POST', `/approval-requests/${_id}/apply`, {}, 'ui-bo');
-    }
-    return pending.length;
-  }
-  const { revisions } = await ui('GET', '/v2/feature-revisions?status=pending-review');
-  for (const { featureId, version } of revisions) {
-    await ui('POST', `/v2/features/${featureId}/revisions/${version}/submit-review`, { action: 'approve' }, 'ui-owner');
-    await ui('POST', `/v2/features/${featureId}/revisions/${version}/publish`, {}, 'ui-bo');
-  }
-  return revisions.length;
-}
 
 describe.each(PROVIDERS)('at %s', (provider) => {
   test.each([

@@ -23,7 +23,7 @@ export async function createTimeline(provider, options = {}) {
     project.git('add', '-A');
     gitOnTheClock(['commit', '-qm', message], aheadMs);
   };
-  const push = () => project.git('push', '-q', 'origin', 'HEAD');
+  const push = () => project.remote && project.git('push', '-q', 'origin', 'HEAD');
 
   const commit = (files) => {
     project.write(files);
@@ -33,6 +33,11 @@ export async function createTimeline(provider, options = {}) {
   return {
     project,
     commit,
+    /** Reverts the last commit. */
+    revert() {
+      gitOnTheClock(['revert', '--no-edit', 'HEAD']);
+      push();
+    },
     merge(files, options?) {
       commit(files);
       return project.apply(options);

@@ -21,10 +21,10 @@ export function decodeTargeting(
   environment: string,
   naming: Naming,
   context: DecodeContext,
+  at = context.at.at('environments', environment),
 ): Targeting {
   const { enabled, prerequisites, targets, rules, fallthrough, offVariation, trackEvents, trackEventsFallthrough } =
     written;
-  const at = context.at.at('environments', environment);
   const owned = (field: string): [] | undefined => ownedList(field, environment, context);
   return present({
     enabled,

@@ -1,7 +1,7 @@
 // Files list contexts in groups that share a variation, a kind and an expiry. The model has one item for each.
 import { type Cursor, quoted } from '../../../model/cursor.ts';
 import { canonical, equal, groupBy } from '../../../model/json.ts';
-import { momentText, readMoment } from '../../../model/moments.ts';
+import { decodeMoment, momentText, readMoment } from '../../../model/moments.ts';
 import { distance } from '../../../model/time.ts';
 import { type Clock, present } from '../../codec.ts';
 import { individualSet } from '../fields.ts';
@@ -37,11 +37,8 @@ export function decodeGroups(groups: readonly WrittenGroup[], clock: Clock, at: 
 }
 
 function decodeUntil(typed: string, clock: Clock, at: Cursor): number | undefined {
-  const until = readMoment(typed);
-  if (typeof until !== 'number') {
-    at.error(until.message, until.hint);
-    return undefined;
-  }
+  const until = decodeMoment(typed, at);
+  if (until === undefined) return undefined;
   const now = clock();
   if (until <= now)
     at.warn(`These keys expired ${distance(until, now)}.`, 'Remove this entry: it no longer does anything.');

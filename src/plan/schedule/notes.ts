@@ -1,0 +1,32 @@
+// Law 1 asks for a note on an edit that can have no effect. An edit above a schedule has none once a milestone overrides it.
+import { asOf, fieldsSetBy, milestonesOf } from '../../kinds/targeting/schedule/fold.ts';
+import { within } from '../../model/address.ts';
+import { specOf } from '../../model/change.ts';
+import type { Declared } from '../../model/resource.ts';
+import { plain, say } from '../../model/sentence.ts';
+import type { Note } from '../../model/step.ts';
+import { moment } from '../../model/time.ts';
+import type { DiffInput, Versions } from '../diff/states.ts';
+import { partEdits, sharesName, valueAt } from '../laws/parts.ts';
+
+/** `before` is the document as it was before the edits that the plan is about. */
+export function overriddenEditNotes({ address, kind, declared }: Versions, before: Declared, input: DiffInput): Note[] {
+  if (!declared?.schedules) return [];
+  return Object.entries(declared.schedules).flatMap(([environment, { start, due }]) =>
+    Object.keys(start).flatMap((field): Note[] => {
+      const path = { environment, field };
+      const editsAt = (at: number): ReturnType<typeof partEdits> =>
+        partEdits(specOf(kind, path), valueAt(asOf(before, at), path), valueAt(asOf(declared, at), path));
+      const passed = milestonesOf(declared, environment).slice(0, due);
+      const overriding = passed.findLast((each) => fieldsSetBy(each).includes(field));
+      // An edit that also takes earlier milestones out is a fold, and its new first value is theirs.
+      const [first = { at: 0 }] = passed;
+      const effective = editsAt(input.now);
+      const isLost = editsAt(first.at - 1).some(({ names }) => !effective.some((part) => sharesName(part, names)));
+      const unit = within(address, environment);
+      if (!overriding || !isLost || !input.desired.covers(unit)) return [];
+      const message = say`The edit to ${field} has no effect: the milestone of ${plain(moment(overriding.at))} has replaced that value. Edit or remove that milestone, or use flagplan set.`;
+      return [{ address: unit, level: 'warning', message }];
+    }),
+  );
+}
