@@ -1,10 +1,13 @@
-import { availableParallelism } from 'node:os';
+import { availableParallelism, tmpdir } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 import { GIT_SETTINGS } from './test/support/git-settings.ts';
+import { memoryFolder } from './test/support/memory-folder.ts';
 
 const SHARED_FOLDER = 'test/support/global-setup.ts';
 const NODE_24 = 'test/support/node24/setup.ts';
+
+process.env.TMPDIR ??= memoryFolder() ?? tmpdir();
 
 const shared = {
   // Tests drive real servers, processes and repositories; the timeouts only catch a hang.

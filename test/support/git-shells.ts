@@ -1,6 +1,7 @@
 // Node starts a process by forking itself. In a process as large as a test worker, that costs several times as much as
 // the git command does. So importing this file hands `execFile` and `execFileSync` of git to small shells that stay
-// running. It is the same git, with the same arguments, folder, environment and input. The built CLI never uses them.
+// running. It is the same git, with the same arguments, folder, environment and input. A CLI or an Action that a test
+// starts as a new process does not use them.
 import childProcess from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
@@ -12,6 +13,8 @@ import { PassThrough } from 'node:stream';
 import { promisify } from 'node:util';
 
 const { execFile, execFileSync, spawn } = childProcess;
+/** Some tests change it. */
+const { PATH } = process.env;
 
 /** A shell's exit code for a command that it cannot find. A missing folder is given the same. */
 const NOT_STARTED = 127;
@@ -24,7 +27,7 @@ class Shell {
   readonly #process = spawn('/bin/sh', { env: {}, stdio: ['pipe', 'pipe', 'ignore'] });
 
   constructor() {
-    execFileSync('mkfifo', [join(this.#folder, 'code')]);
+    execFileSync('mkfifo', [join(this.#folder, 'code')], { env: { PATH } });
     for (const handle of [this.#process, this.#process.stdin, this.#process.stdout]) handle.unref();
     // The shell ends when this process does, since its input is then closed.
     this.#process.stdin.write(`here=${quoted(this.#folder)}; trap '/bin/rm -r "$here"' EXIT; trap exit INT TERM\n`);

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { inject, onTestFinished } from 'vitest';
 import { GIT_SETTINGS } from './git-settings.ts';
 
@@ -16,6 +16,31 @@ export const gitEnv = {
 export function git(cwd, ...args) {
   const env = { PATH: process.env.PATH, ...gitEnv };
   return execFileSync('git', args, { cwd, env, encoding: 'utf8', stdio: 'pipe', maxBuffer: Infinity }).trim();
+}
+
+/**
+ * Leaves both repositories as `git push origin HEAD:REF` would, with two processes where a push starts eight. The ref
+ * is HEAD's own branch unless one is given. It runs no hook, so a test of pushing itself calls `git push`.
+ */
+export function publish(dir, remote, ref?) {
+  const [gitDir, head, branch] = git(
+    dir,
+    'rev-parse',
+    '--git-common-dir',
+    'HEAD',
+    '--symbolic-full-name',
+    'HEAD',
+  ).split('\n');
+  const target = ref ?? branch;
+  const file = join(remote, target);
+  const known = existsSync(file) ? `^${readFileSync(file, 'utf8')}` : '';
+  const args = ['pack-objects', '-q', '--revs', '--non-empty', join(remote, 'objects/pack/pack')];
+  execFileSync('git', args, { cwd: dir, env: { PATH: process.env.PATH, ...gitEnv }, input: `${head}\n${known}` });
+  const tracking = /^refs\/heads\/(.+)/.exec(target)?.[1];
+  for (const path of [file, ...(tracking ? [resolve(dir, gitDir, 'refs/remotes/origin', tracking)] : [])]) {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, `${head}\n`);
+  }
 }
 
 const templates = new Map<string, string>();

@@ -1,7 +1,7 @@
 // A folder in a real git repository, with a sandbox behind it. Everything goes when the test ends.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
@@ -9,7 +9,7 @@ import { expect, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { apply, drift, plan, validate } from '../../src/index.ts';
 import { startSandbox } from '../../src/sandbox/index.ts';
-import { copyOfTemplate, git, gitEnv, temporaryFolder } from './git.ts';
+import { copyOfTemplate, git, gitEnv, publish, temporaryFolder } from './git.ts';
 
 export const CLI = fileURLToPath(new URL('../../dist/bin/main.js', import.meta.url));
 
@@ -59,8 +59,13 @@ export class Project {
     this.write(files);
     this.git('add', '-A');
     const summary = this.git('-c', 'core.abbrev=40', 'commit', '--allow-empty', '-m', message);
-    if (this.remote) this.git('push', '-q', 'origin', 'HEAD');
+    this.push();
     return /^\[.* (\w+)\] /.exec(summary)[1];
+  }
+
+  /** Puts HEAD on the remote, if there is one: on its own branch, or at `ref`. */
+  push(ref?) {
+    if (this.remote) publish(this.dir, this.remote, ref);
   }
 
   /** Commits and applies, and expects every step to be applied. */
@@ -172,11 +177,11 @@ export async function createProject({ provider = 'launchdarkly', config = {}, re
     git(template, 'add', '-A');
     git(template, 'commit', '-qm', 'Start');
   });
-  const bare = remote ? temporaryFolder() : undefined;
+  const bare = remote ? copyOfTemplate('bare', (template) => git(template, 'init', '-q', '--bare')) : undefined;
   if (bare) {
-    git(bare, 'init', '-q', '--bare');
-    git(dir, 'remote', 'add', 'origin', bare);
-    git(dir, 'push', '-q', 'origin', 'HEAD');
+    const origin = `[remote "origin"]\nurl = ${JSON.stringify(bare)}\nfetch = +refs/heads/*:refs/remotes/origin/*\n`;
+    appendFileSync(join(dir, '.git/config'), origin);
+    publish(dir, bare);
   }
   return new Project({ dir, sandbox, provider, key, remote: bare });
 }

@@ -7,7 +7,7 @@ export const MERGE_METHODS = ['merge', 'squash', 'rebase'];
 
 const DEFAULT_RULE = 'Default for this environment (flagplan)';
 
-/** A project with a remote. */
+/** A project with a remote. That triples the cost of an apply, so a story that needs none calls `createProject`. */
 export function createTeam(provider, options = {}) {
   return createProject({ provider, remote: true, ...options });
 }
@@ -80,7 +80,7 @@ export async function openPullRequest(project, ...commits) {
     // Git rounds dates down, which could put this commit before an edit in the UI that came just before it.
     project.git('commit', '-qm', 'Change flags', '--allow-empty', `--date=@${Math.ceil(Date.now() / 1000)}`);
   }
-  project.git('push', '-q', 'origin', `HEAD:refs/pull/${number}/head`);
+  project.push(`refs/pull/${number}/head`);
   project.git('switch', '-q', main);
   return number;
 }
@@ -94,14 +94,14 @@ export function mergePullRequest(project, number, method) {
     project.git('merge', '-q', '--squash', branch);
     project.git('commit', '-qm', `Change flags (#${number})`);
   }
-  project.git('push', '-q', 'origin', 'HEAD');
+  project.push();
 }
 
 /** Runs `git revert` on a commit, which may be a merge, and pushes. */
 export function revert(project, commit = 'HEAD') {
   const isMerge = project.git('rev-list', '--parents', '-1', commit).split(' ').length > 2;
   project.git('revert', '--no-edit', ...(isMerge ? ['-m', '1'] : []), commit);
-  project.git('push', '-q', 'origin', 'HEAD');
+  project.push();
 }
 
 /** Applies from a fresh clone of depth 1, as a workflow does. */

@@ -4,7 +4,7 @@ import { BOT, bot, serveInUi, stored, tool, TOOLS, variation } from '../../provi
 import { emails, member, rawMember, rawTeam, role, team } from '../../providers/launchdarkly/people/support.ts';
 import { countryRule, files, flag, segment } from '../../support/documents.ts';
 import { blocks, statuses } from '../../support/project.ts';
-import { createTimeline, reasons } from './timeline.ts';
+import { createLocalTimeline, createTimeline, reasons } from './timeline.ts';
 
 const APPLIED = ['flag/f/production: applied'];
 const rule = (description, serve) => countryRule([description], serve, { description });
@@ -25,7 +25,7 @@ describe('on LaunchDarkly', () => {
   });
 
   test('a conflict with the removal of a member names who removed them', async () => {
-    const { project, merge } = await createTimeline('launchdarkly');
+    const { project, merge } = await createLocalTimeline('launchdarkly');
     await merge(people(member('cy', { role: 'reader' })));
     await project.ui('DELETE', `/members/${(await rawMember(project, 'cy'))._id}`, undefined, 'ui-bo');
     const { plan } = await merge(people(member('cy', { role: 'writer' })));
@@ -90,7 +90,7 @@ describe('on LaunchDarkly', () => {
   });
 
   test('someone who joins a team contests nothing, and someone who was taken out again does', async () => {
-    const { project, merge, commit } = await createTimeline('launchdarkly');
+    const { project, merge, commit } = await createLocalTimeline('launchdarkly');
     const edit = async (kind, name) =>
       project.ui('PATCH', '/teams/t', { instructions: [{ kind, values: [(await rawMember(project, name))._id] }] });
     await merge(people(member('cy'), team('t', { members: [] })));
@@ -104,7 +104,7 @@ describe('on LaunchDarkly', () => {
   });
 
   test("an AI config's prompt and its targeting are each contested by their own edits alone", async () => {
-    const { project, merge, commit } = await createTimeline('launchdarkly');
+    const { project, merge, commit } = await createLocalTimeline('launchdarkly');
     const file = (prompt, fallthrough) => ({
       'bot.yaml': bot({
         variations: [variation('brief', prompt), variation('kind')],
@@ -129,7 +129,7 @@ describe('on LaunchDarkly', () => {
   });
 
   test('an audit log that lags blocks a change until it has caught up', async () => {
-    const { project, merge, commit, ui } = await createTimeline('launchdarkly', { auditLagMs: 600_000 });
+    const { project, merge, commit, ui } = await createLocalTimeline('launchdarkly', { auditLagMs: 600_000 });
     await merge(ruled(false));
     commit(ruled(true));
     await ui.serve('NO', false);
@@ -139,7 +139,7 @@ describe('on LaunchDarkly', () => {
   });
 
   test('an entry whose detail has another shape contests the fields that its actions name', async () => {
-    const { project, merge, commit, ui } = await createTimeline('launchdarkly');
+    const { project, merge, commit, ui } = await createLocalTimeline('launchdarkly');
     await merge(ruled(false));
     commit(ruled(true));
     await ui.serve('NO', false);
@@ -152,7 +152,7 @@ describe('on LaunchDarkly', () => {
   });
 
   test('an edit of the whole flag is no edit of an environment, and drift says what an entry changed', async () => {
-    const { project, merge, commit, ui } = await createTimeline('launchdarkly');
+    const { project, merge, commit, ui } = await createLocalTimeline('launchdarkly');
     await merge(ruled(false));
     commit(ruled(true));
     await ui.serve('NO', false);
@@ -165,7 +165,7 @@ describe('on LaunchDarkly', () => {
 
 describe('on GrowthBook', () => {
   test('a draft counts from its publication, not from its opening', async () => {
-    const { project, merge, commit, ui } = await createTimeline('growthbook');
+    const { project, merge, commit, ui } = await createLocalTimeline('growthbook');
     await merge(ruled(false));
     await ui.serve('SE', true);
     const publish = await ui.draft('SE', false);
@@ -176,7 +176,7 @@ describe('on GrowthBook', () => {
   });
 
   test('what a stale draft was merged with is not taken for an edit of the next revision', async () => {
-    const { project, merge, commit, ui } = await createTimeline('growthbook');
+    const { project, merge, commit, ui } = await createLocalTimeline('growthbook');
     await merge(ruled(false));
     const publish = await ui.draft('NO', false);
     await merge(ruled(true));

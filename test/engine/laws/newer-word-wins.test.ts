@@ -5,7 +5,7 @@ import { countryRule, files, flag, segment } from '../../support/documents.ts';
 import { blocks, statuses } from '../../support/project.ts';
 import { servedTo } from '../../support/served.ts';
 import { MERGE_METHODS, PROVIDERS } from '../../support/teamwork.ts';
-import { createTimeline, isHistoryRead, reasons } from './timeline.ts';
+import { createLocalTimeline, createTimeline, isHistoryRead, reasons } from './timeline.ts';
 
 const CONFLICT = ['flag/f/production: conflict'];
 const APPLIED = ['flag/f/production: applied'];
@@ -54,7 +54,7 @@ describe.each(PROVIDERS)('on %s', (provider) => {
 
   /** The UI edits a rule, a merge that edits it too is blocked, and the UI's edit is undone. */
   async function restoredAfterBlock() {
-    const timeline = await createTimeline(provider);
+    const timeline = await createLocalTimeline(provider);
     const { project, ui } = timeline;
     await timeline.merge(ruled(false));
     await ui.serve('SE', true);
@@ -87,7 +87,7 @@ describe.each(PROVIDERS)('on %s', (provider) => {
   });
 
   test('edits to another rule, field or environment contest nothing, and one to the same rule does', async () => {
-    const { project, merge, commit, ui } = await createTimeline(provider);
+    const { project, merge, commit, ui } = await createLocalTimeline(provider);
     await merge(ruled(false));
     await ui.serve('SE', true);
     await ui.serve('SE', false);
@@ -105,7 +105,7 @@ describe.each(PROVIDERS)('on %s', (provider) => {
   });
 
   test("a segment's key that was added and removed after the commit is contested, and no other key", async () => {
-    const { project, merge, commit } = await createTimeline(provider);
+    const { project, merge, commit } = await createLocalTimeline(provider);
     const including = (...keys) => files(segment('s', { included: [{ keys }] }));
     const setInUi = async (...values) => {
       if (provider === 'launchdarkly')
@@ -179,7 +179,7 @@ describe.each(PROVIDERS)('on %s', (provider) => {
   );
 
   test('the write of a run that was cut off is its own, and the rest of that run goes ahead', async () => {
-    const { project, merge, commit } = await createTimeline(provider);
+    const { project, merge, commit } = await createLocalTimeline(provider);
     const inBoth = (staging, production) =>
       files(flag('f', { enabled: true, fallthrough: production }, { environments: { staging: { enabled: staging } } }));
     await merge(inBoth(true, false));
@@ -209,7 +209,7 @@ describe.each(PROVIDERS)('on %s', (provider) => {
   });
 
   test("flagplan's request that a reviewer applied is flagplan's edit", async () => {
-    const { project, merge, commit } = await createTimeline(provider, { approvals: ['production'] });
+    const { project, merge, commit } = await createLocalTimeline(provider, { approvals: ['production'] });
     const approve = async () => {
       if (provider === 'growthbook') {
         const [{ version }] = (await project.ui('GET', '/v2/feature-revisions?status=all-drafts')).revisions;
@@ -254,7 +254,7 @@ describe.each(PROVIDERS)('on %s', (provider) => {
   });
 
   test('a first apply asks about deletions at most once for each kind', async () => {
-    const { project, commit } = await createTimeline(provider);
+    const { project, commit } = await createLocalTimeline(provider);
     const keys = ['a', 'b', 'c', 'd', 'e'];
     commit(files(...keys.map((key) => flag(key)), ...keys.map((key) => segment(key))));
     const { result, requests } = await project.during(() => project.plan());

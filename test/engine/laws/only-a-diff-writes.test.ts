@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { importResources } from '../../../src/index.ts';
 import { files, flag, segment } from '../../support/documents.ts';
-import { blocks, Project } from '../../support/project.ts';
+import { blocks, createProject, Project } from '../../support/project.ts';
 import { CROWD, servedTo } from '../../support/served.ts';
 import { applyInCi, createTeam, nextSecond, PROVIDERS, uiOf } from '../../support/teamwork.ts';
 
@@ -42,7 +42,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   });
 
   test('a set that the file starts to own keeps what is live', async () => {
-    const project = await createTeam(provider);
+    const project = await createProject({ provider });
     await project.merge(files(flag('f')));
     await uiOf(project).addTag('f', 'from-ui');
     await project.merge(files(flag('f', {}, { tags: ['checkout'] })));
@@ -71,7 +71,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   });
 
   test('moving the whole folder does not renew a change that the UI has contested', async () => {
-    const root = await createTeam(provider);
+    const root = await createProject({ provider });
     const folder = (name) => new Project({ ...root, dir: join(root.dir, name) });
     const serving = (fallthrough) => ({ 'old/f.yaml': flag('f', { enabled: true, fallthrough }) });
     root.commit({ 'flagplan.yaml': null, 'old/flagplan.yaml': config(), ...serving(false) });
@@ -88,7 +88,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   });
 
   test('a document that moves to an excluded path is not removed', async () => {
-    const project = await createTeam(provider, { config: { exclude: ['attic/**'] } });
+    const project = await createProject({ provider, config: { exclude: ['attic/**'] } });
     await project.merge(ramp());
     const { writes } = await project.during(() =>
       project.merge({ 'flags/f.yaml': null, 'attic/f.yaml': ramp()['flags/f.yaml'] }),
@@ -97,7 +97,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   });
 
   test('an environment that joins the config gets nothing unasked, and import --env adds it', async () => {
-    const project = await createTeam(provider, { config: { environments: ['staging'] } });
+    const project = await createProject({ provider, config: { environments: ['staging'] } });
     const [beta, staged] = [
       { kind: 'Segment', key: 'beta', included: [{ keys: ['ana'] }] },
       { kind: 'Flag', key: 'f', environments: { staging: { enabled: true } } },
@@ -120,14 +120,14 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   });
 
   test('import --env names an environment that the config lacks', async () => {
-    const project = await createTeam(provider, { config: { environments: ['staging'] } });
+    const project = await createProject({ provider, config: { environments: ['staging'] } });
     await expect(importResources({ ...project.options, environments: ['production'] })).rejects.toThrow(
       'Add it to its environments first',
     );
   });
 
   test('a segment that a commit gives a new environment is created there', async () => {
-    const project = await createTeam(provider);
+    const project = await createProject({ provider });
     const members = { included: [{ keys: ['ana'] }] };
     await project.merge(files(segment('beta', members)));
     await project.merge(
@@ -137,7 +137,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   });
 
   test('an edit to an unmanaged unit gets a note', async () => {
-    const project = await createTeam(provider, { config: { unmanaged: ['flag/f/production'] } });
+    const project = await createProject({ provider, config: { unmanaged: ['flag/f/production'] } });
     await project.merge(ramp());
     project.commit(ramp({ enabled: false }));
     const { steps, notes } = await project.plan();
@@ -148,7 +148,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   });
 
   test.each([undefined, 'HEAD~1'])('an edit to an ignored field gets a note (since %s)', async (since) => {
-    const project = await createTeam(provider);
+    const project = await createProject({ provider });
     await project.merge(ramp({ ignore: ['enabled'] }));
     project.commit(ramp({ ignore: ['enabled'], enabled: false }));
     const { steps, notes } = await project.plan({ since });

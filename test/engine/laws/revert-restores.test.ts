@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { importResources, pull } from '../../../src/index.ts';
 import { countryRule, files, flag, segment } from '../../support/documents.ts';
-import { blocks, statuses } from '../../support/project.ts';
+import { blocks, createProject, statuses } from '../../support/project.ts';
 import { servedTo } from '../../support/served.ts';
 import {
   applyInCi,
@@ -93,7 +93,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   });
 
   test('reverting the end of an ignore undoes its takeover, but no later commit', async () => {
-    const project = await createTeam(provider);
+    const project = await createProject({ provider });
     const both = (enabled, ignore) =>
       files(flag('taken', { enabled: true, ignore }), flag('killed', { enabled, ignore }));
     await project.merge(both(true, ['enabled']));
@@ -177,7 +177,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   });
 
   test('pull --theirs settles a revert of a first line that the UI has edited since', async () => {
-    const project = await createTeam(provider);
+    const project = await createProject({ provider });
     await project.merge(files(flag('f', { enabled: true })));
     const [before] = await servedTo(project, 'f', PEOPLE);
     await project.merge(files(flag('f', { enabled: true, fallthrough: { rollout: { true: 50, false: 50 } } })));
@@ -193,7 +193,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   test.each([true, false])(
     'the value to put back follows its variation (applied in between: %s)',
     async (isApplied) => {
-      const project = await createTeam(provider);
+      const project = await createProject({ provider });
       const limit = (x, y, more = {}) =>
         files(
           flag(
@@ -218,7 +218,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   );
 
   test('a deleted segment comes back as its file had it', async () => {
-    const project = await createTeam(provider);
+    const project = await createProject({ provider });
     await project.merge(files(segment('beta', { included: [{ keys: ['ana'] }] })));
     await project.merge({ 'segments/beta.yaml': null }, { allow: ['delete'] });
     revert(project);
@@ -257,7 +257,7 @@ describe("an AI variation's settings count one by one", () => {
     project.ui('PATCH', `${PATH}/variations/a`, { model: { parameters: { temperature } } });
 
   test('a revert of their first line puts back what was live', async () => {
-    const project = await createTeam('launchdarkly');
+    const project = await createProject();
     await project.merge(bot());
     await tune(project, 0.2);
     await project.merge();
@@ -274,7 +274,7 @@ describe("an AI variation's settings count one by one", () => {
   });
 
   test('tuning a parameter in the UI does not contest an older edit to the prompt', async () => {
-    const project = await createTeam('launchdarkly');
+    const project = await createProject();
     await project.merge(bot());
     project.commit(bot({}, 'Help kindly.'));
     await nextSecond();

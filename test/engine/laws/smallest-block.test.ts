@@ -2,9 +2,9 @@
 import { describe, expect, test } from 'vitest';
 import { pull } from '../../../src/index.ts';
 import { countryRule, files, flag } from '../../support/documents.ts';
-import { blocks } from '../../support/project.ts';
+import { blocks, createProject } from '../../support/project.ts';
 import { CROWD, servedTo } from '../../support/served.ts';
-import { createTeam, nextSecond, PROVIDERS, revert, uiOf } from '../../support/teamwork.ts';
+import { nextSecond, PROVIDERS, revert, uiOf } from '../../support/teamwork.ts';
 
 const at = (percent) => ({ enabled: true, fallthrough: { rollout: { true: percent, false: 100 - percent } } });
 const both = (staging, production, rest = {}) => files(flag('f', production, { ...rest, environments: { staging } }));
@@ -13,7 +13,7 @@ const from = (...countries) => countries.map((country) => ({ key: 'ana', country
 
 describe.each(PROVIDERS)('at %s', (provider) => {
   test('a conflict in staging does not keep a revert from production', async () => {
-    const project = await createTeam(provider);
+    const project = await createProject({ provider });
     await project.merge(both(at(0), at(0)));
     await project.merge(both(at(50), at(50)));
     await uiOf(project, 'staging').setDefault('f', true);
@@ -27,7 +27,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   });
 
   test('an allowance for staging leaves production blocked', async () => {
-    const project = await createTeam(provider);
+    const project = await createProject({ provider });
     await project.merge(both(at(10), at(10)));
     for (const environment of ['staging', 'production']) await uiOf(project, environment).setDefault('f', false);
     project.commit(both(at(100), at(100)));
@@ -42,7 +42,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   });
 
   test('a policy for production does not hold up staging', async () => {
-    const project = await createTeam(provider);
+    const project = await createProject({ provider });
     await project.merge(both(at(0), at(0)));
     const policies = [{ environments: ['production'], require: ['description'] }];
     project.commit({
@@ -59,7 +59,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   test.each([false, true])(
     'a rule added in the UI and an edit to another both go live (pulled: %s)',
     async (isPulled) => {
-      const project = await createTeam(provider);
+      const project = await createProject({ provider });
       const nordics = (...countries) => countryRule(countries, true, { description: 'Nordics' });
       const withRules = (...rules) => files(flag('f', { enabled: true, fallthrough: false, rules }));
       await project.merge(withRules(nordics('SE', 'DK')));
@@ -81,7 +81,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     ['declare one key, with --only', { 'a.yaml': flag('twice'), 'b.yaml': flag('twice') }, ['flag/f/production']],
     ['are not YAML', { 'a.yaml': 'kind: [', 'flags/g.yaml': '{' }, undefined],
   ])('a turn-off goes ahead, and nothing else, when other files %s', async (_, broken, only) => {
-    const project = await createTeam(provider);
+    const project = await createProject({ provider });
     await project.merge({ ...both(at(100), at(100)), ...files(flag('g', at(100))) });
     project.commit({ ...broken, ...both(at(0), { ...at(100), enabled: false }) });
     await expect(project.apply({ only })).rejects.toMatchObject({
@@ -100,7 +100,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   });
 
   test('a copied file whose key was left unchanged turns nothing off', async () => {
-    const project = await createTeam(provider);
+    const project = await createProject({ provider });
     await project.merge(files(flag('f', at(100))));
     project.commit({ 'a-copy.yaml': flag('f', { enabled: false }) });
     await expect(project.apply()).rejects.toMatchObject({ name: 'InvalidFilesError', turnOffs: undefined });
@@ -108,7 +108,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   });
 
   test('a test that a pulled turn-off fails does not freeze the flag’s segment', async () => {
-    const project = await createTeam(provider);
+    const project = await createProject({ provider });
     const beta = (...keys) => files({ kind: 'Segment', key: 'beta', included: [{ keys }] });
     const gated = {
       enabled: true,

@@ -23,12 +23,11 @@ export async function createTimeline(provider, options = {}) {
     project.git('add', '-A');
     gitOnTheClock(['commit', '-qm', message], aheadMs);
   };
-  const push = () => project.remote && project.git('push', '-q', 'origin', 'HEAD');
 
   const commit = (files) => {
     project.write(files);
     gitCommit('Change flags');
-    push();
+    project.push();
   };
   return {
     project,
@@ -36,7 +35,7 @@ export async function createTimeline(provider, options = {}) {
     /** Reverts the last commit. */
     revert() {
       gitOnTheClock(['revert', '--no-edit', 'HEAD']);
-      push();
+      project.push();
     },
     merge(files, options?) {
       commit(files);
@@ -47,7 +46,7 @@ export async function createTimeline(provider, options = {}) {
       project.git('switch', '-qc', 'work');
       project.write(files);
       gitCommit('Change flags', aheadMs);
-      project.git('push', '-q', 'origin', 'HEAD:refs/pull/1/head');
+      project.push('refs/pull/1/head');
       project.git('switch', '-q', main);
       return (method = 'merge') => {
         if (method === 'rebase') gitOnTheClock(['cherry-pick', 'work']);
@@ -55,7 +54,7 @@ export async function createTimeline(provider, options = {}) {
           project.git('merge', '-q', ...(method === 'squash' ? ['--squash'] : ['--no-ff', '--no-commit']), 'work');
           gitCommit(method === 'squash' ? 'Change flags (#1)' : 'Merge pull request #1');
         }
-        push();
+        project.push();
       };
     },
     loseLedger() {
@@ -64,6 +63,11 @@ export async function createTimeline(provider, options = {}) {
     },
     ui: uiOf(project, wait),
   };
+}
+
+/** For a story with no pull request, clone or lost ledger. Without a remote it starts a third as many processes. */
+export function createLocalTimeline(provider, options = {}) {
+  return createTimeline(provider, { ...options, remote: false });
 }
 
 /** Edits to the boolean flag `f`, by Bo unless another token is given. Only LaunchDarkly's take a comment. */

@@ -1,5 +1,6 @@
 // Loads the Action's bundle once, and runs it for each message from the parent. See ./action-process.ts.
 import { pathToFileURL } from 'node:url';
+import '../git-shells.ts';
 
 let bundle;
 

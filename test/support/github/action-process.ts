@@ -31,7 +31,7 @@ const idleHosts: ChildProcess[] = [];
 
 /** Starting Node and warming up the bundle is most of what a run costs. A host has one run at a time. */
 export function inReusedProcess(launch: Launch): Promise<Exit> {
-  const env = { NODE_COMPILE_CACHE: launch.env.NODE_COMPILE_CACHE };
+  const env = { PATH: process.env.PATH, TMPDIR: process.env.TMPDIR, NODE_COMPILE_CACHE: launch.env.NODE_COMPILE_CACHE };
   const host = idleHosts.shift() ?? fork(HOST, { execPath: NODE_24, execArgv: [], env });
   return new Promise((resolve, reject) => {
     const crashed = () => reject(new Error('The Action ended its process.'));
