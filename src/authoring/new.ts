@@ -1,4 +1,5 @@
 // Works out the document of a new flag. It is off in every environment, so that merging it launches nothing.
+import type { TemplateSource } from '../files/index.ts';
 import { present } from '../kinds/codec.ts';
 import { defaultOffVariation } from '../kinds/flag/creation.ts';
 import { flagNaming } from '../kinds/flag/naming.ts';
@@ -10,8 +11,9 @@ import { quoted } from '../model/cursor.ts';
 import type { Json, JsonObject } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { asNumber } from '../model/text.ts';
+import { type TemplateUse, withTemplate } from './new-from-template.ts';
 
-export interface NewFlag {
+export interface NewFlag extends Partial<TemplateUse> {
   readonly key: string;
   /**
    * Each is a value, or `NAME=VALUE`. The first is what the flag serves until you say otherwise. They are numbers if
@@ -24,23 +26,37 @@ export interface NewFlag {
   readonly maintainer?: string;
 }
 
-export function newFlagDocument(flag: NewFlag, config: Config, { fileOnly }: Capabilities): JsonObject {
-  const { key, description, tags, maintainer } = flag;
+export async function newFlagDocument(
+  flag: NewFlag,
+  config: Config,
+  vendor: Capabilities,
+  templates: TemplateSource,
+): Promise<JsonObject> {
+  const { key, description, tags, maintainer, use } = flag;
+  if (use === undefined && flag.with)
+    throw new FlagplanError('--with gives a parameter to a template, so it needs --use.');
   const variations = flag.variations && variationsFrom(flag.variations);
+  const isUnmanaged = selector(config.unmanaged);
+  const managed = config.environments.filter((each) => !isUnmanaged(addressOf({ kind: 'flag', key }, each)));
+  if (managed.length === 0)
+    throw new FlagplanError(`flagplan.yaml lists flag/${key} as unmanaged, so it would never be created.`);
+  const top = present({ kind: 'Flag', key, description, tags, maintainer, variations });
+  if (use !== undefined) {
+    const folder = { library: await templates(), config };
+    return withTemplate(top, { use, with: flag.with }, (each) => offBlock(each, vendor), folder);
+  }
+  return { ...top, environments: Object.fromEntries(managed.map((each) => [each, offBlock(variations, vendor)])) };
+}
+
+function offBlock(variations: readonly Variation[] | undefined, { fileOnly }: Capabilities): JsonObject {
   const naming = flagNaming(variations ?? BOOLEAN_VARIATIONS);
   const off = defaultOffVariation({ variations }) ?? '';
-  const block = present({
+  return present({
     enabled: false,
     // Turning a boolean flag on should launch it. Of any other flag's variations, none is known to be the new one.
     fallthrough: naming.handle(off === 'false' ? 'true' : off),
     offVariation: fileOnly.flag?.includes('offVariation') ? undefined : naming.handle(off),
   });
-  const isUnmanaged = selector(config.unmanaged);
-  const managed = config.environments.filter((each) => !isUnmanaged(addressOf({ kind: 'flag', key }, each)));
-  if (managed.length === 0)
-    throw new FlagplanError(`flagplan.yaml lists flag/${key} as unmanaged, so it would never be created.`);
-  const environments = Object.fromEntries(managed.map((each) => [each, block]));
-  return present({ kind: 'Flag', key, description, tags, maintainer, variations, environments });
 }
 
 function variationsFrom(typed: readonly string[]): Variation[] {

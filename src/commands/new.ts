@@ -2,7 +2,7 @@ import { type NewFlag, newFlagDocument } from '../authoring/new.ts';
 import { loadDocuments, openFolder } from '../engine/folder.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import { FileEdits } from '../files/file-edits.ts';
-import { listFiles } from '../files/index.ts';
+import { folderTree, listFiles, templatesAmong } from '../files/index.ts';
 import { pathFinder } from '../files/write/paths.ts';
 import { hasSchemaCopies, schemaLine } from '../files/write/schemas.ts';
 import { renderDocument } from '../files/yaml/render.ts';
@@ -31,7 +31,8 @@ export async function newFlag(options: NewFlagOptions): Promise<Edit> {
   if (path === undefined)
     throw new FlagplanError(`include or exclude in flagplan.yaml leaves out flags/${key}.yaml, so it was not written.`);
 
-  const document = newFlagDocument({ ...options, key }, config, await vendorNamed(config.provider));
+  const templates = templatesAmong(folderTree(dir), () => paths);
+  const document = await newFlagDocument({ ...options, key }, config, await vendorNamed(config.provider), templates);
   const edits = new FileEdits(dir);
   const file = await edits.reserve(path);
   edits.set(file, (hasSchemaCopies(dir) ? schemaLine(file) : '') + renderDocument(document));

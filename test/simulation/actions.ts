@@ -39,6 +39,8 @@ export interface History {
   readonly approvals?: boolean;
   /** Whether each run has a new shallow clone. */
   readonly shallow?: boolean;
+  /** The parts of `LAYOUTS` that are set at the start, so that those documents keep their values in templates. */
+  readonly templated?: readonly Part[];
   readonly actions: readonly Action[];
   /** For which side people settle what is still disputed at the end. By default, the files. */
   readonly settleFor?: 'files' | 'live';

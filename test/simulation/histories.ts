@@ -2,6 +2,7 @@
 // on one or two units, which overlap, lose some of their actions and gain stray ones.
 import fc from 'fast-check';
 import type { Action, Edit, History } from './actions.ts';
+import { withLayouts } from './layouts.ts';
 import { ENVIRONMENTS, FLAGS, fieldOf, MEMBERS, type Part, parsePart, partsAt, type Provider } from './project.ts';
 import { ROLE, segmentUnit, TAGS, unitOf, valuesOf } from './project.ts';
 import { MERGE_METHODS } from './team/branches.ts';
@@ -30,7 +31,7 @@ export function historyOf(provider: Provider, seed: number): History {
       actions.splice(at++, 0, action);
     }
   }
-  return { provider, approvals, shallow, actions, settleFor: pick(['files', 'live'] as const) };
+  return withLayouts({ provider, approvals, shallow, actions, settleFor: pick(['files', 'live'] as const) }, draw);
 }
 
 /** The steps that episodes are made of, for one unit and one pull request. */

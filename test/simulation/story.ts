@@ -24,8 +24,16 @@ export function describeRun(lift: string[], observations: { live: State }[], { o
   return `An apply${lifting} writes ${wrote}${outcomes ? '' : ', and is killed'}.${remarks.join('')}`;
 }
 
-export function storyOf({ provider, approvals, shallow }: History, { story, message }: Failure): string {
-  const setting = [provider, approvals && 'production needs approvals', shallow && 'shallow clones'].filter(Boolean);
+export function storyOf(
+  { provider, approvals, shallow, templated = [] }: History,
+  { story, message }: Failure,
+): string {
+  const setting = [
+    provider,
+    approvals && 'production needs approvals',
+    shallow && 'shallow clones',
+    ...templated,
+  ].filter(Boolean);
   const steps = story.map((sentence, index) => `${String(index + 1).padStart(4)}. ${sentence}`);
   return [`(${setting.join(', ')})`, ...steps, `  ${message}`].join('\n');
 }

@@ -1,4 +1,5 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
+import type { Json, JsonObject } from '../../model/json.ts';
 import { folderCommand, formatOption, onTerminal, repeated } from '../options.ts';
 import type { CommonFlags, Terminal } from '../terminal.ts';
 
@@ -7,6 +8,8 @@ interface Flags extends CommonFlags {
   readonly description?: string;
   readonly tag?: string[];
   readonly maintainer?: string;
+  readonly use?: string;
+  readonly with?: JsonObject;
   readonly dryRun?: boolean;
 }
 
@@ -15,6 +18,7 @@ export function newCommand(): Command {
     'new gift-wrap',
     "new search-ranking --variations classic,semantic --description 'How results are ordered'",
     'new page-size --variations usual=20,large=50',
+    'new dark-mode --use gated --with share=10',
   ])
     .argument('<key>', 'what the code calls the flag. It can never change')
     .option(
@@ -22,6 +26,8 @@ export function newCommand(): Command {
       'its values, or NAME=VALUE, with the usual one first (default: true,false)',
       parseList,
     )
+    .option('--use <template>', 'a template for the flag, for its environments or for a rule')
+    .option('--with <name=value>', "a value for one of the template's parameters (repeatable)", parseParameter)
     .option('--description <text>', 'what it is for')
     .option('--tag <tag>', 'a tag (repeatable)', repeated)
     .option('--maintainer <email>', 'who looks after it')
@@ -32,8 +38,9 @@ export function newCommand(): Command {
 
 async function runNew(terminal: Terminal, flags: Flags, key: string): Promise<void> {
   const { newFlag } = await import('../../commands/new.ts');
-  const { variations, description, tag: tags, maintainer, dryRun } = flags;
-  const edit = await newFlag({ ...terminal.options, key, variations, description, tags, maintainer, dryRun });
+  const { variations, description, tag: tags, maintainer, use, dryRun } = flags;
+  const flag = { key, variations, description, tags, maintainer, use, with: flags.with };
+  const edit = await newFlag({ ...terminal.options, ...flag, dryRun });
   const files = edit.edited.map((file) => terminal.path(file)).join(', ');
   terminal.printEdit(edit, `${dryRun ? 'Would write' : 'Wrote'} ${files}`);
   terminal.next(
@@ -45,4 +52,20 @@ async function runNew(terminal: Terminal, flags: Flags, key: string): Promise<vo
 
 function parseList(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, ...text.split(',')];
+}
+
+function parseParameter(text: string, earlier: JsonObject = {}): JsonObject {
+  const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (name === undefined) throw new InvalidArgumentError('Write it as NAME=VALUE, as in --with share=10.');
+  return { ...earlier, [name]: asJson(value) };
+}
+
+/** JSON is read as JSON, and anything else is a text. So is a number such as 1.10, which would lose a character. */
+function asJson(text: string): Json {
+  try {
+    const value = JSON.parse(text) as Json;
+    return typeof value === 'number' && String(value) !== text ? text : value;
+  } catch {
+    return text;
+  }
 }

@@ -6,7 +6,7 @@ import { asOf, momentsOf } from '../../kinds/targeting/schedule/fold.ts';
 import { parseAddress } from '../../model/address.ts';
 import type { Config } from '../../model/config.ts';
 import { isList, isObject, unique } from '../../model/json.ts';
-import { digestsOf } from '../../plan/laws/drift-is-a-record.ts';
+import { digestsOf, digestsOfCopies } from '../../plan/laws/drift-is-a-record.ts';
 import { CommitReader } from './commits.ts';
 
 export const DRIFT_RECORD_FILE = '.flagplan/drift.json';
@@ -45,12 +45,13 @@ export async function driftRecordText(
   for (const file of await documentsReading(files, base, commits)) {
     const [before, after] = [(await commits.fileAt(base, file)).declared, (await commits.fileAt(tree, file)).declared];
     for (const address of unique([...before.keys(), ...after.keys()])) {
+      const kind = kindNamed(parseAddress(address).kind);
       const versions = [before.get(address), after.get(address)];
       // Nobody knows which milestones will be due when it is merged, so the edits are listed as they read at each.
       const moments = momentsOf(Object.values(versions[0]?.schedules ?? {}).flatMap(({ milestones }) => milestones));
       for (const at of [-Infinity, ...moments]) {
         const [old, next] = versions.map((each) => each && asOf(each, at));
-        digests.push(...digestsOf(kindNamed(parseAddress(address).kind), old, next));
+        digests.push(...digestsOf(kind, old, next), ...digestsOfCopies(kind, old, next));
       }
     }
   }

@@ -82,7 +82,9 @@ class Overrider {
 
     let [before, given] = [objectOr(spot.before), objectOr(written.with)];
     for (const { name, value, paths } of argumentsFor(merged, { before, after }, schema, this.#expander)) {
-      given = { ...given, [name]: value };
+      const old = own(given, name);
+      const keepsSign = typeof value === 'number' && typeof old === 'string' && old.endsWith('%');
+      given = { ...given, [name]: keepsSign ? `${value}%` : value };
       before = paths.reduce((result: JsonObject, path: Path) => objectOr(withValueAt(result, path, value)), before);
     }
     const withArguments = equal(given, objectOr(written.with)) ? written : withParameters(written, given);

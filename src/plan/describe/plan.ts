@@ -12,6 +12,7 @@ import { type Plan, PLAN_VERSION, type Step, type Totals } from '../types.ts';
 import { describeChanges } from './changes.ts';
 import { driftOf } from './drift.ts';
 import { consequenceLines, resourceNotes, unmanagedReachLines } from './notes.ts';
+import { templatesBehind } from './templates.ts';
 import { valueEditLines } from './value-edits.ts';
 
 /** The parts of a step that the checks supply. */
@@ -77,6 +78,7 @@ function describeStep(step: DiffStep, { input, needs, unsafe, after }: ChangeSet
     needs: (needs.get(step) ?? []).map((needed) => needed.id),
     ...checked,
     earlier: wasPendingAt(input.desired.since, step) || undefined,
+    templates: templatesBehind(step),
     // Finding a position parses the file again, so only a blocked step gets one.
     place: checked.blocks.length > 0 ? resource.declared?.source.locate(changes[0]) : undefined,
   };

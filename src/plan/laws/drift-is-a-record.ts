@@ -5,9 +5,10 @@ import { createHash } from 'node:crypto';
 import { kindNamed } from '../../kinds/index.ts';
 import { type Address, addressOf } from '../../model/address.ts';
 import { EXISTS, specOf } from '../../model/change.ts';
-import { canonical, isObject, type Json, unique } from '../../model/json.ts';
+import { canonical, isObject, type Json, unique, without } from '../../model/json.ts';
 import { type Kind, specsOf } from '../../model/kind.ts';
-import { type Resource, unitsOf, withFields } from '../../model/resource.ts';
+import { type Declared, type Resource, unitsOf, withFields } from '../../model/resource.ts';
+import { ANY_ENVIRONMENT } from '../../model/schema.ts';
 import { asList, type PartEdit, partEdits, valueAt } from './parts.ts';
 import type { Topic, Word } from './words.ts';
 
@@ -25,9 +26,48 @@ export function digestsOf(kind: Kind, before: Resource | undefined, after: Resou
   );
 }
 
+/**
+ * To override one rule of a template's list, or one field of `"*"`, a document must copy the rest. If the original is
+ * edited while the pull request is open, merging it sets the copy back, with no conflict in git. So each copied field
+ * gets a digest of its own, and one for each part that it holds.
+ */
+export function digestsOfCopies(kind: Kind, before: Declared | undefined, after: Declared | undefined): string[] {
+  if (!before?.source.expansion || !after) return [];
+  const address = addressOf(after);
+  return unitsOf(after).flatMap((environment) =>
+    Object.entries(specsOf(kind, environment)).flatMap(([field, spec]) => {
+      const topic = { environment, field, spec };
+      if (!isCopied(topic, before, after)) return [];
+      const value = valueAt(after, topic);
+      const held = [...partEdits(spec, undefined, value), ...(spec.elements ? [{ names: [], after: value }] : [])];
+      return [
+        digestOfCopy(address, topic),
+        ...held.map((part) => digestOf(address, topic, withVariationNames(topic, part, { after }))),
+      ];
+    }),
+  );
+}
+
+/** True if a field has stopped following `"*"`, or one of the templates that it came from. */
+function isCopied({ environment, field }: Topic, before: Declared, after: Declared): boolean {
+  const sourcesIn = ({ source: { expansion } }: Declared): string[] => [
+    ...(expansion?.covered.filter((each) => each === environment).map(() => ANY_ENVIRONMENT) ?? []),
+    ...(expansion?.templatesAt({ environment, field }) ?? []),
+    ...[expansion?.templateOfList({ environment, field }) ?? []].flat().map((key) => `list ${key}`),
+  ];
+  return without(sourcesIn(before), sourcesIn(after)).length > 0;
+}
+
 function digestOf(address: Address, { environment, field }: Topic, { before, after }: PartEdit): string {
-  const edit = canonical({ address, environment, field, ...(after === undefined ? { removes: before } : { after }) });
-  return createHash('sha256').update(edit).digest('hex').slice(0, 16);
+  return shortHash({ address, environment, field, ...(after === undefined ? { removes: before } : { after }) });
+}
+
+function digestOfCopy(address: Address, { environment, field }: Topic): string {
+  return shortHash({ address, environment, field, isCopy: true });
+}
+
+function shortHash(edit: Json): string {
+  return createHash('sha256').update(canonical(edit)).digest('hex').slice(0, 16);
 }
 
 /** A digest goes by a variation's name and not its value, which another merge may edit while the pull request is open. */
@@ -51,8 +91,13 @@ function withVariationNames(
 
 /** The parts of a word that a drift pull request recorded. */
 export function recordedParts(address: Address, topic: Topic, { edit, parts }: Word): PartEdit[] {
-  if (!edit.driftRecord) return [];
-  return parts.filter((part) => edit.driftRecord?.has(digestOf(address, topic, withVariationNames(topic, part, edit))));
+  const { driftRecord } = edit;
+  if (!driftRecord) return [];
+  const isListed = (part: PartEdit): boolean => driftRecord.has(digestOf(address, topic, part));
+  // A copy lacks what its original has gained since. A part that the copy did hold was removed by a person.
+  const wasNeverCopied = ({ names, before, after }: PartEdit): boolean =>
+    after === undefined && driftRecord.has(digestOfCopy(address, topic)) && !isListed({ names, after: before });
+  return parts.filter((part) => [isListed, wasNeverCopied].some((test) => test(withVariationNames(topic, part, edit))));
 }
 
 export function isRecord(address: Address, topic: Topic, word: Word | undefined): boolean {

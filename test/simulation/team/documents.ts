@@ -2,6 +2,7 @@
 import { parse, stringify } from 'yaml';
 import { ENVIRONMENTS, FLAGS, FOLDER, MEMBERS, parsePart, ROLE, RULES, TAGS, TARGETS, VARIATIONS } from '../project.ts';
 import { itemsIn, type Provider, segmentUnit, type State, type Value, variationValue } from '../project.ts';
+import { isTemplated, RULE_TEMPLATES, spelledOut, withTemplates } from './templates.ts';
 
 /** Holds the text of the file in which a drift pull request lists its edits. */
 export const DRIFT_RECORD = 'folder/web record';
@@ -22,11 +23,20 @@ export function filesOf(state: State, provider: Provider): Record<string, string
   const files = {
     [`${FOLDER}/flagplan.yaml`]: stringify({ ...config, exclude: ['attic'], unmanaged }),
     'pay/flagplan.yaml': stringify({ ...config, ledger: { name: 'pay' } }),
-    [SEGMENT_FILE]: stringify(segmentDocument(state)),
   };
+  const text = (...documents) =>
+    documents.map((each) => stringify(each, { aliasDuplicateObjects: false })).join('---\n');
+  const add = (path, document) => {
+    const [written, ...templates] = isTemplated(document, state) ? withTemplates(document, state) : [document];
+    files[path] = text(written);
+    if (templates.length === 0) return;
+    files[`${FOLDER}/templates/${document.key}.yaml`] = text(...templates);
+    files[`${FOLDER}/templates/rules.yaml`] = text(...RULE_TEMPLATES);
+  };
+  add(SEGMENT_FILE, segmentDocument(state));
   for (const key of FLAGS) {
     const folder = state[`flag/${key} folder`];
-    if (folder) files[`${folder}/${key}.yaml`] = stringify(flagDocument(state, key), { aliasDuplicateObjects: false });
+    if (folder) add(`${folder}/${key}.yaml`, flagDocument(state, key));
   }
   if (state[ROLE]) files[MEMBER_FILE] = stringify({ kind: 'Member', email: parsePart(ROLE).key, role: state[ROLE] });
   if (state[DRIFT_RECORD]) files[`${FOLDER}/.flagplan/drift.json`] = String(state[DRIFT_RECORD]);
@@ -80,9 +90,13 @@ function valueOf(serve): Value {
 
 /** The state with one file replaced by an edited text. */
 export function withFile(state: State, text: string): State {
-  const document = parse(text);
-  if (document.kind === 'Member') return { ...state, [ROLE]: document.role };
-  const next = { ...state };
+  const written = parse(text);
+  if (written.kind === 'Member') return { ...state, [ROLE]: written.role };
+  const unedited = written.kind === 'Flag' ? flagDocument(state, written.key) : segmentDocument(state);
+  const { document, overrides } = isTemplated(written, state)
+    ? spelledOut(written, withTemplates(unedited, state).slice(1))
+    : { document: written, overrides: {} };
+  const next: Record<string, Value> = { ...state, ...overrides };
   const setItems = (unit, field, items, valueFor) =>
     items.forEach((item) => (next[`${unit} ${field}:${item}`] = valueFor(item)));
   if (state['flag/limit values'] && document.variations)

@@ -35,7 +35,7 @@ export class Team {
   /** What the last UI edit of each part replaced. */
   readonly #replacedInUi = new Map<Part, Value>();
 
-  constructor({ provider }: History, { sandbox, remote, oracle, clock }) {
+  constructor({ provider, templated = [] }: History, { sandbox, remote, oracle, clock }) {
     const [seeded, first] = [sandbox.ui.observe().live, firstLive(provider)];
     for (const part of changedParts(seeded, first)) if (first[part] !== undefined) sandbox.ui.set(part, first[part]);
     clock.advance(BETWEEN_ACTIONS_MS);
@@ -44,7 +44,8 @@ export class Team {
     this.#remote = remote;
     this.#oracle = oracle;
     this.#clock = clock;
-    this.#branches = new Branches(remote, provider, clock, firstFiles(provider));
+    const layouts = Object.fromEntries(templated.map((part) => [part, true]));
+    this.#branches = new Branches(remote, provider, clock, { ...firstFiles(provider), ...layouts });
     this.pipeline = new Pipeline(sandbox, remote, this.#branches);
   }
 
