@@ -7,6 +7,7 @@ import { editResources } from '../../src/files/edit/index.ts';
 import { newFlag, promote, set } from '../../src/index.ts';
 import { bare } from '../../src/model/resource.ts';
 import { CONFIG, config, folderWith, read } from '../files/support.ts';
+import { createProject } from '../support/project.ts';
 
 const TEMPLATES = `kind: Template
 key: staff
@@ -45,6 +46,12 @@ body:
 kind: Template
 key: split
 body: { fallthrough: { rollout: { s: 50, m: 50 }, by: email } }
+---
+kind: Template
+key: launch
+body:
+  enabled: false
+  schedule: [{ at: 2001-01-01, enabled: true }, { at: 2999-01-01, fallthrough: true }]
 ---
 kind: Template
 key: members
@@ -129,6 +136,16 @@ describe('set', () => {
     expect(environments.production).toEqual({ use: 'split', fallthrough: { rollout: { s: 50, l: 50, m: 0 } } });
   });
 
+  test("folds the due milestones of a template's schedule into the one environment that it edits", async () => {
+    const { environments } = parse(
+      await afterSet(`${FLAG}environments: { "*": { use: launch } }\n`, { enabled: false }),
+    );
+    expect(environments).toEqual({
+      '*': { use: 'launch' },
+      production: { use: 'launch', schedule: [{ at: '2999-01-01', fallthrough: true }] },
+    });
+  });
+
   test('turns a flag off while a template that it does not use is broken', async () => {
     const users = Array.from({ length: 5 }, (_, index) => [`u${index}.yaml`, `kind: Flag\nkey: u${index}\nuse: bad\n`]);
     const dir = folderWith({
@@ -205,6 +222,13 @@ describe('new --use', () => {
   ])('puts %j where it belongs, and leaves the flag off', async (options, top, block) => {
     const text = await edited('', (dir) => newFlag({ dir, key: 'g', ...options }));
     expect(parse(text)).toEqual({ kind: 'Flag', key: 'g', ...top, environments: { '*': block } });
+  });
+
+  test('reads parameters from the command line', async () => {
+    const project = await createProject();
+    project.write({ 'templates.yaml': TEMPLATES });
+    expect(await project.cli(['new', 'g', '--use', 'twice', '--with', 'share=12.5'])).toMatchObject({ code: 0 });
+    expect(project.read('flags/g.yaml')).toContain('with: { share: 12.5 }');
   });
 
   test.each([

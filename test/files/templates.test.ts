@@ -301,6 +301,20 @@ test('one mistake in a template is shown for three of its uses', async () => {
   expect(messages[2]).toContain('The same goes for 7 more uses.');
 });
 
+test("a template's users may grow only so far together, and other documents are not held up", async () => {
+  const users = Array.from({ length: 30 }, (_, index) => `kind: Flag\nkey: f${index}\nuse: long\n`);
+  const { declared, diagnostics } = await read(
+    together(
+      template('long', `{ description: ${'a'.repeat(32 * 200_000)} }`),
+      ...users,
+      template('t', '{}'),
+      flag('use: t'),
+    ),
+  );
+  expect(diagnostics[0].message).toContain('template "long" expand to more than 5,000,000 values');
+  expect(declared.map(({ key }) => key).slice(-2)).toEqual(['f24', 'f']);
+});
+
 test('templates nest only so deep', async () => {
   const chain = Array.from({ length: 30 }, (_, index) =>
     template(`t${index}`, index < 29 ? `{ use: t${index + 1} }` : '{}'),

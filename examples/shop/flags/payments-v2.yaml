@@ -5,9 +5,4 @@ tags: [payments]
 temporary: false
 maintainer: bo@example.com
 environments:
-  staging:
-    enabled: true
-    fallthrough: true
-  production:
-    enabled: true
-    fallthrough: true
+  '*': { use: released }

@@ -16,6 +16,20 @@ test.each([
   expect([code, stdout + stderr]).toEqual([1, expect.stringMatching(`runaway.yaml[^]*${message}`)]);
 });
 
+test('templates that multiply a list or a text are refused within a heap of 64 MB', async () => {
+  const chain = (name, tenfold) => [
+    { kind: 'Flag', key: name, use: `${name}-0`, with: { a: 'ha' } },
+    ...Array.from({ length: 16 }, (_, level) => ({
+      ...{ kind: 'Template', key: `${name}-${level}`, parameters: { a: null } },
+      body: level < 15 ? { use: `${name}-${level + 1}`, with: { a: tenfold } } : { variations: [{ value: '${a}' }] },
+    })),
+  ];
+  const project = await createProject();
+  project.write({ 'list.yaml': chain('list', Array(10).fill('${a}')), 'text.yaml': chain('text', '${a}'.repeat(10)) });
+  const { code, stdout, stderr } = await project.cli(['validate'], { NODE_OPTIONS: '--max-old-space-size=64' });
+  expect([code, (stdout + stderr).match(/would add more than 250,000 values/g)?.length]).toEqual([1, 2]);
+});
+
 test.each([
   ['launchdarkly', 'constructor'],
   ['growthbook', '__proto__'],

@@ -160,6 +160,10 @@ test('a step names the templates that its changed values come from, and no other
     const named = Object.fromEntries(steps.map(({ address, templates }) => [address.split('/')[1], templates]));
     expect(named).toStrictEqual(expected);
   }
+
+  project.write({ ...state({}), ...files(user('f', { schedule: [{ at: '2001-01-01', fallthrough: true }] })) });
+  const { steps } = await project.plan({ since: 'HEAD', offline: true });
+  expect(steps.map(({ templates }) => templates)).toEqual([undefined]);
 });
 
 test.each([
