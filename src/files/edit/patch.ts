@@ -3,7 +3,7 @@
 import { isAlias, isMap, isSeq, type ParsedNode, type YAMLMap, type YAMLSeq } from 'yaml';
 import { equal, isList, isObject, type Json, type JsonObject, own } from '../../model/json.ts';
 import { isMergeKey, Nodes } from '../yaml/nodes.ts';
-import { parseDocuments } from '../yaml/parse.ts';
+import { parseInFull } from '../yaml/parse.ts';
 import { blockLines, flowPair, flowText, isLiteral, isScalarValue, membersOf, scalarText } from '../yaml/render.ts';
 import { alignItems } from './align.ts';
 import { arrangeBlock, arrangeFlow, type Placement, type Span } from './arrange.ts';
@@ -13,7 +13,7 @@ import { leadOf, SourceText, type Splice, UnsafeEdit } from './source.ts';
 /** `text` holds one document, which means `before`. Throws `UnsafeEdit`. */
 export function patchDocument(text: string, before: JsonObject, after: JsonObject): string {
   const source = new SourceText(text.endsWith('\n') ? text : `${text}\n`);
-  const [document] = parseDocuments(source.text, true);
+  const [document] = parseInFull(source.text, true);
   if (!document) throw new UnsafeEdit('its document is gone');
   const root = { node: document.contents, path: [], lead: 0, indent: 0, inFlow: false };
   const patched = source.spliced(new Patcher(source, new Nodes(document)).patch(root, before, after));

@@ -1,6 +1,5 @@
 import {
   type Alias,
-  type Document,
   isAlias,
   isMap,
   isScalar,
@@ -13,7 +12,7 @@ import {
 import { type Path, quoted } from '../../model/cursor.ts';
 import { LIMITS } from '../limits.ts';
 import { Unreadable } from '../unreadable.ts';
-import { tooDeep, tooManyAliases } from './parse.ts';
+import { tooDeep, tooManyAliases, type YamlDocument } from './parse.ts';
 
 export interface MapEntry {
   readonly key: ParsedNode;
@@ -38,12 +37,12 @@ export function isMergeKey(key: ParsedNode | null): boolean {
 
 /** One document's nodes, seen through its aliases and merge keys. Throws `Unreadable`. */
 export class Nodes {
-  readonly document: Document.Parsed;
+  readonly document: YamlDocument;
   #targets?: Map<Alias, ParsedNode | undefined>;
   readonly #entries = new Map<YAMLMap.Parsed, Map<string, MapEntry>>();
   #mergedCount = 0;
 
-  constructor(document: Document.Parsed) {
+  constructor(document: YamlDocument) {
     this.document = document;
   }
 
@@ -52,7 +51,7 @@ export class Nodes {
     if (this.#targets) return this.#targets;
     const targets = new Map<Alias, ParsedNode | undefined>();
     const anchors = new Map<string, ParsedNode>();
-    visit(this.document, {
+    visit(this.document.contents, {
       Node(_key, node) {
         if (isAlias(node)) targets.set(node, anchors.get(node.source));
         else if (node.anchor !== undefined) anchors.set(node.anchor, node as ParsedNode);

@@ -2,13 +2,27 @@ import { Composer, type CST, type Document, Lexer, Parser, type YAMLError } from
 import { digits } from '../../model/sentence.ts';
 import { LIMITS } from '../limits.ts';
 import { Unreadable } from '../unreadable.ts';
+import { quickDocuments } from './quick-parse.ts';
 
 // Scalars stay text, for the schema to read. The library's check for repeated keys is quadratic, so we make our own.
 const OPTIONS = { schema: 'failsafe', uniqueKeys: false, keepSourceTokens: false } as const;
 
+/** As much of a document as reading it needs. */
+export type YamlDocument = Pick<Document.Parsed, 'contents' | 'range'> &
+  Partial<Pick<Document.Parsed, 'errors' | 'warnings'>>;
+
 /** The documents of a file, one at a time, so that only one is in memory. Throws `Unreadable`. */
-export function* parseDocuments(text: string, keepSourceTokens = false): Generator<Document.Parsed> {
+export function* parseDocuments(text: string): Generator<YamlDocument> {
   refuseStrayMarks(text);
+  const quick = quickDocuments(text);
+  let [next, parsed] = [quick.next(), 0];
+  for (; !next.done; next = quick.next(), parsed++) yield next.value;
+  if (next.value) return;
+  for (const document of parseInFull(text)) if (parsed-- <= 0) yield document;
+}
+
+/** The same for any YAML, by the `yaml` package. An edit needs the source tokens, to know where each mark stands. */
+export function* parseInFull(text: string, keepSourceTokens = false): Generator<Document.Parsed> {
   const documents = new Composer({ ...OPTIONS, keepSourceTokens }).compose(boundedTokens(text));
   for (let next = withoutStacks(documents); !next.done; next = withoutStacks(documents)) yield next.value;
 }
@@ -108,7 +122,7 @@ const UNQUOTED: readonly (readonly [line: RegExp, hint: string])[] = [
 ];
 
 /** A document's first syntax error. Later ones are left out, since most only follow from the first. */
-export function syntaxFault({ errors, warnings }: Document.Parsed, text: string): Unreadable | undefined {
+export function syntaxFault({ errors = [], warnings = [] }: YamlDocument, text: string): Unreadable | undefined {
   const error = errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
   if (!error) return undefined;
   const line = text.slice(text.lastIndexOf('\n', error.pos[0]) + 1).split('\n', 1)[0];
