@@ -1,9 +1,11 @@
 export { apply, type ApplyOptions } from './commands/apply.ts';
 export { drift, type DriftOptions } from './commands/drift.ts';
+export { history, type HistoryOptions } from './commands/history.ts';
 export { importResources, type ImportOptions } from './commands/import.ts';
 export { evaluate, type EvaluateOptions } from './commands/eval.ts';
 export { exitCodeOf } from './plan/exit-code.ts';
 export { init, type InitOptions } from './commands/init.ts';
+export { list, type ListOptions } from './commands/list.ts';
 export { newFlag, type NewFlagOptions } from './commands/new.ts';
 export type { CommonOptions, ProgressEvent } from './engine/options.ts';
 export { plan, type PlanOptions } from './commands/plan.ts';

@@ -19,21 +19,23 @@ export const LATENCY_MS = 50;
 export async function measure(args, { cwd, env, sandbox } = {}) {
   if (sandbox) sandbox.requests.length = 0;
   const start = performance.now();
-  const child = spawn(process.execPath, ['--require', here('peak-memory.cjs'), ...args], {
+  const child = spawn(process.execPath, ['--require', here('resource-usage.cjs'), ...args], {
     cwd,
     // NODE_EXTRA_CA_CERTS and the like would slow every start alike, and so flatter the ratios.
     env: { PATH: process.env.PATH, ...env },
     stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
   });
-  const [[code], stdout, stderr, peak] = await Promise.all([
+  const [[code], stdout, stderr, usage] = await Promise.all([
     once(child, 'close'),
     ...child.stdio.slice(1).map((each) => text(each)),
   ]);
   if (code !== 0) throw new Error(`${args.join(' ')} exited with ${code}:\n${stdout.slice(-2000)}${stderr}`);
   const log = [...(sandbox?.requests ?? [])];
+  const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(usage);
   return {
+    cpuSeconds: (userCPUTime + systemCPUTime) / 1e6,
     seconds: (performance.now() - start) / 1000,
-    megabytes: Number(peak) / 1024,
+    megabytes: maxRSS / 1024,
     requests: log.length,
     log,
     stdout,

@@ -127,6 +127,17 @@ const SCENARIOS = {
     );
   },
 
+  async list() {
+    await withProject(FLAGS, {}, async (project) => {
+      const runs = [];
+      while (runs.length < 5) runs.push(await project.flagplan('list'));
+      if (!runs[0].stdout.includes('2,000 flags')) throw new Error('The list is not the one expected.');
+      const cpuSeconds = middle(runs.map((run) => ({ seconds: run.cpuSeconds }))).seconds;
+      row('list, 2,000 flags in 4 environments', middle(runs));
+      target('seconds of CPU', cpuSeconds, 3);
+    });
+  },
+
   async start() {
     const example = fileURLToPath(new URL('../../examples/shop', import.meta.url));
     const starts = [

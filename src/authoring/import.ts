@@ -29,12 +29,8 @@ export async function listForImport(
   { only = [], people }: ImportFilter,
 ): Promise<{ live: Resource[]; unread: Skipped[] }> {
   const isNamed = (kind: Kind): boolean => only.some((pattern) => parseAddress(pattern).kind === kind.name);
-  // A pattern that names no kind will be reported, and the flags are listed to suggest the nearest.
-  const lacksKind = only.some((pattern) => !/[/*]/.test(pattern));
   const isMatched = (kind: Kind): boolean =>
-    only.length === 0 ||
-    (lacksKind && kind.name === 'flag') ||
-    only.some((pattern) => selector([`${parseAddress(pattern).kind}/*`])(`${kind.name}/any`));
+    only.length === 0 || only.some((pattern) => selector([`${parseAddress(pattern).kind}/*`])(`${kind.name}/any`));
   const isAskedFor = (kind: Kind): boolean => isNamed(kind) || (kind.home === 'account' && people === true);
   const kinds = KINDS.filter(
     (kind) => vendor.kinds.includes(kind.name) && isMatched(kind) && (kind.home !== 'account' || isAskedFor(kind)),

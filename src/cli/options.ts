@@ -7,7 +7,7 @@ import type { CommonFlags, Format, Terminal } from './terminal.ts';
 export function folderCommand(name: string, description: string, examples: readonly string[]): Command {
   return withExamples(new Command(name).description(description), examples).option(
     '--dir <folder>',
-    'the folder of flagplan.yaml (default: the current one)',
+    "the folder of flagplan.yaml (default: the nearest above, or the repository's only one)",
   );
 }
 
@@ -15,15 +15,22 @@ export function withExamples(command: Command, examples: readonly string[]): Com
   return command.addHelpText('after', `\nExamples:\n${examples.map((each) => `  flagplan ${each}`).join('\n')}`);
 }
 
-/** Makes a command's action. It runs `work` on a terminal, which turns a result or a failure into an exit code. */
+/**
+ * Makes a command's action. It runs `work` on a terminal, which turns a result or a failure into an exit code. First
+ * it finds the folder, unless the command is one that needs none to exist.
+ */
 export function onTerminal<Flags>(
   work: (terminal: Terminal, flags: Flags & CommonFlags, ...operands: string[]) => Promise<number | void>,
+  { needsFolder = true } = {},
 ): (this: Command) => Promise<void> {
   return async function () {
     const { Terminal } = await import('./terminal.ts');
     const flags = this.opts<Flags & CommonFlags>();
     const terminal = new Terminal(flags);
-    process.exitCode = await terminal.run(() => work(terminal, flags, ...this.args));
+    process.exitCode = await terminal.run(async () => {
+      if (needsFolder) await terminal.findFolder();
+      return work(terminal, flags, ...this.args);
+    });
   };
 }
 
@@ -38,9 +45,10 @@ export function single(value: string, earlier?: string): string {
 }
 
 export function onlyOption(): Option {
-  return new Option('--only <address>', 'only this address, such as flag/KEY or flag/*/staging (repeatable)').argParser(
-    repeated,
-  );
+  return new Option(
+    '--only <address>',
+    "only this flag's key, or an address such as segment/KEY or flag/*/staging (repeatable)",
+  ).argParser(repeated);
 }
 
 export function formatOption(formats: readonly Format[] = ['text', 'markdown', 'json']): Option {

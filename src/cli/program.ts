@@ -4,8 +4,10 @@ import { Command } from 'commander';
 import { applyCommand } from './commands/apply.ts';
 import { driftCommand } from './commands/drift.ts';
 import { evalCommand } from './commands/eval.ts';
+import { historyCommand } from './commands/history.ts';
 import { importCommand } from './commands/import.ts';
 import { initCommand } from './commands/init.ts';
+import { listCommand } from './commands/list.ts';
 import { newCommand } from './commands/new.ts';
 import { planCommand } from './commands/plan.ts';
 import { promoteCommand } from './commands/promote.ts';
@@ -39,12 +41,14 @@ export function createProgram(): Command {
   const commands = [
     initCommand(),
     importCommand(),
+    listCommand(),
     newCommand(),
     setCommand(),
     validateCommand(),
     planCommand(),
     applyCommand(),
     driftCommand(),
+    historyCommand(),
     pullCommand(),
     promoteCommand(),
     staleCommand(),

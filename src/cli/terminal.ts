@@ -1,13 +1,15 @@
 // Results go to stdout. Progress, advice and errors go to stderr.
-import { join } from 'node:path';
+import { basename, join, relative } from 'node:path';
 import picocolors from 'picocolors';
 import type { Edit } from '../commands/edit.ts';
 import { EXIT } from '../plan/exit-code.ts';
+import { findFolder, repositoryAround } from '../engine/find-folder.ts';
 import type { CommonOptions } from '../engine/options.ts';
+import { CONFIG_FILE } from '../model/config.ts';
 import { type Diagnostic, FlagplanError, InvalidFilesError, isError, messageOf } from '../model/problems.ts';
 import { counted } from '../model/sentence.ts';
 import { inert, inertJson } from '../report/inert.ts';
-import { commandLine } from '../report/pages/words.ts';
+import { commandLine, shellLine } from '../report/pages/words.ts';
 import { diagnosticsText } from '../report/text/diagnostics.ts';
 import { diffText } from '../report/text/diff.ts';
 import { ProgressBar } from './progress.ts';
@@ -33,13 +35,24 @@ interface TextStyle {
 }
 
 export class Terminal {
-  readonly #dir: string | undefined;
+  /** The folder as `--dir` gave it. Suggested commands repeat that. */
+  readonly #typedDir: string | undefined;
+  /** The folder from where the user stands, unless they stand in it. */
+  #dir: string | undefined;
   readonly #format: Format;
   readonly #progress = new ProgressBar(process.stderr);
 
   constructor({ dir, format = 'text' }: CommonFlags) {
-    this.#dir = dir;
+    this.#typedDir = this.#dir = dir;
     this.#format = format;
+  }
+
+  async findFolder(): Promise<void> {
+    if (this.#typedDir !== undefined) return;
+    this.#dir = relative('.', await findFolder()) || undefined;
+    // A folder above is where one would expect it. Any other is named, so that nobody is surprised by an apply to it.
+    if (this.#dir !== undefined && basename(this.#dir) !== '..')
+      this.say(`Using ${this.path(CONFIG_FILE)}`, process.stderr);
   }
 
   /** What every operation takes. */
@@ -90,7 +103,9 @@ export class Terminal {
   /** Names the next step. */
   next(advice: string): void {
     const { bold } = picocolors.createColors(this.styleOf(process.stderr).colour);
-    this.print(`\n${bold('Next:')} ${inert(advice)}\n`, process.stderr);
+    const needsYes = !this.interactive && advice.includes('`flagplan apply');
+    const caveat = needsYes ? ' With no terminal to confirm on, add --yes.' : '';
+    this.print(`\n${bold('Next:')} ${inert(advice)}${caveat}\n`, process.stderr);
   }
 
   /** A file of the folder, as a path from where the user stands. */
@@ -100,7 +115,14 @@ export class Terminal {
 
   /** A command line to suggest, for this folder. */
   command(...words: readonly string[]): string {
-    return `\`${commandLine(words, this.#dir)}\``;
+    return `\`${commandLine(words, this.#typedDir)}\``;
+  }
+
+  /** A command line that commits the folder. Outside a repository it starts one, since the ledger needs that. */
+  commitCommand(message: string): string {
+    const start = repositoryAround(this.path('.')) === undefined ? ['git init'] : [];
+    const steps = [...start, shellLine(['git', 'add', this.path('.')]), shellLine(['git', 'commit', '-m', message])];
+    return `\`${steps.join(' && ')}\``;
   }
 
   /** Anything but a yes is a no, the end of input included. */

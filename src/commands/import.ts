@@ -6,7 +6,15 @@ import { loadDocuments, openFolder } from '../engine/folder.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import { editResources } from '../files/edit/index.ts';
 import { type Added, addResources, copySchemas, type Skipped } from '../files/write/index.ts';
-import { type Address, addressOf, byAddress, resourceOf, selector, selectorOrAll } from '../model/address.ts';
+import {
+  type Address,
+  addressOf,
+  byAddress,
+  onlyPatterns,
+  resourceOf,
+  selector,
+  selectorOrAll,
+} from '../model/address.ts';
 import { ARCHIVED } from '../model/change.ts';
 import { vendorNamed } from '../providers/index.ts';
 
@@ -33,20 +41,21 @@ export async function importResources(options: ImportOptions = {}): Promise<Impo
   const folder = await openFolder(options.dir);
   const { config } = folder;
   const { environments = [] } = options;
+  const filter = { ...options, only: onlyPatterns(options.only) };
   assertManaged(environments, config);
   const { declared } = await loadDocuments(folder);
   const vendor = await vendorNamed(config.provider);
   const { live, unread, roundedIn } = await withProvider(config, options, declared, async (provider) => ({
-    ...(await listForImport(provider, vendor, config, options)),
+    ...(await listForImport(provider, vendor, config, filter)),
     roundedIn: provider.roundedIn,
   }));
 
-  const wanted = selectForImport(live, config, options);
+  const wanted = selectForImport(live, config, filter);
   const filed = byAddress(declared);
   const unfiled = wanted.filter((each) => !filed.has(addressOf(each)));
   const current = unfiled.filter(({ fields }) => options.archived || fields[ARCHIVED] !== true);
 
-  const [isSelected, isUnmanaged] = [selectorOrAll(options.only ?? []), selector(config.unmanaged)];
+  const [isSelected, isUnmanaged] = [selectorOrAll(filter.only), selector(config.unmanaged)];
   const isTagged = (address: Address): boolean =>
     !options.tags?.length || wanted.some((each) => addressOf(each) === resourceOf(address));
   const rewrites = environmentRewrites(

@@ -1,7 +1,6 @@
 import { buildPlan } from '../engine/build-plan.ts';
 import { withEndpoint } from '../engine/connect.ts';
 import { openFolder } from '../engine/folder.ts';
-import { offlinePlan } from '../engine/offline-plan.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import type { Allowed } from '../plan/checks/allowances.ts';
 import { type Scope, scopeOf } from '../plan/scope.ts';
@@ -18,7 +17,8 @@ export interface PlanOptions extends CommonOptions, Partial<Scope> {
 export async function plan(options: PlanOptions = {}): Promise<Plan> {
   const folder = await openFolder(options.dir);
   const scope = scopeOf(options);
-  if (options.offline) return offlinePlan(folder, scope);
+  // It brings the evaluation code with it, which a plan with no changes never needs.
+  if (options.offline) return (await import('../engine/offline-plan.ts')).offlinePlan(folder, scope);
   return withEndpoint(folder.config, options, 'read', async (endpoint) => {
     const { review } = await buildPlan(folder, scope, endpoint);
     return review(options.allow ?? []);

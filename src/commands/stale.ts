@@ -2,7 +2,7 @@ import { withProvider } from '../engine/connect.ts';
 import { loadDocuments, openFolder } from '../engine/folder.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import type { Flag } from '../kinds/flag/index.ts';
-import { byAddress, selectorOrAll } from '../model/address.ts';
+import { byAddress, onlyPatterns, selectorOrAll } from '../model/address.ts';
 import type { Live } from '../model/resource.ts';
 import { staleFlags, type StaleReport } from '../plan/stale.ts';
 import { PLAN_VERSION } from '../plan/types.ts';
@@ -29,7 +29,7 @@ export async function stale(options: StaleOptions = {}): Promise<StaleReport> {
     ]);
     const [now, days] = [provider.now(), options.days ?? 7];
     const found = staleFlags({ flags, usages, files: byAddress(declared), fileOnly: fileOnly.flag ?? [], now, days });
-    const isSelected = selectorOrAll(options.only);
+    const isSelected = selectorOrAll(onlyPatterns(options.only));
     return {
       version: PLAN_VERSION,
       provider: config.provider,

@@ -2,7 +2,7 @@ import { overlookedFiles } from '../authoring/other-yaml.ts';
 import { Evaluator } from '../evaluate/evaluator.ts';
 import { PatternGuard } from '../evaluate/patterns.ts';
 import { runSuite, subjectOf } from '../evaluate/suites.ts';
-import { byAddress, selector, selectorOrAll } from '../model/address.ts';
+import { byAddress, onlyPatterns, selector, selectorOrAll } from '../model/address.ts';
 import { unmatchedError } from '../model/unmatched.ts';
 import type { CaseResult, TestReport } from '../plan/evaluation.ts';
 import { PLAN_VERSION } from '../plan/types.ts';
@@ -20,7 +20,7 @@ export interface TestOptions extends CommonOptions {
 export async function test(options: TestOptions = {}): Promise<TestReport> {
   const folder = await openFolder(options.dir);
   const { declared, tests, diagnostics } = await loadDocuments(folder);
-  const { only = [] } = options;
+  const only = onlyPatterns(options.only);
   const unmatched = only.find((pattern) => !tests.map(subjectOf).some(selector([pattern])));
   if (unmatched !== undefined) throw unmatchedError(unmatched, 'the subject of no test', tests.map(subjectOf));
   const isSelected = selectorOrAll(only);

@@ -16,6 +16,7 @@ import type { Config } from '../model/config.ts';
 import { FlagplanError, InvalidFilesError, isError, namingTemplate } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import { vendorNamed } from '../providers/index.ts';
+import { findFolder } from './find-folder.ts';
 import { checkAtEveryMoment } from './schedules.ts';
 
 /** A folder with its flagplan.yaml read. */
@@ -24,8 +25,9 @@ export interface Folder {
   readonly config: Config;
 }
 
-export async function openFolder(path = '.'): Promise<Folder> {
-  const dir = resolve(path);
+/** Without a path, it looks for the folder from the current one. */
+export async function openFolder(path?: string): Promise<Folder> {
+  const dir = path === undefined ? await findFolder() : resolve(path);
   return { dir, config: await loadConfig(dir) };
 }
 

@@ -8,7 +8,7 @@ export type ProgressEvent =
   | { readonly type: 'outcome'; readonly outcome: Outcome };
 
 export interface CommonOptions {
-  /** The folder of flagplan.yaml. By default, the current one. */
+  /** The folder of flagplan.yaml. By default the nearest at or above the current one, or else the repository's only one. */
   readonly dir?: string;
   /** The vendor's token. By default `LAUNCHDARKLY_ACCESS_TOKEN` or `GROWTHBOOK_API_KEY`. */
   readonly token?: string;

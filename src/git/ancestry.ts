@@ -73,7 +73,7 @@ export interface Commit {
 }
 
 const MOST_COMMITS = 1000;
-const FILE_NAMES = ['--name-only', '--no-renames', '--relative', '-z'];
+const FILE_NAMES = ['--name-only', '--no-renames', '-z'];
 
 /** The first-parent commits that touch the folder, from `tip` back to the excluded ones. Newest first. */
 export async function folderLog(repository: Repository, tip: string, excluded: readonly string[]): Promise<Commit[]> {
@@ -83,7 +83,10 @@ export async function folderLog(repository: Repository, tip: string, excluded: r
   const walk = ['--first-parent', '--root', '--sparse', '--diff-filter=ADMT', `--max-count=${MOST_COMMITS}`];
   const format = ['--format=%x00%x01%at %ct %H %P%x00%an%x00-%B', '--no-show-signature', '-m', ...FILE_NAMES];
   const range = [tip, ...excluded.map((commit) => `^${commit}`)];
-  const output = await repository.run(['log', ...walk, ...format, '--end-of-options', ...range, '--', '.']);
+  // Git runs in the root, since a folder that has been moved exists only in earlier commits.
+  const { root, prefix } = repository;
+  const args = ['log', ...walk, ...format, `--relative=${prefix}`, '--end-of-options', ...range, '--', prefix || '.'];
+  const output = await repository.run(args, { cwd: root });
   // No message holds a NUL, and the dash before each keeps its first character from being taken for a separator.
   return output
     .split('\0\x01')
@@ -113,6 +116,6 @@ export async function committedAt(repository: Repository, commit: string): Promi
 }
 
 export async function filesChanged(repository: Repository, from: string, to: string): Promise<Set<string>> {
-  const args = ['diff-tree', '-r', ...FILE_NAMES, '--end-of-options', from, to];
+  const args = ['diff-tree', '-r', ...FILE_NAMES, '--relative', '--end-of-options', from, to];
   return new Set((await repository.run(args)).split('\0').filter(Boolean));
 }

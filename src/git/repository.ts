@@ -48,6 +48,15 @@ export class Repository {
     return new Repository(dir, place.stdout.toString().split('\n'), remotes);
   }
 
+  /** The same repository for another folder, which may exist only in earlier commits. Git then runs in the root. */
+  seenFrom(prefix: string): Repository {
+    return new Repository(
+      this.root,
+      [this.root, prefix, String(this.#mayBeShallow), this.head ?? ''],
+      this.remote === undefined ? [] : [this.remote],
+    );
+  }
+
   /** Runs git, and leaves it to the caller to judge the exit code. */
   attempt(args: readonly string[], options?: Partial<ProcessOptions>): Promise<GitResult> {
     return spawnGit(args, { cwd: this.dir, ...options });

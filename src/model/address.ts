@@ -39,6 +39,11 @@ export function byAddress<T extends Identity>(resources: Iterable<T>): Map<Addre
 
 export type Selector = (address: Address) => boolean;
 
+/** The patterns of `--only` as addresses. A bare key, or a glob of keys, means flags. */
+export function onlyPatterns(typed: readonly string[] = []): string[] {
+  return typed.map((pattern) => (/\/|^\*\*$/.test(pattern) ? pattern : addressOf({ kind: 'flag', key: pattern })));
+}
+
 /** The selector for `--only`, where no pattern at all means everything. */
 export function selectorOrAll(patterns: readonly string[] = []): Selector {
   return patterns.length > 0 ? selector(patterns) : () => true;

@@ -23,3 +23,13 @@ export function markOf(run: Run, stepIndex: number): string {
 export function isMarked(comment: string | undefined): boolean {
   return /\[flagplan [0-9a-f]{12}\.\w+\.\d+\](\s+\[flagplan [^\]]*\])?\s*$/.test(comment ?? '');
 }
+
+/** The start of the id of the commit that a comment's mark names. */
+export function markedCommit(comment: string | undefined): string | undefined {
+  return /\[flagplan ([0-9a-f]{12})\.\w+\.\d+\]/.exec(comment ?? '')?.[1];
+}
+
+/** A comment as a person would want to read it. */
+export function withoutMarks(comment: string): string {
+  return comment.replace(/(?:\[flagplan [^[\]]*\]\s*)+$/, '').trim();
+}

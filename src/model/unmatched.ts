@@ -12,6 +12,6 @@ export function unmatchedError(pattern: string, what: string, known: readonly Ad
   const nearest = byLikeness(pattern, candidates).slice(0, MOST_SUGGESTED);
   const suggestion = nearest.length > 0 ? ` The nearest: ${nearest.join(', ')}.` : '';
   return new FlagplanError(
-    `--only ${pattern} matches ${what}. An address looks like flag/KEY or flag/KEY/ENV.${suggestion}`,
+    `--only ${pattern} matches ${what}. Give a flag's key, or an address such as flag/KEY/ENV or segment/KEY.${suggestion}`,
   );
 }

@@ -1,3 +1,5 @@
+import { onlyPatterns } from '../model/address.ts';
+
 /** What one run covers. A command builds it from its options. */
 export interface Scope {
   /** Addresses, with globs. Empty means everything. */
@@ -12,6 +14,6 @@ export interface Scope {
   readonly validFiles?: readonly string[];
 }
 
-export function scopeOf({ only = [], since, withEarlier, revertDrift = false }: Partial<Scope>): Scope {
-  return { only, since, withEarlier, revertDrift };
+export function scopeOf({ only, since, withEarlier, revertDrift = false }: Partial<Scope>): Scope {
+  return { only: onlyPatterns(only), since, withEarlier, revertDrift };
 }

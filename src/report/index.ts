@@ -1,5 +1,7 @@
 import type { Diagnostic } from '../model/problems.ts';
+import type { Listing } from '../plan/listing.ts';
 import type { StaleReport } from '../plan/stale.ts';
+import type { Chronicle } from '../plan/chronicle/types.ts';
 import type { Evaluation, TestReport } from '../plan/evaluation.ts';
 import type { ApplyResult, DriftReport, Plan } from '../plan/types.ts';
 import { inertJson } from './inert.ts';
@@ -9,6 +11,8 @@ import { applyPage } from './pages/apply.ts';
 import { diagnosticsPage } from './pages/diagnostics.ts';
 import { driftPage } from './pages/drift.ts';
 import { evaluationPage } from './pages/eval.ts';
+import { historyPage } from './pages/history.ts';
+import { listPage } from './pages/list.ts';
 import { planPage } from './pages/plan.ts';
 import { stalePage } from './pages/stale.ts';
 import { testPage } from './pages/test.ts';
@@ -21,6 +25,9 @@ export { code, sentenceMarkdown } from './markdown/syntax.ts';
 export { diagnosticsText } from './text/diagnostics.ts';
 export { diffText } from './text/diff.ts';
 export { sentenceText } from './text/page.ts';
+
+/** For a page that goes to a file or a terminal, and never into a comment. */
+const UNCUT: MarkdownOptions = { limit: Infinity };
 
 export function planText(
   plan: Plan,
@@ -54,6 +61,22 @@ export function driftText(report: DriftReport, options: TextOptions): string {
 
 export function driftMarkdown(report: DriftReport, options: MarkdownOptions = {}): string {
   return pageMarkdown(driftPage(report), options);
+}
+
+export function historyText(chronicle: Chronicle, options: TextOptions): string {
+  return pageText(historyPage(chronicle), options);
+}
+
+export function historyMarkdown(chronicle: Chronicle): string {
+  return pageMarkdown(historyPage(chronicle), UNCUT);
+}
+
+export function listText(listing: Listing, options: TextOptions): string {
+  return pageText(listPage(listing), options);
+}
+
+export function listMarkdown(listing: Listing): string {
+  return pageMarkdown(listPage(listing), UNCUT);
 }
 
 export function staleText(report: StaleReport, options: TextOptions): string {

@@ -20,3 +20,10 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
       : (await import('./growthbook/index.ts')).createGrowthBook;
   return serve(createVendor(options, clock), clock, options);
 }
+
+/** The seed of a small, realistic project. */
+export async function sampleSeed(provider: SandboxOptions['provider'], now = Date.now()): Promise<object> {
+  return provider === 'launchdarkly'
+    ? (await import('./launchdarkly/sample.ts')).launchDarklySample(now)
+    : (await import('./growthbook/sample.ts')).growthBookSample(now);
+}

@@ -92,6 +92,20 @@ describe.each(PROVIDERS)('tests at %s', (provider) => {
     ]);
   });
 
+  test('run in the plan of a pull request that edits nothing else, with or without the vendor', async () => {
+    const project = await applied([checkout({ rules: [forBeta] }), beta('ana'), suite([ana])], { provider });
+    project.commit({ 'failing-since-earlier.yaml': suite([{ ...ana, expect: 'control' }]) });
+    project.commit(filesOf(suite([ana, { name: 'Bo', context: { key: 'bo' }, expect: 'treatment' }])));
+    for (const offline of [false, true]) {
+      const plan = await project.plan({ since: 'HEAD~1', offline });
+      expect(objections(plan)).toEqual([expect.stringMatching(/^error Test-cases.yaml:\d+ Bo: expected treatment/)]);
+      expect(plan.notes.map(({ message }) => message.text)).toEqual([
+        'The edited tests were run: 1 of 2 cases passed.',
+      ]);
+      expect(exitCodeOf(plan)).toBe(3);
+    }
+  });
+
   test('eval answers from the files, and from the vendor with its salt', async () => {
     const project = await applied([checkout({ rules: [forBeta], fallthrough: split(50) }), beta('ana')], { provider });
     const ask = (key, more = {}) =>

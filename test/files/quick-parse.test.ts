@@ -39,8 +39,8 @@ function expectReadAlike(text) {
   return isQuick(text);
 }
 
-const EXAMPLES = ['shop/flags/checkout-redesign', 'shop/segments/beta-testers', 'growthbook/flags/navigation'].map((name) =>
-  readFileSync(`examples/${name}.yaml`, 'utf8'),
+const EXAMPLES = ['shop/flags/checkout-redesign', 'shop/segments/beta-testers', 'growthbook/flags/navigation'].map(
+  (name) => readFileSync(`examples/${name}.yaml`, 'utf8'),
 );
 const BY_HAND = `# A heading
 ---
@@ -74,11 +74,17 @@ const { map } = fc.letrec((tie) => ({
   value: fc.oneof({ maxDepth: 3 }, word, fc.array(tie('value'), { maxLength: 3 }), tie('map')),
   map: fc.dictionary(word, tie('value'), { minKeys: 1, maxKeys: 3 }),
 }));
-const style = fc.record({ indent: fc.constantFrom(1, 2, 4), indentSeq: fc.boolean(), lineWidth: fc.constantFrom(0, 20) });
+const style = fc.record({
+  indent: fc.constantFrom(1, 2, 4),
+  indentSeq: fc.boolean(),
+  lineWidth: fc.constantFrom(0, 20),
+});
 const written = fc.oneof(
   map.map(renderDocument),
   fc.tuple(map, style).map(([value, options]) => stringify(value, options)),
-  fc.tuple(map, style).map(([value, options]) => `a:\n${stringify(value, { ...options, collectionStyle: 'flow' }).replace(/^/gm, ' ')}`),
+  fc
+    .tuple(map, style)
+    .map(([value, options]) => `a:\n${stringify(value, { ...options, collectionStyle: 'flow' }).replace(/^/gm, ' ')}`),
   fc.constantFrom(BY_HAND, ...EXAMPLES),
 );
 const slip = fc.record({ at: fc.nat(), removed: fc.nat(2), inserted: fc.constantFrom('', ...MARKS) });

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { EXIT, exitCodeOf } from '../../plan/exit-code.ts';
+import { parseAddress } from '../../model/address.ts';
 import { FlagplanError } from '../../model/problems.ts';
 import { counted } from '../../model/sentence.ts';
 import { type ApplyResult, type Guard, GUARDS, type Plan } from '../../plan/types.ts';
@@ -89,5 +90,7 @@ function nextStep(result: ApplyResult, terminal: Terminal): string {
     return `run ${apply} again once the requests are approved.`;
   if (!result.recorded) return 'merge these files into the default branch, and apply there.';
   if (result.plan.drift.length > 0) return `run ${terminal.command('pull')} to bring the drift into the files.`;
-  return `edit a file, and run ${terminal.command('plan')}.`;
+  const changed = result.outcomes.map(({ address }) => parseAddress(address)).find(({ kind }) => kind === 'flag');
+  if (changed) return `run ${terminal.command('history', changed.key)} to see this change among the flag's others.`;
+  return `run ${terminal.command('list')} to see what each flag serves.`;
 }

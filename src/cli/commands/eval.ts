@@ -32,6 +32,7 @@ async function runEval(terminal: Terminal, flags: Flags, subject: string): Promi
   terminal.report(result.diagnostics ?? []);
   terminal.printResult(result, { text: report.evaluationText });
   if (!result.decided && !live && at === undefined) terminal.next("add --live to use the vendor's state.");
+  else terminal.next(`run ${terminal.command('history', subject, '--env', environment)} to see who set it up so.`);
 }
 
 function parseContext(text: string): JsonObject {

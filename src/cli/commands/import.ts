@@ -50,9 +50,11 @@ async function runImport(
   if (result.archived > 0) {
     terminal.say(`Passed over ${counted(result.archived, 'archived flag')}, which --archived includes.`);
   }
-  terminal.next(
-    hasChanges
-      ? `commit the files and run ${terminal.command('apply')}. For these it writes nothing to the vendor: it only records them in the ledger.`
-      : `run ${terminal.command('plan')} to see what the files would change.`,
-  );
+  if (hasChanges) {
+    terminal.next(
+      `run ${terminal.commitCommand('Import flags')}, and then ${terminal.command('apply')}. For these files it writes nothing to the vendor: it only records them in the ledger.`,
+    );
+  } else if (result.filed > 0 || only || tags) {
+    terminal.next(`run ${terminal.command('plan')} to see what the files would change.`);
+  } else terminal.next(`run ${terminal.command('new', 'my-first-flag')} to write the file of a new flag.`);
 }

@@ -1,6 +1,6 @@
-import type { Command } from 'commander';
+import { Command } from 'commander';
 import type { ProviderName } from '../../model/config.ts';
-import { folderCommand, onTerminal, providerOption, repeated } from '../options.ts';
+import { onTerminal, providerOption, repeated, withExamples } from '../options.ts';
 import type { CommonFlags, Terminal } from '../terminal.ts';
 
 interface Flags extends CommonFlags {
@@ -12,16 +12,17 @@ interface Flags extends CommonFlags {
 }
 
 export function initCommand(): Command {
-  return folderCommand('init', 'start a folder with a flagplan.yaml', [
+  return withExamples(new Command('init').description('start a folder with a flagplan.yaml'), [
     'init --provider launchdarkly --project shop',
     'init --provider growthbook --project shop --dir flags --workflows',
   ])
+    .option('--dir <folder>', 'the folder to start (default: the current one)')
     .addOption(providerOption().makeOptionMandatory())
     .requiredOption('--project <key>', 'the project at the vendor')
     .option('--env <key>', "an environment to manage (repeatable; default: all of the project's)", repeated)
     .option('--workflows', 'also write the GitHub workflows for plan, apply and drift')
     .option('--action <uses>', 'where the workflows find the Action, as OWNER/REPO@REF')
-    .action(onTerminal(runInit));
+    .action(onTerminal(runInit, { needsFolder: false }));
 }
 
 async function runInit(terminal: Terminal, flags: Flags): Promise<void> {

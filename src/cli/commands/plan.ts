@@ -68,5 +68,5 @@ function nextStep(plan: Plan, flags: Flags, terminal: Terminal): string {
     return `run ${terminal.command('apply', ...(flags.out === undefined ? scope : ['--plan', flags.out]), ...lifted)} to make these changes.`;
   }
   if (plan.drift.length > 0) return `run ${terminal.command('pull')} to bring the drift into the files.`;
-  return `edit a file, and run ${terminal.command('plan')} again.`;
+  return `edit a file and plan again, or run ${terminal.command('list')} to see what each flag serves.`;
 }

@@ -20,4 +20,5 @@ async function runStale(terminal: Terminal, { only, days }: CommonFlags & { days
   terminal.printResult(result, { text: report.staleText, markdown: () => report.staleMarkdown(result) });
   if (result.flags.length > 0)
     terminal.next('take a flag out of the code, then delete its file: the next apply archives it.');
+  else terminal.next(`run ${terminal.command('list')} to see what each flag serves.`);
 }

@@ -19,7 +19,7 @@ import type { LiveReader } from '../live-reader.ts';
 import { filesState, liveState, type Lookup, plannedState } from '../sdk-states.ts';
 import { DependantFinder } from './dependants.ts';
 import { loadSamples } from './samples.ts';
-import { declaredForSuites, suitesInReach, testObjections } from './tests.ts';
+import { declaredForSuites, editedSuiteNotes, suitesInReach, testObjections } from './tests.ts';
 
 export type ImpactAnalysis = Pick<Evidence, 'impact' | 'objections' | 'notes'>;
 
@@ -78,7 +78,13 @@ export async function analyseImpact(
   return {
     impact,
     objections: tested.objections,
-    notes: [...notes, ...(finder.incomplete ? [INCOMPLETE] : []), ...sampleNotes, ...tested.notes],
+    notes: [
+      ...notes,
+      ...(finder.incomplete ? [INCOMPLETE] : []),
+      ...sampleNotes,
+      ...editedSuiteNotes(desired, tested.passed),
+      ...tested.notes,
+    ],
   };
 }
 

@@ -6,7 +6,7 @@ import { runSuite, subjectOf } from '../../evaluate/suites.ts';
 import { asOf } from '../../kinds/targeting/schedule/fold.ts';
 import type { Ledger } from '../../ledger/format.ts';
 import { type Address, addressOf, resourceOf } from '../../model/address.ts';
-import type { TestSuite } from '../../model/config.ts';
+import type { TestCase, TestSuite } from '../../model/config.ts';
 import { unique } from '../../model/json.ts';
 import type { Declared } from '../../model/resource.ts';
 import { counted, plain, say, type Sentence } from '../../model/sentence.ts';
@@ -19,11 +19,26 @@ import { type Folder, loadDocuments } from '../folder.ts';
 /** The suites that were edited, and those whose subject is in scope or depends on something that is. */
 export function suitesInReach(desired: DesiredState, base: BaseState, planned: State): TestSuite[] {
   const recorded = { find: (address: Address) => findIn(desired.declared, address) ?? findIn(base.records, address) };
+  const edited = editedSuites(desired);
   return desired.tests.filter(
-    (suite) =>
-      [suite.place.file, ...(suite.templateFiles ?? [])].some((file) => desired.since?.edited.has(file)) ||
-      closureOf([subjectOf(suite)], recorded, planned).some(desired.covers),
+    (suite) => edited.includes(suite) || closureOf([subjectOf(suite)], recorded, planned).some(desired.covers),
   );
+}
+
+/** The suites whose files, or whose templates' files, differ from the commit that `since` names. */
+export function editedSuites({ tests, since }: DesiredState): TestSuite[] {
+  return tests.filter(({ place, templateFiles = [] }) =>
+    [place.file, ...templateFiles].some((file) => since?.edited.has(file)),
+  );
+}
+
+/** Says that edited tests ran. Otherwise a plan of a pull request that edits only tests would show no sign of them. */
+export function editedSuiteNotes(desired: DesiredState, passed: ReadonlySet<TestCase | undefined>): Note[] {
+  const cases = editedSuites(desired).flatMap((suite) => suite.cases);
+  if (cases.length === 0) return [];
+  const count = cases.filter((each) => passed.has(each)).length;
+  const total = plain(counted(cases.length, 'case'));
+  return [{ level: 'info', message: say`The edited tests were run: ${count} of ${total} passed.` }];
 }
 
 /** Returns an evaluator of the files in which the given units are as they are live. */
@@ -34,8 +49,9 @@ export async function testObjections(
   files: Evaluator,
   planned: Evaluator,
   withLive: WithLive,
-): Promise<{ objections: Objection[]; notes: Note[] }> {
+): Promise<{ objections: Objection[]; notes: Note[]; passed: Set<TestCase | undefined> }> {
   const objections: Objection[] = [];
+  const passed = new Set<TestCase | undefined>();
   const undecided: CaseResult[] = [];
   for (const suite of suites) {
     const address = subjectOf(suite);
@@ -64,13 +80,15 @@ export async function testObjections(
       } else if (later?.status === 'failed')
         object('warning', [address], later, say`at the vendor, once this is applied: ${later.message}`);
       else if (result.status === 'undecided' && later?.status === 'undecided') undecided.push(result);
+      else passed.add(suite.cases[index]);
     }
   }
   const [first] = undecided;
-  if (!first) return { objections, notes: [] };
+  if (!first) return { objections, passed, notes: [] };
   const count = plain(`${counted(undecided.length, 'test case')} ${undecided.length === 1 ? 'is' : 'are'} undecided`);
   return {
     objections,
+    passed,
     notes: [{ level: 'info', message: say`${count}, starting with ${first.name}: ${first.message}.` }],
   };
 }

@@ -22,7 +22,8 @@ const LINE_END = /(?: +#.*| *)(?:\n|$)/y;
 // A text without quotes starts with no mark that YAML reserves, other than the sign of a number. It ends before a
 // colon and a space, before a comment, and between brackets also before a comma or a bracket.
 const PLAIN_IN_BLOCK = /(?:[^ \n!"#%&'*,:>?@[\]`{|}.-]|[-.]\d)(?:[^ \n:]|:(?=[^ \n])| +(?=[^ \n#:]))*/y;
-const PLAIN_IN_FLOW = /(?:[^ \n!"#%&'*,:>?@[\]`{|}.-]|[-.]\d)(?:[^ \n:,[\]{}]|:(?=[^ \n,[\]{}])| +(?=[^ \n#:,[\]{}]))*/y;
+const PLAIN_IN_FLOW =
+  /(?:[^ \n!"#%&'*,:>?@[\]`{|}.-]|[-.]\d)(?:[^ \n:,[\]{}]|:(?=[^ \n,[\]{}])| +(?=[^ \n#:,[\]{}]))*/y;
 const SINGLE_QUOTED = /'(?:[^'\n]|'')*'/y;
 /** With only the escapes that JSON has too. */
 const DOUBLE_QUOTED = /"(?:[^"\\\n]|\\["\\nt])*"/y;

@@ -12,6 +12,7 @@ import { type Plan, PLAN_VERSION, type Step, type Totals } from '../types.ts';
 import { describeChanges } from './changes.ts';
 import { driftOf } from './drift.ts';
 import { consequenceLines, resourceNotes, unmanagedReachLines } from './notes.ts';
+import { renameNotes } from './renames.ts';
 import { templatesBehind } from './templates.ts';
 import { valueEditLines } from './value-edits.ts';
 
@@ -50,6 +51,7 @@ export function describePlan(
     notes: [
       ...unreadKindNotes(input.live.failures, (name) => resources.some(({ kind }) => kind.name === name)),
       ...resources.flatMap((resource) => resourceNotes(resource, input)),
+      ...renameNotes(changeSet.steps),
       ...changeSet.warnings,
     ],
   };

@@ -56,9 +56,11 @@ export function withPlace(sentence: Sentence, place: Place | undefined, options:
 
 /** Returns a flagplan command line for a folder, quoted so that it is safe to paste into a shell. */
 export function commandLine(words: readonly string[], folder: string | undefined): string {
-  return ['flagplan', ...words, ...(folder === undefined ? [] : ['--dir', folder])]
-    .map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`))
-    .join(' ');
+  return shellLine(['flagplan', ...words, ...(folder === undefined ? [] : ['--dir', folder])]);
+}
+
+export function shellLine(words: readonly string[]): string {
+  return words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`)).join(' ');
 }
 
 /** Critical environments come first, then what belongs to no environment, then the others. */
