@@ -20,7 +20,8 @@ export function git(cwd, ...args) {
 
 /**
  * Leaves both repositories as `git push origin HEAD:REF` would, with two processes where a push starts eight. The ref
- * is HEAD's own branch unless one is given. It runs no hook, so a test of pushing itself calls `git push`.
+ * is HEAD's own branch unless one is given. It runs no hook and does not insist on a fast-forward, so a test of pushing
+ * itself calls `git push`.
  */
 export function publish(dir, remote, ref?) {
   const [gitDir, head, branch] = git(

@@ -7,7 +7,7 @@ export const MERGE_METHODS = ['merge', 'squash', 'rebase'];
 
 const DEFAULT_RULE = 'Default for this environment (flagplan)';
 
-/** A project with a remote. That triples the cost of an apply, so a story that needs none calls `createProject`. */
+/** A project with a remote. That triples an apply's git processes, so a story that needs none calls `createProject`. */
 export function createTeam(provider, options = {}) {
   return createProject({ provider, remote: true, ...options });
 }
