@@ -26,6 +26,10 @@ inputs:
   revert-drift:
     description: Whether to overwrite what was changed at the vendor alone.
     default: 'false'
+  wait:
+    description: For `apply`, a period such as `70m`. The milestones that come due within it are applied too, on time.
+  look-ahead:
+    description: For `apply`, a period such as `70m`. It sets the output `milestone-ahead`, and waits for nothing.
 
 outputs:
   has-changes:
@@ -46,6 +50,8 @@ outputs:
     description: The number of resources with drift.
   pending-approval:
     description: The number of resources that an apply left waiting for approval.
+  milestone-ahead:
+    description: The time of the next milestone, if it is within `look-ahead`. Otherwise empty.
   plan:
     description: The path of the plan as JSON. Empty if the run made none.
 

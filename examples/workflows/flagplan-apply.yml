@@ -6,7 +6,7 @@ on:
       - main
     paths:
       - flags/**
-  # Applies requests that were approved at the vendor since the merge, and whatever a dropped run left undone.
+  # Fires milestones, and applies requests that were approved at the vendor and whatever a dropped run left undone.
   schedule:
     - cron: 17 * * * *
   workflow_dispatch:
@@ -27,15 +27,16 @@ permissions:
   contents: write # the record of what was applied, under refs/flagplan/
   pull-requests: write # labels, and the comment with the outcome
 
-# One apply at a time, never cut short. Each applies everything, so a waiting run can give way to a newer one.
-concurrency:
-  group: flagplan-apply
-  cancel-in-progress: false
-
 jobs:
   apply:
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    # One apply at a time, never cut short. Each applies everything, so a pending job can give way to a newer one.
+    concurrency:
+      group: flagplan-apply
+      cancel-in-progress: false
+    outputs:
+      milestone-ahead: ${{ steps.flagplan.outputs.milestone-ahead }}
     steps:
       - uses: actions/checkout@v7
         with:
@@ -49,3 +50,26 @@ jobs:
           only: ${{ inputs.only }}
           allow: ${{ inputs.allow }}
           revert-drift: ${{ inputs.revert-drift }}
+          look-ahead: 70m
+        id: flagplan
+
+  # Starts only if a milestone is near, and ends after the last one. It has a group of its own, so no merge waits for it.
+  wait:
+    needs: apply
+    if: ${{ !cancelled() && needs.apply.outputs.milestone-ahead != '' }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 120
+    concurrency:
+      group: flagplan-wait
+      cancel-in-progress: false
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          ref: main
+      - uses: flagplan/flagplan@v0
+        with:
+          command: apply
+          directory: flags
+          token: ${{ secrets.LAUNCHDARKLY_ACCESS_TOKEN }}
+          base-url: ${{ vars.FLAGPLAN_BASE_URL }}
+          wait: 70m

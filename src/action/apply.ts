@@ -1,7 +1,9 @@
-import { apply } from '../commands/apply.ts';
+import { apply, applyAndWait } from '../commands/apply.ts';
 import { unlock } from '../commands/unlock.ts';
+import { openFolder } from '../engine/folder.ts';
 import { resourceOf } from '../model/address.ts';
 import { FlagplanError } from '../model/problems.ts';
+import { type MilestoneNews, milestoneNews } from '../plan/schedule/news.ts';
 import type { ApplyResult } from '../plan/types.ts';
 import { applyMarkdown, applyText } from '../report/index.ts';
 import type { Job } from './job.ts';
@@ -11,15 +13,35 @@ import { annotate, fail, log, setOutputs, summarise, SUMMARY_LIMIT } from './run
 import { requireToken } from './token.ts';
 import { PullRequestFinder } from './pull-request-finder.ts';
 import { type DefaultBranch, readDefaultBranch } from './default-branch.ts';
+import { inWorktree } from './git.ts';
+import { lookingAhead } from './look-ahead.ts';
+import { commentMilestones } from './milestones.ts';
 
 const SUPERSEDED = 'Newer changes to these files have been merged, so this run leaves them to a newer one.';
 
 export async function runApply(job: Job): Promise<void> {
   const { inputs, options } = job;
-  const defaultBranch = await requireDefaultBranch(job);
-  if (defaultBranch.hasMovedOn) return annotate('notice', SUPERSEDED);
+  const { name: branch, hasMovedOn } = await requireDefaultBranch(job);
+  const applyFirst = async (): Promise<ApplyResult | undefined> =>
+    hasMovedOn ? void annotate('notice', SUPERSEDED) : applyOnce(job, branch);
+  if (inputs.wait === undefined) return lookingAhead(job, applyFirst);
 
-  const finder = new PullRequestFinder(job, defaultBranch.name);
+  await applyAndWait(await openFolder(options.dir), { ...options, only: inputs.only, wait: inputs.wait }, (due) => {
+    if (!due) return applyFirst();
+    // A guard was lifted for what its person saw, and not for an incident that comes during the wait.
+    const narrowed = { ...inputs, only: due.only, allow: [], revertDrift: false };
+    return applyOnce(
+      { ...job, head: due.commit ?? job.head, inputs: narrowed, options: { ...options, dir: due.dir } },
+      branch,
+    );
+  });
+}
+
+/** Returns nothing if it leaves its files to a newer run. */
+async function applyOnce(job: Job, branch: string): Promise<ApplyResult | undefined> {
+  const { inputs, options } = job;
+  const finder = new PullRequestFinder(job, branch);
+  const turnedOff: MilestoneNews[] = [];
   let result: ApplyResult;
   try {
     await requireToken(job);
@@ -31,20 +53,32 @@ export async function runApply(job: Job): Promise<void> {
       revertDrift,
       attribute: (each) => finder.attribute(each),
       pullRequestOf: (commit) => finder.numberOf(commit),
+      onTurnOffs: (early) => turnedOff.push(...milestoneNews(early).filter(({ status }) => status === 'fired')),
     });
   } catch (error) {
-    if (!options.signal.aborted) await commentFailure(job, finder, error);
+    if (!options.signal.aborted) {
+      await commentMilestones(job, finder, turnedOff);
+      await commentFailure(job, finder, error);
+    }
     throw error;
   }
 
-  // The older-commit guard means that a newer run applied its commit while this one waited for its turn.
-  const isOvertaken = result.plan.steps.some(({ blocks }) => blocks.some(({ by }) => by === 'older-commit'));
-  if (isOvertaken && (await readDefaultBranch(job)).hasMovedOn) return annotate('notice', SUPERSEDED);
+  // The older-commit guard means that another run applied a newer commit while this one waited for its turn.
+  if (result.plan.steps.some(({ blocks }) => blocks.some(({ by }) => by === 'older-commit'))) {
+    const { hasMovedOn, tip } = await readDefaultBranch(job);
+    if (hasMovedOn) return void annotate('notice', SUPERSEDED);
+    // A run that fires a milestone applies the tip for that unit alone. If the tip has these same files, no run is coming.
+    if (tip !== job.head) return inWorktree(job, tip, (copy) => applyOnce(copy, branch));
+  }
 
   await publishResult(job, result);
   await commentOutcomes(job, finder, result);
+  // A run that was cut short has held nothing: the next one does the rest.
+  if (result.recorded && !options.signal.aborted)
+    await commentMilestones(job, finder, [...turnedOff, ...milestoneNews(result)]);
   options.signal.throwIfAborted();
   if (!result.finished) fail(result.notes.map(({ message }) => message.text).join('\n'));
+  return result;
 }
 
 export async function runUnlock(job: Job): Promise<void> {

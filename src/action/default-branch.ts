@@ -8,6 +8,7 @@ import type { Job } from './job.ts';
 /** The branch whose files are applied, as the remote has it now. */
 export interface DefaultBranch {
   readonly name: string;
+  readonly tip: string;
   /** True if this run is for that branch, and not for an open pull request or another branch. */
   readonly isCurrent: boolean;
   /**
@@ -21,7 +22,7 @@ export async function readDefaultBranch(job: Job): Promise<DefaultBranch> {
   const { name, tip } = await remoteBranch(job.repository, job.remote, config.branch);
   if (!tip || !(await job.repository.fetchCommit(tip))) throw new FlagplanError(`Could not fetch the branch ${name}.`);
   const hasMovedOn = (await changedFiles(job, job.head, tip)).length > 0;
-  return { name, isCurrent: await runsOn(job, name, tip), hasMovedOn };
+  return { name, tip, isCurrent: await runsOn(job, name, tip), hasMovedOn };
 }
 
 async function runsOn({ event, repository, head }: Job, branch: string, tip: string): Promise<boolean> {

@@ -5,7 +5,8 @@ import { openFolder } from '../engine/folder.ts';
 import { DRIFT_AUTHOR, DRIFT_RECORD_FILE, driftRecordText } from '../engine/history/drift-record.ts';
 import { unshallow } from '../git/ancestry.ts';
 import { Repository } from '../git/repository.ts';
-import { changedFiles, fetchRef, parentsOf, requireCommit, scratchFolder } from './git.ts';
+import { scratchFolder } from '../git/worktree.ts';
+import { changedFiles, fetchRef, parentsOf, requireCommit } from './git.ts';
 import { digestOf, type Job } from './job.ts';
 
 const { name: NAME, email: EMAIL } = DRIFT_AUTHOR;

@@ -1,4 +1,5 @@
 import { FlagplanError } from '../model/problems.ts';
+import { PERIOD_ADVICE, readPeriod } from '../model/time.ts';
 import { type Guard, GUARDS } from '../plan/types.ts';
 import type { Event } from './event.ts';
 import { input, mask } from './runner.ts';
@@ -15,6 +16,9 @@ export interface Inputs {
   readonly only: readonly string[];
   readonly allow: readonly Guard[];
   readonly revertDrift: boolean;
+  /** In milliseconds. */
+  readonly wait?: number;
+  readonly lookAhead?: number;
 }
 
 export function readInputs(event: Event): Inputs {
@@ -30,6 +34,8 @@ export function readInputs(event: Event): Inputs {
     only: list('only'),
     allow: list('allow').map((name) => oneOf('allow', name, GUARDS)),
     revertDrift: oneOf('revert-drift', input('revert-drift') || 'false', ['true', 'false']) === 'true',
+    wait: period('wait'),
+    lookAhead: period('look-ahead'),
   };
 }
 
@@ -41,6 +47,14 @@ function commandFor({ name }: Event): Command {
 /** Returns an input split at white space and at commas. Commas inside a glob's braces do not split it. */
 function list(name: string): string[] {
   return input(name).match(/(?:\{[^{}]*\}|[^\s,])+/g) ?? [];
+}
+
+function period(name: string): number | undefined {
+  const typed = input(name);
+  const milliseconds = readPeriod(typed);
+  if (typed && milliseconds === undefined)
+    throw new FlagplanError(`The input "${name}" cannot be "${typed}". ${PERIOD_ADVICE}`);
+  return milliseconds;
 }
 
 function oneOf<Choice extends string>(name: string, value: string, choices: readonly Choice[]): Choice {

@@ -8,6 +8,7 @@ import { connect, type GitHub } from '../github/client.ts';
 import { GitHubError } from '../github/errors.ts';
 import type { Post } from '../github/posts.ts';
 import { FlagplanError } from '../model/problems.ts';
+import { moment } from '../model/time.ts';
 import type { Event } from './event.ts';
 import type { Inputs } from './inputs.ts';
 import { annotate, log } from './runner.ts';
@@ -62,6 +63,7 @@ export async function openJob(inputs: Inputs, event: Event, signal: AbortSignal)
 
 function logProgress(event: ProgressEvent): void {
   if (event.type === 'claimed') log(`Waiting for another apply, on ${event.host}.`);
+  if (event.type === 'waiting') log(`Waiting until ${moment(event.until)}, for a milestone of ${event.address}.`);
   if (event.type === 'rate-limit')
     log(`Waiting ${Math.ceil(event.milliseconds / 1000)} s for the vendor's rate limit.`);
   // A job that is killed prints no report, so the log has each outcome as it comes.

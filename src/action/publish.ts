@@ -1,11 +1,11 @@
 // What a run leaves in its log, its summary, its annotations and its outputs.
 import { writeFile } from 'node:fs/promises';
 import { join, posix } from 'node:path';
+import { scratchFolder } from '../git/worktree.ts';
 import { type Address, resourceOf } from '../model/address.ts';
 import { type Diagnostic, type Place } from '../model/problems.ts';
 import { type Block, isGuard, type Plan } from '../plan/types.ts';
 import { diagnosticsMarkdown, diagnosticsText, planJson } from '../report/index.ts';
-import { scratchFolder } from './git.ts';
 import type { Job } from './job.ts';
 import { LABEL_PREFIX } from './labels.ts';
 import { annotate, fail, type Level, log, setOutputs, summarise, SUMMARY_LIMIT } from './runner.ts';
@@ -21,7 +21,7 @@ const MOST_ANNOTATIONS = 10;
 
 /** Sets every output to its empty value, so that later steps find them all however this one ends. */
 export function publishEmptyOutputs(): void {
-  setOutputs({ 'has-changes': false, 'has-drift': false, 'has-blocks': false, plan: '' });
+  setOutputs({ 'has-changes': false, 'has-drift': false, 'has-blocks': false, plan: '', 'milestone-ahead': '' });
   setOutputs({ create: 0, update: 0, remove: 0, blocked: 0, drifted: 0, 'pending-approval': 0 });
 }
 

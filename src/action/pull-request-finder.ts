@@ -30,24 +30,25 @@ export class PullRequestFinder {
     await this.#lookUp(newestFirst(resources));
 
     const origins = new Map<Address, { title: string; url: string; commit: string }>();
-    const merged = new Map<number, { pull: PullRequest; units: Address[] }>();
+    const merged = new Map<number, { pull: PullRequest; units: Address[]; edited: Address[] }>();
     for (const { address, commits, edits } of resources) {
-      for (const { commit, units } of edits) {
+      for (const { commit, units, isMilestone } of edits) {
         const pull = this.#pulls.get(commit);
         if (!pull) continue;
         if (commit === commits[0]) origins.set(address, { title: pull.title, url: pull.url, commit });
-        const own = merged.get(pull.number) ?? { pull, units: [] };
+        const own = merged.get(pull.number) ?? { pull, units: [], edited: [] };
         merged.set(pull.number, own);
         own.units.push(...units);
+        // A milestone is reported in a comment of its own.
+        if (!isMilestone) own.edited.push(address);
       }
     }
 
     const allow: Allowance[] = [];
-    for (const { pull, units } of merged.values()) {
-      const own = new Set(units.map(resourceOf));
-      this.concerned.set(pull.number, own);
+    for (const { pull, units, edited } of merged.values()) {
+      if (edited.length > 0) this.concerned.set(pull.number, new Set(edited));
       const labels = (await ifPossible(labelAllowances(this.#job.github, pull))) ?? [];
-      allow.push(...labels.map((label) => ({ ...label, resources: [...own], units })));
+      allow.push(...labels.map((label) => ({ ...label, resources: unique(units.map(resourceOf)), units })));
     }
     return { allow, origins };
   }

@@ -40,7 +40,12 @@ export interface ChangedResource {
   /** The commits that changed it since it was last applied, newest first. */
   readonly commits: string[];
   /** The same commits, each with the units that it changed. */
-  readonly edits: readonly { readonly commit: string; readonly units: readonly Address[] }[];
+  readonly edits: readonly {
+    readonly commit: string;
+    readonly units: readonly Address[];
+    /** True if the commit only declared a milestone, which has now come due. */
+    readonly isMilestone?: boolean;
+  }[];
 }
 
 export interface ApplySettings extends Pick<CommonOptions, 'signal' | 'onProgress'> {
@@ -54,6 +59,8 @@ export interface ApplySettings extends Pick<CommonOptions, 'signal' | 'onProgres
   readonly attribute?: (resources: ChangedResource[]) => Promise<Attribution>;
   /** Finds the pull request behind a squashed commit, so that the change is dated by that pull request's own commits. */
   readonly pullRequestOf?: PullRequestOf;
+  /** Called if turn-offs had to be applied ahead of the rest, which may then fail. */
+  readonly onTurnOffs?: (result: ApplyResult) => void;
 }
 
 /** Thrown, with nothing written, when the files ask for a turn-off and the plan's reads are slow. */
@@ -124,12 +131,17 @@ function attributionOf({ changeSet }: PlanBuild, { attribute }: ApplySettings): 
   if (!attribute || !changeSet.input.history) return undefined;
   return attribute(
     unique(changeSet.steps.map((step) => step.resource)).map(({ address, history }) => {
-      const edited = (history?.edits ?? []).map(({ commit, before, after }) => ({
+      const edited = (history?.edits ?? []).map(({ commit, before, after, milestones }) => ({
         commit,
-        units: changedUnits(before, after).map((unit) => within(address, unit)),
+        units: (milestones ? [milestones.environment] : changedUnits(before, after)).map((unit) =>
+          within(address, unit),
+        ),
+        ...(milestones && { isMilestone: true }),
       }));
       const edits = [...(history?.adoptions ?? []), ...edited]
-        .flatMap(({ commit, units }) => (commit === undefined || units.length === 0 ? [] : [{ commit, units }]))
+        .flatMap(({ commit, ...edit }) =>
+          commit === undefined || edit.units.length === 0 ? [] : [{ commit, ...edit }],
+        )
         .reverse();
       return { address, commits: unique(edits.map(({ commit }) => commit)), edits };
     }),

@@ -32,6 +32,7 @@ export async function applyWithTurnOffsFirst(folder: Folder, scope: Scope, optio
     const isInTheWay = error instanceof TurnOffIsWaiting || error instanceof InvalidFilesError || isFailedRead(error);
     if (!isInTheWay || (options.signal?.aborted && !(error instanceof TurnOffIsWaiting))) throw error;
     const { result, summary } = await applyTurnOffs(folder, scope, options);
+    if (result) options.onTurnOffs?.(result);
     if (!(error instanceof TurnOffIsWaiting)) throw withSummary(error, summary);
     const rest = await applyInTurn(folder, scope, options).catch((later: unknown) => {
       throw withSummary(later, summary);

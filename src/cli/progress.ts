@@ -1,4 +1,5 @@
 import type { ProgressEvent } from '../engine/options.ts';
+import { moment } from '../model/time.ts';
 import { inert } from '../report/inert.ts';
 
 /** Quick work shows nothing. */
@@ -33,6 +34,9 @@ export class ProgressBar {
       this.clear();
       const wait = `Another apply is running on ${event.host}. Waiting for it; "flagplan unlock" releases its claim.`;
       this.#stream.write(`${inert(wait)}\n`);
+    } else if (event.type === 'waiting') {
+      this.clear();
+      this.#stream.write(`${inert(`Waiting until ${moment(event.until)}, for a milestone of ${event.address}.`)}\n`);
     } else if (event.type === 'progress') {
       this.#last = this.#bar(event);
       if (this.#now() >= this.#nextDrawAt) this.#draw(this.#last);

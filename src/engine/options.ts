@@ -5,6 +5,8 @@ export type ProgressEvent =
   | { readonly type: 'rate-limit'; readonly milliseconds: number }
   /** Another apply holds the claim, until this time at the latest unless it renews it. */
   | { readonly type: 'claimed'; readonly host: string; readonly expiresAt: number }
+  /** A run with `wait` has nothing to do until the next milestone of this unit. */
+  | { readonly type: 'waiting'; readonly address: string; readonly until: number }
   | { readonly type: 'outcome'; readonly outcome: Outcome };
 
 export interface CommonOptions {

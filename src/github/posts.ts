@@ -3,9 +3,9 @@ import type { GitHub } from './client.ts';
 /** The most Markdown that a post takes. GitHub's limit is 65,536 characters, and the marker needs some. */
 export const POST_LIMIT = 60_000;
 
-/** What a post is about. There is one post for each topic in each place. */
+/** What a post is about. There is one post for each topic in each place, except that news of milestones adds up. */
 export interface Topic {
-  readonly kind: 'plan' | 'apply' | 'drift';
+  readonly kind: 'plan' | 'apply' | 'drift' | 'milestones';
   readonly directory: string;
 }
 
@@ -25,23 +25,35 @@ export function bodyOf(topic: Topic, { markdown, digest }: Post): string {
   return `${marker(topic)}${digest} -->\n${markdown}`;
 }
 
-/** The first post on the topic by this token. Anyone can paste the marker, so the author counts too. */
+type Pages<T> = AsyncIterable<{ readonly data: readonly T[] }>;
+
+/** The first post on the topic by this token. */
 export async function ownPost<T extends Authored>(
   github: GitHub,
   topic: Topic,
-  pages: AsyncIterable<{ readonly data: readonly T[] }>,
-  isCandidate: (item: T) => boolean = () => true,
+  pages: Pages<T>,
+  isCandidate?: (item: T) => boolean,
 ): Promise<(T & Post) | undefined> {
+  for await (const post of ownPosts(github, topic, pages, isCandidate)) return post;
+  return undefined;
+}
+
+/** The posts on the topic by this token. Anyone can paste the marker, so the author counts too. */
+export async function* ownPosts<T extends Authored>(
+  github: GitHub,
+  topic: Topic,
+  pages: Pages<T>,
+  isCandidate: (item: T) => boolean = () => true,
+): AsyncGenerator<T & Post> {
   const start = marker(topic);
   for await (const { data } of pages) {
     for (const item of data) {
       const rest = item.body?.startsWith(start) && /^(\w*) -->\s*(.*)$/s.exec(item.body.slice(start.length));
       if (rest && isCandidate(item) && (await github.isSelf(item.user?.login))) {
-        return { ...item, digest: rest[1] ?? '', markdown: rest[2] ?? '' };
+        yield { ...item, digest: rest[1] ?? '', markdown: rest[2] ?? '' };
       }
     }
   }
-  return undefined;
 }
 
 function marker({ kind, directory }: Topic): string {

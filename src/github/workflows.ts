@@ -25,6 +25,9 @@ const SECRETS: Record<ProviderName, { readonly write: string; readonly read: str
   growthbook: { write: 'GROWTHBOOK_API_KEY', read: 'GROWTHBOOK_READ_KEY' },
 };
 
+/** The hour between two scheduled runs, and ten minutes more, since GitHub often starts one late. */
+const WAIT = '70m';
+
 /** The three GitHub workflows: plan on pull requests, apply on merge, drift on a schedule. */
 export function workflowFiles({ action = 'flagplan/flagplan@v0', ...options }: WorkflowOptions): WorkflowFile[] {
   const directory = options.directory.replaceAll('\\', '/').replace(/^\.\/|\/+$/g, '') || '.';
@@ -71,13 +74,14 @@ ${actionStep(settings, 'plan', readToken(settings))}
 function applyWorkflow(settings: WorkflowSettings): string {
   const { branch, directory, provider } = settings;
   const paths = directory === '.' ? '' : `\n    paths:\n      - ${scalar(`${literalPattern(directory)}/**`)}`;
+  const token = `secrets.${SECRETS[provider].write}`;
   return `name: flagplan apply
 
 on:
   push:
     branches:
       - ${scalar(literalPattern(branch))}${paths}
-  # Applies requests that were approved at the vendor since the merge, and whatever a dropped run left undone.
+  # Fires milestones, and applies requests that were approved at the vendor and whatever a dropped run left undone.
   schedule:
     - cron: 17 * * * *
   workflow_dispatch:
@@ -98,21 +102,38 @@ permissions:
   contents: write # the record of what was applied, under refs/flagplan/
   pull-requests: write # labels, and the comment with the outcome
 
-# One apply at a time, never cut short. Each applies everything, so a waiting run can give way to a newer one.
-concurrency:
-  group: flagplan-apply
-  cancel-in-progress: false
-
 jobs:
   apply:
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    # One apply at a time, never cut short. Each applies everything, so a pending job can give way to a newer one.
+    concurrency:
+      group: flagplan-apply
+      cancel-in-progress: false
+    outputs:
+      milestone-ahead: \${{ steps.flagplan.outputs.milestone-ahead }}
     steps:
 ${checkoutStep(settings)}
-${actionStep(settings, "${{ inputs.command || 'apply' }}", `secrets.${SECRETS[provider].write}`)}
+${actionStep(settings, "${{ inputs.command || 'apply' }}", token)}
           only: \${{ inputs.only }}
           allow: \${{ inputs.allow }}
           revert-drift: \${{ inputs.revert-drift }}
+          look-ahead: ${WAIT}
+        id: flagplan
+
+  # Starts only if a milestone is near, and ends after the last one. It has a group of its own, so no merge waits for it.
+  wait:
+    needs: apply
+    if: \${{ !cancelled() && needs.apply.outputs.milestone-ahead != '' }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 120
+    concurrency:
+      group: flagplan-wait
+      cancel-in-progress: false
+    steps:
+${checkoutStep(settings)}
+${actionStep(settings, 'apply', token)}
+          wait: ${WAIT}
 `;
 }
 

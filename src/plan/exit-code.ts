@@ -4,6 +4,11 @@ export const EXIT = { done: 0, error: 1, differences: 2, blocked: 3 } as const;
 
 /** An error outranks a block. A step that is pending approval, or waits for one, is neither. */
 export function exitCodeOf(result: Plan | ApplyResult): number {
+  const codes = [result, ...(('plan' in result && result.later) || [])].map(exitCodeOfOne);
+  return codes.includes(EXIT.error) ? EXIT.error : Math.max(...codes);
+}
+
+function exitCodeOfOne(result: Plan | ApplyResult): number {
   const plan = 'plan' in result ? result.plan : result;
   const statuses = 'plan' in result ? result.outcomes.map(({ status }) => status) : [];
   const blocks = plan.steps.flatMap((step) => step.blocks);

@@ -191,6 +191,8 @@ export interface ApplyResult {
   /** False when the run stopped early, or could not record its outcome. A note says why. */
   readonly finished: boolean;
   readonly notes: readonly Note[];
+  /** In a run that waits: the applies that followed this one, as milestones came due. */
+  readonly later?: readonly ApplyResult[];
 }
 
 export interface DriftReport {

@@ -3,6 +3,7 @@ import type { Listing } from '../plan/listing.ts';
 import type { StaleReport } from '../plan/stale.ts';
 import type { Chronicle } from '../plan/chronicle/types.ts';
 import type { Evaluation, TestReport } from '../plan/evaluation.ts';
+import type { MilestoneNews } from '../plan/schedule/news.ts';
 import type { ApplyResult, DriftReport, Plan } from '../plan/types.ts';
 import { inertJson } from './inert.ts';
 import { type MarkdownOptions, pageMarkdown } from './markdown/page.ts';
@@ -13,6 +14,7 @@ import { driftPage } from './pages/drift.ts';
 import { evaluationPage } from './pages/eval.ts';
 import { historyPage } from './pages/history.ts';
 import { listPage } from './pages/list.ts';
+import { milestonePage } from './pages/milestones.ts';
 import { planPage } from './pages/plan.ts';
 import { stalePage } from './pages/stale.ts';
 import { testPage } from './pages/test.ts';
@@ -53,6 +55,10 @@ export function applyText(result: ApplyResult, options: TextOptions & ReportOpti
 
 export function applyMarkdown(result: ApplyResult, options: MarkdownOptions = {}): string {
   return pageMarkdown(applyPage(result, options), options);
+}
+
+export function milestonesMarkdown(news: readonly MilestoneNews[], options: MarkdownOptions = {}): string {
+  return pageMarkdown(milestonePage(news), options);
 }
 
 export function driftText(report: DriftReport, options: TextOptions): string {

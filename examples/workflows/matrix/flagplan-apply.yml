@@ -7,7 +7,7 @@ on:
       - main
     paths:
       - flags/**
-  # Applies requests that were approved at the vendor since the merge, and whatever a dropped run left undone.
+  # Fires milestones, and applies requests that were approved at the vendor and whatever a dropped run left undone.
   schedule:
     - cron: 17 * * * *
   workflow_dispatch:
@@ -28,11 +28,6 @@ permissions:
   contents: write # the record of what was applied, under refs/flagplan/
   pull-requests: write # labels, and the comment with the outcome
 
-# One apply at a time, never cut short. Each applies everything, so a waiting run can give way to a newer one.
-concurrency:
-  group: flagplan-apply
-  cancel-in-progress: false
-
 jobs:
   apply:
     runs-on: ubuntu-latest
@@ -41,6 +36,12 @@ jobs:
       fail-fast: false
       matrix:
         directory: [flags/shop, flags/search, flags/mobile]
+    # One apply at a time, never cut short. Each applies everything, so a pending job can give way to a newer one.
+    concurrency:
+      group: flagplan-apply-${{ matrix.directory }}
+      cancel-in-progress: false
+    outputs:
+      milestone-ahead: ${{ steps.flagplan.outputs.milestone-ahead }}
     steps:
       - uses: actions/checkout@v7
         with:
@@ -54,3 +55,30 @@ jobs:
           only: ${{ inputs.only }}
           allow: ${{ inputs.allow }}
           revert-drift: ${{ inputs.revert-drift }}
+          look-ahead: 70m
+        id: flagplan
+
+  # Starts only if a milestone is near, and ends after the last one. It has a group of its own, so no merge waits for it.
+  wait:
+    needs: apply
+    if: ${{ !cancelled() && needs.apply.outputs.milestone-ahead != '' }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 120
+    strategy:
+      fail-fast: false
+      matrix:
+        directory: [flags/shop, flags/search, flags/mobile]
+    concurrency:
+      group: flagplan-wait-${{ matrix.directory }}
+      cancel-in-progress: false
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          ref: main
+      - uses: flagplan/flagplan@v0
+        with:
+          command: apply
+          directory: ${{ matrix.directory }}
+          token: ${{ secrets.LAUNCHDARKLY_ACCESS_TOKEN }}
+          base-url: ${{ vars.FLAGPLAN_BASE_URL }}
+          wait: 70m

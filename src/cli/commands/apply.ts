@@ -1,8 +1,9 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { EXIT, exitCodeOf } from '../../plan/exit-code.ts';
 import { parseAddress } from '../../model/address.ts';
 import { FlagplanError } from '../../model/problems.ts';
 import { counted } from '../../model/sentence.ts';
+import { PERIOD_ADVICE, readPeriod } from '../../model/time.ts';
 import { type ApplyResult, type Guard, GUARDS, type Plan } from '../../plan/types.ts';
 import { readJsonFile } from '../json-file.ts';
 import { allowOption, folderCommand, formatOption, onlyOption, onTerminal, revertDriftOption } from '../options.ts';
@@ -13,12 +14,14 @@ interface Flags extends CommonFlags {
   readonly plan?: string;
   readonly allow?: Guard[];
   readonly revertDrift?: boolean;
+  readonly wait?: number;
 }
 
 export function applyCommand(): Command {
   return folderCommand('apply', 'make the vendor follow the files, and keep what was changed there', [
     'apply',
     'apply --yes --plan plan.json',
+    'apply --yes --wait 70m',
     'apply --only flag/checkout-redesign --allow conflict',
   ])
     .option('-y, --yes', 'do not ask for confirmation; needed without a terminal')
@@ -26,22 +29,41 @@ export function applyCommand(): Command {
     .addOption(onlyOption().conflicts('plan'))
     .addOption(allowOption())
     .addOption(revertDriftOption().conflicts('plan'))
+    .addOption(
+      new Option('--wait <period>', 'also apply, on time, the milestones that come due within this period, such as 70m')
+        .argParser(period)
+        .conflicts('plan'),
+    )
     .addOption(formatOption())
     .action(onTerminal(runApply));
 }
 
+function period(typed: string): number {
+  const milliseconds = readPeriod(typed);
+  if (milliseconds === undefined) throw new InvalidArgumentError(PERIOD_ADVICE);
+  return milliseconds;
+}
+
 async function runApply(terminal: Terminal, flags: Flags): Promise<number> {
+  if (!flags.yes && flags.wait !== undefined)
+    throw new FlagplanError('--wait applies milestones without asking, so it needs --yes. "flagplan plan" shows them.');
   if (!flags.yes && !terminal.interactive) {
     throw new FlagplanError('There is no terminal to confirm on. Review "flagplan plan", then run apply with --yes.');
   }
   const { apply } = await import('../../commands/apply.ts');
   const report = await import('../../report/index.ts');
+  const print = (result: ApplyResult): void =>
+    terminal.printResult(result, { text: report.applyText, markdown: report.applyMarkdown });
+  // JSON is one value, so it waits for the end.
+  const printsEach = flags.wait !== undefined && flags.format !== 'json';
   const result = await apply({
     ...terminal.options,
     only: flags.only,
     allow: flags.allow,
     revertDrift: flags.revertDrift,
     savedPlan: flags.plan === undefined ? undefined : ((await readJsonFile(flags.plan)) as Plan),
+    wait: flags.wait,
+    onResult: printsEach ? print : undefined,
     signal: interruption(terminal),
     confirm: flags.yes
       ? undefined
@@ -50,7 +72,7 @@ async function runApply(terminal: Terminal, flags: Flags): Promise<number> {
           return confirm(plan, terminal);
         },
   });
-  terminal.printResult(result, { text: report.applyText, markdown: report.applyMarkdown });
+  if (!printsEach) print(result);
   terminal.next(nextStep(result, terminal));
   return exitCodeOf(result);
 }

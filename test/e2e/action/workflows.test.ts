@@ -21,16 +21,23 @@ describe.each(workflowFiles(usual))('$path', ({ path, text }) => {
 
   test('differs from the matrix example by the matrix alone', () => {
     const matrix = parse(read(`examples/workflows/matrix/${basename(path)}`));
-    expect(jobOf(matrix).strategy['fail-fast']).toBe(false);
-    expect(actionStep(matrix).with.directory).toBe('${{ matrix.directory }}');
-    delete jobOf(matrix).strategy;
-    actionStep(matrix).with.directory = 'flags';
+    for (const job of Object.values<any>(matrix.jobs)) {
+      expect(job.strategy['fail-fast']).toBe(false);
+      expect(job.steps.at(-1).with.directory).toBe('${{ matrix.directory }}');
+      delete job.strategy;
+      job.steps.at(-1).with.directory = 'flags';
+      if (!job.concurrency) continue;
+      // In one group, the jobs of a matrix would evict each other.
+      expect(job.concurrency.group).toMatch(/-\$\{\{ matrix.directory }}$/);
+      job.concurrency.group = job.concurrency.group.replace('-${{ matrix.directory }}', '');
+    }
     expect(matrix).toEqual(parse(text));
   });
 
   test('passes only inputs that the Action has', () => {
     const inputs = Object.keys(parse(read('action.yml')).inputs);
-    expect(inputs).toEqual(expect.arrayContaining(Object.keys(actionStep(parse(text)).with)));
+    const passed = Object.values<any>(parse(text).jobs).flatMap(({ steps }) => Object.keys(steps.at(-1).with));
+    expect(inputs).toEqual(expect.arrayContaining(passed));
   });
 });
 
@@ -50,8 +57,21 @@ test('an apply comes without another merge, and neither a plan nor a drift run c
   const { plan, apply, drift } = generate();
   expect(apply.on.schedule).toHaveLength(1);
   expect(actionStep(apply).with.command).toBe("${{ inputs.command || 'apply' }}");
-  expect(apply.concurrency['cancel-in-progress']).toBe(false);
-  expect([plan.concurrency.group, drift.concurrency.group]).not.toContain(apply.concurrency.group);
+  expect(jobOf(apply).concurrency['cancel-in-progress']).toBe(false);
+  expect([plan.concurrency.group, drift.concurrency.group]).not.toContain(jobOf(apply).concurrency.group);
+});
+
+test('the job that waits for milestones starts only when one is near, outlasts the next run, and holds up no merge', () => {
+  const { apply: workflow } = generate();
+  const { apply, wait } = workflow.jobs;
+  const [{ id, with: first }, { with: waiting }] = [apply.steps.at(-1), wait.steps.at(-1)];
+  expect(apply.outputs).toEqual({ 'milestone-ahead': `\${{ steps.${id}.outputs.milestone-ahead }}` });
+  expect(parse(read('action.yml')).outputs).toHaveProperty('milestone-ahead');
+  expect([wait.needs, wait.if]).toEqual(['apply', "${{ !cancelled() && needs.apply.outputs.milestone-ahead != '' }}"]);
+  expect([workflow.on.schedule[0].cron, first['look-ahead'], waiting.wait]).toEqual(['17 * * * *', '70m', '70m']);
+  expect(wait['timeout-minutes']).toBeGreaterThan(70);
+  expect([workflow.concurrency, first.wait]).toEqual([undefined, undefined]);
+  expect(wait.concurrency.group).not.toBe(apply.concurrency.group);
 });
 
 test.each([
