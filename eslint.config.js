@@ -69,7 +69,7 @@ export default defineConfig(
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   importDirections,
   {
-    files: ['test/simulation/oracle/**', 'test/simulation/project.ts'],
+    files: ['test/simulation/oracle/**', 'test/simulation/project.ts', 'test/simulation/schedule.ts'],
     rules: {
       'no-restricted-imports': [
         'error',

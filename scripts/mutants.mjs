@@ -58,7 +58,7 @@ const MUTANTS = [
 const LAW_MUTANTS = [
   {
     name: 'law 1: what a file comes to own is written',
-    edit: ['src/plan/diff/resource.ts', '[judgeNewlyOwned(judged, versions)]', '[judged]'],
+    edit: ['src/plan/diff/resource.ts', 'judgeNewlyOwned(judged, versions)', 'judged'],
     seed: 252,
   },
   {
@@ -108,6 +108,18 @@ const LAW_MUTANTS = [
     edit: ['src/plan/laws/no-third-value.ts', 'if (exposures.length === 0) return', 'return'],
     seed: 444,
   },
+  {
+    name: 'schedules: an incident stops nothing',
+    edit: ['src/plan/checks/guards.ts', 'stoppedSchedule(step, evidence) ?? ', ''],
+    seed: 1,
+    options: ['--schedules'],
+  },
+  {
+    name: 'schedules: a due turn-off is taken for drift',
+    edit: ['src/plan/schedule/due.ts', "difference.verdict === 'drift' && dueTurnOff(difference, versions)", 'false'],
+    seed: 1,
+    options: ['--schedules'],
+  },
 ];
 
 const MOST_HISTORIES = 300;
@@ -132,14 +144,14 @@ function byTests({ tests }) {
   return failure && { failure, again: () => firstFailure([tests[0], '-t', failure.replace(/[^\w ]/g, '.')]) };
 }
 
-function bySimulator({ seed }) {
+function bySimulator({ seed, options = [] }) {
   const simulate = (...args) => {
     const command = ['scripts/simulate.mjs', '--bail', '--no-shrink', ...args];
     const { stdout, stderr } = spawnSync(process.execPath, command, { cwd: copy, encoding: 'utf8' });
     if (stderr) throw new Error(stderr);
     return /^FAILED (.*)$[^]*\n {2}(\D.*)\n$/m.exec(stdout);
   };
-  const [, replay, message] = simulate('--seed', `${seed}`, '--count', `${MOST_HISTORIES}`) ?? [];
+  const [, replay, message] = simulate(...options, '--seed', `${seed}`, '--count', `${MOST_HISTORIES}`) ?? [];
   return replay && { failure: `${replay}: ${message}`, again: () => simulate(...replay.split(' ')) };
 }
 

@@ -15,7 +15,9 @@ export function scheduleNotes(subject: Declared, environment: string, fields: Fi
   const edited = { ...current, ...fields };
   const remaining = withoutIdle(kindNamed(subject.kind), upcoming, edited);
   const overriding = Object.keys(fields).flatMap((field) => {
-    const next = remaining.find((each) => fieldsSetBy(each).includes(field));
+    const next = remaining.find(
+      (each) => fieldsSetBy(each).includes(field) && !equal(each.fields[field], fields[field]),
+    );
     if (!next) return [];
     const what = field === 'enabled' ? plain(`turn it ${next.fields.enabled ? 'on' : 'off'}`) : say`change ${field}`;
     return say`The milestone of ${plain(moment(next.at))} will ${what}. Remove it from the schedule if it should not.`;

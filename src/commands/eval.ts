@@ -32,9 +32,7 @@ export interface EvaluateOptions extends CommonOptions {
 export async function evaluate(options: EvaluateOptions): Promise<Evaluation> {
   const { environment, context, live } = options;
   if (!isObject(context)) throw new FlagplanError('The context must be an object, such as {"key": "ana"}.');
-  const at = options.at === undefined ? undefined : momentAsked(options.at);
-  if (live && at !== undefined)
-    throw new FlagplanError('The vendor knows only what it serves now. Give either --live or --at.');
+  const at = momentAsked(options);
   const folder = await openFolder(options.dir);
   const { config } = folder;
   const vendor = await vendorNamed(config.provider);

@@ -3,6 +3,7 @@ import { buildPlan } from '../engine/build-plan.ts';
 import { withEndpoint } from '../engine/connect.ts';
 import { type Folder, loadDocuments, openFolder } from '../engine/folder.ts';
 import type { CommonOptions } from '../engine/options.ts';
+import { asOf } from '../kinds/targeting/schedule/fold.ts';
 import {
   type Address,
   addressOf,
@@ -14,6 +15,7 @@ import {
 } from '../model/address.ts';
 import { ARCHIVED } from '../model/change.ts';
 import { isList, unique } from '../model/json.ts';
+import { momentAsked } from '../model/moments.ts';
 import { FlagplanError } from '../model/problems.ts';
 import type { Resource } from '../model/resource.ts';
 import { unmatchedError } from '../model/unmatched.ts';
@@ -33,6 +35,8 @@ export interface ListOptions extends CommonOptions {
   readonly environments?: readonly string[];
   /** List what the vendor serves, and mark where that differs from the files. */
   readonly live?: boolean;
+  /** List what the files will serve at this moment: a date, which means midnight UTC, or a time with its offset. */
+  readonly at?: string | Date;
 }
 
 type Filter = Required<Pick<ListOptions, 'only' | 'tags' | 'environments'>>;
@@ -40,27 +44,28 @@ type Found = Pick<Listing, 'source' | 'flags' | 'notes'>;
 
 /** Says what each flag serves in each environment. From the files, it needs no token. */
 export async function list(options: ListOptions = {}): Promise<Listing> {
+  const at = momentAsked(options);
   const folder = await openFolder(options.dir);
   const { config } = folder;
   const environments = options.environments?.length ? unique(options.environments) : config.environments;
   for (const environment of environments) assertListed(environment, config);
   const filter = { only: onlyPatterns(options.only), tags: options.tags ?? [], environments };
-  const found = await (options.live ? fromVendor(folder, filter, options) : fromFiles(folder, filter));
+  const found = await (options.live ? fromVendor(folder, filter, options) : fromFiles(folder, filter, at));
 
   const isSelected = selectorOrAll(filter.only);
   const isAskedFor = (environment: string): boolean =>
     found.flags.length === 0 || found.flags.some(({ address }) => isSelected(`${address}/${environment}`));
   const { provider, project } = config;
-  return { version: PLAN_VERSION, provider, project, environments: environments.filter(isAskedFor), ...found };
+  return { version: PLAN_VERSION, provider, project, at, environments: environments.filter(isAskedFor), ...found };
 }
 
-async function fromFiles(folder: Folder, filter: Filter): Promise<Found> {
-  const { declared } = await loadDocuments(folder);
+async function fromFiles(folder: Folder, filter: Filter, at = Date.now()): Promise<Found> {
+  const declared = (await loadDocuments(folder)).declared.map((each) => asOf(each, at));
   const { desired, ...rest } = comparison(
     byAddress(declared),
     new Map(),
     await vendorNamed(folder.config.provider),
-    Date.now(),
+    at,
   );
   const input = { ...rest, desired: { ...desired, isUnmanaged: selector(folder.config.unmanaged) } };
   const flags = chosen(declared, filter, 'in the files').map((flag) =>

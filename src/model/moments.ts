@@ -46,8 +46,16 @@ export function decodeMoment(typed: string, at: Cursor): number | undefined {
   return undefined;
 }
 
-/** Reads the moment that a command is asked about. */
-export function momentAsked(given: string | Date): number {
+/** The moment that a command is asked about, if it is given one. */
+export function momentAsked({
+  at: given,
+  live,
+}: {
+  readonly at?: string | Date;
+  readonly live?: boolean;
+}): number | undefined {
+  if (given === undefined) return undefined;
+  if (live) throw new FlagplanError('The vendor knows only what it serves now. Give either --live or --at.');
   const read = readMoment(typeof given === 'string' ? given : String(given.toJSON()));
   if (typeof read === 'number') return read;
   throw new FlagplanError(`${read.message} ${read.hint ?? ''}`);

@@ -1,5 +1,6 @@
 // What each flag serves in each environment, by the files or by the vendor.
 import { kindNamed } from '../kinds/index.ts';
+import { milestonesOf } from '../kinds/targeting/schedule/fold.ts';
 import { servedText } from '../kinds/targeting/served.ts';
 import type { Targeting } from '../kinds/targeting/types.ts';
 import { type Address, addressOf } from '../model/address.ts';
@@ -22,6 +23,8 @@ export interface Listing {
   readonly provider: ProviderName;
   readonly project: string;
   readonly source: 'files' | 'vendor';
+  /** The moment that was asked about, if it is not now. */
+  readonly at?: number;
   readonly environments: readonly string[];
   /** In the order of their addresses. */
   readonly flags: readonly ListedFlag[];
@@ -49,6 +52,8 @@ export interface ListedUnit extends Standing {
   readonly served?: Sentence;
   /** The serving fields that the file leaves to the vendor's UI, so that `served` cannot speak for them. */
   readonly ignored?: readonly string[];
+  /** In a listing of the files: the moment of its next milestone. */
+  readonly changesAt?: number;
 }
 
 /** How a live unit stands to its file. Both members are absent if they agree, and in a listing of the files. */
@@ -66,11 +71,12 @@ export function listedFromFile(flag: Declared, environments: readonly string[], 
     const declared = fieldsOf(flag, environment);
     if (input.desired.isUnmanaged(addressOf(flag, environment))) return [[environment, {}]];
     if (!declared) return [];
-    if (flag.ignored.length === 0) return [[environment, unitOf(flag, environment, declared, input)]];
+    const changesAt = milestonesOf(flag, environment).find(({ at }) => at > input.now)?.at;
+    if (flag.ignored.length === 0) return [[environment, { ...unitOf(flag, environment, declared, input), changesAt }]];
     const ignored = Object.entries(specsOf(kindNamed(flag.kind), environment)).flatMap(([field, { targeting }]) =>
       targeting && !isOwned(flag, { environment, field }) ? field : [],
     );
-    const unit = unitOf(flag, environment, ownedFields(flag, declared, environment), input);
+    const unit = { ...unitOf(flag, environment, ownedFields(flag, declared, environment), input), changesAt };
     return [[environment, ignored.length > 0 ? { ...unit, ignored } : unit]];
   });
   return { ...headOf(flag), file: flag.source.file, environments: Object.fromEntries(units) };

@@ -31,7 +31,8 @@ export type Action =
   | { do: 'accept'; unit: string }
   /** A reviewer approves the open requests, and may apply them in the UI. */
   | { do: 'review'; applies: boolean }
-  | { do: 'lose-ledger' };
+  | { do: 'lose-ledger' }
+  | { do: 'wait'; hours: number };
 
 export interface History {
   readonly provider: Provider;
@@ -41,6 +42,8 @@ export interface History {
   readonly shallow?: boolean;
   /** The parts of `LAYOUTS` that are set at the start, so that those documents keep their values in templates. */
   readonly templated?: readonly Part[];
+  /** Whether it is about schedules, which have an oracle of their own. */
+  readonly schedules?: boolean;
   readonly actions: readonly Action[];
   /** For which side people settle what is still disputed at the end. By default, the files. */
   readonly settleFor?: 'files' | 'live';

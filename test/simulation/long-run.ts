@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util';
 import { historyOf } from './histories.ts';
 import { play } from './play.ts';
 import { PROVIDERS } from './project.ts';
+import { scheduledHistoryOf } from './scheduled-histories.ts';
 import { shrink } from './shrink.ts';
 import { storyOf } from './story.ts';
 
@@ -14,6 +15,7 @@ const { values } = parseArgs({
     seed: { type: 'string', default: ['1'], multiple: true },
     vendor: { type: 'string' },
     'no-shrink': { type: 'boolean' },
+    schedules: { type: 'boolean' },
     bail: { type: 'boolean' },
     history: { type: 'string' },
   },
@@ -37,13 +39,15 @@ const started = Date.now();
 
 for (const [index, seed] of seeds.entries()) {
   for (const provider of providers) {
-    const history = historyOf(provider, seed);
+    const history = (values.schedules ? scheduledHistoryOf : historyOf)(provider, seed);
     const failure = await play(history);
     if (!failure) continue;
     failures[provider]++;
     process.exitCode = 1;
     const short = values['no-shrink'] ? { history, failure } : await shrink(history, failure);
-    console.log(`\nFAILED --vendor ${provider} --seed ${seed} --count 1\n${storyOf(short.history, short.failure)}`);
+    console.log(
+      `\nFAILED${values.schedules ? ' --schedules' : ''} --vendor ${provider} --seed ${seed} --count 1\n${storyOf(short.history, short.failure)}`,
+    );
     if (!values['no-shrink']) console.log(`  ${JSON.stringify(short.history)}`);
     if (values.bail) process.exit();
   }

@@ -2,6 +2,7 @@
 import type { History } from './actions.ts';
 import { createClock } from './clock.ts';
 import { Oracle } from './oracle/index.ts';
+import { ScheduleOracle } from './oracle/schedules.ts';
 import { Violation } from './oracle/violation.ts';
 import { Team } from './team/index.ts';
 import { Remote } from './team/remote.ts';
@@ -23,7 +24,8 @@ export async function play(history: History): Promise<Failure | undefined> {
   const [remote, sandbox] = [new Remote({ shallow }), await startVendor(provider, approvals, clock)];
   let story: string[] = [];
   try {
-    const team = new Team(history, { sandbox, remote, clock, oracle: new Oracle(provider) });
+    const oracle = history.schedules ? new ScheduleOracle(provider, clock) : new Oracle(provider);
+    const team = new Team(history, { sandbox, remote, clock, oracle });
     story = team.story;
     await team.apply();
     story.length = 0;

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { historyOf } from './histories.ts';
 import { play } from './play.ts';
 import { PROVIDERS } from './project.ts';
+import { scheduledHistoryOf } from './scheduled-histories.ts';
 import { STORIES } from './stories.ts';
 import { storyOf } from './story.ts';
 
@@ -12,6 +13,12 @@ const SEEDS = [0, 1].map((offset) => FIRST_SEED + offset);
 describe.each(PROVIDERS)('a simulated team on %s', (provider) => {
   test.each(SEEDS)('keeps the laws with seed %i', async (seed) => {
     const history = historyOf(provider, seed);
+    const failure = await play(history);
+    expect(failure && storyOf(history, failure)).toBeUndefined();
+  });
+
+  test('keeps them with schedules', async () => {
+    const history = scheduledHistoryOf(provider, FIRST_SEED);
     const failure = await play(history);
     expect(failure && storyOf(history, failure)).toBeUndefined();
   });

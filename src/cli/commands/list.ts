@@ -2,13 +2,14 @@ import type { Command } from 'commander';
 import { own } from '../../model/json.ts';
 import { isNamedLikeProduction } from '../../model/resource.ts';
 import type { Listing } from '../../plan/listing.ts';
-import { folderCommand, formatOption, onlyOption, onTerminal, repeated } from '../options.ts';
+import { atOption, folderCommand, formatOption, onlyOption, onTerminal, repeated } from '../options.ts';
 import type { CommonFlags, Terminal } from '../terminal.ts';
 
 interface Flags extends CommonFlags {
   readonly tag?: string[];
   readonly env?: string[];
   readonly live?: boolean;
+  readonly at?: string;
 }
 
 export function listCommand(): Command {
@@ -18,6 +19,7 @@ export function listCommand(): Command {
     "list --tag checkout --only 'checkout-*' --format markdown",
   ])
     .option('--live', 'show what the vendor serves, and mark drift')
+    .addOption(atOption())
     .addOption(onlyOption())
     .option('--tag <tag>', 'only what has this tag (repeatable)', repeated)
     .option('--env <key>', 'only this environment (repeatable)', repeated)
@@ -25,10 +27,10 @@ export function listCommand(): Command {
     .action(onTerminal(runList));
 }
 
-async function runList(terminal: Terminal, { only, tag: tags, env: environments, live }: Flags): Promise<void> {
+async function runList(terminal: Terminal, { only, tag: tags, env: environments, live, at }: Flags): Promise<void> {
   const { list } = await import('../../commands/list.ts');
   const report = await import('../../report/index.ts');
-  const listing = await list({ ...terminal.options, only, tags, environments, live });
+  const listing = await list({ ...terminal.options, only, tags, environments, live, at });
   terminal.printResult(listing, { text: report.listText, markdown: () => report.listMarkdown(listing) });
   terminal.next(
     listing.flags.length === 0 && tags

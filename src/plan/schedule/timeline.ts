@@ -129,7 +129,7 @@ function describe(
   return {
     changes,
     lines: describeChanges(address, changes, input, 'present'),
-    served: servesVariations(kind) ? servedText(to, wordingFor(address, input, 'present')) : undefined,
+    served: servesVariations(kind) ? servedText(to, wordingFor(address, input, 'present', environment)) : undefined,
   };
 }
 

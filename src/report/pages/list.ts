@@ -1,5 +1,6 @@
 import { own } from '../../model/json.ts';
 import { type Cell, counted, digits, joined, plain, say, stressed } from '../../model/sentence.ts';
+import { moment } from '../../model/time.ts';
 import type { Verdict } from '../../plan/diff/merge.ts';
 import type { ListedFlag, ListedUnit, Listing } from '../../plan/listing.ts';
 import type { Entry, Item, Page } from '../page.ts';
@@ -12,10 +13,11 @@ const MARKS: Readonly<Record<Verdict, string>> = {
   takeover: 'takeover',
 };
 
-export function listPage({ source, environments, flags, notes }: Listing): Page {
+export function listPage({ source, at, environments, flags, notes }: Listing): Page {
   const columns = [plain('Flag'), ...environments.map((key) => say`${key}`)];
   const entries = flags.map((flag) => entryOf(flag, environments, source));
-  const where = plain(source === 'files' ? 'according to the files' : 'according to the vendor');
+  const when = at === undefined ? '' : ` at ${moment(at)}`;
+  const where = plain(source === 'files' ? `according to the files${when}` : 'according to the vendor');
   const differing = (...verdicts: Verdict[]): number =>
     flags.filter((flag) => standingsOf(flag, environments).some(({ differs }) => differs && verdicts.includes(differs)))
       .length;
@@ -63,6 +65,7 @@ function cellOf(
   if (archived) return plain('archived');
   if (!unit) return plain(source === 'files' ? 'not in its file' : 'unknown');
   if (!unit.served) return plain('unmanaged');
-  const served = unit.ignored ? say`${unit.served} (the UI sets ${plain(unit.ignored.join(', '))})` : unit.served;
+  const until = plain(unit.changesAt === undefined ? '' : `, until ${moment(unit.changesAt)}`);
+  const served = say`${unit.served}${until}${plain(unit.ignored ? ` (the UI sets ${unit.ignored.join(', ')})` : '')}`;
   return unit.differs ? stressed(`[${MARKS[unit.differs]}]`, say` ${served}`) : served;
 }

@@ -10,6 +10,7 @@ import { type Verdict, verdictsOn } from './verdicts.ts';
 import { Violation } from './violation.ts';
 
 export interface Run {
+  readonly at: number;
   /** Before the apply, and after each of its write requests. */
   readonly observations: Observation[];
   /** Tells the units whose conflicts and takeovers a person has settled for the files. */

@@ -2,6 +2,7 @@
 import { parse, stringify } from 'yaml';
 import { ENVIRONMENTS, FLAGS, FOLDER, MEMBERS, parsePart, ROLE, RULES, TAGS, TARGETS, VARIATIONS } from '../project.ts';
 import { itemsIn, type Provider, segmentUnit, type State, type Value, variationValue } from '../project.ts';
+import { milestonesGone, scheduleOf } from './schedules.ts';
 import { isTemplated, RULE_TEMPLATES, spelledOut, withTemplates } from './templates.ts';
 
 /** Holds the text of the file in which a drift pull request lists its edits. */
@@ -58,6 +59,7 @@ function flagDocument(state: State, key: string) {
       })),
     ),
     fallthrough: serveOf(state[`${unit} fallthrough`]),
+    schedule: scheduleOf(state, unit, serveOf),
   });
   return {
     kind: 'Flag',
@@ -104,7 +106,10 @@ export function withFile(state: State, text: string): State {
   const listing = (lists, who) => lists?.find(({ keys }) => [keys].flat().includes(who));
 
   for (const environment of ENVIRONMENTS) {
-    const { enabled, fallthrough, rules, targets, included } = { ...document, ...document.environments[environment] };
+    const { enabled, fallthrough, rules, targets, included, schedule } = {
+      ...document,
+      ...document.environments[environment],
+    };
     if (document.kind === 'Segment') {
       setItems(segmentUnit(environment), 'member', MEMBERS, (who) => listing(included, who) && true);
       continue;
@@ -113,6 +118,7 @@ export function withFile(state: State, text: string): State {
     next[`flag/${document.key} archived`] = document.archived || undefined;
     const named = (name) => rules?.find(({ description }) => description === name);
     Object.assign(next, { [`${unit} enabled`]: enabled, [`${unit} fallthrough`]: valueOf(fallthrough) });
+    Object.assign(next, milestonesGone(state, unit, schedule));
     setItems(unit, 'rule', Object.keys(RULES), (name) => valueOf(named(name)?.serve));
     setItems(unit, 'target', TARGETS, (who) => valueOf(listing(targets, who)?.serve));
     setItems(`flag/${document.key}`, 'tag', TAGS, (tag) => document.tags?.includes(tag) || undefined);

@@ -5,6 +5,7 @@ import { isManaged } from '../oracle/ownership.ts';
 import { Violation } from '../oracle/violation.ts';
 import { changedParts, firstFiles, firstLive, type Part, parsePart, type State } from '../project.ts';
 import { ENVIRONMENTS, type Provider, segmentUnit, type Value, valuesOf } from '../project.ts';
+import { HOUR_MS, hourOf } from '../schedule.ts';
 import { describeEdits, describeRun, show } from '../story.ts';
 import { Refused, type Sandbox } from '../vendors/sandbox.ts';
 import {
@@ -76,6 +77,9 @@ export class Team {
         return this.accept([action.unit]);
       case 'review':
         return this.review(action.applies);
+      case 'wait':
+        this.#clock.advance(action.hours * HOUR_MS);
+        return this.story.push(`Time passes, until hour ${hourOf(this.#clock.now()).toFixed(1)}.`);
       case 'lose-ledger':
         this.#remote.loseLedger();
         this.#oracle.requests.ledgerLost();
@@ -126,7 +130,7 @@ export class Team {
   async #run(lift: string[], start: () => Promise<any>) {
     const { ui } = this.#sandbox;
     this.#clock.advance(BETWEEN_ACTIONS_MS);
-    const observations = [ui.observe()];
+    const [at, observations] = [this.#clock.now(), [ui.observe()]];
     this.#sandbox.afterEachWrite(() => observations.push(ui.observe()));
     const result = await start().finally(() => this.#sandbox.afterEachWrite(undefined));
     this.#clock.advance(BETWEEN_ACTIONS_MS);
@@ -136,6 +140,7 @@ export class Team {
     const covers = (address, unit) => `${unit}/`.startsWith(`${address}/`);
     const dangers = plan.steps.flatMap(({ lines }) => lines).filter(({ danger }) => danger);
     await this.#oracle.judge({
+      at,
       observations,
       isLifted: (unit) => lift.some((each) => covers(each, unit)),
       wasKilled: !outcomes,

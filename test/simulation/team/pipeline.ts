@@ -28,7 +28,7 @@ export class Pipeline {
 
   /** `lift` lists the units whose conflicts and takeovers are settled for the files. */
   apply(lift: string[]) {
-    const guards = lift.length > 0 ? (['conflict', 'takeover'] as const) : [];
+    const guards = lift.length > 0 ? (['conflict', 'takeover', 'overdue'] as const) : [];
     // An environment's address stands for that unit alone, as it does for a label.
     const covering = (address: string) => ({
       resources: [address],

@@ -1,0 +1,83 @@
+// A plan's schedules, as one table with a row for each milestone.
+import { parseAddress } from '../../model/address.ts';
+import { groupBy } from '../../model/json.ts';
+import { type Cell, counted, joined, plain, say, type Sentence, stressed } from '../../model/sentence.ts';
+import { moment } from '../../model/time.ts';
+import type { Plan, Timeline, TimelineEntry } from '../../plan/types.ts';
+import type { Entry, Item, Row, Section } from '../page.ts';
+import { addressRank, nounOf, ranked, resourceCounts, subjectOf } from './words.ts';
+
+const COLUMNS = ['Schedule', 'When', 'Change', 'From then on'].map(plain);
+
+/** A pull request is shown only the schedules of the units that it changes. */
+function shownIn({ timelines = [] }: Plan): Timeline[] {
+  return timelines.filter(({ earlier }) => !earlier);
+}
+
+function isEdited({ isNew, status }: TimelineEntry): boolean {
+  return isNew === true || status === 'cancelled';
+}
+
+function needsAttention({ milestones, stopped, restarted }: Timeline): boolean {
+  return (stopped ?? restarted) !== undefined || milestones.some(isEdited);
+}
+
+/** Schedules that say the very same, as those from one template do, share an entry. */
+export function timelineSection(plan: Plan): Section {
+  const rankOf = addressRank(plan.environments);
+  const ordered = ranked(shownIn(plan), (each) => [Number(!needsAttention(each)), rankOf(each.address)]);
+  const drawn = ordered.map((timeline) => ({ timeline, rows: rowsOf(timeline), items: stopItems(timeline) }));
+  const crowds = groupBy(drawn, ({ timeline: { address }, rows, items }) =>
+    JSON.stringify([nounOf(address), parseAddress(address).environment, rows, items]),
+  );
+  const entries = [...crowds.values()].map((crowd): Entry => {
+    const [{ timeline, rows, items }] = crowd;
+    const shared = { rows, items, vital: needsAttention(timeline) };
+    if (crowd.length === 1) return { ...shared, subject: subjectOf(timeline.address) };
+    const units = crowd.map((each) => each.timeline);
+    const subject = say`${resourceCounts(units)} in ${parseAddress(timeline.address).environment ?? ''}`;
+    return { ...shared, subject, crowd: { keys: units.map(({ address }) => parseAddress(address).key), folded: true } };
+  });
+  return { title: say`Schedules`, weight: 'normal', table: { columns: COLUMNS }, entries };
+}
+
+function rowsOf({ milestones, stopped }: Timeline): Row[] {
+  return milestones.map((entry) => {
+    const { lines, served = plain(''), impact } = entry;
+    const items: Item[] = [
+      ...(impact?.warnings ?? []).map((warning): Item => ({ ...warning, role: 'warning' })),
+      ...(impact?.lines ?? []).map(({ text, quoted }) => ({ text, quoted })),
+    ];
+    const change = lines.length > 0 ? joined(lines, '; ') : plain('is turned off, if it is on at the vendor');
+    return { cells: [whenCell(entry, stopped !== undefined), change, served], items };
+  });
+}
+
+function whenCell({ at, status, isNew, changes }: TimelineEntry, isStopped: boolean): Cell {
+  const onlyTurnsOff = changes.every(({ field, after }) => field === 'enabled' && after === false);
+  const isHeld = isStopped && !onlyTurnsOff && (status === 'due' || status === 'upcoming');
+  const label = isHeld ? 'held' : status === 'upcoming' ? isNew && 'new' : status;
+  return label ? stressed(label, plain(`: ${moment(at)}`)) : plain(moment(at));
+}
+
+function stopItems({ stopped, restarted }: Timeline): Item[] {
+  if (restarted)
+    return [{ ...say`The schedule is restarted, since the guard is lifted. ${restarted}`, role: 'warning' }];
+  if (!stopped) return [];
+  const message = say`The schedule is stopped, except for turn-offs. ${stopped} To restart it, edit it or lift the conflict guard.`;
+  return [{ ...message, role: 'warning' }];
+}
+
+/** "3 milestones scheduled for 1 flag", for the verdict. Undefined if the plan's edits change no upcoming milestone. */
+export function scheduleChanges(plan: Plan): Sentence | undefined {
+  const edited = shownIn(plan).filter(({ milestones }) => milestones.some(isEdited));
+  const all = edited.flatMap(({ milestones }) => milestones);
+  const counts = {
+    scheduled: all.filter(({ isNew }) => isNew),
+    cancelled: all.filter(({ status }) => status === 'cancelled'),
+  };
+  const parts = Object.entries(counts).flatMap(([verb, { length }]) =>
+    length > 0 ? plain(`${counted(length, 'milestone')} ${verb}`) : [],
+  );
+  return edited.length > 0 ? say`${joined(parts, ' and ')} for ${resourceCounts(edited)}` : undefined;
+}
