@@ -9,5 +9,7 @@ await bundle({
   outdir: 'dist/bin',
   target: 'node20',
   splitting: true,
+  // The package's ES modules. With its CommonJS build, each test of a node's type would go through a getter.
+  alias: { yaml: './node_modules/yaml/browser/index.js' },
   external: Object.keys(readJson('package.json').dependencies).filter((name) => !INLINED.includes(name)),
 });

@@ -6,6 +6,7 @@ import { flagNaming } from '../kinds/flag/naming.ts';
 import { refOf } from '../kinds/flag/variations.ts';
 import { decodeWeight } from '../kinds/targeting/codec/serve.ts';
 import { type Handle, type Naming, resolve } from '../kinds/targeting/naming.ts';
+import { servedBy } from '../kinds/targeting/refs.ts';
 import { percentOf } from '../kinds/targeting/sentences.ts';
 import { FULL_WEIGHT, type Serve, type VariationRef } from '../kinds/targeting/types.ts';
 import { isIgnored } from '../files/ignore.ts';
@@ -104,11 +105,6 @@ function takerOfRest(
   const advice =
     others.length > 0 ? `Give it to ${others.join(' or ')} with another --rollout.` : 'Make the percentages total 100.';
   throw new FlagplanError(`It is not clear who gets the other ${percentOf(rest)}%. ${advice}`);
-}
-
-function servedBy(serve: Serve | undefined): VariationRef[] {
-  if (serve && 'variation' in serve) return [serve.variation];
-  return serve && 'rollout' in serve ? Object.keys(serve.rollout) : [];
 }
 
 /** Runs a reader that is written for files, and throws the first fault that it reports. */

@@ -1,7 +1,7 @@
 import type { Identity } from '../model/address.ts';
 import type { Config } from '../model/config.ts';
 import type { Cursor } from '../model/cursor.ts';
-import { equal, type Json, type JsonObject, own } from '../model/json.ts';
+import { equal, type Json, type JsonObject, own, setOwn } from '../model/json.ts';
 import type { Kind } from '../model/kind.ts';
 import type { Fields, Resource } from '../model/resource.ts';
 import type { DocumentSchema } from '../model/schema.ts';
@@ -69,7 +69,10 @@ export interface KindDefinition<R extends Resource = Resource> extends Kind<R> {
 
 /** The members that have a value, so that a field which a file leaves out is absent. */
 export function present<T extends JsonObject>(members: T): T {
-  return Object.fromEntries(Object.entries(members).filter(([, value]) => value !== undefined)) as T;
+  // It runs for every part of every document, and a loop takes a fraction of the time of Object.fromEntries.
+  const kept: Record<string, Json | undefined> = {};
+  for (const key of Object.keys(members)) if (members[key] !== undefined) setOwn(kept, key, members[key]);
+  return kept as T;
 }
 
 /** The fields that do not have their default value. */

@@ -16,6 +16,12 @@ export function own<T>(record: Readonly<Record<string, T>> | undefined, key: str
   return record !== undefined && Object.hasOwn(record, key) ? record[key] : undefined;
 }
 
+/** Adds a member that a user or a vendor named. Assigning to `__proto__` would set the prototype instead. */
+export function setOwn<T>(record: Record<string, T>, key: string, value: T): void {
+  if (key === '__proto__') Object.defineProperty(record, key, { value, enumerable: true, writable: true, configurable: true });
+  else record[key] = value;
+}
+
 export function mapValues<T, U>(
   record: Readonly<Record<string, T>>,
   convert: (value: T, key: string) => U,

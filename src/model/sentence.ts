@@ -11,7 +11,7 @@ type Piece = string | number | Sentence;
 
 /** Builds a sentence. An interpolated string is foreign text; a number or another sentence is taken as it is. */
 export function say(literals: TemplateStringsArray, ...parts: Piece[]): Sentence {
-  return concat(literals.flatMap((literal, index) => [plain(literal), parts[index] ?? plain('')]));
+  return interleaved(parts, (index) => literals[index] ?? '');
 }
 
 /** Our own words, held in a variable. */
@@ -20,7 +20,7 @@ export function plain(text: string): Sentence {
 }
 
 export function joined(parts: readonly Piece[], separator = ', '): Sentence {
-  return concat(parts.flatMap((part, index) => (index === 0 ? [part] : [plain(separator), part])));
+  return interleaved(parts, (index) => (index === 0 || index === parts.length ? '' : separator));
 }
 
 /** "a, b, c and 12 more". */
@@ -41,13 +41,14 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
   return `${digits(count)} ${count === 1 ? noun : plural}`;
 }
 
-function concat(parts: readonly Piece[]): Sentence {
-  let text = '';
+/** The parts, with our own words before each of them and after the last. */
+function interleaved(parts: readonly (Piece | undefined)[], wordsAt: (index: number) => string): Sentence {
+  let text = wordsAt(0);
   const quoted: [number, number][] = [];
-  for (const part of parts) {
-    const next = asSentence(part);
+  for (let index = 0; index < parts.length; index++) {
+    const next = asSentence(parts[index] ?? plain(''));
     for (const [start, end] of next.quoted) quoted.push([text.length + start, text.length + end]);
-    text += next.text;
+    text += next.text + wordsAt(index + 1);
   }
   return { text, quoted };
 }

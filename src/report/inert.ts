@@ -4,6 +4,9 @@ import { differingPart } from './contrast.ts';
 /** Controls, bidi marks and other unseen characters. The two joiners stay, since emoji and some scripts need them. */
 const UNSEEN = /(?![\n\u200c\u200d])[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
 
+/** Printable ASCII with nothing that starts a runner's command. Nearly every text is such, and needs no more looking at. */
+const HARMLESS = /^(?:[ -"$-9;-~]|:(?!:))*$/;
+
 /** Spells out what a terminal would obey, and breaks up what a CI runner would. Line breaks are kept. */
 export function inert(text: string): string {
   return withoutCommands(text.replaceAll('\r\n', '\n')).replace(UNSEEN, spelledOut);
@@ -28,7 +31,7 @@ export const LONGEST = { cell: 60, value: 160, message: 1000 } as const;
 
 /** Inert, on one line, and cut in the middle if it is long: two values often differ only at the end. */
 export function oneLine(text: string, longest: number = LONGEST.message): string {
-  if (text.length <= longest) return inert(text).replaceAll('\n', '\\n');
+  if (text.length <= longest) return HARMLESS.test(text) ? text : inert(text).replaceAll('\n', '\\n');
   const tail = Math.floor(longest / 4);
   const start = text.slice(0, longest - tail - 1).replace(/\p{Cs}$/u, '');
   return oneLine(`${start}…${text.slice(-tail).replace(/^\p{Cs}/u, '')}`, longest);
@@ -53,7 +56,8 @@ export interface Span {
 export function spansOf(sentence: Sentence, longest: number, beside: readonly Sentence[] = []): Span[] {
   const { text, quoted } = sentence;
   const spans: Span[] = [];
-  const values = [sentence, ...beside].flatMap((each) => each.quoted.map((range) => each.text.slice(...range)));
+  const compared = quoted.some(([start, end]) => end - start > longest) ? [sentence, ...beside] : [];
+  const values = compared.flatMap((each) => each.quoted.map((range) => each.text.slice(...range)));
   let position = 0;
   for (const [start, end] of quoted) {
     const value = differingPart(text.slice(start, end), values, longest);

@@ -116,10 +116,10 @@ it('follows a document through other files, another folder, a broken commit and 
     undefined,
   ]);
   expect(told(chronicle)).toEqual([
-    'git | was added in all.yaml | on: 10% true',
+    'git | was added in all.yaml | started out on: 10% true',
     expect.stringMatching(/^git \| was moved from all.yaml to chat.yaml \| .* 10% to 20% true$/),
     'git | was removed from chat.yaml',
-    'git | was added in chat.yaml | on: 20% true',
+    'git | was added in chat.yaml | started out on: 20% true',
     expect.stringMatching(/ 20% to 30% true$/),
     "git | enabled was left to the vendor's UI | enabled was taken out of the file",
   ]);

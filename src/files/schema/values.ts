@@ -1,6 +1,6 @@
 import { isAlias, isMap, isScalar, isSeq, type ParsedNode, type YAMLMap } from 'yaml';
 import { Cursor, type Problem, quoted } from '../../model/cursor.ts';
-import type { Json, JsonObject } from '../../model/json.ts';
+import { type Json, type JsonObject, setOwn } from '../../model/json.ts';
 import type { Schema } from '../../model/schema.ts';
 import { LIMITS } from '../limits.ts';
 import { Unreadable } from '../unreadable.ts';
@@ -54,16 +54,16 @@ export function readValue(nodes: Nodes, root: Schema, budget: AliasBudget): Read
   }
 
   function readMap(map: YAMLMap.Parsed, schema: Schema, aliased: boolean): JsonObject {
-    const members: [string, Json][] = [];
+    const members: Record<string, Json> = {};
     const pieces = reportSplitValues(map, schema, here);
     for (const [name, { key, value, inherited, repeat }] of nodes.entries(map)) {
       if (pieces.has(key)) continue;
       if (repeat) repeats.set(repeat, givenTwice(name, repeat, path.length === 0));
       // What stands under `x-` is read where an alias brings it in, by the schema of that place.
       if (path.length === 0 && name.startsWith('x-')) continue;
-      members.push([name, readChild(name, value, schema, aliased || inherited)]);
+      setOwn(members, name, readChild(name, value, schema, aliased || inherited));
     }
-    return Object.fromEntries(members);
+    return members;
   }
 
   const value = read(nodes.document.contents, root, false);

@@ -18,6 +18,9 @@ import { TemplateLibrary, type TemplateSource } from './library.ts';
 import { ExpandedPlaces, placeAtUse } from './places.ts';
 import { toNodes, type Value, valueOf } from './values.ts';
 
+/** A document with none of these in its text needs no search. A backslash could spell one of them between quotes. */
+const MAY_HAVE_SHORTHAND = /\b(?:use|with)\b|[*\\]/;
+
 export interface ExpansionContext {
   readonly config: Config;
   readonly templates: TemplateSource;
@@ -44,6 +47,8 @@ export async function readExpanded(
   diagnostics: Diagnostic[],
 ): Promise<ExpandedDocument | UnexpandedDocument | undefined> {
   const { file, nodes } = document;
+  const [start, , end] = nodes.document.range;
+  if (!MAY_HAVE_SHORTHAND.test(file.text.slice(start, end))) return readAgainst(document, schema, diagnostics);
   try {
     const { hasUse, hasAnyEnvironment } = shorthandsIn(nodes, schema);
     if (!hasUse && !hasAnyEnvironment) return readAgainst(document, schema, diagnostics);

@@ -31,6 +31,17 @@ const DOUBLE_QUOTED = /"(?:[^"\\\n]|\\["\\nt])*"/y;
 /** Thrown to give up. It is made once, since a new error would record a stack each time. */
 const NOT_PLAIN = new Error('The document is not plain YAML.');
 
+// The package's constructors mark each node with `defineProperty`, which would cost as much as the parsing itself. So
+// nodes inherit that mark from one blank node of each type.
+const BLANK = { scalar: new Scalar(''), pair: new Pair(null), map: new YAMLMap(), list: new YAMLSeq() };
+
+function newPair(key: ParsedNode, value: ParsedNode): Pair<ParsedNode, ParsedNode> {
+  const pair = Object.create(BLANK.pair) as Pair<ParsedNode, ParsedNode>;
+  pair.key = key;
+  pair.value = value;
+  return pair;
+}
+
 /** Yields a file's documents for as long as they are plain. Returns true if all of them were. */
 export function* quickDocuments(text: string): Generator<QuickDocument, boolean> {
   const starts = [...text.matchAll(DOCUMENT_START)].map(({ index }) => index);
@@ -93,10 +104,10 @@ class QuickParser {
 
   /** `firstKey` has been read already, since only the colon after it shows that a map begins. */
   #blockMap(indent: number, firstKey: Scalar.Parsed): YAMLMap.Parsed {
-    const map = this.#open(new YAMLMap() as YAMLMap.Parsed, firstKey.range[0]);
+    const map = this.#open<YAMLMap.Parsed>(BLANK.map, firstKey.range[0]);
     for (let key = firstKey; ; key = this.#scalar(PLAIN_IN_BLOCK)) {
       this.#skipColonAfter(key);
-      map.items.push(new Pair(key, this.#valueOfKey(indent)));
+      map.items.push(newPair(key, this.#valueOfKey(indent)));
       if (this.#indent < indent) return this.#close(map);
       if (this.#indent > indent) throw NOT_PLAIN;
     }
@@ -116,7 +127,7 @@ class QuickParser {
   }
 
   #blockList(indent: number): YAMLSeq.Parsed {
-    const list = this.#open(new YAMLSeq() as YAMLSeq.Parsed, this.#at);
+    const list = this.#open<YAMLSeq.Parsed>(BLANK.list, this.#at);
     while (this.#indent === indent && this.#isAtDash()) {
       const dash = this.#at++;
       this.#skipSpaces();
@@ -138,18 +149,18 @@ class QuickParser {
   #flowNode(indent: number, plain: RegExp): ParsedNode {
     const first = this.#text[this.#at];
     if (first === '[') {
-      const list = this.#open(new YAMLSeq() as YAMLSeq.Parsed, this.#at);
+      const list = this.#open<YAMLSeq.Parsed>(BLANK.list, this.#at);
       this.#eachMember(']', indent, () => list.items.push(this.#flowNode(indent, PLAIN_IN_FLOW)));
       list.flow = true;
       return this.#close(list);
     }
     if (first !== '{') return this.#scalar(plain);
-    const map = this.#open(new YAMLMap() as YAMLMap.Parsed, this.#at);
+    const map = this.#open<YAMLMap.Parsed>(BLANK.map, this.#at);
     this.#eachMember('}', indent, () => {
       const key = this.#scalar(PLAIN_IN_FLOW);
       this.#skipColonAfter(key);
       this.#skipSpaces();
-      map.items.push(new Pair(key, this.#flowNode(indent, PLAIN_IN_FLOW)));
+      map.items.push(newPair(key, this.#flowNode(indent, PLAIN_IN_FLOW)));
     });
     map.flow = true;
     return this.#close(map);
@@ -176,7 +187,8 @@ class QuickParser {
     const typed = this.#text.slice(start, end);
     const source =
       first === '"' ? (JSON.parse(typed) as string) : first === "'" ? typed.slice(1, -1).replaceAll("''", "'") : typed;
-    const scalar = new Scalar(source) as Scalar.Parsed;
+    const scalar = Object.create(BLANK.scalar) as Scalar.Parsed;
+    scalar.value = source;
     scalar.range = [start, end, end];
     scalar.source = source;
     scalar.type = first === '"' ? 'QUOTE_DOUBLE' : first === "'" ? 'QUOTE_SINGLE' : 'PLAIN';
@@ -185,8 +197,10 @@ class QuickParser {
   }
 
   /** Only the start of a collection's range is ever read. */
-  #open<Collection extends ParsedNode>(collection: Collection, start: number): Collection {
+  #open<Collection extends YAMLMap.Parsed | YAMLSeq.Parsed>(blank: YAMLMap | YAMLSeq, start: number): Collection {
     if (++this.#depth > MOST.depth) throw NOT_PLAIN;
+    const collection = Object.create(blank) as Collection;
+    collection.items = [];
     collection.range = [start, start, start];
     return collection;
   }

@@ -78,8 +78,8 @@ function ownershipEdits(ignoring: Declared, other: Declared, verb: Sentence): Fi
 function startingLines(document: Declared, vendor: Capabilities, at: number): Line[] {
   if (!('fallthrough' in kindNamed(document.kind).environmentFields)) return [];
   const input = comparison(byAddress([document]), new Map(), vendor, at);
-  return Object.entries(document.environments).map(([environment, targeting]) => ({
-    ...servedText(targeting, wordingFor(addressOf(document), input, 'past', environment)),
-    environment,
-  }));
+  return Object.entries(document.environments).map(([environment, targeting]) => {
+    const served = servedText(targeting, wordingFor(addressOf(document), input, 'past', environment));
+    return { ...say`started out ${plain(targeting.enabled === undefined ? 'serving ' : '')}${served}`, environment };
+  });
 }

@@ -10,7 +10,8 @@ function ruleIn(environment: string, rule: object): object {
 }
 
 export function growthBookSample(now: number): object {
-  const lastYear = new Date(now - 400 * DAY_MS).toISOString();
+  const daysAgo = (days: number): string => new Date(now - days * DAY_MS).toISOString();
+  const ana = { type: 'dashboard', name: 'Ana', email: 'ana@example.com' };
   return {
     environments: ['staging', 'production'],
     savedGroups: [{ id: BETA_TESTERS, name: 'beta-testers', type: 'list', attributeKey: 'id', values: ['ana', 'bo'] }],
@@ -23,7 +24,7 @@ export function growthBookSample(now: number): object {
         defaultValue: 'classic',
         environments: ON,
         rules: [
-          ruleIn('staging', { description: 'Everyone', value: 'one-page' }),
+          ruleIn('staging', { description: 'Chrome first', condition: JSON.stringify({ browser: 'chrome' }), value: 'one-page' }),
           ruleIn('production', {
             description: 'Beta testers',
             savedGroupTargeting: [{ matchType: 'any', savedGroups: [BETA_TESTERS] }],
@@ -54,15 +55,15 @@ export function growthBookSample(now: number): object {
         valueType: 'number',
         defaultValue: '20',
         environments: ON,
-        rules: [ruleIn('staging', { description: 'Everyone', value: '50' })],
+        rules: [ruleIn('staging', { description: 'Large screens', condition: JSON.stringify({ deviceType: 'desktop' }), value: '50' })],
       },
       {
         id: 'summer-sale-banner',
         description: "Last year's campaign",
         valueType: 'boolean',
         defaultValue: 'true',
-        dateCreated: lastYear,
+        dateCreated: daysAgo(400),
       },
-    ],
+    ].map((feature) => ({ dateCreated: daysAgo(3), revision: { createdBy: ana, publishedBy: ana }, ...feature })),
   };
 }

@@ -23,6 +23,7 @@ export function withTargetingSchedule<T extends Targeting>(
   naming: Naming,
   context: DecodeContext,
 ): T {
+  if (!written?.length) return unit;
   const codec: MilestoneCodec<WrittenTargetingMilestone> = {
     specs: { enabled, targets, rules, fallthrough, offVariation },
     settings: ['serve', 'disabled'],
