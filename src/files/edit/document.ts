@@ -15,7 +15,7 @@ import type { TemplateSource } from '../templates/library.ts';
 import { PlainExpander } from '../templates/plain.ts';
 import { documentsIn, readAgainst } from '../written.ts';
 import { disagreement } from './agreement.ts';
-import { withOverrides } from './overrides.ts';
+import { overridesFor, type Versions } from './overrides.ts';
 import { patchDocument } from './patch.ts';
 import { UnsafeEdit } from './source.ts';
 
@@ -38,11 +38,6 @@ export interface EditedDocument {
   readonly attachments: Encoded['attachments'];
 }
 
-interface Versions {
-  readonly before: JsonObject;
-  readonly after: JsonObject;
-}
-
 /** Edits a document's text to declare `target`, and reads the result back to confirm it. Throws `UnsafeEdit`. */
 export async function editDocument(
   text: string,
@@ -59,31 +54,34 @@ export async function editDocument(
   const before = await encodeResource(asWritten(declared), { ...encoding, lookup: context.before });
   const after = await encodeResource(target, { ...encoding, ignored, lookup: context.after });
   const edit = { before: before.document, after: after.document };
-  const inText = declared.source.expansion ? await atTheUse(text, declared, edit, context) : edit;
-  const edited = patchDocument(text, inText.before, inText.after);
-
-  const result = await readBack(edited, file, overlaid(edits, after.attachments), context, context.after);
-  if (typeof result === 'string') throw new UnsafeEdit(`it would no longer be valid. ${result}`.replace(/\.$/, ''));
-  const field = disagreement(result.resource, linked(target, context.after));
-  if (field !== undefined) throw new UnsafeEdit(`the way in which "${field}" is written leaves no safe edit`);
-  return { text: edited, attachments: after.attachments };
+  const tree = overlaid(edits, after.attachments);
+  let fault = 'its template gives a value that cannot be overridden';
+  for (const way of declared.source.expansion ? await waysAtTheUse(text, declared, edit, context) : [edit]) {
+    const edited = patchDocument(text, way.before, way.after);
+    const result = await readBack(edited, file, tree, context, context.after);
+    if (typeof result === 'string') fault = `it would no longer be valid. ${result}`.replace(/\.$/, '');
+    else {
+      const field = disagreement(result.resource, linked(target, context.after));
+      if (field === undefined) return { text: edited, attachments: after.attachments };
+      fault = `the way in which "${field}" is written leaves no safe edit`;
+    }
+  }
+  throw new UnsafeEdit(fault);
 }
 
-/** Restates an edit to an expanded document as one to the document that is written. Throws `UnsafeEdit`. */
-async function atTheUse(
+/** The ways to make an edit to an expanded document in the document that is written, best first. Throws `UnsafeEdit`. */
+async function waysAtTheUse(
   text: string,
   { kind, source }: Declared,
   edit: Versions,
   context: EditContext,
-): Promise<Versions> {
+): Promise<Iterable<Versions>> {
   const { schema } = kindNamed(kind).codec;
   const [document] = documentsIn(source.file, Buffer.from(text), []);
   const written = document && readAgainst(document, schema, [])?.value;
   if (!document || !isObject(written)) throw new UnsafeEdit('its document is gone');
   const expander = new PlainExpander(await context.templates(), context.config.environments, document);
-  const after = withOverrides({ schema, written, ...edit }, expander);
-  if (!after) throw new UnsafeEdit('its template gives a value that cannot be overridden');
-  return { before: written, after };
+  return overridesFor(written, edit, schema, expander);
 }
 
 /** What the document says, provided that it still is what was read earlier. Throws `UnsafeEdit`. */

@@ -1,6 +1,5 @@
 // An edit is worked out on the expanded document. This restates it for the document as it is written, with its `use`
 // and `"*"` lines, so that a template is never edited and the document keeps following it wherever it still can.
-import type { Path } from '../../model/cursor.ts';
 import { canonical, equal, isList, isObject, type Json, type JsonObject, own, unique } from '../../model/json.ts';
 import { ANY_ENVIRONMENT, type Schema } from '../../model/schema.ts';
 import { childOf } from '../schema/shape.ts';
@@ -25,21 +24,40 @@ interface Spot<T = Json | undefined> {
 const STUCK = Symbol('stuck');
 type Restated<T> = T | typeof STUCK;
 
-/** What the document should say in order to mean `after`. Undefined if there is no way to say it. */
-export function withOverrides(
-  spot: Required<Omit<Spot<JsonObject>, 'inherited'>>,
+/** A document before and after an edit. */
+export interface Versions {
+  readonly before: JsonObject;
+  readonly after: JsonObject;
+}
+
+/**
+ * Which uses are replaced with their template's fields, if anything in them is edited: none, those inside the document,
+ * or also that at its top. An override can turn out invalid, as when a template's rollout names a variation that is gone.
+ */
+const WRITTEN_OUT: readonly ((site: Schema) => boolean)[] = [() => false, ({ identity }) => !identity, () => true];
+
+/** Edits to a written document that should have the effect of `edit` on the expanded one, the least invasive first. */
+export function* overridesFor(
+  written: JsonObject,
+  edit: Versions,
+  schema: Schema,
   expander: PlainExpander,
-): JsonObject | undefined {
-  const restated = new Overrider(expander, spot).restate(spot);
-  return isObject(restated) ? restated : undefined;
+): Generator<Versions> {
+  const spot = { schema, written, ...edit };
+  for (const writesOut of WRITTEN_OUT) {
+    const after = new Overrider(expander, spot, writesOut).restate(spot);
+    if (isObject(after)) yield { before: written, after };
+  }
 }
 
 class Overrider {
   readonly #expander: PlainExpander;
+  readonly #writesOut: (site: Schema) => boolean;
   /** The rules that the document gets through a `use`, by what they mean. A copy of one uses the template too. */
   readonly #spellings = new Map<string, Json>();
 
-  constructor(expander: PlainExpander, { schema, written, before }: Spot) {
+  constructor(expander: PlainExpander, { schema, written, before }: Spot, writesOut: (site: Schema) => boolean) {
+    this.#writesOut = writesOut;
     this.#expander = expander;
     this.#collectSpellings(written, before, schema);
   }
@@ -73,26 +91,30 @@ class Overrider {
     return items.includes(STUCK) ? STUCK : (items as Json[]);
   }
 
-  /** A place where a template can be used. Its parameters are tried first, then fields beside `use`, then a copy. */
+  /** A place where a template can be used. If no override will do, the template's fields are written out. */
   #use(spot: Spot<JsonObject>): Restated<JsonObject> {
-    const { schema, after } = spot;
-    const [written, inherited] = [objectOr(spot.written), objectOr(spot.inherited)];
-    const merged = this.#expander.merge(inherited, written, schema);
+    const { schema } = spot;
+    const inherited = objectOr(spot.inherited);
+    const merged = this.#expander.merge(inherited, objectOr(spot.written), schema);
     if (merged.use === undefined) return this.#fields(spot);
+    // A `use` that a template further out puts here cannot be taken away from here.
+    if (inherited.use !== undefined) return this.#overridden(spot, merged);
+    const overridden = this.#writesOut(schema) ? STUCK : this.#overridden(spot, merged);
+    return overridden === STUCK ? this.#fields({ ...spot, written: this.#expander.unfold(merged, schema) }) : overridden;
+  }
 
-    let [before, given] = [objectOr(spot.before), objectOr(written.with)];
+  /** Gives the template's parameters new values where that helps, and puts the rest of the edit beside `use`. */
+  #overridden(spot: Spot<JsonObject>, merged: JsonObject): Restated<JsonObject> {
+    const { schema, after } = spot;
+    const inherited = objectOr(spot.inherited);
+    let [written, before] = [objectOr(spot.written), objectOr(spot.before)];
     for (const { name, value, paths } of argumentsFor(merged, { before, after }, schema, this.#expander)) {
-      const old = own(given, name);
-      const keepsSign = typeof value === 'number' && typeof old === 'string' && old.endsWith('%');
-      given = { ...given, [name]: keepsSign ? `${value}%` : value };
-      before = paths.reduce((result: JsonObject, path: Path) => objectOr(withValueAt(result, path, value)), before);
+      written = withArgument(written, name, value);
+      for (const path of paths) before = objectOr(withValueAt(before, path, value));
     }
-    const withArguments = equal(given, objectOr(written.with)) ? written : withParameters(written, given);
-    const { use, with: parameters } = this.#expander.merge(inherited, withArguments, schema);
-    const beneath = this.#expander.unfold({ ...inherited, use, with: parameters }, schema);
-    const overridden = this.#fields({ schema, written: withArguments, inherited: beneath, before, after });
-    if (overridden !== STUCK || inherited.use !== undefined) return overridden;
-    return this.#fields({ ...spot, written: this.#expander.unfold(merged, schema) });
+    const { use, with: given } = this.#expander.merge(inherited, written, schema);
+    const beneath = this.#expander.unfold({ ...inherited, use, with: given }, schema);
+    return this.#fields({ schema, written, inherited: beneath, before, after });
   }
 
   #fields(spot: Spot<JsonObject>): Restated<JsonObject> {
@@ -156,10 +178,13 @@ function childSpot(
   };
 }
 
-/** A new `with` goes right after `use`. */
-function withParameters(written: JsonObject, given: JsonObject): JsonObject {
+/** A new `with` goes right after `use`, and a percentage keeps its sign. */
+function withArgument(written: JsonObject, name: string, value: Json): JsonObject {
+  const old = own(objectOr(written.with), name);
+  const keepsSign = typeof value === 'number' && typeof old === 'string' && old.endsWith('%');
+  const given = { ...objectOr(written.with), [name]: keepsSign ? `${value}%` : value };
   const members = membersOf(written);
-  if (written.with === undefined) members.splice(members.findIndex(([name]) => name === 'use') + 1, 0, ['with', given]);
+  if (written.with === undefined) members.splice(members.findIndex(([field]) => field === 'use') + 1, 0, ['with', given]);
   return { ...Object.fromEntries(members), with: given };
 }
 
