@@ -7,9 +7,11 @@ export const LIMITS = {
   tokensPerDocument: 1_000_000,
   /** Values that the aliases of one file may stand for. A long text counts as several. */
   aliasedValues: 1_000_000,
-  /** Values that templates and `"*"` may add to one document, and that one template's users may gain together. */
+  /** Values that templates and `"*"` may add to one document. */
   expandedValues: 250_000,
-  valuesPerTemplate: 5_000_000,
+  /** Any number of documents may each gain this many. Beyond that, the users of one template share the next limit. */
+  expansionAllowance: 2000,
+  excessPerTemplate: 1_000_000,
   templateDepth: 20,
   /** Of one document's faults, so many are shown. */
   problemsShown: 200,

@@ -39,7 +39,7 @@ export class DocumentReader {
 
   /** `templates` are those of the whole folder, since a document may use one from a file that is not being read. */
   constructor(tree: FileTree, config: Config, templates: TemplateSource, now = Date.now()) {
-    this.#context = { tree, config, templates, now, totals: new Map() };
+    this.#context = { tree, config, templates, now, excesses: new Map() };
   }
 
   /** The documents of these files, checked against each other. */

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { editResources } from '../../src/files/edit/index.ts';
-import { newFlag, promote, set } from '../../src/index.ts';
+import { evaluate, list, newFlag, promote, set, test as runTests } from '../../src/index.ts';
 import { bare } from '../../src/model/resource.ts';
 import { CONFIG, config, folderWith, read } from '../files/support.ts';
 import { createProject } from '../support/project.ts';
@@ -54,6 +54,12 @@ body:
   schedule: [{ at: 2001-01-01, enabled: true }, { at: 2999-01-01, fallthrough: true }]
 ---
 kind: Template
+key: bot
+parameters: { model: small }
+body:
+  variations: [{ key: only, model: "\${model}", messages: [{ role: system, content: "Hello \${customer}" }] }]
+---
+kind: Template
 key: members
 body: { included: [{ keys: [ana] }] }
 `;
@@ -72,6 +78,19 @@ async function edited(document, command) {
 
 const afterSet = (document, setting) =>
   edited(document, (dir) => set({ dir, flag: 'f', environment: 'production', ...setting }));
+
+test('list, eval and test answer from the expanded flag', async () => {
+  const cases = '[{ context: { key: ana, country: SE }, expect: false }, { context: { key: bo }, expect: true }]';
+  const dir = folderWith({
+    ...{ 'flagplan.yaml': CONFIG, 'templates.yaml': TEMPLATES, 'staff.yaml': 'kind: Segment\nkey: staff\n' },
+    'f.yaml': `${FLAG}environments: { "*": { use: gated, with: { share: 100 } } }\n`,
+    'test.yaml': `kind: Test\nflag: f\nenvironment: staging\ncases: ${cases}\n`,
+  });
+  expect((await list({ dir })).flags[0].environments.staging.served.text).toMatch(/^on: Staff: true; Nordics: false/);
+  expect((await runTests({ dir })).cases.map(({ status }) => status)).toEqual(['passed', 'passed']);
+  const context = { key: 'ana', country: 'SE' };
+  expect(await evaluate({ dir, subject: 'f', environment: 'production', context })).toMatchObject({ value: false });
+});
 
 describe('set', () => {
   test.each([
@@ -186,6 +205,7 @@ describe('an edit that pull can ask for', () => {
     return parse(edits.changes()[0].after);
   }
   const SIZED = `${FLAG}use: sized\nenvironments:\n  production: `;
+  const BOT = 'kind: AIConfig\nkey: a\nuse: bot';
   const SEGMENT = 'kind: Segment\nkey: s\n';
 
   test.each([
@@ -197,6 +217,7 @@ describe('an edit that pull can ask for', () => {
       production('{ use: gated, rules: [{ use: staff }] }'),
       production('{ enabled: true, rules: [{ use: staff }], fallthrough: { managedBy: experiment } }'),
     ],
+    ["edits an AI config's parameter", `${BOT}\n`, `${BOT}\nwith: { model: large }`],
     [
       "overrides a segment's template in one environment",
       `${SEGMENT}use: members\n`,

@@ -302,7 +302,7 @@ test('one mistake in a template is shown for three of its uses', async () => {
 });
 
 test("a template's users may grow only so far together, and other documents are not held up", async () => {
-  const users = Array.from({ length: 30 }, (_, index) => `kind: Flag\nkey: f${index}\nuse: long\n`);
+  const users = Array.from({ length: 7 }, (_, index) => `kind: Flag\nkey: f${index}\nuse: long\n`);
   const { declared, diagnostics } = await read(
     together(
       template('long', `{ description: ${'a'.repeat(32 * 200_000)} }`),
@@ -311,8 +311,8 @@ test("a template's users may grow only so far together, and other documents are 
       flag('use: t'),
     ),
   );
-  expect(diagnostics[0].message).toContain('template "long" expand to more than 5,000,000 values');
-  expect(declared.map(({ key }) => key).slice(-2)).toEqual(['f24', 'f']);
+  expect(diagnostics[0].message).toContain('template "long" would gain more than 1,000,000 values');
+  expect(declared.map(({ key }) => key).slice(-2)).toEqual(['f4', 'f']);
 });
 
 test('templates nest only so deep', async () => {

@@ -7,7 +7,7 @@ import { type Address, addressOf } from '../../model/address.ts';
 import { type Config, CONFIG_FILE } from '../../model/config.ts';
 import { unique } from '../../model/json.ts';
 import { memoise, once } from '../../model/memo.ts';
-import { bare, type Declared, fieldsOf, filesOf, type Resource, unitsOf, withFields } from '../../model/resource.ts';
+import { bare, type Declared, fieldsOf, filesOf, isImplied, type Resource, unitsOf, withFields } from '../../model/resource.ts';
 import type { DocumentEdit, DocumentHistory } from '../../plan/laws/history.ts';
 import { GIT_PRECISION_MS } from '../../plan/laws/live-has-moved.ts';
 import { endsInRevert } from '../../plan/laws/revert-restores.ts';
@@ -125,7 +125,7 @@ export class DocumentLog {
     const [first] = edits;
     if (!first || first.before || entry?.commit === undefined || entry.removed) return edits;
     const at = Math.min(first.at, await committedAt(this.#git.repository, entry.commit));
-    return edits.with(0, { ...first, before: asDocument(entry), at, branch: [] });
+    return edits.with(0, { ...first, before: withImpliedUnits(asDocument(entry), first.after), at, branch: [] });
   }
 
   /** Git rounds dates down to the second. If HEAD's file was saved within that second, its own time is more exact. */
@@ -207,6 +207,13 @@ function withUnownedFields(record: Declared | undefined, document: Declared | un
     unitsOf(record).every((unit) => (environment ?? unit) !== unit || fieldsOf(record, unit)?.[field] === undefined),
   );
   return { ...record, ...completed, ignored };
+}
+
+/** A record lacks an environment that has joined the config since. `"*"` covered it all along, so no commit spelled it out. */
+function withImpliedUnits(record: Declared | undefined, document: Declared | undefined): Declared | undefined {
+  if (!record || !document) return record;
+  const implied = Object.entries(document.environments).filter(([environment]) => isImplied(document, environment));
+  return { ...record, environments: { ...Object.fromEntries(implied), ...record.environments } };
 }
 
 /** A ledger entry in the place of the document that it was recorded from. */

@@ -38,13 +38,16 @@ function identityFaults({ key, origin }: Template, library: TemplateLibrary): Fa
 }
 
 function faultsOfUses(template: Template, library: TemplateLibrary): Fault[] {
-  return usesIn(template.body).flatMap(({ key, origin }) => {
+  const uses = usesIn(template.body);
+  const unknown = uses.flatMap(({ key, origin }) => {
     const found = library.find(key);
-    if ('message' in found) return found.about ? [] : [{ ...found, origin }];
-    const way = wayBetween(key, template.key, library);
-    // Each template in a cycle would find it, so only the first in the alphabet reports it.
-    return way?.every((each) => each >= template.key) ? [{ ...cycleFault(way), origin }] : [];
+    return 'message' in found && !found.about ? [{ ...found, origin }] : [];
   });
+  const cycle = cycleThrough(template, library);
+  const entry = uses.find(({ key }) => key === cycle?.[0]);
+  // Each template in a cycle finds it, so only the first in the alphabet reports it.
+  const isFirst = cycle?.every((key) => key >= template.key);
+  return cycle && entry && isFirst ? [...unknown, { ...cycleFault(cycle), origin: entry.origin }] : unknown;
 }
 
 /** The uses in a body, in its environments and in its rules, other than those that a parameter names. */
@@ -65,12 +68,12 @@ function usesIn(value: Value | undefined): { key: string; origin: Origin }[] {
   ];
 }
 
-/** The shortest chain of uses from one template to another, with both ends. */
-function wayBetween(from: string, to: string, library: TemplateLibrary): readonly string[] | undefined {
-  const ways = new Map<string, readonly string[]>([[from, [from]]]);
+/** The shortest chain of templates by which one comes to use itself. It ends with that template. */
+function cycleThrough(template: Template, library: TemplateLibrary): readonly string[] | undefined {
+  const ways = new Map<string, readonly string[]>(usesIn(template.body).map(({ key }) => [key, [key]]));
   // A Map's iterator also visits entries that are added during the loop.
   for (const [key, way] of ways) {
-    if (key === to) return way;
+    if (key === template.key) return way;
     if (way.length > LIMITS.templateDepth) break;
     for (const use of usesIn(library.declaredAs(key)[0]?.body)) {
       if (!ways.has(use.key)) ways.set(use.key, [...way, use.key]);

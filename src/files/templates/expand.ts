@@ -5,11 +5,11 @@ import { quoted } from '../../model/cursor.ts';
 import { isObject } from '../../model/json.ts';
 import { memoise } from '../../model/memo.ts';
 import { ANY_ENVIRONMENT, type Schema } from '../../model/schema.ts';
-import { digits } from '../../model/sentence.ts';
 import { LIMITS } from '../limits.ts';
 import { childOf } from '../schema/shape.ts';
 import type { Nodes } from '../yaml/nodes.ts';
-import type { Fault, Template } from './definition.ts';
+import { Budget } from './budget.ts';
+import type { Fault } from './definition.ts';
 import type { TemplateLibrary } from './library.ts';
 import { type Accounts, instantiate } from './parameters.ts';
 import {
@@ -59,14 +59,14 @@ class TooLarge extends Error {}
 /** Expands one document. The result counts only if `faults` is empty afterwards. */
 export class Expander implements Accounts {
   readonly faults: Fault[] = [];
-  readonly used = new Map<string, Template>();
   /** The environments that have no block of their own, and take that of `"*"`. */
   readonly covered: string[] = [];
   readonly #library: TemplateLibrary;
   readonly #environments: readonly string[];
-  #spent = 0;
+  readonly #budget: Budget;
 
-  constructor(library: TemplateLibrary, environments: readonly string[]) {
+  constructor(library: TemplateLibrary, environments: readonly string[], budget = new Budget()) {
+    this.#budget = budget;
     this.#library = library;
     this.#environments = environments;
   }
@@ -82,11 +82,9 @@ export class Expander implements Accounts {
   }
 
   spend(values: number, origin: Origin): void {
-    this.#spent += values;
-    if (this.#spent <= LIMITS.expandedValues) return;
-    const message = `Expanding this document would add more than ${digits(LIMITS.expandedValues)} values to it.`;
-    const hint = 'Repeat parameters less often inside nested templates, and keep long lists of keys in a segment.';
-    this.faults.push({ origin, message, hint });
+    const fault = this.#budget.spend(values);
+    if (!fault) return;
+    this.faults.push({ origin, ...fault });
     throw new TooLarge();
   }
 
@@ -162,7 +160,7 @@ export class Expander implements Accounts {
     const use = { template: key, origin };
     const template = nestingFault(use) ?? this.#library.find(key);
     if ('message' in template) return fail(origin, template);
-    this.used.set(key, template);
+    this.#budget.use(template);
     return instantiate(template, use, given?.value.type === 'mapping' ? given.value.members : new Map(), this);
   }
 }

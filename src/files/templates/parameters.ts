@@ -1,5 +1,6 @@
 // Makes a copy of a template's body for one use, with the parameters' values in the place of each `${name}`.
 import { quoted, suggestion } from '../../model/cursor.ts';
+import { LIMITS } from '../limits.ts';
 import { valuesInText } from '../schema/values.ts';
 import { type Fault, nameAndLine, PARAMETER_NAME } from './definition.ts';
 import type { SoundTemplate } from './library.ts';
@@ -31,6 +32,7 @@ export function instantiate(
   given: Mapping['members'],
   accounts: Accounts,
 ): Mapping | undefined {
+  accounts.spend(template.parameters.size, use.origin);
   const faults = misfits(template, use, given);
   accounts.faults.push(...faults);
   if (faults.length > 0) return undefined;
@@ -49,6 +51,7 @@ function misfits(template: SoundTemplate, use: Use, given: Mapping['members']): 
   const names = [...template.parameters.keys()];
   const unknown = [...given]
     .filter(([name]) => !template.parameters.has(name))
+    .slice(0, LIMITS.problemsShown)
     .map(([name, { key }]) => ({
       origin: key.origin,
       message: `The template ${nameAndLine(template)} has no parameter ${quoted(name)}.`,

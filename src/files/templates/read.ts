@@ -1,18 +1,17 @@
 // Reads a document that may use templates or `"*"`. Expansion comes first, so that the schema check and the codecs see
 // only what the document means.
 import type { Config } from '../../model/config.ts';
-import { quoted } from '../../model/cursor.ts';
 import { unique } from '../../model/json.ts';
 import { type Diagnostic, namingTemplate } from '../../model/problems.ts';
 import type { Expansion } from '../../model/resource.ts';
 import type { DocumentSchema, Schema } from '../../model/schema.ts';
-import { digits } from '../../model/sentence.ts';
 import { LIMITS } from '../limits.ts';
 import { schemaProblems } from '../schema/validate.ts';
 import { readValue } from '../schema/values.ts';
 import { Unreadable } from '../unreadable.ts';
 import { type ParsedDocument, readAgainst, type WrittenDocument } from '../written.ts';
-import { type Fault, placeOf, type Template } from './definition.ts';
+import { Budget, type Excesses } from './budget.ts';
+import { type Fault, placeOf } from './definition.ts';
 import { Expander, shorthandsIn } from './expand.ts';
 import { TemplateLibrary, type TemplateSource } from './library.ts';
 import { ExpandedPlaces, placeAtUse } from './places.ts';
@@ -24,8 +23,8 @@ const MAY_HAVE_SHORTHAND = /\b(?:use|with)\b|[*\\]/;
 export interface ExpansionContext {
   readonly config: Config;
   readonly templates: TemplateSource;
-  /** By template, the values of the documents that have used it so far. Absent where no total is kept. */
-  readonly totals?: Map<string, number>;
+  /** Shared by the documents of one reading of the folder. */
+  readonly excesses?: Excesses;
 }
 
 export interface ExpandedDocument extends WrittenDocument {
@@ -66,20 +65,21 @@ function expand(
   typed: Value,
   schema: DocumentSchema,
   library: TemplateLibrary,
-  { config: { environments }, totals }: ExpansionContext,
+  { config: { environments }, excesses }: ExpansionContext,
   diagnostics: Diagnostic[],
 ): ExpandedDocument | UnexpandedDocument {
-  const expander = new Expander(library, environments);
+  const budget = new Budget(excesses);
+  const expander = new Expander(library, environments, budget);
   const root = expander.expand(typed, schema);
-  const used = [...expander.used.values()];
-  const faults = expander.faults.length > 0 || !totals ? expander.faults : overdrawn(used, root, typed, totals);
+  budget.settle();
+  const { faults } = expander;
   diagnostics.push(...faults.slice(0, LIMITS.problemsShown).map(diagnosticOf));
   if (faults.length > 0) return { typed };
 
   const { value, problems } = readTyped(root, schema);
   const places = new ExpandedPlaces(root, () => new Expander(library, environments).expand(typed, schema));
   const expansion = {
-    files: unique(used.map(({ origin }) => origin.file.file)),
+    files: unique(budget.used.map(({ origin }) => origin.file.file)),
     covered: expander.covered,
     templatesAt: places.templatesAt.bind(places),
     templateOfList: places.templateOfList.bind(places),
@@ -95,18 +95,6 @@ export function readTyped(root: Value, schema: Schema): ReturnType<typeof readVa
     // Its offset may be one in a template's file.
     throw error instanceof Unreadable ? new Unreadable(error.message, error.hint, root.origin.offset) : error;
   }
-}
-
-/** Many small documents can each stay within their own limit, and exhaust memory together. */
-function overdrawn(used: readonly Template[], root: Value, typed: Value, totals: Map<string, number>): Fault[] {
-  const added = Math.max(0, root.size - typed.size);
-  const spent = used.find(({ key }) => (totals.get(key) ?? 0) + added > LIMITS.valuesPerTemplate);
-  if (spent) {
-    const message = `The documents that use the template ${quoted(spent.key)} expand to more than ${digits(LIMITS.valuesPerTemplate)} values.`;
-    return [{ origin: typed.origin, about: spent, message, hint: 'Keep long lists of keys in a segment.' }];
-  }
-  for (const { key } of used) totals.set(key, (totals.get(key) ?? 0) + added);
-  return [];
 }
 
 function diagnosticOf({ origin, about, message, hint }: Fault): Diagnostic {

@@ -1,6 +1,6 @@
 // Templates are expanded before any scalar is given a type, because only its final place in a document says whether
 // `007` is a text or a number. So expansion works on values as they were typed, each of which knows where it stands.
-import { type Document, isMap, isScalar, isSeq, Pair, type ParsedNode, Scalar, YAMLMap, YAMLSeq } from 'yaml';
+import { isMap, isScalar, isSeq, Pair, type ParsedNode, Scalar, YAMLMap, YAMLSeq } from 'yaml';
 import { isList, isObject, type Json } from '../../model/json.ts';
 import { LIMITS } from '../limits.ts';
 import { givenTwice, spend, valuesIn } from '../schema/values.ts';
@@ -166,5 +166,5 @@ export function toNodes(root: Value): Nodes {
     const items = [...value.members.values()].map((member) => new Pair(member.key.node, convert(member.value)));
     return Object.assign(new YAMLMap(), { items, flow: value.isFlow, range });
   };
-  return new Nodes({ contents: convert(root) } as Document.Parsed);
+  return new Nodes({ contents: convert(root) as ParsedNode, range: [0, 0, 0] });
 }

@@ -1,11 +1,12 @@
 // The laws, for values that come from a template or from "*".
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { openFolder } from '../../../src/engine/folder.ts';
 import { DRIFT_RECORD_FILE, driftRecordText } from '../../../src/engine/history/drift-record.ts';
 import { Repository } from '../../../src/git/repository.ts';
 import { importResources, pull } from '../../../src/index.ts';
 import { countryRule, files, flag } from '../../support/documents.ts';
-import { blocks, createProject } from '../../support/project.ts';
+import { blocks, createProject, Project } from '../../support/project.ts';
 import { servedTo } from '../../support/served.ts';
 import { PROVIDERS, uiOf } from '../../support/teamwork.ts';
 import { createTimeline, reasons } from './timeline.ts';
@@ -222,4 +223,16 @@ test("an AI config and a segment follow their templates' edits", async () => {
     'Hello, ${user}',
   );
   expect((await project.ui('GET', '/segments/demo/production/staff')).included).toEqual(['bo']);
+});
+
+test('moving the whole folder does not spell out an environment that falls under "*"', async () => {
+  const root = await createProject();
+  const folder = (name) => new Project({ ...root, dir: join(root.dir, name) });
+  const config = (environments) => ({ version: 1, provider: 'launchdarkly', project: 'demo', environments });
+  const everywhere = { kind: 'Flag', key: 'f', environments: { '*': { enabled: true } } };
+  root.commit({ 'flagplan.yaml': null, 'old/flagplan.yaml': config(['staging']), 'old/f.yaml': everywhere });
+  await folder('old').merge();
+  root.git('mv', 'old', 'new');
+  root.commit({ 'new/flagplan.yaml': config(['staging', 'production']) });
+  expect(blocks(await folder('new').plan())).toEqual(['flag/f/production: takeover']);
 });
