@@ -89,7 +89,9 @@ test('list, eval and test answer from the expanded flag', async () => {
   expect((await list({ dir })).flags[0].environments.staging.served.text).toMatch(/^on: Staff: true; Nordics: false/);
   expect((await runTests({ dir })).cases.map(({ status }) => status)).toEqual(['passed', 'passed']);
   const context = { key: 'ana', country: 'SE' };
-  expect(await evaluate({ dir, subject: 'f', environment: 'production', context })).toMatchObject({ value: false });
+  expect(await evaluate({ dir, subject: 'f', environment: 'production', context })).toMatchObject({
+    served: [{ value: false }],
+  });
 });
 
 describe('set', () => {

@@ -25,7 +25,8 @@ function withTemplates({ kind, key, ...fields }, layout) {
     });
     return { use: templates.at(-1).key };
   };
-  const withRules = (unit) => (unit.rules ? { ...unit, rules: unit.rules.map((rule) => moved(layout.rules, rule)) } : unit);
+  const withRules = (unit) =>
+    unit.rules ? { ...unit, rules: unit.rules.map((rule) => moved(layout.rules, rule)) } : unit;
   const blocks = Object.entries(fields.environments ?? {});
   const isStarred = (index) => layout.star && index === 0 && blocks.length === config.environments.length;
   const environments = blocks.map(([name, block], index) => [
@@ -57,6 +58,10 @@ test('any document means the same in templates, and can be edited into any other
       expect([path, others]).toEqual(['a.yaml', []]);
       expect(disagreement((await resources({ ...files, 'a.yaml': after }))[0], target)).toBeUndefined();
     }),
-    { seed: Number(process.env.FLAGPLAN_TEST_SEED ?? 2027), numRuns: Number(process.env.FLAGPLAN_TEST_RUNS ?? 50), endOnFailure: true },
+    {
+      seed: Number(process.env.FLAGPLAN_TEST_SEED ?? 2027),
+      numRuns: Number(process.env.FLAGPLAN_TEST_RUNS ?? 50),
+      endOnFailure: true,
+    },
   );
 });

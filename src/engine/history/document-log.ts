@@ -7,7 +7,16 @@ import { type Address, addressOf } from '../../model/address.ts';
 import { type Config, CONFIG_FILE } from '../../model/config.ts';
 import { unique } from '../../model/json.ts';
 import { memoise, once } from '../../model/memo.ts';
-import { bare, type Declared, fieldsOf, filesOf, isImplied, type Resource, unitsOf, withFields } from '../../model/resource.ts';
+import {
+  bare,
+  type Declared,
+  fieldsOf,
+  filesOf,
+  isImplied,
+  type Resource,
+  unitsOf,
+  withFields,
+} from '../../model/resource.ts';
 import type { DocumentEdit, DocumentHistory } from '../../plan/laws/history.ts';
 import { GIT_PRECISION_MS } from '../../plan/laws/live-has-moved.ts';
 import { endsInRevert } from '../../plan/laws/revert-restores.ts';

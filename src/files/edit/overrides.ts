@@ -100,7 +100,9 @@ class Overrider {
     // A `use` that a template further out puts here cannot be taken away from here.
     if (inherited.use !== undefined) return this.#overridden(spot, merged);
     const overridden = this.#writesOut(schema) ? STUCK : this.#overridden(spot, merged);
-    return overridden === STUCK ? this.#fields({ ...spot, written: this.#expander.unfold(merged, schema) }) : overridden;
+    return overridden === STUCK
+      ? this.#fields({ ...spot, written: this.#expander.unfold(merged, schema) })
+      : overridden;
   }
 
   /** Gives the template's parameters new values where that helps, and puts the rest of the edit beside `use`. */
@@ -184,7 +186,8 @@ function withArgument(written: JsonObject, name: string, value: Json): JsonObjec
   const keepsSign = typeof value === 'number' && typeof old === 'string' && old.endsWith('%');
   const given = { ...objectOr(written.with), [name]: keepsSign ? `${value}%` : value };
   const members = membersOf(written);
-  if (written.with === undefined) members.splice(members.findIndex(([field]) => field === 'use') + 1, 0, ['with', given]);
+  if (written.with === undefined)
+    members.splice(members.findIndex(([field]) => field === 'use') + 1, 0, ['with', given]);
   return { ...Object.fromEntries(members), with: given };
 }
 

@@ -38,7 +38,8 @@ export class Budget {
       return { message, hint: HINT };
     }
     const about = this.#busiest;
-    if (!about || this.#excess === 0 || this.#excessOf(about) + this.#excess <= LIMITS.excessPerTemplate) return undefined;
+    if (!about || this.#excess === 0 || this.#excessOf(about) + this.#excess <= LIMITS.excessPerTemplate)
+      return undefined;
     const message = `The large documents that use the template ${quoted(about.key)} would gain more than ${digits(LIMITS.excessPerTemplate)} values together.`;
     return { message, hint: HINT, about };
   }
