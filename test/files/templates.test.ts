@@ -122,6 +122,21 @@ describe('a document means the same as when it is spelled out', () => {
       `${AI}environments: { production: { fallthrough: { rollout: { large: 10, small: 90 } } } }`,
     ],
     [
+      'a schedule with a parameter, a rule from a template and a one-sided rollout, under "*"',
+      together(
+        GATED,
+        template(
+          'launch',
+          '{ schedule: [{ at: "${day}", rules: [{ use: staff-first }], fallthrough: { rollout: { true: 5 } } }] }',
+          '{ day: null }',
+        ),
+      ),
+      flag('environments: { "*": { use: launch, with: { day: 2027-03-01 } }, staging: {} }'),
+      flag(
+        `environments: { staging: {}, production: { schedule: [{ at: 2027-03-01, rules: [${STAFF}], fallthrough: { rollout: { true: 5, false: 95 } } }] } }`,
+      ),
+    ],
+    [
       'a member',
       template('reader', '{ role: reader }'),
       'kind: Member\nemail: Ana@example.com\nuse: reader',
