@@ -49,6 +49,11 @@ const MUTANTS = [
     edit: ['src/engine/build-plan.ts', 'differences.length > 0', 'false'],
     tests: ['test/engine/files-on-record.test.ts'],
   },
+  {
+    name: 'schedules: a due turn-off is taken for drift',
+    edit: ['src/plan/schedule/due.ts', "difference.verdict === 'drift' && dueTurnOff(difference, versions)", 'false'],
+    tests: ['test/engine/schedules/incidents.test.ts', '-t', 'only someone at the vendor'],
+  },
 ];
 
 /**
@@ -111,13 +116,7 @@ const LAW_MUTANTS = [
   {
     name: 'schedules: an incident stops nothing',
     edit: ['src/plan/checks/guards.ts', 'stoppedSchedule(step, evidence) ?? ', ''],
-    seed: 1,
-    options: ['--schedules'],
-  },
-  {
-    name: 'schedules: a due turn-off is taken for drift',
-    edit: ['src/plan/schedule/due.ts', "difference.verdict === 'drift' && dueTurnOff(difference, versions)", 'false'],
-    seed: 1,
+    seed: 5,
     options: ['--schedules'],
   },
 ];

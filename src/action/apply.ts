@@ -26,14 +26,12 @@ export async function runApply(job: Job): Promise<void> {
     hasMovedOn ? void annotate('notice', SUPERSEDED) : applyOnce(job, branch);
   if (inputs.wait === undefined) return lookingAhead(job, applyFirst);
 
-  await applyAndWait(await openFolder(options.dir), { ...options, only: inputs.only, wait: inputs.wait }, (due) => {
-    if (!due) return applyFirst();
+  await applyAndWait(await openFolder(options.dir), { ...options, only: inputs.only, wait: inputs.wait }, (files) => {
+    if (!files) return applyFirst();
     // A guard was lifted for what its person saw, and not for an incident that comes during the wait.
-    const narrowed = { ...inputs, only: due.only, allow: [], revertDrift: false };
-    return applyOnce(
-      { ...job, head: due.commit ?? job.head, inputs: narrowed, options: { ...options, dir: due.dir } },
-      branch,
-    );
+    const guarded = { ...inputs, allow: [], revertDrift: false };
+    const { dir, commit: head = job.head } = files;
+    return applyOnce({ ...job, head, inputs: guarded, options: { ...options, dir } }, branch);
   });
 }
 
@@ -67,7 +65,7 @@ async function applyOnce(job: Job, branch: string): Promise<ApplyResult | undefi
   if (result.plan.steps.some(({ blocks }) => blocks.some(({ by }) => by === 'older-commit'))) {
     const { hasMovedOn, tip } = await readDefaultBranch(job);
     if (hasMovedOn) return void annotate('notice', SUPERSEDED);
-    // A run that fires a milestone applies the tip for that unit alone. If the tip has these same files, no run is coming.
+    // A run that fires a milestone applies the tip. If that has these same files, no newer run is coming to report on them.
     if (tip !== job.head) return inWorktree(job, tip, (copy) => applyOnce(copy, branch));
   }
 

@@ -38,6 +38,7 @@ async function tell(job: Job, number: number, news: readonly MilestoneNews[]): P
   }
 }
 
+/** Once the ledger is lost, a milestone that fired long ago looks skipped. That is no news. */
 function keyOf({ address, at, status }: MilestoneNews): string {
-  return digestOf([address, at, status]);
+  return digestOf([address, at, status === 'skipped' ? 'fired' : status]);
 }

@@ -1,11 +1,10 @@
 // `apply --wait`: an apply, and then one more for each moment of the period at which milestones come due. Each is a whole
-// apply of its own, so no claim is held in between, and each sees what was merged and edited during the wait.
+// apply of its own, so no claim is held in between, and a merge that came during the wait is never applied by halves.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Folder } from '../engine/folder.ts';
 import type { CommonOptions } from '../engine/options.ts';
-import { type BranchVersion, WatchedBranch } from '../engine/watched-branch.ts';
-import { type Address, selectorOrAll } from '../model/address.ts';
-import { unique } from '../model/json.ts';
+import { type BranchVersion, type CheckedOut, WatchedBranch } from '../engine/watched-branch.ts';
+import { selectorOrAll } from '../model/address.ts';
 import { FlagplanError, InvalidFilesError } from '../model/problems.ts';
 import type { ApplyResult } from '../plan/types.ts';
 
@@ -31,16 +30,8 @@ export interface WaitSettings extends Pick<CommonOptions, 'signal' | 'onProgress
   readonly timer?: Timer;
 }
 
-/** An apply after a wait: of these units, from the files in `dir`. */
-export interface DueUnits {
-  readonly dir: string;
-  /** Absent if the repository has no remote, and `dir` is the folder itself. */
-  readonly commit?: string;
-  readonly only: readonly Address[];
-}
-
 /** Given nothing, it makes the run's first apply. It returns nothing if it leaves that to another run. */
-export type ApplyOnce = (due?: DueUnits) => Promise<ApplyResult | undefined>;
+export type ApplyOnce = (files?: CheckedOut) => Promise<ApplyResult | undefined>;
 
 /** A failed apply does not end the wait, since a later milestone may be a turn-off. The first failure is thrown at the end. */
 export async function applyAndWait(folder: Folder, settings: WaitSettings, applyOnce: ApplyOnce): Promise<void> {
@@ -75,16 +66,12 @@ export async function applyAndWait(folder: Folder, settings: WaitSettings, apply
     const ahead = version.moments.filter(({ address, at }) => at > appliedUntil && at <= end && isSelected(address));
     if (ahead.length === 0) break;
 
-    const only = unique(ahead.filter(({ at }) => at <= now).map(({ address }) => address));
-    if (only.length > 0) {
-      const plannedAt = await clock.during(() =>
-        version.checkOut((files) => applyOnce({ ...files, only })).catch(keep),
-      );
-      // If the vendor's clock had not reached the moment yet, its milestones are still ahead.
-      appliedUntil = Math.min(now, plannedAt);
+    const next = ahead.reduce((first, each) => (each.at < first.at ? each : first));
+    if (next.at <= now) {
+      // If the vendor's clock had not reached the moment yet, its milestones are still ahead afterwards.
+      appliedUntil = await clock.during(() => version.checkOut(applyOnce).catch(keep));
       continue;
     }
-    const next = ahead.reduce((first, each) => (each.at < first.at ? each : first));
     if (next.at !== announced) onProgress?.({ type: 'waiting', address: next.address, until: (announced = next.at) });
     await pause(timer, Math.min(next.at - now, POLL_MS), signal);
   }

@@ -36,10 +36,10 @@ export async function apply(options: ApplyOptions = {}): Promise<ApplyResult> {
   if (savedPlan) throw new FlagplanError('A saved plan holds no later milestones. Give either --plan or --wait.');
 
   const results: ApplyResult[] = [];
-  await applyAndWait(folder, { ...options, wait }, async (due) => {
+  await applyAndWait(folder, { ...options, wait }, async (files) => {
     // A guard was lifted for what its person saw, and not for an incident that comes during the wait.
-    const result = await (due
-      ? apply({ ...options, ...due, allow: [], revertDrift: false, confirm: undefined, wait: undefined })
+    const result = await (files
+      ? apply({ ...options, dir: files.dir, allow: [], revertDrift: false, confirm: undefined, wait: undefined })
       : applyWithTurnOffsFirst(folder, scope, options));
     results.push(result);
     options.onResult?.(result);

@@ -18,11 +18,17 @@ export interface ScheduledMoment {
   readonly at: number;
 }
 
+export interface CheckedOut {
+  readonly dir: string;
+  /** Absent if the repository has no remote, and `dir` is the folder itself. */
+  readonly commit?: string;
+}
+
 /** The branch as it was a moment ago. */
 export interface BranchVersion {
   readonly moments: readonly ScheduledMoment[];
   /** Runs `work` on a folder that holds these files. */
-  checkOut<T>(work: (files: { readonly dir: string; readonly commit?: string }) => Promise<T>): Promise<T>;
+  checkOut<T>(work: (files: CheckedOut) => Promise<T>): Promise<T>;
 }
 
 export class WatchedBranch {

@@ -4,6 +4,8 @@ import type { Reference } from '../model/kind.ts';
 import type { Diagnostic } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import type { Lookup } from '../kinds/codec.ts';
+import { locatedAsOf, momentsOfNewRules } from '../kinds/targeting/schedule/fold.ts';
+import { unique } from '../model/json.ts';
 import type { ResourceDocument } from './document.ts';
 import { isIgnored } from './ignore.ts';
 
@@ -24,6 +26,12 @@ export function checkTogether(documents: readonly ResourceDocument[], diagnostic
       return { ...document, declared: { ...declared, ...resource } };
     });
   reportCycles(edgesOf(linked), diagnostics);
+  // A cycle that a milestone will close is an error today. Otherwise the files would become invalid by themselves.
+  const segments = linked.filter(({ kind }) => kind.home === 'environment');
+  for (const at of unique(segments.flatMap(({ declared }) => momentsOfNewRules(declared)))) {
+    const later = segments.map((each) => ({ ...each, declared: locatedAsOf(each.declared, at) }));
+    reportCycles(edgesOf(later), diagnostics);
+  }
   return linked.map(({ declared }) => declared);
 }
 

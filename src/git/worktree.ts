@@ -24,8 +24,9 @@ export async function withWorktree<T>(
     await writeFolder(worktree, commit, directory);
     return await work(worktree);
   } finally {
+    // Pruning would also drop the user's own worktrees, if their disk is not mounted.
+    await repository.attempt(['worktree', 'remove', '--force', root]);
     await rm(root, { recursive: true, force: true });
-    await repository.run(['worktree', 'prune']);
   }
 }
 

@@ -2,7 +2,7 @@ import { type Address, addressOf, resourceOf } from '../model/address.ts';
 import { unique } from '../model/json.ts';
 import type { Kind } from '../model/kind.ts';
 import { FlagplanError } from '../model/problems.ts';
-import type { Resource } from '../model/resource.ts';
+import type { Declared } from '../model/resource.ts';
 import { aiConfigKind } from './ai-config/index.ts';
 import { aiToolKind } from './ai-tool.ts';
 import type { KindDefinition } from './codec.ts';
@@ -11,6 +11,7 @@ import { memberKind } from './member.ts';
 import { modelConfigKind } from './model-config.ts';
 import { roleKind } from './role.ts';
 import { segmentKind } from './segment/index.ts';
+import { asOf, momentsOfNewRules } from './targeting/schedule/fold.ts';
 import { teamKind } from './team.ts';
 
 /** Every kind, in the order in which messages and editors offer them. A new kind is one more line here. */
@@ -46,8 +47,11 @@ export function referrersOf({ name }: Kind): string[] {
   ).map((referrer) => referrer.name);
 }
 
-/** The other resources of its own kind that a resource refers to. */
-export function linksOf(resource: Resource): Address[] {
-  const named = (kindNamed(resource.kind).references?.(resource) ?? []).map(({ to }) => resourceOf(to));
+/** The other resources of its own kind that a document refers to, now or after a milestone. */
+export function linksOf(resource: Declared): Address[] {
+  const versions = [resource, ...momentsOfNewRules(resource).map((at) => asOf(resource, at))];
+  const named = versions
+    .flatMap((each) => kindNamed(each.kind).references?.(each) ?? [])
+    .map(({ to }) => resourceOf(to));
   return unique(named).filter((to) => to.startsWith(`${resource.kind}/`) && to !== addressOf(resource));
 }

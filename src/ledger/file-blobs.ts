@@ -4,7 +4,7 @@ import { CONFIG_FILE, readerVersion } from '../files/index.ts';
 import type { Repository } from '../git/repository.ts';
 import { workingBlobs } from '../git/trees.ts';
 import { linksOf } from '../kinds/index.ts';
-import { hasUpcomingMilestones } from '../kinds/targeting/schedule/fold.ts';
+import { upcomingMilestones } from '../kinds/targeting/schedule/fold.ts';
 import type { Address } from '../model/address.ts';
 import { equal, groupBy, unique } from '../model/json.ts';
 import type { Diagnostic } from '../model/problems.ts';
@@ -73,7 +73,7 @@ function recordableBlobs(
   for (const [file, documents] of groupBy(declared, ([, { source }]) => source.file)) {
     if (withMore.has(file) || documents.some(([, { source }]) => source.attachments.length > 0)) continue;
     // Nor does it hold what a milestone will ask for. Such a file changes its meaning while its blob stays the same.
-    if (documents.some(([, document]) => hasUpcomingMilestones(document))) continue;
+    if (documents.some(([, document]) => upcomingMilestones(document).length > 0)) continue;
     const isApplied = documents.every(([address]) => fullyApplied.has(address) && entries.has(address));
     if (isApplied || documents.every(([address]) => keptBlob(address) === blobs.get(file))) recordable.add(file);
   }

@@ -5,6 +5,7 @@ import { type Flag, flagKind } from '../kinds/flag/index.ts';
 import { valueOfRef } from '../kinds/flag/variations.ts';
 import type { Declared, Live, Usage } from '../model/resource.ts';
 import { servedBy } from '../kinds/targeting/refs.ts';
+import { upcomingMilestones } from '../kinds/targeting/schedule/fold.ts';
 import type { Targeting, VariationRef } from '../kinds/targeting/types.ts';
 import { DAY_MS } from '../model/time.ts';
 import type { PLAN_VERSION } from './types.ts';
@@ -52,6 +53,8 @@ export function staleFlags({ flags, usages, files, fileOnly, now, days }: StaleI
     const declared = files.get(address);
     const temporary = (fileOnly.includes('temporary') ? declared : flag)?.fields.temporary;
     if (temporary === false || flag.fields.archived || !isOld(flag.createdAt)) return [];
+    // A flag that waits for its launch is neither unused nor settled.
+    if (declared && upcomingMilestones(declared).length > 0) return [];
 
     const usage = usages.map((each) => each?.get(address));
     const lastRequested = Math.max(0, ...usage.map((each) => each?.lastRequested ?? 0)) || undefined;

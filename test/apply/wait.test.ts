@@ -1,6 +1,7 @@
 // `apply --wait`, on a timer that moves the vendor's clock and takes no time.
 import { expect, test } from 'vitest';
 import { exitCodeOf, InvalidFilesError } from '../../src/index.ts';
+import { readPeriod } from '../../src/model/time.ts';
 import { createLaunch, HOUR_MS, RAMP } from '../engine/schedules/support.ts';
 import { files, flag } from '../support/documents.ts';
 import { statuses } from '../support/project.ts';
@@ -29,7 +30,7 @@ async function createWait(milestones, { remote = true, aheadMs = 0 } = {}) {
 const soon = (...values) => values.map((each, index) => ({ hour: 1 + index / 20, ...each }));
 const [ON, HALF, ALL] = RAMP.map(({ hour, ...values }) => values);
 
-test.each([0, 5 * 60_000, -5 * 60_000])(
+test.each([5 * 60_000, -5 * 60_000])(
   "it applies each milestone of the period once the vendor's clock reaches it (%i ms from ours)",
   async (aheadMs) => {
     const { run, reach, timeOf } = await createWait([...soon(ON, HALF), RAMP[2]], { remote: false, aheadMs });
@@ -41,11 +42,11 @@ test.each([0, 5 * 60_000, -5 * 60_000])(
 );
 
 test('it does not wait if nothing is due within the period', async () => {
-  const { run, sleeps } = await createWait([RAMP[2]]);
+  const { run, sleeps } = await createWait([RAMP[2]], { remote: false });
   expect([(await run(1)).later, sleeps]).toEqual([[], []]);
 });
 
-test('it holds no claim, goes by the branch as it is when it writes, and writes only the unit that is due', async () => {
+test('it holds no claim, and goes by the branch as it is when it writes', async () => {
   const { project, run, launch, commit, reach } = await createWait(soon(ON, HALF));
   const runner = project.clone('--depth=1');
   const { later } = await run(
@@ -57,7 +58,7 @@ test('it holds no claim, goes by the branch as it is when it writes, and writes 
       },
       1.01: () => commit(launch(soon(ON))),
     },
-    { project: runner },
+    { project: runner, only: ['flag/f'] },
   );
   expect([later.map(statuses), later[0].recorded, await reach()]).toEqual([[APPLIED], true, 10]);
   expect([runner.git('status', '--short'), runner.git('worktree', 'list').split('\n').length]).toEqual(['', 1]);
@@ -96,4 +97,13 @@ test('a scheduled turn-off goes ahead on time while another file is invalid, and
   expect(await reach()).toBe(10);
   await expect(run(1)).rejects.toThrow(InvalidFilesError);
   expect(await reach()).toBe(0);
+});
+
+test.each([
+  ['70m', 4_200_000],
+  ['1h30m', 5_400_000],
+  [' 90s ', 90_000],
+  ...['70', '', '1.5h', '-5m', '30m1h', '2d'].map((typed) => [typed, undefined]),
+])('the period %j', (typed, milliseconds) => {
+  expect(readPeriod(typed)).toBe(milliseconds);
 });

@@ -17,6 +17,7 @@ test('lists temporary flags that are unused or serve one value, for one status r
       everywhere('launched', { enabled: true, rules: [countryRule(['SE'], true)] }),
       everywhere('active', { ...varied, prerequisites: [{ flag: 'launched', serves: true }] }),
       everywhere('permanent', { enabled: true }, { temporary: false }),
+      flag('launching', { enabled: false, schedule: [{ at: '2999-01-01', enabled: true }] }),
       flag('on-in-production-only', { enabled: true }),
     ),
   );

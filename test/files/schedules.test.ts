@@ -56,6 +56,10 @@ describe('a fault in a schedule is told at its place', () => {
       `kind: Test\nflag: f\nenvironment: staging\ncases: [{ at: 1/2/2027, context: { key: a }, expect: true }]`,
       /^4:15 .* ambiguous/,
     ],
+    [
+      `kind: Segment\nkey: a\nrules: [{ when: [{ segment: b }] }]\nenvironments: { staging: {} }\n---\nkind: Segment\nkey: b\nschedule: [{ at: 2027-03-01, rules: [{ when: [{ segment: a }] }] }]`,
+      /^8:\d+ In staging, the rules form a cycle/,
+    ],
   ])('%#: in other places', async (text, fault) => {
     expect(await faults(text)).toEqual([expect.stringMatching(fault)]);
   });

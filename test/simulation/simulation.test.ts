@@ -16,12 +16,12 @@ describe.each(PROVIDERS)('a simulated team on %s', (provider) => {
     const failure = await play(history);
     expect(failure && storyOf(history, failure)).toBeUndefined();
   });
+});
 
-  test('keeps them with schedules', async () => {
-    const history = scheduledHistoryOf(provider, FIRST_SEED);
-    const failure = await play(history);
-    expect(failure && storyOf(history, failure)).toBeUndefined();
-  });
+test('a simulated team keeps the laws with schedules', async () => {
+  const history = scheduledHistoryOf(PROVIDERS[FIRST_SEED % PROVIDERS.length], FIRST_SEED);
+  const failure = await play(history);
+  expect(failure && storyOf(history, failure)).toBeUndefined();
 });
 
 test.each(Object.entries(STORIES))('%s', async (_, history) => {

@@ -3,7 +3,7 @@
 import { asOf, momentsOf, pathInSchedule } from '../../kinds/targeting/schedule/fold.ts';
 import { type Address, parseAddress, resourceOf } from '../../model/address.ts';
 import type { Policy } from '../../model/config.ts';
-import { unique } from '../../model/json.ts';
+import { mapValues, unique } from '../../model/json.ts';
 import type { Recorded } from '../../model/record.ts';
 import type { Live, Resource } from '../../model/resource.ts';
 import { joined, plain, say, type Sentence } from '../../model/sentence.ts';
@@ -60,8 +60,14 @@ export class Forecast {
   /** Takes all of a change set's steps to be written. */
   apply({ steps, after }: ChangeSet): void {
     for (const resource of unique(steps.map((step) => step.resource))) {
-      const { address, sides } = resource;
-      this.#written.set(address, after.resources.get(address));
+      const { address, kind, sides } = resource;
+      const written = after.resources.get(address);
+      // The steps that create an environment leave out the fields that it is born with.
+      const environments = mapValues(written?.environments ?? {}, (fields) => ({
+        ...kind.blankEnvironment,
+        ...fields,
+      }));
+      this.#written.set(address, written && { ...written, environments });
       if (sides.desired) this.#records.set(address, { ...sides.desired, ...rollbackMemory(resource, sides.desired) });
     }
   }

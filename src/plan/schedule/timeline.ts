@@ -78,14 +78,18 @@ function dueEntries(unit: ScheduledUnit, { steps, input }: ChangeSet): TimelineE
   });
 }
 
-/** True if later edits change again each part that a moment changes. */
+/** True if later edits change again each part that a moment changes, and live does not show that it got there. */
 function isOverridden(edit: DocumentEdit, later: readonly DocumentEdit[], unit: ScheduledUnit): boolean {
   const verdicts = unfollowedFields(edit).flatMap((field) => {
     const path = { environment: unit.environment, field };
+    const spec = specOf(unit.resource.kind, path);
     const partsOf = ({ before, after }: DocumentEdit): ReturnType<typeof partEdits> =>
-      partEdits(specOf(unit.resource.kind, path), valueAt(before, path), valueAt(after, path));
+      partEdits(spec, valueAt(before, path), valueAt(after, path));
     const again = later.flatMap(partsOf);
-    return partsOf(edit).map(({ names }) => again.some((part) => sharesName(part, names)));
+    const unwritten = partEdits(spec, valueAt(unit.resource.sides.live, path), valueAt(edit.after, path));
+    return partsOf(edit).map(({ names }) =>
+      [again, unwritten].every((parts) => parts.some((part) => sharesName(part, names))),
+    );
   });
   return verdicts.length > 0 && verdicts.every(Boolean);
 }

@@ -26,31 +26,43 @@ function needsAttention({ milestones, stopped, restarted }: Timeline): boolean {
 export function timelineSection(plan: Plan): Section {
   const rankOf = addressRank(plan.environments);
   const ordered = ranked(shownIn(plan), (each) => [Number(!needsAttention(each)), rankOf(each.address)]);
-  const drawn = ordered.map((timeline) => ({ timeline, rows: rowsOf(timeline), items: stopItems(timeline) }));
-  const crowds = groupBy(drawn, ({ timeline: { address }, rows, items }) =>
-    JSON.stringify([nounOf(address), parseAddress(address).environment, rows, items]),
-  );
-  const entries = [...crowds.values()].map((crowd): Entry => {
-    const [{ timeline, rows, items }] = crowd;
-    const shared = { rows, items, vital: needsAttention(timeline) };
-    if (crowd.length === 1) return { ...shared, subject: subjectOf(timeline.address) };
-    const units = crowd.map((each) => each.timeline);
-    const subject = say`${resourceCounts(units)} in ${parseAddress(timeline.address).environment ?? ''}`;
-    return { ...shared, subject, crowd: { keys: units.map(({ address }) => parseAddress(address).key), folded: true } };
+  const crowds = groupBy(ordered, (timeline) => {
+    const { address, stopped, restarted, milestones } = timeline;
+    const rows = milestones.map((entry) => [cellsOf(entry, timeline), entry.impact?.warnings]);
+    return JSON.stringify([nounOf(address), parseAddress(address).environment, stopped, restarted, rows]);
   });
-  return { title: say`Schedules`, weight: 'normal', table: { columns: COLUMNS }, entries };
+  return {
+    title: say`Schedules`,
+    weight: 'normal',
+    table: { columns: COLUMNS },
+    entries: [...crowds.values()].map(entryOf),
+  };
 }
 
-function rowsOf({ milestones, stopped }: Timeline): Row[] {
-  return milestones.map((entry) => {
-    const { lines, served = plain(''), impact } = entry;
-    const items: Item[] = [
-      ...(impact?.warnings ?? []).map((warning): Item => ({ ...warning, role: 'warning' })),
-      ...(impact?.lines ?? []).map(({ text, quoted }) => ({ text, quoted })),
-    ];
-    const change = lines.length > 0 ? joined(lines, '; ') : plain('is turned off, if it is on at the vendor');
-    return { cells: [whenCell(entry, stopped !== undefined), change, served], items };
+function entryOf(crowd: readonly [Timeline, ...Timeline[]]): Entry {
+  const [first] = crowd;
+  const rows = first.milestones.map((entry, index): Row => {
+    const warnings = (entry.impact?.warnings ?? []).map((warning): Item => ({ ...warning, role: 'warning' }));
+    const affected = crowd.flatMap(({ milestones }) => milestones[index]?.impact?.lines ?? []);
+    return { cells: cellsOf(entry, first), items: [...warnings, ...affectedItems(affected, crowd.length)] };
   });
+  const shared = { rows, items: stopItems(first), vital: needsAttention(first) };
+  if (crowd.length === 1) return { ...shared, subject: subjectOf(first.address) };
+  const subject = say`${resourceCounts(crowd)} in ${parseAddress(first.address).environment ?? ''}`;
+  return { ...shared, subject, crowd: { keys: crowd.map(({ address }) => parseAddress(address).key), folded: true } };
+}
+
+/** `lines` are those of all the resources that share a row. A large crowd is evaluated only in part. */
+function affectedItems(lines: readonly Sentence[], resources: number): Item[] {
+  return [...groupBy(lines, ({ text }) => text).values()].map(({ 0: line, length }) =>
+    length >= resources ? say`${line}` : say`for at least ${length} of them: ${line}`,
+  );
+}
+
+function cellsOf(entry: TimelineEntry, { stopped }: Timeline): Cell[] {
+  const { lines, served = plain('') } = entry;
+  const change = lines.length > 0 ? joined(lines, '; ') : plain('nothing in the file');
+  return [whenCell(entry, stopped !== undefined), change, served];
 }
 
 function whenCell({ at, status, isNew, changes }: TimelineEntry, isStopped: boolean): Cell {

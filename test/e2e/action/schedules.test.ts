@@ -56,7 +56,7 @@ describe.concurrent('the pull request that declares a schedule', () => {
   });
 });
 
-test('a merge is applied although a milestone has taken the ledger on to a commit that changes no flag', async (context) => {
+test('a merge is applied although another run has taken the ledger on to a commit that changes no flag', async (context) => {
   const team = await startTeam(context, { files: { ...flag('checkout'), ...flag('search') } });
   const merge = team.remote.push('main', flag('search', { description: 'Second' }));
   team.remote.push('main', { 'README.md': 'A shop\n' });

@@ -15,6 +15,8 @@ describe.each(PROVIDERS)('at %s', (provider) => {
   test('each milestone fires once it is due, and leaves the unchanged file in sync', async () => {
     const { project, launch, merge, applyAt, reach, ui } = await createLaunch(provider);
     await merge(launch(RAMP));
+    // An edit in another environment is no incident.
+    await ui.toggle(true, 'staging');
     expect([statuses(await applyAt(0.99)), await reach()]).toEqual([[], 0]);
     for (const [hour, percent] of [
       [1, 10],
@@ -44,7 +46,9 @@ describe.each(PROVIDERS)('at %s', (provider) => {
 
     expect([statuses(await applyAt(1)), await reach()]).toEqual([['flag/f/production: pending-approval'], 10]);
     await applyRequests(project);
-    expect([statuses(await applyAt(2)), await reach()]).toEqual([['flag/f/production: pending-approval'], 50]);
+    const second = await applyAt(2);
+    expect([statuses(second), await reach()]).toEqual([['flag/f/production: pending-approval'], 50]);
+    expect(statusesIn(second.plan)).toEqual(['due', 'due', 'upcoming']);
     expect(statuses(await applyAt(50))).toEqual(['flag/f/production: pending-approval']);
     await applyRequests(project);
     const { plan, outcomes } = await applyAt(51);
@@ -200,6 +204,13 @@ describe('a review', () => {
     ]);
   });
 
+  test('of a new flag goes by what its creation will leave', async () => {
+    const { project, launch } = await createLaunch('launchdarkly');
+    project.write(launch(RAMP.slice(0, 1), { offVariation: false }));
+    const [{ impact }] = (await project.plan()).timelines[0].milestones;
+    expect([impact.warnings, impact.lines[0].text]).toEqual([[], expect.stringMatching(/^10% of /)]);
+  });
+
   test('holds each milestone to the policies, the tests and what exists, and foresees a conflict with drift', async () => {
     const config = { policies: [{ maxRolloutStep: 40 }] };
     const { project, launch, merge, commit, ui, timeOf } = await createLaunch('launchdarkly', { config });
@@ -225,5 +236,12 @@ describe('a review', () => {
     const lines = project.read('flags/f.yaml').split('\n');
     expect(lines[errors[1].place.line - 1]).toContain(new Date(timeOf(3)).toISOString());
     expect(timelines[0].milestones[2].impact.warnings[0].text).toMatch(/^It will be held, because rules has drifted/);
+
+    // Once they are merged, they are only warnings in the plan of another change.
+    commit({ 'test.yaml': null });
+    await project.apply();
+    commit(files(flag('g', { fallthrough: true })));
+    const later = await project.plan({ since: 'HEAD^', withEarlier: true });
+    expect(later.objections.map(({ level }) => level)).toEqual(['warning', 'warning']);
   });
 });

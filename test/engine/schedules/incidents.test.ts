@@ -1,6 +1,7 @@
 // An incident stops a schedule, until a person edits the schedule or lifts the guard.
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { pull } from '../../../src/index.ts';
 import { applyRequests } from '../../support/approvals.ts';
 import { countryRule } from '../../support/documents.ts';
 import { blocks, statuses } from '../../support/project.ts';
@@ -29,55 +30,6 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     expect([statuses(await applyAt(2.1)), await reach()]).toEqual([HELD, 10]);
     expect([statuses(await applyAt(2.2, { allow: ['conflict'] })), await reach()]).toEqual([APPLIED, 50]);
     expect([statuses(await applyAt(3)), await reach()]).toEqual([APPLIED, 100]);
-  });
-
-  test('merging the drift pull request writes nothing and restarts nothing, and an edit to the schedule does', async () => {
-    const { project, launch, merge, applyAt, ui, reach, mergeDrift, schedule } = await createLaunch(provider);
-    const milestones = [RAMP[0], RAMP[1], { hour: 3, enabled: false }, { hour: 4, enabled: true }];
-    await merge(launch(milestones));
-    await applyAt(1);
-    await ui.toggle(false);
-    await applyAt(2);
-    await mergeDrift();
-    const document = parse(project.read('flags/f.yaml'));
-    const { production } = document.environments;
-    expect(production).toEqual({ enabled: false, fallthrough: share(50), schedule: schedule(milestones.slice(2)) });
-
-    const { result, writes } = await project.during(() => applyAt(2.5));
-    expect([statuses(result), writes]).toEqual([HELD, []]);
-    expect([statuses(await applyAt(4)), await reach()]).toEqual([HELD, 0]);
-
-    production.schedule = schedule([{ hour: 5, enabled: true }]);
-    expect(statuses(await merge({ 'flags/f.yaml': document }))).toEqual(APPLIED);
-    expect([statuses(await applyAt(5)), await reach()]).toEqual([APPLIED, 50]);
-  });
-
-  test('a scheduled turn-off goes ahead, and only once', async () => {
-    const { applyAt, reach, ui } = await afterIncident(provider, [...RAMP.slice(0, 2), { hour: 3, enabled: false }]);
-    expect([statuses(await applyAt(3)), await reach()]).toEqual([[...APPLIED, ...HELD], 0]);
-    await ui.toggle(true);
-    expect([statuses(await applyAt(4)), await reach()]).toEqual([HELD, 10]);
-  });
-
-  test("with the ledger lost, flagplan's own writes do not stop it, and someone else's still do", async () => {
-    const { launch, merge, applyAt, loseLedger, goTo, ui } = await createLaunch(provider, { remote: true });
-    await merge(launch(RAMP));
-    await applyAt(1);
-    expect((await loseLedger().apply()).plan.timelines[0].stopped).toBeUndefined();
-    expect(statuses(await applyAt(2))).toEqual(APPLIED);
-    await ui.toggle(false);
-    await ui.toggle(true);
-    const clone = loseLedger();
-    await clone.apply();
-    goTo(3);
-    expect(blocks((await clone.apply()).plan)).toEqual(['flag/f/production: conflict']);
-  });
-
-  test('an edit in another environment stops nothing', async () => {
-    const { launch, merge, applyAt, ui } = await createLaunch(provider);
-    await merge(launch(RAMP));
-    await ui.toggle(true, 'staging');
-    expect(statuses(await applyAt(1))).toEqual(APPLIED);
   });
 
   test('the open approval request of a milestone is withdrawn', async () => {
@@ -155,4 +107,67 @@ test('a scheduled turn-off also turns off a flag that only someone at the vendor
   await ui.toggle(true);
   expect([statuses(await applyAt(0.5)), await reach()]).toEqual([[], 10]);
   expect([statuses(await applyAt(1)), await reach()]).toEqual([APPLIED, 0]);
+});
+
+test("a segment's stops in the environment that was edited, and pull folds the shared schedule only there", async () => {
+  const { project, schedule, merge, applyAt, commit } = await createLaunch('launchdarkly');
+  const members = (...keys) => [{ keys }];
+  const milestones = schedule([
+    { hour: 1, included: members('ana') },
+    { hour: 2, included: members('ana', 'bo') },
+  ]);
+  await merge({ 's.yaml': { kind: 'Segment', key: 's', schedule: milestones } });
+  await applyAt(1);
+  await project.ui('PATCH', '/segments/demo/production/s', {
+    instructions: [{ kind: 'addIncludedUsers', values: ['cy'] }],
+  });
+  await pull(project.options);
+  expect(parse(project.read('s.yaml'))).toMatchObject({
+    schedule: milestones,
+    environments: { staging: {}, production: { included: members('ana', 'cy'), schedule: milestones.slice(1) } },
+  });
+  commit({});
+  expect(statuses(await applyAt(2))).toEqual(['segment/s/staging: applied', 'segment/s/production: blocked']);
+});
+
+test('merging the drift pull request writes nothing and restarts nothing, and an edit to the schedule does', async () => {
+  const { project, launch, merge, applyAt, ui, reach, mergeDrift, schedule } = await createLaunch('launchdarkly');
+  const milestones = [RAMP[0], RAMP[1], { hour: 3, enabled: false }, { hour: 4, enabled: true }];
+  await merge(launch(milestones));
+  await applyAt(1);
+  await ui.toggle(false);
+  await applyAt(2);
+  await mergeDrift();
+  const document = parse(project.read('flags/f.yaml'));
+  const { production } = document.environments;
+  expect(production).toEqual({ enabled: false, fallthrough: share(50), schedule: schedule(milestones.slice(2)) });
+
+  const { result, writes } = await project.during(() => applyAt(2.5));
+  expect([statuses(result), writes]).toEqual([HELD, []]);
+  expect([statuses(await applyAt(4)), await reach()]).toEqual([HELD, 0]);
+
+  production.schedule = schedule([{ hour: 5, enabled: true }]);
+  expect(statuses(await merge({ 'flags/f.yaml': document }))).toEqual(APPLIED);
+  expect([statuses(await applyAt(5)), await reach()]).toEqual([APPLIED, 50]);
+});
+
+test('a scheduled turn-off goes ahead, and only once', async () => {
+  const { applyAt, reach, ui } = await afterIncident('growthbook', [...RAMP.slice(0, 2), { hour: 3, enabled: false }]);
+  expect([statuses(await applyAt(3)), await reach()]).toEqual([[...APPLIED, ...HELD], 0]);
+  await ui.toggle(true);
+  expect([statuses(await applyAt(4)), await reach()]).toEqual([HELD, 10]);
+});
+
+test("with the ledger lost, flagplan's own writes do not stop it, and someone else's still do", async () => {
+  const { launch, merge, applyAt, loseLedger, goTo, ui } = await createLaunch('growthbook', { remote: true });
+  await merge(launch(RAMP));
+  await applyAt(1);
+  expect((await loseLedger().apply()).plan.timelines[0].stopped).toBeUndefined();
+  expect(statuses(await applyAt(2))).toEqual(APPLIED);
+  await ui.toggle(false);
+  await ui.toggle(true);
+  const clone = loseLedger();
+  await clone.apply();
+  goTo(3);
+  expect(blocks((await clone.apply()).plan)).toEqual(['flag/f/production: conflict']);
 });

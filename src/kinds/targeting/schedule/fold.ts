@@ -4,7 +4,14 @@ import { itemsOf } from '../../../model/change.ts';
 import { same, valueField } from '../../../model/fields.ts';
 import { isList, isObject, type Json, mapValues, own, unique } from '../../../model/json.ts';
 import type { FieldSpec } from '../../../model/kind.ts';
-import { bare, type Declared, type FieldPath, type Fields, type Resource } from '../../../model/resource.ts';
+import {
+  bare,
+  type Declared,
+  type FieldPath,
+  type Fields,
+  type Resource,
+  type Source,
+} from '../../../model/resource.ts';
 import { type Milestone, SCHEDULE, type Schedule } from '../../../model/schedule.ts';
 import { present } from '../../codec.ts';
 
@@ -12,8 +19,9 @@ export function milestonesOf(declared: Declared | undefined, environment: string
   return own(declared?.schedules, environment)?.milestones ?? [];
 }
 
-export function hasUpcomingMilestones({ schedules = {} }: Declared): boolean {
-  return Object.values(schedules).some(({ milestones, due }) => due < milestones.length);
+/** The milestones that are not due yet, in every environment. */
+export function upcomingMilestones({ schedules = {} }: Pick<Declared, 'schedules'>): Milestone[] {
+  return Object.values(schedules).flatMap(({ milestones, due }) => milestones.slice(due));
 }
 
 /** The distinct moments of some milestones, oldest first. */
@@ -79,6 +87,11 @@ export function allAsOf<K>(documents: ReadonlyMap<K, Declared>, moment: number):
   return new Map([...documents].map(([key, declared]) => [key, asOf(declared, moment)]));
 }
 
+/** The upcoming moments at which a document gets new rules, and so may come to refer to other segments. */
+export function momentsOfNewRules(declared: Pick<Declared, 'schedules'>): number[] {
+  return momentsOf(upcomingMilestones(declared).filter(({ fields }) => fields.rules));
+}
+
 /** A document as its codec writes it, which is the same at any time: its first values, and its milestones as a field. */
 export function asWritten(declared: Declared): Resource {
   if (!declared.schedules) return bare(declared);
@@ -121,4 +134,11 @@ export function pathInSchedule(declared: Declared, at: number, path: FieldPath):
     return isItsRule ? inMilestone(...within.slice(1)) : [];
   });
   return paths.at(-1);
+}
+
+/** Like `asOf`, and a value that a milestone of that very moment sets is located in that milestone. */
+export function locatedAsOf(declared: Declared, at: number): Declared {
+  const { source } = declared;
+  const locate: Source['locate'] = (path = {}) => source.locate(pathInSchedule(declared, at, path) ?? path);
+  return { ...asOf(declared, at), source: { ...source, locate } };
 }
