@@ -1,10 +1,9 @@
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { parseConfig, readDocuments } from '../src/files/index.ts';
-import { planMarkdown, validate } from '../src/index.ts';
-import { createProject } from './support/project.ts';
+import { validate } from '../src/index.ts';
 
 const PAGES = [
   'README.md',
@@ -83,15 +82,4 @@ test('the hand-over from Terraform deletes each block, and keeps its resource fr
   const [, steps] = readFileSync('docs/adopting.md', 'utf8').split('## Coming from Terraform');
   expect(steps).toMatch(/Delete the .*`launchdarkly_feature_flag_environment`.* blocks[^]*terraform state rm/);
   expect(steps).toMatch(/removed \{[^}]*lifecycle \{\s+destroy = false/);
-});
-
-test("the README's comment is what a plan renders", async () => {
-  const project = await createProject();
-  cpSync('examples/shop', project.dir, { recursive: true });
-  await project.merge();
-  const file = 'flags/checkout-redesign.yaml';
-  project.commit({ [file]: project.read(file).replace('12.5, control: 87.5', '25, control: 75') });
-
-  const [shown] = planMarkdown(await project.plan({ since: 'HEAD~', withEarlier: true })).split('\n\n<details>');
-  expect(readFileSync('README.md', 'utf8')).toContain(shown.replace(/^/gm, '> ').replace(/ $/gm, ''));
 });

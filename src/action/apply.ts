@@ -96,7 +96,7 @@ async function requireDefaultBranch(job: Job): Promise<DefaultBranch> {
 
 async function publishResult(job: Job, result: ApplyResult): Promise<void> {
   const { directory, event } = job;
-  log(applyText(result, { colour: false, directory }));
+  log(applyText(result, { colour: false, unfold: true, directory }));
   await summarise(applyMarkdown(result, { limit: SUMMARY_LIMIT, directory: job.directory }));
   await publishOutputs(result.plan);
   const pending = result.outcomes.filter(({ status }) => status === 'pending-approval');

@@ -49,7 +49,7 @@ export async function runDrift(job: Job): Promise<void> {
   const { inputs, options, directory } = job;
   await requireToken(job);
   const report = await drift({ ...options, only: inputs.only });
-  log(driftText(report, { colour: false }));
+  log(driftText(report, { colour: false, unfold: true }));
   await summarise(driftMarkdown(report, { limit: SUMMARY_LIMIT, directory }));
   const resources = new Set(report.drift.map(({ address }) => resourceOf(address)));
   setOutputs({ 'has-drift': report.drifted, drifted: resources.size });
@@ -147,7 +147,7 @@ function contentOf(job: Job, form: 'issue' | 'pull-request', report: DriftReport
   const { directory, event } = job;
   const keep =
     form === 'issue' ? 'run `flagplan pull` and commit the result' : 'merge this, which writes nothing to the vendor';
-  const advice = `To keep these changes, ${keep}. To undo them, run the apply workflow with \`revert-drift\`.`;
+  const advice = `To keep these changes, ${keep}. ${undoAdvice(report)}`;
   const more = remarks.length > MOST_REMARKS ? [say`and ${remarks.length - MOST_REMARKS} more`] : [];
   const list = [...remarks.slice(0, MOST_REMARKS), ...more]
     .map((remark) => `- ${sentenceMarkdown(remark, 200)}`)
@@ -167,6 +167,14 @@ function contentOf(job: Job, form: 'issue' | 'pull-request', report: DriftReport
         : `Bring the flag files up to date with the vendor${where}`,
     ...postOf(job, [findings.trimEnd(), list, advice].filter(Boolean).join('\n\n'), digested),
   };
+}
+
+/** Without `only`, reverting drift would also undo whatever has changed since this report, such as a kill switch. */
+function undoAdvice({ drift }: DriftReport): string {
+  const [first] = drift.filter(({ changes }) => changes.length > 0);
+  if (!first) return '';
+  const advice = say`To undo one, run the apply workflow with ${'revert-drift'}, and its address as ${'only'}: for example ${first.address}.`;
+  return sentenceMarkdown(advice);
 }
 
 function topicOf({ directory }: Job): Topic {

@@ -116,7 +116,7 @@ async function planChange(job: Job, range: CommitRange, pull: PullRequest | unde
 
 async function publishPlan(job: Job, result: Plan, { labels }: { labels: boolean }): Promise<void> {
   const options = { directory: job.directory, labels };
-  log(planText(result, { colour: false, ...options }));
+  log(planText(result, { colour: false, unfold: true, ...options }));
   await summarise(planMarkdown(result, { limit: SUMMARY_LIMIT, ...options }));
   await publishOutputs(result);
   publishAnnotations(job, result.diagnostics.map(diagnosticAnnotation));

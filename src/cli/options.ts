@@ -55,6 +55,10 @@ export function formatOption(formats: readonly Format[] = ['text', 'markdown', '
   return new Option('--format <format>', 'how to print the result').choices(formats).default('text');
 }
 
+export function unfoldOption(): Option {
+  return new Option('--unfold', 'name every flag that shares a row with many others');
+}
+
 export function providerOption(): Option {
   return new Option('--provider <name>', 'the vendor').choices(PROVIDERS);
 }

@@ -18,6 +18,7 @@ export type Format = 'text' | 'markdown' | 'json';
 
 /** The options that most commands take. */
 export interface CommonFlags {
+  readonly unfold?: boolean;
   readonly dir?: string;
   readonly only?: string[];
   readonly format?: Format;
@@ -29,6 +30,7 @@ interface Renderers<Result> {
 }
 
 interface TextStyle {
+  readonly unfold?: boolean;
   readonly colour: boolean;
   readonly width?: number;
   readonly directory?: string;
@@ -40,9 +42,11 @@ export class Terminal {
   /** The folder from where the user stands, unless they stand in it. */
   #dir: string | undefined;
   readonly #format: Format;
+  readonly #unfold: boolean | undefined;
   readonly #progress = new ProgressBar(process.stderr);
 
-  constructor({ dir, format = 'text' }: CommonFlags) {
+  constructor({ dir, format = 'text', unfold }: CommonFlags) {
+    this.#unfold = unfold;
     this.#typedDir = this.#dir = dir;
     this.#format = format;
   }
@@ -67,7 +71,7 @@ export class Terminal {
   styleOf(stream: NodeJS.WriteStream): TextStyle {
     const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
     const colour = !NO_COLOR && (FORCE_COLOR ? FORCE_COLOR !== '0' : Boolean(stream.isTTY) && TERM !== 'dumb');
-    return { colour, width: (stream.isTTY && stream.columns) || undefined, directory: this.#dir };
+    return { colour, width: (stream.isTTY && stream.columns) || undefined, directory: this.#dir, unfold: this.#unfold };
   }
 
   /** Prints a rendered result, whose foreign text is inert already. */

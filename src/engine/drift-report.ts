@@ -65,6 +65,7 @@ export async function reportDrift(
 
 function byUnit(drift: readonly Drift[]): Drift[] {
   return [...groupBy(drift, ({ address }) => address)].map(([address, parts]) => ({
+    ...parts[0],
     address,
     changes: parts.flatMap(({ changes }) => changes),
     lines: parts.flatMap(({ lines }) => lines),

@@ -76,3 +76,11 @@ export function canonical(value: Json): string {
   }
   return `{${members.join(',')}}`;
 }
+
+/** Ordered by each rank in turn, lowest first, and otherwise as they came. */
+export function ranked<T>(items: readonly T[], ranksOf: (item: T) => readonly number[]): T[] {
+  return items
+    .map((item) => ({ item, ranks: ranksOf(item) }))
+    .sort((a, b) => a.ranks.reduce((order, rank, index) => order || rank - (b.ranks[index] ?? 0), 0))
+    .map(({ item }) => item);
+}

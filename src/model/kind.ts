@@ -1,4 +1,5 @@
 import type { Address } from './address.ts';
+import type { Comparison } from './comparison.ts';
 import type { Json } from './json.ts';
 import type { FieldPath, Fields, Resource } from './resource.ts';
 import type { Line, Sentence } from './sentence.ts';
@@ -67,6 +68,8 @@ export interface FieldSpec<T extends Json = Json> {
   normalise?(value: T): Json;
   /** Decides what is served. It is written apart from metadata and after creation, and approvals can gate it. */
   readonly targeting?: boolean;
+  /** Whether its kind's `compare` tells of every change to it. */
+  readonly compared?: boolean;
   /** Decides what people may do. Like a serving field, it is contested by a later edit at the vendor. */
   readonly grantsAccess?: boolean;
   /** For a set that takes one request for each item. Each gets its own step, so a failure shows which were written. */
@@ -156,6 +159,8 @@ export interface Kind<R extends Resource = Resource> {
   variationLabel?(resource: R, ref: string): string | undefined;
   /** See `Wording.baseline`. */
   baselineVariation?(resource: R, environment: string | undefined): string | undefined;
+  /** What one environment serves before and after a change. Without `before`, it is new. */
+  compare?(environment: Transition<Fields>, wording: Wording): Comparison[];
   /** What one environment serves, in a few words. */
   summarise?(environment: Fields, wording: Wording): Sentence;
   /** Effects that no single field shows, such as gaining admin rights. `lookup` gives the state after the plan. */

@@ -66,10 +66,6 @@ export interface Cell extends Sentence {
   readonly stress?: number;
 }
 
-export function stressed(lead: string, rest: Sentence = plain('')): Cell {
-  return { ...say`${plain(lead)}${rest}`, stress: lead.length };
-}
-
 /** A variation's part of a rollout, in percent. */
 export interface Share {
   readonly label: string;
@@ -83,6 +79,8 @@ export interface Line extends Sentence {
   readonly danger?: boolean;
   /** A danger that goes before all others. */
   readonly foremost?: boolean;
+  /** The comparisons of what is served say the same, so a table of those can leave this line out. */
+  readonly compared?: boolean;
   readonly rollout?: { readonly before?: readonly Share[]; readonly after: readonly Share[] };
   /** A text diff, each line starting with `+`, `-`, `@` or a space. All of it is foreign text. */
   readonly diff?: readonly string[];

@@ -1,5 +1,6 @@
 import type { Address } from '../model/address.ts';
 import type { Change } from '../model/change.ts';
+import type { Comparison } from '../model/comparison.ts';
 import type { ProviderName } from '../model/config.ts';
 import type { Diagnostic, Place } from '../model/problems.ts';
 import type { Environment, HistoryEntry } from '../model/resource.ts';
@@ -40,6 +41,8 @@ export interface Allowance {
 export interface Step extends Write {
   /** The changes in words. */
   readonly lines: readonly Line[];
+  /** What is served before and after it. Absent if it changes nothing that an SDK goes by in an environment. */
+  readonly served?: readonly Comparison[];
   /** The ids of the steps that must be applied first. */
   readonly needs: readonly string[];
   /** Empty when the step can go ahead. */
@@ -60,9 +63,13 @@ export interface Drift {
   readonly address: Address;
   readonly changes: readonly Change[];
   readonly lines: readonly Line[];
+  readonly served?: readonly Comparison[];
   /** Newest first. Absent where it was not asked for, or the vendor would not tell. */
   readonly history?: readonly HistoryEntry[];
 }
+
+/** The impact's warning for a change to a flag that stays off. */
+export const NO_EFFECT_YET = 'this has no effect yet, because the flag is off';
 
 /** Who is served something else because of the changes at one address. */
 export interface Impact {

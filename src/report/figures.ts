@@ -44,9 +44,9 @@ export function excerpt(rows: readonly string[], most = Infinity): string[] {
     const part = differingPart(
       row.slice(1),
       otherSide.map((each) => each.slice(1)),
-      LONGEST.message - 1,
+      LONGEST.message - 2,
     );
-    return oneLine(row.slice(0, 1) + part);
+    return oneLine(/^[-+ ]/.test(row) ? `${row.slice(0, 1)} ${part}` : row);
   });
   return rows.length > most ? [...shown, `… ${counted(rows.length - most, 'more line')}`] : shown;
 }

@@ -158,8 +158,8 @@ describe('the plan', () => {
   test('shows a text with commas as one quoted text', async () => {
     const desired = flag('f', { rules: [countryRule('NO, SE, DK')], targets: [{ serve: true, keys: ['ana, bo'] }] });
     const said = text(await planOf({ base: flag('f'), desired }));
-    expect(said).toContain('country in "NO, SE, DK" →');
-    expect(said).toContain('"ana, bo": now targeted');
+    expect(said).toContain('if country in "NO, SE, DK": true');
+    expect(said).toContain('"ana, bo": not targeted');
   });
 
   const long = (price) =>
@@ -200,7 +200,7 @@ describe('the plan', () => {
       variations: [{ key: 'v', messages: [{ role: 'system', content: line(price) }] }],
     });
     const plan = await planOf({ base: config('$19'), desired: config('$91'), capabilities: { kinds: ['ai-config'] } });
-    expect(text(plan)).toMatch(/^ +-….*It costs \$19\..*\n +\+….*It costs \$91\./m);
+    expect(text(plan)).toMatch(/^ +- ….*It costs \$19\..*\n +\+ ….*It costs \$91\./m);
   });
 
   test('names the values that change in two long lists at once', async () => {
@@ -216,14 +216,15 @@ describe('the plan', () => {
       base: flag('f', { rules: [rule('NO', 'pro')] }),
       desired: flag('f', { rules: [rule('SE', 'free')] }),
     });
-    expect(text(plan)).toContain('rule r gains SE and loses NO, and gains free and loses pro;');
+    expect(plan.steps[0].lines[0].text).toContain('rule r gains SE and loses NO, and gains free and loses pro;');
+    expect(text(plan)).toMatch(/country in NO, v0.* plan in pro, v0.*country in SE, v0.* plan in free, v0/);
   });
 });
 
-test('an apply tells what it did in the order in which it happened', async () => {
+test('an apply tells of a new flag once, with what it then serves', async () => {
   const project = await createProject();
   const result = await project.merge(files(flag('f', { enabled: true })));
-  expect(applyText(result, { colour: false })).toMatch(/is created[^]*is turned on/);
+  expect(applyText(result, { colour: false })).toMatch(/^ +f +production +does not exist +new and on: /m);
 });
 
 describe('init', () => {

@@ -22,7 +22,7 @@ describe.each(PROVIDERS)('impact at %s', (provider) => {
     const members = beta({ included: [{ keys: ['ana'] }], rules: [] });
     const project = await applied([gated([{ serve: 'treatment', keys: ['ana', 'bo'] }]), gate, members], { provider });
     expect(await impactOf(project, gated([]))).toEqual([
-      'ana, bo move from treatment to control, unless in segment beta and age is below 30',
+      'ana and bo move from treatment to control, unless in segment beta and age is below 30.',
     ]);
   });
 
@@ -32,25 +32,25 @@ describe.each(PROVIDERS)('impact at %s', (provider) => {
     const of = (production) => impactOf(project, checkout({ rules, ...production }));
 
     expect(await of({ rules: [forNordics(split(25))] })).toEqual([
-      '12.5% of contexts where country in NO, SE, DK move from control to treatment',
+      '12.5% of users in NO, SE or DK move from control to treatment.',
     ]);
     const widened = [{ attribute: 'country', in: ['NO', 'SE', 'DK', 'FI'] }];
     expect(await of({ rules: [forNordics(split(12.5), widened)] })).toEqual([
-      '12.5% of contexts where country in FI move from control to treatment',
+      '12.5% of users in FI move from control to treatment.',
     ]);
     expect(await of({ rules: [forBeta, ...rules] })).toEqual([
-      'contexts in segment beta move from control to treatment, leaving aside those where country in NO, SE, DK',
+      'Users in segment beta move from control to treatment, not counting users in NO, SE or DK.',
     ]);
     expect(await of({ fallthrough: split(10) })).toEqual([
-      '10% of all contexts move from control to treatment, leaving aside those where country in NO, SE, DK',
+      '10% of all users move from control to treatment. Not affected: users in NO, SE or DK.',
     ]);
     expect(await of({ rules: [forNordics(split(12.5, { by: 'team' }))] })).toEqual([
-      '! the rollout is reshuffled: 21.875% of contexts where country in NO, SE, DK change value, though the split stays the same',
-      '10.938% of contexts where country in NO, SE, DK move from control to treatment, 10.938% move from treatment to control',
+      '! the rollout is reshuffled: 21.875% of users in NO, SE or DK change value, though the split stays the same',
+      '10.938% of users in NO, SE or DK move from control to treatment and 10.938% move from treatment to control.',
     ]);
     expect(await of({ rules: [...rules, rule({ attribute: 'country', in: 'SE' })] })).toEqual([
       '! rule 2 is never reached: rule Nordic takes everyone that it matches',
-      'no example drawn from the rules changes value, though other contexts may',
+      'No example drawn from the rules changes value, though other contexts may.',
     ]);
   });
 
@@ -63,13 +63,13 @@ describe.each(PROVIDERS)('impact at %s', (provider) => {
     const of = (...rules) => impactOf(project, checkout({ rules }));
 
     expect(await of(abroad('NO', 'SE'), young(21))).toEqual([
-      'contexts where age is below 21 move from control to treatment, leaving aside those where country not in NO, SE, and those where age is below 18',
+      'Users whose age is below 21 move from control to treatment. Not affected: users not in NO or SE; users whose age is below 18.',
     ]);
     expect(await of(abroad('NO'), young(18))).toEqual([
-      'contexts where age is below 18 and country in SE move from treatment to control',
+      'Users in SE whose age is below 18 move from treatment to control.',
     ]);
     expect(await of(young(18), abroad('NO', 'SE'))).toEqual([
-      'contexts where age is below 18 and country not in NO, SE move from control to treatment',
+      'Users not in NO or SE whose age is below 18 move from control to treatment.',
     ]);
   });
 
@@ -84,7 +84,7 @@ describe.each(PROVIDERS)('impact at %s', (provider) => {
     };
     const project = await applied([checkout(production), ...segments], { provider });
     expect(await impactOf(project, checkout({ ...production, rules: [...production.rules, forBeta] }))).toEqual([
-      'contexts in segment beta move from control to treatment, leaving aside those in segment staff, and ana, bo',
+      'Users in segment beta move from control to treatment. Not affected: segment staff, ana and bo.',
     ]);
   });
 
@@ -100,7 +100,7 @@ describe.each(PROVIDERS)('impact at %s', (provider) => {
       { attribute: 'seats', lessThanOrEqual: 11 },
     ];
     const [line, ...others] = await impactOf(project, checkout({ rules: [rule(clauses)] }));
-    expect(line).toMatch(/^contexts where email matches .* move from control to treatment$/);
+    expect(line).toMatch(/^Contexts whose email matches .* move from control to treatment\.$/);
     expect(others).toEqual([]);
   });
 
@@ -125,8 +125,8 @@ describe.each(PROVIDERS)('impact at %s', (provider) => {
     // GrowthBook keeps neither an off variation nor the names of values.
     const move = provider === 'launchdarkly' ? 'control to treatment' : 'the fallback in code to one-page';
     expect(told(plan)).toEqual([
-      'segment/beta/production: flag payments: cy moves from false to true, unless email ends with @example.com',
-      `segment/beta/production: flag checkout: cy moves from ${move}, unless email ends with @example.com`,
+      'segment/beta/production: In flag payments, cy moves from false to true, unless email ends with @example.com.',
+      `segment/beta/production: In flag checkout, cy moves from ${move}, unless email ends with @example.com.`,
     ]);
     expect(planMarkdown(plan)).toContain('```mermaid');
   });
@@ -148,18 +148,18 @@ describe.each(PROVIDERS)('impact at %s', (provider) => {
       'contexts.jsonl': `\uFEFF${lines.join('\r\n')}\r\n\r\n`,
     });
     const plan = await project.plan();
-    expect(told(plan).at(-1)).toBe('flag/checkout/production: 2 of 3 sample contexts change value');
+    expect(told(plan).at(-1)).toBe('flag/checkout/production: 2 of 3 sample contexts change value.');
     expect(JSON.stringify(plan)).not.toContain('secret');
   });
 
-  test('calls a regular expression that takes too long unknown', async () => {
+  test('calls a regular expression that takes too long undecided', async () => {
     const project = await applied([checkout()], { provider });
     const rules = [
       rule({ attribute: 'name', matches: '^(a+)+$' }),
       rule({ attribute: 'name', in: `${'a'.repeat(60)}!` }),
     ];
     expect((await impactOf(project, checkout({ rules }))).at(-1)).toMatch(
-      /is unknown, because .*\^\(a\+\)\+\$ takes too long/,
+      /is undecided, because .*\^\(a\+\)\+\$ takes too long/,
     );
   });
 });
@@ -174,24 +174,24 @@ describe('impact at LaunchDarkly', () => {
       { serve: 'treatment', contextKind: 'organization', keys: ['acme'] },
     ];
     expect(await impactOf(project, checkout({ ...production, targets }))).toEqual([
-      'ana moves from treatment to control',
-      'bo, cy, organization acme move from control to treatment, unless country in NO, SE, DK',
+      'ana moves from treatment to control.',
+      'bo, cy and organization acme move from control to treatment, unless in NO, SE or DK.',
     ]);
     expect(await impactOf(project, checkout({ ...production, enabled: false }))).toEqual([
-      'contexts where country in NO, SE, DK move from treatment to control',
-      'ana moves from treatment to control',
+      'Users in NO, SE or DK move from treatment to control.',
+      'ana moves from treatment to control.',
     ]);
     const variations = [{ name: 'treatment', value: 'two-page' }, checkout().variations[1]];
     expect(await impactOf(project, checkout(production, { variations }))).toEqual([
-      'contexts where country in NO, SE, DK get the new value of treatment, two-page',
-      'ana gets the new value of treatment, two-page',
+      'Users in NO, SE or DK get the new value of treatment, two-page.',
+      'ana gets the new value of treatment, two-page.',
     ]);
     project.write({ 'Flag-checkout.yaml': null });
     expect(told(await project.plan())).toEqual([
-      'flag/checkout/production: everyone moves from control to the fallback in code, leaving aside those where country in NO, SE, DK, and ana',
-      'flag/checkout/production: contexts where country in NO, SE, DK move from treatment to the fallback in code',
-      'flag/checkout/production: ana moves from treatment to the fallback in code',
-      'flag/checkout/staging: everyone moves from control to the fallback in code',
+      'flag/checkout/production: Everyone moves from control to the fallback in code, not counting users in NO, SE or DK; ana.',
+      'flag/checkout/production: Users in NO, SE or DK move from treatment to the fallback in code.',
+      'flag/checkout/production: ana moves from treatment to the fallback in code.',
+      'flag/checkout/staging: Everyone moves from control to the fallback in code.',
     ]);
   });
 
@@ -200,16 +200,16 @@ describe('impact at LaunchDarkly', () => {
     const half = segment('half', { rules: [{ when: nordic, weight: 50 }] });
     const project = await applied([checkout(), big, half]);
     expect(await impactOf(project, checkout({ rules: [rule({ segment: 'big' })] }))).toEqual([
-      'contexts in segment big move from control to treatment',
-      'the rest is unknown, because the vendor does not show who is in segment big',
+      'Users in segment big move from control to treatment.',
+      'Who else moves is undecided, because the vendor does not show who is in segment big.',
     ]);
     expect(await impactOf(project, checkout({ rules: [rule({ segment: 'half' })] }))).toEqual([
-      '50% of contexts where country in NO, SE, DK move from control to treatment',
-      'which contexts those are is unknown, because LaunchDarkly does not show the salt of segment half',
+      '50% of users in NO, SE or DK move from control to treatment.',
+      'Exactly who they are is undecided, because LaunchDarkly does not show the salt of segment half.',
     ]);
     expect(await impactOf(project, toggle('fresh', { fallthrough: { rollout: { true: 10, false: 90 } } }))).toEqual([
-      'flag/fresh/production: 90% of all contexts move from the fallback in code to false, 10% move from the fallback in code to true',
-      'flag/fresh/production: which contexts those are is unknown, because flag fresh has no salt yet',
+      'flag/fresh/production: 90% of all users move from the fallback in code to false and 10% move from the fallback in code to true.',
+      'flag/fresh/production: Exactly who they are is undecided, because flag fresh has no salt yet.',
     ]);
   });
 
@@ -224,7 +224,7 @@ describe('impact at LaunchDarkly', () => {
     });
     const project = await applied([beta(), bot('Be brief.')]);
     expect(await impactOf(project, bot('Be very brief.'))).toEqual([
-      'ai-config/bot/production: contexts in segment beta get the edited variation concise',
+      'ai-config/bot/production: Users in segment beta get the edited variation concise.',
     ]);
 
     await project.merge({
@@ -232,7 +232,7 @@ describe('impact at LaunchDarkly', () => {
       'AIConfig-bot.yaml': null,
     });
     expect(await impactOf(project, beta({ included: [{ keys: ['ana'] }] }))).toEqual([
-      'segment/beta/production: AI config bot: bo moves from concise to disabled, unless email ends with @example.com',
+      'segment/beta/production: In AI config bot, bo moves from concise to disabled, unless email ends with @example.com.',
     ]);
   });
 
@@ -247,11 +247,11 @@ describe('impact at LaunchDarkly', () => {
     expect(requests.length).toBeLessThanOrEqual(8);
     expect(result.impact[0].reaches).toHaveLength(6);
     expect(told(result)).toEqual([
-      'flag/parent/production: everyone moves from false to true',
-      'flag/parent/production: flag a: everyone moves from false to true',
-      'flag/parent/production: flag b: everyone moves from false to true',
-      'flag/parent/production: flag c: everyone moves from false to true',
-      'flag/parent/production: not evaluated, to keep the plan quick: flag d, flag e, flag f',
+      'flag/parent/production: Everyone moves from false to true.',
+      'flag/parent/production: In flag a, everyone moves from false to true.',
+      'flag/parent/production: In flag b, everyone moves from false to true.',
+      'flag/parent/production: In flag c, everyone moves from false to true.',
+      'flag/parent/production: Not evaluated, to keep the plan quick: flag d, flag e, flag f.',
     ]);
     expect(result.notes.map(({ message }) => message.text)).toEqual([
       'The list of what these changes reach may be incomplete: this plan did not read everything that has no file.',
@@ -265,7 +265,7 @@ describe('impact at LaunchDarkly', () => {
       return project.plan();
     };
     expect(told(await planWith('- { key: 7, country: NO }\n- { key: b }\n- { country: SE }\n')).at(-1)).toBe(
-      'flag/checkout/production: 1 of 3 sample contexts changes value; for 1 more it is unknown',
+      'flag/checkout/production: 1 of 3 sample contexts changes value; for 1 more it is undecided.',
     );
     const { notes } = await planWith('- { key: secret\n');
     expect(notes.map(({ message }) => message.text)).toEqual([

@@ -73,9 +73,9 @@ function holds(text, context, state) {
     if (clause.endsWith('segment beta')) return isMember(context, state) === !outside;
     const [, limit] = /^age is below (\d+)$/.exec(clause) ?? [];
     if (limit) return context.age < Number(limit);
-    expect(clause, text).toMatch(/^country /);
-    const [, negated, countries] = /^country (not )?in (.+)$/.exec(clause);
-    return context.country !== undefined && countries.split(', ').includes(context.country) === !negated;
+    expect(clause, text).toMatch(/^(not )?in [A-Z]{2}/);
+    const [, negated, countries] = /^(not )?in (.+)$/.exec(clause);
+    return context.country !== undefined && countries.split(/, | or /).includes(context.country) === !negated;
   });
 }
 
@@ -86,24 +86,27 @@ function isMember(context, { members, memberRules }) {
 }
 
 function fits(text, context, state) {
-  if (text === 'everyone' || text === 'all contexts') return true;
-  const [, condition] = /^(?:contexts|those) (?:where )?(.+)$/.exec(text) ?? [];
-  if (condition) return holds(condition.replace(' where ', ' and '), context, state);
+  if (/^(everyone|all users)$/i.test(text)) return true;
+  const [, condition] = /^users (?:whose )?(.+)$/i.exec(text) ?? [];
+  if (condition) return holds(condition.replace(/(,| and)? whose /g, ' and '), context, state);
   const [, names, provided] = /^(.+?)(?: \(if (.+)\))?$/.exec(text);
-  return names.split(', ').includes(context.key) && (!provided || holds(provided, context, state));
+  const isNamed = (name) => name === context.key || (/^segment beta$/i.test(name) && isMember(context, state));
+  return names.split(/, | and /).some(isNamed) && (!provided || holds(provided, context, state));
 }
 
 /** The claims of one sentence. None for one that names nobody for certain, or cuts its exceptions short. */
 function claimsOf(sentence, state) {
   if (!/ moves? from /.test(sentence) || / may move | more (groups|cases)/.test(sentence)) return [];
-  const [body, kind, rest = ''] = sentence.split(/, (unless|leaving aside) /);
+  const [, body, unless, notCounted, unaffected] =
+    /^(.+?)(?:, unless (.+))?(?:, not counting (.+?))?(?:\. Not affected: (.+))?\.$/.exec(sentence);
+  const isAmong = (list, context) => list?.split('; ').some((each) => fits(each, context, state));
   const isException = (context) =>
-    kind === 'unless'
-      ? rest.split(', or ').some((each) => {
-          const [, condition, names] = /^(.+?)(?: \(for (.+)\))?$/.exec(each);
-          return holds(condition, context, state) && (!names || fits(names, context, state));
-        })
-      : kind && rest.split(', and ').some((each) => fits(each, context, state));
+    isAmong(notCounted, context) ||
+    isAmong(unaffected, context) ||
+    unless?.split(', or ').some((each) => {
+      const [, condition, names] = /^(.+?)(?: \(for (.+)\))?$/.exec(each);
+      return holds(condition, context, state) && (!names || fits(names, context, state));
+    });
   const [, who] = /^(?:[\d.]+% of )?(.+?) moves? from /.exec(body);
   const kinds = KINDS.filter((context) => fits(who, context, state) && !isException(context));
   const value = (text) => (text === 'the fallback in code' ? 'null' : text);
@@ -136,7 +139,7 @@ test.each(PROVIDERS)('what the impact says comes true at %s', async (provider) =
     for (const { address, text } of plan.impact.flatMap(({ address, lines }) =>
       lines.map(({ text }) => ({ address, text })),
     )) {
-      const [, key = address.split('/')[1], sentence] = /^(?:flag (\w+): )?(.*)$/.exec(text);
+      const [, key = address.split('/')[1], sentence] = /^(?:In flag (\w+), )?(.*)$/.exec(text);
       for (const { kinds, percent, from, to } of claimsOf(sentence, state)) {
         const crowd = percent ? kinds.filter((each) => !each.key) : kinds;
         const size = percent && crowd.length > 0 ? CROWD : crowd.length * 4;

@@ -27,7 +27,7 @@ describe('a comment that is too long', () => {
   });
 
   it.each([2000, 20_000])('keeps the verdict, dangers and totals of %i flags, and counts the rest', (count) => {
-    const steps = many(count, (index) => step(`flag/f-${index}/production`, [ramp]));
+    const steps = many(count, (index) => step(`flag/f-${index}/production`, [say`rule ${index} is removed`]));
     const markdown = planMarkdown(planOf([...steps, step('flag/last', [archived], { action: 'remove' })]), {
       summaryUrl,
     });

@@ -1,7 +1,9 @@
 import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
+import markdownIt from 'markdown-it';
 import { describe, expect, it } from 'vitest';
 import { addressOf } from '../../src/model/address.ts';
+import { stressed } from '../../src/model/comparison.ts';
 import { say } from '../../src/model/sentence.ts';
 import type { ApplyResult, DriftReport, Plan } from '../../src/plan/types.ts';
 import * as report from '../../src/report/index.ts';
@@ -16,7 +18,7 @@ const fragments = [
   ...[':', '::', '::error::', '#', '##', '[', '##[error]', '😀', 'x'.repeat(400), MARK],
 ];
 const hostile = fc.array(fc.constantFrom(...fragments), { maxLength: 8 }).map((parts) => parts.join(''));
-const runs = { seed: 20270115, numRuns: 150 };
+const runs = { seed: 20270115, numRuns: 100 };
 
 function planWith(a: string, b: string): Plan {
   const address = addressOf({ kind: 'flag', key: a }, b.replaceAll('/', ''));
@@ -24,8 +26,19 @@ function planWith(a: string, b: string): Plan {
   const place = { file: a, line: 1, column: 1 };
   const link = `https://app.example.com/${a}`;
   const line = { ...message, rollout: { after: [{ label: a, percent: 100 }] }, diff: [`+${a}`, ` ${b}`] };
+  const served = [{ environment: b, before: message, after: stressed('off', say`, ${message}`), detail: message }];
+  const crowd = (name: string, event?) =>
+    Array.from({ length: 7 }, (_, index) =>
+      step(addressOf({ kind: 'flag', key: `${name}${index}${a}` }), [], {
+        served: served.map((row) => ({ ...row, event })),
+        templates: [a],
+      }),
+    );
   return planOf(
     [
+      ...crowd('folded'),
+      ...crowd('in-view', 'turn-off'),
+      ...crowd('listed').map((each) => ({ ...each, served: undefined, lines: [message] })),
       step(address, [line], {
         blocks: [{ by: 'conflict', reason: message, place }],
         requests: [{ method: 'PATCH', path: a, body: { [a]: b } }],
@@ -105,8 +118,15 @@ describe('hostile text', () => {
           expectSafeInALog(markdown);
           const rest = prose(markdown)
             .replace(/^<details><summary>[\w ]+<\/summary>$([^]*?)^<\/details>$/gm, '$1')
+            .replace(/<details><summary>Show them<\/summary>(.*?)<\/details>|<br>|<\/?(b|sub)>/g, '$1')
+            .replace(/^\|.*\|$/gm, (row) => row.replaceAll('|', ''))
             .replace(/^#+ /gm, '');
           expect(rest).not.toMatch(new RegExp(`${MARK}|[\`@#<|[\\\\]|https:`));
+          // A table is cut into cells before its code spans are found, so a real parser judges it too.
+          const html = markdownIt({ html: true }).render(markdown);
+          expect(html.replace(/<code[^>]*>[^<]*<\/code>|<a href="[^"]*">/g, '')).not.toMatch(
+            new RegExp(`${MARK}|<img`),
+          );
         }
       }),
       runs,

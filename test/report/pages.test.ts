@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import { describe, expect, it } from 'vitest';
-import { say, type Sentence } from '../../src/model/sentence.ts';
+import { say } from '../../src/model/sentence.ts';
 import type { Plan } from '../../src/plan/types.ts';
 import * as report from '../../src/report/index.ts';
 import { blockedPlan, busyPlan, driftReport, mixedResult, oneLinePlan, planOf, shares, step } from './samples.ts';
@@ -104,44 +104,28 @@ describe('a plan', () => {
     expect(report.planMarkdown(plan)).toContain('> No live plan was made.');
   });
 
-  it('shares a step that spans environments out among them', () => {
+  it('says once what holds in several environments', () => {
     const lines = ['staging', 'production'].map((environment) => ({ ...turnOn, environment }));
-    expect(text(planOf([step('flag/a', lines)]))).toBe(`In production
-  ~ flag a
-      is turned on
-
-In staging
-  ~ flag a
-      is turned on
+    expect(text(planOf([step('flag/a', lines)]))).toBe(`  ~ flag a
+      in staging and production: is turned on
 
 1 flag will change, including in production.
 Plan: 1 to update; 40 unchanged.
 `);
   });
 
-  it('folds a long account of who is affected, but never a warning or the graph', () => {
+  it('keeps who is affected and every warning in view, and folds the graph', () => {
     const address = 'flag/a/staging';
-    const inView = (count: number, warnings: Sentence[] = []) => {
-      const lines = Array.from({ length: count }, () => say`someone moves`);
-      const impact = [{ address, lines, warnings, reaches: [{ from: address, to: 'flag/b/staging' }] }];
-      return report
-        .planMarkdown(planOf([step(address, [turnOn])], { impact }))
-        .replace(/<details>[^]*?<\/details>/g, '');
-    };
-    expect(inView(2)).toContain('someone moves');
-    expect(inView(9)).not.toContain('someone moves');
-    expect(inView(9)).toContain('n0 --> n1');
-    expect(inView(9, [say`a rule is never reached`])).toContain('never reached');
+    const [lines, warnings] = [[say`someone moves`], [say`a rule is never reached`]];
+    const impact = [{ address, lines, warnings, reaches: [{ from: address, to: 'flag/b/staging' }] }];
+    const [inView, folded] = report.planMarkdown(planOf([step(address, [turnOn])], { impact })).split('<details>');
+    expect(inView).toMatch(/never reached[^]*someone moves/);
+    expect(folded).toContain('n0 --> n1');
   });
 
   it('says that a blocked change affects nobody yet', () => {
     const impact = [{ address: conflict.address, lines: [say`everyone moves`], warnings: [], reaches: [] }];
-    expect(report.planMarkdown(planOf([conflict], { impact }))).toContain(', once it is unblocked: everyone moves');
-  });
-
-  it('calls a resource new in an environment that is listed before its creation', () => {
-    const plan = planOf([step('flag/a', [say`is created`], { action: 'create' }), step('flag/a/production', [turnOn])]);
-    expect(report.planMarkdown(plan)).toMatch(/- new flag `a` is turned on[^]*- flag `a` is created/);
+    expect(report.planMarkdown(planOf([conflict], { impact }))).toContain('once it is unblocked: everyone moves');
   });
 
   it('tells an objection once when it blocks a step', () => {

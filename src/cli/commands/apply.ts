@@ -6,7 +6,15 @@ import { counted } from '../../model/sentence.ts';
 import { PERIOD_ADVICE, readPeriod } from '../../model/time.ts';
 import { type ApplyResult, type Guard, GUARDS, type Plan } from '../../plan/types.ts';
 import { readJsonFile } from '../json-file.ts';
-import { allowOption, folderCommand, formatOption, onlyOption, onTerminal, revertDriftOption } from '../options.ts';
+import {
+  allowOption,
+  folderCommand,
+  formatOption,
+  onlyOption,
+  onTerminal,
+  revertDriftOption,
+  unfoldOption,
+} from '../options.ts';
 import type { CommonFlags, Terminal } from '../terminal.ts';
 
 interface Flags extends CommonFlags {
@@ -35,6 +43,7 @@ export function applyCommand(): Command {
         .conflicts('plan'),
     )
     .addOption(formatOption())
+    .addOption(unfoldOption())
     .action(onTerminal(runApply));
 }
 

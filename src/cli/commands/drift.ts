@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { EXIT } from '../../plan/exit-code.ts';
-import { folderCommand, formatOption, onlyOption, onTerminal } from '../options.ts';
+import { folderCommand, formatOption, onlyOption, onTerminal, unfoldOption } from '../options.ts';
 import type { CommonFlags, Terminal } from '../terminal.ts';
 
 export function driftCommand(): Command {
@@ -10,6 +10,7 @@ export function driftCommand(): Command {
   ])
     .addOption(onlyOption())
     .addOption(formatOption())
+    .addOption(unfoldOption())
     .action(onTerminal(runDrift));
 }
 
@@ -19,9 +20,11 @@ async function runDrift(terminal: Terminal, { only }: CommonFlags): Promise<numb
   const result = await drift({ ...terminal.options, only });
   terminal.printResult(result, { text: report.driftText, markdown: report.driftMarkdown });
 
-  if (result.drift.some(({ changes }) => changes.length > 0)) {
+  const [first, ...others] = result.drift.filter(({ changes }) => changes.length > 0);
+  if (first) {
+    const undo = terminal.command('apply', '--revert-drift', '--only', first.address);
     terminal.next(
-      `run ${terminal.command('pull')} to keep it, or ${terminal.command('apply', '--revert-drift')} to undo it.`,
+      `run ${terminal.command('pull')} to keep it, or ${undo} to undo ${others.length > 0 ? 'that part of it' : 'it'}.`,
     );
   } else if (result.unfiled.length > 0) {
     terminal.next(`run ${terminal.command('import')} to write files for what has none.`);

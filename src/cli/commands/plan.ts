@@ -2,7 +2,15 @@ import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { EXIT, exitCodeOf } from '../../plan/exit-code.ts';
 import type { Guard, Plan } from '../../plan/types.ts';
-import { allowOption, folderCommand, formatOption, onlyOption, onTerminal, revertDriftOption } from '../options.ts';
+import {
+  allowOption,
+  folderCommand,
+  formatOption,
+  onlyOption,
+  onTerminal,
+  revertDriftOption,
+  unfoldOption,
+} from '../options.ts';
 import type { CommonFlags, Terminal } from '../terminal.ts';
 
 interface Flags extends CommonFlags {
@@ -28,6 +36,7 @@ export function planCommand(): Command {
     .addOption(allowOption())
     .addOption(revertDriftOption())
     .addOption(formatOption())
+    .addOption(unfoldOption())
     .option('--requests', 'also print the exact requests')
     .option('--out <file>', 'save the plan, for apply --plan')
     .option('--exit-code', 'exit 2 when there are changes to apply')

@@ -7,8 +7,9 @@ import type { PatternGuard } from '../../evaluate/patterns.ts';
 import { environmentOf, isSegment, isServed, type State } from '../../evaluate/state.ts';
 import { subjectOf } from '../../evaluate/suites.ts';
 import type { GitContext } from '../../ledger/load.ts';
-import { type Address, parseAddress, within } from '../../model/address.ts';
-import { unique } from '../../model/json.ts';
+import { type Address, parseAddress, resourceOf, within } from '../../model/address.ts';
+import { type Change, removes } from '../../model/change.ts';
+import { groupBy, ranked, unique } from '../../model/json.ts';
 import { say } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
 import type { Evidence } from '../../plan/checks/evidence.ts';
@@ -88,7 +89,10 @@ export async function analyseImpact(
   };
 }
 
-/** The units in which the steps can change what is served, those of critical environments first. */
+/**
+ * The units in which the steps can change what is served. Only so many are evaluated, so those that are switched or
+ * removed come first, then those whose changes the fewest others share, and critical environments before the rest.
+ */
 function unitsServedDifferently(
   { steps, input }: ChangeSet,
   managed: readonly string[],
@@ -96,17 +100,33 @@ function unitsServedDifferently(
   after: State,
 ): Address[] {
   const critical = new Set(input.live.environments.flatMap(({ key, critical }) => (critical ? [key] : [])));
-  const written = new Set(
-    steps.flatMap(({ resource, changes }) => changes.map(({ environment }) => within(resource.address, environment))),
+  const written = groupBy(
+    steps.flatMap(({ resource, changes }) =>
+      changes.map((change) => ({ unit: within(resource.address, change.environment), change })),
+    ),
+    ({ unit }) => unit,
   );
-  const rank = (address: Address): number => (critical.has(environmentOf(address)) ? 0 : 1);
-  return unique(steps.map(({ resource }) => resource.address))
+  const changesTo = (address: Address): Change[] => (written.get(address) ?? []).map(({ change }) => change);
+  const likeness = (address: Address): string => JSON.stringify([environmentOf(address), changesTo(address)]);
+  const isSwitched = (address: Address): boolean =>
+    changesTo(address).some(({ field, before }) => field === 'enabled' && before !== undefined) ||
+    [address, resourceOf(address)].some((unit) => changesTo(unit).some(removes));
+  const units = unique(steps.map(({ resource }) => resource.address))
     .filter((address) => isServed(parseAddress(address)) || isSegment(parseAddress(address)))
     .flatMap((address) => managed.map((environment) => within(address, environment)))
     .filter((address) => {
       const versions = { before: before.find(address), after: after.find(address) };
       const matters = written.has(address) || !staysOff(versions, environmentOf(address));
       return matters && servesDifferently(address, versions.before, versions.after);
-    })
-    .sort((a, b) => rank(a) - rank(b));
+    });
+  const crowds = [...groupBy(units, likeness).values()];
+  // Each crowd's first unit comes before any crowd's second, so that every kind of change is evaluated once.
+  const places = crowds.flatMap((crowd) => crowd.map((address, turn) => ({ address, turn, size: crowd.length })));
+  return ranked(places, ({ address, turn, size }) => [
+    Number(!isSwitched(address) || turn > 0),
+    Math.min(turn, 1),
+    Number(!isSwitched(address)),
+    Number(!critical.has(environmentOf(address))),
+    size,
+  ]).map(({ address }) => address);
 }

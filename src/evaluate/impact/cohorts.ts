@@ -9,13 +9,16 @@ import { isSegment } from '../state.ts';
 import type { Audience, Audiences } from './audiences.ts';
 import type { StateComparison } from './comparison.ts';
 import { type TrafficShift, TrafficShifts, moveKey } from './shift.ts';
-import { EVERYONE, includes, intersection, type Profile, profileText, union } from './profile.ts';
+import { EVERYONE, includes, intersection, type Profile, union } from './profile.ts';
+import { profileText } from './speech.ts';
 
 export interface Cohort {
   readonly profile: Profile;
   readonly shift: TrafficShift;
   /** The contexts in the profile whose traffic shifts in another way. */
   readonly exceptions: readonly Profile[];
+  /** The exceptions in which some contexts change variation too. The others are not affected at all. */
+  readonly moving: readonly Profile[];
 }
 
 export interface CohortAnalysis {
@@ -77,15 +80,19 @@ export async function findCohorts(
     }
     const { profile, shift, depth } = group;
     if (cohorts.some((each) => each.shift.key === shift.key && isCoveredBy(each, profile))) continue;
-    const exceptions: Profile[] = [];
+    const [unaffected, alsoMoving]: [Profile[], Profile[]] = [[], []];
     for (const other of others.filter((each) => !includes(each.profile, profile))) {
       const crossed = group === everyone ? [other] : await groupsOf(crossing(group, other), shiftOf, depth + 1);
       const differing = crossed.filter((each) => each.shift.key !== shift.key);
-      if (differing.length > 0) exceptions.push(other.profile);
+      if (differing.some((each) => each.shift.moves.length + each.shift.unknowns.length > 0))
+        alsoMoving.push(other.profile);
+      else if (differing.length > 0) unaffected.push(other.profile);
       if (group === everyone || depth === DEEPEST) continue;
       queue.push(...differing.filter((each) => addsMove(each, group, other)));
     }
-    if (shift.moves.length > 0) cohorts.push({ profile, shift, exceptions: widest(exceptions) });
+    const moving = widest(alsoMoving);
+    if (shift.moves.length > 0)
+      cohorts.push({ profile, shift, exceptions: [...widest(unaffected), ...moving], moving });
   }
   if (audiences.truncated) unknowns.push(say`there are too many rules and keys to try them all`);
   return { cohorts, unknowns };

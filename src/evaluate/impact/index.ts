@@ -2,7 +2,7 @@ import { type Address, parseAddress } from '../../model/address.ts';
 import { type JsonObject, unique } from '../../model/json.ts';
 import { counted, digits, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
-import type { Impact } from '../../plan/types.ts';
+import { type Impact, NO_EFFECT_YET } from '../../plan/types.ts';
 import { whereUnknown } from '../buckets.ts';
 import { environmentOf, isSegment, targetingOf } from '../state.ts';
 import { nameOf } from '../words.ts';
@@ -10,7 +10,8 @@ import { Audiences } from './audiences.ts';
 import { findCohorts } from './cohorts.ts';
 import type { StateComparison } from './comparison.ts';
 import { TrafficShifts, totalShare } from './shift.ts';
-import { cohortLines, reshuffleWarnings, type Versions } from './sentences.ts';
+import { cohortLines, nounFor, reshuffleWarnings, type Versions } from './sentences.ts';
+import { spoken } from './speech.ts';
 import { shadowedRules, staysOff } from './warnings.ts';
 
 interface ImpactInput extends StateComparison {
@@ -47,13 +48,14 @@ export async function assessImpact(input: ImpactInput): Promise<{ impact: Impact
     for (const dependant of read) {
       covered.add(dependant);
       const found = await analyser.analyse(dependant, MOST_LINES.dependant);
-      const named = (sentence: Sentence): Sentence => say`${nameOf(parseAddress(dependant))}: ${sentence}`;
+      const named = (sentence: Sentence): Sentence => say`in ${nameOf(parseAddress(dependant))}, ${sentence}`;
       lines.push(...found.lines.map(named));
       warnings.push(...found.warnings.map(named));
     }
     const left = affected.filter((each) => !read.includes(each)).map((each) => nameOf(parseAddress(each)));
     if (left.length > 0) lines.push(say`not evaluated, to keep the plan quick: ${listed(left)}`);
-    if (lines.length + warnings.length + reaches.length > 0) impact.push({ address, lines, warnings, reaches });
+    if (lines.length + warnings.length + reaches.length > 0)
+      impact.push({ address, lines: lines.map(spoken), warnings, reaches });
   }
   return { impact, notes: analyser.notes() };
 }
@@ -93,15 +95,16 @@ class ImpactAnalyser {
       const isBlank = !versions.before && targets.length + rules.length === 0;
       return {
         lines: [],
-        warnings: isBlank ? [] : [say`this has no effect yet, because the flag is off`, ...shadowed],
+        warnings: isBlank ? [] : [plain(NO_EFFECT_YET), ...shadowed],
       };
     }
     const analysis = await findCohorts(this.#input, address, audiences);
     this.#work += runtime.work - start;
-    const lines = cohortLines(analysis, versions, mostLines);
+    const noun = nounFor(versions, environment);
+    const lines = cohortLines(analysis, versions, noun, mostLines);
     return {
       lines: [...(lines.length > 0 ? lines : [NONE_FOUND]), ...(await this.#countSamples(address))],
-      warnings: [...reshuffleWarnings(analysis), ...shadowed],
+      warnings: [...reshuffleWarnings(analysis, noun), ...shadowed],
     };
   }
 
@@ -124,7 +127,7 @@ class ImpactAnalyser {
     }
     this.#sampleWork += runtime.work - start;
     const count = `${digits(moved)} of ${counted(samples.length, 'sample context')}`;
-    const rest = unknown > 0 ? `; for ${digits(unknown)} more it is unknown` : '';
+    const rest = unknown > 0 ? `; for ${digits(unknown)} more it is undecided` : '';
     return [plain(`${count} ${moved === 1 ? 'changes' : 'change'} value${rest}`)];
   }
 
@@ -132,7 +135,7 @@ class ImpactAnalyser {
     const narrow = plain('Narrow the plan with --only to see them.');
     const messages = [
       this.#skipped > 0 &&
-        say`Who is affected was worked out for ${this.#analysed} of ${this.#analysed + this.#skipped} changes, critical environments first. The others are not evaluated. ${narrow}`,
+        say`Who is affected was worked out for ${this.#analysed} of ${this.#analysed + this.#skipped} changes, the switches and the least common first. The others are not evaluated. ${narrow}`,
       this.#uncounted > 0 &&
         say`The sample contexts were not counted for ${plain(counted(this.#uncounted, 'change'))}. ${narrow}`,
     ];

@@ -1,14 +1,6 @@
 import { canonical } from '../../model/json.ts';
-import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { normaliseClause } from '../../kinds/targeting/rules.ts';
-import { conditionText } from '../../kinds/targeting/sentences.ts';
-import {
-  type AttributeClause,
-  type Clause,
-  DEFAULT_CONTEXT_KIND,
-  type Individual,
-  individualKey,
-} from '../../kinds/targeting/types.ts';
+import { type AttributeClause, type Clause, type Individual, individualKey } from '../../kinds/targeting/types.ts';
 import { uniqueBy } from '../lists.ts';
 
 /** A description of some contexts, in terms that can be shown to a reviewer. */
@@ -70,19 +62,4 @@ export function union(a: Profile, b: Profile): Profile | undefined {
   if (canonical({ ...mine, values: [] }) !== canonical({ ...theirs, values: [] })) return undefined;
   const values = uniqueBy([...mine.values, ...theirs.values], canonical);
   return { ...a, when: a.when.map((clause) => (clause === mine ? { ...mine, values } : clause)) };
-}
-
-/** Returns a profile in words, such as "ana, bo", "contexts in segment beta where country in NO" or "everyone". */
-export function profileText({ named, when }: Profile, noun = 'contexts'): Sentence {
-  if (named.length > 0) {
-    const names = named.map(({ contextKind, key }) =>
-      contextKind === DEFAULT_CONTEXT_KIND ? say`${key}` : say`${contextKind} ${key}`,
-    );
-    return when.length > 0 ? say`${listed(names)} (if ${conditionText({ when })})` : listed(names);
-  }
-  if (when.length === 0) return plain('everyone');
-  const part = (lead: string, clauses: Clause[]): Sentence =>
-    clauses.length > 0 ? say`${plain(lead)}${conditionText({ when: clauses })}` : plain('');
-  const [segments, others] = [true, false].map((wanted) => when.filter((clause) => 'segments' in clause === wanted));
-  return say`${plain(noun)}${part(' ', segments ?? [])}${part(' where ', others ?? [])}`;
 }

@@ -1,14 +1,17 @@
 import { groupBy } from '../../model/json.ts';
 import type { Resource } from '../../model/resource.ts';
-import { joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
-import { conditionText, inLikeTerms, valueText } from '../../kinds/targeting/sentences.ts';
+import { joined, plain, say, type Sentence, series } from '../../model/sentence.ts';
+import { inLikeTerms, valueText } from '../../kinds/targeting/sentences.ts';
+import { DEFAULT_CONTEXT_KIND } from '../../kinds/targeting/types.ts';
 import { distinct } from '../decide.ts';
 import { joinInto } from '../lists.ts';
+import { targetingOf } from '../state.ts';
 import { valueOf } from '../variations.ts';
 import { variationText } from '../words.ts';
 import type { CohortAnalysis, Cohort } from './cohorts.ts';
 import { type Move, totalShare } from './shift.ts';
-import { clauseKey, includes, type Profile, profileText, union } from './profile.ts';
+import { clauseKey, includes, type Profile, union } from './profile.ts';
+import { conditionSpeech, exceptionsText, profileText } from './speech.ts';
 
 /** A flag before and after, for the names of its variations. */
 export interface Versions {
@@ -16,17 +19,33 @@ export interface Versions {
   readonly after?: Resource | null;
 }
 
-const MOST_EXCEPTIONS = 3;
+const MOST_CONDITIONS = 3;
 const MOST_UNKNOWNS = 2;
 /** A reshuffle of less than this share of traffic is only rounding, and gets no warning. */
 const NEGLIGIBLE = 0.001;
+
+/** A share is one of users, unless the flag's rollouts or rules go by another kind of context. */
+export function nounFor({ before, after }: Versions, environment: string): string {
+  const kinds = [before, after].flatMap((flag) => {
+    const { rules = [], fallthrough } = targetingOf(flag, environment);
+    return [fallthrough ?? {}, ...rules.flatMap(({ serve, when }) => [serve, ...when])].map((part) =>
+      'contextKind' in part ? part.contextKind : undefined,
+    );
+  });
+  return kinds.every((kind = DEFAULT_CONTEXT_KIND) => kind === DEFAULT_CONTEXT_KIND) ? 'users' : 'contexts';
+}
 
 function percentText(share: number): Sentence {
   return say`${Number((share * 100).toFixed(3))}%`;
 }
 
-export function cohortLines({ cohorts, unknowns }: CohortAnalysis, versions: Versions, most: number): Sentence[] {
-  const moves = merged(cohorts).map((cohort) => cohortText(cohort, versions));
+export function cohortLines(
+  { cohorts, unknowns }: CohortAnalysis,
+  versions: Versions,
+  noun: string,
+  most: number,
+): Sentence[] {
+  const moves = merged(cohorts).map((cohort) => cohortText(cohort, versions, noun));
   const shown =
     moves.length > most ? [...moves.slice(0, most - 1), say`${moves.length - most + 1} more groups move`] : moves;
   const unknownBuckets = distinct(cohorts.flatMap(({ shift }) => shift.unknownBuckets));
@@ -35,19 +54,19 @@ export function cohortLines({ cohorts, unknowns }: CohortAnalysis, versions: Ver
     joined(distinct(reasons).slice(0, MOST_UNKNOWNS), ', and ');
   return [
     ...shown,
-    ...(unknownBuckets.length > 0
-      ? [say`which contexts those are is unknown, because ${because(unknownBuckets)}`]
-      : []),
+    ...(unknownBuckets.length > 0 ? [say`exactly who they are is undecided, because ${because(unknownBuckets)}`] : []),
     ...(unresolved.length > 0 ? [say`the exact values are undecided, because ${because(unresolved)}`] : []),
     ...(unknowns.length > 0
-      ? [say`${plain(shown.length > 0 ? 'the rest' : 'who moves')} is unknown, because ${because(unknowns)}`]
+      ? [say`${plain(shown.length > 0 ? 'who else moves' : 'who moves')} is undecided, because ${because(unknowns)}`]
       : []),
   ];
 }
 
 /** Joins the cohorts that one sentence can describe. */
 function merged(cohorts: readonly Cohort[]): Cohort[] {
-  const alike = groupBy(cohorts, ({ shift, exceptions }) => JSON.stringify([shift.key, exceptions]));
+  const alike = groupBy(cohorts, ({ shift, exceptions, moving }) =>
+    JSON.stringify([shift.key, exceptions, moving.length]),
+  );
   const join = (kept: Cohort, next: Cohort): Cohort | undefined => {
     const profile = union(kept.profile, next.profile);
     return profile && { ...next, profile };
@@ -55,9 +74,13 @@ function merged(cohorts: readonly Cohort[]): Cohort[] {
   return [...alike.values()].flatMap((group) => group.reduce<Cohort[]>((kept, next) => joinInto(kept, next, join), []));
 }
 
-function cohortText({ profile, shift: { moves }, exceptions }: Cohort, versions: Versions): Sentence {
-  const who = profileText(profile);
-  const aside = asideText(profile, exceptions);
+function cohortText(cohort: Cohort, versions: Versions, noun: string): Sentence {
+  const {
+    profile,
+    shift: { moves },
+  } = cohort;
+  const who = profileText(profile, noun);
+  const aside = asideText(cohort, noun);
   const [first] = moves;
   if (first?.share === 1) {
     const isOne = profile.named.length === 1 || profile.named.length + profile.when.length === 0;
@@ -68,33 +91,38 @@ function cohortText({ profile, shift: { moves }, exceptions }: Cohort, versions:
     return say`${who} may ${joined(possible, ' or ')}${aside}`;
   }
   const parts = moves.map((move, index) => {
-    const among = index === 0 ? say` of ${groupText(profile)}` : plain('');
+    const among = index === 0 ? say` of ${groupText(profile, noun)}` : plain('');
     return say`${percentText(move.share)}${among} ${moveText(move, versions)}`;
   });
-  return say`${listed(parts, 4)}${aside}`;
+  return say`${series(parts, 'and', 4)}${aside}`;
 }
 
-function groupText(profile: Profile): Sentence {
-  return profile.when.length + profile.named.length > 0 ? profileText(profile) : plain('all contexts');
+function groupText(profile: Profile, noun: string): Sentence {
+  return profile.when.length + profile.named.length > 0 ? profileText(profile, noun) : plain(`all ${noun}`);
 }
 
 /** Returns the exceptions in words, without the clauses that the sentence has already given. */
-function asideText(profile: Profile, exceptions: readonly Profile[]): Sentence {
+function asideText({ profile, exceptions, moving }: Cohort, noun: string): Sentence {
   if (exceptions.length === 0) return plain('');
   const said = new Set(profile.when.map(clauseKey));
-  const isNamed = profile.named.length > 0;
-  const texts = exceptions.map((exception) => {
-    const when = exception.when.filter((clause) => !said.has(clauseKey(clause)));
-    if (!isNamed) return profileText({ ...exception, when }, 'those');
-    const whom = { ...exception, when: [] };
-    return includes(whom, profile)
-      ? conditionText({ when })
-      : say`${conditionText({ when })} (for ${profileText(whom)})`;
+  const unsaid = (each: Profile): Profile => ({
+    ...each,
+    when: each.when.filter((clause) => !said.has(clauseKey(clause))),
   });
-  const shown = texts.length > MOST_EXCEPTIONS ? texts.slice(0, MOST_EXCEPTIONS - 1) : texts;
-  const more = texts.length - shown.length;
-  if (isNamed) return say`, unless ${joined([...shown, ...(more > 0 ? [say`in ${more} more cases`] : [])], ', or ')}`;
-  return say`, leaving aside ${joined([...shown, ...(more > 0 ? [say`${more} more groups`] : [])], ', and ')}`;
+  if (profile.named.length === 0) {
+    const part = (lead: string, some: readonly Profile[]): Sentence =>
+      some.length > 0 ? say`${plain(lead)}${exceptionsText(some.map(unsaid), noun)}` : plain('');
+    const unaffected = exceptions.filter((each) => !moving.includes(each));
+    return say`${part(', not counting ', moving)}${part('. Not affected: ', unaffected)}`;
+  }
+  const conditions = exceptions.map(unsaid).map((exception) => {
+    const whom = { ...exception, when: [] };
+    const condition = conditionSpeech(exception.when);
+    return includes(whom, profile) ? condition : say`${condition} (for ${profileText(whom, noun)})`;
+  });
+  const shown = conditions.length > MOST_CONDITIONS ? conditions.slice(0, MOST_CONDITIONS - 1) : conditions;
+  const more = conditions.length - shown.length;
+  return say`, unless ${joined([...shown, ...(more > 0 ? [say`in ${more} more cases`] : [])], ', or ')}`;
 }
 
 function moveText({ from, to }: Move, { before, after }: Versions, isOne = false): Sentence {
@@ -111,7 +139,7 @@ function moveText({ from, to }: Move, { before, after }: Versions, isOne = false
 }
 
 /** Returns a warning for the cohort in which the most contexts change value beyond what the new split needs. */
-export function reshuffleWarnings({ cohorts }: CohortAnalysis): Sentence[] {
+export function reshuffleWarnings({ cohorts }: CohortAnalysis, noun: string): Sentence[] {
   const worst = cohorts
     .filter(({ profile }) => profile.named.length === 0)
     .map(({ profile, shift }) => ({
@@ -124,6 +152,6 @@ export function reshuffleWarnings({ cohorts }: CohortAnalysis): Sentence[] {
   return worst.slice(0, 1).map(({ profile, moved, needed }) => {
     const enough =
       needed < NEGLIGIBLE ? plain('the split stays the same') : say`${percentText(needed)} would give the new split`;
-    return say`the rollout is reshuffled: ${percentText(moved)} of ${groupText(profile)} change value, though ${enough}`;
+    return say`the rollout is reshuffled: ${percentText(moved)} of ${groupText(profile, noun)} change value, though ${enough}`;
   });
 }

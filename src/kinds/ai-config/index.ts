@@ -7,6 +7,7 @@ import { referencesIn } from '../define.ts';
 import { maintainer } from '../maintainer.ts';
 import { targetingFields } from '../targeting/fields.ts';
 import { newBrokenClauses } from '../targeting/broken-clauses.ts';
+import { compareTargeting } from '../targeting/comparisons.ts';
 import { targetingReferences } from '../targeting/refs.ts';
 import { summariseTargeting } from '../targeting/sentences.ts';
 import { aiConfigCodec } from './codec.ts';
@@ -91,6 +92,7 @@ export const aiConfigKind: KindDefinition<AiConfig> = {
   align,
   references,
   check: (target, live) => [...variationFaults(target, live), ...newBrokenClauses(target, live)],
+  compare: compareTargeting,
   summarise: summariseTargeting,
   variationLabel: ({ fields }, ref) =>
     ref === DISABLED || fields.variations?.some(({ key }) => key === ref) ? ref : undefined,

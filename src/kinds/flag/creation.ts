@@ -30,9 +30,9 @@ export function withCreationDefaults(flag: Flag): Flag {
   return { ...flag, fields: { ...fields, defaults: { ...fields.defaults, offVariation } } };
 }
 
-export function describeCreation(flag: Flag, { is, stores, variation }: Wording): Line[] {
+export function describeCreation(flag: Flag, { is, stores, variation }: Wording): Line[] | undefined {
   const off = defaultOffVariation(withCreationDefaults(flag).fields);
-  if (off === undefined || off === 'false' || !stores('offVariation')) return [say`${is} created`];
+  if (off === undefined || off === 'false' || !stores('offVariation')) return undefined;
   return [say`${is} created, and serves ${variation(off)} wherever it is off`];
 }
 

@@ -8,6 +8,7 @@ import { referencesIn } from '../define.ts';
 import { maintainer } from '../maintainer.ts';
 import { targetingFields } from '../targeting/fields.ts';
 import { newBrokenClauses } from '../targeting/broken-clauses.ts';
+import { compareTargeting } from '../targeting/comparisons.ts';
 import { targetingReferences } from '../targeting/refs.ts';
 import { summariseTargeting } from '../targeting/sentences.ts';
 import type { VariationRef } from '../targeting/types.ts';
@@ -120,6 +121,7 @@ export const flagKind: KindDefinition<Flag> = {
   creationWarnings,
   baselineVariation: ({ fields, environments }, environment = '') =>
     own(environments, environment)?.offVariation ?? defaultOffVariation(fields),
+  compare: compareTargeting,
   summarise: summariseTargeting,
   variationLabel(flag, ref) {
     const variation = impliedVariations(flag.fields).find((each) => refOf(each) === ref);

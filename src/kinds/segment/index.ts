@@ -1,24 +1,19 @@
 import { fixedField, setField, valueField } from '../../model/fields.ts';
 import { mapValues, without } from '../../model/json.ts';
 import type { Fault, FieldSpec } from '../../model/kind.ts';
-import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
+import { listed, say } from '../../model/sentence.ts';
 import type { KindDefinition } from '../codec.ts';
 import { individualSet, ruleList } from '../targeting/fields.ts';
 import { newBrokenClauses } from '../targeting/broken-clauses.ts';
 import { segmentReferences, unexpired } from '../targeting/refs.ts';
 import { describeRuleList } from '../targeting/rule-sentences.ts';
-import { describeMembers, percentOf } from '../targeting/sentences.ts';
-import { DEFAULT_CONTEXT_KIND, type Individual } from '../targeting/types.ts';
+import { describeMembers } from '../targeting/sentences.ts';
+import type { Individual } from '../targeting/types.ts';
 import { segmentCodec } from './codec.ts';
+import { compareMembership, shareText } from './comparisons.ts';
 import type { Segment, SegmentFields, SegmentRule } from './types.ts';
 
 export type * from './types.ts';
-
-function shareText({ weight, by, contextKind }: SegmentRule): Sentence {
-  if (weight === undefined) return plain('all of them');
-  const share = say`${percentOf(weight)}% of them`;
-  return (by ?? contextKind) ? say`${share} by ${contextKind ?? DEFAULT_CONTEXT_KIND} ${by ?? 'key'}` : share;
-}
 
 const members: FieldSpec<Individual> = { ...individualSet, describe: describeMembers };
 
@@ -86,5 +81,6 @@ export const segmentKind: KindDefinition<Segment> = {
     ),
   references: ({ environments }) =>
     Object.entries(environments).flatMap(([environment, fields]) => segmentReferences(fields.rules, environment)),
+  compare: compareMembership,
   check: (target, live) => [...memberFaults(target, live), ...newBrokenClauses(target, live)],
 };

@@ -40,6 +40,7 @@ function pairIndividuals<T extends Individual>(sides: Sides<readonly T[]>): Side
 export const individualSet = {
   shape: 'set',
   targeting: true,
+  compared: true,
   identify: individualKey,
   pair: pairIndividuals,
   loses: replacesItem,
@@ -49,6 +50,7 @@ export const individualSet = {
 export const ruleList = {
   shape: 'value',
   targeting: true,
+  compared: true,
   elements: { pair: pairRules, names: (rule) => ruleNames(rule as Matcher) },
   normalise: (rules: readonly Matcher[]) => rules.map(ruleKey),
   loses: ({ before = [], after = [] }) => without(before, after, ruleKey).length > 0,
@@ -57,6 +59,7 @@ export const ruleList = {
 const enabled: FieldSpec<boolean> = {
   shape: 'value',
   targeting: true,
+  compared: true,
   phase: ({ before, after }) => (before === true && after === false ? 'turn-off' : undefined),
   describe: (changes, { is }) => changes.map(({ after }) => say`${is} turned ${plain(after ? 'on' : 'off')}`),
 };
@@ -64,6 +67,7 @@ const enabled: FieldSpec<boolean> = {
 const prerequisites: FieldSpec<Prerequisite> = {
   shape: 'set',
   targeting: true,
+  compared: true,
   identify: ({ flag }) => flag,
   loses: replacesItem,
   describe: describePrerequisites,
@@ -77,6 +81,7 @@ const fallthrough: FieldSpec<Serve> = {
   label: 'the default rule',
   shape: 'value',
   targeting: true,
+  compared: true,
   vendorOwned: vendorFallthrough,
   describe: (changes, wording) => changes.flatMap((change) => describeServe(wording.label, change, wording)),
 };
@@ -85,6 +90,7 @@ const offVariation: FieldSpec<VariationRef | null> = {
   label: 'the off variation',
   shape: 'value',
   targeting: true,
+  compared: true,
   joinsTurnOff: ({ after }, isVariation) => after != null && isVariation(after),
   describe: (changes, { label, goes, variation }) =>
     changes.map(({ before, after }) => {

@@ -4,6 +4,7 @@ import type { Transition, Wording } from '../../model/kind.ts';
 import { counted, joined, type Line, listed, plain, say, type Sentence, type Share } from '../../model/sentence.ts';
 import { distance, moment } from '../../model/time.ts';
 import {
+  type AttributeClause,
   type Clause,
   DEFAULT_CONTEXT_KIND,
   type Individual,
@@ -51,11 +52,17 @@ function clauseText(clause: Clause): Sentence {
   if ('condition' in clause) return say`${canonical(clause.condition)}`;
   if ('segments' in clause)
     return say`${plain(clause.negate ? 'not in' : 'in')} segment ${listed(clause.segments.map(keyText))}`;
-  const { attribute, contextKind, op, values, negate } = clause;
-  const subject = contextKind === DEFAULT_CONTEXT_KIND ? attribute : `${contextKind}.${attribute}`;
+  const { values } = clause;
+  return say`${attributeText(clause)} ${operatorText(clause)} ${values.length > 0 ? listed(values.map(itemText)) : plain('nothing')}`;
+}
+
+export function attributeText({ attribute, contextKind }: AttributeClause): string {
+  return contextKind === DEFAULT_CONTEXT_KIND ? attribute : `${contextKind}.${attribute}`;
+}
+
+export function operatorText({ op, negate }: AttributeClause): Sentence {
   const words = own(OPERATOR_WORDS, op)?.[negate ? 1 : 0];
-  const test = words ? plain(words) : `${negate ? 'not ' : ''}${op}`;
-  return say`${subject} ${test} ${values.length > 0 ? listed(values.map(itemText)) : plain('nothing')}`;
+  return words ? plain(words) : say`${`${negate ? 'not ' : ''}${op}`}`;
 }
 
 export function conditionText({ when }: Matcher): Sentence {

@@ -71,7 +71,7 @@ function causeOf(
   return contested && { guard: 'conflict', reason: contested, ...(!edits && { isProvisional: true }) };
 }
 
-/** Adds to the reason for some conflicts who changed live, when and why. */
+/** Opens the reason for some conflicts with who changed live, when and why. */
 export function withAuthor(
   reason: Sentence,
   conflicts: readonly Difference[],
@@ -82,7 +82,7 @@ export function withAuthor(
     (each) =>
       whoConflicts(each, resource, conflictingEdits.get(within(resource.address, each.environment)) ?? []) ?? [],
   );
-  return author ? say`${reason} ${author}` : reason;
+  return author ? say`${author} ${reason}` : reason;
 }
 
 /** True for the differences whose guards depend on who has edited live since their commit. */

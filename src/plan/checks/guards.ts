@@ -1,7 +1,7 @@
 // A guard stops a dangerous step until a person lifts it. All guards judge the whole change set before the first write.
 import { type Address, within } from '../../model/address.ts';
 import type { Config } from '../../model/config.ts';
-import { groupBy, unique } from '../../model/json.ts';
+import { groupBy } from '../../model/json.ts';
 import { counted, joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { DAY_MS, distance } from '../../model/time.ts';
 import type { ChangeSet } from '../diff/index.ts';
@@ -75,9 +75,9 @@ function conflict(step: DiffStep, { input }: ChangeSet, evidence: GuardEvidence)
   if (!first) return undefined;
   if (first.reason) return withAuthor(first.reason, disputed, step, evidence);
   const liveChanges = describeChanges(resource.address, disputed.map(asLiveChange), input, 'past');
-  const fields = unique(disputed.map((each) => each.field));
-  const reason = say`Both the file and the vendor changed ${joined(fields)}. At the vendor: ${listed(liveChanges, 4)}.`;
-  return withAuthor(reason, disputed, step, evidence);
+  const reason = say`At the vendor: ${listed(liveChanges, 4)}. The file changes ${plain(liveChanges.length > 1 ? 'these' : 'that')} too.`;
+  const named = withAuthor(reason, disputed, step, evidence);
+  return named === reason ? say`${reason} The vendor's history does not say who made its change.` : named;
 }
 
 function takeover(step: DiffStep, evidence: GuardEvidence): Sentence | undefined {

@@ -14,10 +14,8 @@ import type { DiffInput } from '../diff/states.ts';
 type Tense = 'present' | 'past';
 
 export function wordingFor(address: Address, input: DiffInput, tense: Tense, unit?: Unit): Wording {
-  const versions = [input.desired.declared, input.live.resources].flatMap((side) => side.get(address) ?? []);
-  const [baseline] = versions.flatMap((each) => kindNamed(each.kind).baselineVariation?.(each, unit) ?? []);
   return {
-    baseline,
+    baseline: baselineOf(address, unit, input),
     label: plain('it'),
     is: plain(tense === 'present' ? 'is' : 'was'),
     goes: plain(tense === 'present' ? 'goes' : 'went'),
@@ -35,6 +33,13 @@ export function wordingFor(address: Address, input: DiffInput, tense: Tense, uni
   };
 }
 
+function baselineOf(address: Address, unit: Unit, { desired, live }: DiffInput): string | undefined {
+  const kind = kindNamed(parseAddress(address).kind);
+  const declared = desired.declared.get(address);
+  const resource = live.resources.get(address) ?? (declared && kind.withCreationDefaults?.(declared));
+  return resource && kind.baselineVariation?.(resource, unit);
+}
+
 export function describeChanges(address: Address, changes: readonly Change[], input: DiffInput, tense: Tense): Line[] {
   const kind = kindNamed(parseAddress(address).kind);
   const isCreation = changes.some(creates);
@@ -49,7 +54,7 @@ export function describeChanges(address: Address, changes: readonly Change[], in
       first.field === EXISTS
         ? describeExistence(kind, address, first, input, wording)
         : (spec.describe?.(group, wording) ?? describePlainly(spec, group, wording, isCreation));
-    return lines.map((line) => ({ ...line, environment: first.environment }));
+    return lines.map((line) => ({ ...(spec.compared && { compared: true }), ...line, environment: first.environment }));
   });
 }
 
@@ -63,7 +68,8 @@ function describeExistence(kind: Kind, address: Address, change: Change, input: 
     return [say`is declared`];
   const special =
     planned && resource ? kind.describeLifecycle?.(change.after ? 'create' : 'remove', resource, wording) : undefined;
-  return special ?? [change.after ? say`${wording.is} created` : { ...say`${wording.is} deleted`, danger: true }];
+  const created = { ...say`${wording.is} created`, ...(kind.compare && { compared: true }) };
+  return special ?? [change.after ? created : { ...say`${wording.is} deleted`, danger: true }];
 }
 
 export function shown(value: Json | undefined): Sentence {

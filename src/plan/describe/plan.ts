@@ -13,6 +13,7 @@ import { describeChanges } from './changes.ts';
 import { driftOf } from './drift.ts';
 import { consequenceLines, resourceNotes, unmanagedReachLines } from './notes.ts';
 import { renameNotes } from './renames.ts';
+import { servedBySteps } from './served.ts';
 import { templatesBehind } from './templates.ts';
 import { valueEditLines } from './value-edits.ts';
 
@@ -28,7 +29,11 @@ export function describePlan(
 ): Plan {
   const { input, resources } = changeSet;
   const { desired, live, scope } = input;
-  const steps = changeSet.steps.map((step) => describeStep(step, changeSet, checked(step)));
+  const served = servedBySteps(changeSet.steps, environments, input);
+  const steps = changeSet.steps.map((step) => ({
+    ...describeStep(step, changeSet, checked(step)),
+    served: served.get(step)?.length ? served.get(step) : undefined,
+  }));
   return {
     version: PLAN_VERSION,
     provider,

@@ -52,6 +52,6 @@ export function wayOut({ to }: Reference, input: DiffInput): Sentence {
   if (input.desired.declared.has(resourceOf(to)) && !input.desired.covers(to))
     return say`Its file is left out of this plan: include ${to}.`;
   return input.base.records.has(resourceOf(to)) && input.desired.declared.has(resourceOf(to))
-    ? say`If that is drift, settle it first with flagplan pull or --revert-drift.`
+    ? say`If that is drift, settle it first with flagplan pull or ${`--revert-drift --only ${to}`}.`
     : say`Correct the name, or declare it.`;
 }

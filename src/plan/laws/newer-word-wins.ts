@@ -113,8 +113,12 @@ export function whoConflicts(
     edits.find((each) => partsTouchedBy(each, topic)?.some(isWanted) ?? true);
   // Two lists of rules can conflict over their order alone, with no rule that both sides edited.
   const edit = touching((part) => sharesName(part, names)) ?? (topic.names ? undefined : touching(() => true));
-  const what = edit?.deleted ? say`deleted it` : say`last edited ${difference.field}`;
+  const what = edit?.deleted ? say`deleted it` : say`last edited ${fieldText(topic)}`;
   return edit && say`${whoOf(edit)} ${what} ${whenAndWhy(edit)}.`;
+}
+
+function fieldText({ field, spec }: Topic): Sentence {
+  return spec.label === undefined ? say`${field}` : plain(spec.label);
 }
 
 export function whoOf({ actor }: LiveEdit): Sentence {

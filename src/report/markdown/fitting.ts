@@ -30,7 +30,7 @@ const TERSE: DetailLevel = {
 /** The most that fits of the sections, one block of Markdown for each. */
 export function shortened(sections: readonly Section[], room: number): string[] {
   const vital = sections.filter((section) => section.entries.some((entry) => isVital(entry, section)));
-  for (const detail of [FULL, FEWER_KEYS, PLAIN, TERSE]) {
+  for (const detail of [FEWER_KEYS, PLAIN, TERSE]) {
     const blocks = whole(sections, detail, room);
     if (blocks) return blocks;
   }
@@ -114,7 +114,7 @@ function omissionOf(count: number, named: readonly Entry[]): string {
 
 /** A table gets its head only with its first row. */
 function overheadOf(sections: readonly Section[]): number {
-  return sections.reduce((sum, { table }) => sum + (table ? sizeOf(tableHead(table)) + 2 : 0), 0);
+  return sections.reduce((sum, { table, entries }) => sum + (table ? sizeOf(tableHead(table, entries)) + 2 : 0), 0);
 }
 
 function costOf({ text, beneath }: Drawn): number {

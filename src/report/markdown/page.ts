@@ -17,7 +17,7 @@ const DEFAULT_LIMIT = 60_000;
 
 export function pageMarkdown(page: Page, options: MarkdownOptions): string {
   const { limit = DEFAULT_LIMIT, summaryUrl } = options;
-  const all = page.sections.filter(({ entries }) => entries.length > 0);
+  const all = page.sections.filter(({ entries, graph = [] }) => entries.length + graph.length > 0);
   const main = all.filter(({ weight }) => weight !== 'appendix');
   const { verdict, caveats, totals } = frameOf(page, options);
   const rest = summaryUrl === undefined ? '' : ` ${link('See the full report', summaryUrl)}.`;
@@ -27,6 +27,9 @@ export function pageMarkdown(page: Page, options: MarkdownOptions): string {
 
   const complete = whole(all, FULL, roomBeside(''));
   if (complete) return document([verdict, caveats, ...complete, totals]);
+  const withoutAppendix = `_The exact requests are left out to fit._${rest}`;
+  const unabridged = whole(main, FULL, roomBeside(withoutAppendix));
+  if (unabridged) return document([verdict, caveats, ...unabridged, withoutAppendix, totals]);
   const body = shortened(main, roomBeside(notice));
   const attempts = [[verdict, caveats, ...body, notice, totals], [verdict, totals], [verdict]].map(document);
   return attempts.find((text) => sizeOf(text) <= limit) ?? '';

@@ -43,9 +43,14 @@ export function sectionMarkdown(
   const texts = entries.map(({ text }) => text);
   const figure = detail.figures && graph.length > 0 ? [graphRows(graph).join('\n')] : [];
   const parts = table
-    ? [texts.length > 0 && [tableHead(table), ...texts].join('\n'), ...entries.map(({ beneath }) => beneath), omission]
+    ? [
+        texts.length > 0 && [tableHead(table, section.entries), ...texts].join('\n'),
+        ...entries.map(({ beneath }) => beneath),
+        omission,
+      ]
     : [[...texts, ...(omission ? [`- ${omission}`] : [])].join('\n')];
   const body = [...parts, ...figure].filter(Boolean).join('\n\n');
+  if (body === '') return '';
   if (section.folded) return folded(title.text, body);
   const total = section.entries.length;
   const isLong = !table && total > MOST_UNFOLDED && !section.entries.some((entry) => isVital(entry, section));

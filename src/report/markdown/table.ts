@@ -4,8 +4,27 @@ import type { Entry, Item, Table } from '../page.ts';
 import { crowdMarkdown, type DetailLevel, itemMarkdown, itemsThatFit } from './entry.ts';
 import { sentenceMarkdown } from './syntax.ts';
 
-export function tableHead({ columns }: Table): string {
-  return [columns.map((column) => sentenceMarkdown(column)), columns.map(() => '---')].map(row).join('\n');
+/** In characters, for the first column and for the others. */
+const WIDEST_HELD = { keys: 24, other: 12 };
+
+/**
+ * A browser gives most of a table's width to its longest texts, which are the small print, and then breaks keys at
+ * their hyphens. So the other columns are held open by spaces in their heads.
+ */
+export function tableHead({ columns }: Table, entries: readonly Entry[]): string {
+  const hasSmallPrint = entries.some(
+    ({ items, rows = [] }) => items.length > 0 || rows.some((each) => each.items?.length),
+  );
+  const lines = entries.flatMap(({ subject, rows = [] }) => rows.map(({ cells }) => [subject, ...cells]));
+  const heads = columns.map((column, index) => {
+    const longest = lines.reduce((most, cells) => Math.max(most, cells[index]?.text.length ?? 0), 0);
+    const held =
+      hasSmallPrint && index < columns.length - 1
+        ? Math.min(longest + 1, WIDEST_HELD[index === 0 ? 'keys' : 'other'])
+        : 0;
+    return sentenceMarkdown(column) + '&numsp;'.repeat(Math.max(0, held - column.text.length));
+  });
+  return [heads, columns.map(() => ':--')].map(row).join('\n');
 }
 
 /** An entry as rows of a table. Small print goes beneath the last cell of its row. */

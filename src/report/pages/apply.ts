@@ -1,9 +1,13 @@
-import { groupBy } from '../../model/json.ts';
+import { parseAddress, resourceOf } from '../../model/address.ts';
+import { groupBy, unique } from '../../model/json.ts';
 import { counted, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { ApplyResult, Outcome, Step, StepStatus } from '../../plan/types.ts';
-import type { Entry, Item, Page, Section, ReportOptions, Tone } from '../page.ts';
-import { actionOf, blockItems, distinct } from './steps.ts';
-import { addressRank, resourceCounts, located, noteSections, ranked, subjectOf, tally, UNWANTED } from './words.ts';
+import type { Item, Page, Section, ReportOptions, Tone } from '../page.ts';
+import { noteSections } from './notes.ts';
+import type { ResourceReport, Statement } from './crowds.ts';
+import { listEntries, servedSections } from './resources.ts';
+import { actionOf, blockItems, distinct, isRisky, stepStatements } from './steps.ts';
+import { resourceCount, resourceCounts, subjectOf, switchCounts, tally, UNWANTED } from './words.ts';
 
 interface StatusWording {
   readonly title: string;
@@ -35,24 +39,28 @@ const STATUSES: Readonly<Record<StepStatus, StatusWording>> = {
 
 export function applyPage({ plan, outcomes, recorded, finished, notes }: ApplyResult, options: ReportOptions): Page {
   const stepsById = new Map(plan.steps.map((step) => [step.id, step]));
-  const rankOf = addressRank(plan.environments);
-  // What was applied is told in the order in which it happened, and the rest with production first.
-  const byStatus = groupBy<Outcome, string>(
-    ranked(outcomes, ({ address, status }) => [status === 'applied' ? 0 : rankOf(address)]),
-    ({ status }) => status,
-  );
+  const byStatus = groupBy<Outcome, string>(outcomes, ({ status }) => status);
   const present = Object.entries(STATUSES).flatMap(([status, wording]) => {
     const own = byStatus.get(status);
     return own ? { ...wording, status, outcomes: own } : [];
   });
-  const sections = present.map(({ title, tone, outcomes: own }): Section => ({
-    title: plain(title),
-    tone,
-    weight: tone === 'good' ? 'normal' : 'vital',
-    entries: [...groupBy(own, ({ address }) => address).values()].map((alike) =>
-      outcomeEntry(alike, stepsById, options),
-    ),
-  }));
+  // A resource is reported once, under the worst status that one of its steps has.
+  const reports = groupBy(
+    groupBy(outcomes, ({ address }) => resourceOf(address)).values(),
+    (own) => present.find(({ status }) => own.some((outcome) => outcome.status === status))?.status,
+  );
+  const sections = present.flatMap(({ status, title, tone }): Section[] => {
+    const own = (reports.get(status) ?? []).map((each) => outcomeReport(each, stepsById, options));
+    if (status !== 'applied')
+      return [{ title: plain(title), tone, weight: 'vital', entries: listEntries(own, plan.environments) }];
+    return servedSections(own, plan.environments, ['Before', 'Now']).map((section) => ({
+      ...section,
+      ...(present.length > 1 && {
+        title: say`Applied${plain(section.table ? '' : section.tone ? ', and worth a second look' : ' too')}`,
+        tone,
+      }),
+    }));
+  });
 
   const withdrawn = finished ? plan.withdrawals : [];
   const entries = withdrawn.map(({ address, id }) => ({
@@ -68,32 +76,62 @@ export function applyPage({ plan, outcomes, recorded, finished, notes }: ApplyRe
       : say`No changes: there was nothing to apply`;
 
   const [worst] = present;
+  const applied = (byStatus.get('applied') ?? []).flatMap(({ step }) => stepsById.get(step) ?? []);
+  const events = tally({
+    ...switchCounts(applied),
+    removed: resourceCount(applied.filter(({ action }) => action === 'remove')),
+  });
+  const alsoApplied =
+    worst?.status !== 'applied' && applied.length > 0
+      ? say`. Applied changes to ${resourceCounts(applied)}`
+      : plain('');
   const counts = tally(
     Object.fromEntries(present.map((each) => [each.status.replace('-', ' '), each.outcomes.length])),
   );
   return {
     tone: worst?.tone ?? 'good',
-    verdict: worst ? say`${plain(worst.verdict)} ${resourceCounts(worst.outcomes)}` : uneventful,
+    verdict: worst
+      ? say`${plain(worst.verdict)} ${resourceCounts(worst.outcomes)}${alsoApplied}${plain(events && ` (${events})`)}`
+      : uneventful,
     caveats: caveatsOf(recorded || !byStatus.has('applied'), plan.totals.drift),
     sections: [...sections, ...noteSections(notes)],
     totals: counts ? plain(`Steps: ${counts}.`) : undefined,
   };
 }
 
-function outcomeEntry(outcomes: [Outcome, ...Outcome[]], stepsById: Map<string, Step>, options: ReportOptions): Entry {
-  const [{ address, status }] = outcomes;
+function outcomeReport(
+  outcomes: [Outcome, ...Outcome[]],
+  stepsById: Map<string, Step>,
+  options: ReportOptions,
+): ResourceReport {
   const steps = outcomes.flatMap(({ step }) => stepsById.get(step) ?? []);
-  const details = outcomes.flatMap(({ step, detail, requestId: id, link }): Item[] => {
-    const blocks = stepsById.get(step)?.blocks ?? [];
-    const repeatsBlock = blocks.some(({ reason }) => reason.text === detail?.text);
-    const words = detail && !repeatsBlock ? detail : (id ?? link) && plain(STATUSES[status].title);
-    return words ? [{ ...words, role: STATUSES[status].role, approval: { id, link } }] : [];
+  const isMixed = outcomes.some(({ status }) => status !== outcomes[0].status);
+  const changes = outcomes.flatMap(({ step: id, status }) => {
+    const step = stepsById.get(id);
+    // "is turned on", left bare under a failure, would read as if it had happened.
+    const lead = plain(status === 'applied' ? (isMixed ? 'applied: ' : '') : 'planned: ');
+    const isDone = status === 'applied';
+    return (step ? stepStatements(step) : []).map((each) => ({
+      ...each,
+      ...say`${lead}${each}`,
+      rollout: undefined,
+      danger: isDone && each.danger,
+    }));
   });
-  // "is turned on", left bare under a failure, would read as if it had happened.
-  const lead = plain(status === 'applied' ? '' : 'planned: ');
-  const changes = steps.flatMap(({ lines }) => lines.map((line) => say`${lead}${located(line, address)}`));
-  const items = [...changes, ...distinct([...details, ...blockItems(steps, options)])];
-  return { subject: subjectOf(address), action: actionOf(steps), items };
+  const details = outcomes.flatMap(({ step, address, status, detail, requestId: id, link }): Statement[] => {
+    const repeatsBlock = stepsById.get(step)?.blocks.some(({ reason }) => reason.text === detail?.text);
+    const words = detail && !repeatsBlock ? detail : (id ?? link) && plain(STATUSES[status].title);
+    const { environment } = parseAddress(address);
+    return words ? [{ ...words, environment, role: STATUSES[status].role, approval: { id, link } }] : [];
+  });
+  return {
+    address: resourceOf(outcomes[0].address),
+    action: actionOf(steps),
+    served: steps.flatMap(({ served = [] }) => served),
+    statements: distinct([...changes, ...details, ...blockItems(steps, options)]),
+    templates: unique(steps.flatMap(({ templates = [] }) => templates)),
+    isRisky: outcomes.some(({ status }) => status !== 'applied') || steps.some(isRisky),
+  };
 }
 
 function caveatsOf(recorded: boolean, drifted: number): Sentence[] {

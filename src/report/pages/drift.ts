@@ -1,17 +1,23 @@
-import type { Environment, HistoryEntry } from '../../model/resource.ts';
+import { parseAddress, resourceOf } from '../../model/address.ts';
+import { groupBy } from '../../model/json.ts';
+import type { HistoryEntry } from '../../model/resource.ts';
 import { counted, plain, say, type Sentence } from '../../model/sentence.ts';
 import { moment } from '../../model/time.ts';
 import type { Drift, DriftReport } from '../../plan/types.ts';
-import type { Entry, Item, Page } from '../page.ts';
-import { resourceCounts, addressRank, located, noteSections, ranked, subjectOf } from './words.ts';
+import type { Item, Page } from '../page.ts';
+import { noteSections } from './notes.ts';
+import type { ResourceReport } from './crowds.ts';
+import { listEntries, servedSections } from './resources.ts';
+import { resourceCounts, switchCounts, tally } from './words.ts';
 
 const MOST_HISTORY = 3;
 
 export function driftPage({ drift, unfiled, drifted, environments, notes }: DriftReport): Page {
-  const withoutFile = unfiled.map((address) => ({ address, subject: subjectOf(address), items: [] }));
+  const withoutFile = unfiled.map((address) => ({ address, served: [], statements: [] }));
+  const switches = tally(switchCounts(drift));
   const finding =
     drift.length > 0
-      ? say`${resourceCounts(drift)} changed outside the files`
+      ? say`${resourceCounts(drift)} changed outside the files${plain(switches && ` (${switches})`)}`
       : say`${resourceCounts(withoutFile)} with no file`;
   return {
     tone: drifted ? 'warning' : 'good',
@@ -19,23 +25,22 @@ export function driftPage({ drift, unfiled, drifted, environments, notes }: Drif
     caveats:
       !drifted && unfiled.length > 0 ? [say`Not counted as drift: ${resourceCounts(withoutFile)} with no file.`] : [],
     sections: [
-      { title: say`What changed`, weight: 'vital', entries: driftEntries(drift, environments) },
-      { title: say`Live, with no file`, weight: 'normal', entries: withoutFile },
+      ...servedSections(driftedResources(drift), environments, ['Declared', 'Live now']),
+      { title: say`Live, with no file`, weight: 'normal', entries: listEntries(withoutFile, environments) },
       ...noteSections(notes),
     ],
   };
 }
 
-export function driftEntries(drift: readonly Drift[], environments: readonly Environment[]): Entry[] {
-  const rankOf = addressRank(environments);
-  const riskiestFirst = ranked(drift, ({ address, lines }) => [
-    rankOf(address),
-    lines.some((line) => line.danger) ? 0 : 1,
-  ]);
-  return riskiestFirst.map(({ address, lines, history = [] }) => ({
-    subject: subjectOf(address),
-    items: [...lines.map((line) => located(line, address)), ...historyItems(history)],
-  }));
+export function driftedResources(drift: readonly Drift[]): ResourceReport[] {
+  return [...groupBy(drift, ({ address }) => resourceOf(address))].map(([address, units]) => {
+    const served = units.flatMap((unit) => unit.served ?? []);
+    const statements = units.flatMap((unit) => {
+      const { environment } = parseAddress(unit.address);
+      return [...unit.lines, ...historyItems(unit.history ?? [])].map((item) => ({ environment, ...item }));
+    });
+    return { address, served, statements, isRisky: statements.some(({ danger }) => danger) };
+  });
 }
 
 function historyItems(history: readonly HistoryEntry[]): Item[] {

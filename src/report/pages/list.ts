@@ -1,10 +1,12 @@
+import { stressed } from '../../model/comparison.ts';
 import { own } from '../../model/json.ts';
-import { type Cell, counted, digits, joined, plain, say, stressed } from '../../model/sentence.ts';
+import { type Cell, counted, digits, joined, plain, say } from '../../model/sentence.ts';
 import { moment } from '../../model/time.ts';
 import type { Verdict } from '../../plan/diff/merge.ts';
 import type { ListedFlag, ListedUnit, Listing } from '../../plan/listing.ts';
 import type { Entry, Item, Page } from '../page.ts';
-import { located, noteSections, resourceCounts, tally } from './words.ts';
+import { noteSections } from './notes.ts';
+import { located, resourceCounts, tally } from './words.ts';
 
 const MARKS: Readonly<Record<Verdict, string>> = {
   change: 'change not applied',

@@ -1,72 +1,64 @@
-import { type Address, addressOf, parseAddress } from '../../model/address.ts';
+import { addressOf, parseAddress } from '../../model/address.ts';
 import { groupBy } from '../../model/json.ts';
-import { type Line, plain, say, type Sentence } from '../../model/sentence.ts';
+import { plain, say } from '../../model/sentence.ts';
 import type { Approval } from '../../model/step.ts';
 import { type Block, isGuard, type Step } from '../../plan/types.ts';
 import type { Entry, Item, ReportOptions } from '../page.ts';
-import { commandLine, folderOf, located, subjectOf, withPlace } from './words.ts';
-
-/** What the steps of a plan do to one resource in one environment. */
-export interface StepGroup {
-  readonly address: Address;
-  readonly parts: readonly { readonly step: Step; readonly lines: readonly Line[] }[];
-}
+import type { Statement } from './crowds.ts';
+import { commandLine, folderOf, withPlace } from './words.ts';
 
 export function isBlocked(step: Step): boolean {
   return step.blocks.length > 0;
 }
 
-export function isRisky({ action, lifted }: Step, lines: readonly Line[]): boolean {
+export function isRisky({ action, lifted, lines }: Step): boolean {
   return action === 'remove' || lifted.length > 0 || lines.some((line) => line.danger);
-}
-
-/** A step that spans environments is shared out among them, unless it must be read whole. */
-export function groupSteps(steps: readonly Step[]): StepGroup[] {
-  const parts = steps.flatMap((step) => {
-    const whole = isBlocked(step) || step.action === 'remove' || step.lines.length === 0;
-    if (whole) return { address: step.address, step, lines: step.lines };
-    const { environment, ...identity } = parseAddress(step.address);
-    const byAddress = groupBy(step.lines, (line) => addressOf(identity, line.environment ?? environment));
-    return [...byAddress].map(([address, lines]) => ({ address, step, lines }));
-  });
-  return [...groupBy(parts, ({ address }) => address)].map(([address, own]) => ({ address, parts: own }));
-}
-
-export const RISK = { blocked: 0, removal: 1, danger: 2, ordinary: 3 } as const;
-
-export function riskOf({ parts }: StepGroup): number {
-  if (parts.some(({ step }) => isBlocked(step))) return RISK.blocked;
-  if (parts.some(({ step }) => step.action === 'remove')) return RISK.removal;
-  return parts.some(({ step, lines }) => isRisky(step, lines)) ? RISK.danger : RISK.ordinary;
-}
-
-export function isForemost({ parts }: StepGroup): boolean {
-  return parts.some(({ lines }) => lines.some((line) => line.foremost));
 }
 
 export function actionOf(steps: readonly Step[]): Entry['action'] {
   return steps.find(({ action }) => action !== 'update')?.action ?? 'update';
 }
 
-export function groupEntry(group: StepGroup, options: ReportOptions, subject = subjectOf(group.address)): Entry {
-  const steps = group.parts.map(({ step }) => step);
-  const someBlocked = steps.some(isBlocked);
-  const changes = group.parts.flatMap(({ step, lines }) =>
-    lines.map((line) => {
-      const item = { ...located(line, group.address), danger: line.danger ?? step.action === 'remove' };
-      if (isBlocked(step)) return { ...item, ...say`planned: ${item}` };
-      return someBlocked ? { ...item, ...say`${item} (not blocked: this goes ahead)` } : item;
-    }),
-  );
-  const remarks = distinct([...steps.flatMap(liftedItems), ...steps.flatMap(approvalItems)]);
-  // Why it is blocked, and the way out, come before a list of changes that can be long.
-  return { subject, action: actionOf(steps), items: [...distinct(blockItems(steps, options)), ...changes, ...remarks] };
+/**
+ * A step's changes in sentences. For a flag that is new or stays off, "the default rule serves true" would not be what
+ * it serves, so its comparisons are told instead.
+ */
+export function stepStatements({ address, action, lines, served = [] }: Step): Statement[] {
+  const retold = served.filter(({ event, isOff }) => isOff && event !== 'turn-off');
+  const isRetold = new Set(retold.map(({ environment }) => environment));
+  const isTurnedOff = new Set(served.flatMap(({ event, environment }) => (event === 'turn-off' ? [environment] : [])));
+  return [
+    ...lines
+      .filter(({ compared, environment }) => !compared || !isRetold.has(environment) || isTurnedOff.has(environment))
+      .map((line) => ({
+        ...line,
+        danger: line.danger ?? (action === 'remove' || undefined),
+        // New flags and segments differ in their names and tags, and are the same change nonetheless.
+        incidental:
+          action === 'create' &&
+          !line.danger &&
+          !line.compared &&
+          ['flag', 'segment'].includes(parseAddress(address).kind),
+      })),
+    ...retold
+      .filter(({ environment }) => !isTurnedOff.has(environment))
+      .map(({ environment, before, after, detail, event }) => ({
+        ...say`${after}${event === 'creation' ? plain('') : say` (before: ${before})`}${detail ? say`; ${detail}` : plain('')}`,
+        environment,
+        compared: true,
+      })),
+  ];
 }
 
-export function distinct(items: readonly Item[]): Item[] {
-  return [...groupBy(items, ({ text, approval }) => JSON.stringify([text, approval?.id, approval?.link])).values()].map(
-    ([first]) => first,
-  );
+export function stepRemarks(step: Step): Statement[] {
+  const { environment } = parseAddress(step.address);
+  return [...liftedItems(step), ...approvalItems(step)].map((item) => ({ ...item, environment }));
+}
+
+export function distinct<I extends Item>(items: readonly I[]): I[] {
+  const keyOf = ({ text, environment, approval, diff }: I): string =>
+    JSON.stringify([text, environment, approval?.id, approval?.link, diff]);
+  return [...groupBy(items, keyOf).values()].map(([first]) => first);
 }
 
 export const BLOCK_NAMES: Readonly<Record<Block['by'], string>> = {
@@ -86,21 +78,27 @@ export const BLOCK_NAMES: Readonly<Record<Block['by'], string>> = {
 };
 
 /** Every reason, and then every way out. */
-export function blockItems(steps: readonly Step[], options: ReportOptions): Item[] {
+export function blockItems(steps: readonly Step[], options: ReportOptions): Statement[] {
   const reasons = steps.flatMap((step) =>
-    step.blocks.map(({ by, reason, place }): Item => {
+    step.blocks.map(({ by, reason, place }): Statement => {
       // A refusal has no guard to lift: the way out is in the file.
       const where = place ?? (by === 'refused' ? step.place : undefined);
-      return { ...withPlace(say`${plain(BLOCK_NAMES[by])}: ${reason}`, where, options), role: 'problem' };
+      const forCrowd = say`${plain(BLOCK_NAMES[by])}: ${reason}`;
+      const { environment } = parseAddress(step.address);
+      return { ...withPlace(forCrowd, where, options), environment, role: 'problem', forCrowd };
     }),
   );
   // Lifting a guard does nothing for a step that is also refused.
   const liftable = steps.filter((step) => step.blocks.every(({ by }) => by !== 'refused'));
-  const remedies = liftable.flatMap((step) => step.blocks.flatMap(({ by }) => waysOut(by, step, options)));
-  return [...reasons, ...remedies.map((remedy): Item => ({ ...remedy, role: 'remedy' }))];
+  const remedies = liftable.flatMap((step) =>
+    step.blocks
+      .flatMap(({ by }) => waysOut(by, step, options))
+      .map((remedy): Statement => ({ ...remedy, environment: parseAddress(step.address).environment, role: 'remedy' })),
+  );
+  return [...reasons, ...remedies];
 }
 
-function waysOut(by: Block['by'], { address, earlier }: Step, options: ReportOptions): Sentence[] {
+function waysOut(by: Block['by'], { address, earlier }: Step, options: ReportOptions): Statement[] {
   if (!isGuard(by)) return [];
   // A label covers only the resources of the pull request that carries it.
   const where = plain(earlier ? ' to the pull request that made this change' : '');
@@ -108,8 +106,11 @@ function waysOut(by: Block['by'], { address, earlier }: Step, options: ReportOpt
     ? say`add the label ${`flagplan:allow-${by}`}${where}`
     : say`apply with ${`--allow ${by}`}`;
   if (by !== 'conflict' && by !== 'takeover') return [say`To go ahead, ${lift}`];
-  const pull = commandLine(['pull', '--theirs', '--only', address], folderOf(options) || undefined);
-  return [say`To overwrite what is live, ${lift}`, say`To keep what is live, run ${pull}`];
+  const pull = (only: string): string =>
+    commandLine(['pull', '--theirs', '--only', only], folderOf(options) || undefined);
+  const { kind, environment } = parseAddress(address);
+  const forCrowd = say`To keep what is live, run ${pull(addressOf({ kind, key: 'KEY' }, environment))} for each`;
+  return [say`To overwrite what is live, ${lift}`, { ...say`To keep what is live, run ${pull(address)}`, forCrowd }];
 }
 
 function liftedItems({ lifted }: Step): Item[] {

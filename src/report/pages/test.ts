@@ -3,7 +3,8 @@ import { counted, plain, say } from '../../model/sentence.ts';
 import type { CaseResult, TestReport } from '../../plan/evaluation.ts';
 import type { Entry, Page, ReportOptions } from '../page.ts';
 import { diagnosticEntry } from './diagnostics.ts';
-import { noteSections, subjectOf, tally, withPlace } from './words.ts';
+import { noteSections } from './notes.ts';
+import { subjectOf, tally, withPlace } from './words.ts';
 
 export function testPage({ cases, totals, diagnostics }: TestReport, options: ReportOptions): Page {
   const entries = (wanted: CaseResult['status']): Entry[] =>

@@ -1,11 +1,12 @@
 // A plan's schedules, as one table with a row for each milestone.
 import { parseAddress } from '../../model/address.ts';
-import { groupBy } from '../../model/json.ts';
-import { type Cell, counted, joined, plain, say, type Sentence, stressed } from '../../model/sentence.ts';
+import { stressed } from '../../model/comparison.ts';
+import { groupBy, ranked } from '../../model/json.ts';
+import { type Cell, counted, joined, plain, say, type Sentence } from '../../model/sentence.ts';
 import { moment } from '../../model/time.ts';
 import type { Plan, Timeline, TimelineEntry } from '../../plan/types.ts';
 import type { Entry, Item, Row, Section } from '../page.ts';
-import { addressRank, nounOf, ranked, resourceCounts, subjectOf } from './words.ts';
+import { addressRank, nounOf, resourceCounts, subjectOf } from './words.ts';
 
 const COLUMNS = ['Schedule', 'When', 'Change', 'From then on'].map(plain);
 

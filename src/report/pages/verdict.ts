@@ -1,10 +1,10 @@
-import { parseAddress, resourceOf } from '../../model/address.ts';
+import { parseAddress } from '../../model/address.ts';
 import { unique } from '../../model/json.ts';
 import { counted, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { Plan, Step } from '../../plan/types.ts';
 import type { Page } from '../page.ts';
 import { BLOCK_NAMES, isBlocked, isRisky } from './steps.ts';
-import { resourceCounts, tally } from './words.ts';
+import { resourceCount, resourceCounts, switchCounts, tally } from './words.ts';
 
 /** The parts of a plan's page that are shown however little room there is. */
 export function planSummary(plan: Plan): Omit<Page, 'sections'> {
@@ -33,23 +33,51 @@ function verdictOf(plan: Plan): Pick<Page, 'tone' | 'verdict'> {
       blocked.length > 0
         ? say`${resourceCounts(blocked)} (${causesOf(blocked)})`
         : plain(counted(errors.length, errorNoun(errors)));
-    const rest = plain(free.length > 0 ? '. The other changes can go ahead' : '');
+    const others = tally({ ...eventCounts(free), created: 0 });
+    const rest = plain(free.length > 0 ? `. The rest can go ahead${others && ` (${others})`}` : '');
     return { tone: 'bad', verdict: say`Blocked: ${cause}${rest}` };
   }
   if (free.length === 0) return emptyVerdict(plan);
 
   const count = (holds: (step: Step) => boolean): number => resourceCount(free.filter(holds));
-  const risky = count((step) => isRisky(step, step.lines));
+  const events = eventCounts(free);
+  // If all of the resources have the same thing happen to them, the verb says so.
+  const [common] = Object.entries(events).find(([, each]) => each === resourceCount(free)) ?? [];
   const highlights = tally({
-    risky,
+    ...events,
+    ...(common && { [common]: 0 }),
+    risky: count((step) => isRisky(step) && step.action !== 'remove'),
     'needing approval': count(({ approval }) => ['required', 'pending', 'outdated'].includes(approval?.status ?? '')),
     declined: count(({ approval }) => approval?.status === 'declined'),
   });
-  const changes = plan.live ? say`${resourceCounts(free)} will change` : say`The files change ${resourceCounts(free)}`;
+  const changes = plan.live
+    ? say`${resourceCounts(free)} will ${plain(common ? `be ${common}` : 'change')}`
+    : say`The files change ${resourceCounts(free)}`;
+  const where = common === 'created' ? creationText(free, plan) : whereText(free, plan);
+  const rest = plan.live || !common ? highlights : [common, highlights].filter(Boolean).join(', ');
   return {
-    tone: risky > 0 ? 'warning' : 'neutral',
-    verdict: say`${changes}${whereText(free, plan)}${plain(highlights && ` (${highlights})`)}`,
+    tone: free.some(isRisky) ? 'warning' : 'neutral',
+    verdict: say`${changes}${where}${plain(rest && ` (${rest})`)}`,
   };
+}
+
+function eventCounts(steps: readonly Step[]): Record<string, number> {
+  const count = (action: Step['action']): number => resourceCount(steps.filter((step) => step.action === action));
+  return { ...switchCounts(steps), removed: count('remove'), created: count('create') };
+}
+
+/** ", off everywhere", or ", 2 of them on in production". */
+function creationText(steps: readonly Step[], plan: Plan): Sentence {
+  if (steps.some(({ address }) => parseAddress(address).kind !== 'flag')) return whereText(steps, plan);
+  const on = steps.flatMap(({ address, served = [] }) =>
+    served.filter(({ isOff }) => !isOff).map(({ environment }) => ({ address, environment })),
+  );
+  const [first] = on;
+  if (!first) return plain(steps.some(({ served }) => served) ? ', off everywhere' : '');
+  const isOn = (key: string | undefined): boolean => on.some(({ environment }) => environment === key);
+  const gravest = plan.environments.find(({ key, critical }) => critical && isOn(key))?.key ?? first.environment;
+  const there = resourceCount(on.filter(({ environment }) => environment === gravest));
+  return say`, ${plain(there === resourceCount(steps) ? '' : tally({ 'of them ': there }))}on in ${gravest ?? ''}`;
 }
 
 /** A step that is only held up by another says nothing of why. */
@@ -87,10 +115,6 @@ function whereText(steps: readonly Step[], { environments }: Plan): Sentence {
   const there = resourceCount(steps.filter((step) => placesOf(step).includes(gravest)));
   if (there === resourceCount(steps)) return say`, including in ${gravest}`;
   return say`, ${plain(tally({ in: there }))} ${gravest}`;
-}
-
-function resourceCount(steps: readonly Step[]): number {
-  return new Set(steps.map(({ address }) => resourceOf(address))).size;
 }
 
 function caveatsOf({ live, scope }: Plan): Sentence[] {

@@ -1,11 +1,11 @@
 import { type Address, parseAddress, resourceOf } from '../../model/address.ts';
+import type { Comparison } from '../../model/comparison.ts';
 import { groupBy, unique } from '../../model/json.ts';
 import { kindNamed } from '../../kinds/index.ts';
 import type { Place } from '../../model/problems.ts';
 import type { Environment } from '../../model/resource.ts';
 import { counted, digits, type Line, plain, say, type Sentence, series } from '../../model/sentence.ts';
-import type { Note } from '../../model/step.ts';
-import type { Entry, Section, ReportOptions } from '../page.ts';
+import type { ReportOptions } from '../page.ts';
 
 /** Said of an approval request that is withdrawn. */
 export const UNWANTED = 'the files no longer ask for it';
@@ -32,6 +32,19 @@ export function located(line: Line, address: Address): Line {
 export function resourceCounts(things: readonly { readonly address: Address }[]): Sentence {
   const byNoun = groupBy(unique(things.map(({ address }) => resourceOf(address))), nounOf);
   return series([...byNoun].map(([noun, resources]) => plain(counted(resources.length, noun))));
+}
+
+/** How many resources are turned off somewhere, how many on, and how many are rolled out to everyone. */
+export function switchCounts(
+  things: readonly { readonly address: Address; readonly served?: readonly Comparison[] }[],
+): Record<string, number> {
+  const count = (wanted: Comparison['event']): number =>
+    resourceCount(things.filter(({ served = [] }) => served.some(({ event }) => event === wanted)));
+  return { 'turned off': count('turn-off'), 'turned on': count('turn-on'), 'raised to 100%': count('full-rollout') };
+}
+
+export function resourceCount(things: readonly { readonly address: Address }[]): number {
+  return new Set(things.map(({ address }) => resourceOf(address))).size;
 }
 
 /** "3 to update, 1 blocked", leaving out what there is none of. */
@@ -71,25 +84,4 @@ export function addressRank(environments: readonly Environment[]): (address: Add
     const { environment } = parseAddress(address);
     return environment === undefined ? 0 : (ranks.get(environment) ?? length + 1);
   };
-}
-
-/** Ordered by each rank in turn, lowest first, and otherwise as they came. */
-export function ranked<T>(items: readonly T[], ranksOf: (item: T) => readonly number[]): T[] {
-  return items
-    .map((item) => ({ item, ranks: ranksOf(item) }))
-    .sort((a, b) => a.ranks.reduce((order, rank, index) => order || rank - (b.ranks[index] ?? 0), 0))
-    .map(({ item }) => item);
-}
-
-export function noteSections(notes: readonly Note[], moreWarnings: readonly Entry[] = []): Section[] {
-  const entries = (wanted: Note['level']): Entry[] =>
-    notes
-      .filter(({ level }) => level === wanted)
-      .map(({ address, message }) =>
-        address === undefined ? { subject: message, items: [] } : { subject: subjectOf(address), items: [message] },
-      );
-  return [
-    { title: say`Notes`, weight: 'normal', entries: entries('info') },
-    { title: say`Warnings`, tone: 'warning', weight: 'normal', entries: [...entries('warning'), ...moreWarnings] },
-  ];
 }

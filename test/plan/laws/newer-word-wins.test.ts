@@ -112,7 +112,7 @@ test('a conflict names whoever edited the rule in question, when and why', async
   );
   const { steps } = await planOf({ base, desired, live, evidence: { conflictingEdits } });
   expect(steps[0].blocks[0].reason.text).toMatch(
-    /bo@example.com last edited rules at 2027-01-14 23:01 UTC \(Incident 7\)\.$/,
+    /^bo@example.com last edited rules at 2027-01-14 23:01 UTC \(Incident 7\)\. /,
   );
 });
 
