@@ -1,5 +1,6 @@
+/** An id that the server made, or a numbered stand-in for one of its secrets. */
 const GENERATED_ID =
-  /\b(?:(?:grp|frev|fr|rev|act|team|org|sdk)_[A-Za-z0-9]{11,}|[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\b/g;
+  /\b(?:(?:grp|frev|fr|rev|act|team|org|sdk|prj|ds|ftb|flt|fact_|exp|var)_[A-Za-z0-9]{11,}|ns-[a-z0-9]{11,}|(?:sdk-)?REDACTED\d+|[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\b/g;
 const TIME = /^\d{4}-\d\d-\d\dT[\d:]{8}\.\d{3}Z$/;
 
 /** Node 20 does not put a line and column in its JSON errors. */

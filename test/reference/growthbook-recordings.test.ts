@@ -1,18 +1,10 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
 import { growthBook } from '../sandbox/growthbook/api.ts';
 import { createMatcher } from './growthbook-recordings-matcher.ts';
+import { readRecordings } from './support/reference-files.ts';
 
-const folder = process.env.FLAGPLAN_REFERENCE_DIR;
-if (!folder) throw new Error('Set FLAGPLAN_REFERENCE_DIR to the folder that holds api/growthbook-recordings.jsonl.');
-
-const recordings: any[] = readFileSync(join(folder, 'api/growthbook-recordings.jsonl'), 'utf8')
-  .replaceAll('"name":"reconciler"', '"name":"Sandbox admin key"')
-  .trim()
-  .split('\n')
-  .map((text, index) => ({ line: index + 1, ...JSON.parse(text) }));
+const recordings = readRecordings('api/growthbook-recordings.jsonl', 'reconciler');
 
 const at = (line: number) => recordings[line - 1];
 const lines = (first: number, last: number) => recordings.slice(first - 1, last);
@@ -54,7 +46,9 @@ async function organization(members: unknown[], limit: number) {
     });
     const text = await reply.text();
     clientKey = JSON.parse(text).sdkConnection?.key ?? clientKey;
-    const actualBody = JSON.parse(text.replaceAll(clientKey, 'REDACTED'));
+    const actualBody = JSON.parse(text.replaceAll(clientKey, 'REDACTED'), (name, value) =>
+      ['encryptionKey', 'proxySigningKey'].includes(name) ? 'REDACTED' : value,
+    );
     if (Object.values(LEFT_OUT).some((pattern) => pattern.test(path))) {
       expect.soft(reply.status, `line ${line}`).toBe(404);
       return 'left out';

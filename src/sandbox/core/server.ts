@@ -59,6 +59,7 @@ export async function serve(vendor: Vendor, clock: Clock, options: ServerOptions
     try {
       fault = (await interceptor?.(request)) ?? undefined;
       if (fault?.kind === 'stall' && fault.ms !== undefined) await pause(fault.ms);
+      await vendor.begin?.(request);
       reply = replyUnder(fault, request, vendor);
     } catch (error) {
       reply = vendor.errorReply(500, `The sandbox failed: ${String(error)}`);

@@ -3,19 +3,25 @@ import { STATUS_CODES } from 'node:http';
 import type { Clock } from '../core/clock.ts';
 import { createRateLimiter, type RateLimitStatus } from '../core/rate-limiter.ts';
 import { createRouter } from '../core/router.ts';
-import type { Reply, SandboxRequest, Vendor } from '../core/vendor.ts';
+import { seedOf, type Reply, type SandboxRequest, type Vendor } from '../core/vendor.ts';
 import { identify, readToken } from './api/auth.ts';
 import { ApiError } from './api/errors.ts';
 import type { Routes } from './api/route.ts';
+import { payloadRoutes, replyToSdk } from './connections/payload.ts';
+import { connectionRoutes } from './connections/routes.ts';
 import { constantRoutes } from './constants/routes.ts';
 import { experimentRoutes } from './experiments/routes.ts';
+import { bulkImportRoutes } from './facts/bulk-import.ts';
+import { createFacts, dataSourceRoutes } from './facts/data-sources.ts';
+import { factFilterRoutes } from './facts/filters.ts';
+import { factMetricRoutes } from './facts/metrics.ts';
+import { factTableRoutes } from './facts/tables.ts';
 import { customFieldRoutes } from './features/custom-fields.ts';
 import { draftEditRoutes } from './features/draft-edits.ts';
 import { draftRuleRoutes } from './features/draft-rules.ts';
 import { draftRoutes } from './features/drafts.ts';
 import { historyRoutes } from './features/history.ts';
 import { lockRoutes } from './features/locks.ts';
-import { payloadRoutes } from './features/payload.ts';
 import { featureRoutes } from './features/routes.ts';
 import { staleRoutes } from './features/stale.ts';
 import { groupEditRoutes } from './groups/draft-edits.ts';
@@ -25,9 +31,11 @@ import type { GrowthBookOptions } from './options.ts';
 import { attributeRoutes } from './organization/attributes.ts';
 import { environmentRoutes } from './organization/environments.ts';
 import { memberRoutes } from './organization/members.ts';
+import { namespaceRoutes } from './organization/namespaces.ts';
 import { projectRoutes } from './organization/projects.ts';
 import { settingsRoutes } from './organization/settings.ts';
-import { isOlderThan, type Organization } from './organization/state.ts';
+import { settingsWrites } from './organization/settings-writes.ts';
+import { isOlderThan, newId, type Organization } from './organization/state.ts';
 import { teamRoutes } from './organization/teams.ts';
 import { createOrganization } from './seed.ts';
 
@@ -40,6 +48,7 @@ const ROUTES: Routes = {
   ...projectRoutes,
   ...environmentRoutes,
   ...attributeRoutes,
+  ...namespaceRoutes,
   ...memberRoutes,
   ...teamRoutes,
   ...featureRoutes,
@@ -50,12 +59,18 @@ const ROUTES: Routes = {
   ...staleRoutes,
   ...customFieldRoutes,
   ...lockRoutes,
+  ...connectionRoutes,
   ...payloadRoutes,
   ...experimentRoutes,
   ...constantRoutes,
   ...groupRoutes,
   ...groupDraftRoutes,
   ...groupEditRoutes,
+  ...dataSourceRoutes,
+  ...factTableRoutes,
+  ...factFilterRoutes,
+  ...factMetricRoutes,
+  ...bulkImportRoutes,
 };
 
 const INTRODUCED: [release: string, routes: RegExp][] = [
@@ -72,7 +87,14 @@ function routesOf(org: Organization): Routes {
 
 export function createGrowthBook(options: GrowthBookOptions, clock: Clock): Vendor {
   const now = (): string => new Date(clock.now()).toISOString();
-  const org = createOrganization(options, now());
+  const signedUp = {
+    project: { id: newId('prj'), name: 'My First Project' },
+    environments: ['production'],
+    members: [],
+  };
+  const org = createOrganization({ ...options, seed: seedOf(options, signedUp) }, now());
+  const facts = createFacts(options, now());
+  const writes = settingsWrites(org);
   const findRoute = createRouter(routesOf(org));
   const limiter = options.rateLimit && createRateLimiter(options.rateLimit, clock);
   const windowSeconds = Math.ceil((options.rateLimit?.windowMs ?? 0) / 1000);
@@ -90,6 +112,9 @@ export function createGrowthBook(options: GrowthBookOptions, clock: Clock): Vend
   function handle(sent: SandboxRequest): Reply {
     let headers: Record<string, string> = {};
     try {
+      const clientKey = /^\/api\/features\/([^/]+)$/.exec(sent.pathname)?.[1];
+      if (clientKey && sent.method === 'GET') return withEntityTag(sent, replyToSdk(org, clientKey, now()));
+
       const request = withParsedBody(sent);
       const token = readToken(request.authorization);
       const caller = identify(org, token);
@@ -100,11 +125,11 @@ export function createGrowthBook(options: GrowthBookOptions, clock: Clock): Vend
 
       const match = findRoute(request.method, request.pathname.replace(/\/$/, ''));
       if (typeof match === 'string') throw new ApiError('Unknown API endpoint', 404);
-      const params = { id: '', version: '', ruleId: '', ...match.params };
+      const params = { id: '', version: '', ruleId: '', filterId: '', ...match.params };
       return withEntityTag(sent, {
         status: 200,
         headers,
-        body: match.handler({ org, caller, now: now(), params }, request),
+        body: writes.finish(sent, () => match.handler({ org, facts, caller, now: now(), params }, request)),
       });
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
@@ -112,7 +137,11 @@ export function createGrowthBook(options: GrowthBookOptions, clock: Clock): Vend
     }
   }
 
-  return { handle, errorReply: (status, message = STATUS_CODES[status]) => ({ status, body: { message } }) };
+  return {
+    begin: writes.begin,
+    handle,
+    errorReply: (status, message = STATUS_CODES[status]) => ({ status, body: { message } }),
+  };
 }
 
 /** A body that is not labelled as JSON is not read at all. */

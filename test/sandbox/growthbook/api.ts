@@ -1,5 +1,6 @@
+import { isDeepStrictEqual } from 'node:util';
 import { onTestFinished } from 'vitest';
-import { startSandbox, type SandboxOptions } from '../../../src/sandbox/index.ts';
+import { startSandbox, type Sandbox, type SandboxOptions } from '../../../src/sandbox/index.ts';
 
 /** A GrowthBook sandbox that lasts for one test. `as(token)` sends requests, with paths below `/api`. */
 export async function growthBook(options: Omit<SandboxOptions, 'provider'> = {}) {
@@ -32,3 +33,17 @@ export const flag = (id: string, fields: object = {}) => ({
   environments: { staging: { enabled: true }, production: { enabled: true } },
   ...fields,
 });
+
+/** Holds back the requests that have these bodies until all have arrived, and then lets them go in this order. */
+export function holdTogether(sandbox: Sandbox, bodies: object[]) {
+  const releases = new Map<number, () => void>();
+  sandbox.intercept(async ({ body }) => {
+    const place = bodies.findIndex((each) => isDeepStrictEqual(each, body));
+    const released = new Promise<void>((resolve) => releases.set(place, resolve));
+    if (releases.size === bodies.length) {
+      sandbox.intercept(undefined);
+      for (const index of bodies.keys()) releases.get(index)!();
+    }
+    await released;
+  });
+}

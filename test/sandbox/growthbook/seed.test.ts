@@ -51,9 +51,9 @@ test('what one sandbox returns seeds another that returns the same', async () =>
       'v1/members',
       'v1/teams',
       'v1/saved-groups',
-      'v2/features',
+      'v2/features?limit=100',
     ]) {
-      const [name, items] = Object.entries((await admin('GET', `/${path}?limit=100`)).body)[0]!;
+      const [name, items] = Object.entries((await admin('GET', `/${path}`)).body)[0]!;
       lists[name] = items;
     }
     return lists;

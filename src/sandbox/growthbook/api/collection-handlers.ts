@@ -1,4 +1,3 @@
-import type { Organization } from '../organization/state.ts';
 import { type Call, type Handler, route } from './route.ts';
 import type { Schema } from './schema.ts';
 
@@ -6,10 +5,12 @@ import type { Schema } from './schema.ts';
 interface KeyedItems<T> {
   /** The field of a reply that holds one item. With an "s", it holds the list. */
   name: string;
-  itemsOf: (org: Organization) => Map<string, T>;
+  itemsOf: (call: Call) => Map<string, T>;
   /** Returns the item that the path names, or refuses the call. */
   find: (call: Call) => T;
-  view?: (org: Organization, item: T) => object;
+  /** Stands in for `find` where a DELETE treats a missing item differently. */
+  findToRemove?: (call: Call) => { id: string };
+  view?: (call: Call, item: T) => object;
   /** Whether only an admin may write. */
   adminOnly?: boolean;
 }
@@ -25,19 +26,20 @@ interface CollectionHandlers<T> {
 
 /** Returns handlers for the plain routes of a collection. A kind lists those that it has, and writes its odd ones. */
 export function collectionHandlers<T extends { id: string }>(kind: KeyedItems<T>): CollectionHandlers<T> {
-  const { name, itemsOf, find, view = (_, item) => item, adminOnly } = kind;
+  const { name, itemsOf, find, findToRemove = find, view = (_, item) => item, adminOnly } = kind;
   return {
-    list: route({}, ({ org }) => ({ [`${name}s`]: [...itemsOf(org).values()].map((item) => view(org, item)) })),
-    get: route({}, (call) => ({ [name]: view(call.org, find(call)) })),
+    list: route({}, (call) => ({ [`${name}s`]: [...itemsOf(call).values()].map((item) => view(call, item)) })),
+    get: route({}, (call) => ({ [name]: view(call, find(call)) })),
     save: (body, build) =>
       route({ body, adminOnly }, (call) => {
         const item = build(call);
-        itemsOf(call.org).set(item.id, item);
-        return { [name]: view(call.org, item) };
+        itemsOf(call).set(item.id, item);
+        return { [name]: view(call, item) };
       }),
     remove: route({ adminOnly }, (call) => {
-      itemsOf(call.org).delete(find(call).id);
-      return { deletedId: call.params.id };
+      const { id } = findToRemove(call);
+      itemsOf(call).delete(id);
+      return { deletedId: id };
     }),
   };
 }

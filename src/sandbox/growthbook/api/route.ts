@@ -1,4 +1,5 @@
 import type { SandboxRequest } from '../../core/vendor.ts';
+import type { Facts } from '../facts/types.ts';
 import type { Organization } from '../organization/state.ts';
 import type { Caller } from './auth.ts';
 import { ApiError, forbidden } from './errors.ts';
@@ -6,11 +7,12 @@ import { between, booleanText, parse, whole, type Schema } from './schema.ts';
 
 export interface Call {
   org: Organization;
+  facts: Facts;
   caller: Caller;
   /** The time of the request, in ISO form. */
   now: string;
   /** Empty where the route's pattern has no such segment. */
-  params: { id: string; version: string; ruleId: string };
+  params: { id: string; version: string; ruleId: string; filterId: string };
 }
 
 /** Returns the body of a 200, which is the only success status, or throws an `ApiError`. */

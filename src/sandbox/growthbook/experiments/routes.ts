@@ -1,4 +1,5 @@
 // Experiments, as far as they decide what a feature serves and which saved groups are in use. Analysis is left out.
+import { randomUUID } from 'node:crypto';
 import { ApiError, found } from '../api/errors.ts';
 import { page, paging, route, type Call, type Routes } from '../api/route.ts';
 import {
@@ -15,8 +16,8 @@ import {
 } from '../api/schema.ts';
 import { savedGroupTargeting, targetingFields } from '../features/rule-schemas.ts';
 import { storedTargeting } from '../features/rules.ts';
-import { assertProjectsExist, newId, type Organization } from '../organization/state.ts';
-import type { Experiment, Phase } from './types.ts';
+import { assertProjectsExist, findNamespace, newId, type Organization } from '../organization/state.ts';
+import type { Experiment, NamespaceShare, Phase } from './types.ts';
 
 const EXPERIMENTS = '/api/v1/experiments';
 
@@ -37,6 +38,7 @@ const phase = lenient(
     savedGroups: targetingFields.savedGroups,
     savedGroupTargeting,
     prerequisites: targetingFields.prerequisites,
+    namespace: lenient({ namespaceId: string, ranges: array(array(number)) }, { enabled: boolean }),
   },
 );
 const release = { releasedVariationId: string, excludeFromPayload: boolean };
@@ -70,6 +72,7 @@ function storedPhase(input: Infer<typeof phase>, variations: number, now: string
     condition: input.condition ?? input.targetingCondition ?? '{}',
     savedGroups: input.savedGroups ?? storedTargeting(input.savedGroupTargeting ?? []),
     prerequisites: input.prerequisites ?? [],
+    namespace: input.namespace && { enabled: true, ...input.namespace },
   };
 }
 
@@ -93,16 +96,25 @@ export function newExperiment(input: Infer<typeof seededExperiment>, now: string
   };
 }
 
+/** Returns the ids of the features that have a rule for this experiment. */
+export function linkedFeatures(org: Organization, experiment: Experiment): string[] {
+  return [...org.features.values()]
+    .filter(({ live }) => live.rules.some(({ experimentId }) => experimentId === experiment.id))
+    .map(({ id }) => id);
+}
+
+function viewShare({ namespaceId, enabled, ranges }: NamespaceShare): object {
+  return { namespaceId, enabled, range: ranges[0], ranges };
+}
+
 function viewExperiment(org: Organization, experiment: Experiment): object {
   const { phases, releasedVariationId, excludeFromPayload, ...fields } = experiment;
-  const linkedFeatures = [...org.features.values()].filter(({ live }) =>
-    live.rules.some(({ experimentId }) => experimentId === experiment.id),
-  );
   return {
     ...fields,
     type: 'standard',
-    phases: phases.map(({ seed, variationWeights, condition, savedGroups, ...rest }) => ({
+    phases: phases.map(({ seed, variationWeights, condition, savedGroups, namespace, ...rest }) => ({
       ...rest,
+      namespace: namespace && viewShare(namespace),
       seed: seed ?? experiment.trackingKey,
       trafficSplit: experiment.variations.map(({ variationId }, index) => ({
         variationId,
@@ -112,7 +124,7 @@ function viewExperiment(org: Organization, experiment: Experiment): object {
       savedGroupTargeting: savedGroups.map(({ match, ids }) => ({ matchType: match, savedGroups: ids })),
     })),
     ...(experiment.status === 'stopped' && { resultSummary: { releasedVariationId, excludeFromPayload } }),
-    linkedFeatures: linkedFeatures.map(({ id }) => id),
+    linkedFeatures: linkedFeatures(org, experiment),
   };
 }
 
@@ -131,6 +143,9 @@ const experimentOf = ({ org, params }: Call): Experiment =>
 
 function save({ org }: Call, experiment: Experiment): object {
   assertProjectsExist(org, [experiment.project]);
+  for (const { namespace: share } of experiment.phases) {
+    if (share) share.hashAttribute ??= findNamespace(org, share.namespaceId)?.hashAttribute;
+  }
   org.experiments.set(experiment.id, experiment);
   return { experiment: viewExperiment(org, experiment) };
 }
@@ -149,7 +164,8 @@ export const experimentRoutes: Routes = {
     const { org, body, now } = call;
     if ([...org.experiments.values()].some(({ trackingKey }) => trackingKey === body.trackingKey))
       throw new ApiError(`Experiment with tracking key already exists: ${body.trackingKey}`);
-    return save(call, newExperiment(body, now));
+    const phases = (body.phases ?? [{}]).map((each) => ({ seed: randomUUID(), ...each }));
+    return save(call, newExperiment({ ...body, phases }, now));
   }),
 
   [`POST ${EXPERIMENTS}/:id`]: route({ body: updateBody }, (call) => {

@@ -1,5 +1,14 @@
 import type { GroupTargeting, Prerequisite } from '../features/types.ts';
 
+/** The part of a namespace that an experiment takes. */
+export interface NamespaceShare {
+  namespaceId: string;
+  enabled: boolean;
+  ranges: number[][];
+  /** The namespace's attribute when the phase was written. A later change to the namespace does not reach it. */
+  hashAttribute?: string;
+}
+
 /** One stretch of an experiment, with its own audience and weights. SDKs are sent the last. */
 export interface Phase {
   name: string;
@@ -10,6 +19,7 @@ export interface Phase {
   condition: string;
   savedGroups: GroupTargeting[];
   prerequisites: Prerequisite[];
+  namespace?: NamespaceShare;
 }
 
 /** An experiment as stored. It holds the audience and the weights, and a feature's rule holds only the values. */

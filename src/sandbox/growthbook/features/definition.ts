@@ -1,11 +1,11 @@
 // Compiles a feature to what an SDK receives. Targeting that cannot be compiled is dropped, which widens its rule.
 import { isRecord } from '../../core/schema.ts';
-import type { Experiment } from '../experiments/types.ts';
+import type { Experiment, NamespaceShare } from '../experiments/types.ts';
 import { inlineGroups, isBlank, type Groups } from '../groups/conditions.ts';
 import type { SavedGroup } from '../groups/types.ts';
 import { tryJson } from '../json.ts';
 import { environmentsFor } from '../organization/environments.ts';
-import type { Organization } from '../organization/state.ts';
+import { findNamespace, type Organization } from '../organization/state.ts';
 import { isEnabled, rulesIn } from './state.ts';
 import type { Content, GroupTargeting, Prerequisite, Rule } from './types.ts';
 import { decodeValue } from './values.ts';
@@ -55,25 +55,37 @@ function isActive(rule: Rule, now: number): boolean {
   return switches.findLast(({ at }) => at <= now)?.enabled ?? !switches[0]?.enabled;
 }
 
-function compileRule({ groups, experiments }: Organization, rule: Rule, decode: Decode): SdkRule[] {
+function compileRule(org: Organization, rule: Rule, decode: Decode): SdkRule[] {
+  const { groups, experiments } = org;
   const experiment = experiments.get(rule.experimentId ?? '');
   // A rule that refers to an experiment takes its audience from the experiment, and its own is ignored.
   const audience = experiment ? experiment.phases.at(-1) : rule;
-  const outcome = experiment ? experimentOutcome(experiment, rule, decode) : compileOutcome(rule, decode);
+  const outcome = experiment ? experimentOutcome(org, experiment, rule, decode) : compileOutcome(rule, decode);
   if (!audience || !outcome) return [];
   const condition = compileCondition(groups, audience.condition, audience.savedGroups ?? []);
   const parents = parentConditions(groups, audience.prerequisites ?? []);
   return [{ condition, parentConditions: unlessEmpty(parents), ...outcome }];
 }
 
+/** Limits an experiment to its part of a namespace, in the way that the namespace's format asks for. */
+function namespaceLimit(org: Organization, share: NamespaceShare | undefined): object | undefined {
+  if (!share?.enabled) return undefined;
+  const { namespaceId, ranges } = share;
+  const namespace = findNamespace(org, namespaceId);
+  if (namespace?.format === 'legacy') return { namespace: [namespaceId, ...(ranges[0] ?? [0, 0])] };
+  const attribute = share.hashAttribute ?? namespace?.hashAttribute ?? 'id';
+  return { filters: [{ attribute, seed: namespace?.seed ?? namespaceId, hashVersion: 2, ranges }] };
+}
+
 /** A draft experiment is not served. A stopped one serves its released variation, if it has one. */
-function experimentOutcome(experiment: Experiment, rule: Rule, decode: Decode): object | undefined {
+function experimentOutcome(org: Organization, experiment: Experiment, rule: Rule, decode: Decode): object | undefined {
   const { status, archived, phases, hashAttribute, hashVersion, variations } = experiment;
   const phase = phases.at(-1);
   if (!phase || archived || status === 'draft') return undefined;
   const armOf = (id: string): { value: string } | undefined =>
     rule.variations?.find(({ variationId }) => variationId === id);
-  const hashing = { coverage: phase.coverage, hashAttribute, seed: phase.seed, hashVersion };
+  const limit = namespaceLimit(org, phase.namespace);
+  const hashing = { coverage: phase.coverage, hashAttribute, ...limit, seed: phase.seed, hashVersion };
   if (status === 'stopped') {
     const released = experiment.excludeFromPayload ? undefined : armOf(experiment.releasedVariationId);
     return released && { ...hashing, force: decode(released.value) };

@@ -3,7 +3,7 @@ import { ApiError, found } from '../api/errors.ts';
 import { route, type Call, type Routes } from '../api/route.ts';
 import { boolean, oneOf, strict, string, strings } from '../api/schema.ts';
 import { tryJson } from '../json.ts';
-import { assertProjectsExist, type Attribute, type Organization } from './state.ts';
+import { assertScopeExists, isInScope, type Attribute, type Organization } from './state.ts';
 
 const textAttributes = (...properties: string[]): Attribute[] =>
   properties.map((property) => ({ property, datatype: 'string' }));
@@ -62,25 +62,30 @@ export function assertRegisteredAttributes(
   if (complaints.length > 0) throw new ApiError(complaints.join('\n'));
 }
 
+/** The whole attribute is checked, so one that names a deleted project takes no edit until that is mended. */
+function save(org: Organization, given: Attribute): object {
+  assertScopeExists(org, given.projects);
+  const takesValues = given.datatype === 'enum' || given.datatype.endsWith('[]');
+  const attribute = { projects: [], ...given, ...(given.enum && !takesValues && { enum: '' }) };
+  org.attributes.set(attribute.property, attribute);
+  return { attribute };
+}
+
 export const attributeRoutes: Routes = {
-  'GET /api/v1/attributes': route({}, ({ org }) => ({
-    attributes: [...org.attributes.values()].filter(({ archived }) => !archived),
+  'GET /api/v1/attributes': route({ query: strict({}, { projectId: string }) }, ({ org, query }) => ({
+    attributes: [...org.attributes.values()].filter((each) => !each.archived && isInScope(each, query.projectId)),
   })),
 
   'POST /api/v1/attributes': route({ body: attributeBody }, ({ org, body }) => {
     if (org.attributes.has(body.property))
       throw new ApiError(`An attribute with property ${body.property} already exists!`);
     if (body.property === '') throw new ApiError('Attribute property cannot empty!');
-    assertProjectsExist(org, body.projects);
-    const attribute = { projects: [], ...body };
-    org.attributes.set(attribute.property, attribute);
-    return { attribute };
+    return save(org, body);
   }),
 
-  'PUT /api/v1/attributes/:id': route({ body: strict({}, { datatype, ...details }) }, (call) => {
-    assertProjectsExist(call.org, call.body.projects);
-    return { attribute: Object.assign(attributeOf(call), call.body) };
-  }),
+  'PUT /api/v1/attributes/:id': route({ body: strict({}, { datatype, ...details }) }, (call) =>
+    save(call.org, { ...attributeOf(call), ...call.body }),
+  ),
 
   'DELETE /api/v1/attributes/:id': route({}, (call) => {
     call.org.attributes.delete(attributeOf(call).property);

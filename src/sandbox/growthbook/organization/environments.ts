@@ -2,7 +2,7 @@ import { collectionHandlers } from '../api/collection-handlers.ts';
 import { ApiError, found, notImplemented } from '../api/errors.ts';
 import { route, type Call, type Routes } from '../api/route.ts';
 import { boolean, strict, string, strings } from '../api/schema.ts';
-import { assertProjectsExist, type Environment, type Organization } from './state.ts';
+import { assertScopeExists, isInScope, type Environment, type Organization } from './state.ts';
 
 const FREE_ENVIRONMENTS = ['production', 'staging', 'dev', 'test'];
 
@@ -19,9 +19,7 @@ export function newEnvironment(fields: Partial<Environment> & { id: string }): E
 
 /** The environments that a feature of this project can be served in. */
 export function environmentsFor(org: Organization, project: string): string[] {
-  return [...org.environments.values()]
-    .filter(({ projects }) => !project || projects.length === 0 || projects.includes(project))
-    .map(({ id }) => id);
+  return [...org.environments.values()].filter((environment) => isInScope(environment, project)).map(({ id }) => id);
 }
 
 const environmentOf = ({ org, params }: Call): Environment =>
@@ -29,7 +27,7 @@ const environmentOf = ({ org, params }: Call): Environment =>
 
 const environments = collectionHandlers({
   name: 'environment',
-  itemsOf: (org) => org.environments,
+  itemsOf: ({ org }) => org.environments,
   find: environmentOf,
 });
 const createBody = strict({ id: string }, { ...environmentFields, parent: string });
@@ -48,13 +46,16 @@ export const environmentRoutes: Routes = {
     }
     if (body.parent && !org.licensed) throw new ApiError('Environment inheritance requires an enterprise license');
     if (body.parent) throw notImplemented('environment inheritance');
-    assertProjectsExist(org, body.projects);
+    assertScopeExists(org, body.projects);
     return newEnvironment(body);
   }),
 
+  // The merged environment is checked, so one that names a deleted project takes no edit until that is mended.
   'PUT /api/v1/environments/:id': route({ body: strict({}, environmentFields) }, (call) => {
-    assertProjectsExist(call.org, call.body.projects);
-    return { environment: { ...Object.assign(environmentOf(call), call.body), parent: null } };
+    const environment = { ...environmentOf(call), ...call.body };
+    assertScopeExists(call.org, environment.projects);
+    call.org.environments.set(environment.id, environment);
+    return { environment: { ...environment, parent: null } };
   }),
 
   // Rules keep naming a deleted environment until their feature is next written.

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { ApiError } from '../api/errors.ts';
+import type { Connection } from '../connections/types.ts';
 import type { Constant } from '../constants/types.ts';
 import type { Experiment } from '../experiments/types.ts';
 import type { CustomField, Feature, RampSchedule } from '../features/types.ts';
@@ -16,6 +17,8 @@ export interface Organization {
   projects: Map<string, Project>;
   environments: Map<string, Environment>;
   attributes: Map<string, Attribute>;
+  /** Absent until the first is created. The list is replaced, and never changed in place. */
+  namespaces?: Namespace[];
   members: Map<string, Member>;
   teams: Map<string, Team>;
   features: Map<string, Feature>;
@@ -26,8 +29,7 @@ export interface Organization {
   experiments: Map<string, Experiment>;
   /** By key. */
   constants: Map<string, Constant>;
-  /** The environment of each SDK connection, by its client key. */
-  connections: Map<string, string>;
+  connections: Map<string, Connection>;
   groups: Map<string, SavedGroup>;
   /** By group id, oldest first. */
   groupRevisions: Map<string, GroupRevision[]>;
@@ -55,7 +57,8 @@ export interface Project {
   id: string;
   name: string;
   description: string;
-  publicId: string;
+  /** Absent where the name had no ASCII letter or digit to make one from. */
+  publicId?: string;
   dateCreated: string;
   dateUpdated: string;
   settings: object;
@@ -76,6 +79,17 @@ export interface Attribute {
   enum?: string;
   archived?: boolean;
   projects?: string[];
+}
+
+export interface Namespace {
+  id: string;
+  displayName: string;
+  description: string;
+  status: 'active' | 'inactive';
+  format: 'legacy' | 'multiRange';
+  /** Only the `multiRange` format has these two. */
+  hashAttribute?: string;
+  seed?: string;
 }
 
 export interface RoleGrant {
@@ -115,7 +129,7 @@ export interface Team extends RoleGrant {
 
 export const newId = (prefix: string): string => `${prefix}_${randomUUID().replaceAll('-', '').slice(-14)}`;
 
-const releaseOrder = new Intl.Collator('en', { numeric: true });
+export const releaseOrder = new Intl.Collator('en', { numeric: true });
 
 export const isOlderThan = (org: Organization, release: string): boolean =>
   releaseOrder.compare(org.serverVersion, release) < 0;
@@ -128,6 +142,20 @@ export function resolveOwner(org: Organization, owner: string): string {
 
 export function ownerEmail(org: Organization, owner: string): string | undefined {
   return org.members.get(owner)?.email ?? (owner.includes('@') ? owner : undefined);
+}
+
+export const findNamespace = (org: Organization, id: string): Namespace | undefined =>
+  org.namespaces?.find((namespace) => namespace.id === id);
+
+/** A scope is a list of projects, in which none means all. Without a project to ask about, everything is in scope. */
+export function isInScope({ projects = [] }: { projects?: string[] }, project: string | undefined): boolean {
+  return !project || projects.length === 0 || projects.includes(project);
+}
+
+/** For environments, attributes and SDK connections, whose routes word the refusal in their own way. */
+export function assertScopeExists(org: Organization, projects: string[] = []): void {
+  const unknown = projects.filter((id) => !org.projects.has(id));
+  if (unknown.length > 0) throw new ApiError(`The following projects do not exist: ${unknown.join(', ')}`);
 }
 
 export function assertProjectsExist(org: Organization, ids: (string | undefined)[] = []): void {

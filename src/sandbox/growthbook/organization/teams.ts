@@ -54,9 +54,9 @@ function checked(team: Team): Team {
 
 const teams = collectionHandlers({
   name: 'team',
-  itemsOf: (org) => org.teams,
+  itemsOf: ({ org }) => org.teams,
   find: teamOf,
-  view: viewTeam,
+  view: ({ org }, team) => viewTeam(org, team),
   adminOnly: true,
 });
 
