@@ -55,12 +55,17 @@ class Replay {
     );
   }
 
-  /** A commit that takes a due milestone out of the file, by folding it in or by undoing it, comes after that milestone. */
+  /**
+   * A commit that takes the first milestones out of a file, by folding them in or by undoing them, comes after those
+   * that are due. One that takes out a later milestone must not: it would seem to ask for the values of those it kept.
+   */
   add(edit: DocumentEdit): void {
     for (const [environment, unit] of this.units) {
-      const kept = momentsOf(milestonesOf(edit.after, environment));
-      const dropped = momentsOf(milestonesOf(edit.before, environment)).filter((at) => !kept.includes(at));
-      this.#advance(edit.before, environment, unit, Math.max(...dropped.filter((at) => at <= this.#now)));
+      const had = momentsOf(milestonesOf(edit.before, environment));
+      const has = momentsOf(milestonesOf(edit.after, environment));
+      const firstKept = had.find((at) => has.includes(at)) ?? Infinity;
+      const dropped = had.filter((at) => at < firstKept && at <= this.#now);
+      this.#advance(edit.before, environment, unit, Math.max(...dropped));
       unit.authorship.add(edit);
     }
     this.edits.push(this.#restated(edit));

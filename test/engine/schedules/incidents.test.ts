@@ -171,3 +171,11 @@ test("with the ledger lost, flagplan's own writes do not stop it, and someone el
   goTo(3);
   expect(blocks((await clone.apply()).plan)).toEqual(['flag/f/production: conflict']);
 });
+
+test('a milestone that was cancelled before the incident releases nothing when its time passes', async () => {
+  const { launch, merge, commit, applyAt, ui } = await createLaunch('launchdarkly');
+  await merge(launch(RAMP.slice(1), { enabled: true }));
+  commit(launch([RAMP[1]], { enabled: true }));
+  await ui.toggle(false);
+  expect(statuses(await applyAt(4))).toEqual(HELD);
+});
