@@ -83,7 +83,7 @@ export function plannedState(
   );
   const planned = remembering((address) => {
     if (inScope.has(address)) return asStored(after.resources.get(address), input.capabilities);
-    const live = before.get(address) as Flag | undefined;
+    const live: Flag | undefined = before.get(address);
     if (live?.kind !== 'flag' || edits.size === 0) return live;
     // A prerequisite follows its variation through an edit of the value.
     const environments = mapValues(live.environments, (targeting) => ({

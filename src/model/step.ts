@@ -38,6 +38,8 @@ export interface Withdrawal {
   readonly address: Address;
   readonly id: string;
   readonly link?: string;
+  /** Set if the files still ask for it, and it is withdrawn for another reason. */
+  readonly reason?: Sentence;
 }
 
 /** Something that a reader should know, and for which nothing is written. */

@@ -136,3 +136,18 @@ test('drift', async () => {
   await expectReview('drift.md', driftMarkdown(report, AS_IN_THE_ACTION));
   await expectReview('drift.txt', driftText(report, TERMINAL));
 });
+
+test('a pull request that changes only upcoming milestones', async () => {
+  const ramp = [
+    { at: '2999-03-01T09:00:00+01:00', enabled: true },
+    { at: '2999-03-03', fallthrough: share(50) },
+  ];
+  const launch = (key, schedule) =>
+    flag(key, { enabled: false, fallthrough: share(10), offVariation: false, schedule });
+  const crowd = (schedule) => ['a', 'b', 'c'].map((key) => launch(key, schedule));
+  const project = await projectWith(files(launch('search', ramp), launch('untouched', ramp), ...crowd([])));
+  const moved = [ramp[0], { at: '2999-03-08', fallthrough: true }];
+  const plan = await pullRequest(project, files(launch('search', moved), ...crowd(ramp)));
+  await expect(planMarkdown(plan, AS_IN_THE_ACTION)).toMatchFileSnapshot('expected/reviews/schedule.md.snap');
+  await expect(planText(plan, TERMINAL)).toMatchFileSnapshot('expected/reviews/schedule.txt.snap');
+});

@@ -18,7 +18,7 @@ export interface Milestone {
 export const hourOf = (time: number) => (time - START) / HOUR_MS;
 export const milestonePart = (unit: string, at: number): Part => `${unit} at:${hourOf(at)}`;
 
-/** A unit's milestones, oldest first. Authors leave out one that would change nothing, unless it is a turn-off. */
+/** A unit's milestones, oldest first. Authors leave out one that would change nothing, unless it is a turn-off, and one whose rule is gone. */
 export function milestonesIn(files: State, unit: string): Milestone[] {
   const written = Object.entries(files).flatMap(([slot, text]) => {
     if (!slot.startsWith(`${unit} at:`) || typeof text !== 'string') return [];
@@ -30,8 +30,9 @@ export function milestonesIn(files: State, unit: string): Milestone[] {
     .sort((a, b) => a.at - b.at)
     .filter(({ part, value }) => {
       const isIdle = current[part] === value && value !== false;
+      if (isIdle || current[part] === undefined) return false;
       current[part] = value;
-      return !isIdle;
+      return true;
     });
 }
 

@@ -4,7 +4,6 @@ import { kindNamed } from '../../kinds/index.ts';
 import { withoutIdle } from '../../kinds/targeting/schedule/edit.ts';
 import { asOf, asWritten, milestonesOf } from '../../kinds/targeting/schedule/fold.ts';
 import { canonical, own } from '../../model/json.ts';
-import type { Declared } from '../../model/resource.ts';
 import { type Milestone, SCHEDULE, type ScheduleRecord } from '../../model/schedule.ts';
 import type { DocumentEdit, ScheduleHistory } from '../laws/history.ts';
 import { digestOf } from '../laws/newer-word-wins.ts';

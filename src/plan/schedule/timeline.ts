@@ -5,6 +5,7 @@ import { overlaps } from '../../model/address.ts';
 import { specOf } from '../../model/change.ts';
 import { type Declared, fieldsOf } from '../../model/resource.ts';
 import type { Milestone } from '../../model/schedule.ts';
+import { say } from '../../model/sentence.ts';
 import type { Withdrawal } from '../../model/step.ts';
 import type { AllowanceIndex } from '../checks/allowances.ts';
 import type { GuardEvidence } from '../checks/evidence.ts';
@@ -146,7 +147,7 @@ export function requestsOfStopped(timelines: readonly Timeline[] = [], steps: re
   return steps.flatMap(({ id: step, address, approval }) => {
     const { id, link, status } = approval ?? {};
     return held.includes(step) && id !== undefined && status !== 'declined' && !isWanted(id)
-      ? { address, id, link }
+      ? { address, id, link, reason: say`its schedule is stopped` }
       : [];
   });
 }

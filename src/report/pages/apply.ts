@@ -63,9 +63,9 @@ export function applyPage({ plan, outcomes, recorded, finished, notes }: ApplyRe
   });
 
   const withdrawn = finished ? plan.withdrawals : [];
-  const entries = withdrawn.map(({ address, id }) => ({
+  const entries = withdrawn.map(({ address, id, reason }) => ({
     subject: subjectOf(address),
-    items: [{ ...plain(UNWANTED), approval: { id } }],
+    items: [{ ...(reason ?? plain(UNWANTED)), approval: { id } }],
   }));
   if (entries.length > 0) {
     sections.push({ title: say`Approval requests withdrawn`, weight: 'normal', entries });

@@ -8,6 +8,7 @@ import { changedResources, objectionStatement } from './plan-resources.ts';
 import type { ResourceReport } from './crowds.ts';
 import { listEntries, servedSections } from './resources.ts';
 import { isBlocked } from './steps.ts';
+import { timelineSection } from './timeline.ts';
 import { planSummary } from './verdict.ts';
 import { subjectOf, UNWANTED } from './words.ts';
 
@@ -18,7 +19,7 @@ export function planPage(plan: Plan, options: ReportOptions): Page {
   const [blocked, free] = [own.filter((each) => each.isBlocked), own.filter((each) => !each.isBlocked)];
   const earlier = changed.filter(({ isEarlier }) => isEarlier);
   const list = (resources: readonly ResourceReport[]): Entry[] => listEntries(resources, plan.environments);
-  const objections = (level: Objection['level'], causes: Objection['by'][] = ['test', 'policy']): Entry[] =>
+  const objections = (level: Objection['level'], causes: Objection['by'][] = ['test', 'policy', 'schedule']): Entry[] =>
     rest.objections
       .filter((each) => each.level === level && causes.includes(each.by))
       .map((objection) => objectionEntry(objection, options));
@@ -30,6 +31,7 @@ export function planPage(plan: Plan, options: ReportOptions): Page {
     { title: say`Incomplete reverts`, tone: 'bad', weight: 'vital', entries: objections('error', ['revert']) },
     { title: say`Failed tests and policies`, tone: 'bad', weight: 'vital', entries: objections('error') },
     ...servedSections(free, plan.environments, ['Before', 'After'], blocked.length > 0),
+    timelineSection(plan),
     { title: say`Test and policy warnings`, tone: 'warning', weight: 'normal', entries: objections('warning') },
     withdrawalSection(plan),
     {
@@ -79,9 +81,9 @@ function objectionEntry(objection: Objection, options: ReportOptions): Entry {
 }
 
 function withdrawalSection({ withdrawals }: Plan): Section {
-  const entries = withdrawals.map(({ address, id, link }) => ({
+  const entries = withdrawals.map(({ address, id, link, reason }) => ({
     subject: subjectOf(address),
-    items: [{ ...plain(UNWANTED), approval: { id, link } }],
+    items: [{ ...(reason ?? plain(UNWANTED)), approval: { id, link } }],
   }));
   return { title: say`Approval requests to withdraw`, weight: 'normal', entries };
 }

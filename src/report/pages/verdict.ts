@@ -4,6 +4,7 @@ import { counted, listed, plain, say, type Sentence } from '../../model/sentence
 import type { Plan, Step } from '../../plan/types.ts';
 import type { Page } from '../page.ts';
 import { BLOCK_NAMES, isBlocked, isRisky } from './steps.ts';
+import { scheduleChanges } from './timeline.ts';
 import { resourceCount, resourceCounts, switchCounts, tally } from './words.ts';
 
 /** The parts of a plan's page that are shown however little room there is. */
@@ -18,6 +19,7 @@ export function planSummary(plan: Plan): Omit<Page, 'sections'> {
 }
 
 function errorNoun(errors: Plan['objections']): string {
+  if (errors.some(({ by }) => by === 'schedule')) return 'error';
   const reverts = errors.filter(({ by }) => by === 'revert').length;
   return reverts === 0 ? 'test or policy error' : reverts === errors.length ? 'incomplete revert' : 'error';
 }
@@ -37,7 +39,8 @@ function verdictOf(plan: Plan): Pick<Page, 'tone' | 'verdict'> {
     const rest = plain(free.length > 0 ? `. The rest can go ahead${others && ` (${others})`}` : '');
     return { tone: 'bad', verdict: say`Blocked: ${cause}${rest}` };
   }
-  if (free.length === 0) return emptyVerdict(plan);
+  const scheduled = scheduleChanges(plan);
+  if (free.length === 0) return scheduled ? { tone: 'neutral', verdict: scheduled } : emptyVerdict(plan);
 
   const count = (holds: (step: Step) => boolean): number => resourceCount(free.filter(holds));
   const events = eventCounts(free);
@@ -57,7 +60,7 @@ function verdictOf(plan: Plan): Pick<Page, 'tone' | 'verdict'> {
   const rest = plan.live || !common ? highlights : [common, highlights].filter(Boolean).join(', ');
   return {
     tone: free.some(isRisky) ? 'warning' : 'neutral',
-    verdict: say`${changes}${where}${plain(rest && ` (${rest})`)}`,
+    verdict: say`${changes}${where}${plain(rest && ` (${rest})`)}${scheduled ? say`; ${scheduled}` : plain('')}`,
   };
 }
 

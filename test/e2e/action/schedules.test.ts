@@ -23,6 +23,7 @@ describe.concurrent('the pull request that declares a schedule', () => {
     const [first, second] = [100, 200].map((minutes) => timeText(Date.now() + minutes * MINUTE_MS));
     const pull = team.propose(scheduled({ at: first, enabled: true }, { at: second, fallthrough: true }));
     expect(await team.onPullRequest(pull)).toMatchObject(PASSED);
+    expect(commentOn(pull, 'plan')).toContain('2 milestones scheduled for 1 flag');
     team.hub.merge(pull);
     expect(await hourly()).toMatchObject({ ...PASSED, outputs: { 'milestone-ahead': '' } });
 
