@@ -2,8 +2,8 @@ import { posix } from 'node:path';
 import { checkEnvironment, type Config } from '../model/config.ts';
 import { type Cursor, quoted } from '../model/cursor.ts';
 import type { JsonObject } from '../model/json.ts';
-import type { Resource } from '../model/resource.ts';
-import type { Codec } from '../kinds/codec.ts';
+import type { Declared, Resource } from '../model/resource.ts';
+import type { Codec, DecodeContext } from '../kinds/codec.ts';
 import { type FileTree, pathInside, reasonOf } from './folder.ts';
 import { decodeIgnored, environmentsOf, type Ignored, isIgnored } from './ignore.ts';
 import { decodeText } from './yaml/text.ts';
@@ -17,7 +17,7 @@ export interface DocumentContext {
 }
 
 export interface Decoded {
-  readonly resource: Resource;
+  readonly resource: Resource & Pick<Declared, 'annotations'>;
   readonly ignored: Ignored;
   readonly attachments: readonly string[];
   readonly timeless: boolean;
@@ -35,7 +35,7 @@ export async function decodeResource(
   const ignored = decodeIgnored(written);
   const attachments = new Set<string>();
   let timeless = true;
-  const resource = await codec.decode(written, {
+  const decoding: DecodeContext = {
     config,
     clock() {
       timeless = false;
@@ -44,8 +44,15 @@ export async function decodeResource(
     at,
     ignores: (field, environment) => isIgnored(ignored, field, environment),
     attachment: (file, cursor) => readAttachment(file, context, attachments, cursor),
-  });
-  return { resource, ignored, attachments: [...attachments], timeless };
+  };
+  const resource = await codec.decode(written, decoding);
+  const annotations = await codec.annotate?.(written, decoding);
+  return {
+    resource: annotations ? { ...resource, annotations } : resource,
+    ignored,
+    attachments: [...attachments],
+    timeless,
+  };
 }
 
 async function readAttachment(

@@ -3,7 +3,7 @@ import type { Config } from '../model/config.ts';
 import type { Cursor } from '../model/cursor.ts';
 import { equal, type Json, type JsonObject, own, setOwn } from '../model/json.ts';
 import type { Kind } from '../model/kind.ts';
-import type { Fields, Resource } from '../model/resource.ts';
+import type { Annotations, Fields, Resource } from '../model/resource.ts';
 import type { DocumentSchema } from '../model/schema.ts';
 
 export type Lookup = (identity: Identity) => Resource | undefined;
@@ -49,6 +49,8 @@ export interface Codec<R extends Resource = Resource, Written extends JsonObject
   readonly schema: DocumentSchema<Written>;
   /** Reports faults through `context.at` and carries on, so that all are found in one run. */
   decode(written: Written, context: DecodeContext): R | Promise<R>;
+  /** Reads what the document says beside the resource's fields. An edit leaves that as it is. */
+  annotate?(written: Written, context: DecodeContext): Promise<Annotations | undefined>;
   /** Resolves what depends on other documents, once all are read. `lookup` finds only documents that this run read. */
   link?(resource: R, lookup: Lookup, at: Cursor): R;
   /**

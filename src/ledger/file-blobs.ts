@@ -38,7 +38,11 @@ export function withFileBlobs(ledger: Ledger, applied: AppliedFiles): Ledger {
     if (blob === undefined) return { ...entry, blob, templates: undefined, verbatim: undefined, links: undefined };
     if (!document) return entry;
     const { file, timeless, expansion } = document.source;
-    const isVerbatim = timeless && !warnedAbout.has(file) && equal({ ...ownedPart(document) }, { ...bare(entry) });
+    const isVerbatim =
+      timeless &&
+      !document.annotations &&
+      !warnedAbout.has(file) &&
+      equal({ ...ownedPart(document) }, { ...bare(entry) });
     const links = linksOf(document);
     const templates = (expansion?.files ?? []).map((path) => [path, applied.blobs.get(path) ?? ''] as const);
     return {

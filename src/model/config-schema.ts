@@ -44,7 +44,7 @@ const policy = s.object({
   level: s.choice(['error', 'warning'], 'An error blocks the change, and a warning only shows.', { default: 'error' }),
   environments: names('Limits the policy to these environments.', { minItems: 1 }),
   tags: names('Limits the policy to flags with one of these tags.', { minItems: 1 }),
-  require: s.list(s.choice(['description', 'maintainer', 'tags']), 'Fields that a flag must have.'),
+  require: s.list(s.choice(['description', 'maintainer', 'tags', 'removeBy']), 'Fields that a flag must have.'),
   keyPattern: s.nonEmptyText('A regular expression that keys must match.'),
   maxRolloutStep: s.percent('The most by which a rollout may grow at once, in percentage points.'),
   onFirstIn: s.nonEmptyText('The environment in which a flag must be on before it is turned on in another.'),

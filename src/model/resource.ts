@@ -1,5 +1,5 @@
 import { type Address, type Identity, parseAddress } from './address.ts';
-import { equal, type JsonObject, own, unique } from './json.ts';
+import { equal, type Json, type JsonObject, own, unique } from './json.ts';
 import type { Place } from './problems.ts';
 import type { Schedule } from './schedule.ts';
 import type { Sentence } from './sentence.ts';
@@ -60,11 +60,22 @@ export function isImplied({ source }: Declared, environment: Unit): boolean {
   return !source.namesEnvironments || (source.expansion?.covered.some((each) => each === environment) ?? false);
 }
 
+/** Says what is wrong with a value, or returns undefined if nothing is. */
+export type ValueCheck = (value: Json) => string | undefined;
+
+/** What a document says about its resource that no vendor stores, and that no plan compares. */
+export interface Annotations {
+  /** Holds a value to the flag's schema. */
+  readonly checkValue?: ValueCheck;
+  readonly removeBy?: number;
+}
+
 /** A resource as its file declares it. */
 export type Declared<R extends Resource = Resource> = R & {
   /** The fields under `ignore`, in every environment unless an entry names one. They are written at creation only. */
   readonly ignored: readonly { readonly field: string; readonly environment?: string }[];
   readonly source: Source;
+  readonly annotations?: Annotations;
   /** By environment. The milestones that are due are folded into the fields. */
   readonly schedules?: Readonly<Record<string, Schedule>>;
 };

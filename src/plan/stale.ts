@@ -12,8 +12,12 @@ import type { PLAN_VERSION } from './types.ts';
 
 export interface StaleFlag {
   readonly address: Address;
-  /** `unused`: no SDK has asked for it lately. `settled`: it serves one value to everyone, everywhere. */
-  readonly reason: 'unused' | 'settled';
+  /**
+   * `due`: its `removeBy` has come. `unused`: no SDK has asked for it lately. `settled`: it serves one value to everyone,
+   * everywhere.
+   */
+  readonly reason: 'due' | 'unused' | 'settled';
+  readonly removeBy?: number;
   /** The value that a settled flag serves. Absent when that is the fallback in code. */
   readonly value?: Json;
   readonly createdAt?: number;
@@ -52,9 +56,11 @@ export function staleFlags({ flags, usages, files, fileOnly, now, days }: StaleI
     const address = addressOf(flag);
     const declared = files.get(address);
     const temporary = (fileOnly.includes('temporary') ? declared : flag)?.fields.temporary;
-    if (temporary === false || flag.fields.archived || !isOld(flag.createdAt)) return [];
+    const { removeBy } = declared?.annotations ?? {};
+    const isDue = removeBy !== undefined && removeBy <= now;
+    if (flag.fields.archived || (!isDue && (temporary === false || !isOld(flag.createdAt)))) return [];
     // A flag that waits for its launch is neither unused nor settled.
-    if (declared && upcomingMilestones(declared).length > 0) return [];
+    if (!isDue && declared && upcomingMilestones(declared).length > 0) return [];
 
     const usage = usages.map((each) => each?.get(address));
     const lastRequested = Math.max(0, ...usage.map((each) => each?.lastRequested ?? 0)) || undefined;
@@ -62,13 +68,14 @@ export function staleFlags({ flags, usages, files, fileOnly, now, days }: StaleI
     const [outcome, ...others] = unique(Object.values(flag.environments).flatMap(outcomesOf));
     const untouched = Object.values(flag.environmentRevisions).every(({ modifiedAt }) => isOld(modifiedAt));
     const settled = untouched && others.length === 0 && outcome !== UNDECIDED;
-    if (!unused && !settled) return [];
+    if (!isDue && !unused && !settled) return [];
 
     const { maintainer } = flag.fields;
     return [
       {
         address,
-        reason: unused ? 'unused' : 'settled',
+        reason: isDue ? 'due' : unused ? 'unused' : 'settled',
+        removeBy,
         value: settled && typeof outcome === 'string' ? valueOfRef(outcome) : undefined,
         createdAt: flag.createdAt,
         lastRequested,

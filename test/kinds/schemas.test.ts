@@ -38,7 +38,7 @@ it.each(KINDS_AS_LISTED)('a file can write and ignore exactly the fields that a 
   const wide = Object.keys(kind.fields).filter((field) => !IMPLICIT[kind.name]?.includes(field));
   const perEnvironment = Object.keys(kind.environmentFields);
   const [kindField, keyField] = schema.required;
-  const structure = [kindField, keyField, 'ignore', 'environments', 'schedule'];
+  const structure = [kindField, keyField, 'ignore', 'environments', 'schedule', 'schema', 'removeBy'];
   const written = (path) => new Set(fieldNamesOf(schemaAt(schema, path)).filter((name) => !structure.includes(name)));
   const ignorable = (path) => new Set(schemaAt(schema, [...path, 'ignore', 0]).enum);
 

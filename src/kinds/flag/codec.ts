@@ -17,6 +17,7 @@ import { linkPrerequisites } from '../targeting/codec/prerequisites.ts';
 import { handleFor, type Naming, resolve } from '../targeting/naming.ts';
 import { renameVariations } from '../targeting/refs.ts';
 import { encodeTargetingSchedule, renameInSchedule, withTargetingSchedule } from '../targeting/schedule/targeting.ts';
+import { annotate } from './annotations.ts';
 import { defaultOffVariation } from './creation.ts';
 import { checkVariations, flagNaming, renaming, withIds } from './naming.ts';
 import { flagSchema, type WrittenFlag, type WrittenProperty } from './schema.ts';
@@ -146,6 +147,7 @@ function omitDefaults(flag: Flag): Flag {
 export const flagCodec: Codec<Flag, WrittenFlag> = {
   schema: flagSchema,
   decode,
+  annotate,
   link: linkPrerequisites,
   encode,
   follow,

@@ -67,6 +67,10 @@ export const flagSchema = common.kindDocument(
   {
     key: common.key,
     ...fields,
+    schema: s.anything(
+      "A JSON Schema that each variation's value must meet, or { file: PATH } for one in a JSON file.",
+    ),
+    removeBy: s.nonEmptyText('The date from which `flagplan stale` lists the flag, such as 2027-06-01.'),
     ignore: common.ignore({ ...fields, ...environmentFields }),
     environments: environments(
       'flag',

@@ -60,7 +60,9 @@ function subjectOf(
       ) ?? true,
   );
   const label = (ref: string): string => kind.variationLabel?.(after, ref) ?? ref;
-  return changes.length > 0 ? { key: after.key, before, after, changes, label } : undefined;
+  return changes.length > 0
+    ? { key: after.key, before, after, annotations: declared?.annotations, changes, label }
+    : undefined;
 }
 
 function breachesOf(policy: Policy, subject: PolicySubject, matches: PatternTest): Breach[] {
@@ -74,8 +76,17 @@ function breachesOf(policy: Policy, subject: PolicySubject, matches: PatternTest
   ];
 }
 
-function missingFields(required: NonNullable<Policy['require']>, { after: { fields } }: PolicySubject): Breach[] {
-  const has = { description: fields.description?.trim(), maintainer: fields.maintainer, tags: fields.tags?.length };
+function missingFields(
+  required: NonNullable<Policy['require']>,
+  { after: { fields }, annotations }: PolicySubject,
+): Breach[] {
+  const has = {
+    description: fields.description?.trim(),
+    maintainer: fields.maintainer,
+    tags: fields.tags?.length,
+    // A permanent flag has no date for its removal.
+    removeBy: annotations?.removeBy !== undefined || fields.temporary === false,
+  };
   const missing = unique(required).filter((field) => !has[field]);
   if (missing.length === 0) return [];
   return [

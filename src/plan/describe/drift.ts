@@ -6,6 +6,7 @@ import type { Difference, Verdict } from '../diff/merge.ts';
 import type { ResourceDiff } from '../diff/resource.ts';
 import type { Drift } from '../types.ts';
 import { describeChanges } from './changes.ts';
+import { schemaBreachLines } from './schema-breaches.ts';
 import { servedByDrift } from './served.ts';
 
 /** A difference seen from the vendor's side: the change that someone made there. */
@@ -23,7 +24,10 @@ export function driftOf(resource: ResourceDiff, verdicts: readonly Verdict[], in
   );
   return [...groupBy(reported, (each) => each.environment)].map(([unit, group]) => {
     const changes = group.map(asLiveChange);
-    const lines = describeChanges(resource.address, changes, input, 'past');
+    const lines = [
+      ...schemaBreachLines(resource, changes),
+      ...describeChanges(resource.address, changes, input, 'past'),
+    ];
     const served = servedByDrift(resource, changes, input);
     return { address: within(resource.address, unit), changes, lines, ...(served.length > 0 && { served }) };
   });

@@ -1,13 +1,18 @@
 import { canonical } from '../../model/json.ts';
+import { momentText } from '../../model/moments.ts';
 import { counted, joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { distance } from '../../model/time.ts';
 import type { StaleFlag, StaleReport } from '../../plan/stale.ts';
 import type { Entry, Page } from '../page.ts';
 
-const TITLES = { unused: 'Nobody asks for these', settled: 'These serve one value everywhere' } as const;
+const TITLES = {
+  due: 'These are past their removeBy',
+  unused: 'Nobody asks for these',
+  settled: 'These serve one value everywhere',
+} as const;
 
 export function stalePage({ flags, usageKnown, createdAt }: StaleReport): Page {
-  const sections = (['unused', 'settled'] as const).map((reason) => ({
+  const sections = (['due', 'unused', 'settled'] as const).map((reason) => ({
     title: plain(TITLES[reason]),
     weight: 'normal' as const,
     entries: flags.filter((flag) => flag.reason === reason).map((flag) => entryOf(flag, createdAt)),
@@ -22,14 +27,16 @@ export function stalePage({ flags, usageKnown, createdAt }: StaleReport): Page {
   };
 }
 
+function reasonText({ reason, value, lastRequested, removeBy = 0 }: StaleFlag, now: number): Sentence {
+  if (reason === 'settled')
+    return say`always serves ${value === undefined ? plain('the fallback in code') : canonical(value)}`;
+  const lastUse = lastRequested === undefined ? undefined : plain(`last asked for ${distance(lastRequested, now)}`);
+  if (reason === 'unused') return lastUse ?? say`never asked for`;
+  return joined([plain(`was to be removed by ${momentText(removeBy)}`), ...(lastUse ? [lastUse] : [])], '; ');
+}
+
 function entryOf(flag: StaleFlag, now: number): Entry {
   const ago = (at: number): Sentence => plain(distance(at, now));
-  const why =
-    flag.reason === 'settled'
-      ? say`always serves ${flag.value === undefined ? plain('the fallback in code') : canonical(flag.value)}`
-      : flag.lastRequested === undefined
-        ? say`never asked for`
-        : say`last asked for ${ago(flag.lastRequested)}`;
   const facts = [
     ...(flag.createdAt === undefined ? [] : [say`created ${ago(flag.createdAt)}`]),
     flag.maintainer === undefined ? say`no maintainer` : say`maintained by ${flag.maintainer}`,
@@ -37,5 +44,8 @@ function entryOf(flag: StaleFlag, now: number): Entry {
   ];
   const required =
     flag.dependants.length > 0 ? [{ ...say`required by ${listed(flag.dependants)}`, role: 'warning' as const }] : [];
-  return { subject: say`${flag.address}`, items: [why, { ...joined(facts), role: 'aside' }, ...required] };
+  return {
+    subject: say`${flag.address}`,
+    items: [reasonText(flag, now), { ...joined(facts), role: 'aside' }, ...required],
+  };
 }

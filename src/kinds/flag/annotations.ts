@@ -1,0 +1,31 @@
+// Reads `schema` and `removeBy`, which say something about a flag and are never sent to a vendor.
+import { quoted } from '../../model/cursor.ts';
+import { decodeMoment } from '../../model/moments.ts';
+import type { Annotations } from '../../model/resource.ts';
+import type { DecodeContext } from '../codec.ts';
+import type { WrittenFlag } from './schema.ts';
+import { impliedVariations } from './types.ts';
+import { readValueSchema } from './value-schema.ts';
+import { labelOf } from './variations.ts';
+
+export async function annotate(written: WrittenFlag, context: DecodeContext): Promise<Annotations | undefined> {
+  const { schema, removeBy, temporary, variations, migration } = written;
+  if (schema === undefined && removeBy === undefined) return undefined;
+  const { at } = context;
+  if (removeBy !== undefined && temporary === false) {
+    at.at('removeBy').warn(
+      'The flag has a date for its removal, but says that it is not temporary.',
+      'Remove one of the two.',
+    );
+  }
+  const checkValue = schema === undefined ? undefined : await readValueSchema(schema, at.at('schema'), context);
+  for (const [index, variation] of impliedVariations({ variations, migration }).entries()) {
+    const fault = checkValue?.(variation.value);
+    if (fault === undefined) continue;
+    (variations ? at.at('variations', index, 'value') : at.at('schema')).error(
+      `The value of variation ${quoted(labelOf(variation))} does not meet the flag's schema: ${fault}.`,
+      variations ? 'Correct the value, or the schema.' : 'Add variations whose values meet it.',
+    );
+  }
+  return { checkValue, removeBy: removeBy === undefined ? undefined : decodeMoment(removeBy, at.at('removeBy')) };
+}
