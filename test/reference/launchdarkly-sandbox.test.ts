@@ -22,6 +22,8 @@ await import('../sandbox/launchdarkly/pending.test.ts');
 await import('../sandbox/launchdarkly/ai.test.ts');
 await import('../sandbox/launchdarkly/views.test.ts');
 await import('../sandbox/launchdarkly/terraform.test.ts');
+await import('../sandbox/launchdarkly/platform.test.ts');
+await import('../sandbox/launchdarkly/secrets.test.ts');
 
 describe('published data as a seed', () => {
   test.each(['flagsmith', 'nodeutils'])('%s comes back with its salts, versions and targeting', async (name) => {
@@ -88,6 +90,7 @@ describe('the traffic of all these tests', () => {
     ['/segments/p/k/expiring-targets/e', []],
     ['/projects/p/flags/k/environments/e/scheduled-changes/id', []],
     ['/approval-requests/id', []],
+    ['/flags/p/k/triggers/e/id', []],
   ])('has every instruction kind of PATCH %s accepted', (path, leftOut) => {
     const operation = operationOf({ method: 'PATCH', path: `/api/v2${path}` })!;
     const sent = accepted()

@@ -51,7 +51,7 @@ export async function serve(vendor: Vendor, clock: Clock, options: ServerOptions
 
   async function answer(incoming: IncomingMessage, response: ServerResponse): Promise<void> {
     const sent = await text(incoming);
-    const request = readRequest(incoming, sent);
+    const request = readRequest(incoming, sent, url);
     if (latencyMs > 0) await pause(latencyMs);
 
     let fault: Fault | undefined;
@@ -105,9 +105,10 @@ export async function serve(vendor: Vendor, clock: Clock, options: ServerOptions
     answer(incoming, response).catch(() => response.destroy());
   });
   await once(server.listen(port, HOST), 'listening');
+  const url = `${tls ? 'https' : 'http'}://${HOST}:${(server.address() as AddressInfo).port}`;
 
   return {
-    url: `${tls ? 'https' : 'http'}://${HOST}:${(server.address() as AddressInfo).port}`,
+    url,
     requests,
     clock,
     intercept: (next) => void (interceptor = next),
@@ -143,13 +144,14 @@ function replyUnder(fault: Fault | undefined, request: SandboxRequest, vendor: V
   }
 }
 
-function readRequest(incoming: IncomingMessage, sent: string): SandboxRequest {
+function readRequest(incoming: IncomingMessage, sent: string, origin: string): SandboxRequest {
   const path = incoming.url ?? '/';
   const queryStart = path.includes('?') ? path.indexOf('?') : path.length;
   const { authorization, ...headers } = incoming.headers;
   const body = parseJson(sent);
   return {
     method: incoming.method ?? 'GET',
+    origin,
     path,
     pathname: path.slice(0, queryStart),
     query: new URLSearchParams(path.slice(queryStart)),

@@ -2,6 +2,8 @@ import { isRecord } from './schema.ts';
 
 export interface SandboxRequest {
   method: string;
+  /** The sandbox's own address, with no path. */
+  origin: string;
   /** The path with its query, as sent. */
   path: string;
   pathname: string;

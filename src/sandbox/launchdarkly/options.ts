@@ -16,8 +16,10 @@ export interface LaunchDarklyOptions extends VendorOptions {
   approvalsCoverVariations?: boolean;
   /** Refuses an approval request for an AI variation, for which the spec names no instruction. */
   refuseAiVariationRequests?: boolean;
-  /** False refuses teams, custom roles, approvals, schedules, prerequisites, big segments, views and bulk member edits. */
+  /** False refuses teams, custom roles, approvals, schedules, prerequisites, big segments, views, triggers and bulk member edits. */
   enterprise?: boolean;
+  /** Whether the account has the Data Export add-on, which destinations need. It follows `enterprise` by default. */
+  dataExport?: boolean;
   /** Makes deleting a team answer 409 while it has members or maintainers. */
   teamsMustBeEmptied?: boolean;
   /** How many members the account may have. */
@@ -30,6 +32,8 @@ export interface LaunchDarklyOptions extends VendorOptions {
   flagEditsRaiseEnvironments?: boolean;
   /** How long it takes until a search of the audit log finds a new entry. */
   auditLagMs?: number;
+  /** How long it takes until the list of context kinds shows a write. */
+  contextKindLagMs?: number;
   /** How many reads of an AI variation miss its latest write. */
   laggingReads?: number;
   /** Shows each AI targeting rule's id and what it serves. Otherwise only the backing flag does. */

@@ -33,7 +33,8 @@ export const KNOWN_DIFFERENCES: { problem: RegExp; reason: string }[] = [
     reason: "The status for deleting the owner, or an AI config's backing flag, is unknown.",
   },
   {
-    problem: /^GET \/segments\/\{projectKey\}\/\{environmentKey\}: reply 400 is not documented$/,
+    problem:
+      /^GET \/(segments\/\{projectKey\}\/\{environmentKey\}|metrics\/\{projectKey\}): reply 400 is not documented$/,
     reason: 'What a limit above the maximum gives is unknown. The sandbox refuses it.',
   },
   {
@@ -55,6 +56,10 @@ export const KNOWN_DIFFERENCES: { problem: RegExp; reason: string }[] = [
   {
     problem: /^POST \/members: request body\/n\/role must be equal to one of the allowed values$/,
     reason: 'The Terraform provider sends an empty role for a member who has none.',
+  },
+  {
+    problem: /^POST \S+\/metric-groups: request body\/metrics\/n must have required property 'nameInGroup'$/,
+    reason: 'The Terraform provider says that only a funnel may have it.',
   },
   {
     problem: /experimentAllocation has the undeclared field type$/,

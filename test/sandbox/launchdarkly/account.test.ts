@@ -161,7 +161,7 @@ describe('rate limits', () => {
 
 test('what the sandbox does not implement is an error', async () => {
   const { api, as } = await open();
-  await refused(api.get('/webhooks'), /501/);
+  await refused(api.get('/tokens'), /501/);
   await refused(api.post(COLOUR), /501/);
   await refused(api.get('/flags/demo?filter=releasePipeline:x'), /400.*does not support/);
   await refused(api.get('/flags/demo?expand=codeReferences'), /400.*does not support/);

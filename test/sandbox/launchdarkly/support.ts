@@ -70,3 +70,14 @@ export function clause(attribute: string, ...values: unknown[]) {
 export function rule(_id: string, serve: object = { variation: 0 }) {
   return { _id, clauses: [{ _id: `${_id}-clause`, ...clause('country', 'NO') }], ...serve };
 }
+
+/** A JSON patch that replaces these fields. A slash in a name leads to a nested field. */
+export function replace(changes: object) {
+  return Object.entries(changes).map(([name, value]) => ({ op: 'replace', path: `/${name}`, value }));
+}
+
+/** The role actions in the audit entries of a resource, oldest first. */
+export async function actionsOn(api: ReturnType<typeof connect>, resource: string): Promise<string[]> {
+  const { items } = await api.get(`/auditlog?spec=${resource}`);
+  return items.toReversed().flatMap(({ accesses }: any) => accesses.map(({ action }: any) => action));
+}

@@ -1,4 +1,5 @@
 import type { Reply } from '../../core/vendor.ts';
+import { auditChange } from '../audit/platform.ts';
 import { isTargetingInstruction } from '../flags/edit.ts';
 import { variationInstructions } from '../flags/setting-instructions.ts';
 import { bodyOf, created, enterpriseOnly, expansions, NO_CONTENT, ok, projectOf, requireBeta } from '../http/call.ts';
@@ -15,6 +16,7 @@ import {
   type Instructions,
 } from '../http/semantic-patch.ts';
 import { FLAG_IN_ENVIRONMENT, flagSubjectOf } from '../schedules/routes.ts';
+import { environmentSnapshot } from '../projects/snapshots.ts';
 import type { Account } from '../state/account.ts';
 import type { ApprovalRequest } from '../state/pending.ts';
 import { parseSpecifier, specifier, type ResourceKind } from '../state/references.ts';
@@ -159,9 +161,11 @@ export const approvalRoutes = enterpriseOnly('approvals', {
     requireBeta(call);
     const body = bodyOf(call);
     const kind = body.get('resourceKind', oneOf(...RESOURCE_KINDS));
-    const { approvals } =
+    const environment =
       projectOf(call).environments.get(body.get('environmentKey', text)) ?? notFound('environment key');
-    approvals[kind] = readApprovalSettings(body, approvals[kind]);
+    const before = environmentSnapshot(call, environment);
+    environment.approvals[kind] = readApprovalSettings(body, environment.approvals[kind]);
+    auditChange(call, before, environmentSnapshot(call, environment));
     return renderSettings(call);
   },
 });

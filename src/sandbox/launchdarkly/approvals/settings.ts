@@ -25,6 +25,8 @@ export function readApprovalSettings(input: Fields | undefined, base: ApprovalSe
     minNumApprovals: input.maybe('minNumApprovals', between(1, 5)) ?? base.minNumApprovals,
     canReviewOwnRequest: input.maybe('canReviewOwnRequest', boolean) ?? base.canReviewOwnRequest,
     canApplyDeclinedChanges: input.maybe('canApplyDeclinedChanges', boolean) ?? base.canApplyDeclinedChanges,
+    bypassApprovalsForPendingChanges:
+      input.maybe('bypassApprovalsForPendingChanges', boolean) ?? base.bypassApprovalsForPendingChanges,
     serviceKind: input.maybe('serviceKind', oneOf('launchdarkly', 'servicenow')) ?? base.serviceKind,
     serviceConfig: input.maybe('serviceConfig', object) ?? base.serviceConfig,
     autoApplyApprovedChanges: input.maybe('autoApplyApprovedChanges', boolean) ?? base.autoApplyApprovedChanges,

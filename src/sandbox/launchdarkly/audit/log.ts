@@ -16,11 +16,15 @@ export function update(action: string, what: string): Action {
   return { action, verb: 'updated', detail: `Changed the ${what}` };
 }
 
+export type PlatformKind =
+  'project' | 'environment' | 'context-kind' | 'metric' | 'metric-group' | 'webhook' | 'integration' | 'destination';
+
 interface AuditedChange {
   /** Members, teams and roles belong to no project. */
   subject:
     | Subject
     | { kind: 'ai-tool' | 'ai-model-config'; project: string; key: string }
+    | { kind: PlatformKind; key: string; resource: string }
     | { kind: 'member' | 'team' | 'role'; key: string };
   name: string;
   actions: Action[];
@@ -47,6 +51,7 @@ interface Account {
 }
 
 function resourcesOf({ projects }: Account, subject: AuditedChange['subject']): string[] {
+  if ('resource' in subject) return [subject.resource];
   if (!('project' in subject)) return [`${subject.kind}/${subject.key}`];
   if (!('environment' in subject)) return [`proj/${subject.project}:${subject.kind}/${subject.key}`];
   if (subject.environment !== '*') return [specifier(subject)];

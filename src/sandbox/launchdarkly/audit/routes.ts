@@ -20,6 +20,14 @@ const NOUNS = {
   role: 'role',
   'ai-tool': 'AI tool',
   'ai-model-config': 'AI model config',
+  project: 'project',
+  environment: 'environment',
+  'context-kind': 'context kind',
+  metric: 'metric',
+  'metric-group': 'metric group',
+  webhook: 'webhook',
+  integration: 'integration',
+  destination: 'destination',
 };
 
 /** Tests a name against patterns in which `*` stands for any part of one key. */

@@ -68,13 +68,14 @@ export function deleteFlag(context: Context, project: Project, flag: Flag, comme
   audit(context, project, '*', [{ action: 'deleteFlag', verb: 'deleted' }], { before: flag, comment });
 }
 
-/** Removes a flag with its schedules, expiries, links to views and usage. */
+/** Removes a flag with its schedules, expiries, triggers, links to views and usage. */
 export function discardFlag(account: Account, project: Project, key: string): void {
   project.flags.delete(key);
   for (const type of ['flag', 'aiConfig'] as const) unlinkEverywhere(project, { type, key });
   for (const environment of project.environments.values()) {
     for (const { _id } of environment.schedules.get(key) ?? []) account.timers.cancel(_id);
     environment.schedules.delete(key);
+    for (const [id, { flagKey }] of environment.triggers) if (flagKey === key) environment.triggers.delete(id);
     environment.lastRequested.delete(key);
     dropOrphanedExpiries(account, { project, environment, kind: 'flag', key });
   }

@@ -1,6 +1,7 @@
 import type { Reply, SandboxRequest } from '../../core/vendor.ts';
 import type { Account, Environment, Project } from '../state/account.ts';
 import type { Caller } from '../state/people.ts';
+import type { Subscribers } from '../state/platform.ts';
 import { forbidden, notFound, unsupported } from './errors.ts';
 import { Fields } from './input.ts';
 
@@ -13,6 +14,7 @@ export interface Context {
 
 export interface Call extends Context {
   request: SandboxRequest;
+  subscribers: Subscribers;
   param(name: string): string;
   /** Counts this call against another route's rate limit too. False if that limit is used up. */
   spend(route: string): boolean;
@@ -64,7 +66,7 @@ export function betaOnly(routes: Routes): Routes {
   return guardedBy(requireBeta, routes);
 }
 
-function guardedBy(guard: (call: Call) => void, routes: Routes): Routes {
+export function guardedBy(guard: (call: Call) => void, routes: Routes): Routes {
   const guarded = (handler: Handler) => (call: Call) => {
     guard(call);
     return handler(call);

@@ -54,6 +54,12 @@ export function applyDocumentPatch(resource: object, patch: DocumentPatch): Fiel
   return new Fields(document);
 }
 
+/** Refuses a patched document in which a field that is fixed at creation no longer has its value. */
+export function refuseChangeOf(document: Fields, fixed: Record<string, string>): void {
+  for (const [name, value] of Object.entries(fixed))
+    if (document.raw[name] !== value) invalid(`${name} cannot be changed`);
+}
+
 /** Unlike the standard, LaunchDarkly lets `replace` name an absent or unknown field, as long as its parent exists. */
 function applyOperation(document: unknown, step: Operation): void {
   if (step.op === 'replace') {

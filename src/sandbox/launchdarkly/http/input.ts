@@ -87,6 +87,7 @@ export const resourceKey = matching(
   /^[a-zA-Z0-9][\w.-]{0,255}$/,
   'letters, digits, ".", "_" or "-", starting with a letter or digit',
 );
+export const webAddress = matching(/^https?:\/\/[^\s/]\S*$/, 'an http or https URL');
 const tag = matching(/^[\w.-]{1,64}$/, '1 to 64 letters, digits, ".", "_" or "-"');
 export const tags: Reader<string[]> = (value, path) => [...new Set(listOf(tag)(value, path))];
 /** Epoch milliseconds, or an ISO date. */

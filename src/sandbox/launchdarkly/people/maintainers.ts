@@ -14,6 +14,11 @@ export function memberSummary({ _id, email, firstName, lastName, role }: Member)
   return { _id, email, firstName, lastName, role, _links: { self: apiLink(`/members/${_id}`) } };
 }
 
+export function maintainingMember(account: Account, { maintainerId = '' }: Maintained): object | undefined {
+  const member = account.members.get(maintainerId);
+  return member && memberSummary(member);
+}
+
 export function teamSummary({ key, name }: Team): object {
   return { key, name, _links: { self: apiLink(`/teams/${key}`) } };
 }

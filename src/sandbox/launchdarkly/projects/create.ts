@@ -7,9 +7,10 @@ import { between, boolean, filledText, matching, resourceKey, tags, type Fields 
 import type { Environment, EnvironmentSettings, Project } from '../state/account.ts';
 import { Collection } from '../state/collection.ts';
 import { referencesOfFlag, segmentsNamedBy } from '../state/references.ts';
-import type { Segment } from '../state/resources.ts';
+import { USER, type Segment } from '../state/resources.ts';
 import { newId } from '../values.ts';
 import { builtInContextKinds } from './context-kinds.ts';
+import { INITIAL_FLAG_DEFAULTS } from './flag-defaults.ts';
 
 type ProjectSettings = Pick<
   Project,
@@ -19,7 +20,7 @@ type ProjectSettings = Pick<
 export function readProjectSettings(input: Fields): ProjectSettings {
   return {
     name: input.get('name', filledText),
-    tags: input.maybe('tags', tags) ?? [],
+    tags: input.maybe('tags', tags)?.sort() ?? [],
     defaultClientSideAvailability: input.maybe('defaultClientSideAvailability', availability) ?? {
       usingMobileKey: true,
       usingEnvironmentId: input.maybe('includeInSnippetByDefault', boolean) ?? false,
@@ -34,13 +35,19 @@ export function newProject(input: Fields, now: number): Project {
     ...readProjectSettings(input),
     _id: newId(),
     key: input.get('key', resourceKey),
+    flagDefaults: INITIAL_FLAG_DEFAULTS,
     environments: new Map(),
     contextKinds: builtInContextKinds(now),
+    randomizationUnits: [{ randomizationUnit: USER, default: true }],
+    metrics: new Map(),
+    metricGroups: new Map(),
     views: new Map(),
     flags: new Collection(referencesOfFlag),
     aiConfigs: new Map(),
     modelConfigs: builtInModelConfigs(),
     aiTools: new Map(),
+    promptSnippets: new Map(),
+    agentGraphs: new Map(),
   };
 }
 
@@ -79,6 +86,8 @@ export function addEnvironment(project: Project, input: Fields, now: number): En
     lastRequested: new Map(),
     schedules: new Map(),
     expiries: { flag: new Map(), segment: new Map() },
+    triggers: new Map(),
+    destinations: new Map(),
   };
   project.environments.set(key, environment);
   for (const flag of project.flags.all()) {

@@ -1,22 +1,26 @@
 import { defaultApprovalSettings, readEnvironmentApprovals } from '../approvals/settings.ts';
+import { auditChange } from '../audit/platform.ts';
 import { patchedAvailability } from '../flags/read.ts';
 import { bodyOf, created, environmentOf, expansions, ok, projectOf, requireEnterprise } from '../http/call.ts';
 import type { Call, Routes } from '../http/call.ts';
 import { collectionHandlers } from '../http/collection-handlers.ts';
 import { applyDocumentPatch, readBarePatch, writtenFields } from '../http/document-patch.ts';
-import { invalid, unsupported } from '../http/errors.ts';
-import { boolean, Fields, fields, listOf } from '../http/input.ts';
+import { invalid } from '../http/errors.ts';
+import { boolean, Fields, fields, listOf, oneOf, text } from '../http/input.ts';
 import { apiLink, itemLinks } from '../http/links.ts';
 import { colonFilter, mentions, sorted } from '../http/lists.ts';
 import type { Account, Environment, Project } from '../state/account.ts';
 import { unlinkEverywhere } from '../views/links.ts';
+import { cloneRules } from './clone.ts';
 import { addEnvironment, newProject, readEnvironmentSettings, readProjectSettings } from './create.ts';
+import { environmentSnapshot, projectSnapshot } from './snapshots.ts';
 
 const EXPANDED_ENVIRONMENTS = 20;
 const STARTER_ENVIRONMENTS = [
   { key: 'test', name: 'Test', color: 'f5a623' },
   { key: 'production', name: 'Production', color: '417505', critical: true },
 ].map((input) => new Fields(input));
+const namingCase = oneOf('camelCase', 'upperCamelCase', 'snakeCase', 'kebabCase', 'constantCase');
 
 function renderEnvironment({ options }: Account, project: Project, environment: Environment): object {
   const { _id, key, apiKey, mobileKey, settings, approvals } = environment;
@@ -72,6 +76,7 @@ const projects = collectionHandlers({
   itemsOf: ({ account }) => account.projects,
   find: projectOf,
   render: renderWithEnvironments,
+  snapshot: (_, project) => projectSnapshot(project),
 });
 
 const environments = collectionHandlers({
@@ -79,6 +84,7 @@ const environments = collectionHandlers({
   itemsOf: (call) => projectOf(call).environments,
   find: environmentOf,
   render: (call, environment) => renderEnvironment(call.account, projectOf(call), environment),
+  snapshot: environmentSnapshot,
 });
 
 export const projectRoutes: Routes = {
@@ -97,12 +103,16 @@ export const projectRoutes: Routes = {
       query: (value) => (project) => mentions(value, project.key, project.name),
       keys: (value) => (project) => value.split('|').includes(project.key),
     });
-    return sorted(call, all.filter(matches), { name: ({ name }) => name });
+    return sorted(call, all.filter(matches), {
+      name: ({ name }) => name,
+      createdOn: (project) => all.indexOf(project),
+    });
   }),
   'POST /projects': projects.create(
-    (call) =>
-      bodyOf(call).has('namingConvention') ? unsupported('naming conventions') : newProject(bodyOf(call), call.now),
+    (call) => newProject(bodyOf(call), call.now),
     (call, project) => {
+      // No reply shows a naming convention, so it is checked and not kept.
+      bodyOf(call).maybe('namingConvention', fields)?.maybe('case', namingCase);
       const inputs = bodyOf(call).maybe('environments', listOf(fields));
       for (const input of inputs ?? STARTER_ENVIRONMENTS) addEnvironment(project, input, call.now);
     },
@@ -126,9 +136,15 @@ export const projectRoutes: Routes = {
   'GET /projects/:project/environments': environments.list(selectEnvironments),
   'POST /projects/:project/environments'(call) {
     const [project, body] = [projectOf(call), bodyOf(call)];
-    if (body.has('source')) unsupported('cloning an environment');
+    const sourceKey = body.maybe('source', fields)?.get('key', text);
+    const source =
+      sourceKey === undefined
+        ? undefined
+        : (project.environments.get(sourceKey) ?? invalid(`Unknown source environment ${sourceKey}`));
     const environment = addEnvironment(project, body, call.now);
     environment.addedLater = true;
+    if (source) cloneRules(project, source, environment, call.now);
+    auditChange(call, undefined, environmentSnapshot(call, environment));
     return created(renderEnvironment(call.account, project, environment));
   },
   'GET /projects/:project/environments/:env': environments.get,

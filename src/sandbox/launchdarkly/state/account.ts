@@ -1,9 +1,10 @@
 import type { AuditLog } from '../audit/log.ts';
 import type { LaunchDarklyOptions } from '../options.ts';
-import type { AiConfig, AiTool, ModelConfig } from './ai.ts';
+import type { AgentGraph, AiConfig, AiTool, ModelConfig, PromptSnippet } from './ai.ts';
 import type { Collection } from './collection.ts';
 import type { ApprovalRequest, ApprovalSettings, Expiry, ScheduledChange } from './pending.ts';
 import type { CustomRole, Member, Team } from './people.ts';
+import type { Destination, FlagDefaults, Metric, MetricGroup, RandomizationUnit, Trigger } from './platform.ts';
 import type { ResourceKind } from './references.ts';
 import type { Availability, Flag, Maintained, Segment } from './resources.ts';
 import type { Timers } from './timers.ts';
@@ -31,15 +32,21 @@ export interface Project {
   defaultClientSideAvailability: Availability;
   requireViewAssociationForNewFlags: boolean;
   requireViewAssociationForNewSegments: boolean;
+  flagDefaults: FlagDefaults;
   /** Oldest first. */
   environments: Map<string, Environment>;
   contextKinds: Map<string, ContextKind>;
+  randomizationUnits: RandomizationUnit[];
+  metrics: Map<string, Metric>;
+  metricGroups: Map<string, MetricGroup>;
   views: Map<string, View>;
   flags: Collection<Flag>;
   aiConfigs: Map<string, AiConfig>;
   modelConfigs: Map<string, ModelConfig>;
   /** Every version of each tool, oldest first. */
   aiTools: Map<string, AiTool[]>;
+  promptSnippets: Map<string, PromptSnippet>;
+  agentGraphs: Map<string, AgentGraph>;
 }
 
 export interface EnvironmentSettings {
@@ -70,6 +77,8 @@ export interface Environment {
   schedules: Map<string, ScheduledChange[]>;
   /** By flag or segment key. */
   expiries: Record<'flag' | 'segment', Map<string, Expiry[]>>;
+  triggers: Map<string, Trigger>;
+  destinations: Map<string, Destination>;
 }
 
 export interface ContextKind {
@@ -80,6 +89,9 @@ export interface ContextKind {
   version: number;
   creationDate: number;
   lastModified: number;
+  createdFrom: 'api' | 'sdk' | 'auto-add';
+  /** The kind before its latest write, for a list that lags. */
+  previous?: ContextKind;
 }
 
 /** Something that a view can hold. Only a segment has an environment. */

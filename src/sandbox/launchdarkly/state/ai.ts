@@ -70,3 +70,25 @@ export interface AiTool extends Maintained {
   version: number;
   createdAt: number;
 }
+
+export interface PromptSnippet extends Maintained {
+  key: string;
+  name: string;
+  description?: string;
+  text: string;
+  tags: string[];
+  version: number;
+  createdAt: number;
+  previous?: PromptSnippet;
+}
+
+/** AI configs that hand work to one another. */
+export interface AgentGraph extends Maintained {
+  key: string;
+  name: string;
+  description?: string;
+  rootConfigKey?: string;
+  edges?: { key: string; sourceConfig: string; targetConfig: string; handoff?: JsonObject }[];
+  createdAt: number;
+  updatedAt: number;
+}
