@@ -106,7 +106,7 @@ async function tryApply(
   const building = buildPlan(folder, scope, endpoint, { git, pullRequestOf: settings.pullRequestOf, onFiles });
   const build = await Promise.race([building, waitingTurnOff]);
   const { ledger, provider } = build;
-  const blobs = await hashFiles(git.repository, build.changeSet.input.desired);
+  const blobs = await hashFiles(git.repository, build.changeSet.input);
   const unmerged = await whyUnmerged(git, folder.config, blobs);
 
   const attribution = await attributionOf(build, settings);

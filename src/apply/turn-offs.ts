@@ -45,7 +45,7 @@ export async function applyWithTurnOffsFirst(folder: Folder, scope: Scope, optio
 async function applyTurnOffs(folder: Folder, scope: Scope, options: Options): Promise<TurnOffRun> {
   // If the ledger cannot be read either, the first error is still the one to report.
   const narrowed = await withEndpoint(folder.config, options, 'write', async ({ origin }) =>
-    turnOffScope(folder, (await loadLedger(folder, origin)).ledger, scope),
+    turnOffScope(folder, await loadLedger(folder, origin), scope),
   ).catch(() => undefined);
   if (!narrowed) return {};
   const onProgress: Options['onProgress'] = (event) => {

@@ -23,7 +23,7 @@ import { unmatchedError } from '../model/unmatched.ts';
 import { changedUnits, managedPart } from '../plan/diff/sides.ts';
 import type { DesiredState } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
-import { FolderAtCommit } from './folder-at-commit.ts';
+import { FolderAtCommit, withEarlierTemplates } from './folder-at-commit.ts';
 import type { Folder } from './folder.ts';
 import { filesOnRecord, SparseFolder } from './sparse-folder.ts';
 
@@ -37,7 +37,8 @@ type Checkout = Pick<GitContext, 'repository' | 'ledger'>;
 
 export async function loadDesired(folder: Folder, git: Checkout, scope: Scope): Promise<DesiredFiles> {
   const paths = scope.validFiles ?? (await listFiles(folder.dir, folder.config));
-  return scope.since === undefined ? loadAll(folder, git, paths, scope) : loadSince(folder, git, paths, scope);
+  if (scope.since !== undefined) return loadSince(folder, git, paths, scope);
+  return loadAll(withEarlierTemplates(folder, git.repository, scope.earlierTemplates), git, paths, scope);
 }
 
 async function loadAll(folder: Folder, git: Checkout, paths: readonly string[], scope: Scope): Promise<DesiredFiles> {

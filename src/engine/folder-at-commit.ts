@@ -16,6 +16,8 @@ import { type Address, byAddress } from '../model/address.ts';
 import type { Config, ProviderName } from '../model/config.ts';
 import { once } from '../model/memo.ts';
 import type { Declared } from '../model/resource.ts';
+import type { Scope } from '../plan/scope.ts';
+import type { Folder } from './folder.ts';
 
 /** By path and blob id. Most commits share most files, so each version of a file is searched for templates once. */
 const searched = new WeakMap<Repository, Map<string, Promise<TemplateFile>>>();
@@ -60,10 +62,10 @@ export class FolderAtCommit {
 
   /** The documents of these files under a config, expanded with the templates that this commit has. */
   read(paths: readonly string[], config: Config): Promise<Documents> {
-    return new DocumentReader(this.tree, config, this.#templates).read(paths);
+    return new DocumentReader(this.tree, config, this.templates).read(paths);
   }
 
-  readonly #templates = once(async () => {
+  readonly templates = once(async () => {
     const known = searched.get(this.#repository) ?? new Map<string, Promise<TemplateFile>>();
     searched.set(this.#repository, known);
     const files = [...this.resourceFiles].map((path) => {
@@ -74,6 +76,20 @@ export class FolderAtCommit {
     });
     return new TemplateLibrary(await Promise.all(files));
   });
+}
+
+/** The folder as it is now, except that some of its files get the templates of an earlier commit. */
+export function withEarlierTemplates(
+  folder: Folder,
+  repository: Repository | undefined,
+  earlier: Scope['earlierTemplates'],
+): Folder {
+  if (!repository || !earlier) return folder;
+  const source = once(async () => {
+    if (!(await repository.fetchCommit(earlier.commit))) return new TemplateLibrary([]);
+    return (await FolderAtCommit.open(repository, earlier.commit, folder.config)).templates();
+  });
+  return { ...folder, otherTemplates: { files: earlier.files, source } };
 }
 
 /** The provider that a folder's config named at a commit, if any. `folder` is from the repository's root. */

@@ -9,6 +9,7 @@ import {
   listFiles,
   loadConfig,
   templatesAmong,
+  type TemplateSource,
   withRepeatsFolded,
 } from '../files/index.ts';
 import { kindNamed } from '../kinds/index.ts';
@@ -23,6 +24,8 @@ import { checkAtEveryMoment } from './schedules.ts';
 export interface Folder {
   readonly dir: string;
   readonly config: Config;
+  /** Files that are expanded with other templates than the folder has now. See `Scope.earlierTemplates`. */
+  readonly otherTemplates?: { readonly files: readonly string[]; readonly source: TemplateSource };
 }
 
 /** Without a path, it looks for the folder from the current one. */
@@ -32,11 +35,10 @@ export async function openFolder(path?: string): Promise<Folder> {
 }
 
 /** A reader for some or all of the folder's files. It finds templates in all of them. */
-export function readerOf({ dir, config }: Folder, tree: FileTree = folderTree(dir)): DocumentReader {
-  return new DocumentReader(
-    tree,
-    config,
-    templatesAmong(tree, () => listFiles(dir, config)),
+export function readerOf({ dir, config, otherTemplates }: Folder, tree: FileTree = folderTree(dir)): DocumentReader {
+  const current = templatesAmong(tree, () => listFiles(dir, config));
+  return new DocumentReader(tree, config, (usedIn = '') =>
+    otherTemplates?.files.includes(usedIn) ? otherTemplates.source() : current(),
   );
 }
 

@@ -1,18 +1,27 @@
 // An error in one file stops a whole apply, because a file that cannot be read must not pass for a removed one. A
 // turn-off cannot wait for that to be mended, so the turn-offs of the other files are applied by themselves.
-import { listFiles } from '../files/index.ts';
-import type { Ledger } from '../ledger/format.ts';
+import { type DocumentReader, listFiles } from '../files/index.ts';
+import { lastFullCommitOf, type Ledger } from '../ledger/format.ts';
+import type { GitContext } from '../ledger/load.ts';
 import { type Address, addressOf, selectorOrAll } from '../model/address.ts';
 import { isError } from '../model/problems.ts';
 import { type Declared, fieldsOf, type Resource } from '../model/resource.ts';
 import type { DesiredState } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
+import { withEarlierTemplates } from './folder-at-commit.ts';
 import { type Folder, readerOf, withVendorChecks } from './folder.ts';
 
 /** Narrows a scope to the turn-offs that valid files ask for. Undefined if there are none. It sends no request. */
-export async function turnOffScope(folder: Folder, { entries }: Ledger, scope: Scope): Promise<Scope | undefined> {
+export async function turnOffScope(
+  folder: Folder,
+  { repository, ledger }: Pick<GitContext, 'repository' | 'ledger'>,
+  scope: Scope,
+): Promise<Scope | undefined> {
+  const { entries } = ledger;
   const paths = await listFiles(folder.dir, folder.config);
-  const reader = readerOf(folder);
+  const commit = lastFullCommitOf(ledger);
+  const earlier = commit === undefined ? undefined : { commit, files: paths };
+  const [reader, fallback] = [readerOf(folder), readerOf(withEarlierTemplates(folder, repository, earlier))];
   const isSelected = selectorOrAll(scope.only);
 
   const turnOffsIn = (document: Declared): Address[] => {
@@ -24,13 +33,22 @@ export async function turnOffScope(folder: Folder, { entries }: Ledger, scope: S
 
   const only: Address[] = [];
   const validFiles: string[] = [];
+  const files: string[] = [];
+  const validIn = async (source: DocumentReader, path: string): Promise<Declared[] | undefined> => {
+    const { declared, diagnostics } = await withVendorChecks(await source.read([path]), folder.config);
+    return diagnostics.some(isError) ? undefined : declared;
+  };
   for (const path of paths) {
-    const { declared, diagnostics } = await withVendorChecks(await reader.read([path]), folder.config);
-    const units = diagnostics.some(isError) ? [] : declared.flatMap(turnOffsIn).filter(isSelected);
-    if (units.length > 0) validFiles.push(path);
+    // A template is in another file too, so a broken one gives way to the version that was last applied.
+    const current = await validIn(reader, path);
+    const units = (current ?? (await validIn(fallback, path)) ?? []).flatMap(turnOffsIn).filter(isSelected);
+    if (units.length === 0) continue;
+    validFiles.push(path);
+    if (!current) files.push(path);
     only.push(...units);
   }
-  return only.length > 0 ? { only, validFiles, revertDrift: false } : undefined;
+  const earlierTemplates = earlier && files.length > 0 ? { ...earlier, files } : undefined;
+  return only.length > 0 ? { only, validFiles, earlierTemplates, revertDrift: false } : undefined;
 }
 
 /** True if the files may ask for a turn-off that has not been applied. Only a plan can tell for certain. */

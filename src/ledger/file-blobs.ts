@@ -6,17 +6,24 @@ import { workingBlobs } from '../git/trees.ts';
 import { linksOf } from '../kinds/index.ts';
 import { upcomingMilestones } from '../kinds/targeting/schedule/fold.ts';
 import type { Address } from '../model/address.ts';
-import { equal, groupBy, unique } from '../model/json.ts';
+import { equal, groupBy, unique, without } from '../model/json.ts';
 import type { Diagnostic } from '../model/problems.ts';
 import { bare, filesOf } from '../model/resource.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
 import { ownedPart } from '../plan/diff/sides.ts';
-import type { DesiredState } from '../plan/diff/states.ts';
+import type { DiffInput } from '../plan/diff/states.ts';
 import type { Entry, Ledger } from './format.ts';
 
-/** Returns the blob ids, by path, of flagplan.yaml, the resource files and the files that they read. */
-export function hashFiles(repository: Repository, { declared, paths }: DesiredState): Promise<Map<string, string>> {
-  return workingBlobs(repository, unique([CONFIG_FILE, ...paths, ...[...declared.values()].flatMap(filesOf)]));
+/**
+ * Returns the blob ids, by path, of flagplan.yaml, the resource files and the files that they read. A file that was read
+ * with earlier templates gets none, so that it never passes for applied.
+ */
+export function hashFiles(repository: Repository, { desired, scope }: DiffInput): Promise<Map<string, string>> {
+  const paths = without(desired.paths, scope.earlierTemplates?.files ?? []);
+  const documents = [...desired.declared.values()].filter(
+    ({ source }) => !scope.earlierTemplates?.files.includes(source.file),
+  );
+  return workingBlobs(repository, unique([CONFIG_FILE, ...paths, ...documents.flatMap(filesOf)]));
 }
 
 interface AppliedFiles {

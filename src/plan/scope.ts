@@ -12,6 +12,8 @@ export interface Scope {
   readonly revertDrift: boolean;
   /** Set when other files hold errors, or other reads fail or are slow. Only these files are then read, and only turn-offs are written. */
   readonly validFiles?: readonly string[];
+  /** Those of `validFiles` that use a broken template. They are read with the templates of a commit that was applied. */
+  readonly earlierTemplates?: { readonly commit: string; readonly files: readonly string[] };
 }
 
 export function scopeOf({ only, since, withEarlier, revertDrift = false }: Partial<Scope>): Scope {

@@ -15,7 +15,7 @@ import type { Mapping } from './values.ts';
 export type SoundTemplate = Template & { readonly body: Mapping };
 
 /** Gives the folder's templates. It is called only for a document that needs them, since it reads every file. */
-export type TemplateSource = () => Promise<TemplateLibrary>;
+export type TemplateSource = (usedIn?: string) => Promise<TemplateLibrary>;
 
 export interface TemplateFile {
   readonly file: string;

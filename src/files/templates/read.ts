@@ -54,7 +54,7 @@ export async function readExpanded(
     const repeats: Unreadable[] = [];
     const typed = valueOf(document, repeats);
     for (const repeat of repeats) diagnostics.push(file.fault(repeat));
-    return expand(typed, schema, hasUse ? await context.templates() : NO_TEMPLATES, context, diagnostics);
+    return expand(typed, schema, hasUse ? await context.templates(file.file) : NO_TEMPLATES, context, diagnostics);
   } catch (error) {
     diagnostics.push(file.fault(error));
     return undefined;

@@ -18,7 +18,7 @@ test('on GrowthBook a pull request is planned and applied, and a turn-off in the
 
   const pull = team.propose(flag('checkout'), { title: 'Launch checkout' });
   expect(await team.onPullRequest(pull)).toMatchObject({ ...PASSED, outputs: { update: '1' } });
-  expect(commentOn(pull, 'plan')).toContain('is turned on');
+  expect(commentOn(pull, 'plan')).toContain('will be turned on');
   expect(team.vendorWrites()).toEqual([]);
 
   const commit = hub.merge(pull);

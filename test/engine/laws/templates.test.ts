@@ -236,3 +236,27 @@ test('moving the whole folder does not spell out an environment that falls under
   root.commit({ 'new/flagplan.yaml': config(['staging', 'production']) });
   expect(blocks(await folder('new').plan())).toEqual(['flag/f/production: takeover']);
 });
+
+test.each([
+  ['has a mistake', gated({ fallthrough: 'ture' })],
+  ['is not YAML', { 'templates/gated.yaml': 'kind: Template\nkey: [gated' }],
+  ['is gone', { 'templates/gated.yaml': null }],
+])('a template that %s holds up no turn-off of its users, and its mended version is applied', async (_, broken) => {
+  const project = await createProject({ remote: true });
+  await project.merge({ ...gated({ fallthrough: true }), ...files(user('a'), user('b'), user('c')) });
+  project.commit(broken);
+  for (const key of ['a', 'b']) {
+    project.commit(files(user(key, { enabled: false })));
+    await expect(project.clone('--depth=1').apply()).rejects.toMatchObject({
+      turnOffs: `flag/${key}/production was turned off. Nothing else was changed.`,
+    });
+  }
+  expect(await values(project, 'a', 'b', 'c')).toEqual([false, false, true]);
+
+  await project.merge(gated({ fallthrough: true, rules: [sweden(false)] }));
+  expect((await project.flag('a')).environments.production).toMatchObject({
+    on: false,
+    rules: [{ description: 'Sweden' }],
+  });
+  await project.expectInSync();
+});
