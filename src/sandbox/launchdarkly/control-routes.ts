@@ -10,7 +10,10 @@ import { fireTrigger, TRIGGER_PATH } from './triggers/fire.ts';
 
 type ControlRoutes = Record<string, (body: Fields, params: Record<string, string>) => Reply>;
 
-/** Routes that LaunchDarkly does not have. They stand in for SDKs, other services and the passing of time, and need no token. */
+/**
+ * Routes that LaunchDarkly does not have. They stand in for SDKs, other services and the passing of time, and need no
+ * token.
+ */
 export function controlRoutes(account: Account, subscribers: Subscribers, clock: Clock): ControlRoutes {
   function projectNamedIn(body: Fields): Project {
     const [firstProject = ''] = account.projects.keys();

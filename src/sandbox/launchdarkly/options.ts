@@ -16,7 +16,10 @@ export interface LaunchDarklyOptions extends VendorOptions {
   approvalsCoverVariations?: boolean;
   /** Refuses an approval request for an AI variation, for which the spec names no instruction. */
   refuseAiVariationRequests?: boolean;
-  /** False refuses teams, custom roles, approvals, schedules, prerequisites, big segments, views, triggers and bulk member edits. */
+  /**
+   * False refuses teams, custom roles, approvals, schedules, prerequisites, big segments, views, triggers and bulk
+   * member edits.
+   */
   enterprise?: boolean;
   /** Whether the account has the Data Export add-on, which destinations need. It follows `enterprise` by default. */
   dataExport?: boolean;

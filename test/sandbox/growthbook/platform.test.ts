@@ -111,7 +111,10 @@ describe('facts', () => {
     const factMetrics = [{ id: 'revenue', data: revenue }];
     const factTables = [{ id: 'orders', data: orders }];
     expect(await load({ factTables, factTableFilters: [filter], factMetrics })).toMatchObject({
-      ...{ factTablesAdded: 0, factTablesUpdated: 1, factTableFiltersAdded: 1, factMetricsAdded: 1 },
+      factTablesAdded: 0,
+      factTablesUpdated: 1,
+      factTableFiltersAdded: 1,
+      factMetricsAdded: 1,
     });
     expect((await admin('GET', '/v1/fact-tables/orders/filters/big')).body.factTableFilter.managedBy).toBe('api');
 

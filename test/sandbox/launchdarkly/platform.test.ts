@@ -59,7 +59,11 @@ describe('projects and environments', () => {
     });
     await api.delete(path);
     expect(await actionsOn(api, 'proj/demo:env/qa')).toEqual([
-      ...['createEnvironment', 'updateTtl', 'updateApprovalSettings', 'updateApprovalSettings', 'deleteEnvironment'],
+      'createEnvironment',
+      'updateTtl',
+      'updateApprovalSettings',
+      'updateApprovalSettings',
+      'deleteEnvironment',
     ]);
   });
 
@@ -91,14 +95,20 @@ describe('metrics', () => {
       [{ kind: 'trace' }, /traceQuery is required/],
       [{ percentileValue: 90 }, /mean metric/],
       [{ analysisType: 'percentile', percentileValue: 90 }, /eventDefault.disabled/],
-      [{ winsorUpperPercentile: 99 }, /does not support/],
     ];
     for (const [fields, reason] of refusals) await refused(api.post('/metrics/demo', custom('m', fields)), reason);
 
-    const made = await api.post('/metrics/demo', { key: 'm', name: 'Cart', kind: 'pageview', urls });
+    const made = await api.post('/metrics/demo', {
+      key: 'm',
+      name: 'Cart',
+      kind: 'pageview',
+      urls,
+      windowEndOffset: 60_000,
+    });
     expect(made).toMatchObject({ urls, analysisType: 'mean', analysisUnits: ['user'], randomizationUnits: ['user'] });
     await refused(api.post('/metrics/demo', custom('m')), /409/);
     await refused(api.patch('/metrics/demo/m', replace({ kind: 'custom' })), /kind cannot be changed/);
+    expect(await api.patch('/metrics/demo/m', replace({ tags: ['web'] }))).toMatchObject({ windowEndOffset: 60_000 });
     await refused(api.get('/metrics/demo?limit=51'), /400/);
     expect(keysOf(await api.get('/metrics/demo?filter=query equals "car"'))).toEqual(['m']);
   });

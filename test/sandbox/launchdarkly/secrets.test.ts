@@ -109,15 +109,13 @@ test("a trigger's URL is shown once, and switches its flag without approval", as
   ]);
   await api.delete(path);
   expect(await actionsOn(api, 'proj/demo:env/production:flag/colour')).toEqual([
-    ...[
-      'createTriggers',
-      'updateTriggers',
-      'updateTriggers',
-      'updateOn',
-      'updateTriggers',
-      'updateOn',
-      'deleteTriggers',
-    ],
+    'createTriggers',
+    'updateTriggers',
+    'updateTriggers',
+    'updateOn',
+    'updateTriggers',
+    'updateOn',
+    'deleteTriggers',
   ]);
 });
 

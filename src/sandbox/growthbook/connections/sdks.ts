@@ -68,7 +68,9 @@ const SDKS = new Map(
   }),
 );
 
-/** Returns the version that a connection gets: the one asked for, or else the newest. Refuses what that SDK cannot do. */
+/**
+ * Returns the version that a connection gets: the one asked for, or else the newest. Refuses what that SDK cannot do.
+ */
 export function checkedSdkVersion(language: string, asked: string | undefined, wishes: Wishes): string {
   const sdk = found(SDKS.get(language), `Language ${language} is not supported!`);
   const [newest] = sdk.releases;

@@ -1,5 +1,6 @@
 // The one route on which a caller chooses the ids of fact tables, filters and metrics. It creates or updates them in
-// that order, and keeps what it stored before a refusal. What it writes is `managedBy: api` unless it is told otherwise.
+// that order, and keeps what it stored before a refusal. What it writes is `managedBy: api` unless it is told
+// otherwise.
 import { ApiError, found } from '../api/errors.ts';
 import { route, type Routes } from '../api/route.ts';
 import { array, strict, string } from '../api/schema.ts';

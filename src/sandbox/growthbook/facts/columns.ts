@@ -1,5 +1,5 @@
-// A fact table's columns: those that a caller declares, and those that the server finds by running the table's SQL in the
-// background. The sandbox has no warehouse, so it reads their names from the SQL's select list.
+// A fact table's columns: those that a caller declares, and those that the server finds by running the table's SQL in
+// the background. The sandbox has no warehouse, so it reads their names from the SQL's select list.
 import { boolean, description, oneOf, strict, string, strings, unsupported, type Infer } from '../api/schema.ts';
 import type { Column, FactTable } from './types.ts';
 

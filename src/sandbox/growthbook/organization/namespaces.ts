@@ -1,4 +1,5 @@
-// A namespace keeps experiments apart. These routes are newer than the rest, and answer 404 and 409 where those say 400.
+// A namespace keeps experiments apart. These routes are newer than the rest, and answer 404 and 409 where those say
+// 400.
 import { randomUUID } from 'node:crypto';
 import { ApiError, found } from '../api/errors.ts';
 import { page, paging, route, type Call, type Routes } from '../api/route.ts';

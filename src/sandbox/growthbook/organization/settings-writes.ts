@@ -1,5 +1,5 @@
-// Environments, attributes, namespaces and approval rules are one stored object. A write reads that object, and a moment
-// later stores the whole of it, so of two writes that overlap only the later one is kept. Both answer 200.
+// Environments, attributes, namespaces and approval rules are one stored object. A write reads that object, and a
+// moment later stores the whole of it, so of two writes that overlap only the later one is kept. Both answer 200.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SandboxRequest } from '../../core/vendor.ts';
 import type { Organization } from './state.ts';

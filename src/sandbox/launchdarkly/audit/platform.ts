@@ -48,7 +48,10 @@ function actionsBetween(kind: PlatformKind, before?: Snapshot, after?: Snapshot)
     .map((field) => update(IRREGULAR[kind]?.[field] ?? `update${capitalised(field)}`, `setting ${field}`));
 }
 
-/** Without `before` the resource is new, and without `after` it is deleted. A write that changes nothing leaves no entry. */
+/**
+ * Without `before` the resource is new, and without `after` it is deleted. A write that changes nothing leaves no
+ * entry.
+ */
 export function auditChange(context: Context, before: Snapshot | undefined, after: Snapshot | undefined): void {
   const latest = after ?? before;
   if (!latest) return;

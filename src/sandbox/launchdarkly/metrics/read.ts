@@ -1,4 +1,4 @@
-import { invalid, unsupported } from '../http/errors.ts';
+import { invalid } from '../http/errors.ts';
 import {
   between,
   boolean,
@@ -16,7 +16,8 @@ import type { Project } from '../state/account.ts';
 import type { Metric, MetricSettings } from '../state/platform.ts';
 import { same, without } from '../values.ts';
 
-const NEWER_FIELDS = /^(filters|denominator|unitAggregationField|window\w+|winsor\w+)$/;
+/** These are stored as they are sent, so that a client which does not know them can be seen to leave them alone. */
+const NEWER_FIELDS = /^(filters|denominator|window\w+|winsor\w+)$/;
 const URL_FIELDS = { exact: 'url', canonical: 'url', substring: 'substring', regex: 'pattern' };
 
 /** What each kind of metric needs, and what it needs besides when it is numeric. */
@@ -50,8 +51,7 @@ export function readMetricSettings(
   input: Fields,
   before?: MetricSettings,
 ): MetricSettings {
-  for (const name of Object.keys(input.raw))
-    if (NEWER_FIELDS.test(name) && input.has(name)) unsupported(`${name} on a metric`);
+  const newer = Object.entries(input.raw).filter(([name]) => NEWER_FIELDS.test(name) && input.has(name));
   const filled = (name: string): string | undefined => input.maybe(name, text) || undefined;
   const urls = input.list('urls', urlMatcher);
   const eventDefault = input.maybe('eventDefault', fields);
@@ -84,5 +84,5 @@ export function readMetricSettings(
   if (isPercentile !== (settings.percentileValue !== undefined))
     invalid('A percentile metric needs percentileValue, and a mean metric cannot have one');
   if (isPercentile && !disabled) invalid('A percentile metric needs eventDefault.disabled');
-  return settings;
+  return { ...settings, ...Object.fromEntries(newer) };
 }

@@ -1,7 +1,9 @@
 import { targetingOf } from '../flags/variations.ts';
 import type { Environment, Project } from '../state/account.ts';
 
-/** Gives a new environment the flag and segment rules of another. Individual targets and segment members stay behind. */
+/**
+ * Gives a new environment the flag and segment rules of another. Individual targets and segment members stay behind.
+ */
 export function cloneRules(project: Project, source: Environment, target: Environment, now: number): void {
   for (const segment of source.segments.all()) {
     target.segments.put({

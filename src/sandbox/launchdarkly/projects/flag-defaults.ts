@@ -1,4 +1,5 @@
-// What the UI offers for a new flag. Every project has these defaults, and their availability is the project's own setting.
+// What the UI offers for a new flag. Every project has these defaults, and their availability is the project's own
+// setting.
 import type { Reply } from '../../core/vendor.ts';
 import { auditChange } from '../audit/platform.ts';
 import { availability } from '../flags/read.ts';

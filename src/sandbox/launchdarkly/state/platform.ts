@@ -1,4 +1,5 @@
-// What an account holds besides flags, segments, people and AI configs. Where LaunchDarkly chooses the id, it is the `key`.
+// What an account holds besides flags, segments, people and AI configs. Where LaunchDarkly chooses the id, it is the
+// `key`.
 import type { Statement } from './people.ts';
 
 export interface FlagDefaults {
