@@ -45,9 +45,10 @@ export async function applyAndWait(folder: Folder, settings: WaitSettings, apply
 
   // Any other failure of the first apply, such as a wrong token, would only be repeated after the wait.
   let appliedUntil = await clock.during(() =>
-    applyOnce().catch((error: unknown) =>
-      error instanceof InvalidFilesError ? keep(error) : Promise.reject(error as Error),
-    ),
+    applyOnce().catch((error: unknown) => {
+      if (!(error instanceof InvalidFilesError)) throw error;
+      return keep(error);
+    }),
   );
   const end = appliedUntil + wait;
   let announced: number | undefined;
@@ -72,7 +73,8 @@ export async function applyAndWait(folder: Folder, settings: WaitSettings, apply
       appliedUntil = await clock.during(() => version.checkOut(applyOnce).catch(keep));
       continue;
     }
-    if (next.at !== announced) onProgress?.({ type: 'waiting', address: next.address, until: (announced = next.at) });
+    if (next.at !== announced) onProgress?.({ type: 'waiting', address: next.address, until: next.at });
+    announced = next.at;
     await pause(timer, Math.min(next.at - now, POLL_MS), signal);
   }
   if (failures[0]) throw failures[0];

@@ -19,7 +19,7 @@ export function overriddenEditNotes({ address, kind, declared }: Versions, befor
         partEdits(specOf(kind, path), valueAt(asOf(before, at), path), valueAt(asOf(declared, at), path));
       const passed = milestonesOf(declared, environment).slice(0, due);
       const overriding = passed.findLast((each) => fieldsSetBy(each).includes(field));
-      // An edit that also takes earlier milestones out is a fold, and its new first value is theirs.
+      // The versions are compared just before the first milestone that is left, so that a fold counts as no edit.
       const [first = { at: 0 }] = passed;
       const effective = editsAt(input.now);
       const isLost = editsAt(first.at - 1).some(({ names }) => !effective.some((part) => sharesName(part, names)));

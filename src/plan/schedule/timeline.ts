@@ -35,9 +35,9 @@ export function timelinesOf(changeSet: ChangeSet, checks?: Checks): Timeline[] |
   const { input } = changeSet;
   const { since } = input.desired;
   const timelines = changeSet.resources.flatMap((resource) => {
-    const earlier = since
-      ? since.declared.get(resource.address)
-      : (resource.history?.edits[0] ?? { before: resource.declared }).before;
+    const [oldestEdit] = resource.history?.edits ?? [];
+    const lastApplied = oldestEdit ? oldestEdit.before : resource.declared;
+    const earlier = since ? since.declared.get(resource.address) : lastApplied;
     return scheduledUnitsOf(resource, earlier).flatMap((unit): Timeline[] => {
       const entries = [...dueEntries(unit, changeSet), ...futureEntries(unit, earlier, input)];
       if (entries.length === 0) return [];

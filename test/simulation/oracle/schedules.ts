@@ -6,7 +6,8 @@ import type { Observation } from '../vendors/sandbox.ts';
 import type { Run } from './index.ts';
 import type { Commit, Merge } from './requests.ts';
 import { SdkAgreement } from './sdk-agreement.ts';
-import { isTurnOff } from './verdicts.ts';
+import { checkThirdValues } from './third-values.ts';
+import { isTurnOff, type Verdict } from './verdicts.ts';
 import { Violation } from './violation.ts';
 
 const UNITS = ENVIRONMENTS.map((environment) => `flag/checkout/${environment}`);
@@ -35,6 +36,7 @@ export class ScheduleOracle {
     forcePushed: (dropped: Commit) => this.#forcePushed(dropped),
     ledgerLost: () => this.#forgetBases(),
   };
+  readonly #provider: Provider;
   readonly #clock;
   readonly #sdk: SdkAgreement;
   readonly #requests = new Map<Part, Request>();
@@ -50,6 +52,7 @@ export class ScheduleOracle {
   #time: number;
 
   constructor(provider: Provider, clock) {
+    this.#provider = provider;
     this.#clock = clock;
     this.#sdk = new SdkAgreement(provider);
     this.#files = firstFiles(provider);
@@ -83,7 +86,12 @@ export class ScheduleOracle {
         this.#sdk.startAfresh(part, live[part]);
       }
     }
-    this.#sdk.check(last.live, await last.served());
+    const served = await Promise.all(run.observations.map((each) => each.served()));
+    const unwritten = UNITS.flatMap(partsOf)
+      .filter((part) => last.live[part] !== this.#asked(part))
+      .map((part): [Part, Verdict] => [part, { duty: 'may write', value: this.#asked(part), mayBlock: true, why: '' }]);
+    checkThirdValues(served, { last: last.live, unwritten, warnsOf: run.warnsOf }, this.#provider);
+    this.#sdk.check(last.live, served.at(-1));
     for (const unit of UNITS) {
       if (!run.wasKilled) this.#checkProgress(unit, first.live, last.live, run);
       this.#record(unit, last.live, run);
@@ -212,7 +220,7 @@ export class ScheduleOracle {
   #forgetBases() {
     this.#bases.clear();
     for (const watch of this.#watches.values()) watch.surelyRestartedAt = 0;
-    for (const part of UNITS.flatMap((unit) => `${unit} enabled`))
+    for (const part of UNITS.map((unit) => `${unit} enabled`))
       if (this.#asked(part) === false && !this.#requests.has(part)) this.#requests.set(part, { by: 'either', at: 0 });
   }
 }
