@@ -94,11 +94,14 @@ const statementList: FieldSpec<readonly Statement[]> = {
   normalise: (statements) => unordered(statements.map(statementKey)),
   loses: ({ before = [], after = [] }) => without(before, after, statementKey).length > 0,
   describe: (changes, { is }) =>
-    changes.flatMap(({ before = [], after = [] }) => {
+    changes.flatMap(({ before: existing, after = [] }) => {
+      const before = existing ?? [];
       const line = (statement: Statement, verb: string, widens: Statement['effect']): Line => {
         const text = say`a statement ${is} ${plain(verb)}: ${statementText(statement)}`;
         const empowers = statement.effect === widens && concernsAdmin(statement);
-        return empowers ? adminGain(say`${text}, which can give admin rights`) : text;
+        if (empowers) return adminGain(say`${text}, which can give admin rights`);
+        const isSweeping = statement.effect === 'deny' || (statement.actions?.includes('*') ?? true);
+        return existing && statement.effect === widens && isSweeping ? { ...text, danger: true } : text;
       };
       return [
         ...without(after, before, statementKey).map((statement) => line(statement, 'added', 'allow')),

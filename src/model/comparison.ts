@@ -7,7 +7,12 @@ export interface Comparison {
   readonly after: Cell;
   /** What the two cells leave out. */
   readonly detail?: Sentence;
-  readonly event?: 'turn-off' | 'turn-on' | 'full-rollout' | 'creation';
+  /** `flip`: all who get the default rule move from one variation to another, other than by finishing a rollout. */
+  readonly event?: 'turn-off' | 'turn-on' | 'full-rollout' | 'flip' | 'creation';
+  /** On an environment's last row: equal for two flags only if their changes there are exactly the same. */
+  readonly fingerprint?: string;
+  /** On the same row: the conditions and the values that the rows only name. */
+  readonly terms?: Sentence;
   /** Set if the flag is off afterwards. */
   readonly isOff?: true;
 }

@@ -24,6 +24,11 @@ export interface Transition<T> {
   readonly after?: T;
 }
 
+export interface ComparedUnit<T> extends Transition<T> {
+  /** Set if an earlier step of the same plan turns it off, so that the reader has just been told that. */
+  readonly followsTurnOff?: boolean;
+}
+
 export interface FieldTransition extends Transition<Json> {
   readonly field: string;
 }
@@ -160,7 +165,7 @@ export interface Kind<R extends Resource = Resource> {
   /** See `Wording.baseline`. */
   baselineVariation?(resource: R, environment: string | undefined): string | undefined;
   /** What one environment serves before and after a change. Without `before`, it is new. */
-  compare?(environment: Transition<Fields>, wording: Wording): Comparison[];
+  compare?(environment: ComparedUnit<Fields>, wording: Wording): Comparison[];
   /** What one environment serves, in a few words. */
   summarise?(environment: Fields, wording: Wording): Sentence;
   /** Effects that no single field shows, such as gaining admin rights. `lookup` gives the state after the plan. */

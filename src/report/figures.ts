@@ -1,6 +1,6 @@
 import { counted, type Line, type Share } from '../model/sentence.ts';
-import { differingPart } from './contrast.ts';
-import { LONGEST, oneLine } from './inert.ts';
+import { differingPart, unmistakable } from './contrast.ts';
+import { LONGEST, oneLine, unicodeEscape } from './inert.ts';
 
 const BAR_CELLS = 20;
 const SHADES = ['█', '░', '▓', '▒'];
@@ -41,11 +41,8 @@ export function excerpt(rows: readonly string[], most = Infinity): string[] {
     const otherSide = kept
       .slice(Math.max(0, index - NEARBY_ROWS), index + NEARBY_ROWS)
       .filter((each) => each[0] !== row[0]);
-    const part = differingPart(
-      row.slice(1),
-      otherSide.map((each) => each.slice(1)),
-      LONGEST.message - 2,
-    );
+    const others = otherSide.map((each) => each.slice(1));
+    const part = differingPart(unmistakable(row.slice(1), others, unicodeEscape), others, LONGEST.message - 2);
     return oneLine(/^[-+ ]/.test(row) ? `${row.slice(0, 1)} ${part}` : row);
   });
   return rows.length > most ? [...shown, `… ${counted(rows.length - most, 'more line')}`] : shown;

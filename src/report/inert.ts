@@ -1,5 +1,5 @@
 import type { Sentence } from '../model/sentence.ts';
-import { differingPart } from './contrast.ts';
+import { differingPart, unmistakable } from './contrast.ts';
 
 /** Controls, bidi marks and other unseen characters. The two joiners stay, since emoji and some scripts need them. */
 const UNSEEN = /(?![\n\u200c\u200d])[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
@@ -22,7 +22,7 @@ function spelledOut(character: string): string {
   return character === '\r' ? '\\r' : unicodeEscape(character);
 }
 
-function unicodeEscape(text: string): string {
+export function unicodeEscape(text: string): string {
   return text.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
@@ -56,11 +56,12 @@ export interface Span {
 export function spansOf(sentence: Sentence, longest: number, beside: readonly Sentence[] = []): Span[] {
   const { text, quoted } = sentence;
   const spans: Span[] = [];
-  const compared = quoted.some(([start, end]) => end - start > longest) ? [sentence, ...beside] : [];
+  const mayMislead = quoted.some(([start, end]) => end - start > longest) || /[^ -~]/.test(text);
+  const compared = mayMislead ? [sentence, ...beside] : [];
   const values = compared.flatMap((each) => each.quoted.map((range) => each.text.slice(...range)));
   let position = 0;
   for (const [start, end] of quoted) {
-    const value = differingPart(text.slice(start, end), values, longest);
+    const value = differingPart(unmistakable(text.slice(start, end), values, unicodeEscape), values, longest);
     spans.push(
       { text: oneLine(text.slice(position, start)), foreign: false },
       // Without quotes, a space at either end would go unnoticed.

@@ -175,7 +175,7 @@ describe('variations', () => {
     expect(instructionKinds(writes)).toEqual([['updateVariation']]);
     expect(sentences(result.plan.steps)).toEqual([
       'flag/f: the value of variation b goes from 2 to 20',
-      'flag/f: this also reaches staging, not managed here',
+      'flag/f: this also reaches staging, which its file does not manage',
     ]);
     await project.expectInSync();
   });

@@ -96,7 +96,7 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     await project.merge(files(flag('checkout'), flag('search'), flag('dark-mode'), flag('banner')));
     await expect(project.plan({ only: ['flag/chekout'] })).rejects.toThrow('The nearest: flag/checkout,');
     await expect(project.plan({ only: ['flag/search/prod'] })).rejects.toThrow('The nearest: flag/search/production,');
-    await expect(importResources({ ...project.options, only: ['dark-mode'] })).rejects.toThrow(
+    await expect(importResources({ ...project.options, only: ['drak-mode'] })).rejects.toThrow(
       'The nearest: flag/dark-mode,',
     );
     project.write({ 'flagplan.yaml': project.read('flagplan.yaml').replace('demo', 'dmeo') });

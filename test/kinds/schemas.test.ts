@@ -30,6 +30,8 @@ it.each(KINDS_AS_LISTED)('editors are led to the schema of $name', ({ name, code
 
 /** Merged although no file spells it out. */
 const IMPLICIT = { 'ai-tool': ['behind'] };
+/** Said about a resource, and never sent to a vendor. */
+const ANNOTATIONS = { flag: ['schema', 'removeBy'] };
 /** In the schema only so that it can be refused with the reason. */
 const REFUSED = { 'ai-config': ['enabled'] };
 
@@ -38,7 +40,7 @@ it.each(KINDS_AS_LISTED)('a file can write and ignore exactly the fields that a 
   const wide = Object.keys(kind.fields).filter((field) => !IMPLICIT[kind.name]?.includes(field));
   const perEnvironment = Object.keys(kind.environmentFields);
   const [kindField, keyField] = schema.required;
-  const structure = [kindField, keyField, 'ignore', 'environments', 'schedule', 'schema', 'removeBy'];
+  const structure = [kindField, keyField, 'ignore', 'environments', 'schedule', ...(ANNOTATIONS[kind.name] ?? [])];
   const written = (path) => new Set(fieldNamesOf(schemaAt(schema, path)).filter((name) => !structure.includes(name)));
   const ignorable = (path) => new Set(schemaAt(schema, [...path, 'ignore', 0]).enum);
 

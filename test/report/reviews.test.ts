@@ -151,3 +151,22 @@ test('a pull request that changes only upcoming milestones', async () => {
   await expect(planMarkdown(plan, AS_IN_THE_ACTION)).toMatchFileSnapshot('expected/reviews/schedule.md.snap');
   await expect(planText(plan, TERMINAL)).toMatchFileSnapshot('expected/reviews/schedule.txt.snap');
 });
+
+test('at GrowthBook, two variations that swap values move nobody, also in a plan without the vendor', async () => {
+  const version = (a, b) =>
+    files(
+      flag('f', on('a'), {
+        variations: [
+          { name: 'a', value: a },
+          { name: 'b', value: b },
+        ],
+      }),
+    );
+  const project = await projectWith(version('A', 'B'), { provider: 'growthbook' });
+  const text = planText(await pullRequest(project, version('B', 'A')));
+  expect(text).toMatch(
+    /variation a goes from A to B[^]*Everyone gets the new value of a, B[^]*will change in production/,
+  );
+  const offline = planText(await project.plan({ since: 'HEAD~', offline: true }));
+  expect(text + offline).not.toMatch(/default rule goes|no longer managed/);
+});

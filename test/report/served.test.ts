@@ -147,3 +147,71 @@ test('a flag appears in one place, with its block, its turn-off, its other envir
   expect(text).toContain('in staging: the default rule goes from false to true (not blocked: this goes ahead)');
   expect(text).toContain('Drift, which stays: tags: ui added');
 });
+
+describe('a flag that reads like the others, and is not like them,', () => {
+  const pilot = (when, serve) => ({ description: 'Pilot', when, serve });
+  const SAFARI = [{ attribute: 'browser', in: ['safari'] }];
+  const sized = (odd) => ({
+    variations: [
+      { name: 'low', value: 1 },
+      { name: 'high', value: odd ? 99999 : 20 },
+    ],
+  });
+
+  test.each([
+    [
+      'by who a ramp is for',
+      (odd, isNew) => on({ rules: [pilot(odd ? [] : SAFARI, share(isNew ? 50 : 10))] }),
+      'Pilot`, for everyone',
+    ],
+    [
+      'by who a turn-on is for',
+      (odd, enabled) => on({ enabled, rules: [pilot([{ ...SAFARI[0], negate: odd }], true)] }),
+      'if `browser` not in',
+    ],
+    [
+      'by the value behind a name',
+      (_, isNew) => on({ offVariation: 'low', fallthrough: isNew ? 'high' : 'low' }),
+      '`high` is `99999`',
+      sized,
+    ],
+    [
+      'since nobody reaches its default rule',
+      (odd, fallthrough) => on({ fallthrough, rules: odd ? [pilot([], false)] : [] }),
+      'nobody reaches',
+    ],
+  ])('gets a row of its own: %s', async (_, targeting, sign, rest = () => ({})) => {
+    const all = (isNew) =>
+      Array.from({ length: 9 }, (_, index) => flag(`f-${index}`, targeting(index === 8, isNew), rest(index === 8)));
+    const markdown = planMarkdown(await planOf({ base: all(false), desired: all(true) }));
+    expect(markdown.split('\n').find((row) => row.startsWith('| `f-8` |'))).toContain(sign);
+  });
+});
+
+test.each([
+  ['a default rule that flips', on({ fallthrough: true }), on(), 'will be switched to another value'],
+  ['a new rule for everyone', on(), on({ rules: [{ when: [], serve: true }] }), 'will be switched to another value'],
+  ['a rollout that ends at 100%', on({ fallthrough: share(99) }), on({ fallthrough: true }), 'will be raised to 100%'],
+])('the verdict names %s', async (_, before, after, verdict) => {
+  expect(planText(await planOf({ base: flag('f', before), desired: flag('f', after) }))).toContain(verdict);
+});
+
+test.each([
+  [
+    'several edits to one long text',
+    (word) => `${word}1 ${'filler '.repeat(40)}${word}2 ${'padding '.repeat(40)}${word}3`,
+    /new1.*new2.*new3/,
+  ],
+  [
+    'more edits than fit',
+    (word) =>
+      Array(12)
+        .fill(word)
+        .join(` ${'filler '.repeat(9)}`),
+    /\(\d+ more differences\)/,
+  ],
+  ['a space that only looks like one', (word) => `Buy${word === 'new' ? '\u00a0' : ' '}now`, /Buy\\u00a0now/],
+])('before and after show %s', async (_, description, shown) => {
+  const [base, desired] = ['old', 'new'].map((word) => flag('f', {}, { description: description(word) }));
+  expect(planText(await planOf({ base, desired }))).toMatch(shown);
+});

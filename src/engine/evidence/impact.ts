@@ -13,6 +13,7 @@ import { groupBy, ranked, unique } from '../../model/json.ts';
 import { say } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
 import type { Evidence } from '../../plan/checks/evidence.ts';
+import { fileOnlyValueEdits } from '../../plan/describe/value-edits.ts';
 import type { ChangeSet } from '../../plan/diff/index.ts';
 import type { Provider, Vendor } from '../../providers/provider.ts';
 import type { Folder } from '../folder.ts';
@@ -75,7 +76,20 @@ export async function analyseImpact(
     const find: State['find'] = (unit) => (units.includes(unit) ? current : files.state).find(unit);
     return new Evaluator(runtime, { ...files.state, find });
   });
-  const { impact, notes } = await assessImpact({ runtime, before, after, changed: new Set(changed), reaches, samples });
+  const written = new Map(changeSet.steps.map(({ resource }) => [resource.address, resource]));
+  const valueEditsOf = (unit: Address): ReadonlyMap<string, string> | undefined => {
+    const resource = written.get(resourceOf(unit));
+    return resource && fileOnlyValueEdits(resource, changeSet.input);
+  };
+  const { impact, notes } = await assessImpact({
+    valueEditsOf,
+    runtime,
+    before,
+    after,
+    changed: new Set(changed),
+    reaches,
+    samples,
+  });
   return {
     impact,
     objections: tested.objections,

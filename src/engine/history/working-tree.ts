@@ -1,4 +1,5 @@
 // Compares the documents on disk with those in git, since a plan may be of edits that are not committed yet.
+import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
@@ -36,6 +37,8 @@ export class WorkingTree {
 
   readonly #blobs = once(() => {
     const documents = [...this.documents.values()].flatMap((each) => each ?? []);
-    return workingBlobs(this.#repository, unique(documents.flatMap(filesOf)));
+    // A document that was read with earlier templates may name a file that is gone.
+    const files = unique(documents.flatMap(filesOf)).filter((file) => existsSync(join(this.#repository.dir, file)));
+    return workingBlobs(this.#repository, files);
   });
 }

@@ -18,6 +18,7 @@ interface ImpactInput extends StateComparison {
   /** For each changed address, the links to all that depends on it. The most important address comes first. */
   readonly reaches: ReadonlyMap<Address, Impact['reaches']>;
   readonly samples: readonly JsonObject[];
+  readonly valueEditsOf?: (address: Address) => Versions['valueEdits'];
 }
 
 interface FlagImpact {
@@ -73,7 +74,12 @@ class ImpactAnalyser {
   }
 
   versionsOf(address: Address): Versions {
-    return { before: this.#input.before.state.find(address), after: this.#input.after.state.find(address) };
+    const { before, after, valueEditsOf } = this.#input;
+    return {
+      before: before.state.find(address),
+      after: after.state.find(address),
+      valueEdits: valueEditsOf?.(address),
+    };
   }
 
   async analyse(address: Address, mostLines: number): Promise<FlagImpact> {

@@ -6,7 +6,7 @@ import { DEFAULT_CONTEXT_KIND } from '../../kinds/targeting/types.ts';
 import { distinct } from '../decide.ts';
 import { joinInto } from '../lists.ts';
 import { targetingOf } from '../state.ts';
-import { valueOf } from '../variations.ts';
+import { valueOf, variationRefs } from '../variations.ts';
 import { variationText } from '../words.ts';
 import type { CohortAnalysis, Cohort } from './cohorts.ts';
 import { type Move, totalShare } from './shift.ts';
@@ -17,6 +17,8 @@ import { conditionSpeech, exceptionsText, profileText } from './speech.ts';
 export interface Versions {
   readonly before?: Resource | null;
   readonly after?: Resource | null;
+  /** At a vendor that stores no variations: the new value for each one that the file edits. */
+  readonly valueEdits?: ReadonlyMap<string, string>;
 }
 
 const MOST_CONDITIONS = 3;
@@ -125,12 +127,15 @@ function asideText({ profile, exceptions, moving }: Cohort, noun: string): Sente
   return say`, unless ${joined([...shown, ...(more > 0 ? [say`in ${more} more cases`] : [])], ', or ')}`;
 }
 
-function moveText({ from, to }: Move, { before, after }: Versions, isOne = false): Sentence {
+function moveText({ from, to }: Move, { before, after, valueEdits }: Versions, isOne = false): Sentence {
   const s = plain(isOne ? 's' : '');
   const [old, next] = [variationText(before, from), variationText(after, to)];
   if (from === to) return say`get${s} the edited variation ${next}`;
   if (!after || from === undefined || to === undefined) return say`move${s} from ${old} to ${next}`;
-  if (old.text !== next.text) {
+  const isEdited = valueEdits?.get(from) === to;
+  const sharesName = variationRefs(after).includes(from) && variationText(after, from).text === next.text;
+  if (sharesName && !isEdited) return say`move${s} from ${old} (${from}) to ${next} (${to})`;
+  if (old.text !== next.text && !isEdited) {
     const [source, destination] = inLikeTerms({ ref: from, label: old.text }, { ref: to, label: next.text });
     return say`move${s} from ${source} to ${destination}`;
   }

@@ -2,19 +2,23 @@
 import { addressOf } from '../../model/address.ts';
 import { ABSENT, type Comparison, stressed } from '../../model/comparison.ts';
 import { equal, unique } from '../../model/json.ts';
-import type { Transition, Wording } from '../../model/kind.ts';
+import type { ComparedUnit, Wording } from '../../model/kind.ts';
 import { type Cell, plain, say, type Sentence } from '../../model/sentence.ts';
 import { compareIndividuals, compareRules } from './list-comparisons.ts';
+import { servedBy } from './refs.ts';
 import { bucketingText, inLikeTerms, labelled, rampedVariation, serveText, shareOf } from './sentences.ts';
-import { briefServeText, offText, servedText, servedWhileOn, shareText } from './served.ts';
+import { briefServeText, catchAllOf, offText, servedText, servedWhileOn, shareText } from './served.ts';
 import type { Prerequisite, Rule, Serve, Targeting } from './types.ts';
 
-export function compareTargeting({ before, after = {} }: Transition<Targeting>, wording: Wording): Comparison[] {
+export function compareTargeting(
+  { before, after = {}, followsTurnOff }: ComparedUnit<Targeting>,
+  wording: Wording,
+): Comparison[] {
   if (!before) return [creation(after, wording)];
   const [wasOn, isOn] = [before.enabled !== false, after.enabled !== false];
   if (!wasOn && isOn) return turnOn(before, after, wording);
   const parts = compareParts(before, after, wording);
-  if (isOn) return [...parts, ...compareOffVariations(before, after, wording)];
+  if (isOn) return [...withEvent(parts, before, after, wording), ...compareOffVariations(before, after, wording)];
 
   const onceOn = (row: Comparison): Comparison => ({
     before: say`once on: ${row.before}`,
@@ -29,7 +33,7 @@ export function compareTargeting({ before, after = {} }: Transition<Targeting>, 
   const stillOff: Comparison = { before: was, after: stressed('still off', serving), isOff: true };
   const [first, ...others] = parts.map(onceOn);
   if (before.offVariation !== after.offVariation) return [stillOff, ...parts.map(onceOn)];
-  if (!first) return [];
+  if (!first || followsTurnOff) return parts.map(onceOn);
   // The two sides of a row must differ, so the first change shares the row that says that the flag is off.
   return [
     {
@@ -49,7 +53,7 @@ function creation(targeting: Targeting, wording: Wording): Comparison {
   return {
     ...row,
     after: say`new and off, serving ${offText({ offVariation }, wording)}`,
-    detail: fallthrough || targets.length + rules.length > 0 ? say`once it is on, it will serve ${whileOn}` : undefined,
+    detail: fallthrough || targets.length + rules.length > 0 ? say`once it is on: ${whileOn}` : undefined,
     isOff: true,
   };
 }
@@ -85,6 +89,11 @@ function compareParts(before: Targeting, after: Targeting, wording: Wording): Co
         of: (rule) => say`${briefServeText(rule.serve, wording)}${settingsText(rule)}`,
         contrast(old, next) {
           const [from, to] = contrastServes(old.serve, next.serve, wording);
+          if (next.disabled && !old.disabled)
+            return [
+              from,
+              stressed('rule disabled', equal(old.serve, next.serve) ? undefined : say`; once enabled: ${to}`),
+            ];
           return [say`${from}${settingsText(old)}`, { ...to, ...say`${to}${settingsText(next)}` }];
         },
       },
@@ -94,11 +103,30 @@ function compareParts(before: Targeting, after: Targeting, wording: Wording): Co
   const [from, to] = before.fallthrough
     ? contrastServes(before.fallthrough, after.fallthrough, wording)
     : [say`undecided, since no file said`, briefServeText(after.fallthrough, wording)];
-  const ramped =
-    before.fallthrough && rampedVariation({ before: before.fallthrough, after: after.fallthrough }, wording);
-  const isFull = ramped !== undefined && shareOf(after.fallthrough, ramped) === 100;
   const row = { before: exceptions.length > 0 ? say`everyone else: ${from}` : from, after: to };
-  return [...exceptions, isFull ? { ...row, event: 'full-rollout' } : row];
+  const isReached = !catchAllOf(after);
+  return [
+    ...exceptions,
+    isReached ? row : { ...row, after: say`${to}, which nobody reaches, since a rule takes everyone` },
+  ];
+}
+
+/** Marks the last row if all whom no target or narrower rule names end up with one variation, and had another. */
+function withEvent(
+  rows: readonly Comparison[],
+  before: Targeting,
+  after: Targeting,
+  wording: Wording,
+): readonly Comparison[] {
+  const [from, to] = [before, after].map((side) => catchAllOf(side)?.serve ?? side.fallthrough);
+  const whole = to && servedBy(to).find((ref) => shareOf(to, ref) === 100);
+  const last = rows.at(-1);
+  if (!from || !to || !last || whole === undefined || shareOf(from, whole) === 100) return rows;
+  // An AI config has no switch. It is off while it serves this variation.
+  const isDisabled = (serve: Serve): boolean => after.enabled === undefined && shareOf(serve, 'disabled') === 100;
+  const isFull = 'rollout' in from && rampedVariation({ before: from, after: to }, wording) === whole;
+  const event = isDisabled(to) ? 'turn-off' : isDisabled(from) ? 'turn-on' : isFull ? 'full-rollout' : 'flip';
+  return [...rows.slice(0, -1), { ...last, event }];
 }
 
 function settingsText({ disabled, trackEvents }: Rule): Sentence {

@@ -4,6 +4,7 @@ import { canonical, groupBy, unique, without } from '../../model/json.ts';
 import type { Transition } from '../../model/kind.ts';
 import { type Cell, joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { moment } from '../../model/time.ts';
+import { itemsOf, listEdits } from './rule-sentences.ts';
 import { conditionKey, pairRules } from './rules.ts';
 import { keyText } from './sentences.ts';
 import { ifText, ruleLabel } from './served.ts';
@@ -53,8 +54,15 @@ function compareRule<R extends Matcher>(before: R, after: R, outcome: RuleOutcom
     const isRenamed = before.description !== after.description;
     return [{ before: say`${ruleLabel(before)}: ${from}`, after: isRenamed ? say`${ruleLabel(after)}: ${to}` : to }];
   }
+  const isCut = [...before.when, ...after.when].some((clause) => itemsOf(clause).length > SHOWN_WHOLE);
   const [old, next] = [withDifferingFirst(before, after), withDifferingFirst(after, before)];
-  return [{ before: say`${nameAndCondition(old)}: ${from}`, after: say`${nameAndCondition(next)}: ${to}` }];
+  return [
+    {
+      before: say`${nameAndCondition(old)}: ${from}`,
+      after: say`${nameAndCondition(next)}: ${to}`,
+      detail: isCut ? listEdits(before, after) : undefined,
+    },
+  ];
 }
 
 /** A list is cut after this many values. */
@@ -62,9 +70,7 @@ const SHOWN_WHOLE = 6;
 
 /** Moves the values that `other` lacks to the front of each long list, where they are not cut. */
 function withDifferingFirst(rule: Matcher, other: Matcher): Matcher {
-  const theirs = other.when.flatMap((clause) =>
-    'values' in clause ? clause.values : 'segments' in clause ? clause.segments : [],
-  );
+  const theirs = other.when.flatMap(itemsOf);
   const sorted = <T extends (typeof theirs)[number]>(values: readonly T[]): readonly T[] =>
     values.length > SHOWN_WHOLE ? unique([...without(values, theirs as T[], canonical), ...values]) : values;
   const when = rule.when.map((clause): Clause => {
@@ -90,8 +96,9 @@ export function compareIndividuals<T extends Individual>(
   );
   return [...alike.values()].map((group) => {
     const [{ contextKind, from, to }] = group;
+    const isMadeLasting = from?.until !== undefined && to !== undefined && to.until === undefined;
     const keys = listed(group.map(({ key }) => keyText(key)));
     const who = contextKind === DEFAULT_CONTEXT_KIND ? keys : say`${contextKind} ${keys}`;
-    return { before: say`${who}: ${text(from)}`, after: text(to) };
+    return { before: say`${who}: ${text(from)}`, after: isMadeLasting ? say`${text(to)}, with no end date` : text(to) };
   });
 }

@@ -50,7 +50,8 @@ export function describeRuleList<R extends Matcher>(
   return lines;
 }
 
-function describeCondition(name: Sentence, before: Matcher, after: Matcher): Sentence {
+/** The values that a rule's clauses gain and lose, and whether nothing else about its condition changes. */
+function clauseEdits(before: Matcher, after: Matcher): { edits: Sentence[]; isAllSaid: boolean } {
   const key = (clause: Clause): string => canonical(normaliseClause(clause));
   const [dropped, gained] = [without(before.when, after.when, key), without(after.when, before.when, key)];
   // The values that changed are named, since they are hard to spot in a long list, or are cut from it.
@@ -65,13 +66,22 @@ function describeCondition(name: Sentence, before: Matcher, after: Matcher): Sen
       ' and ',
     );
   });
-  const isAllSaid = edits.length === gained.length && edits.length === dropped.length;
+  return { edits, isAllSaid: edits.length === gained.length && edits.length === dropped.length };
+}
+
+export function listEdits(before: Matcher, after: Matcher): Sentence | undefined {
+  const { edits } = clauseEdits(before, after);
+  return edits.length > 0 ? say`it ${joined(edits, ', and ')}` : undefined;
+}
+
+function describeCondition(name: Sentence, before: Matcher, after: Matcher): Sentence {
+  const { edits, isAllSaid } = clauseEdits(before, after);
   const earlier = isAllSaid ? plain('') : say` (before: ${conditionText(before)})`;
   const lead = edits.length > 0 ? say`${joined(edits, ', and ')}; it ` : plain('');
   return say`${name} ${lead}now applies to ${conditionText(after)}${earlier}`;
 }
 
-function itemsOf(clause: Clause): readonly Json[] {
+export function itemsOf(clause: Clause): readonly Json[] {
   return 'values' in clause ? clause.values : 'segments' in clause ? clause.segments : [];
 }
 

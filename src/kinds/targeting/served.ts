@@ -2,7 +2,7 @@
 import type { Wording } from '../../model/kind.ts';
 import { counted, joined, plain, say, type Sentence } from '../../model/sentence.ts';
 import { bucketingText, conditionText, rampedVariation, serveText, shareOf } from './sentences.ts';
-import type { Matcher, Serve, Targeting, VariationRef } from './types.ts';
+import type { Matcher, Rule, Serve, Targeting, VariationRef } from './types.ts';
 
 const MOST_RULES = 3;
 
@@ -20,7 +20,10 @@ export function offText({ offVariation }: Targeting, wording: Wording): Sentence
 
 export function servedWhileOn(targeting: Targeting, wording: Wording): Sentence {
   const { prerequisites = [], targets = [], fallthrough } = targeting;
-  const rules = (targeting.rules ?? []).filter(({ disabled }) => !disabled);
+  const last = catchAllOf(targeting);
+  const active = (targeting.rules ?? []).filter(({ disabled }) => !disabled);
+  const rules = last ? active.slice(0, active.indexOf(last)) : active;
+  const serve = last?.serve ?? fallthrough;
   const shown = rules.length > MOST_RULES ? rules.slice(0, MOST_RULES - 1) : rules;
   const exceptions = [
     ...prerequisites.map(({ flag }) => say`requires ${flag}`),
@@ -28,13 +31,19 @@ export function servedWhileOn(targeting: Targeting, wording: Wording): Sentence 
     ...shown.map((rule) => say`${ruleLabel(rule)}: ${briefServeText(rule.serve, wording)}`),
     ...(shown.length < rules.length ? [plain(counted(rules.length - shown.length, 'more rule'))] : []),
   ];
-  const rest = fallthrough ? briefServeText(fallthrough, wording) : plain('its default rule');
+  const rest = serve ? briefServeText(serve, wording) : plain('its default rule');
   return joined([...exceptions, targets.length + rules.length > 0 ? say`everyone else: ${rest}` : rest], '; ');
+}
+
+/** The first rule that takes everyone. Nobody reaches the rules behind it, or the default rule. */
+export function catchAllOf({ rules = [] }: Targeting): Rule | undefined {
+  return rules.find(({ when, disabled, serve }) => when.length === 0 && !disabled && !('managedBy' in serve));
 }
 
 /** A rule goes by its description. One that has none goes by its condition, since "rule 2" tells a reader nothing. */
 export function ruleLabel(rule: Matcher): Sentence {
-  return rule.description === undefined ? ifText(rule) : say`${rule.description}`;
+  if (rule.description === undefined) return ifText(rule);
+  return say`${rule.description}${plain(rule.when.length > 0 ? '' : ', for everyone')}`;
 }
 
 export function ifText(rule: Matcher): Sentence {

@@ -79,6 +79,7 @@ function isLeftLive({ live, differences }: ResourceDiff): boolean {
 function disownedFields({ kind, record, sides }: ResourceDiff, unit: Unit, owned: Fields): Sentence[] {
   return Object.entries(fieldsOf(record, unit) ?? {}).flatMap(([field, recorded]) => {
     const [desired, live] = [own(owned, field), own(fieldsOf(sides.live, unit), field)];
+    if (recorded === undefined) return [];
     if (desired === undefined) {
       return say`${field} is no longer managed; it stays ${isList(live) || isObject(live) ? plain('as it is') : shown(live)}`;
     }
@@ -117,5 +118,7 @@ export function unmanagedReachLines({ resource, changes, action }: DiffStep, { l
   if (action === 'create' || !changes.some((change) => specOf(kind, change).reachesEverywhere?.(change))) return [];
   const managed = sides.desired ?? sides.base;
   const others = live.environments.filter(({ key }) => !fieldsOf(managed, key)).map(({ key }) => key);
-  return others.length > 0 ? [{ ...say`this also reaches ${listed(others, 12)}, not managed here`, danger: true }] : [];
+  return others.length > 0
+    ? [{ ...say`this also reaches ${listed(others, 12)}, which its file does not manage`, danger: true }]
+    : [];
 }

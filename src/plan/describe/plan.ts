@@ -1,4 +1,5 @@
 // Turns a change set into a plan: plain JSON, with every change put into words.
+import { creates, restores } from '../../model/change.ts';
 import type { Config } from '../../model/config.ts';
 import { groupBy } from '../../model/json.ts';
 import type { ChangeSet } from '../diff/index.ts';
@@ -15,7 +16,7 @@ import { consequenceLines, resourceNotes, unmanagedReachLines } from './notes.ts
 import { renameNotes } from './renames.ts';
 import { servedBySteps } from './served.ts';
 import { templatesBehind } from './templates.ts';
-import { valueEditLines } from './value-edits.ts';
+import { beyondValueEdits, valueEditLines } from './value-edits.ts';
 
 /** The parts of a step that the checks supply. */
 type Checked = Pick<Step, 'blocks' | 'lifted' | 'requests' | 'approval'>;
@@ -73,7 +74,7 @@ function describeStep(step: DiffStep, { input, needs, unsafe, after }: ChangeSet
       ...valueEditLines(step, input),
       ...describeChanges(
         resource.address,
-        sentChanges(address, step.differences, input.capabilities),
+        sentChanges(address, beyondValueEdits(step, input), input.capabilities),
         input,
         'present',
       ),
@@ -92,10 +93,13 @@ function describeStep(step: DiffStep, { input, needs, unsafe, after }: ChangeSet
 }
 
 /** True if the earlier files already asked for everything that the step writes. */
-function wasPendingAt(since: EarlierFiles | undefined, { resource, changes, action }: DiffStep): boolean {
+function wasPendingAt(since: EarlierFiles | undefined, { resource, changes, differences, action }: DiffStep): boolean {
   if (!since) return false;
   const [before, now] = [since.declared.get(resource.address), resource.declared];
   if (action === 'remove' && !now) return !before;
+  // What someone removed at the vendor is brought back only for the sake of the edit to its file.
+  const bringsBack = differences.some((each) => each.verdict === 'conflict' && (creates(each) || restores(each)));
+  if (bringsBack && since.changed.includes(resource.address)) return false;
   return changes.every(({ environment, field }) => saysTheSame(before, now, { environment, field }));
 }
 

@@ -8,6 +8,8 @@ import type { ResourceDiff } from '../diff/resource.ts';
 import type { DiffInput } from '../diff/states.ts';
 import type { DiffStep } from '../diff/steps.ts';
 import { wordingFor } from './changes.ts';
+import { exactTerms } from './exact-terms.ts';
+import { valueEditChanges } from './value-edits.ts';
 
 /** Each step is compared with what the earlier steps of its resource leave. */
 export function servedBySteps(
@@ -21,11 +23,15 @@ export function servedBySteps(
     const written = new Set(own.flatMap(({ changes }) => environmentsOf(changes)));
     // A new flag is off in each environment that no step sets up.
     const leftOff = kind.blankEnvironment?.enabled === false ? managed.filter((key) => !written.has(key)) : [];
-    let before = sides.live;
+    const valueEdits = valueEditChanges(resource, input);
+    const turnedOff = new Set<string | undefined>();
+    let before = sides.live && (kind.followValueEdits?.(sides.live, valueEdits) ?? sides.live);
     for (const step of own) {
       const after = applyChanges(kind, before ?? blankResource(address), step.differences);
       const environments = [...environmentsOf(step.changes), ...(step.changes.some(creates) ? leftOff : [])];
-      served.set(step, compare(resource, { before, after }, environments, input));
+      const rows = compare(resource, { before, after }, environments, input, turnedOff);
+      for (const { event, environment } of rows) if (event === 'turn-off') turnedOff.add(environment);
+      served.set(step, rows);
       before = after;
     }
   }
@@ -49,6 +55,7 @@ function compare(
   { before, after }: Transition<Resource>,
   environments: readonly string[],
   input: DiffInput,
+  turnedOff?: ReadonlySet<string | undefined>,
 ): Comparison[] {
   return environments.flatMap((environment) => {
     const [old, next] = [fieldsOf(before, environment), fieldsOf(after, environment)];
@@ -56,7 +63,11 @@ function compare(
     const isNew = !old && (kind.home === 'environment' || !sides.live);
     // Without the vendor, an environment that the earlier files left out is unknown rather than new.
     const unit = isNew ? { after: { ...kind.blankEnvironment, ...next } } : { before: old ?? {}, after: next };
-    const rows = kind.compare?.(unit, wordingFor(address, input, 'present', environment)) ?? [];
-    return rows.map((row) => ({ ...row, environment }));
+    const wording = wordingFor(address, input, 'present', environment);
+    const rows = kind.compare?.({ ...unit, followsTurnOff: turnedOff?.has(environment) }, wording) ?? [];
+    const isWhole = isNew || rows.some(({ event }) => event === 'turn-on');
+    const subject = { address, kind, environment, variations: isNew ? after.fields.variations : undefined };
+    const exact = rows.length > 0 && exactTerms(subject, isWhole ? { after: unit.after } : unit, wording);
+    return rows.map((row, index) => ({ ...row, environment, ...(index === rows.length - 1 && exact) }));
   });
 }

@@ -49,7 +49,7 @@ export function unreachedValueNotes(resource: ResourceDiff, input: DiffInput): N
       return left.length > 0 ? note(key, listed(left.map((part) => part.name))) : [];
     });
     return unread.length > 0
-      ? [...inEnvironments, note(undefined, say`${listed(unread)}, not managed here`)]
+      ? [...inEnvironments, note(undefined, say`${listed(unread)}, which its file does not manage`)]
       : inEnvironments;
   });
 }

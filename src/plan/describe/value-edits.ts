@@ -6,12 +6,13 @@ import { describeValueEdit } from '../../kinds/flag/variations-field.ts';
 import { refOf, valueOfRef } from '../../kinds/flag/variations.ts';
 import { targetingReferences } from '../../kinds/targeting/refs.ts';
 import type { VariationRef } from '../../kinds/targeting/types.ts';
-import { own } from '../../model/json.ts';
+import type { Change } from '../../model/change.ts';
+import { equal, own } from '../../model/json.ts';
 import type { Line } from '../../model/sentence.ts';
 import type { ResourceDiff } from '../diff/resource.ts';
 import { ownedPart } from '../diff/sides.ts';
 import type { DiffInput } from '../diff/states.ts';
-import type { DiffStep } from '../diff/steps.ts';
+import { type DiffStep, restated } from '../diff/steps.ts';
 import { wordingFor } from './changes.ts';
 
 /** The new value for each value that the file has edited, where the vendor keeps no list of variations. */
@@ -22,6 +23,24 @@ export function fileOnlyValueEdits(
   if (!declared || !own(capabilities.fileOnly, kind.name)?.includes('variations')) return new Map();
   const [recorded, file]: readonly (Flag | undefined)[] = [record, ownedPart(declared)];
   return valueEditsBetween(recorded?.fields.variations, file?.fields.variations);
+}
+
+/** The same edits, as changes to the flag's variations. */
+export function valueEditChanges(resource: ResourceDiff, input: DiffInput): Change[] {
+  return [...fileOnlyValueEdits(resource, input)].map(([from, to]) => ({
+    field: 'variations',
+    before: { value: valueOfRef(from) },
+    after: { value: valueOfRef(to) },
+  }));
+}
+
+/** A step's differences without those that only follow an edited value. Nobody moves to another variation by them. */
+export function beyondValueEdits({ resource, differences }: DiffStep, input: DiffInput): readonly Change[] {
+  const edits = valueEditChanges(resource, input);
+  if (edits.length === 0) return differences;
+  return differences
+    .map((each) => ({ ...each, before: restated(resource, each, each.before, edits) }))
+    .filter(({ before, after }) => !equal(before, after));
 }
 
 export function valueEditLines({ resource, changes }: DiffStep, input: DiffInput): Line[] {

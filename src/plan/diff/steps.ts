@@ -121,20 +121,26 @@ export function afterStep({ resource, changes }: DiffStep, current: Resource | u
 
 /** A step of targeting with each variation named by the value that it has before `valueEdits`. */
 export function inOldValues(step: DiffStep, valueEdits: readonly Change[]): DiffStep {
-  const { address, kind } = step.resource;
   const undone = valueEdits.map(({ field, before, after }) => ({ field, before: after, after: before }));
-  const restate = ({ environment, field, item }: Change, value: Json | undefined): Json | undefined => {
-    if (value == null || environment === undefined) return value;
-    const holder = withFields(blankResource(address), environment, { [field]: item === undefined ? value : [value] });
-    const restated = own(fieldsOf(kind.followValueEdits?.(holder, undone) ?? holder, environment), field);
-    return item !== undefined && isList(restated) ? restated[0] : restated;
-  };
   const changes = step.changes.map((each) => ({
     ...each,
-    before: restate(each, each.before),
-    after: restate(each, each.after),
+    before: restated(step.resource, each, each.before, undone),
+    after: restated(step.resource, each, each.after, undone),
   }));
   return { ...step, changes };
+}
+
+/** One side of a change, with each variation named by the value that it has after `valueEdits`. */
+export function restated(
+  { address, kind }: ResourceDiff,
+  { environment, field, item }: Change,
+  value: Json | undefined,
+  valueEdits: readonly Change[],
+): Json | undefined {
+  if (value == null || environment === undefined) return value;
+  const holder = withFields(blankResource(address), environment, { [field]: item === undefined ? value : [value] });
+  const result = own(fieldsOf(kind.followValueEdits?.(holder, valueEdits) ?? holder, environment), field);
+  return item !== undefined && isList(result) ? result[0] : result;
 }
 
 export function isRestoration(step: DiffStep): boolean {

@@ -35,7 +35,12 @@ type Crowd = readonly [ResourceReport, ...ResourceReport[]];
 /** Dangers and switches first, then what differs from the most others, and critical environments before the rest. */
 export function crowdsOf(reports: readonly ResourceReport[], environments: readonly Environment[]): Crowd[] {
   const rankOf = addressRank(environments);
-  return ranked([...groupBy(reports, likenessOf).values()], (crowd) => {
+  const exact = [...groupBy(reports, (report) => likenessOf(report, true)).values()];
+  // Rows that would read alike get the terms that tell them apart.
+  const crowds = [...groupBy(exact, ([first]) => likenessOf(first, false)).values()].flatMap((alike): Crowd[] =>
+    alike.length === 1 ? alike : alike.map(([first, ...others]) => [withTerms(first), ...others]),
+  );
+  return ranked(crowds, (crowd) => {
     const [{ address, action, served, statements }] = crowd;
     const has = (event: Comparison['event']): boolean => served.some((row) => row.event === event);
     const units = [...served, ...statements].map(({ environment }) => rankOf(within(address, environment)));
@@ -44,19 +49,28 @@ export function crowdsOf(reports: readonly ResourceReport[], environments: reado
       action === 'remove',
       has('turn-off'),
       has('turn-on'),
-      has('full-rollout'),
+      has('full-rollout') || has('flip'),
     ];
     return [...urgent.map((holds) => Number(!holds)), crowd.length, units.reduce((a, b) => Math.min(a, b), Infinity)];
   });
 }
 
-function likenessOf({ address, action, served, statements, templates, isRisky }: ResourceReport): string {
+function withTerms(report: ResourceReport): ResourceReport {
+  const terms = report.served.flatMap(({ terms: text, environment }) => (text ? { ...text, environment } : []));
+  return { ...report, statements: [...terms, ...report.statements] };
+}
+
+function likenessOf(
+  { address, action, served, statements, templates, isRisky }: ResourceReport,
+  isExact: boolean,
+): string {
   // A later run finds an approval request in a comment by the resource that it stands under.
   if (statements.some(({ approval }) => approval?.id !== undefined)) return address;
   const said = statements
     .filter(({ incidental }) => !incidental)
     .map(({ environment, role, text, forCrowd, diff }) => [environment, role, forCrowd?.text ?? text, diff]);
-  return JSON.stringify([parseAddress(address).kind, action, served, said, templates, isRisky]);
+  const rows = served.map(({ fingerprint, terms, ...row }) => [row, isExact && fingerprint]);
+  return JSON.stringify([parseAddress(address).kind, action, rows, said, templates, isRisky]);
 }
 
 /** Of a crowd's incidental statements, only those that hold for many of its resources are kept. */
@@ -67,8 +81,7 @@ export function sharedStatements(crowd: Crowd): readonly Statement[] {
     ({ environment, text }) => JSON.stringify([environment, text]),
   );
   const common = ranked([...incidentals.values()], ({ length }) => [-length])
-    .filter(({ length }) => length > 1)
-    .slice(0, MOST_SHARED_INCIDENTALS)
+    .filter(({ length }, index) => length >= crowd.length || (length > 1 && index < MOST_SHARED_INCIDENTALS))
     .map(({ 0: first, length }) =>
       length >= crowd.length ? first : { ...first, ...say`for at least ${plain(digits(length))} of them: ${first}` },
     );

@@ -143,7 +143,7 @@ function impactStatements({ address, lines, warnings, reaches }: Impact, steps: 
     ...warnings
       .filter(({ text }) => !(saysOff && text === NO_EFFECT_YET))
       .map((warning): Statement => ({ ...warning, environment, role: 'warning' })),
-    ...effects.map((effect): Statement => ({ ...effect, environment, role: 'aside', incidental: true })),
+    ...effects.map((effect): Statement => ({ ...effect, environment, incidental: true })),
   ];
 }
 

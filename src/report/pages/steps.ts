@@ -1,11 +1,11 @@
 import { addressOf, parseAddress } from '../../model/address.ts';
 import { groupBy } from '../../model/json.ts';
-import { plain, say } from '../../model/sentence.ts';
+import { plain, say, type Sentence } from '../../model/sentence.ts';
 import type { Approval } from '../../model/step.ts';
 import { type Block, isGuard, type Step } from '../../plan/types.ts';
 import type { Entry, Item, ReportOptions } from '../page.ts';
 import type { Statement } from './crowds.ts';
-import { commandLine, folderOf, withPlace } from './words.ts';
+import { commandLine, folderOf, shellLine, withPlace } from './words.ts';
 
 export function isBlocked(step: Step): boolean {
   return step.blocks.length > 0;
@@ -102,15 +102,20 @@ function waysOut(by: Block['by'], { address, earlier }: Step, options: ReportOpt
   if (!isGuard(by)) return [];
   // A label covers only the resources of the pull request that carries it.
   const where = plain(earlier ? ' to the pull request that made this change' : '');
-  const lift = options.labels
-    ? say`add the label ${`flagplan:allow-${by}`}${where}`
-    : say`apply with ${`--allow ${by}`}`;
-  if (by !== 'conflict' && by !== 'takeover') return [say`To go ahead, ${lift}`];
+  const { kind, environment } = parseAddress(address);
+  const advice = (words: (only: string) => Sentence): Statement => ({
+    ...words(address),
+    forCrowd: say`${words(addressOf({ kind, key: 'KEY' }, environment))} for each`,
+  });
+  const lift = (goal: string): Statement =>
+    options.labels
+      ? say`${plain(goal)}, add the label ${`flagplan:allow-${by}`}${where}`
+      : advice((only) => say`${plain(goal)}, apply with ${shellLine(['--allow', by, '--only', only])}`);
+  if (by === 'mass-removal' && !options.labels) return [say`To go ahead, apply with ${`--allow ${by}`}`];
+  if (by !== 'conflict' && by !== 'takeover') return [lift('To go ahead')];
   const pull = (only: string): string =>
     commandLine(['pull', '--theirs', '--only', only], folderOf(options) || undefined);
-  const { kind, environment } = parseAddress(address);
-  const forCrowd = say`To keep what is live, run ${pull(addressOf({ kind, key: 'KEY' }, environment))} for each`;
-  return [say`To overwrite what is live, ${lift}`, { ...say`To keep what is live, run ${pull(address)}`, forCrowd }];
+  return [lift('To overwrite what is live'), advice((only) => say`To keep what is live, run ${pull(only)}`)];
 }
 
 function liftedItems({ lifted }: Step): Item[] {

@@ -1,6 +1,6 @@
-import { parseAddress } from '../../model/address.ts';
-import { unique } from '../../model/json.ts';
-import { counted, listed, plain, say, type Sentence } from '../../model/sentence.ts';
+import { parseAddress, resourceOf } from '../../model/address.ts';
+import { groupBy, unique } from '../../model/json.ts';
+import { counted, joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { Plan, Step } from '../../plan/types.ts';
 import type { Page } from '../page.ts';
 import { BLOCK_NAMES, isBlocked, isRisky } from './steps.ts';
@@ -27,7 +27,8 @@ function errorNoun(errors: Plan['objections']): string {
 function verdictOf(plan: Plan): Pick<Page, 'tone' | 'verdict'> {
   const own = plan.steps.filter((step) => !step.earlier);
   const blocked = own.filter(isBlocked);
-  const free = own.filter((step) => !isBlocked(step));
+  const declined = own.filter((step) => !isBlocked(step) && step.approval?.status === 'declined');
+  const free = own.filter((step) => !isBlocked(step) && step.approval?.status !== 'declined');
   const errors = plan.objections.filter(({ level }) => level === 'error');
 
   if (blocked.length > 0 || errors.length > 0) {
@@ -40,6 +41,8 @@ function verdictOf(plan: Plan): Pick<Page, 'tone' | 'verdict'> {
     return { tone: 'bad', verdict: say`Blocked: ${cause}${rest}` };
   }
   const scheduled = scheduleChanges(plan);
+  const refusal = declined.length > 0 ? say`approval was declined for ${resourceCounts(declined)}` : undefined;
+  if (free.length === 0 && refusal) return { tone: 'warning', verdict: say`Nothing will change: ${refusal}` };
   if (free.length === 0) return scheduled ? { tone: 'neutral', verdict: scheduled } : emptyVerdict(plan);
 
   const count = (holds: (step: Step) => boolean): number => resourceCount(free.filter(holds));
@@ -51,7 +54,6 @@ function verdictOf(plan: Plan): Pick<Page, 'tone' | 'verdict'> {
     ...(common && { [common]: 0 }),
     risky: count((step) => isRisky(step) && step.action !== 'remove'),
     'needing approval': count(({ approval }) => ['required', 'pending', 'outdated'].includes(approval?.status ?? '')),
-    declined: count(({ approval }) => approval?.status === 'declined'),
   });
   const changes = plan.live
     ? say`${resourceCounts(free)} will ${plain(common ? `be ${common}` : 'change')}`
@@ -60,7 +62,10 @@ function verdictOf(plan: Plan): Pick<Page, 'tone' | 'verdict'> {
   const rest = plan.live || !common ? highlights : [common, highlights].filter(Boolean).join(', ');
   return {
     tone: free.some(isRisky) ? 'warning' : 'neutral',
-    verdict: say`${changes}${where}${plain(rest && ` (${rest})`)}${scheduled ? say`; ${scheduled}` : plain('')}`,
+    verdict: joined(
+      [say`${changes}${where}${plain(rest && ` (${rest})`)}`, ...[refusal, scheduled].flatMap((each) => each ?? [])],
+      '; ',
+    ),
   };
 }
 
@@ -108,9 +113,14 @@ function emptyVerdict({ steps, withdrawals, live }: Plan): Pick<Page, 'tone' | '
 }
 
 /** " in staging" if all of the changes are there, and otherwise ", 2 in production" for a critical environment. */
-function whereText(steps: readonly Step[], { environments }: Plan): Sentence {
+function whereText(steps: readonly Step[], { environments, impact }: Plan): Sentence {
+  const affected = groupBy(impact, ({ address }) => resourceOf(address));
+  // A change that belongs to no environment, such as an edited value, counts wherever somebody is affected.
   const placesOf = ({ address, lines }: Step): (string | undefined)[] =>
-    lines.map(({ environment }) => environment ?? parseAddress(address).environment);
+    lines.flatMap(({ environment = parseAddress(address).environment }) => {
+      if (environment !== undefined) return environment;
+      return affected.get(address)?.map((each) => parseAddress(each.address).environment) ?? [undefined];
+    });
   const places = unique(steps.flatMap(placesOf));
   if (places.length === 1 && places[0] !== undefined) return say` in ${places[0]}`;
   const gravest = environments.find(({ key, critical }) => critical && places.includes(key))?.key;

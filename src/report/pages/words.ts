@@ -40,7 +40,12 @@ export function switchCounts(
 ): Record<string, number> {
   const count = (wanted: Comparison['event']): number =>
     resourceCount(things.filter(({ served = [] }) => served.some(({ event }) => event === wanted)));
-  return { 'turned off': count('turn-off'), 'turned on': count('turn-on'), 'raised to 100%': count('full-rollout') };
+  return {
+    'turned off': count('turn-off'),
+    'turned on': count('turn-on'),
+    'raised to 100%': count('full-rollout'),
+    'switched to another value': count('flip'),
+  };
 }
 
 export function resourceCount(things: readonly { readonly address: Address }[]): number {

@@ -66,6 +66,6 @@ function toolToAttach({ action, changes, live }: Edit<AiTool, NativeTool>): Nati
 export function leftBehind({ address, live, changes }: Edit<AiTool, NativeTool>): Note[] {
   const others = live?.native.uses?.others ?? [];
   if (others.length === 0 || !changes.some(({ field }) => TOOL_DEFINITION.some((name) => name === field))) return [];
-  const message = say`stays at its old version in AI config ${listed(others)}, whose variations are not managed here.`;
+  const message = say`stays at its old version in AI config ${listed(others)}, whose variations are which its file does not manage.`;
   return [{ address, level: 'warning', message }];
 }

@@ -59,7 +59,7 @@ describe.each([
         text: 'variation brief: message 1 (system) is edited',
         diff: [' Hello {{ldctx.name}}.', '-Be brief.', '+Be very brief.'],
       },
-      { text: 'this also reaches staging, not managed here' },
+      { text: 'this also reaches staging, which its file does not manage' },
     ]);
     const { writes } = await project.during(() => project.merge());
     expect(routes(writes)).toEqual(['PATCH ai-configs/bot/variations/brief']);

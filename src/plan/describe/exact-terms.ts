@@ -1,0 +1,63 @@
+// A comparison is brief. It names a rule without its condition, and a variation without its value, so two flags can
+// read alike and still serve different people different things. This file supplies what tells them apart.
+import { createHash } from 'node:crypto';
+import { targetingReferences } from '../../kinds/targeting/refs.ts';
+import { ifText } from '../../kinds/targeting/served.ts';
+import type { Targeting } from '../../kinds/targeting/types.ts';
+import { type Address, resourceOf } from '../../model/address.ts';
+import type { Comparison } from '../../model/comparison.ts';
+import { canonical, type Json, own, unique } from '../../model/json.ts';
+import type { Kind, Transition, Wording } from '../../model/kind.ts';
+import type { Fields } from '../../model/resource.ts';
+import { joined, say } from '../../model/sentence.ts';
+import { partEdits } from '../laws/parts.ts';
+
+interface Subject {
+  readonly address: Address;
+  readonly kind: Kind;
+  readonly environment: string;
+  /** For a new resource: all of its variations, served or not. */
+  readonly variations?: Json;
+}
+
+/** Without `before`, all of the environment counts, as it does for a flag that is new or is turned on. */
+export function exactTerms(
+  { address, kind, environment, variations = null }: Subject,
+  { before, after }: Transition<Fields>,
+  wording: Wording,
+): Pick<Comparison, 'fingerprint' | 'terms'> {
+  const edits = Object.entries(kind.environmentFields)
+    .filter(([, spec]) => spec.compared)
+    .flatMap(([field, spec]) =>
+      partEdits(spec, own(before, field), own(after, field)).map((part) => ({
+        field,
+        spec,
+        from: part.before,
+        to: part.after,
+      })),
+    );
+  const written = edits.flatMap(({ field, spec, to }): Targeting[] =>
+    to == null ? [] : [{ [field]: spec.shape === 'set' || spec.elements ? [to].flat() : to }],
+  );
+  const conditions = written
+    .flatMap(({ rules = [] }) => rules)
+    .flatMap((rule) =>
+      rule.description === undefined
+        ? []
+        : say`${rule.description} applies ${rule.when.length > 0 ? ifText(rule) : say`to everyone`}`,
+    );
+  const values = unique(
+    written
+      .flatMap((fields) => targetingReferences(address, environment, fields))
+      .flatMap(({ to, item }) => (item && resourceOf(to) === address ? item.id : [])),
+  ).flatMap((ref) => {
+    const label = wording.variation(ref);
+    return [label, JSON.stringify(label)].includes(ref) ? [] : say`${label} is ${ref}`;
+  });
+  const exactly = canonical([variations, edits.map(({ field, from = null, to = null }) => [field, from, to])]);
+  const terms = [...conditions, ...values];
+  return {
+    fingerprint: createHash('sha256').update(exactly).digest('hex').slice(0, 12),
+    terms: terms.length > 0 ? joined(terms, '; ') : undefined,
+  };
+}
