@@ -8,10 +8,10 @@ import { type Address, addressOf, byAddress, parseAddress, resourceOf } from '..
 import type { Capabilities } from '../model/capabilities.ts';
 import { nearest, suggestion } from '../model/cursor.ts';
 import { FlagplanError, InvalidFilesError } from '../model/problems.ts';
-import type { Declared } from '../model/resource.ts';
+import { type Declared, fieldsOf } from '../model/resource.ts';
 import { say } from '../model/sentence.ts';
 import { mergeEvents } from '../plan/chronicle/merge.ts';
-import type { Chronicle, ChronicleEntry } from '../plan/chronicle/types.ts';
+import type { Chronicle, FileEvent } from '../plan/chronicle/types.ts';
 import { PLAN_VERSION } from '../plan/types.ts';
 import { vendorNamed } from '../providers/index.ts';
 
@@ -37,14 +37,16 @@ export async function history(options: HistoryOptions): Promise<Chronicle> {
   const log = await readVendorHalf({ address, environments, document: git.document }, folder, vendor, options);
   if (!git.document && log.events.length === 0) throw unknownSubject(address, declared ?? [], log.status === 'read');
 
-  const entries = mergeEvents(kindNamed(parseAddress(address).kind), git.events, log.events, git.branch);
+  // The other environments' logs were not read, so nothing can be said of what became of their edits.
+  const inFiles = environment === undefined ? git.events : git.events.map((event) => narrowed(event, environment));
+  const entries = mergeEvents(kindNamed(parseAddress(address).kind), inFiles, log, git.branch);
   const broken = declared ? [] : [say`The files hold errors, so edits that are not committed are missing.`];
   return {
     version: PLAN_VERSION,
     provider: config.provider,
     project: config.project,
     address,
-    entries: environment === undefined ? entries : entries.flatMap((entry) => narrowed(entry, environment)),
+    entries,
     vendorLog: log.status,
     gaps: [...broken, ...git.gaps, ...log.gaps],
   };
@@ -82,7 +84,13 @@ function unknownSubject(address: Address, declared: readonly Declared[], wasLogR
   return new FlagplanError(`No file has ever declared the ${kindNamed(kind).noun} "${key}", and ${vendor}. ${advice}`);
 }
 
-function narrowed(entry: ChronicleEntry, environment: string): ChronicleEntry[] {
-  const lines = entry.lines.filter((line) => (line.environment ?? environment) === environment);
-  return lines.length > 0 ? [{ ...entry, lines }] : [];
+function narrowed({ edits, document, ...event }: FileEvent, environment: string): FileEvent {
+  const isKept = (part: { readonly environment?: string }): boolean =>
+    (part.environment ?? environment) === environment;
+  const fields = fieldsOf(document, environment);
+  return {
+    ...event,
+    edits: edits.filter(isKept).map((edit) => ({ ...edit, lines: edit.lines.filter(isKept) })),
+    document: document && { ...document, environments: fields ? { [environment]: fields } : {} },
+  };
 }

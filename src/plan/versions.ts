@@ -16,6 +16,8 @@ import { scopeOf } from './scope.ts';
 export interface FieldEdit {
   readonly environment?: string;
   readonly field: string;
+  /** The field's whole value until then, if that is known. */
+  readonly before?: Json;
   /** The field's whole value afterwards, if that is known. */
   readonly value?: Json;
   readonly lines: readonly Line[];
@@ -61,7 +63,8 @@ export function fieldEditsBetween(before: Resource, after: Resource, vendor: Cap
   const edits = byField(diffResource(address, input).differences).map((changes): FieldEdit => {
     const [{ environment, field }] = changes;
     const lines = describeChanges(address, changes, input, 'past');
-    return { environment, field, value: valueAt(after, { environment, field }), lines };
+    const path = { environment, field };
+    return { ...path, before: valueAt(before, path), value: valueAt(after, path), lines };
   });
   const told = new Set(edits.map(fieldKey));
   return [...edits, ...droppedFields(before, after).filter((each) => !told.has(fieldKey(each)))];

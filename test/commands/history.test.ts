@@ -4,8 +4,10 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { history, newFlag, pull, set } from '../../src/index.ts';
 import { historyMarkdown, historyText } from '../../src/report/index.ts';
+import { applyRequests } from '../support/approvals.ts';
 import { gitEnv } from '../support/git.ts';
 import { createProject } from '../support/project.ts';
+import { servedTo } from '../support/served.ts';
 import { PROVIDERS, uiOf } from '../support/teamwork.ts';
 
 const chat = (production, more = {}) => ({ kind: 'Flag', key: 'chat', ...more, environments: { production } });
@@ -13,6 +15,16 @@ const ramp = (share) => chat({ enabled: true, fallthrough: { rollout: { true: sh
 
 function told({ entries }) {
   return entries.map(({ source, lines }) => [source, ...lines.map(({ text }) => text)].join(' | '));
+}
+
+/** What the text says beneath each entry, without the times. */
+function asides(chronicle) {
+  const entries = historyText(chronicle, { colour: false })
+    .split(/^ +\* /m)
+    .slice(1);
+  return entries.map((entry) =>
+    [...entry.matchAll(/^ +\((.*?)(?: \d{4}-.*)?\)$/gm)].map(([, aside]) => aside).join(' | '),
+  );
 }
 
 function fromGit(project, options = {}) {
@@ -63,6 +75,58 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     ]);
   });
 
+  it('says for each environment whether a commit reached it', async () => {
+    const project = await createProject({ provider, approvals: ['production'] });
+    const both = (enabled) => ({
+      'chat.yaml': { ...chat(), environments: { staging: { enabled }, production: { enabled } } },
+    });
+    const fates = async (options = {}) => asides(await history({ ...project.options, subject: 'chat', ...options }));
+    await project.merge(both(false));
+    project.commit(both(true));
+    await project.apply();
+    // GrowthBook holds the whole revision for review, and LaunchDarkly only production's part.
+    const isSplit = provider === 'launchdarkly';
+    const served = ['staging', 'production'].map((environment) => servedTo(project, 'chat', ['ana'], environment));
+    expect((await Promise.all(served)).flat()).toEqual(isSplit ? [true, false] : [null, null]);
+    const pending = isSplit ? 'in staging: applied | in production: not applied' : 'not applied';
+    await project.merge(both(false));
+    const reverted = `${isSplit ? 'in staging: applied | in production: ' : ''}live already, so nothing to apply`;
+    expect(await fates()).toEqual(['applied', pending, reverted]);
+
+    project.commit(both(true));
+    await project.apply();
+    await applyRequests(project);
+    expect((await fates({ environment: 'production' })).at(-1)).toBe('applied');
+  });
+
+  it('tells an apply of files that were not committed, and two commits that one write carried out', async () => {
+    const project = await createProject({ provider });
+    const read = () => history({ ...project.options, subject: 'chat' });
+    const rule = (country) => ({ when: [{ attribute: 'country', in: [country] }], serve: true });
+    const file = (enabled, ...countries) => ({
+      'chat.yaml': chat({ enabled, rules: countries.map(rule), fallthrough: false }),
+    });
+    await project.merge(file(false));
+    project.write(file(true));
+    await project.apply();
+    const uncommitted = await read();
+    expect([told(uncommitted)[1], asides(uncommitted)]).toEqual([
+      'flagplan | was turned on',
+      ['applied', 'in the file too, and not committed yet'],
+    ]);
+
+    project.commit({}, 'Launch');
+    project.commit(file(true, 'NO'));
+    await project.merge(file(true, 'NO', 'SE'));
+    // Within one second, a write with no mark cannot be told from one that followed its commit.
+    const launch = provider === 'launchdarkly' ? /^in the file since .*Launch$/ : /^(in the file since|applied)/;
+    expect(
+      asides(await read())
+        .slice(1)
+        .sort(),
+    ).toEqual(['applied', 'applied', expect.stringMatching(launch)]);
+  });
+
   it("shows git's half when the vendor cannot be asked, and says so", async () => {
     const project = await createProject({ provider });
     await project.merge({ 'chat.yaml': ramp(10) });
@@ -87,6 +151,26 @@ it('tells of a flag that has no file, with the comment that the UI took', async 
   expect(told(chronicle)).toEqual(['vendor | was turned on', 'vendor | tags: support added']);
   expect(chronicle.entries[0]).toMatchObject({ reason: 'For the demo', lines: [{ environment: 'staging' }] });
   await expect(history({ ...project.options, subject: 'nothing' })).rejects.toThrow('No file has ever declared');
+});
+
+it('tells of no change where only what the file manages has changed', async () => {
+  const project = await createProject();
+  const on = { enabled: true, fallthrough: true };
+  const ignoring = (fallthrough) => ({ ...on, fallthrough, ignore: ['fallthrough'] });
+  for (const environments of [
+    { production: on },
+    { staging: on },
+    { staging: { fallthrough: true }, production: on },
+    { staging: on, production: ignoring(true) },
+    { staging: on, production: ignoring(false) },
+  ])
+    project.commit({ 'chat.yaml': { ...chat(), environments } });
+  expect(told(await fromGit(project)).slice(1)).toEqual([
+    'git | joined the file, on: true | this environment was taken out of the file',
+    'git | this environment is managed again | enabled was taken out of the file',
+    "git | fallthrough was left to the vendor's UI | enabled is managed again",
+    'git | fallthrough was edited in the file, with no effect: it is listed under ignore',
+  ]);
 });
 
 it('follows a document through other files, another folder, a broken commit and a time without it', async () => {

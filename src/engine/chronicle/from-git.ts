@@ -2,6 +2,7 @@
 import { type Commit, unshallow } from '../../git/ancestry.ts';
 import { Repository } from '../../git/repository.ts';
 import { firstParents } from '../../git/search.ts';
+import { asOf } from '../../kinds/targeting/schedule/fold.ts';
 import type { Address } from '../../model/address.ts';
 import type { Capabilities } from '../../model/capabilities.ts';
 import { unique } from '../../model/json.ts';
@@ -44,12 +45,19 @@ export async function readGitHalf(
   const edits = head === undefined ? [] : await trail.edits(head, committed);
 
   const now = Date.now();
+  const versions = edits.toReversed().map(({ after }) => after);
+  // A document that was removed and added again starts anew.
+  const versionsBefore = (index: number): Declared[] =>
+    versions.slice(versions.slice(0, index).lastIndexOf(undefined) + 1, index).filter((each) => each !== undefined);
   const events = edits.toReversed().flatMap((edit, index, all) => {
-    const event = eventOf(edit, vendor);
+    const event = eventOf(edit, versionsBefore(index), vendor);
     const replacedAt = all[index + 1]?.commit.committedAt ?? now;
     return [event, ...(edit.after ? milestoneEvents(edit.after, event, replacedAt, vendor) : [])];
   });
-  if (working !== 'unknown') events.push({ at: now, edits: documentEdits(committed, working, vendor, now) });
+  if (working !== 'unknown') {
+    const uncommitted = documentEdits(committed, working, vendor, now, versionsBefore(versions.length));
+    events.push({ at: now, edits: uncommitted, document: working && asOf(working, now) });
+  }
   return {
     events: events.filter((event) => event.edits.length > 0),
     branch: head === undefined ? [] : await firstParents(repository, head),
@@ -60,13 +68,18 @@ export async function readGitHalf(
   };
 }
 
-function eventOf({ commit, madeBy, before, after }: CommittedEdit, vendor: Capabilities): FileEvent {
+function eventOf(
+  { commit, madeBy, before, after }: CommittedEdit,
+  former: readonly Declared[],
+  vendor: Capabilities,
+): FileEvent {
   return {
     at: commit.committedAt,
     commit: commit.sha,
     actor: unique(madeBy.map(({ author }) => author)).join(', '),
     reason: pullRequestTitle(commit) ?? unique(madeBy.map(subjectOf)).join('; '),
-    edits: documentEdits(before, after, vendor, commit.committedAt),
+    edits: documentEdits(before, after, vendor, commit.committedAt, former),
+    document: after && asOf(after, commit.committedAt),
   };
 }
 

@@ -3,21 +3,21 @@ import { kindNamed } from '../../kinds/index.ts';
 import { loadLedger } from '../../ledger/load.ts';
 import { type Address, parseAddress, within } from '../../model/address.ts';
 import { FlagplanError } from '../../model/problems.ts';
+import type { Recorded } from '../../model/record.ts';
 import type { Declared, Unit } from '../../model/resource.ts';
 import { listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { DAY_MS } from '../../model/time.ts';
 import { isRecordedAsOwn } from '../../plan/laws/own-writes.ts';
+import type { VendorRecords } from '../../plan/chronicle/effects.ts';
 import { type UnitLog, vendorEvents } from '../../plan/chronicle/logged-edits.ts';
-import type { Chronicle, VendorEvent } from '../../plan/chronicle/types.ts';
+import type { Chronicle } from '../../plan/chronicle/types.ts';
 import { unlessItFails } from '../../providers/errors.ts';
 import type { Provider, Vendor } from '../../providers/provider.ts';
 import { originFor, tokenFor, withProvider } from '../connect.ts';
 import type { Folder } from '../folder.ts';
 import type { CommonOptions } from '../options.ts';
 
-export interface VendorHalf {
-  /** Oldest first. */
-  readonly events: readonly VendorEvent[];
+export interface VendorHalf extends VendorRecords {
   readonly status: Chronicle['vendorLog'];
   /** Why something may be missing. */
   readonly gaps: readonly Sentence[];
@@ -64,26 +64,22 @@ export async function readVendorHalf(
       .filter((_, index) => logs[index]?.isWhole !== true)
       .map((unit) => unit ?? plain('its settings'));
     const gap = say`${log} could not be read in full for ${listed(partial)}, so edits made there may be missing.`;
-    const events = vendorEvents(
-      address,
-      await withOwnWrites(read, address, folder, originFor(vendor, options)),
-      vendor,
-    );
-    return partial.length > 0 ? { events, status: 'partly-read', gaps: [gap] } : { events, status: 'read', gaps: [] };
+    // A chronicle can do without the ledger.
+    const record = (await unlessItFails(loadLedger(folder, originFor(vendor, options))))?.ledger.entries.get(address);
+    const events = vendorEvents(address, withOwnWrites(read, record), vendor);
+    const known = { events, record, unstored: vendor.fileOnly[parseAddress(address).kind] };
+    if (partial.length > 0) return { ...known, status: 'partly-read', gaps: [gap] };
+    // A vendor may forget old entries without saying so.
+    const wholeSince = Math.min(events[0]?.at ?? Infinity, Date.now() - RECENT_DAYS * DAY_MS);
+    return { ...known, wholeSince, status: 'read', gaps: [] };
   } catch (error) {
     if (!(error instanceof FlagplanError) || options.signal?.aborted) throw error;
     return unread(say`${error.message}`);
   }
 }
 
-/** Some routes take no mark, and only the ledger knows that those writes were flagplan's. A chronicle can do without it. */
-async function withOwnWrites(
-  logs: readonly UnitLog[],
-  address: Address,
-  folder: Folder,
-  origin: string,
-): Promise<UnitLog[]> {
-  const record = (await unlessItFails(loadLedger(folder, origin)))?.ledger.entries.get(address);
+/** Some routes take no mark, and only the ledger knows that those writes were flagplan's. */
+function withOwnWrites(logs: readonly UnitLog[], record: Recorded | undefined): UnitLog[] {
   return logs.map(({ unit, edits }) => ({
     unit,
     edits: edits.map((edit) => ({ ...edit, isOwn: isRecordedAsOwn(edit, record, unit) })),

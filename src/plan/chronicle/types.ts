@@ -1,6 +1,6 @@
 import type { Address } from '../../model/address.ts';
 import type { ProviderName } from '../../model/config.ts';
-import type { HistoryEntry } from '../../model/resource.ts';
+import type { HistoryEntry, Resource } from '../../model/resource.ts';
 import type { Line, Sentence } from '../../model/sentence.ts';
 import type { PLAN_VERSION } from '../types.ts';
 import type { FieldEdit } from '../versions.ts';
@@ -24,10 +24,24 @@ export interface ChronicleEntry extends Occasion {
   readonly lines: readonly Line[];
   /** For an edit to the files: its commit. Absent while it is not committed. */
   readonly commit?: string;
-  /** For an edit to the files: when flagplan first wrote it to the vendor, if the vendor's log shows that. */
+  /** For an edit to the files: when the last of it reached the vendor, if the vendor's log shows that all of it did. */
   readonly appliedAt?: number;
+  /** For an edit to the files: what became of it. A part on which the log and the ledger are silent is left out. */
+  readonly effects?: readonly Effect[];
   /** For an edit at the vendor that the file came to say too, as after a `pull`: that edit to the file. */
   readonly pulled?: Pick<FileEvent, 'commit' | 'actor' | 'reason'>;
+}
+
+/** What became of an edit to the files in one unit. */
+export interface Effect {
+  /** Absent for the resource-wide settings. */
+  readonly environment?: string;
+  /** The fields that it speaks for. Absent if it is all those that the edit changed there. */
+  readonly fields?: readonly string[];
+  /** `already-live`: the vendor had the value, so there was nothing to write. */
+  readonly status: 'applied' | 'partly-applied' | 'not-applied' | 'already-live';
+  /** When it was written. */
+  readonly at?: number;
 }
 
 /** When, who and why. */
@@ -40,6 +54,8 @@ interface Occasion extends Pick<HistoryEntry, 'at' | 'actor' | 'cause'> {
 export interface FileEvent extends Occasion {
   readonly commit?: string;
   readonly edits: readonly FieldEdit[];
+  /** What the document asked for afterwards. */
+  readonly document?: Resource;
 }
 
 /** One entry of the vendor's log. */

@@ -1,11 +1,18 @@
-import { counted, plain, say, type Sentence } from '../../model/sentence.ts';
+import { groupBy } from '../../model/json.ts';
+import { counted, type Line, plain, say, type Sentence, series } from '../../model/sentence.ts';
 import { moment } from '../../model/time.ts';
-import type { Chronicle, ChronicleEntry } from '../../plan/chronicle/types.ts';
+import type { Chronicle, ChronicleEntry, Effect } from '../../plan/chronicle/types.ts';
 import type { Entry, Item, Page } from '../page.ts';
 import { located, subjectOf } from './words.ts';
 
 const VENDORS = { launchdarkly: 'LaunchDarkly', growthbook: 'GrowthBook' } as const;
 const CAUSES = { schedule: 'a schedule', expiry: 'an expiry' } as const;
+const STATUSES: Readonly<Record<Effect['status'], string>> = {
+  applied: 'applied',
+  'partly-applied': 'partly applied',
+  'not-applied': 'not applied',
+  'already-live': 'live already, so nothing to apply',
+};
 
 export function historyPage({ provider, address, entries, gaps }: Chronicle): Page {
   const vendor = plain(VENDORS[provider]);
@@ -32,12 +39,30 @@ function whoOf({ source, actor, cause, commit }: ChronicleEntry, vendor: Sentenc
   return cause ? say`${plain(CAUSES[cause])} that ${who} set up in ${where}` : say`${who} in ${where}`;
 }
 
-function asidesOf({ appliedAt, pulled }: ChronicleEntry): Item[] {
+function asidesOf(entry: ChronicleEntry): Item[] {
+  const { effects, pulled } = entry;
   const aside = (fact: Sentence): Item[] => [{ ...say`(${fact})`, role: 'aside' }];
-  if (appliedAt !== undefined) return aside(plain(`applied ${moment(appliedAt)}`));
+  if (effects) return effectSentences(effects, entry).flatMap(aside);
   if (!pulled) return [];
   if (pulled.commit === undefined) return aside(plain('in the file too, and not committed yet'));
   return aside(say`in the file since ${shortId(pulled.commit)} by ${pulled.actor ?? ''}: ${pulled.reason ?? ''}`);
+}
+
+/** One sentence for each fate. It names its places, unless it holds for all of the entry. */
+function effectSentences(effects: readonly Effect[], { lines }: ChronicleEntry): Sentence[] {
+  const fates = groupBy(effects, ({ status, at }) => STATUSES[status] + (at === undefined ? '' : ` ${moment(at)}`));
+  const isCovered = ({ environment }: Line): boolean =>
+    environment === undefined || effects.some((effect) => effect.environment === environment && !effect.fields);
+  const isWhole = fates.size === 1 && lines.every(isCovered) && effects.every(({ fields }) => !fields);
+  return [...fates].map(([fate, group]) =>
+    isWhole ? plain(fate) : say`${series(group.map(placeOf))}: ${plain(fate)}`,
+  );
+}
+
+function placeOf({ environment, fields }: Effect): Sentence {
+  const named = fields && series(fields.map(plain));
+  if (environment === undefined) return named ?? plain('its settings');
+  return named ? say`${named} in ${environment}` : say`in ${environment}`;
 }
 
 function shortId(commit: string): Sentence {
