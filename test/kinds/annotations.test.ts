@@ -101,6 +101,13 @@ test.each(PROVIDERS)('at %s, drift that breaks a schema is named and not pulled'
   expect([edited, skipped[0].reason.text]).toEqual([[], expect.stringContaining('must be <= 5')]);
 });
 
+test('the built CLI checks a value against its schema', async () => {
+  const project = await createProject();
+  project.write(files(flag('f', {}, { schema: { type: 'string' } })));
+  const { code, stderr } = await project.cli(['validate']);
+  expect([code, stderr]).toEqual([1, expect.stringContaining("does not meet the flag's schema: it must be string")]);
+});
+
 test('an edit keeps the schema and the date, also when a template gives them', async () => {
   const project = await createProject();
   const annotated = { schema: { type: 'boolean' }, removeBy: '2099-01-01' };

@@ -23,12 +23,6 @@ const OPTIONS = {
   ownProperties: true,
 } as const;
 
-const DRAFTS: readonly (readonly [RegExp, () => Promise<new (options: object) => Ajv>])[] = [
-  [/^$|draft\/2020-12\//, async () => (await import('ajv/dist/2020.js')).Ajv2020],
-  [/draft\/2019-09\//, async () => (await import('ajv/dist/2019.js')).Ajv2019],
-  [/draft-0[67]\//, async () => (await import('ajv')).Ajv],
-];
-
 interface Compiled {
   readonly check: ValueCheck;
   readonly warnings: readonly string[];
@@ -102,12 +96,11 @@ async function compile(
   if (!isObject(schema))
     return { message: 'A schema is a mapping.', hint: 'Write, for example, schema: { type: integer, minimum: 1 }.' };
   const draft = typeof schema.$schema === 'string' ? schema.$schema : '';
-  const [, load] = DRAFTS.find(([pattern]) => pattern.test(draft)) ?? [];
-  if (!load)
+  const Draft = (await import('./schema-drafts.ts')).draftNamed(draft);
+  if (!Draft)
     return { message: `The draft ${quoted(draft)} is not supported.`, hint: 'Use draft 6, 7, 2019-09 or 2020-12.' };
 
   const warnings = new Set<string>();
-  const Draft = await load();
   const metaSchema = metaSchemas.get(Draft) ?? new Draft(OPTIONS);
   metaSchemas.set(Draft, metaSchema);
   const ajv = new Draft({
