@@ -88,7 +88,16 @@ async function check(job: Job, range: CommitRange, pull: PullRequest | undefined
 
   const isConcerned = changed.size > 0 || annotations.some(({ level }) => level === 'error');
   const markdown = planMarkdown(result, { limit: POST_LIMIT, summaryUrl: event.runUrl, directory, labels: true });
-  await (isConcerned ? comment(job, pull, markdown, 'post') : comment(job, pull, untouched, 'correct'));
+  const cases = result.notes.find(({ editedCases }) => editedCases)?.editedCases;
+  if (isConcerned) return comment(job, pull, markdown, 'post');
+  if (!cases) return comment(job, pull, untouched, 'correct');
+  // A case that is undecided, or that fails at the vendor, needs the plan's explanation.
+  const passed = headline(
+    job,
+    'good',
+    `No flag changes. The edited tests ran and passed (${counted(cases.run, 'case')})`,
+  );
+  await comment(job, pull, cases.passed === cases.run ? passed : markdown, 'post');
 }
 
 async function planChange(job: Job, range: CommitRange, pull: PullRequest | undefined): Promise<Plan> {

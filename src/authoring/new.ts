@@ -7,17 +7,19 @@ import { BOOLEAN_VARIATIONS, refOf, type Variation } from '../kinds/flag/variati
 import { addressOf, selector } from '../model/address.ts';
 import type { Capabilities } from '../model/capabilities.ts';
 import type { Config } from '../model/config.ts';
-import { quoted } from '../model/cursor.ts';
-import type { Json, JsonObject } from '../model/json.ts';
+import type { JsonObject } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
-import { asNumber } from '../model/text.ts';
 import { type TemplateUse, withTemplate } from './new-from-template.ts';
+import { variationCalled, variationsFrom } from './new-variations.ts';
+
+const OFF_WORDS = ['false', 'off', 'disabled', 'control', 'none', 'no'];
+const ON_WORDS = ['true', 'on', 'enabled', 'yes'];
 
 export interface NewFlag extends Partial<TemplateUse> {
   readonly key: string;
   /**
-   * Each is a value, or `NAME=VALUE`. The first is what the flag serves until you say otherwise. They are numbers if
-   * all look like numbers, and otherwise texts. By default, `true` and `false`.
+   * Each is a value, or `NAME=VALUE`. They are numbers if all look like numbers, JSON if one starts with a bracket, and
+   * otherwise texts. A text may stand in double quotes. By default, `true` and `false`.
    */
   readonly variations?: readonly string[];
   readonly description?: string;
@@ -49,37 +51,16 @@ export async function newFlagDocument(
 }
 
 function offBlock(variations: readonly Variation[] | undefined, { fileOnly }: Capabilities): JsonObject {
-  const naming = flagNaming(variations ?? BOOLEAN_VARIATIONS);
-  const off = defaultOffVariation({ variations }) ?? '';
+  const all = variations ?? BOOLEAN_VARIATIONS;
+  const naming = flagNaming(all);
+  const [on, off = defaultOffVariation({ variations }) ?? ''] = [ON_WORDS, OFF_WORDS].map((words) => {
+    const variation = variationCalled(words, all);
+    return variation && refOf(variation);
+  });
   return present({
     enabled: false,
-    // Turning a boolean flag on should launch it. Of any other flag's variations, none is known to be the new one.
-    fallthrough: naming.handle(off === 'false' ? 'true' : off),
+    // Turning a switch on should launch it. Of any other flag's variations, none is known to be the new one.
+    fallthrough: naming.handle(on ?? off),
     offVariation: fileOnly.flag?.includes('offVariation') ? undefined : naming.handle(off),
   });
-}
-
-function variationsFrom(typed: readonly string[]): Variation[] {
-  const pairs = typed.map((each) => {
-    const [, name, text = ''] = /^(?:([^=]*)=)?(.*)$/s.exec(each) ?? [];
-    return { name: name?.trim() || undefined, text: text.trim() };
-  });
-  const texts = pairs.map(({ text }) => text);
-  if (pairs.some(({ name, text }) => name === undefined && text === ''))
-    throw new FlagplanError('One of the variations is empty. Write them as in --variations control,treatment.');
-  if (pairs.length < 2)
-    throw new FlagplanError('A flag needs at least two variations, as in --variations control,treatment.');
-
-  const valueOf = readerFor(texts);
-  const variations = pairs.map(({ name, text }) => present({ name, value: valueOf(text) }));
-  const refs = variations.map(refOf);
-  const repeated = texts.find((_, index) => refs.indexOf(refs[index] ?? '') !== index);
-  if (repeated !== undefined) throw new FlagplanError(`The value ${quoted(repeated)} is given twice.`);
-  return variations;
-}
-
-/** A flag's values share one type. `1.10` and `007` make it text, since a number would not keep those characters. */
-function readerFor(texts: readonly string[]): (text: string) => Json {
-  if (texts.every((text) => /^(?:true|false)$/i.test(text))) return (text) => text.toLowerCase() === 'true';
-  return texts.every((text) => String(asNumber(text)) === text) ? Number : String;
 }

@@ -23,9 +23,17 @@ export async function set(options: SetOptions): Promise<Edit> {
     notes.push(say`Other files hold errors: ${listed(broken)}. Until they are mended, an apply writes only turn-offs.`);
 
   const { edits, refused } = await editResources([rewrite], { ...folder, declared });
-  if (refused[0]) throw new FlagplanError(`${refused[0].reason.text} Nothing was changed.`);
+  if (refused[0])
+    throw new FlagplanError(`${refused[0].reason.text} Nothing was changed.${byHand(options, rewrite.declared)}`);
   const saved = await saveChecked(edits, folder, without(paths, broken), options);
   return { version: PLAN_VERSION, address: addressOf(rewrite.declared, options.environment), notes, ...saved };
+}
+
+/** In an incident, whoever is refused needs the line to write. */
+function byHand({ environment, enabled }: Setting, { source }: Declared): string {
+  if (enabled === undefined) return '';
+  const { file, line } = source.locate({ environment });
+  return ` To turn it ${enabled ? 'on' : 'off'} yourself, write "enabled: ${enabled}" under ${environment}, at ${file}:${line}.`;
 }
 
 /** Nothing in another file holds up a turn-off. So for one, the files that hold errors are left out. */

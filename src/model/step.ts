@@ -47,4 +47,6 @@ export interface Note {
   readonly address?: Address;
   readonly level: 'info' | 'warning';
   readonly message: Sentence;
+  /** Set on the note that says how the cases of the edited tests fared. */
+  readonly editedCases?: { readonly run: number; readonly passed: number };
 }

@@ -6,6 +6,7 @@ import type { Targeting } from '../kinds/targeting/types.ts';
 import { type Address, addressOf } from '../model/address.ts';
 import { creates } from '../model/change.ts';
 import type { ProviderName } from '../model/config.ts';
+import { isList, isObject } from '../model/json.ts';
 import { specsOf } from '../model/kind.ts';
 import { type Declared, fieldsOf, type Resource, type Unit } from '../model/resource.ts';
 import type { Line, Sentence } from '../model/sentence.ts';
@@ -92,10 +93,14 @@ export function listedFromVendor(
   const address = addressOf(flag);
   const live = input.live.resources.get(address);
   const standing = (unit: Unit): Standing => (diffed ? standingOf(diffed, unit, input) : {});
+  // The vendor's names for the variations count. Where it has none, the file's ids still say more than the values.
+  const { variations } = live?.fields ?? {};
+  const isNamed = isList(variations) && variations.some((each) => isObject(each) && each.name !== undefined);
+  const naming = isNamed ? { ...input, desired: { ...input.desired, declared: new Map() } } : input;
   const units = environments.flatMap((environment): [string, ListedUnit][] => {
     const targeting = fieldsOf(live, environment);
     return targeting
-      ? [[environment, { ...unitOf(flag, environment, targeting, input), ...standing(environment) }]]
+      ? [[environment, { ...unitOf(flag, environment, targeting, naming), ...standing(environment) }]]
       : [];
   });
   return {
@@ -124,7 +129,9 @@ function unitOf(flag: Resource, environment: string, targeting: Targeting, input
 }
 
 function standingOf(diffed: ResourceDiff, unit: Unit, input: DiffInput): Standing {
-  const own = diffed.differences.filter(({ environment }) => environment === unit);
+  // A flag that is missing has no cells to mark, so all of its differences count for the flag itself.
+  const isMissing = unit === undefined && diffed.differences.some(creates);
+  const own = diffed.differences.filter(({ environment }) => isMissing || environment === unit);
   const differs = GRAVEST_FIRST.find((verdict) => own.some((each) => each.verdict === verdict));
   if (differs === undefined) return {};
   const drift = driftOf({ ...diffed, differences: own }, ['drift', 'conflict', 'takeover'], input).flatMap(

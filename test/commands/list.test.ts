@@ -61,6 +61,41 @@ it('narrows by key, glob, tag and environment, and refuses what matches nothing'
   await expect(run({ environments: ['prod'] })).rejects.toThrow('Did you mean "production"?');
 });
 
+it('marks a deleted flag that is in conflict, and calls a variation what the vendor calls it', async () => {
+  const project = await createProject();
+  const variations = [
+    { name: 'low', value: 1 },
+    { name: 'high', value: 2 },
+  ];
+  await project.merge({
+    'gone.yaml': flag('gone', ON),
+    'size.yaml': flag('size', { ...ON, fallthrough: 'high' }, { variations }),
+  });
+  await project.ui('DELETE', '/flags/demo/gone');
+  await project.ui('PATCH', '/flags/demo/size', [{ op: 'replace', path: '/variations/1/name', value: 'big' }]);
+  project.write({ 'gone.yaml': flag('gone', { ...ON, fallthrough: false }) });
+  const rows = rowsOf(await list({ ...project.options, live: true, environments: ['production'] }));
+  expect(rows.filter(([first]) => !first.startsWith('!')).slice(1)).toEqual([
+    ['gone (conflict)', 'deleted'],
+    ['size (drift)', 'on: big'],
+  ]);
+});
+
+it('keeps the columns in line when nothing limits the width', () => {
+  const unit = (text) => ({ served: { text, quoted: [] } });
+  const flags = [1, 15, 60].map((words) => ({
+    ...{ address: `flag/a${words}`, key: 'a'.repeat(words), file: 'a.yaml' },
+    environments: { staging: unit('word '.repeat(words).trim()), production: unit('off') },
+  }));
+  const text = listText(
+    { source: 'files', environments: ['staging', 'production'], flags, notes: [] },
+    { colour: false },
+  );
+  const starts = text.split('\n').flatMap((row) => / {3}(production|off)$/.exec(row)?.index ?? []);
+  expect(starts).toEqual(Array(4).fill(starts[0]));
+  expect(text).toContain(`${'word '.repeat(15)}  `);
+});
+
 describe.each(PROVIDERS)('at %s', (provider) => {
   it('says what the vendor serves, and marks where the files differ', async () => {
     const project = await createProject({ provider });

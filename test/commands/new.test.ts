@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { parseList } from '../../src/cli/commands/new.ts';
 import { newFlag, set } from '../../src/index.ts';
 import { createProject } from '../support/project.ts';
 import { servedTo } from '../support/served.ts';
@@ -36,10 +37,39 @@ it('gives all variations one type, and keeps each as it was typed', async () => 
     '1.10,1.2': ['1.10', '1.2'],
     'no,yes': ['no', 'yes'],
     'False,TRUE': [false, true],
+    'https://x/?a=1,https://x/?b=2': ['https://x/?a=1', 'https://x/?b=2'],
+    '{"a":1,"b":"x=},"},{}': [{ a: 1, b: 'x=},' }, {}],
+    '[1,2],[]': [[1, 2], []],
+    '"a,b","x=1",""': ['a,b', 'x=1', ''],
+    '"1","2"': ['1', '2'],
+    '13",15"': ['13"', '15"'],
+    'YQ==,n>=1': ['YQ==', 'n>=1'],
   };
   for (const [index, [typed, values]] of Object.entries(cases).entries()) {
-    const { edited } = await newFlag({ dir: project.dir, key: `flag-${index}`, variations: typed.split(',') });
-    expect(parse(project.read(edited[0])).variations).toEqual(values.map((value) => ({ value })));
+    const { edited } = await newFlag({ dir: project.dir, key: `flag-${index}`, variations: parseList(typed) });
+    expect(parse(project.read(edited[0])).variations.map(({ value }) => value)).toEqual(values);
+  }
+});
+
+it('serves the obvious variation while off', async () => {
+  const { dir } = await createProject();
+  for (const [typed, offVariation, fallthrough] of [
+    ['on,off', 'off', 'on'],
+    ['treatment,Control', 'Control', 'Control'],
+    ['some=5,none=0', 'none', 'none'],
+    ['classic,semantic', 'classic', 'classic'],
+  ]) {
+    const edit = await newFlag({ dir, key: 'search', variations: parseList(typed), dryRun: true });
+    const { environments } = parse(
+      edit.diff
+        .slice(3)
+        .map((line) => line.slice(1))
+        .join('\n'),
+    );
+    expect([edit.offVariation, environments.production]).toEqual([
+      offVariation,
+      { enabled: false, offVariation, fallthrough },
+    ]);
   }
 });
 
@@ -54,6 +84,10 @@ it('refuses what would not be a valid new flag, and writes nothing', async () =>
     [{ variations: ['a'] }, 'at least two'],
     [{ variations: ['a', 'b', ''] }, 'is empty'],
     [{ variations: ['a', 'x=a'] }, '"a" is given twice'],
+    [{ variations: ['{a: 1}', '{}'] }, 'is not valid JSON'],
+    [{ variations: ['{}', 'none'] }, '"none" is not valid JSON'],
+    [{ variations: ['a=1&b=2', 'a=3'] }, '"a" is given twice'],
+    [{ variations: ['YWI=', 'YWM='] }, 'could be a name with no value'],
     [{ tags: ['two words'] }, 'does not accept the tag'],
   ])
     await expect(newFlag({ dir: project.dir, key: 'search', ...options })).rejects.toThrow(message);

@@ -108,13 +108,15 @@ it('settles a takeover, and brings back a removed file, with theirs', async () =
 });
 
 it('leaves what it cannot edit safely, and pulls the rest', async () => {
-  const shared = 'kind: Flag\nkey: shared\nenvironments:\n  staging: &all { enabled: true }\n  production: *all\n';
+  const shared =
+    'kind: Flag\nkey: shared\nenvironments:\n  staging:\n    targets: &all\n      - { serve: true, keys: [a] }\n  production: { targets: *all }\n';
   const { project, run } = await applied({ 'flag.yaml': `${shared}---\n${FLAG}` });
-  await project.editFlag('shared', 'staging', OFF);
+  const [{ _id: variationId }] = (await project.flag('shared')).variations;
+  await project.editFlag('shared', 'staging', [{ kind: 'addTargets', values: ['b'], variationId }]);
   await project.editFlag('checkout', 'production', OFF);
   expect(await run()).toMatchObject({ pulled: ['flag/checkout/production'], skipped: [{ address: 'flag/shared' }] });
   expect(project.read('flag.yaml')).toBe(`${shared}---\n${FLAG.replace('yes', 'no')}`);
-  expect(sentences((await project.plan()).drift)).toEqual(['flag/shared/staging: was turned off']);
+  expect(sentences((await project.plan()).drift)).toEqual([expect.stringMatching(/^flag\/shared\/staging: .*\bb\b/)]);
 });
 
 it('takes what was imported from GrowthBook, and then changed there', async () => {

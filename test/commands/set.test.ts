@@ -119,8 +119,21 @@ it('says that an edit to an unmanaged unit has no effect', async () => {
 it('refuses to edit a rule that the vendor runs, and a value that other places share', async () => {
   const experiment = folderWith(FLAG.replace('fallthrough: control', 'fallthrough: { managedBy: experiment }'));
   await expect(experiment.run({ serve: 'control' })).rejects.toThrow('The vendor runs that rule (experiment)');
-  const shared = folderWith(`${FLAG.replace('production:', 'production: &all')}  staging: *all\n`);
-  await expect(shared.run({ enabled: false })).rejects.toThrow('the anchor &all');
+  const shared = folderWith(`${FLAG.replace('rules:', 'rules: &all')}  staging: { rules: *all }\n`);
+  await expect(shared.run({ enabled: false, rule: 2, serve: 'control' })).rejects.toThrow(
+    /^flag.yaml:11 .* anchor &all.* write "enabled: false" under production, at flag.yaml:9\.$/,
+  );
+});
+
+it.each([
+  '\n      # Agreed with support\n      rollout:\n        treatment: 10 # until May\n        control: 90',
+  ' { # Agreed with support\n      rollout: { treatment: 10, # until May\n        control: 90 } }',
+])('keeps the comments of a rollout that it replaces: %j', async (rollout) => {
+  const { run, text } = folderWith(FLAG.replace('fallthrough: control', `fallthrough:${rollout}`));
+  await run({ serve: 'treatment' });
+  expect(text()).toBe(
+    FLAG.replace('fallthrough: control', 'fallthrough: treatment\n      # Agreed with support\n      # until May'),
+  );
 });
 
 it('gives the diff of a dry run, and saves nothing', async () => {

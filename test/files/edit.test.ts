@@ -187,10 +187,49 @@ describe('anchors', () => {
     expect(diff).toEqual(['+    targets: []']);
   });
 
-  it('a shared value is never edited', async () => {
-    const { diff, refused } = await edit(shared(' *all'), (flag) => (flag.environments.staging.enabled = false));
-    expect(diff).toEqual([]);
-    expect(refused).toEqual([expect.stringContaining('the anchor &all, and other places share it')]);
+  const turnOff = (flag) => (flag.environments.staging.enabled = false);
+  const flagWith = (environments) => `kind: Flag\nkey: a\nenvironments:${environments}\n`;
+
+  it.each([
+    [
+      '\n  staging: &all # both\n    enabled: true # since May\n  production: *all',
+      '\n  staging:\n    <<: &all # both\n      enabled: true # since May\n    enabled: false\n  production: *all',
+    ],
+    [
+      '\n  staging: &all { enabled: true }\n  production: { <<: *all }',
+      '\n  staging:\n    <<: &all { enabled: true }\n    enabled: false\n  production: { <<: *all }',
+    ],
+    [
+      ' { staging: &all { enabled: true }, production: *all }',
+      ' { staging: { <<: &all { enabled: true }, enabled: false }, production: *all }',
+    ],
+    [
+      '\n  staging:\n    enabled: &on yes\n  production:\n    enabled: *on',
+      '\n  staging:\n    enabled: no\n  production:\n    enabled: &on yes',
+    ],
+  ])('an edit to an anchored value does not reach its aliases: %j', async (before, after) => {
+    expect((await edit({ 'a.yaml': flagWith(before) }, turnOff)).text).toBe(flagWith(after));
+  });
+
+  it('an anchored rule gets an override', async () => {
+    const rules = (first) => flagWith(`\n  staging:\n    rules:\n      - ${first}\n  production:\n    rules: [*all]`);
+    const files = { 'a.yaml': rules('&all\n        when: []\n        serve: true') };
+    const { text } = await edit(files, (flag) => (flag.environments.staging.rules[0].disabled = true));
+    expect(text).toBe(rules('<<: &all\n          when: []\n          serve: true\n        disabled: true'));
+  });
+
+  it('a shared list of several lines is not edited', async () => {
+    const text = flagWith(
+      '\n  staging:\n    rules: &all\n      - { when: [], serve: true }\n  production:\n    rules: *all',
+    );
+    const { diff, refused } = await edit(
+      { 'a.yaml': `# A\n---\n${text}` },
+      (flag) => (flag.environments.staging.rules = []),
+    );
+    expect([diff, refused]).toEqual([
+      [],
+      [expect.stringMatching(/^a.yaml:7 .* anchor &all, .* in place of each \*all/)],
+    ]);
   });
 });
 

@@ -42,7 +42,9 @@ async function runNew(terminal: Terminal, flags: Flags, key: string): Promise<vo
   const flag = { key, variations, description, tags, maintainer, use, with: flags.with };
   const edit = await newFlag({ ...terminal.options, ...flag, dryRun });
   const files = edit.edited.map((file) => terminal.path(file)).join(', ');
-  terminal.printEdit(edit, `${dryRun ? 'Would write' : 'Wrote'} ${files}`);
+  const isChosen = variations !== undefined && edit.offVariation !== undefined;
+  const off = isChosen ? `. While the flag is off, it serves ${JSON.stringify(edit.offVariation)}.` : '';
+  terminal.printEdit(edit, `${dryRun ? 'Would write' : 'Wrote'} ${files}${off}`);
   terminal.next(
     dryRun
       ? 'run it again without --dry-run to write this file.'
@@ -50,8 +52,21 @@ async function runNew(terminal: Terminal, flags: Flags, key: string): Promise<vo
   );
 }
 
-function parseList(text: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, ...text.split(',')];
+/** Splits at the commas that stand outside brackets and double quotes. */
+export function parseList(text: string, earlier: readonly string[] = []): string[] {
+  const items: string[] = [];
+  let [start, depth] = [0, 0];
+  for (const { 0: token, index } of text.matchAll(/(?<=^|[\s,=:[{])"(?:\\.|[^"\\])*"|[,[\]{}]/gs)) {
+    if (token === '[' || token === '{') depth++;
+    else if (token === ']' || token === '}') depth = Math.max(0, depth - 1);
+    else if (token === ',' && depth === 0) {
+      items.push(text.slice(start, index));
+      start = index + 1;
+    }
+  }
+  if (depth > 0)
+    throw new InvalidArgumentError('A bracket is not closed. If it is part of a text, put that in double quotes.');
+  return [...earlier, ...items, text.slice(start)];
 }
 
 function parseParameter(text: string, earlier: JsonObject = {}): JsonObject {

@@ -38,7 +38,8 @@ export function editedSuiteNotes(desired: DesiredState, passed: ReadonlySet<Test
   if (cases.length === 0) return [];
   const count = cases.filter((each) => passed.has(each)).length;
   const total = plain(counted(cases.length, 'case'));
-  return [{ level: 'info', message: say`The edited tests were run: ${count} of ${total} passed.` }];
+  const editedCases = { run: cases.length, passed: count };
+  return [{ level: 'info', message: say`The edited tests were run: ${count} of ${total} passed.`, editedCases }];
 }
 
 /** Returns an evaluator of the files in which the given units are as they are live. */

@@ -87,7 +87,9 @@ async function rewriteAll(
         await rewriteOne(rewrite, sections, isShared, context);
       } catch (error) {
         if (!(error instanceof UnsafeEdit)) throw error;
-        refusals.set(rewrite.declared, say`${file} has to be edited by hand: ${error.message}.`);
+        const start = sections.startOf(rewrite.declared.source.locate().line);
+        const place = error.line === undefined ? file : `${file}:${start + error.line}`;
+        refusals.set(rewrite.declared, say`${place} has to be edited by hand: ${error.message}.`);
       }
     }
     context.edits.set(file, sections.text());

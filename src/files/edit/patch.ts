@@ -6,6 +6,7 @@ import { isMergeKey, Nodes } from '../yaml/nodes.ts';
 import { parseInFull } from '../yaml/parse.ts';
 import { blockLines, flowPair, flowText, isLiteral, isScalarValue, membersOf, scalarText } from '../yaml/render.ts';
 import { alignItems } from './align.ts';
+import { unshare } from './anchors.ts';
 import { arrangeBlock, arrangeFlow, type Placement, type Span } from './arrange.ts';
 import { putRendering, quoteOf, replaceValue, type ValueSlot } from './replace.ts';
 import { leadOf, SourceText, type Splice, UnsafeEdit } from './source.ts';
@@ -16,11 +17,17 @@ export function patchDocument(text: string, before: JsonObject, after: JsonObjec
   const [document] = parseInFull(source.text, true);
   if (!document) throw new UnsafeEdit('its document is gone');
   const root = { node: document.contents, path: [], lead: 0, indent: 0, inFlow: false };
-  const patched = source.spliced(new Patcher(source, new Nodes(document)).patch(root, before, after));
+  const patcher = new Patcher(source, new Nodes(document));
+  const splices = patcher.patch(root, before, after);
+  const patched = patcher.unsharing
+    ? patchDocument(source.spliced(patcher.unsharing), before, after)
+    : source.spliced(splices);
   return text.endsWith('\n') ? patched : patched.replace(/\n$/, '');
 }
 
 class Patcher {
+  /** Set once a value to change turns out to be shared. These edits must be made first, and the patch worked out anew. */
+  unsharing?: Splice[];
   readonly #source: SourceText;
   readonly #nodes: Nodes;
   readonly #shared: ReadonlySet<ParsedNode | undefined>;
@@ -34,9 +41,7 @@ class Patcher {
   patch(slot: ValueSlot, before: Json | undefined, after: Json): Splice[] {
     const { node } = slot;
     if (equal(before, after)) return [];
-    if (node && this.#shared.has(node)) {
-      throw new UnsafeEdit(`the value to change has the anchor &${node.anchor ?? ''}, and other places share it`);
-    }
+    if (this.#mustUnshare(slot, before, after)) return [];
     let splices: Splice[] | undefined;
     if (isMap(node) && isObject(after)) splices = this.#map(node, slot, isObject(before) ? before : {}, after);
     else if (isSeq(node) && isList(before) && isList(after)) splices = this.#list(node, slot, before, after);
@@ -45,12 +50,17 @@ class Patcher {
     return splices ?? replaceValue(this.#source, slot, before, after);
   }
 
+  /** True if aliases share the value that is about to change. It then sets `unsharing`. */
+  #mustUnshare(slot: ValueSlot, before: Json | undefined, after: Json | undefined): boolean {
+    if (!slot.node || !this.#shared.has(slot.node)) return false;
+    this.unsharing ??= unshare(this.#source, this.#nodes, slot, slot.node, losesFields(before, after));
+    return true;
+  }
+
   /** Turns an alias into a merge key, with what differs beside it. */
   #override(anchor: string, slot: ValueSlot, before: JsonObject, after: JsonObject): Splice[] | undefined {
     const changed = membersOf(withBlanks(before, after)).filter(([key, value]) => !equal(own(before, key), value));
-    const lost = membersOf(before).some(
-      ([key, value]) => own(after, key) === undefined && blankOf(value) === undefined,
-    );
+    const lost = losesFields(before, after);
     if (lost || slot.inFlow || typeof slot.path.at(-1) === 'number' || !isMap(this.#nodes.resolve(slot.node)))
       return undefined;
     const { style } = this.#source;
@@ -75,8 +85,9 @@ class Patcher {
       const name = names.get(pair.key);
       if (name === undefined) return { origin, splices: [] };
       const [old, value] = [own(before, name), own(after, name)];
-      if (value === undefined) return old === undefined ? { name, origin, splices: [] } : [];
       const slot = { node: pair.value, path: [...path, name], lead: leadOf(pair), indent, inFlow };
+      if (value === undefined && old !== undefined) this.#mustUnshare(slot, old, value);
+      if (value === undefined) return old === undefined ? { name, origin, splices: [] } : [];
       return { name, origin, splices: this.patch(slot, old, value) };
     });
     let position = merges ? order.findIndex(({ name }) => name === undefined) : -1;
@@ -152,6 +163,12 @@ class Patcher {
 function withBlanks(before: JsonObject, after: JsonObject): JsonObject {
   const removed = membersOf(before).filter(([key]) => own(after, key) === undefined);
   return { ...after, ...Object.fromEntries(removed.map(([key, value]) => [key, blankOf(value)])) };
+}
+
+/** True if no override beside a merge key can turn one value into the other. */
+function losesFields(before: Json | undefined, after: Json | undefined): boolean {
+  if (!isObject(before) || !isObject(after)) return true;
+  return membersOf(before).some(([key, value]) => own(after, key) === undefined && blankOf(value) === undefined);
 }
 
 function blankOf(value: Json): Json | undefined {

@@ -1,4 +1,4 @@
-import { isCollection, isScalar, type ParsedNode } from 'yaml';
+import { CST, isCollection, isScalar, Lexer, type ParsedNode } from 'yaml';
 import type { Path } from '../../model/cursor.ts';
 import type { Json } from '../../model/json.ts';
 import { flowText, isLiteral, isScalarValue, type Quote, render, type Rendering, scalarText } from '../yaml/render.ts';
@@ -55,8 +55,28 @@ function inSameManner(node: ParsedNode | null, before: Json | undefined, after: 
   return typed === typed.toUpperCase() ? word.toUpperCase() : word.replace(/^./, (initial) => initial.toUpperCase());
 }
 
-/** A comment on the line of the key stays there. */
-export function putRendering(source: SourceText, { node, lead }: ValueSlot, { head, body }: Rendering): Splice[] {
+/** The comments inside a map or a list, each on a line of its own. */
+function commentsIn(source: SourceText, { node, lead, indent, inFlow }: ValueSlot, isBelowText: boolean): string {
+  if (!isCollection(node) || inFlow) return '';
+  const [start, end] = [node.range[0], source.endOf(node)];
+  const isBlock = !node.flow && source.lineStart(start) > lead;
+  const text = isBlock
+    ? source.text.slice(source.lineStart(start), source.lineEnd(end))
+    : source.text.slice(start, end);
+  // Below a text of several lines, an indented comment would be one more line of it.
+  const margin = ' '.repeat(isBelowText ? indent : indent + source.style.step);
+  return [...new Lexer().lex(text)]
+    .filter((token, index, tokens) => token.startsWith('#') && tokens[index - 1] !== CST.SCALAR)
+    .map((comment) => `${margin}${comment}\n`)
+    .join('');
+}
+
+/** A comment on the line of the key stays there, and those inside the old value follow it. */
+export function putRendering(source: SourceText, slot: ValueSlot, { head, body: lines }: Rendering): Splice[] {
+  const { node, lead } = slot;
+  const isText = head.startsWith('|');
+  const comments = commentsIn(source, slot, isText);
+  const body = isText ? lines + comments : comments + lines;
   const beneath = (offset: number): Splice[] => {
     const next = source.lineEnd(offset);
     return body === '' ? [] : [{ start: next - 1, end: next, text: `\n${body}` }];

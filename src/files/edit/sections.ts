@@ -18,6 +18,11 @@ export class Sections {
     return this.#texts[this.#indexOf(line)] ?? '';
   }
 
+  /** The first line of the section that held this one before any edit. */
+  startOf(line: number): number {
+    return this.#firstLines[this.#indexOf(line)] ?? 1;
+  }
+
   set(line: number, text: string): void {
     this.#texts[this.#indexOf(line)] = text;
   }

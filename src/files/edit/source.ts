@@ -9,7 +9,15 @@ export interface Splice {
 }
 
 /** Why a document cannot be edited safely. */
-export class UnsafeEdit extends Error {}
+export class UnsafeEdit extends Error {
+  /** The line that is in the way, counted from 0 in the document's own text. */
+  readonly line?: number;
+
+  constructor(message: string, line?: number) {
+    super(message);
+    this.line = line;
+  }
+}
 
 export type ParsedPair = Pair<ParsedNode, ParsedNode | null>;
 

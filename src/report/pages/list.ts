@@ -49,7 +49,7 @@ function standingsOf(flag: ListedFlag, environments: readonly string[]): Pick<Li
 
 function entryOf(flag: ListedFlag, environments: readonly string[], source: Listing['source']): Entry {
   const { address, key, file, differs, missing } = flag;
-  const mark = file === undefined ? 'no file' : differs && !missing && MARKS[differs];
+  const mark = file === undefined ? 'no file' : differs && !(missing && differs === 'change') && MARKS[differs];
   const cells = environments.map((environment) => cellOf(flag, own(flag.environments, environment), source));
   const items = standingsOf(flag, environments)
     .flatMap(({ drift = [] }) => drift)

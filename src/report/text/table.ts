@@ -6,8 +6,10 @@ import { type Layout, widthOf, words, wrapped } from './layout.ts';
 
 const MARGIN = '  ';
 const GAP = '   ';
-/** Where nothing is wrapped, a longer cell sticks out, so that it does not widen its column for all the others. */
+/** A longer cell is wrapped, so that it does not widen its column for all the others. */
 const WIDEST_COLUMN = 48;
+/** Piped output is often searched line by line, so there only a very long cell is wrapped. */
+const WIDEST_PIPED_COLUMN = 120;
 const NARROWEST_COLUMN = 12;
 
 /** One row of the table, and the lines that are printed beneath it. */
@@ -51,9 +53,12 @@ function cellText(cell: Cell, beside: readonly Cell[], { colours }: Layout): str
 function columnWidths(rows: readonly TextRow[], count: number, room: number): number[] {
   const longest = (column: number): number =>
     rows.reduce((most, { cells }) => Math.max(most, widthOf(cells[column] ?? '')), 0);
-  const widths = Array.from({ length: count }, (_, column) => Math.min(longest(column), WIDEST_COLUMN));
-  let excess = widths.reduce((sum, width) => sum + width, MARGIN.length + GAP.length * (count - 1)) - room;
+  const limit = room === Infinity ? WIDEST_PIPED_COLUMN : WIDEST_COLUMN;
   // The first column holds keys, which are never broken.
+  const widths = Array.from({ length: count }, (_, column) =>
+    Math.min(longest(column), column === 0 ? WIDEST_PIPED_COLUMN : limit),
+  );
+  let excess = widths.reduce((sum, width) => sum + width, MARGIN.length + GAP.length * (count - 1)) - room;
   const widest = (): number => Math.max(...widths.slice(1));
   for (; excess > 0 && widest() > NARROWEST_COLUMN; excess--) widths[widths.indexOf(widest(), 1)] = widest() - 1;
   return widths;
@@ -61,7 +66,7 @@ function columnWidths(rows: readonly TextRow[], count: number, room: number): nu
 
 function aligned(cells: readonly string[], widths: readonly number[], { width }: Layout): string[] {
   const columns = cells.map((cell, column) =>
-    width === Infinity ? [cell] : wrapped(cell, '', ' ', widths[column] ?? width),
+    width === Infinity && column === widths.length - 1 ? [cell] : wrapped(cell, '', ' ', widths[column] ?? width),
   );
   const height = Math.max(...columns.map(({ length }) => length));
   return Array.from({ length: height }, (_, line) => {

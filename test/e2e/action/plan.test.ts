@@ -51,6 +51,12 @@ describe.concurrent('the comment', () => {
     team.remote.push(pull.branch, flag('checkout'));
     await team.onPullRequest(team.hub.synchronize(pull));
     expect(verdictOf(commentOn(pull, 'plan'))).toContain('no longer changes any flag');
+
+    const suite =
+      'kind: Test\nflag: checkout\nenvironment: production\ncases: [{ name: Ana, context: { key: ana }, expect: true }]\n';
+    const tested = team.propose({ 'flags/checkout.test.yaml': suite });
+    expect(await team.onPullRequest(tested)).toMatchObject(PASSED);
+    expect(verdictOf(commentOn(tested, 'plan'))).toContain('The edited tests ran and passed (1 case)');
   });
 
   test('is left alone by the run of a commit that has been replaced', async (context) => {
