@@ -6,7 +6,7 @@ import { history, newFlag, pull, set } from '../../src/index.ts';
 import { historyMarkdown, historyText } from '../../src/report/index.ts';
 import { applyRequests } from '../support/approvals.ts';
 import { gitEnv } from '../support/git.ts';
-import { createProject } from '../support/project.ts';
+import { blocks, createProject } from '../support/project.ts';
 import { servedTo } from '../support/served.ts';
 import { PROVIDERS, uiOf } from '../support/teamwork.ts';
 
@@ -97,6 +97,18 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     await project.apply();
     await applyRequests(project);
     expect((await fates({ environment: 'production' })).at(-1)).toBe('applied');
+
+    if (!isSplit) return;
+    project.commit({ 'new.yaml': { ...both(true)['chat.yaml'], key: 'new' } });
+    await project.apply();
+    expect(await fates({ subject: 'new' })).toEqual([pending]);
+
+    const variationId = (await project.flag('chat')).variations[1]._id;
+    await project.editFlag('chat', 'staging', [{ kind: 'addRule', variationId, clauses: [] }]);
+    const rules = [{ when: [{ attribute: 'country', in: ['NO'] }], serve: true }];
+    project.commit({ 'chat.yaml': { ...chat(), environments: { staging: { enabled: true, rules } } } });
+    expect(blocks((await project.apply()).plan)).toContain('flag/chat/staging: conflict');
+    expect(await fates({ environment: 'staging' })).toContain('not applied');
   });
 
   it('tells an apply of files that were not committed, and two commits that one write carried out', async () => {

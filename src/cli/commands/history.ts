@@ -26,6 +26,8 @@ async function runHistory(terminal: Terminal, { env }: CommonFlags & { env?: str
 function nextStep({ entries, vendorLog }: Chronicle, terminal: Terminal): string {
   const last = entries.at(-1);
   if (vendorLog === 'no-token') return `run ${terminal.command('list')} to see what the files say now.`;
+  if (last?.pulled && last.pulled.commit === undefined)
+    return `run ${terminal.commitCommand('Record a flag change')} to keep this change in git.`;
   if (last?.source === 'vendor' && !last.pulled)
     return `run ${terminal.command('drift')} to see whether the files have caught up with the vendor.`;
   return `run ${terminal.command('list', '--live')} to see what the vendor serves now.`;

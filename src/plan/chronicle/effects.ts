@@ -4,7 +4,7 @@ import { EXISTS, fieldKey, specOf } from '../../model/change.ts';
 import { groupBy, type Json, unique } from '../../model/json.ts';
 import type { Kind } from '../../model/kind.ts';
 import type { Recorded } from '../../model/record.ts';
-import { fieldsOf, type Unit } from '../../model/resource.ts';
+import { fieldsOf, type Unit, unitsOf } from '../../model/resource.ts';
 import { GIT_PRECISION_MS } from '../laws/live-has-moved.ts';
 import { valueAt } from '../laws/parts.ts';
 import type { FieldEdit } from '../versions.ts';
@@ -105,30 +105,35 @@ export class Effects {
   #creation(edit: FieldEdit, { document }: FileEvent): Judged[] {
     const writes = this.#links.writes.get(edit) ?? [];
     const createdAt = writes.find(({ field, environment }) => field === EXISTS && environment === undefined)?.at;
-    const units = [undefined, ...Object.keys(document?.environments ?? {})];
-    return units.flatMap((environment): Judged[] => {
+    const units = document
+      ? unitsOf(document).filter((unit) => unit !== undefined || this.#kind.home !== 'environment')
+      : [];
+    return units.map((environment): Judged => {
       const judged = { environment, field: EXISTS };
-      if (environment !== undefined && this.#records.record?.unborn?.includes(environment) && this.#isNewest(edit))
-        return [
-          {
-            ...judged,
-            status: writes.some((each) => each.environment === environment) ? 'partly-applied' : 'not-applied',
-          },
-        ];
-      const at = writes.findLast((each) => each.environment === environment)?.at;
-      if (at !== undefined) return [{ ...judged, status: 'applied', at }];
-      if (environment === undefined && this.#kind.home === 'environment') return [];
-      const isShown =
-        createdAt !== undefined && (fieldsOf(document, environment)?.enabled !== true || this.#startedOn(environment));
-      return [isShown ? { ...judged, status: 'applied', at: createdAt } : judged];
+      const own = writes.filter((each) => each.environment === environment);
+      const at = own.at(-1)?.at;
+      const needsTurnOn =
+        fieldsOf(document, environment)?.enabled === true && !own.some(({ field }) => field === 'enabled');
+      const startedOn = needsTurnOn && createdAt !== undefined ? this.#startedOn(environment) : undefined;
+      if (startedOn === false || (this.#isUnborn(environment) && this.#isNewest(edit)))
+        return { ...judged, status: at === undefined ? 'not-applied' : 'partly-applied', at };
+      if (at !== undefined) return { ...judged, status: 'applied', at };
+      return createdAt !== undefined && (!needsTurnOn || startedOn)
+        ? { ...judged, status: 'applied', at: createdAt }
+        : judged;
     });
   }
 
-  /** True if a flag was on in an environment before anything in the log switched it. */
-  #startedOn(environment: Unit): boolean {
+  /** Whether a flag was on in an environment before anything in the log switched it. Undefined if nothing shows that. */
+  #startedOn(environment: Unit): Json | undefined {
     const path = { environment, field: 'enabled' };
     const [first] = this.#logged(path);
-    return (first ? first.before : valueAt(this.#records.record, path)) === true;
+    return first ? first.before : valueAt(this.#records.record, path);
+  }
+
+  /** True if the ledger says that an environment still awaits its first targeting. */
+  #isUnborn(environment: Unit): boolean {
+    return environment !== undefined && this.#records.record?.unborn?.includes(environment) === true;
   }
 
   /** The log's edits that may have touched a field, oldest first. */
@@ -140,13 +145,16 @@ export class Effects {
 
   #ledgerLacks(edit: FieldEdit): boolean {
     const { record } = this.#records;
-    return record !== undefined && this.#isNewest(edit) && !this.#holds(valueAt(record, edit), edit);
+    const isCurrent = this.#isNewest(edit) || this.#isUnborn(edit.environment);
+    return record !== undefined && isCurrent && !this.#holds(valueAt(record, edit), edit);
   }
 
-  /** The ledger has only each field's last value, so it says nothing of an edit that another has followed. */
+  /** The ledger has only each field's last value, so it mostly says nothing of an edit that another has followed. */
   #isNewest(edit: FieldEdit): boolean {
     const replaces = (other: FieldEdit): boolean => fieldKey(other) === fieldKey(edit) || other.field === EXISTS;
-    return this.#inFiles.flatMap(({ edits }) => edits).findLast(replaces) === edit;
+    // An edit that is not committed does not replace one that is: the ledger has not heard of it.
+    const committed = this.#inFiles.filter(({ commit, edits }) => commit !== undefined || edits.includes(edit));
+    return committed.flatMap(({ edits }) => edits).findLast(replaces) === edit;
   }
 
   #holds(value: Json | undefined, edit: FieldEdit): boolean {

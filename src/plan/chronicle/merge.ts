@@ -35,7 +35,9 @@ export function mergeEvents(
     // A creation takes no mark, so any key's passes for flagplan's. One that no commit asked for was someone else's.
     const source = ownership === 'own' && edits.every(({ field }) => field !== EXISTS) ? 'flagplan' : 'vendor';
     const pulled = puller && { commit: puller.commit, actor: puller.actor, reason: puller.reason };
-    return { source, at, actor, reason, cause, pulled, lines: linesOf(event) };
+    // An apply's comment names the commit that was checked out, which is not the one that came to hold its edit.
+    const why = source === 'flagplan' && pulled ? undefined : reason;
+    return { source, at, actor, reason: why, cause, pulled, lines: linesOf(event) };
   });
   return [...fromFiles, ...fromVendor].filter(({ lines }) => lines.length > 0).sort((a, b) => a.at - b.at);
 }

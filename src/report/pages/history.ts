@@ -54,8 +54,11 @@ function effectSentences(effects: readonly Effect[], { lines }: ChronicleEntry):
   const isCovered = ({ environment }: Line): boolean =>
     environment === undefined || effects.some((effect) => effect.environment === environment && !effect.fields);
   const isWhole = fates.size === 1 && lines.every(isCovered) && effects.every(({ fields }) => !fields);
+  // The settings go without saying where an environment fared as they did.
+  const named = (group: readonly Effect[]): readonly Effect[] =>
+    group.length > 1 ? group.filter(({ environment, fields }) => environment ?? fields) : group;
   return [...fates].map(([fate, group]) =>
-    isWhole ? plain(fate) : say`${series(group.map(placeOf))}: ${plain(fate)}`,
+    isWhole ? plain(fate) : say`${series(named(group).map(placeOf))}: ${plain(fate)}`,
   );
 }
 
