@@ -1,5 +1,5 @@
 import { drift } from '../commands/drift.ts';
-import { pull } from '../commands/pull.ts';
+import { pull, type Pulled } from '../commands/pull.ts';
 import { openFolder } from '../engine/folder.ts';
 import { bodyOf, POST_LIMIT, type Topic } from '../github/posts.ts';
 import {
@@ -43,6 +43,7 @@ interface PulledTree {
   /** The edited files, relative to the folder. */
   readonly files: readonly string[];
   readonly skipped: readonly { readonly address: Address; readonly reason: Sentence }[];
+  readonly notes?: Pulled['notes'];
 }
 
 export async function runDrift(job: Job): Promise<void> {
@@ -64,8 +65,16 @@ export async function runDrift(job: Job): Promise<void> {
   }
 
   const wantsIssue = (await openFolder(options.dir)).config.drift.report === 'issue';
-  const { tree, files, skipped }: PulledTree = wantsIssue ? { files: [], skipped: [] } : await pullIntoTree(job);
-  const remarks = skipped.map(({ address, reason }) => say`${address} could not be written to the files: ${reason}`);
+  const {
+    tree,
+    files,
+    skipped,
+    notes = [],
+  }: PulledTree = wantsIssue ? { files: [], skipped: [] } : await pullIntoTree(job);
+  const remarks = [
+    ...skipped.map(({ address, reason }) => say`${address} could not be written to the files: ${reason}`),
+    ...notes.map(({ address = '', message }) => say`${address}: ${message}`),
+  ];
   if (tree) {
     await propose(job, defaultBranch.name, { tree, files }, report, remarks);
     await retireIssue(job, 'Closed by flagplan: a pull request now tracks the drift.');
@@ -78,9 +87,9 @@ export async function runDrift(job: Job): Promise<void> {
 
 function pullIntoTree(job: Job): Promise<PulledTree> {
   return inWorktree(job, job.head, async (copy) => {
-    const { edited, deleted, skipped } = await pull(copy.options);
+    const { edited, deleted, skipped, notes } = await pull(copy.options);
     const files = [...edited, ...deleted];
-    return { tree: files.length > 0 ? await snapshot(copy, files) : undefined, files, skipped };
+    return { tree: files.length > 0 ? await snapshot(copy, files) : undefined, files, skipped, notes };
   });
 }
 

@@ -3,7 +3,7 @@ import type { Folder } from '../engine/folder.ts';
 import type { LiveReader } from '../engine/live-reader.ts';
 import { editResources, type Rewrite } from '../files/edit/index.ts';
 import { addResources, type Skipped } from '../files/write/index.ts';
-import { type Address, resourceOf, within } from '../model/address.ts';
+import { type Address, addressOf, resourceOf, within } from '../model/address.ts';
 import { applyChanges, type Change, creates, itemsOf, specOf } from '../model/change.ts';
 import { identify } from '../model/fields.ts';
 import { isObject, type Json, own, unique } from '../model/json.ts';
@@ -11,6 +11,7 @@ import type { Kind } from '../model/kind.ts';
 import type { Dispute } from '../model/record.ts';
 import type { Resource } from '../model/resource.ts';
 import { plain, say } from '../model/sentence.ts';
+import type { Note } from '../model/step.ts';
 import type { FileEdits } from '../files/file-edits.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
 import type { Difference } from '../plan/diff/merge.ts';
@@ -18,6 +19,7 @@ import { diffResource, type ResourceDiff } from '../plan/diff/resource.ts';
 import { type DesiredState, type LiveState, revertingDrift } from '../plan/diff/states.ts';
 import { standingDispute } from '../plan/laws/newer-word-wins.ts';
 import { importablePart } from './import.ts';
+import { rewrittenScheduleNotes } from './schedule-notes.ts';
 
 /** What `pull` does with one resource's differences. */
 export interface PullChoice {
@@ -89,7 +91,7 @@ export async function editsForPull(
   { dir, config }: Folder,
   desired: DesiredState,
   reader: LiveReader,
-): Promise<{ edits: FileEdits; refused: Skipped[] }> {
+): Promise<{ edits: FileEdits; refused: Skipped[]; notes: Note[] }> {
   const rewrites = choices.flatMap(({ resource, differences }): Rewrite[] => {
     // After a revert, the diff's own `declared` holds values to restore that the file does not have.
     const [kind, declared] = [resource.kind, desired.declared.get(resource.address)];
@@ -112,7 +114,8 @@ export async function editsForPull(
       [],
   );
   const { skipped } = await addResources(edits, removedFromFiles, { config, others: [...live, ...declared] });
-  return { edits, refused: [...refused, ...skipped] };
+  const made = rewrites.filter((each) => !refused.some(({ address }) => address === addressOf(each.declared)));
+  return { edits, refused: [...refused, ...skipped], notes: made.flatMap(rewrittenScheduleNotes) };
 }
 
 /** The change to the file that makes it agree with live. */

@@ -7,6 +7,7 @@ import type { CommonOptions } from '../engine/options.ts';
 import type { Skipped } from '../files/write/index.ts';
 import type { Address } from '../model/address.ts';
 import { say } from '../model/sentence.ts';
+import type { Note } from '../model/step.ts';
 import type { ResourceDiff } from '../plan/diff/resource.ts';
 import { scopeOf } from '../plan/scope.ts';
 
@@ -23,6 +24,8 @@ export interface Pulled {
   readonly deleted: readonly string[];
   readonly pulled: readonly Address[];
   readonly skipped: readonly Skipped[];
+  /** What the edits did to schedules. Absent if they did nothing to any. */
+  readonly notes?: readonly Note[];
 }
 
 /** Writes what changed at the vendor back into the files. Every byte that need not change stays. */
@@ -38,7 +41,7 @@ export async function pull(options: PullOptions = {}): Promise<Pulled> {
       options.theirs ?? false,
     ).map((choice) => pullingOnlyExact(choice, provider.roundedIn));
     const taken = choices.filter(({ differences }) => differences.length > 0);
-    const { edits, refused } = await editsForPull(taken, folder, desired, reader);
+    const { edits, refused, notes } = await editsForPull(taken, folder, desired, reader);
     await assertValidAfter(edits, folder, desired.paths);
     await edits.save();
 
@@ -58,6 +61,7 @@ export async function pull(options: PullOptions = {}): Promise<Pulled> {
           reason: say`It could not be read. ${reader.failures.get(kind.name)?.reason ?? ''}`,
         })),
       ],
+      ...(notes.length > 0 && { notes }),
     };
   });
 }

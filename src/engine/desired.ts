@@ -25,6 +25,7 @@ import type { DesiredState } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
 import { FolderAtCommit, withEarlierTemplates } from './folder-at-commit.ts';
 import type { Folder } from './folder.ts';
+import { losesRemovalDate } from './schedules.ts';
 import { filesOnRecord, SparseFolder } from './sparse-folder.ts';
 
 /** A desired state in which ledger entries may stand in for files that have not changed since they were applied. */
@@ -99,7 +100,11 @@ async function loadSince(
   const before = managedUnder(earlier.config, earlierDocuments);
   const now = managedUnder(folder.config, declared);
   const units = unique([...before.keys(), ...now.keys()])
-    .flatMap((address) => changedUnits(before.get(address), now.get(address)).map((unit) => within(address, unit)))
+    .flatMap((address) => {
+      const [old, next] = [before.get(address), now.get(address)];
+      const edited = changedUnits(old, next).map((unit) => within(address, unit));
+      return losesRemovalDate(old, next) ? unique([address, ...edited]) : edited;
+    })
     .sort();
   const changed = unique(units.flatMap(lifecycleOf)).sort();
   const edited = new Set(paths.filter((path) => blobs.get(path) !== earlier.tree.blobs.get(path)));

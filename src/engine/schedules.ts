@@ -15,6 +15,12 @@ export function desiredAsOf(desired: DesiredState, now: number): DesiredState {
   };
 }
 
+/** True if an edit takes `removeBy` from a document with a schedule. It writes nothing, yet a policy may then block a milestone. */
+export function losesRemovalDate(before: Declared | undefined, after: Declared | undefined): boolean {
+  if (!after?.schedules) return false;
+  return before?.annotations?.removeBy !== undefined && after.annotations?.removeBy === undefined;
+}
+
 /** Runs a check on the documents as they start, and again on what each milestone sets, so its result never ages. */
 export function checkAtEveryMoment(
   documents: readonly Declared[],

@@ -121,6 +121,7 @@ export class SparseFolder {
         covered: [],
         templatesAt: () => [],
         templateOfList: () => undefined,
+        overrides: () => [],
       };
       return {
         ...bare(entry),

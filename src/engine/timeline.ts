@@ -1,7 +1,7 @@
 // Reviews the upcoming milestones of a plan: who each of them affects, and whether a policy or the vendor will refuse it.
 // Their tests need nothing here, since a test case is run at every moment.
 import { PatternGuard } from '../evaluate/patterns.ts';
-import type { Address } from '../model/address.ts';
+import { type Address, overlaps } from '../model/address.ts';
 import { without } from '../model/json.ts';
 import type { Resource } from '../model/resource.ts';
 import { say } from '../model/sentence.ts';
@@ -23,9 +23,10 @@ export async function withForecast(plan: Plan, today: ChangeSet, sources: Eviden
   const [objections, notes] = [[...plan.objections], [...plan.notes]];
   const impacts = new Map<TimelineEntry, TimelineEntry['impact']>();
   // A milestone that was merged earlier is no reason to fail the plan of a change to something else.
-  const earlier = new Set(timelines.flatMap(({ address, earlier }) => (earlier ? address : [])));
+  const isEarlier = (unit: Address): boolean =>
+    timelines.every(({ address, earlier }) => earlier === true || !overlaps(address, unit));
   const graded = (objection: Objection): Objection =>
-    objection.resources.every((unit) => earlier.has(unit)) ? { ...objection, level: 'warning' } : objection;
+    objection.resources.every(isEarlier) ? { ...objection, level: 'warning' } : objection;
   let evaluated = 0;
 
   for (const at of forecast.moments) {

@@ -18,7 +18,12 @@ export abstract class Places {
   }
 
   /** Errors come first, so that leaving some out never hides that there are any. */
-  diagnostics(problems: readonly Problem[]): Diagnostic[] {
+  diagnostics(found: readonly Problem[]): Diagnostic[] {
+    const problems = found.map((each): Problem =>
+      each.hintInTemplate !== undefined && this.at(each.path).template
+        ? { ...each, severity: 'warning', hint: each.hintInTemplate }
+        : each,
+    );
     const errorsFirst = [...problems.filter(isError), ...problems.filter((each) => !isError(each))];
     const shown = errorsFirst.slice(0, LIMITS.problemsShown);
     if (problems.length > shown.length) {

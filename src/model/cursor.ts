@@ -17,6 +17,8 @@ export interface Problem extends Complaint {
   readonly inKey?: boolean;
   /** It says better what the schema has also found at this path or below it, and takes the place of that. */
   readonly explains?: boolean;
+  /** If the value comes from a template, the fault is only a warning, with this hint. */
+  readonly hintInTemplate?: string;
 }
 
 /** A place in a document at which to report problems. */
@@ -44,6 +46,11 @@ export class Cursor {
   /** An error that replaces those which the schema finds here, for a mistake whose meaning can be guessed. */
   explain(message: string, hint: string): void {
     this.problems.push({ severity: 'error', message, hint, path: this.path, explains: true });
+  }
+
+  /** An error that is only a warning in a template, whose value may be right for its other users. */
+  errorUnlessShared(message: string, hint: string, hintInTemplate: string): void {
+    this.problems.push({ severity: 'error', message, hint, path: this.path, hintInTemplate });
   }
 
   warn(message: string, hint?: string): void {

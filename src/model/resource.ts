@@ -48,6 +48,17 @@ export interface Expansion {
   templatesAt(path: FieldPath): readonly string[];
   /** The key of the template that holds a list, and so decides which items it has and in what order. */
   templateOfList(path: FieldPath): string | undefined;
+  overrides(): readonly Override[];
+}
+
+/** A value that a document gives in the place of its template's. */
+export interface Override {
+  readonly environment?: string;
+  /** With the way further down, as in `fallthrough.rollout`. */
+  readonly field: string;
+  readonly template: string;
+  /** The template's value, with each scalar as it was typed. */
+  readonly hidden: Json;
 }
 
 /** The file that holds a document, followed by the others that its meaning depends on. */

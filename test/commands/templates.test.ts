@@ -54,6 +54,13 @@ body:
   schedule: [{ at: 2001-01-01, enabled: true }, { at: 2999-01-01, fallthrough: true }]
 ---
 kind: Template
+key: ramp
+parameters: { share: 10 }
+body:
+  fallthrough: { rollout: { true: "\${share}" } }
+  schedule: [{ at: 2999-01-01, fallthrough: { rollout: { true: 50 } } }]
+---
+kind: Template
 key: bot
 parameters: { model: small }
 body:
@@ -94,6 +101,16 @@ test('list, eval and test answer from the expanded flag', async () => {
   });
 });
 
+test("a template's milestone that changes nothing for one user is only a warning", async () => {
+  const { diagnostics } = await read({
+    't.yaml': TEMPLATES,
+    'f.yaml': production('{ use: ramp, with: { share: 50 } }'),
+  });
+  expect(diagnostics).toMatchObject([
+    { severity: 'warning', hint: expect.stringContaining('nothing needs to change') },
+  ]);
+});
+
 describe('set', () => {
   test.each([
     ['adds a field beside use', '{ use: gated }', { enabled: false }, '{ use: gated, enabled: false }'],
@@ -105,6 +122,12 @@ describe('set', () => {
       '{ use: gated, with: { share: 25% } }',
     ],
     ['gives a parameter', '{ use: gated }', { rollout: { false: 100 - 5 } }, '{ use: gated, with: { share: 5 } }'],
+    [
+      "keeps following a template's schedule that it gets ahead of",
+      '{ use: ramp }',
+      { rollout: { true: 50 } },
+      '{ use: ramp, with: { share: 50 } }',
+    ],
     ['replaces a rollout', '{ use: gated }', { serve: true }, '{ use: gated, fallthrough: true }'],
     [
       'leaves a parameter that fills another place too',
@@ -154,7 +177,7 @@ describe('set', () => {
   test('takes a share from a variation that the template serves', async () => {
     const document = `${FLAG}use: sized\nenvironments: { production: { use: split } }\n`;
     const { environments } = parse(await afterSet(document, { rollout: { s: 50, l: 50 } }));
-    expect(environments.production).toEqual({ use: 'split', fallthrough: { rollout: { s: 50, l: 50, m: 0 } } });
+    expect(environments.production).toEqual({ use: 'split', fallthrough: { rollout: { s: 50, l: 50 } } });
   });
 
   test("folds the due milestones of a template's schedule into the one environment that it edits", async () => {
@@ -165,6 +188,16 @@ describe('set', () => {
       '*': { use: 'launch' },
       production: { use: 'launch', schedule: [{ at: '2999-01-01', fallthrough: true }] },
     });
+  });
+
+  test.each([
+    ['launch', true],
+    ['ramp', false],
+  ])('says whether it copies the schedule of the template %s', async (use, isCopied) => {
+    const dir = folderWith({ 'flagplan.yaml': CONFIG, 't.yaml': TEMPLATES, 'f.yaml': production(`{ use: ${use} }`) });
+    const { notes } = await set({ dir, flag: 'f', environment: 'production', enabled: false });
+    const note = `own copy of the schedule from the template "${use}"`;
+    expect(notes.some(({ text }) => text.includes(note))).toBe(isCopied);
   });
 
   test('turns a flag off while a template that it does not use is broken', async () => {

@@ -43,6 +43,7 @@ describe('a fault in a schedule is told at its place', () => {
 
   test.each([
     [flagWith([ON], '\n    ignore: [enabled]'), /^10:27 enabled is listed under ignore/],
+    [`${flagWith([ON])}removeBy: 2027-02-01`, /^10:11 The flag is to be removed before its milestone of 2027-03-01/],
     [flagWith([]).replace('schedule:', 'schedule: soon'), /^8:15 /],
     [
       `kind: Segment\nkey: s\nunbounded: true\nschedule: [{ at: 2027-03-01, included: [{ keys: [a] }] }]`,
@@ -89,6 +90,63 @@ test('the hour that a daylight-saving change repeats is ordered by its offsets',
   ]);
 });
 
+test.each([
+  ['', { by: 'plan', contextKind: 'org' }],
+  [', by: region', { by: 'region', contextKind: 'org' }],
+  [', by: key', { contextKind: 'org' }],
+  [', by: key, contextKind: user', {}],
+])('a ramp keeps the bucketing that it does not name: %j', async (named, bucketing) => {
+  const [start, half] = ['{ rollout: { true: 10 }, by: plan, contextKind: org }', '{ rollout: { true: 50 } }'];
+  const quarter = `{ rollout: { true: 25 }${named} }`;
+  const text = flagWith([
+    `{ at: 2998-01-01, fallthrough: ${quarter}, rule: Nordics, serve: ${quarter} }`,
+    `{ at: 2999-01-01, fallthrough: ${half}, rule: Nordics, serve: ${half} }`,
+  ]).replace(/(serve|fallthrough): false/g, `$1: ${start}`);
+  const { fallthrough, rules }: any = asOf((await read(text)).declared[0], Infinity).environments.production;
+  const expected = { rollout: { true: 50_000, false: 50_000 }, ...bucketing };
+  expect([fallthrough, rules[0].serve]).toEqual([expected, expected]);
+
+  const dir = folderWith({ 'flagplan.yaml': CONFIG, 'f.yaml': text });
+  await set({ dir, flag: 'f', environment: 'production', enabled: true });
+  expect(readFileSync(join(dir, 'f.yaml'), 'utf8')).toBe(text.replace('enabled: false', 'enabled: true'));
+});
+
+describe('a promotion over a rule that a milestone names', () => {
+  const LAUNCH = '{ at: 2999-01-01, rule: Nordics, serve: true }';
+  const rule = (description, country) => ({
+    description,
+    when: [{ attribute: 'country', in: [country] }],
+    serve: false,
+  });
+  async function promoted(rules, milestones = [LAUNCH]) {
+    const text = `${flagWith(milestones)}  staging: ${JSON.stringify({ rules })}\n`;
+    const dir = folderWith({ 'flagplan.yaml': CONFIG, 'f.yaml': text });
+    await promote({ dir, flag: 'f', from: 'staging', to: 'production' });
+    const { declared } = await read(readFileSync(join(dir, 'f.yaml'), 'utf8'));
+    return declared[0].schedules.production.milestones.flatMap((each) => each.rule?.name ?? []);
+  }
+  const NEW_RULES = `{ at: 2998-01-01, rules: [${JSON.stringify(rule('Nordics', 'FI'))}] }`;
+
+  test.each([
+    ['follows its new name', [rule('Germany', 'DE'), rule('North', 'SE')], [LAUNCH], 'North'],
+    ['goes by the name first', [rule('Sweden', 'SE'), rule('Nordics', 'NO')], [LAUNCH], 'Nordics'],
+    ["leaves one that names an earlier milestone's rule", [rule('North', 'SE')], [NEW_RULES, LAUNCH], 'Nordics'],
+  ])('%s', async (_, rules, milestones, name) => {
+    expect(await promoted(rules, milestones)).toEqual([name]);
+  });
+
+  test.each([
+    ['gone', []],
+    ['only like another', [rule('Germany', 'DE')]],
+    ['left with no name', [rule(undefined, 'SE')]],
+    ['like two others', [rule('A', 'SE'), rule('B', 'SE')]],
+  ])('is refused if the rule is %s', async (_, rules) => {
+    await expect(promoted(rules)).rejects.toThrow(
+      'in production, the milestone of 2999-01-01 00:00 UTC changes the rule "Nordics", which would be gone',
+    );
+  });
+});
+
 describe('with two milestones due and two upcoming', () => {
   const [ON, NORDICS] = ['{ at: 2001-01-01, enabled: true }', '{ at: 2001-01-02, rule: Nordics, serve: true }'];
   const [ALL, OFF] = [
@@ -105,7 +163,11 @@ describe('with two milestones due and two upcoming', () => {
     const dir = folder();
     const result = await set({ dir, flag: 'f', environment: 'production', enabled: false });
     expect(textIn(dir)).toBe(folded([ALL, OFF]));
-    expect(texts(result)).toEqual(['The schedule had 2 due milestones, now folded into the values above it.']);
+    expect(texts(result)).toEqual([
+      expect.stringMatching(
+        /^What came due at 2001-01-01 00:00 UTC and 2001-01-02 00:00 UTC is now folded .* held or overdue still is/,
+      ),
+    ]);
   });
 
   test('set takes out one that would change nothing, and names one that will override it', async () => {

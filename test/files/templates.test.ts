@@ -45,6 +45,12 @@ describe('a document means the same as when it is spelled out', () => {
       production('{ use: gated, with: { share: 5 }, rules: [], fallthrough: { by: email } }'),
       production('{ enabled: true, fallthrough: { rollout: { true: 5, false: 95 }, by: email } }'),
     ],
+    ...['{ true: 25 }', '{ false: 75 }'].map((shares) => [
+      `the shares ${shares} replace those of a template, and its bucketing stays`,
+      template('t', '{ fallthrough: { rollout: { true: 10, false: 90 }, by: email } }'),
+      production(`{ use: t, fallthrough: { rollout: ${shares} } }`),
+      production('{ fallthrough: { rollout: { true: 25, false: 75 }, by: email } }'),
+    ]),
     [
       'a document gives a parameter to a use in its template, and an empty block changes nothing',
       together(

@@ -15,10 +15,11 @@ export function pullCommand(): Command {
 
 async function runPull(terminal: Terminal, { only, theirs }: CommonFlags & { theirs?: boolean }): Promise<number> {
   const { pull } = await import('../../commands/pull.ts');
-  const { pulled, edited, deleted, skipped } = await pull({ ...terminal.options, only, theirs });
+  const { pulled, edited, deleted, skipped, notes = [] } = await pull({ ...terminal.options, only, theirs });
   for (const address of pulled) terminal.say(`Pulled ${address}`);
   for (const file of edited) terminal.say(`Edited ${terminal.path(file)}`);
   for (const file of deleted) terminal.say(`Deleted ${terminal.path(file)}`);
+  for (const { address = '', message } of notes) terminal.say(`${address}: ${message.text}`);
   for (const { address, reason } of skipped) terminal.say(`Left ${address} as it is. ${reason.text}`);
   if (pulled.length + skipped.length === 0) terminal.say('There is nothing to pull.');
 

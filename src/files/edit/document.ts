@@ -1,11 +1,12 @@
 import type { Config } from '../../model/config.ts';
-import { Cursor } from '../../model/cursor.ts';
+import { Cursor, quoted } from '../../model/cursor.ts';
 import { isObject, type JsonObject } from '../../model/json.ts';
 import { type Diagnostic, isError } from '../../model/problems.ts';
 import type { Declared, Resource } from '../../model/resource.ts';
+import { moment } from '../../model/time.ts';
 import type { Lookup, Lookups } from '../../kinds/codec.ts';
 import { kindNamed } from '../../kinds/index.ts';
-import { withRemainingMilestones } from '../../kinds/targeting/schedule/edit.ts';
+import { scheduleEdits, withRemainingMilestones } from '../../kinds/targeting/schedule/edit.ts';
 import { asWritten } from '../../kinds/targeting/schedule/fold.ts';
 import { readDocument } from '../document.ts';
 import { type Encoded, encodeResource, overlaid } from '../encode.ts';
@@ -47,6 +48,7 @@ export async function editDocument(
   const { edits, config } = context;
   const { file, attachments } = declared.source;
   const kind = kindNamed(declared.kind);
+  refuseOrphanedMilestones(declared, wanted);
   const unfollowed = withRemainingMilestones(kind, declared, wanted);
   const target = kind.codec.follow?.(unfollowed, context) ?? unfollowed;
   const written = await confirmed(text, declared, context);
@@ -67,6 +69,17 @@ export async function editDocument(
     }
   }
   throw new UnsafeEdit(fault);
+}
+
+/** Only a person can say what becomes of a milestone whose rule is taken away. Throws `UnsafeEdit`. */
+function refuseOrphanedMilestones(declared: Declared, target: Resource): void {
+  for (const [environment, { orphaned }] of scheduleEdits(kindNamed(declared.kind), declared, target)) {
+    const [first] = orphaned;
+    if (!first?.rule) continue;
+    throw new UnsafeEdit(
+      `in ${environment}, the milestone of ${moment(first.at)} changes the rule ${quoted(first.rule.name)}, which would be gone. Name another rule in that milestone, or remove it`,
+    );
+  }
 }
 
 /** The ways to make an edit to an expanded document in the document that is written, best first. Throws `UnsafeEdit`. */

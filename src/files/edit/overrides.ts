@@ -123,15 +123,11 @@ class Overrider {
     const { schema, after } = spot;
     const [written, inherited, before] = [objectOr(spot.written), objectOr(spot.inherited), objectOr(spot.before)];
     const result = new Map(membersOf(written));
-    // The shares of a rollout must add up, so none is left to a template once one of them is overridden.
+    // The shares of a rollout replace those of a template, so all of them are written.
     const isRollout = childOf(schema, '').format === 'percent';
-    for (const name of unique([
-      ...Object.keys(after),
-      ...Object.keys(before),
-      ...(isRollout ? Object.keys(inherited) : []),
-    ])) {
+    for (const name of unique([...Object.keys(after), ...Object.keys(before)])) {
       const child = childSpot({ schema, written, inherited, before, after }, name);
-      const value = isRollout ? (child.after ?? (child.inherited === undefined ? undefined : 0)) : this.restate(child);
+      const value = isRollout ? child.after : this.restate(child);
       if (value === STUCK) return STUCK;
       if (value === undefined) result.delete(name);
       else result.set(name, value);

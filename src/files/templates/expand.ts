@@ -107,7 +107,7 @@ export class Expander implements Accounts {
     const mapping = schema.takesTemplate ? this.#unfold(value, schema) : value;
     const members = new Map<string, Member>();
     for (const [name, member] of mapping.members)
-      members.set(name, { key: member.key, value: this.#expand(member.value, childOf(schema, name)) });
+      members.set(name, { ...member, value: this.#expand(member.value, childOf(schema, name)) });
     return mappingOf(schema.isByEnvironment ? this.#withEveryEnvironment(members) : members, mapping);
   }
 
@@ -185,7 +185,8 @@ export function cycleFault(keys: readonly string[]): Omit<Fault, 'origin'> {
 
 /** `upper` wins. Two mappings merge field by field, and any other value replaces what is below it. */
 export function merge(lower: Value, upper: Value, schema: Schema): Value {
-  if (lower.type !== 'mapping') return upper;
+  // A rollout's shares must add up, so they are one value.
+  if (lower.type !== 'mapping' || childOf(schema, '').format === 'percent') return upper;
   if (upper.type === 'mapping') return mergeMappings(lower, upper, schema);
   return isBlank(upper) && isObject(schema.default) ? lower : upper;
 }
@@ -196,8 +197,15 @@ function mergeMappings(lower: Mapping, upper: Mapping, schema: Schema): Mapping 
   const changesTemplate = schema.takesTemplate && above !== undefined && above !== below;
   const members = new Map((changesTemplate ? withoutMembers(lower, 'with') : lower).members);
   for (const [name, member] of upper.members) {
-    const beneath = members.get(name)?.value;
-    members.set(name, beneath ? { ...member, value: merge(beneath, member.value, childOf(schema, name)) } : member);
+    const beneath = members.get(name);
+    members.set(name, beneath ? mergeMembers(beneath, member, childOf(schema, name)) : member);
   }
   return mappingOf(members, { origin: upper.origin, isFlow: upper.isFlow || lower.isFlow, base: lower.origin });
+}
+
+function mergeMembers(lower: Member, upper: Member, schema: Schema): Member {
+  const value = merge(lower.value, upper.value, schema);
+  const template = lower.key.origin.use?.template;
+  const hidden = value === upper.value && template !== undefined ? { template, value: lower.value } : undefined;
+  return { key: upper.key, value, hidden: upper.hidden ?? hidden };
 }

@@ -1,11 +1,11 @@
 // Finds where a value of an expanded document was typed: in the document, or in a template that it uses.
 import type { Path } from '../../model/cursor.ts';
-import { unique } from '../../model/json.ts';
+import { type Json, unique } from '../../model/json.ts';
 import type { Place } from '../../model/problems.ts';
-import type { FieldPath } from '../../model/resource.ts';
+import type { FieldPath, Override } from '../../model/resource.ts';
 import { Places } from '../places.ts';
 import { placeOf } from './definition.ts';
-import { childAt, isBlank, type Origin, type Value } from './values.ts';
+import { childAt, isBlank, type Origin, textOf, type Value } from './values.ts';
 
 /** A place in the document itself. For a part of a template that is the use, and `template` says where the part is. */
 export function placeAtUse(origin: Origin): Place {
@@ -42,6 +42,10 @@ export class ExpandedPlaces extends Places {
     return (steps < path.length ? baseOf(value) : value.origin).use?.template;
   }
 
+  overrides(): Override[] {
+    return overridesIn(this.#follow([], false).value, []);
+  }
+
   protected find(path: Path, inKey: boolean): { readonly place: Place; readonly steps: number } {
     const { value, shown, steps } = this.#follow(path, inKey);
     const isIncomplete = steps < path.length && value.type === 'mapping' && value.base;
@@ -72,4 +76,23 @@ function leavesOf(value: Value): Origin[] {
   if (value.type === 'scalar') return [value.origin];
   const children = value.type === 'list' ? value.items : [...value.members.values()].map((member) => member.value);
   return children.length > 0 ? children.flatMap(leavesOf) : [value.origin];
+}
+
+function overridesIn(value: Value, path: Path): Override[] {
+  if (value.type === 'scalar') return [];
+  if (value.type === 'list') return value.items.flatMap((item, index) => overridesIn(item, [...path, index]));
+  return [...value.members].flatMap(([name, member]): Override[] => {
+    const steps = [...path, name];
+    const { key, hidden } = member;
+    if (!hidden || key.origin.use) return overridesIn(member.value, steps);
+    const environment = steps[0] === 'environments' && steps.length > 2 ? String(steps[1]) : undefined;
+    const field = steps.slice(environment === undefined ? 0 : 2).join('.');
+    return [{ environment, field, template: hidden.template, hidden: asTyped(hidden.value) }];
+  });
+}
+
+function asTyped(value: Value): Json {
+  if (value.type === 'scalar') return textOf(value) ?? null;
+  if (value.type === 'list') return value.items.map(asTyped);
+  return Object.fromEntries([...value.members].map(([name, member]) => [name, asTyped(member.value)]));
 }

@@ -83,6 +83,7 @@ function expand(
     covered: expander.covered,
     templatesAt: places.templatesAt.bind(places),
     templateOfList: places.templateOfList.bind(places),
+    overrides: places.overrides.bind(places),
   };
   return { value, problems: [...problems, ...schemaProblems(schema, value)], places, expansion };
 }

@@ -53,6 +53,8 @@ export interface Mapping extends Common {
 export interface Member {
   readonly key: ScalarValue;
   readonly value: Value;
+  /** The template's value that this one replaces. */
+  readonly hidden?: { readonly template: string; readonly value: Value };
 }
 
 export type Value = ScalarValue | List | Mapping;

@@ -1,7 +1,8 @@
 // Reads `schema` and `removeBy`, which say something about a flag and are never sent to a vendor.
-import { quoted } from '../../model/cursor.ts';
-import { decodeMoment } from '../../model/moments.ts';
+import { type Cursor, quoted } from '../../model/cursor.ts';
+import { decodeMoment, readMoment } from '../../model/moments.ts';
 import type { Annotations } from '../../model/resource.ts';
+import { moment } from '../../model/time.ts';
 import type { DecodeContext } from '../codec.ts';
 import type { WrittenFlag } from './schema.ts';
 import { impliedVariations } from './types.ts';
@@ -27,5 +28,19 @@ export async function annotate(written: WrittenFlag, context: DecodeContext): Pr
       variations ? 'Correct the value, or the schema.' : 'Add variations whose values meet it.',
     );
   }
-  return { checkValue, removeBy: removeBy === undefined ? undefined : decodeMoment(removeBy, at.at('removeBy')) };
+  const removal = removeBy === undefined ? undefined : decodeMoment(removeBy, at.at('removeBy'));
+  if (removal !== undefined) warnOfLaterMilestone(written, removal, at.at('removeBy'));
+  return { checkValue, removeBy: removal };
+}
+
+function warnOfLaterMilestone({ environments = {} }: WrittenFlag, removal: number, at: Cursor): void {
+  const moments = Object.values(environments).flatMap(({ schedule = [] }) =>
+    schedule.map((each) => readMoment(each.at)),
+  );
+  const last = Math.max(...moments.filter((each) => typeof each === 'number'));
+  if (last <= removal) return;
+  at.warn(
+    `The flag is to be removed before its milestone of ${moment(last)}.`,
+    'Give removeBy a later date, or the milestone an earlier one.',
+  );
 }

@@ -13,6 +13,7 @@ import { type Plan, PLAN_VERSION, type Step, type Totals } from '../types.ts';
 import { describeChanges } from './changes.ts';
 import { driftOf } from './drift.ts';
 import { consequenceLines, resourceNotes, unmanagedReachLines } from './notes.ts';
+import { overriddenTemplateNotes } from './overrides.ts';
 import { renameNotes } from './renames.ts';
 import { servedBySteps } from './served.ts';
 import { templatesBehind } from './templates.ts';
@@ -55,6 +56,7 @@ export function describePlan(
     impact: [],
     objections: [],
     notes: [
+      ...overriddenTemplateNotes(input),
       ...unreadKindNotes(input.live.failures, (name) => resources.some(({ kind }) => kind.name === name)),
       ...resources.flatMap((resource) => resourceNotes(resource, input)),
       ...renameNotes(changeSet.steps),

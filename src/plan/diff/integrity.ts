@@ -7,6 +7,8 @@ import type { Fault } from '../../model/kind.ts';
 import type { FieldPath } from '../../model/resource.ts';
 import { joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
+import { moment } from '../../model/time.ts';
+import { scheduledReferences } from '../schedule/references.ts';
 import { type BrokenReference, brokenReferences, describeLack, wayOut } from './broken-references.ts';
 import type { DiffInput } from './states.ts';
 import { takesAway, touches } from './order.ts';
@@ -52,7 +54,7 @@ export function checkIntegrity(
   const refusals = [
     ...stepsLackingReads(steps, before, after, input),
     ...broken.flatMap((each) => newlyBroken(each, context)),
-    ...stillUsed(broken, context),
+    ...stillUsed(broken, steps, context),
     ...namedInTheArchive(context),
     ...steps.flatMap(unwritable),
     ...[...byResource.values()].flatMap((own) => invalidResult(own, context)),
@@ -91,17 +93,31 @@ function removers({ reference }: Pick<BrokenReference, 'reference'>, { stepsAt }
   return stepsAt(reference.to).filter((step) => takesAway(step, reference));
 }
 
-/** Refuses the removal of something that is still referred to. */
-function stillUsed(broken: readonly BrokenReference[], context: IntegrityContext): StepRefusal[] {
+/** Refuses the removal of something that is still referred to, or that a milestone will refer to. */
+function stillUsed(
+  broken: readonly BrokenReference[],
+  steps: readonly DiffStep[],
+  context: IntegrityContext,
+): StepRefusal[] {
   const uses = broken.flatMap((each) => {
     const { environment, field } = each.reference.from;
     return removers(each, context).map((step) => ({ step, user: `${within(each.owner, environment)} (${field})` }));
   });
-  return [...groupBy(uses, ({ step }) => step)].map(([step, own]) => {
+  return [...groupBy([...uses, ...usesByMilestones(steps, context)], ({ step }) => step)].map(([step, own]) => {
     const what = plain(step.action === 'remove' ? 'It' : 'What this removes');
     const users = listed(unique(own.map(({ user }) => user)));
     return { step, reason: say`${what} is still used by ${users}. Remove those uses first, or in the same change.` };
   });
+}
+
+function usesByMilestones(steps: readonly DiffStep[], context: IntegrityContext): { step: DiffStep; user: string }[] {
+  if (!steps.some(({ phase }) => phase === 'clean-up')) return [];
+  return scheduledReferences(context.input.desired)
+    .filter(({ owner, reference }) => resourceOf(reference.to) !== owner && !context.after.holds(owner, reference))
+    .flatMap((each) => {
+      const user = `${within(each.owner, each.reference.from.environment)} (the milestone of ${moment(each.at)})`;
+      return removers(each, context).map((step) => ({ step, user }));
+    });
 }
 
 /**

@@ -1,7 +1,8 @@
 // Finds who last spoke about one unit's schedule. A person's edit restarts a schedule that an incident stopped, so it
-// must be told from what `pull`, `set` and `promote` do to it, which is only to take out what is no longer needed.
+// must be told from what `pull`, `set` and `promote` do to it, which is only to take out what is no longer needed,
+// and to follow a rule's new name.
 import { kindNamed } from '../../kinds/index.ts';
-import { withoutIdle } from '../../kinds/targeting/schedule/edit.ts';
+import { followingRules, withoutIdle } from '../../kinds/targeting/schedule/edit.ts';
 import { asOf, asWritten, milestonesOf } from '../../kinds/targeting/schedule/fold.ts';
 import { canonical, own } from '../../model/json.ts';
 import { type Milestone, SCHEDULE, type ScheduleRecord } from '../../model/schedule.ts';
@@ -57,9 +58,19 @@ export class Authorship {
     return own ? this.#dateOf(own, moments) : edit.at;
   }
 
+  /** The earlier milestones, with the names that the edit gives to variations and to rules. */
+  #milestonesBefore(edit: DocumentEdit): readonly Milestone[] {
+    const milestones = restatedMilestones(edit, this.#environment);
+    const [before = {}, after = {}] = [edit.before, edit.after].map(
+      (version) => version && own(asOf(version, edit.at).environments, this.#environment),
+    );
+    const due = milestones.filter(({ at }) => at <= edit.at);
+    return [...due, ...followingRules(milestones.slice(due.length), before, after).upcoming];
+  }
+
   /** A milestone that was changed counts as added. */
   #editsBy(edit: DocumentEdit): { added: Milestone[]; cancelled: Milestone[] } {
-    const [before, after] = [restatedMilestones(edit, this.#environment), milestonesOf(edit.after, this.#environment)];
+    const [before, after] = [this.#milestonesBefore(edit), milestonesOf(edit.after, this.#environment)];
     // After a force-push, the version before is the ledger's record, and only its digests tell what the schedule was.
     const recorded = this.#recorded?.milestones.map(({ digest }) => digest) ?? [];
     const known = new Set([...before.map(digestOfMilestone), ...recorded]);

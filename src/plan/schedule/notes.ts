@@ -1,7 +1,9 @@
-// Law 1 asks for a note on an edit that can have no effect. An edit above a schedule has none once a milestone overrides it.
+// Law 1 asks for a note on an edit that can have no effect. An edit above a schedule has none once a milestone overrides it,
+// and lasts only until then if that milestone is still to come.
 import { asOf, fieldsSetBy, milestonesOf } from '../../kinds/targeting/schedule/fold.ts';
 import { within } from '../../model/address.ts';
 import { specOf } from '../../model/change.ts';
+import { equal } from '../../model/json.ts';
 import type { Declared } from '../../model/resource.ts';
 import { plain, say } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
@@ -10,7 +12,11 @@ import type { DiffInput, Versions } from '../diff/states.ts';
 import { partEdits, sharesName, valueAt } from '../laws/parts.ts';
 
 /** `before` is the document as it was before the edits that the plan is about. */
-export function overriddenEditNotes({ address, kind, declared }: Versions, before: Declared, input: DiffInput): Note[] {
+export function overriddenEditNotes(versions: Versions, before: Declared, input: DiffInput): Note[] {
+  return [...lostEditNotes(versions, before, input), ...shortLivedEditNotes(versions, before, input)];
+}
+
+function lostEditNotes({ address, kind, declared }: Versions, before: Declared, input: DiffInput): Note[] {
   if (!declared?.schedules) return [];
   return Object.entries(declared.schedules).flatMap(([environment, { start, due }]) =>
     Object.keys(start).flatMap((field): Note[] => {
@@ -29,4 +35,31 @@ export function overriddenEditNotes({ address, kind, declared }: Versions, befor
       return [{ address: unit, level: 'warning', message }];
     }),
   );
+}
+
+/** A milestone that comes with the edit is left out, since their author has seen the two together. */
+function shortLivedEditNotes({ address, kind, declared }: Versions, before: Declared, input: DiffInput): Note[] {
+  if (!declared?.schedules) return [];
+  return Object.entries(declared.schedules).flatMap(([environment, { start, milestones, due }]) => {
+    const unit = within(address, environment);
+    if (!input.desired.covers(unit)) return [];
+    const known = milestonesOf(before, environment);
+    const standing = milestones.slice(due).filter((milestone) => known.some((each) => equal(each, milestone)));
+    return Object.keys(start).flatMap((field): Note[] => {
+      const path = { environment, field };
+      const between = (from: Declared, to: Declared): ReturnType<typeof partEdits> =>
+        partEdits(specOf(kind, path), valueAt(from, path), valueAt(to, path));
+      const edits = between(asOf(before, input.now), declared);
+      const undoes = (at: number): boolean =>
+        edits.some(({ names }) => {
+          const differ = (from: Declared): boolean =>
+            between(from, asOf(declared, at)).some((part) => sharesName(part, names));
+          return differ(asOf(declared, at - 1)) && !differ(asOf(before, at));
+        });
+      const undoing = standing.find((each) => fieldsSetBy(each).includes(field) && undoes(each.at));
+      if (!undoing) return [];
+      const message = say`The edit to ${field} lasts only until the milestone of ${plain(moment(undoing.at))}, which replaces it. To keep the edit, change or remove that milestone too.`;
+      return [{ address: unit, level: 'warning', message }];
+    });
+  });
 }

@@ -58,7 +58,8 @@ export function decodeSchedule<Written extends WrittenMilestone>(
     checkOwnership(milestone, unit, at);
     if (!unit.ignores('rules', unit.environment)) checkRule(milestone, fields, at);
     // After another fault, the values that are compared may not be the ones that were meant.
-    if (!at.problems.some(isError) && changesNothing(milestone, fields, codec.specs)) reportIdle(milestone, at);
+    const isSound = !at.problems.some((problem) => isError(problem) && problem.hintInTemplate === undefined);
+    if (isSound && changesNothing(milestone, fields, codec.specs)) reportIdle(milestone, at);
     milestones.push(milestone);
     fields = afterMilestone(fields, milestone);
   }
@@ -150,9 +151,10 @@ function reportIdle(milestone: Milestone, at: Cursor): void {
   if (isTurnOff(milestone)) {
     at.warn('The flag is off by then already.', 'This milestone acts only if someone turns it on at the vendor.');
   } else {
-    at.error(
+    at.errorUnlessShared(
       'This milestone changes nothing: the file asks for the same before it.',
       'Correct the value above that counts until then, or remove the milestone.',
+      'If this document is meant to be ahead of the schedule, nothing needs to change.',
     );
   }
 }

@@ -14,6 +14,7 @@ import {
 } from '../../../model/resource.ts';
 import { type Milestone, SCHEDULE, type Schedule } from '../../../model/schedule.ts';
 import { present } from '../../codec.ts';
+import { decodeBucketing } from '../codec/serve.ts';
 
 export function milestonesOf(declared: Declared | undefined, environment: string): readonly Milestone[] {
   return own(declared?.schedules, environment)?.milestones ?? [];
@@ -39,15 +40,23 @@ export function isTurnOff({ fields }: Milestone): boolean {
 
 /** A unit's fields as one milestone leaves them. */
 export function afterMilestone(unit: Fields, { fields, rule }: Milestone): Fields {
-  const next = { ...unit, ...fields };
+  const next = { ...unit, ...withBucketingKept(fields, unit, 'fallthrough') };
   if (!rule || !isList(next.rules)) return next;
   // A rule never holds `disabled: false`, so that equal rules are equal by structure.
   const edited = (each: Json): Json => {
     if (!isObject(each) || each.description !== rule.name) return each;
-    const { disabled, ...settings } = { ...each, ...rule.settings };
+    const { disabled, ...settings } = { ...each, ...withBucketingKept(rule.settings, each, 'serve') };
     return disabled ? { ...settings, disabled } : settings;
   };
   return { ...next, rules: next.rules.map(edited) };
+}
+
+/** A rollout takes the `by` and `contextKind` that it does not name from the one before it, so that nobody is reshuffled. */
+function withBucketingKept(values: Fields, earlier: Fields, name: 'fallthrough' | 'serve'): Fields {
+  const [serve, previous] = [values[name], earlier[name]];
+  if (!isObject(serve) || serve.rollout === undefined) return values;
+  const bucketing = decodeBucketing({ ...(isObject(previous) && previous), ...serve });
+  return { ...values, [name]: { rollout: serve.rollout, ...bucketing } };
 }
 
 /** A document as its codec gave it, with each unit's milestones taken out of its fields. None is folded in yet. */

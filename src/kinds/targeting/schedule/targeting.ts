@@ -7,7 +7,8 @@ import { decodeServe, encodeServe } from '../codec/serve.ts';
 import { targetingFields } from '../fields.ts';
 import type { Naming } from '../naming.ts';
 import { renameServe, renameVariations } from '../refs.ts';
-import type { Rule, Targeting, VariationRef } from '../types.ts';
+import type { WrittenServe } from '../schema.ts';
+import type { Rule, Serve, Targeting, VariationRef } from '../types.ts';
 import { decodeSchedule, encodeSchedule, type MilestoneCodec } from './codec.ts';
 import type { WrittenTargetingMilestone } from './schema.ts';
 
@@ -33,12 +34,21 @@ export function withTargetingSchedule<T extends Targeting>(
       const serve = milestone.serve == null ? undefined : decodeServe(milestone.serve, naming, at.at('serve'));
       refuseVendorRun(fields.fallthrough, at.at('fallthrough'));
       refuseVendorRun(serve, at.at('serve'));
-      return { fields, settings: { serve, disabled: milestone.disabled } };
+      return {
+        fields: { ...fields, fallthrough: withBucketingAsNamed(fields.fallthrough, milestone.fallthrough) },
+        settings: { serve: withBucketingAsNamed(serve, milestone.serve), disabled: milestone.disabled },
+      };
     },
     encode: encoder(naming),
   };
   const at = context.at.at('environments', environment, 'schedule');
   return present({ ...unit, schedule: decodeSchedule(written, codec, { ...context, environment, fields: unit, at }) });
+}
+
+/** In a milestone even `by: key` says something: it ends the bucketing that the rollout would otherwise keep. */
+function withBucketingAsNamed(serve: Serve | undefined, written: WrittenServe | undefined): Serve | undefined {
+  if (!serve || !('rollout' in serve) || typeof written !== 'object') return serve;
+  return present({ ...serve, by: written.by, contextKind: written.contextKind });
 }
 
 function refuseVendorRun(serve: Rule['serve'] | undefined, at: Cursor): void {
