@@ -39,7 +39,8 @@ type Checkout = Pick<GitContext, 'repository' | 'ledger'>;
 export async function loadDesired(folder: Folder, git: Checkout, scope: Scope): Promise<DesiredFiles> {
   const paths = scope.validFiles ?? (await listFiles(folder.dir, folder.config));
   if (scope.since !== undefined) return loadSince(folder, git, paths, scope);
-  return loadAll(withEarlierTemplates(folder, git.repository, scope.earlierTemplates), git, paths, scope);
+  const asRead = { ...folder, isForTurnOffs: scope.validFiles !== undefined };
+  return loadAll(withEarlierTemplates(asRead, git.repository, scope.earlierTemplates), git, paths, scope);
 }
 
 async function loadAll(folder: Folder, git: Checkout, paths: readonly string[], scope: Scope): Promise<DesiredFiles> {

@@ -9,6 +9,7 @@ import type { HistoryEntry, LoggedEdit } from '../model/resource.ts';
 import { say } from '../model/sentence.ts';
 import type { Note } from '../model/step.ts';
 import { driftOf, unreachedRulesOf } from '../plan/describe/drift.ts';
+import { schemaBreachNotes } from '../plan/describe/schema-breaches.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
 import type { DiffInput, Versions } from '../plan/diff/states.ts';
 import { unreadKindNotes } from '../plan/diff/unread.ts';
@@ -57,6 +58,7 @@ export async function reportDrift(
       ...unreadKindNotes(reader.failures),
       ...pending.notes,
       ...conflictNotes(changeSet),
+      ...resources.flatMap(schemaBreachNotes),
       ...stoppedScheduleNotes(changeSet, { scheduleEdits }),
       ...auditLogNotes(explained),
     ],

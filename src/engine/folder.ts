@@ -24,6 +24,8 @@ import { checkAtEveryMoment } from './schedules.ts';
 export interface Folder {
   readonly dir: string;
   readonly config: Config;
+  /** Set when it is read only for its turn-offs. */
+  readonly isForTurnOffs?: boolean;
   /** Files that are expanded with other templates than the folder has now. See `Scope.earlierTemplates`. */
   readonly otherTemplates?: { readonly files: readonly string[]; readonly source: TemplateSource };
 }
@@ -35,11 +37,14 @@ export async function openFolder(path?: string): Promise<Folder> {
 }
 
 /** A reader for some or all of the folder's files. It finds templates in all of them. */
-export function readerOf({ dir, config, otherTemplates }: Folder, tree: FileTree = folderTree(dir)): DocumentReader {
+export function readerOf(
+  { dir, config, isForTurnOffs, otherTemplates }: Folder,
+  tree: FileTree = folderTree(dir),
+): DocumentReader {
   const current = templatesAmong(tree, () => listFiles(dir, config));
-  return new DocumentReader(tree, config, (usedIn = '') =>
-    otherTemplates?.files.includes(usedIn) ? otherTemplates.source() : current(),
-  );
+  const templates: TemplateSource = (usedIn = '') =>
+    otherTemplates?.files.includes(usedIn) ? otherTemplates.source() : current();
+  return new DocumentReader(tree, config, templates, Date.now(), isForTurnOffs);
 }
 
 /** Reads the given files, or all of them. Their errors are among the diagnostics. */

@@ -21,7 +21,8 @@ export async function turnOffScope(
   const paths = await listFiles(folder.dir, folder.config);
   const commit = lastFullCommitOf(ledger);
   const earlier = commit === undefined ? undefined : { commit, files: paths };
-  const [reader, fallback] = [readerOf(folder), readerOf(withEarlierTemplates(folder, repository, earlier))];
+  const asRead = { ...folder, isForTurnOffs: true };
+  const [reader, fallback] = [readerOf(asRead), readerOf(withEarlierTemplates(asRead, repository, earlier))];
   const isSelected = selectorOrAll(scope.only);
 
   const turnOffsIn = (document: Declared): Address[] => {

@@ -14,6 +14,8 @@ export interface DocumentContext {
   readonly now: number;
   /** The document's own file. */
   readonly file: string;
+  /** Set when reading for a turn-off, which a fault in a flag's schema must not hold up. */
+  readonly skipsAnnotations?: boolean;
 }
 
 export interface Decoded {
@@ -46,7 +48,9 @@ export async function decodeResource(
     attachment: (file, cursor) => readAttachment(file, context, attachments, cursor),
   };
   const resource = await codec.decode(written, decoding);
-  const annotations = await codec.annotate?.(written, decoding);
+  const ownFiles = attachments.size;
+  const read = context.skipsAnnotations ? undefined : await codec.annotate?.(written, decoding);
+  const annotations = read && { ...read, files: [...attachments].slice(ownFiles) };
   return {
     resource: annotations ? { ...resource, annotations } : resource,
     ignored,

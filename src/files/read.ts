@@ -38,8 +38,8 @@ export class DocumentReader {
   #turnEnds = 0;
 
   /** `templates` are those of the whole folder, since a document may use one from a file that is not being read. */
-  constructor(tree: FileTree, config: Config, templates: TemplateSource, now = Date.now()) {
-    this.#context = { tree, config, templates, now, excesses: new Map() };
+  constructor(tree: FileTree, config: Config, templates: TemplateSource, now = Date.now(), skipsAnnotations = false) {
+    this.#context = { tree, config, templates, now, skipsAnnotations, excesses: new Map() };
   }
 
   /** The documents of these files, checked against each other. */

@@ -6,7 +6,7 @@ import { workingBlobs } from '../git/trees.ts';
 import { linksOf } from '../kinds/index.ts';
 import { upcomingMilestones } from '../kinds/targeting/schedule/fold.ts';
 import type { Address } from '../model/address.ts';
-import { equal, groupBy, unique, without } from '../model/json.ts';
+import { equal, groupBy, unique } from '../model/json.ts';
 import type { Diagnostic } from '../model/problems.ts';
 import { bare, filesOf } from '../model/resource.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
@@ -15,15 +15,12 @@ import type { DiffInput } from '../plan/diff/states.ts';
 import type { Entry, Ledger } from './format.ts';
 
 /**
- * Returns the blob ids, by path, of flagplan.yaml, the resource files and the files that they read. A file that was read
- * with earlier templates gets none, so that it never passes for applied.
+ * Returns the blob ids, by path, of flagplan.yaml, the resource files and the files that they read. A run of turn-offs
+ * alone does not read its files in full, so those get none, and never pass for applied.
  */
 export function hashFiles(repository: Repository, { desired, scope }: DiffInput): Promise<Map<string, string>> {
-  const paths = without(desired.paths, scope.earlierTemplates?.files ?? []);
-  const documents = [...desired.declared.values()].filter(
-    ({ source }) => !scope.earlierTemplates?.files.includes(source.file),
-  );
-  return workingBlobs(repository, unique([CONFIG_FILE, ...paths, ...documents.flatMap(filesOf)]));
+  const files = scope.validFiles ? [] : [...desired.paths, ...[...desired.declared.values()].flatMap(filesOf)];
+  return workingBlobs(repository, unique([CONFIG_FILE, ...files]));
 }
 
 interface AppliedFiles {

@@ -79,6 +79,8 @@ export interface Annotations {
   /** Holds a value to the flag's schema. */
   readonly checkValue?: ValueCheck;
   readonly removeBy?: number;
+  /** The attachments that were read for these. Other flags may come to share one, so no edit deletes it. */
+  readonly files?: readonly string[];
 }
 
 /** A resource as its file declares it. */

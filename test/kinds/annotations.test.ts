@@ -12,6 +12,8 @@ const RETRIES = '{ "type": "object", "required": ["retries"], "properties": { "r
 const OTHERS = {
   'schemas/retries.json': `\uFEFF${RETRIES}\r\n`,
   'schemas/count.json': '{ "$id": "https://example.com/count", "type": "integer", "maximum": 5 }',
+  'schemas/twice.json': '{\n"type": "string",\n"type": "integer"\n}',
+  'schemas/old.json': '{ "$schema": "http://json-schema.org/draft-07/schema#" }',
   'schemas/commented.json': '// A comment\n{}',
 };
 
@@ -32,6 +34,9 @@ describe('a schema', () => {
     ['{ type: integer, maximum: 5 }', '5'],
     ['{ file: ../schemas/retries.json }', '{ retries: 3 }'],
     ['{ $ref: ../schemas/count.json }', '3'],
+    ['{ multipleOf: 0.01 }', '0.07'],
+    ["{ pattern: '^[a-z\\_]+\\@x$' }", 'a_b@x'],
+    ['null', '1'],
     ['{ $schema: "http://json-schema.org/draft-07/schema#", items: [{ type: string }] }', '[a]'],
     ['{ prefixItems: [{ type: string }], x-owner: payments }', '[a]'],
   ])('%s accepts %s', async (schema, value) => expect((await check(schema, value)).problems).toEqual([]));
@@ -50,6 +55,9 @@ describe('a schema', () => {
     ['{ type: intger }', '1', /^3: The schema is not valid: \/type must be equal to one of the allowed values\.$/],
     ['{ requird: [a] }', '{}', /^3: JSON Schema has no keyword "requird"/],
     ['{ pattern: "(" }', 'a', /^3: The schema is not valid: Invalid regular expression/],
+    ['{ file: ../schemas/twice.json }', '1', /^3: .* gives a key twice, on line 3/],
+    ['{ $ref: ../schemas/old.json }', '1', /^3: .*drafts cannot be mixed/],
+    ['{ file: "../schemas/count.json#/type" }', '1', /^3: A file cannot name a part/],
     ['integer', '1', /^3: A schema is a mapping/],
     ['{ $ref: "#/$defs/gone" }', '1', /^3: The schema is not valid: can't resolve reference #\/\$defs\/gone\.$/],
     ['{ $ref: "#" }', '1', /^5: .*refers to itself without end/],
@@ -101,6 +109,28 @@ test.each(PROVIDERS)('at %s, drift that breaks a schema is named and not pulled'
   expect([edited, skipped[0].reason.text]).toEqual([[], expect.stringContaining('must be <= 5')]);
 });
 
+test('a bad value that the UI owns is warned of, and a schema that was tightened holds up no turn-off', async () => {
+  const limit = (enabled) =>
+    files(
+      flag(
+        'limit',
+        { enabled, fallthrough: 1 },
+        { schema: { file: '../limit.json' }, ignore: ['variations'], variations: [{ value: 1 }, { value: 2 }] },
+      ),
+    );
+  const project = await createProject();
+  await project.merge({ ...limit(true), 'limit.json': '{ "maximum": 5 }' });
+  await project.ui('PATCH', '/flags/demo/limit', [{ op: 'replace', path: '/variations/1/value', value: 50 }]);
+  expect((await project.drift()).notes.map(({ message }) => message.text)).toContainEqual(
+    expect.stringContaining('value 50 breaks'),
+  );
+
+  project.commit({ ...limit(false), 'limit.json': '{ "maximum": 1 }' });
+  await expect(project.apply()).rejects.toThrow('must be <= 1');
+  expect((await project.flag('limit')).environments.production.on).toBe(false);
+  await expect(project.plan()).rejects.toThrow('must be <= 1');
+});
+
 test('the built CLI checks a value against its schema', async () => {
   const project = await createProject();
   project.write(files(flag('f', {}, { schema: { type: 'string' } })));
@@ -110,8 +140,9 @@ test('the built CLI checks a value against its schema', async () => {
 
 test('an edit keeps the schema and the date, also when a template gives them', async () => {
   const project = await createProject();
-  const annotated = { schema: { type: 'boolean' }, removeBy: '2099-01-01' };
+  const annotated = { schema: { file: '../boolean.json' }, removeBy: '2099-01-01' };
   project.write({
+    'boolean.json': '{ "type": "boolean" }',
     'templates.yaml': { kind: 'Template', key: 'dated', body: annotated },
     ...files(flag('own', { enabled: true }, annotated), flag('shared', { enabled: true }, { use: 'dated' })),
   });

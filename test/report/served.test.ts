@@ -188,6 +188,13 @@ describe('a flag that reads like the others, and is not like them,', () => {
   });
 });
 
+test('a new flag that browsers can read does not hide among those that they cannot', async () => {
+  const desired = [0, 1, 2, 3, 4].map((index) =>
+    flag(`f-${index}`, on(), { clientSideAvailability: { usingEnvironmentId: index === 4 } }),
+  );
+  expect(planText(await planOf({ desired }))).toMatch(/f-4 [^]*usingEnvironmentId: true[^]*4 flags/);
+});
+
 test.each([
   ['a default rule that flips', on({ fallthrough: true }), on(), 'will be switched to another value'],
   ['a new rule for everyone', on(), on({ rules: [{ when: [], serve: true }] }), 'will be switched to another value'],

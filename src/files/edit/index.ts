@@ -117,7 +117,9 @@ async function rewriteOne(
   }
   // A template may name a file that its last user has stopped reading, so that user deletes none.
   for (const path of declared.source.expansion?.files.length ? [] : declared.source.attachments) {
-    if (!isShared(path) && !edited?.attachments.has(path)) edits.set(path, undefined);
+    const isStillNeeded =
+      isShared(path) || edited?.attachments.has(path) || declared.annotations?.files?.includes(path);
+    if (!isStillNeeded) edits.set(path, undefined);
   }
   if (edited) sections.set(line, edited.text);
   else sections.remove(line);

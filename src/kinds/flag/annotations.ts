@@ -19,7 +19,7 @@ export async function annotate(written: WrittenFlag, context: DecodeContext): Pr
       'Remove one of the two.',
     );
   }
-  const checkValue = schema === undefined ? undefined : await readValueSchema(schema, at.at('schema'), context);
+  const checkValue = schema == null ? undefined : await readValueSchema(schema, at.at('schema'), context);
   for (const [index, variation] of impliedVariations({ variations, migration }).entries()) {
     const fault = checkValue?.(variation.value);
     if (fault === undefined) continue;

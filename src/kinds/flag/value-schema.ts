@@ -2,12 +2,13 @@
 // compiling it or checking a value is stopped if it takes too long.
 import { posix } from 'node:path';
 import { createContext, Script } from 'node:vm';
-import type { Ajv, ErrorObject, ValidateFunction } from 'ajv';
+import type { Ajv, ValidateFunction } from 'ajv';
 import { type Complaint, type Cursor, quoted } from '../../model/cursor.ts';
 import { canonical, isObject, type Json, type JsonObject } from '../../model/json.ts';
 import { messageOf } from '../../model/problems.ts';
 import type { ValueCheck } from '../../model/resource.ts';
 import type { DecodeContext } from '../codec.ts';
+import { complaintAbout, faultText, noting } from './schema-messages.ts';
 
 const TIMEOUT_MS = 2000;
 /** After this many schemas of one folder have timed out, no more are tried. */
@@ -21,6 +22,8 @@ const OPTIONS = {
   validateFormats: false,
   inlineRefs: false,
   ownProperties: true,
+  // Without this, 0.07 would be no multiple of 0.01.
+  multipleOfPrecision: 9,
 } as const;
 
 interface Compiled {
@@ -53,7 +56,10 @@ export async function readValueSchema(
   sharedByFolder.set(context.config, shared);
   const file = isObject(written) && typeof written.file === 'string' ? written.file : undefined;
   if (isObject(written) && 'file' in written && (file === undefined || Object.keys(written).length > 1)) {
-    at.at('file').keyError('A schema is either written out or in a file.', 'Write schema: { file: PATH } alone.');
+    at.at('file').keyError(
+      'A schema is either written out or in a file.',
+      'Write schema: { file: PATH } alone. If a template gives a schema too, write { $ref: PATH } to add to that.',
+    );
     return undefined;
   }
   const schema = file === undefined ? written : await readJson(file, at.at('file'), context);
@@ -73,16 +79,27 @@ export async function readValueSchema(
 }
 
 async function readJson(file: string, at: Cursor, { attachment }: DecodeContext): Promise<Json | undefined> {
+  if (file.includes('.json#')) {
+    at.error('A file cannot name a part of a schema.', `Write schema: { $ref: ${quoted(file)} }.`);
+    return undefined;
+  }
   const text = await attachment(file, at);
+  if (text === undefined) return undefined;
   try {
-    return text === undefined ? undefined : (JSON.parse(text) as Json);
+    const schema = JSON.parse(text) as Json;
+    const line = (await import('./schema-drafts.ts')).lineOfRepeatedKey(text);
+    if (line === undefined) return schema;
+    at.error(
+      `${quoted(file)} gives a key twice, on line ${line}.`,
+      'Join the two, since the first would check nothing.',
+    );
   } catch (error) {
     at.error(
       `${quoted(file)} is not JSON. ${messageOf(error)}`,
       'A schema in a file is written as JSON, with no comments.',
     );
-    return undefined;
   }
+  return undefined;
 }
 
 /** Undefined if a file that it refers to cannot be read. That is reported already. */
@@ -95,8 +112,9 @@ async function compile(
 ): Promise<Compiled | Complaint | undefined> {
   if (!isObject(schema))
     return { message: 'A schema is a mapping.', hint: 'Write, for example, schema: { type: integer, minimum: 1 }.' };
-  const draft = typeof schema.$schema === 'string' ? schema.$schema : '';
-  const Draft = (await import('./schema-drafts.ts')).draftNamed(draft);
+  const { draftNamed, regExp } = await import('./schema-drafts.ts');
+  const draft = draftOf(schema) ?? '';
+  const Draft = draftNamed(draft);
   if (!Draft)
     return { message: `The draft ${quoted(draft)} is not supported.`, hint: 'Use draft 6, 7, 2019-09 or 2020-12.' };
 
@@ -106,6 +124,7 @@ async function compile(
   const ajv = new Draft({
     ...OPTIONS,
     meta: false,
+    code: { regExp },
     validateSchema: false,
     logger: { log: () => undefined, warn: noting(warnings), error: () => undefined },
   });
@@ -120,9 +139,14 @@ async function compile(
     } catch (error) {
       const { missingSchema: url = '' } = error as { missingSchema?: string };
       const path = url.startsWith('file:///') && url !== root ? pathOf(url) : undefined;
-      if (path === undefined || files.includes(path)) return complaintAbout(error, url);
+      if (path === undefined || files.includes(path)) return complaintAbout(error, url, files.at(-1) ?? file);
       const loaded = await readJson(path, at, context);
       if (loaded === undefined) return undefined;
+      const other = draftOf(loaded);
+      if (other !== undefined && draftNamed(other) !== Draft) {
+        const hint = `Give the schema that refers to it $schema: ${quoted(other)} too.`;
+        return { message: `${quoted(path)} is of another draft of JSON Schema, and drafts cannot be mixed.`, hint };
+      }
       files.push(path);
       next = { url, schema: loaded };
       continue;
@@ -130,6 +154,10 @@ async function compile(
     return { message: `The schema takes more than ${TIMEOUT_MS / 1000} s to compile.`, hint: 'Simplify it.' };
   }
   return { message: `The schema refers to more than ${MOST_FILES} files.`, hint: 'Put more of it in one file.' };
+}
+
+function draftOf(schema: Json): string | undefined {
+  return isObject(schema) && typeof schema.$schema === 'string' ? schema.$schema : undefined;
 }
 
 /** A file's `$id` would make its relative references point to the web, and `$async` would make every value pass. */
@@ -146,31 +174,6 @@ function pathOf(url: string): string {
   return posix.relative(FOLDER, decodeURIComponent(url.slice('file://'.length)));
 }
 
-function noting(warnings: Set<string>): (message: unknown) => void {
-  return (message) => {
-    const [, keyword] = /unknown keyword: "(.*)"/.exec(String(message)) ?? [];
-    if (keyword !== undefined && !keyword.startsWith('x-'))
-      warnings.add(`JSON Schema has no keyword ${quoted(keyword)}.`);
-  };
-}
-
-function complaintAbout(error: unknown, missing: string): Complaint {
-  if (missing !== '' && !missing.startsWith('file:///')) {
-    return {
-      message: `The schema refers to ${quoted(missing)}, and flagplan loads nothing from outside the folder.`,
-      hint: 'Copy that schema into the folder, and refer to it by its relative path.',
-    };
-  }
-  const [reason = ''] = messageOf(error)
-    .replaceAll(`file://${FOLDER}/`, '')
-    .replace(/^schema is invalid: data/, '')
-    .split(', data/');
-  return {
-    message: `The schema is not valid: ${reason.replace(/ from id .*/, '').trim()}.`,
-    hint: 'Correct it as JSON Schema defines it.',
-  };
-}
-
 function checkOf(validate: ValidateFunction, shared: Shared): ValueCheck {
   return (value) => {
     try {
@@ -182,14 +185,6 @@ function checkOf(validate: ValidateFunction, shared: Shared): ValueCheck {
       return 'the schema refers to itself without end';
     }
   };
-}
-
-function faultText(error: ErrorObject | undefined): string {
-  const { instancePath = '', message = 'is not valid', params = {} } = error ?? {};
-  const { additionalProperty, allowedValues, allowedValue } = params as Record<string, Json | undefined>;
-  const detail = additionalProperty ?? allowedValues ?? allowedValue;
-  const subject = instancePath === '' ? 'it' : instancePath.slice(1).replaceAll('/', '.');
-  return `${subject} ${message.replace('NOT', 'not')}${detail === undefined ? '' : `: ${canonical(detail)}`}`;
 }
 
 const call = new Script('work()');

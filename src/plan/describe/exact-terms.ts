@@ -6,7 +6,7 @@ import { ifText } from '../../kinds/targeting/served.ts';
 import type { Targeting } from '../../kinds/targeting/types.ts';
 import { type Address, resourceOf } from '../../model/address.ts';
 import type { Comparison } from '../../model/comparison.ts';
-import { canonical, type Json, own, unique } from '../../model/json.ts';
+import { canonical, own, unique } from '../../model/json.ts';
 import type { Kind, Transition, Wording } from '../../model/kind.ts';
 import type { Fields } from '../../model/resource.ts';
 import { joined, say } from '../../model/sentence.ts';
@@ -16,13 +16,18 @@ interface Subject {
   readonly address: Address;
   readonly kind: Kind;
   readonly environment: string;
-  /** For a new resource: all of its variations, served or not. */
-  readonly variations?: Json;
+  /** For a new resource: its fields, and those of the environment. */
+  readonly settings?: readonly Fields[];
+}
+
+/** New resources are the same change although each has a name, a description, tags and a maintainer of its own. */
+function withoutLabels({ name, description, tags, maintainer, ...rest }: Fields): Fields {
+  return rest;
 }
 
 /** Without `before`, all of the environment counts, as it does for a flag that is new or is turned on. */
 export function exactTerms(
-  { address, kind, environment, variations = null }: Subject,
+  { address, kind, environment, settings = [] }: Subject,
   { before, after }: Transition<Fields>,
   wording: Wording,
 ): Pick<Comparison, 'fingerprint' | 'terms'> {
@@ -54,7 +59,10 @@ export function exactTerms(
     const label = wording.variation(ref);
     return [label, JSON.stringify(label)].includes(ref) ? [] : say`${label} is ${ref}`;
   });
-  const exactly = canonical([variations, edits.map(({ field, from = null, to = null }) => [field, from, to])]);
+  const exactly = canonical([
+    settings.map(withoutLabels),
+    edits.map(({ field, from = null, to = null }) => [field, from, to]),
+  ]);
   const terms = [...conditions, ...values];
   return {
     fingerprint: createHash('sha256').update(exactly).digest('hex').slice(0, 12),

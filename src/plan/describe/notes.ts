@@ -15,6 +15,7 @@ import { afterSteps, type DiffStep } from '../diff/steps.ts';
 import { noEffectNotes } from '../laws/only-a-diff-writes.ts';
 import { shown, wordingFor } from './changes.ts';
 import { unreachedRulesOf } from './drift.ts';
+import { schemaBreachNotes } from './schema-breaches.ts';
 import { unreachedValueNotes } from './unreached-values.ts';
 
 export function resourceNotes(resource: ResourceDiff, input: DiffInput): Note[] {
@@ -25,6 +26,7 @@ export function resourceNotes(resource: ResourceDiff, input: DiffInput): Note[] 
     ...noEffectNotes(resource, input),
     ...unreachedValueNotes(resource, input),
     ...unreachedRuleNotes(resource),
+    ...schemaBreachNotes(resource),
     ...(resource.differences.length > 0 ? vendorOwnedNotes(resource, input) : []),
   ];
 }
@@ -61,7 +63,13 @@ function noLongerManagedNotes(resource: ResourceDiff, input: DiffInput): Note[] 
       const movedTo = resource.history?.movedTo;
       return [movedTo ? say`handed over to ${movedTo}; it stays as it is` : wholeUnit(unit)];
     }
-    if (desired && declared) return disownedFields(resource, unit, ownedFields(declared, desired, unit));
+    if (desired && declared)
+      return disownedFields(
+        resource,
+        unit,
+        ownedFields(declared, desired, unit),
+        own(input.capabilities.fileOnly, kind.name),
+      );
     return declared !== undefined || isUnmanaged(within(address, unit)) ? [wholeUnit(unit)] : [];
   };
   const units = isUnmanaged(address) ? [undefined] : unitsOf(record).filter((unit) => covers(within(address, unit)));
@@ -76,10 +84,15 @@ function isLeftLive({ live, differences }: ResourceDiff): boolean {
 }
 
 /** One sentence for each recorded field or entry of a unit that is missing from `owned`. */
-function disownedFields({ kind, record, sides }: ResourceDiff, unit: Unit, owned: Fields): Sentence[] {
+function disownedFields(
+  { kind, record, sides }: ResourceDiff,
+  unit: Unit,
+  owned: Fields,
+  fileOnly: readonly string[] = [],
+): Sentence[] {
   return Object.entries(fieldsOf(record, unit) ?? {}).flatMap(([field, recorded]) => {
     const [desired, live] = [own(owned, field), own(fieldsOf(sides.live, unit), field)];
-    if (recorded === undefined) return [];
+    if (recorded === undefined || fileOnly.includes(field)) return [];
     if (desired === undefined) {
       return say`${field} is no longer managed; it stays ${isList(live) || isObject(live) ? plain('as it is') : shown(live)}`;
     }

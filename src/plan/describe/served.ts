@@ -66,7 +66,7 @@ function compare(
     const wording = wordingFor(address, input, 'present', environment);
     const rows = kind.compare?.({ ...unit, followsTurnOff: turnedOff?.has(environment) }, wording) ?? [];
     const isWhole = isNew || rows.some(({ event }) => event === 'turn-on');
-    const subject = { address, kind, environment, variations: isNew ? after.fields.variations : undefined };
+    const subject = { address, kind, environment, settings: isNew ? [after.fields, next ?? {}] : undefined };
     const exact = rows.length > 0 && exactTerms(subject, isWhole ? { after: unit.after } : unit, wording);
     return rows.map((row, index) => ({ ...row, environment, ...(index === rows.length - 1 && exact) }));
   });

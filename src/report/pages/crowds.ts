@@ -4,6 +4,7 @@ import type { Comparison } from '../../model/comparison.ts';
 import { groupBy, ranked } from '../../model/json.ts';
 import type { Environment } from '../../model/resource.ts';
 import { counted, digits, joined, plain, say, type Sentence, series } from '../../model/sentence.ts';
+import { LONGEST, spansOf } from '../inert.ts';
 import type { Entry, Item } from '../page.ts';
 import { addressRank, nounOf, subjectOf } from './words.ts';
 
@@ -29,6 +30,7 @@ export interface Statement extends Item {
 /** Up to this many keys are an entry's subject. More are counted. */
 const MOST_KEYS_AS_SUBJECT = { vital: 6, ordinary: 3 };
 const MOST_SHARED_INCIDENTALS = 3;
+const MOST_CONTRASTED = 10;
 
 type Crowd = readonly [ResourceReport, ...ResourceReport[]];
 
@@ -38,7 +40,15 @@ export function crowdsOf(reports: readonly ResourceReport[], environments: reado
   const exact = [...groupBy(reports, (report) => likenessOf(report, true)).values()];
   // Rows that would read alike get the terms that tell them apart.
   const crowds = [...groupBy(exact, ([first]) => likenessOf(first, false)).values()].flatMap((alike): Crowd[] =>
-    alike.length === 1 ? alike : alike.map(([first, ...others]) => [withTerms(first), ...others]),
+    alike.length === 1
+      ? alike
+      : alike.map(([first, ...others]) => [
+          withTerms(
+            first,
+            alike.slice(0, MOST_CONTRASTED).map(([each]) => each),
+          ),
+          ...others,
+        ]),
   );
   return ranked(crowds, (crowd) => {
     const [{ address, action, served, statements }] = crowd;
@@ -55,9 +65,24 @@ export function crowdsOf(reports: readonly ResourceReport[], environments: reado
   });
 }
 
-function withTerms(report: ResourceReport): ResourceReport {
-  const terms = report.served.flatMap(({ terms: text, environment }) => (text ? { ...text, environment } : []));
-  return { ...report, statements: [...terms, ...report.statements] };
+/** Adds the conditions and values that a report's rows only name, cut to where they differ from those of `alike`. */
+function withTerms(report: ResourceReport, alike: readonly ResourceReport[]): ResourceReport {
+  const beside = alike.flatMap((each) => (each === report ? [] : each.served.flatMap(({ terms }) => terms ?? [])));
+  const telling = report.served.flatMap(({ terms, environment }) => {
+    if (!terms || beside.filter(({ text }) => text === terms.text).length >= alike.length - 1) return [];
+    const pieces = spansOf(terms, LONGEST.cell, beside).map(({ text, foreign }) => (foreign ? text : plain(text)));
+    return { ...joined(pieces, ''), environment };
+  });
+  const hasOwnDetails = report.action === 'create' && report.statements.some(({ incidental }) => incidental);
+  const environment = report.served[0]?.environment;
+  const unexplained = {
+    ...say`it differs from the rows that read alike, in keys or values that they cut short`,
+    environment,
+  };
+  return {
+    ...report,
+    statements: [...(telling.length > 0 || hasOwnDetails ? telling : [unexplained]), ...report.statements],
+  };
 }
 
 function likenessOf(

@@ -117,7 +117,7 @@ function unitRows(units: readonly Unit[], served: readonly Comparison[], stateme
       [...details, ...statements.filter(({ environment }) => group.includes(environment))],
       group,
     );
-    const where = joined(group.map((unit) => unit ?? plain('all')));
+    const where = joined(group.map((unit) => unit ?? plain('all environments')));
     return (rows.length > 0 ? rows : [[plain(''), plain('')]]).map((cells, index, { length }) => ({
       cells: [index === 0 ? where : plain(''), ...cells],
       items: index === length - 1 ? items : [],

@@ -20,7 +20,9 @@ export function stalePage({ flags, usageKnown, createdAt }: StaleReport): Page {
   return {
     tone: flags.length > 0 ? 'neutral' : 'good',
     verdict: plain(
-      flags.length > 0 ? `${counted(flags.length, 'temporary flag')} could go` : 'No temporary flag is ready to go',
+      flags.length > 0
+        ? `${counted(flags.length, flags.some(({ reason }) => reason === 'due') ? 'flag' : 'temporary flag')} could go`
+        : 'No temporary flag is ready to go',
     ),
     caveats: usageKnown ? [] : [say`The vendor does not say which flags SDKs ask for, so unused ones are not found.`],
     sections: sections.filter(({ entries }) => entries.length > 0),

@@ -48,7 +48,7 @@ environments:
 `;
   await project.merge({ 'odd.yaml': flag(10) });
   const { plan } = await project.merge({ 'odd.yaml': flag(20) });
-  expect(plan.impact[0].lines[0].text).toMatch(/^10% of all contexts move from \w+ to \w+/);
+  expect(plan.impact[0].lines[0].text).toMatch(/^10% of all users move from \w+ to \w+/);
   await project.expectInSync();
   const stored = await project.ui('GET', provider === 'growthbook' ? `/v2/features/${key}` : `/flags/demo/${key}`);
   expect(JSON.stringify(stored)).toMatch(/__proto__\\?":\{\\?"polluted/);
