@@ -86,7 +86,9 @@ async function check(job: Job, range: CommitRange, pull: PullRequest | undefined
   await publishPlan(job, result, { labels: true });
   publishAnnotations(job, annotations);
 
-  const isConcerned = changed.size > 0 || annotations.some(({ level }) => level === 'error');
+  // A template's edit that all its users override changes no flag, and its author needs to hear why.
+  const isOverridden = result.notes.some(({ overriddenTemplate }) => overriddenTemplate !== undefined);
+  const isConcerned = changed.size > 0 || isOverridden || annotations.some(({ level }) => level === 'error');
   const markdown = planMarkdown(result, { limit: POST_LIMIT, summaryUrl: event.runUrl, directory, labels: true });
   const cases = result.notes.find(({ editedCases }) => editedCases)?.editedCases;
   if (isConcerned) return comment(job, pull, markdown, 'post');

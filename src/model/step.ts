@@ -49,4 +49,6 @@ export interface Note {
   readonly message: Sentence;
   /** Set on the note that says how the cases of the edited tests fared. */
   readonly editedCases?: { readonly run: number; readonly passed: number };
+  /** Set on a note about an override that keeps an edit of this template from reaching a document. */
+  readonly overriddenTemplate?: string;
 }

@@ -15,7 +15,9 @@ export function overriddenTemplateNotes({ desired: { declared, since, isUnmanage
     hidingEdits(owner, document, since).flatMap(({ environment, field, template }): Note[] => {
       const address = within(owner, environment);
       const message = say`It overrides ${field}, so the edit to that in the template ${quoted(template)} does not reach it. Delete the override, or edit it too.`;
-      return isSelected(address) && !isUnmanaged(address) ? [{ address, level: 'warning', message }] : [];
+      return isSelected(address) && !isUnmanaged(address)
+        ? [{ address, level: 'warning', message, overriddenTemplate: template }]
+        : [];
     }),
   );
 }

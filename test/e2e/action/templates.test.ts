@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { PASSED, useRelease } from './team.ts';
+import { commentOn, PASSED, useRelease } from './team.ts';
 
 const startTeam = useRelease();
 
@@ -25,6 +25,15 @@ describe.concurrent('a template', () => {
       const { rollout } = (await team.live(key)).environments.production.fallthrough;
       expect(rollout.variations.map(({ weight }) => weight)).toEqual([50_000, 50_000]);
     }
+  });
+
+  test('gets a comment on an edit that changes no flag because its users override it', async (context) => {
+    const team = await startTeam(context, {
+      files: { ...gated(10), 'flags/a.yaml': `${userText('a')}    fallthrough: true\n` },
+    });
+    const pull = team.propose(gated(50));
+    expect(await team.onPullRequest(pull)).toMatchObject(PASSED);
+    expect(commentOn(pull, 'plan')).toMatch(/It overrides .*fallthrough.*does not reach it/);
   });
 
   test('is left alone by the drift pull request, which overrides at the use', async (context) => {
