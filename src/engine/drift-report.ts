@@ -35,7 +35,7 @@ export async function reportDrift(
     ),
   );
   const drift = found.map((each) => each.drift);
-  const [explained, unfiled, scheduleEdits, pending] = await Promise.all([
+  const [explained, unfiled, ofSchedules, pending] = await Promise.all([
     pLimit(AT_ONCE).map(found, (each) => withAuditEntries(each.drift, each.resource, vendorHistory)),
     input.scope.only.length > 0 ? [] : findUnfiled(input, config.environments, reader),
     findScheduleEdits(changeSet, vendorHistory),
@@ -59,7 +59,7 @@ export async function reportDrift(
       ...pending.notes,
       ...conflictNotes(changeSet),
       ...resources.flatMap(schemaBreachNotes),
-      ...stoppedScheduleNotes(changeSet, { scheduleEdits }),
+      ...stoppedScheduleNotes(changeSet, ofSchedules),
       ...auditLogNotes(explained),
     ],
   };

@@ -22,10 +22,12 @@ export interface Schedule {
   readonly due: number;
 }
 
-/** Someone else's edit to a serving field, which stops the schedule of its unit. */
+/** What stops a unit's schedule: as a rule, someone else's edit to a serving field. */
 export interface Incident {
   readonly at: number;
   readonly reason: Sentence;
+  /** The guard that holds the milestones, if it is not `conflict`. */
+  readonly guard?: 'takeover';
 }
 
 /** What the ledger remembers about one unit's schedule. */
@@ -34,6 +36,8 @@ export interface ScheduleRecord {
   readonly fired?: number;
   /** While some milestones are held: the later moment up to which each of the other fields has followed them. */
   readonly firedByField?: Readonly<Record<string, number>>;
+  /** The unfired milestones up to this moment were sent for approval, so they are not overdue while that is open. */
+  readonly requested?: number;
   /** Only an edit at the vendor after this time is a new incident. */
   readonly watchedFrom: number;
   /** Set while the schedule is stopped. */

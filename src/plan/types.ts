@@ -87,8 +87,12 @@ export interface Timeline {
   readonly milestones: readonly TimelineEntry[];
   /** The incident that has stopped it. Only its turn-offs will go ahead. */
   readonly stopped?: Sentence;
+  /** The guard that holds a stopped one, if it is not `conflict`. */
+  readonly guard?: 'takeover';
   /** The incident that had stopped it, if this run lifts the guard. */
   readonly restarted?: Sentence;
+  /** The incident that had stopped it, if an edit that is yet to be applied restarts it. */
+  readonly restartedByEdit?: Sentence;
   /** In a plan since a commit: the files have not changed this unit since. */
   readonly earlier?: boolean;
 }

@@ -28,14 +28,14 @@ export async function gatherGuardEvidence(
   changeSet: ChangeSet,
   { folder, git, provider, vendorHistory }: GuardSources,
 ): Promise<GuardEvidence> {
-  const [missingCommit, liveEdits, conflictingEdits, scheduleEdits, lastRequests] = await Promise.all([
+  const [missingCommit, liveEdits, conflictingEdits, ofSchedules, lastRequests] = await Promise.all([
     findMissingCommit(changeSet, git, folder.config),
     findLiveEdits(changeSet, provider, vendorHistory),
     findConflictingEdits(changeSet, vendorHistory),
     findScheduleEdits(changeSet, vendorHistory),
     findLastRequests(changeSet, provider),
   ]);
-  return { missingCommit, liveEdits, conflictingEdits, scheduleEdits, lastRequests };
+  return { missingCommit, liveEdits, conflictingEdits, ...ofSchedules, lastRequests };
 }
 
 async function findMissingCommit(

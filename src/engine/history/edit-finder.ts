@@ -117,6 +117,7 @@ export class EditFinder {
       committedAt: commit.committedAt,
       isUnmanaged: await this.#commits.unmanagedAt(commit.sha, after?.source.file),
       isRevert: REVERT.test(commit.message),
+      keepsTemplates: !after?.source.expansion?.files.some((file) => commit.files.has(file)),
     };
     const listed = edit.isRevert ? undefined : await this.#driftRecordOf(commit);
     if (listed) return { ...edit, driftRecord: listed };
@@ -174,5 +175,7 @@ export class EditFinder {
 /** One edit for a commit and the later ones up to the mend. A drift pull request among them is still a record. */
 function joinedWith(edit: DocumentEdit, mended: DocumentEdit): DocumentEdit {
   const digests = [edit, mended].flatMap(({ driftRecord = [] }) => [...driftRecord]);
-  return { ...edit, commit: mended.commit, driftRecord: digests.length > 0 ? new Set(digests) : undefined };
+  const keepsTemplates = edit.keepsTemplates && mended.keepsTemplates;
+  const driftRecord = digests.length > 0 ? new Set(digests) : undefined;
+  return { ...edit, commit: mended.commit, keepsTemplates, driftRecord };
 }

@@ -83,7 +83,7 @@ function directClearances(
   const isLifted = ({ by, units }: GuardViolation, step: DiffStep): boolean =>
     units.every((unit) => {
       // A label that was given for one late milestone says nothing about those that came due after it.
-      const dueAt = by === 'overdue' ? Math.max(...overdueMoments(step, input.now)) : 0;
+      const dueAt = by === 'overdue' ? Math.max(...overdueMoments(step, input.now).map(({ at }) => at)) : 0;
       const causedAt = expiresOnEdit(by) ? (lastEdits.get(unit) ?? Infinity) : dueAt;
       return allowances(unit, by).some(({ givenAt = Infinity }) => causedAt <= givenAt);
     });

@@ -17,6 +17,8 @@ export interface GuardEvidence {
   readonly conflictingEdits: ReadonlyMap<Address, readonly LiveEdit[]>;
   /** By unit whose schedule is running: other people's edits that no apply has seen yet, in the form of `liveEdits`. */
   readonly scheduleEdits?: ReadonlyMap<Address, readonly LiveEdit[] | undefined>;
+  /** The same, from before the edit, for each unit whose schedule an edit restarts. They only inform the review. */
+  readonly editsBeforeRestart?: GuardEvidence['scheduleEdits'];
   /** By step id. Absent until the steps have been previewed. */
   readonly previews?: ReadonlyMap<string, StepPreview>;
   /** By flag that is being archived: the latest request for it from an SDK. */

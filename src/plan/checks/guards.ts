@@ -37,8 +37,11 @@ export function guardViolations(changeSet: ChangeSet, evidence: GuardEvidence, l
     const removal = step.action === 'remove';
     const reasons: [Guard, Sentence | false | undefined][] = [
       ['older-commit', olderCommit(step, evidence)],
-      ['conflict', stoppedSchedule(step, evidence) ?? conflict(step, changeSet, evidence) ?? disputed('conflict')],
-      ['takeover', takeover(step, evidence) ?? disputed('takeover')],
+      [
+        'conflict',
+        stoppedSchedule(step, evidence, 'conflict') ?? conflict(step, changeSet, evidence) ?? disputed('conflict'),
+      ],
+      ['takeover', takeover(step, evidence) ?? disputed('takeover') ?? stoppedSchedule(step, evidence, 'takeover')],
       ['delete', removal && deletion(step)],
       ['in-use', removal && inUse(step, evidence, changeSet.input.now)],
       ['mass-removal', removal && mass],

@@ -1,4 +1,4 @@
-import type { Address } from '../../model/address.ts';
+import { type Address, within } from '../../model/address.ts';
 import type { Config } from '../../model/config.ts';
 import { say } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
@@ -7,6 +7,9 @@ import { type ChangeSet, diff } from '../diff/index.ts';
 import type { DiffStep } from '../diff/steps.ts';
 import { unrestorable } from '../laws/revert-restores.ts';
 import { unitsToSetApart } from '../laws/smallest-block.ts';
+import { waitsWithMilestones } from '../schedule/due.ts';
+import { overdueMoments } from '../schedule/guards.ts';
+import { withReleasesMarked } from '../schedule/restarts.ts';
 import { requestsOfStopped, timelinesOf } from '../schedule/timeline.ts';
 import type { Objection, Plan } from '../types.ts';
 import { type Allowed, indexAllowances } from './allowances.ts';
@@ -24,16 +27,18 @@ export function checkPlan(changeSet: ChangeSet, evidence: Evidence, config: Conf
   const timelines = timelinesOf(changeSet, { evidence, allowances: indexAllowances(allowed), steps: plan.steps });
   const withdrawals = [...evidence.withdrawals, ...requestsOfStopped(timelines, plan.steps)];
   const notes = [...missingLedgerNotes(changeSet, evidence), ...plan.notes, ...evidence.notes];
-  return { ...plan, withdrawals, impact: evidence.impact, objections, notes, ...(timelines && { timelines }) };
+  const steps = withReleasesMarked(plan.steps, timelines);
+  return { ...plan, steps, withdrawals, impact: evidence.impact, objections, notes, ...(timelines && { timelines }) };
 }
 
 /** Returns the change set with blocked units taken out of the steps that they share with others, if there are any. */
 export function withBlockedUnitsApart(
-  changeSet: ChangeSet,
+  whole: ChangeSet,
   evidence: Evidence,
   config: Config,
   allowed: Allowed,
 ): ChangeSet {
+  const changeSet = withOverdueApart(whole, evidence, config, allowed);
   if (!changeSet.input.capabilities.writesWholeResources) return changeSet;
   const regrouped = (apart: ReadonlySet<Address>): ChangeSet =>
     apart.size > 0 ? diff({ ...changeSet.input, apart }, changeSet) : changeSet;
@@ -43,6 +48,26 @@ export function withBlockedUnitsApart(
       return [...cleared].flatMap(([step, { blocks }]) => (blocks.length > 0 ? [step] : []));
     }),
   );
+}
+
+/** Law 6: milestones that are held as overdue get a step of their own, so that what a commit asks of the unit goes ahead. */
+function withOverdueApart(changeSet: ChangeSet, evidence: Evidence, config: Config, allowed: Allowed): ChangeSet {
+  const { steps, input } = changeSet;
+  const late = steps.filter((step) => overdueMoments(step, input.now).length > 0);
+  if (late.length === 0) return changeSet;
+  const { cleared } = judge(changeSet, evidence, config, allowed);
+  const units = late
+    .filter((step) => cleared.get(step)?.blocks.some(({ by }) => by === 'overdue'))
+    .flatMap((step) =>
+      overdueMoments(step, input.now)
+        .filter(({ environment }) =>
+          step.differences.some(
+            (each) => each.environment === environment && !waitsWithMilestones(each, step.resource),
+          ),
+        )
+        .map(({ environment }) => within(step.resource.address, environment)),
+    );
+  return units.length > 0 ? diff({ ...input, overdue: new Set(units) }, changeSet) : changeSet;
 }
 
 function judge(

@@ -81,6 +81,8 @@ export interface DiffInput {
   readonly capabilities: Capabilities;
   /** The units that get steps of their own, although the vendor could write them with the rest of their resource. */
   readonly apart?: ReadonlySet<Address>;
+  /** The units whose milestones get a step of their own, because they are held as overdue. */
+  readonly overdue?: ReadonlySet<Address>;
   /** The vendor's time, by which targets expire. */
   readonly now: number;
 }

@@ -13,6 +13,7 @@ import { groupBy, isList, type Json, own, unique } from '../../model/json.ts';
 import type { Phase } from '../../model/kind.ts';
 import { type ApprovalRules, blankResource, fieldsOf, type Resource, withFields } from '../../model/resource.ts';
 import type { Write } from '../../model/step.ts';
+import { waitsWithMilestones } from '../schedule/due.ts';
 import type { Difference } from './merge.ts';
 import type { ResourceDiff } from './resource.ts';
 import type { DiffInput } from './states.ts';
@@ -24,11 +25,13 @@ export interface DiffStep extends Write {
   readonly differences: readonly Difference[];
 }
 
-export function stepsOf(resource: ResourceDiff, { scope, capabilities, apart, live }: DiffInput): DiffStep[] {
+export function stepsOf(resource: ResourceDiff, { scope, capabilities, apart, overdue, live }: DiffInput): DiffStep[] {
   const toWrite = resource.differences.filter(
     (each) => !each.awaits && (each.verdict !== 'drift' || scope.revertDrift),
   );
-  const isApart = ({ environment }: Difference): boolean => apart?.has(within(resource.address, environment)) === true;
+  const isAmong = (units: DiffInput['apart'], { environment }: Difference): boolean =>
+    units?.has(within(resource.address, environment)) === true;
+  const isApart = (each: Difference): boolean => isAmong(apart, each) || isAmong(overdue, each);
   // A variation cannot be removed along with the rest while a unit that is set apart may still serve it.
   const waits = (each: Difference): boolean =>
     toWrite.some(isApart) && specOf(resource.kind, each).phase?.(each) === 'clean-up';
@@ -37,7 +40,9 @@ export function stepsOf(resource: ResourceDiff, { scope, capabilities, apart, li
   const placementOf = placements(resource, toWrite, isWrittenWhole, live.approvalRules);
   const byStepId = groupBy(toWrite, (each) => {
     const { phase, name } = placementOf(each);
-    return `${within(resource.address, isWrittenWhole(each) ? undefined : each.environment)}#${name ?? phase}`;
+    const isHeld = phase !== 'turn-off' && isAmong(overdue, each) && waitsWithMilestones(each, resource);
+    const address = within(resource.address, isWrittenWhole(each) ? undefined : each.environment);
+    return `${address}#${isHeld ? 'milestones' : (name ?? phase)}`;
   });
 
   return [...byStepId].map(([id, differences]) => {

@@ -3,12 +3,15 @@
 // it is merged. An edit that a person makes on its branch has no digest there, and is a request like any other.
 import { createHash } from 'node:crypto';
 import { kindNamed } from '../../kinds/index.ts';
+import { milestonesOf } from '../../kinds/targeting/schedule/fold.ts';
 import { type Address, addressOf } from '../../model/address.ts';
 import { EXISTS, specOf } from '../../model/change.ts';
 import { canonical, isObject, type Json, unique, without } from '../../model/json.ts';
 import { type Kind, specsOf } from '../../model/kind.ts';
-import { type Declared, type Resource, unitsOf, withFields } from '../../model/resource.ts';
+import { type Declared, type FieldPath, type Resource, unitsOf, withFields } from '../../model/resource.ts';
+import { type Milestone, SCHEDULE } from '../../model/schedule.ts';
 import { ANY_ENVIRONMENT } from '../../model/schema.ts';
+import type { DocumentEdit } from './history.ts';
 import { asList, type PartEdit, partEdits, valueAt } from './parts.ts';
 import type { Topic, Word } from './words.ts';
 
@@ -29,12 +32,17 @@ export function digestsOf(kind: Kind, before: Resource | undefined, after: Resou
 /**
  * To override one rule of a template's list, or one field of `"*"`, a document must copy the rest. If the original is
  * edited while the pull request is open, merging it sets the copy back, with no conflict in git. So each copied field
- * gets a digest of its own, and one for each part that it holds.
+ * gets a digest of its own, and one for each part that it holds. A copied schedule gets one for each moment.
  */
 export function digestsOfCopies(kind: Kind, before: Declared | undefined, after: Declared | undefined): string[] {
   if (!before?.source.expansion || !after) return [];
   const address = addressOf(after);
-  return unitsOf(after).flatMap((environment) =>
+  const ofSchedules = Object.keys(after.schedules ?? {})
+    .filter((environment) => isCopied({ environment, field: SCHEDULE }, before, after))
+    .flatMap((environment) =>
+      milestonesOf(after, environment).map(({ at }) => digestOfMoment(address, environment, at)),
+    );
+  const ofFields = unitsOf(after).flatMap((environment) =>
     Object.entries(specsOf(kind, environment)).flatMap(([field, spec]) => {
       const topic = { environment, field, spec };
       if (!isCopied(topic, before, after)) return [];
@@ -46,10 +54,20 @@ export function digestsOfCopies(kind: Kind, before: Declared | undefined, after:
       ];
     }),
   );
+  return [...ofFields, ...ofSchedules];
+}
+
+/** True if an edit merges a drift pull request that copied a milestone of this moment. */
+export function isCopiedMilestone(
+  { after, driftRecord }: DocumentEdit,
+  environment: string,
+  { at }: Milestone,
+): boolean {
+  return after !== undefined && driftRecord?.has(digestOfMoment(addressOf(after), environment, at)) === true;
 }
 
 /** True if a field has stopped following `"*"`, or one of the templates that it came from. */
-function isCopied({ environment, field }: Topic, before: Declared, after: Declared): boolean {
+function isCopied({ environment, field }: FieldPath, before: Declared, after: Declared): boolean {
   const sourcesIn = ({ source: { expansion } }: Declared): string[] => [
     ...(expansion?.covered.filter((each) => each === environment).map(() => ANY_ENVIRONMENT) ?? []),
     ...(expansion?.templatesAt({ environment, field }) ?? []),
@@ -64,6 +82,10 @@ function digestOf(address: Address, { environment, field }: Topic, { before, aft
 
 function digestOfCopy(address: Address, { environment, field }: Topic): string {
   return shortHash({ address, environment, field, isCopy: true });
+}
+
+function digestOfMoment(address: Address, environment: string, at: number): string {
+  return shortHash({ address, environment, field: SCHEDULE, at, isCopy: true });
 }
 
 function shortHash(edit: Json): string {

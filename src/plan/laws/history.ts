@@ -1,7 +1,7 @@
 // What git says about a resource since the ledger last recorded it. engine/history.ts loads it, and the laws read it.
 import type { Address, Selector } from '../../model/address.ts';
 import type { Declared } from '../../model/resource.ts';
-import type { Milestone } from '../../model/schedule.ts';
+import type { Incident, Milestone } from '../../model/schedule.ts';
 
 /** One commit's edit to a resource's document. Edits that are not committed yet count as one more commit. */
 export interface DocumentEdit {
@@ -17,6 +17,8 @@ export interface DocumentEdit {
   readonly isUnmanaged: Selector;
   /** True if the commit reverts another, or stands for commits that a force-push removed. */
   readonly isRevert: boolean;
+  /** True if the commit is known to have left the files of the document's templates alone. */
+  readonly keepsTemplates?: boolean;
   /** If the commit merges a drift pull request: the digests of the edits that flagplan recorded in it. */
   readonly driftRecord?: ReadonlySet<string>;
   /** If the commit merges or squashes a pull request: that pull request's own edits, oldest first. */
@@ -46,8 +48,10 @@ export interface DocumentHistory {
 }
 
 export interface ScheduleHistory {
-  /** When a person last edited the schedule, if one of the edits did. */
+  /** When a person last began or restarted the schedule, if one of the edits did. */
   readonly editedAt?: number;
+  /** Set if the schedule has milestones that no diff asked of this unit, and that no apply has seen yet. */
+  readonly stop?: Incident;
   /** By moment: the commit that declared its milestones. */
   readonly commits: ReadonlyMap<number, string | undefined>;
 }

@@ -1,6 +1,6 @@
 // Finds the milestones that have come due in a resource's history, and the differences that they ask for.
 import { fieldsSetBy, isTurnOff } from '../../kinds/targeting/schedule/fold.ts';
-import { fieldKey } from '../../model/change.ts';
+import { fieldKey, turnsOn } from '../../model/change.ts';
 import type { Difference } from '../diff/merge.ts';
 import type { Versions } from '../diff/states.ts';
 import type { DocumentEdit } from '../laws/history.ts';
@@ -24,6 +24,11 @@ export function momentsBehind(difference: Difference, versions: Versions): Docum
   if (!versions.history?.schedules || difference.verdict === 'drift') return [];
   const turnOff = dueTurnOff(difference, versions);
   return turnOff ? [turnOff] : milestonesBehind(difference, versions);
+}
+
+/** True for what stays behind with a unit's overdue milestones. A turn-on does, since its author may have counted on them. */
+export function waitsWithMilestones(difference: Difference, versions: Versions): boolean {
+  return turnsOn(difference) || momentsBehind(difference, versions).length > 0;
 }
 
 /**

@@ -1,6 +1,7 @@
 // The laws decide by a document's history, and a document with a schedule changes without any commit. So each moment at
 // which milestones came due joins the history as an edit of its own, and the laws then hold for it as for a commit.
 import { asOf, fieldsSetBy, milestonesOf, momentsOf } from '../../kinds/targeting/schedule/fold.ts';
+import { type Address, addressOf } from '../../model/address.ts';
 import { fieldKey } from '../../model/change.ts';
 import { own, unique } from '../../model/json.ts';
 import type { Recorded } from '../../model/record.ts';
@@ -21,11 +22,16 @@ export function withMilestones(
   const environments = unique(versions.flatMap((each) => Object.keys(each?.schedules ?? {})));
   if (environments.length === 0) return history;
 
-  const replay = new Replay(environments, first, record, now);
+  const replay = new Replay(environments, first, record, history, now);
   for (const edit of history.edits) replay.add(edit);
   replay.finish(declared);
   const schedules = new Map([...replay.units].map(([environment, { authorship }]) => [environment, authorship.result]));
   return { ...history, edits: replay.edits, schedules };
+}
+
+/** True if the config has come to manage a unit since its resource was recorded. */
+function hasJoined(unit: Address, { wasUnmanaged, adoptions = [] }: DocumentHistory): boolean {
+  return wasUnmanaged?.(unit) === true || adoptions.some(({ units }) => units.includes(unit));
 }
 
 interface ReplayedUnit {
@@ -42,7 +48,13 @@ class Replay {
   readonly #now: number;
   #isUnmanaged: DocumentEdit['isUnmanaged'] = () => false;
 
-  constructor(environments: readonly string[], first: Declared | undefined, record: Recorded | undefined, now: number) {
+  constructor(
+    environments: readonly string[],
+    first: Declared | undefined,
+    record: Recorded | undefined,
+    history: DocumentHistory,
+    now: number,
+  ) {
     this.#now = now;
     this.units = new Map(
       environments.map((environment) => {
@@ -50,7 +62,9 @@ class Replay {
         // An old schedule with no record ran while its unit was unmanaged. By law 1, what it did then is no request.
         const wasUnmanaged = !recorded && milestonesOf(first, environment).length > 0;
         const reached = wasUnmanaged ? now : (recorded?.fired ?? -Infinity);
-        return [environment, { recorded, reached, authorship: new Authorship(environment, recorded, now) }];
+        const isInherited = wasUnmanaged && first && hasJoined(addressOf(first, environment), history);
+        const inherited = isInherited ? milestonesOf(first, environment).filter(({ at }) => at > now) : [];
+        return [environment, { recorded, reached, authorship: new Authorship(environment, recorded, inherited) }];
       }),
     );
   }

@@ -1,5 +1,6 @@
 // Works out what the ledger should remember about a resource's schedules, once some, all or none of its changes are written.
 import { milestonesOf } from '../../kinds/targeting/schedule/fold.ts';
+import { resourceOf } from '../../model/address.ts';
 import { fieldsOf, revisionOf } from '../../model/resource.ts';
 import type { Recorded } from '../../model/record.ts';
 import type { ScheduleRecord } from '../../model/schedule.ts';
@@ -13,7 +14,7 @@ import { incidentOf } from './incidents.ts';
 import { type ScheduledUnit, scheduledUnitsOf } from './units.ts';
 
 interface Apply {
-  readonly plan: Pick<Plan, 'createdAt' | 'timelines'>;
+  readonly plan: Pick<Plan, 'createdAt' | 'steps' | 'timelines'>;
   readonly evidence: GuardEvidence;
   readonly progress: ProgressOf;
 }
@@ -38,6 +39,7 @@ function recordOf(unit: ScheduledUnit, apply: Apply): ScheduleRecord {
   );
   return {
     ...progress,
+    requested: requestedIn(unit, apply),
     ...(unfired.length > 0 ? watchOf(unit, apply) : { watchedFrom: unit.watchedFrom ?? apply.plan.createdAt }),
     milestones: unfired.map((each) => ({
       at: each.at,
@@ -63,6 +65,23 @@ function firedIn(unit: ScheduledUnit, { plan, progress }: Apply): Pick<ScheduleR
   const moments = [recorded?.fired, ...Object.values(recorded?.firedByField ?? {}), ...passed.map(({ at }) => at)];
   const known = moments.filter((at) => at !== undefined);
   return { fired: known.length > 0 ? Math.max(...known) : undefined };
+}
+
+/** The newest moment that this apply or an earlier one sent for approval. Undefined once no milestone is left to write. */
+function requestedIn(
+  { resource, environment, recorded }: ScheduledUnit,
+  { plan, progress }: Apply,
+): number | undefined {
+  const underReview = plan.steps.flatMap(({ address, approval, changes }) =>
+    approval && resourceOf(address) === resource.address ? changes.map((each) => each.environment) : [],
+  );
+  const moments = resource.differences
+    .filter((each) => each.environment === environment && progress(each) !== 'written')
+    .flatMap((each) => {
+      const isSent = progress(each) === 'cleared' && underReview.includes(environment);
+      return momentsBehind(each, resource).flatMap(({ at }) => (isSent ? at : (recorded?.requested ?? [])));
+    });
+  return moments.length > 0 ? Math.max(...moments) : undefined;
 }
 
 /** Once a unit's history has been read, it need not be read again. The vendor may have forgotten it by the next milestone. */

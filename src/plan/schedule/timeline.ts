@@ -20,7 +20,7 @@ import { servesVariations } from '../serving/variation-for.ts';
 import type { Step, Timeline, TimelineEntry } from '../types.ts';
 import { digestOfMilestone, restatedMilestones } from './authorship.ts';
 import { momentsBehind, unfollowedFields } from './due.ts';
-import { incidentOf } from './incidents.ts';
+import { incidentBeforeRestart, incidentOf } from './incidents.ts';
 import { type ScheduledUnit, scheduledUnitsOf } from './units.ts';
 
 /** What the checks add. A plan that has not asked the vendor has none of it. */
@@ -51,17 +51,23 @@ export function timelinesOf(changeSet: ChangeSet, checks?: Checks): Timeline[] |
   return timelines.length > 0 ? timelines : undefined;
 }
 
-function stopOf(unit: ScheduledUnit, checks: Checks | undefined): Pick<Timeline, 'stopped' | 'restarted'> {
-  const incident = checks && incidentOf(unit, checks.evidence);
-  if (!incident) return {};
-  const isLifted = checks.allowances(unit.address, 'conflict').some(({ givenAt = Infinity }) => incident.at <= givenAt);
+type Stop = Pick<Timeline, 'stopped' | 'guard' | 'restarted' | 'restartedByEdit'>;
+
+function stopOf(unit: ScheduledUnit, checks: Checks | undefined): Stop {
+  if (!checks) return {};
+  const incident = incidentOf(unit, checks.evidence);
+  if (!incident) return { restartedByEdit: incidentBeforeRestart(unit, checks.evidence)?.reason };
+  const guard = incident.guard ?? 'conflict';
+  const isLifted = checks.allowances(unit.address, guard).some(({ givenAt = Infinity }) => incident.at <= givenAt);
   const isStillHeld = checks.steps.some(
     ({ address, changes, blocks }) =>
       overlaps(address, unit.address) &&
       changes.some(({ environment }) => environment === unit.environment) &&
-      blocks.some(({ by }) => by === 'conflict'),
+      blocks.some(({ by }) => by === 'conflict' || by === guard),
   );
-  return isLifted && !isStillHeld ? { restarted: incident.reason } : { stopped: incident.reason };
+  return isLifted && !isStillHeld
+    ? { restarted: incident.reason }
+    : { stopped: incident.reason, guard: incident.guard };
 }
 
 function dueEntries(unit: ScheduledUnit, { steps, input }: ChangeSet): TimelineEntry[] {

@@ -17,8 +17,10 @@ export interface ScheduledUnit {
   readonly upcoming: readonly Milestone[];
   /** Only an edit at the vendor after this time is a new incident. Absent if neither git nor the ledger tells. */
   readonly watchedFrom?: number;
-  /** The incident that an earlier apply found, unless a person has edited the schedule since. */
+  /** What git or the ledger knows to have stopped the schedule, unless a person has restarted it since. */
   readonly incident?: Incident;
+  /** The date of an edit that restarts the schedule, if it was running at the last apply. */
+  readonly restartedAt?: number;
 }
 
 /** The managed units in scope that have a schedule, or had one at their last apply or in an `earlier` version. */
@@ -39,7 +41,8 @@ export function scheduledUnitsOf(resource: ResourceDiff, earlier?: Declared): Sc
         due: dueEdits(resource, environment),
         upcoming: milestonesOf(declared, environment).slice(schedule?.due),
         watchedFrom: dates.length > 0 ? Math.max(...dates) : undefined,
-        incident: isRestarted ? undefined : recorded?.incident,
+        incident: said?.stop ?? (isRestarted ? undefined : recorded?.incident),
+        restartedAt: isRestarted && recorded?.milestones.length ? said?.editedAt : undefined,
       };
     });
 }

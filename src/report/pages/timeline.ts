@@ -4,6 +4,7 @@ import { stressed } from '../../model/comparison.ts';
 import { groupBy, ranked } from '../../model/json.ts';
 import { type Cell, counted, joined, plain, say, type Sentence } from '../../model/sentence.ts';
 import { moment } from '../../model/time.ts';
+import { howToRestart } from '../../plan/schedule/incidents.ts';
 import type { Plan, Timeline, TimelineEntry } from '../../plan/types.ts';
 import type { Entry, Item, Row, Section } from '../page.ts';
 import { addressRank, nounOf, resourceCounts, subjectOf } from './words.ts';
@@ -19,8 +20,8 @@ function isEdited({ isNew, status }: TimelineEntry): boolean {
   return isNew === true || status === 'cancelled';
 }
 
-function needsAttention({ milestones, stopped, restarted }: Timeline): boolean {
-  return (stopped ?? restarted) !== undefined || milestones.some(isEdited);
+function needsAttention({ milestones, stopped, restarted, restartedByEdit }: Timeline): boolean {
+  return (stopped ?? restarted ?? restartedByEdit) !== undefined || milestones.some(isEdited);
 }
 
 /** Schedules that say the very same, as those from one template do, share an entry. */
@@ -28,9 +29,9 @@ export function timelineSection(plan: Plan): Section {
   const rankOf = addressRank(plan.environments);
   const ordered = ranked(shownIn(plan), (each) => [Number(!needsAttention(each)), rankOf(each.address)]);
   const crowds = groupBy(ordered, (timeline) => {
-    const { address, stopped, restarted, milestones } = timeline;
+    const { address, milestones } = timeline;
     const rows = milestones.map((entry) => [cellsOf(entry, timeline), entry.impact?.warnings]);
-    return JSON.stringify([nounOf(address), parseAddress(address).environment, stopped, restarted, rows]);
+    return JSON.stringify([nounOf(address), parseAddress(address).environment, stopItems(timeline), rows]);
   });
   return {
     title: say`Schedules`,
@@ -73,16 +74,30 @@ function whenCell({ at, status, isNew, changes }: TimelineEntry, isStopped: bool
   return label ? stressed(label, plain(`: ${moment(at)}`)) : plain(moment(at));
 }
 
-function stopItems({ stopped, restarted }: Timeline): Item[] {
+function stopItems({ stopped, guard, restarted, restartedByEdit }: Timeline): Item[] {
+  if (restartedByEdit)
+    return [{ ...say`This edit restarts a schedule that was stopped. ${restartedByEdit}`, danger: true }];
   if (restarted)
     return [{ ...say`The schedule is restarted, since the guard is lifted. ${restarted}`, role: 'warning' }];
   if (!stopped) return [];
-  const message = say`The schedule is stopped, except for turn-offs. ${stopped} To restart it, edit it or lift the conflict guard.`;
+  const message = say`The schedule is stopped, except for turn-offs. ${stopped} ${howToRestart({ guard })}`;
   return [{ ...message, role: 'warning' }];
 }
 
-/** "3 milestones scheduled for 1 flag", for the verdict. Undefined if the plan's edits change no upcoming milestone. */
-export function scheduleChanges(plan: Plan): Sentence | undefined {
+/** What the plan's edits do to schedules, for the verdict. Undefined if they do nothing. */
+export function scheduleChanges(plan: Plan): { readonly text: Sentence; readonly isRisky: boolean } | undefined {
+  const restarted = shownIn(plan).filter(({ restartedByEdit }) => restartedByEdit);
+  const takenOver = shownIn(plan).filter(({ guard }) => guard === 'takeover');
+  const risks = [
+    ...(restarted.length > 0 ? [say`${resourceCounts(restarted)} with a stopped schedule will be restarted`] : []),
+    ...(takenOver.length > 0 ? [say`${resourceCounts(takenOver)} with a schedule will be held as a takeover`] : []),
+  ];
+  const parts = [milestoneCounts(plan) ?? [], risks].flat();
+  return parts.length > 0 ? { text: joined(parts, '; '), isRisky: risks.length > 0 } : undefined;
+}
+
+/** "3 milestones scheduled for 1 flag". Undefined if the plan's edits change no upcoming milestone. */
+function milestoneCounts(plan: Plan): Sentence | undefined {
   const edited = shownIn(plan).filter(({ milestones }) => milestones.some(isEdited));
   const all = edited.flatMap(({ milestones }) => milestones);
   const counts = {

@@ -43,7 +43,10 @@ function verdictOf(plan: Plan): Pick<Page, 'tone' | 'verdict'> {
   const scheduled = scheduleChanges(plan);
   const refusal = declined.length > 0 ? say`approval was declined for ${resourceCounts(declined)}` : undefined;
   if (free.length === 0 && refusal) return { tone: 'warning', verdict: say`Nothing will change: ${refusal}` };
-  if (free.length === 0) return scheduled ? { tone: 'neutral', verdict: scheduled } : emptyVerdict(plan);
+  if (free.length === 0)
+    return scheduled
+      ? { tone: scheduled.isRisky ? 'warning' : 'neutral', verdict: scheduled.text }
+      : emptyVerdict(plan);
 
   const count = (holds: (step: Step) => boolean): number => resourceCount(free.filter(holds));
   const events = eventCounts(free);
@@ -61,9 +64,12 @@ function verdictOf(plan: Plan): Pick<Page, 'tone' | 'verdict'> {
   const where = common === 'created' ? creationText(free, plan) : whereText(free, plan);
   const rest = plan.live || !common ? highlights : [common, highlights].filter(Boolean).join(', ');
   return {
-    tone: free.some(isRisky) ? 'warning' : 'neutral',
+    tone: free.some(isRisky) || scheduled?.isRisky ? 'warning' : 'neutral',
     verdict: joined(
-      [say`${changes}${where}${plain(rest && ` (${rest})`)}`, ...[refusal, scheduled].flatMap((each) => each ?? [])],
+      [
+        say`${changes}${where}${plain(rest && ` (${rest})`)}`,
+        ...[refusal, scheduled?.text].flatMap((each) => each ?? []),
+      ],
       '; ',
     ),
   };

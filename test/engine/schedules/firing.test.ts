@@ -1,5 +1,6 @@
 // The laws, for milestones that nothing stops.
 import { describe, expect, test } from 'vitest';
+import { planMarkdown } from '../../../src/report/index.ts';
 import { applyRequests } from '../../support/approvals.ts';
 import { countryRule, files, flag, segment } from '../../support/documents.ts';
 import { blocks, statuses } from '../../support/project.ts';
@@ -108,6 +109,27 @@ test('a milestone that is over a day late waits for a person, and a turn-off doe
   expect([statuses(await applyAt(100))[0], await reach()]).toEqual([APPLIED[0], 0]);
 });
 
+test('an overdue milestone does not hold up what a commit asks of its unit', async () => {
+  const { project, launch, merge, goTo, reach } = await createLaunch('growthbook');
+  const serving = (value) => launch([RAMP[1]], { enabled: true, rules: [countryRule(['NO'], value)] });
+  await merge(serving(true));
+  goTo(30);
+  const { plan } = await merge(serving(false));
+  const [ana] = await servedTo(project, 'f', [{ key: 'ana', country: 'NO' }]);
+  expect([blocks(plan), await reach(), ana]).toEqual([['flag/f/production: overdue'], 10, false]);
+});
+
+test('a request that a later milestone outdates is replaced, and only that milestone can be overdue', async () => {
+  const { project, launch, merge, applyAt, reach } = await createLaunch('launchdarkly', { approvals: ['production'] });
+  await merge(launch([RAMP[0], { hour: 30, fallthrough: share(50) }, { hour: 40, offVariation: true }]));
+  await applyRequests(project);
+  await applyAt(1);
+  expect(statuses(await applyAt(30))).toEqual(['flag/f/production: pending-approval']);
+  expect(reasons((await applyAt(65)).plan)).toEqual([expect.stringMatching(/^overdue: .* came due 25 hours ago/)]);
+  await applyRequests(project);
+  expect(await reach()).toBe(50);
+});
+
 test('a milestone that has passed by the time of its merge fires then, unless it is over a day old', async () => {
   const { launch, merge, reach } = await createLaunch('launchdarkly');
   await merge(launch([]));
@@ -202,6 +224,14 @@ describe('a review', () => {
       [true, expect.stringMatching(/^40% of .* move from false to true/)],
       [true, expect.stringMatching(/SE.* from false to true/)],
     ]);
+  });
+
+  test('without the vendor counts a schedule that is only upcoming as a change', async () => {
+    const { project, launch, commit } = await createLaunch('launchdarkly');
+    commit(launch([]));
+    commit(launch([{ hour: 100, enabled: true }]));
+    const plan = await project.plan({ since: 'HEAD^', offline: true });
+    expect(planMarkdown(plan)).toContain('1 milestone scheduled for 1 flag');
   });
 
   test('of a new flag goes by what its creation will leave', async () => {

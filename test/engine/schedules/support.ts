@@ -20,6 +20,14 @@ export async function createLaunch(provider, options = {}) {
   const schedule = (milestones) =>
     milestones.map(({ hour, ...values }) => ({ at: new Date(timeOf(hour)).toISOString(), ...values }));
   const goTo = (hour) => project.sandbox.clock.set(timeOf(hour) + 2000);
+  /** Pulls the drift into the working tree, and returns the record that its pull request would add. */
+  const driftFiles = async () => {
+    const { edited } = await pull(project.options);
+    project.git('add', '-A');
+    const range = { base: project.git('rev-parse', 'HEAD'), tree: project.git('write-tree'), files: edited };
+    const [repository, { config }] = [await Repository.open(project.dir), await openFolder(project.dir)];
+    return { [DRIFT_RECORD_FILE]: await driftRecordText(repository, config, range) };
+  };
   return {
     ...timeline,
     ...{ timeOf, schedule, goTo },
@@ -36,12 +44,9 @@ export async function createLaunch(provider, options = {}) {
     },
     /** Merges what the drift pull request would hold. */
     async mergeDrift() {
-      const { edited } = await pull(project.options);
-      project.git('add', '-A');
-      const range = { base: project.git('rev-parse', 'HEAD'), tree: project.git('write-tree'), files: edited };
-      const [repository, { config }] = [await Repository.open(project.dir), await openFolder(project.dir)];
-      timeline.commit({ [DRIFT_RECORD_FILE]: await driftRecordText(repository, config, range) });
+      timeline.commit(await driftFiles());
     },
+    driftFiles,
   };
 }
 

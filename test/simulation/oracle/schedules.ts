@@ -183,12 +183,12 @@ export class ScheduleOracle {
       const [old, next] = [before, after].map((files) => milestonesIn(files, unit));
       const isIn = (list) => (milestone) => list.some((each) => JSON.stringify(each) === JSON.stringify(milestone));
       const added = next.filter((each) => !isIn(old)(each));
-      const cancelled = old.filter((each) => each.at > this.#time && !isIn(next)(each));
       const watch = this.#watches.get(unit);
-      // Whatever a drift pull request takes out of a schedule, it must never restart it.
-      if (added.length > 0 || (cancelled.length > 0 && !isRecord))
-        watch.maybeRestartedAt = Math.max(watch.maybeRestartedAt, at);
-      if (!isForced && added.some((each) => each.at > this.#time + 2 * HOUR_MS))
+      // Neither a deletion nor a turn-off restarts a schedule, though a turn-off can begin a new one.
+      const restarting = added.filter(({ part, value }) => !isTurnOff(part, value));
+      const mayBegin = added.length > 0 && this.#upcoming(before, unit).length === 0;
+      if (restarting.length > 0 || mayBegin) watch.maybeRestartedAt = Math.max(watch.maybeRestartedAt, at);
+      if (!isForced && restarting.some((each) => each.at > this.#time + 2 * HOUR_MS))
         watch.surelyRestartedAt = Math.max(watch.surelyRestartedAt, at);
 
       const [was, is] = [before, after].map((files) => askedAt(files, unit, this.#time));

@@ -58,7 +58,7 @@ export function scheduleEdits(kind: Kind, declared: Declared, target: Resource):
 }
 
 /** Gives the milestones the new descriptions of the rules that they name. */
-export function followingRules(
+function followingRules(
   milestones: readonly Milestone[],
   before: Targeting,
   after: Targeting,
@@ -93,7 +93,7 @@ function descriptionAfter(
 }
 
 /** Leaves out the milestones that would change nothing. A turn-off always stays. */
-export function withoutIdle(kind: Kind, milestones: readonly Milestone[], start: Fields): Milestone[] {
+function withoutIdle(kind: Kind, milestones: readonly Milestone[], start: Fields): Milestone[] {
   let unit = start;
   return milestones.filter((milestone) => {
     const isIdle = !isTurnOff(milestone) && changesNothing(milestone, unit, kind.environmentFields);
