@@ -38,7 +38,7 @@ function decode(written: WrittenFlag, context: DecodeContext): Flag {
     customProperties: customProperties && mapValues(customProperties, decodeProperty),
   });
   const environments = mapValues(written.environments ?? {}, (block, environment) => {
-    const unit = { ...decodeTargeting(block, environment, naming, context), checkRatio: block.checkRatio };
+    const unit = present({ ...decodeTargeting(block, environment, naming, context), checkRatio: block.checkRatio });
     return withTargetingSchedule(unit, block.schedule, environment, naming, context);
   });
   const flag = { kind: 'flag', key: written.key, fields, environments };

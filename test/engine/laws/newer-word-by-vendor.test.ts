@@ -29,7 +29,7 @@ describe('on LaunchDarkly', () => {
     await merge(people(member('cy', { role: 'reader' })));
     await project.ui('DELETE', `/members/${(await rawMember(project, 'cy'))._id}`, undefined, 'ui-bo');
     const { plan } = await merge(people(member('cy', { role: 'writer' })));
-    expect(reasons(plan)).toEqual([expect.stringMatching(/^conflict: .* bo@example.com deleted it at .* UTC/)]);
+    expect(reasons(plan)).toEqual([expect.stringMatching(/^conflict: bo@example.com deleted it at .* UTC/)]);
   });
 
   test('every other kind that was deleted is a conflict too', async () => {

@@ -92,7 +92,7 @@ describe('experiments', () => {
     await importResources(project.options);
     await project.merge();
     project.commit({ [FILE]: project.read(FILE).replaceAll('enabled: false', 'enabled: true') });
-    expect(impactOf(await project.plan())).toMatch(/^who moves is unknown, because flag checkout has an experiment/);
+    expect(impactOf(await project.plan())).toMatch(/^Who moves is undecided, because flag checkout has an experiment/);
   });
 });
 
@@ -119,7 +119,7 @@ test('a value with a constant is undecided in eval, tests and impact, and a wron
   await project.merge(flag(both({ enabled: true, fallthrough: 'plain' }), { variations }));
   const owned = { enabled: true, prerequisites: [], targets: [], rules: [] };
   const { plan } = await project.merge(flag(both({ ...owned, fallthrough: 'branded' }), { variations }));
-  expect(impactOf(plan)).toContain('the exact values are undecided, because GrowthBook fills in {{ @const:brand }}');
+  expect(impactOf(plan)).toContain('The exact values are undecided, because GrowthBook fills in {{ @const:brand }}');
 
   expect((await fromPayload(project))({ key: 'u1' })).toBe('Hello from Shop');
   expect(await live(project, { key: 'u1' })).toMatchObject({ decided: false });

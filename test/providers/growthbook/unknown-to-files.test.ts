@@ -40,7 +40,7 @@ describe('a group that a raw condition names by id', () => {
     project.commit({ 'segments/nordic.yaml': project.read('segments/nordic.yaml').replaceAll('DK', 'SE') });
     const plan = await project.plan();
     expect(reasons(plan)).toContain(`case 0: expected ${inSweden}, served ${!inSweden}`);
-    expect(impactOf(plan)).toMatch(new RegExp(`flag checkout: .*SE.* from ${inSweden} to ${!inSweden}`));
+    expect(impactOf(plan)).toMatch(new RegExp(`flag checkout, .*SE.* from ${inSweden} to ${!inSweden}`));
   });
 });
 
