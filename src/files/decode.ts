@@ -6,6 +6,7 @@ import type { Declared, Resource } from '../model/resource.ts';
 import type { Codec, DecodeContext } from '../kinds/codec.ts';
 import { type FileTree, pathInside, reasonOf } from './folder.ts';
 import { decodeIgnored, environmentsOf, type Ignored, isIgnored } from './ignore.ts';
+import { readValueSchema } from './value-schema/index.ts';
 import { decodeText } from './yaml/text.ts';
 
 export interface DocumentContext {
@@ -46,6 +47,7 @@ export async function decodeResource(
     at,
     ignores: (field, environment) => isIgnored(ignored, field, environment),
     attachment: (file, cursor) => readAttachment(file, context, attachments, cursor),
+    valueSchema: (schema, cursor) => readValueSchema(schema, cursor, decoding),
   };
   const resource = await codec.decode(written, decoding);
   const ownFiles = attachments.size;

@@ -18,7 +18,8 @@ export function own<T>(record: Readonly<Record<string, T>> | undefined, key: str
 
 /** Adds a member that a user or a vendor named. Assigning to `__proto__` would set the prototype instead. */
 export function setOwn<T>(record: Record<string, T>, key: string, value: T): void {
-  if (key === '__proto__') Object.defineProperty(record, key, { value, enumerable: true, writable: true, configurable: true });
+  if (key === '__proto__')
+    Object.defineProperty(record, key, { value, enumerable: true, writable: true, configurable: true });
   else record[key] = value;
 }
 

@@ -6,7 +6,6 @@ import { moment } from '../../model/time.ts';
 import type { DecodeContext } from '../codec.ts';
 import type { WrittenFlag } from './schema.ts';
 import { impliedVariations } from './types.ts';
-import { readValueSchema } from './value-schema.ts';
 import { labelOf } from './variations.ts';
 
 export async function annotate(written: WrittenFlag, context: DecodeContext): Promise<Annotations | undefined> {
@@ -19,7 +18,7 @@ export async function annotate(written: WrittenFlag, context: DecodeContext): Pr
       'Remove one of the two.',
     );
   }
-  const checkValue = schema == null ? undefined : await readValueSchema(schema, at.at('schema'), context);
+  const checkValue = schema == null ? undefined : await context.valueSchema(schema, at.at('schema'));
   for (const [index, variation] of impliedVariations({ variations, migration }).entries()) {
     const fault = checkValue?.(variation.value);
     if (fault === undefined) continue;

@@ -24,7 +24,11 @@ export function growthBookSample(now: number): object {
         defaultValue: 'classic',
         environments: ON,
         rules: [
-          ruleIn('staging', { description: 'Chrome first', condition: JSON.stringify({ browser: 'chrome' }), value: 'one-page' }),
+          ruleIn('staging', {
+            description: 'Chrome first',
+            condition: JSON.stringify({ browser: 'chrome' }),
+            value: 'one-page',
+          }),
           ruleIn('production', {
             description: 'Beta testers',
             savedGroupTargeting: [{ matchType: 'any', savedGroups: [BETA_TESTERS] }],
@@ -55,7 +59,13 @@ export function growthBookSample(now: number): object {
         valueType: 'number',
         defaultValue: '20',
         environments: ON,
-        rules: [ruleIn('staging', { description: 'Large screens', condition: JSON.stringify({ deviceType: 'desktop' }), value: '50' })],
+        rules: [
+          ruleIn('staging', {
+            description: 'Large screens',
+            condition: JSON.stringify({ deviceType: 'desktop' }),
+            value: '50',
+          }),
+        ],
       },
       {
         id: 'summer-sale-banner',

@@ -7,8 +7,8 @@ import { type Complaint, type Cursor, quoted } from '../../model/cursor.ts';
 import { canonical, isObject, type Json, type JsonObject } from '../../model/json.ts';
 import { messageOf } from '../../model/problems.ts';
 import type { ValueCheck } from '../../model/resource.ts';
-import type { DecodeContext } from '../codec.ts';
-import { complaintAbout, faultText, noting } from './schema-messages.ts';
+import type { DecodeContext } from '../../kinds/codec.ts';
+import { complaintAbout, faultText, noting } from './messages.ts';
 
 const TIMEOUT_MS = 2000;
 /** After this many schemas of one folder have timed out, no more are tried. */
@@ -87,7 +87,7 @@ async function readJson(file: string, at: Cursor, { attachment }: DecodeContext)
   if (text === undefined) return undefined;
   try {
     const schema = JSON.parse(text) as Json;
-    const line = (await import('./schema-drafts.ts')).lineOfRepeatedKey(text);
+    const line = (await import('./drafts.ts')).lineOfRepeatedKey(text);
     if (line === undefined) return schema;
     at.error(
       `${quoted(file)} gives a key twice, on line ${line}.`,
@@ -112,7 +112,7 @@ async function compile(
 ): Promise<Compiled | Complaint | undefined> {
   if (!isObject(schema))
     return { message: 'A schema is a mapping.', hint: 'Write, for example, schema: { type: integer, minimum: 1 }.' };
-  const { draftNamed, regExp } = await import('./schema-drafts.ts');
+  const { draftNamed, regExp } = await import('./drafts.ts');
   const draft = draftOf(schema) ?? '';
   const Draft = draftNamed(draft);
   if (!Draft)
