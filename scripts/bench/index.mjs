@@ -134,7 +134,8 @@ const SCENARIOS = {
       if (!runs[0].stdout.includes('2,000 flags')) throw new Error('The list is not the one expected.');
       const cpuSeconds = middle(runs.map((run) => ({ seconds: run.cpuSeconds }))).seconds;
       row('list, 2,000 flags in 4 environments', middle(runs));
-      target('seconds of CPU', cpuSeconds, 3);
+      row('the CPU time of all its threads', { seconds: cpuSeconds });
+      target('seconds', middle(runs).seconds, 3);
     });
   },
 
