@@ -59,7 +59,7 @@ test.each([
   expect(await flagplan(folder, 'apply', '--yes')).toMatch(/nothing/i);
   const file = join(folder, 'flags/recommendations.yaml');
   writeFileSync(file, readFileSync(file, 'utf8').replace('enabled: true', 'enabled: false'));
-  expect(await flagplan(folder, 'plan')).toContain('is turned off');
+  expect(await flagplan(folder, 'plan')).toContain('will be turned off');
   await flagplan(folder, 'apply', '--yes');
 
   const script = `import { plan } from 'flagplan'; console.log(JSON.stringify((await plan({ dir: process.argv[1] })).totals))`;
