@@ -64,5 +64,5 @@ test.each([
 
   const script = `import { plan } from 'flagplan'; console.log(JSON.stringify((await plan({ dir: process.argv[1] })).totals))`;
   const { stdout } = await run(node, ['--input-type=module', '--eval', script, folder], { cwd: home, env });
-  expect(JSON.parse(stdout)).toMatchObject({ create: 0, update: 0, drift: 0, unchanged: 4 });
+  expect(JSON.parse(stdout)).toMatchObject({ create: 0, update: 0, drift: 0, unchanged: 5 });
 });
