@@ -73,7 +73,7 @@ const LAW_MUTANTS = [
   },
   {
     name: 'law 3: the drift pull request is a request',
-    edit: ['src/plan/laws/drift-is-a-record.ts', 'if (!edit.driftRecord) return [];', 'return [];'],
+    edit: ['src/plan/laws/drift-is-a-record.ts', 'if (!driftRecord) return [];', 'return [];'],
     seed: 453,
   },
   {
@@ -115,7 +115,7 @@ const LAW_MUTANTS = [
   },
   {
     name: 'schedules: an incident stops nothing',
-    edit: ['src/plan/checks/guards.ts', 'stoppedSchedule(step, evidence) ?? ', ''],
+    edit: ['src/plan/checks/guards.ts', "stoppedSchedule(step, evidence, 'conflict') ?? ", ''],
     seed: 5,
     options: ['--schedules'],
   },
