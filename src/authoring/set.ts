@@ -4,6 +4,7 @@ import { isIgnored } from '../files/ignore.ts';
 import { DISABLED } from '../kinds/ai-config/index.ts';
 import { kindNamed } from '../kinds/index.ts';
 import type { Handle } from '../kinds/targeting/naming.ts';
+import { catchAllOf } from '../kinds/targeting/served.ts';
 import { ruleName } from '../kinds/targeting/sentences.ts';
 import type { Rule, Serve, Targeting } from '../kinds/targeting/types.ts';
 import { PARTIAL_ROLLOUT } from '../kinds/targeting/vendor-owned.ts';
@@ -153,13 +154,10 @@ function ownershipNotes(subject: Declared, environment: string, fields: readonly
 function reachNotes({ enabled, rules = [] }: Targeting, environment: string, position?: number): Sentence[] {
   const rule = position === undefined ? undefined : rules[position];
   const edited = rule ? ruleName(rule, position ?? 0) : plain('the default rule');
-  const catchAll = rules
-    .slice(0, position)
-    .findIndex(({ when, disabled, serve }) => when.length === 0 && !disabled && !('managedBy' in serve));
-  const above = rules[catchAll];
+  const above = catchAllOf({ rules: rules.slice(0, position) });
   return [
     enabled === false && say`The flag is off in ${environment}, so this has no effect until it is turned on with --on.`,
     rule?.disabled && say`This has no effect while ${edited} has "disabled: true".`,
-    above && say`Nobody reaches ${edited}, because ${ruleName(above, catchAll)} above it matches everyone.`,
+    above && say`Nobody reaches ${edited}, because ${ruleName(above, rules.indexOf(above))} above it matches everyone.`,
   ].flatMap((note) => note || []);
 }

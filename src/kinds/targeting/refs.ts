@@ -1,4 +1,4 @@
-import { type Address, addressOf } from '../../model/address.ts';
+import { type Address, addressOf, resourceOf } from '../../model/address.ts';
 import type { Reference } from '../../model/kind.ts';
 import type { Individual, Matcher, Serve, Targeting, VariationRef } from './types.ts';
 
@@ -63,4 +63,11 @@ export function renameVariations<T extends Targeting>(targeting: T, rename: Rena
 /** Past its moment a target is gone on every side, so that it is neither added back nor reported as drift. */
 export function unexpired<T extends Individual>(list: readonly T[] | undefined, now: number): T[] | undefined {
   return list?.filter(({ until }) => until === undefined || until > now);
+}
+
+/** The variations of the resource at `address` that its own targeting names. A prerequisite's are another flag's. */
+export function ownVariationsIn(address: Address, environment: string, targeting: Targeting): VariationRef[] {
+  return targetingReferences(address, environment, targeting).flatMap(({ to, item }) =>
+    item && resourceOf(to) === address ? item.id : [],
+  );
 }

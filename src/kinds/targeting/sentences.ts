@@ -121,10 +121,14 @@ interface Labelled {
  * gets its value too, since "from 30 to usual" cannot be compared.
  */
 export function inLikeTerms(from: Labelled, to: Labelled): [string, string] {
-  const isValue = ({ ref, label }: Labelled): boolean => [label, JSON.stringify(label)].includes(ref);
   const text = (own: Labelled, other: Labelled): string =>
-    isValue(other) && !isValue(own) && !/^[[{]/.test(own.ref) ? `${own.label} (${own.ref})` : own.label;
+    goesByValue(other) && !goesByValue(own) && !/^[[{]/.test(own.ref) ? `${own.label} (${own.ref})` : own.label;
   return [text(from, to), text(to, from)];
+}
+
+/** True for a variation that has no name, so that its label is its value. */
+export function goesByValue({ ref, label }: Labelled): boolean {
+  return [label, JSON.stringify(label)].includes(ref);
 }
 
 export function labelled({ variation: ref }: { readonly variation: string }, wording: Wording): Labelled {

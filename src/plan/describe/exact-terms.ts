@@ -1,15 +1,16 @@
 // A comparison is brief. It names a rule without its condition, and a variation without its value, so two flags can
 // read alike and still serve different people different things. This file supplies what tells them apart.
-import { createHash } from 'node:crypto';
-import { targetingReferences } from '../../kinds/targeting/refs.ts';
+import { ownVariationsIn } from '../../kinds/targeting/refs.ts';
+import { goesByValue, labelled } from '../../kinds/targeting/sentences.ts';
 import { ifText } from '../../kinds/targeting/served.ts';
 import type { Targeting } from '../../kinds/targeting/types.ts';
-import { type Address, resourceOf } from '../../model/address.ts';
+import type { Address } from '../../model/address.ts';
 import type { Comparison } from '../../model/comparison.ts';
 import { canonical, own, unique } from '../../model/json.ts';
 import type { Kind, Transition, Wording } from '../../model/kind.ts';
 import type { Fields } from '../../model/resource.ts';
 import { joined, say } from '../../model/sentence.ts';
+import { digestOf } from '../laws/newer-word-wins.ts';
 import { partEdits } from '../laws/parts.ts';
 
 interface Subject {
@@ -51,21 +52,16 @@ export function exactTerms(
         ? []
         : say`${rule.description} applies ${rule.when.length > 0 ? ifText(rule) : say`to everyone`}`,
     );
-  const values = unique(
-    written
-      .flatMap((fields) => targetingReferences(address, environment, fields))
-      .flatMap(({ to, item }) => (item && resourceOf(to) === address ? item.id : [])),
-  ).flatMap((ref) => {
-    const label = wording.variation(ref);
-    return [label, JSON.stringify(label)].includes(ref) ? [] : say`${label} is ${ref}`;
-  });
+  const values = unique(written.flatMap((fields) => ownVariationsIn(address, environment, fields)))
+    .map((variation) => labelled({ variation }, wording))
+    .flatMap((each) => (goesByValue(each) ? [] : say`${each.label} is ${each.ref}`));
   const exactly = canonical([
     settings.map(withoutLabels),
     edits.map(({ field, from = null, to = null }) => [field, from, to]),
   ]);
   const terms = [...conditions, ...values];
   return {
-    fingerprint: createHash('sha256').update(exactly).digest('hex').slice(0, 12),
+    fingerprint: digestOf(exactly).slice(0, 12),
     terms: terms.length > 0 ? joined(terms, '; ') : undefined,
   };
 }

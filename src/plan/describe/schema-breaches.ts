@@ -1,9 +1,9 @@
 // The vendor does not know a flag's schema, so an edit there can serve a value that the application cannot read.
 import type { Flag } from '../../kinds/flag/index.ts';
 import { refOf, type Variation, valueOfRef } from '../../kinds/flag/variations.ts';
-import { targetingReferences } from '../../kinds/targeting/refs.ts';
-import type { Targeting, VariationRef } from '../../kinds/targeting/types.ts';
-import { type Address, resourceOf } from '../../model/address.ts';
+import { ownVariationsIn } from '../../kinds/targeting/refs.ts';
+import type { VariationRef } from '../../kinds/targeting/types.ts';
+import type { Address } from '../../model/address.ts';
 import type { Change } from '../../model/change.ts';
 import { type Json, own, unique, without } from '../../model/json.ts';
 import { type Line, say, type Sentence } from '../../model/sentence.ts';
@@ -31,7 +31,7 @@ export function schemaBreachNotes(resource: ResourceDiff): Note[] {
   const values = [
     ...(live.fields.variations ?? []).map(refOf),
     ...Object.keys(declared.environments).flatMap((key) =>
-      valuesServed(address, key, own(live.environments, key) ?? {}),
+      ownVariationsIn(address, key, own(live.environments, key) ?? {}),
     ),
   ];
   const compared = differences.flatMap((difference) => valuesIn(address, difference, difference.before));
@@ -42,13 +42,7 @@ export function schemaBreachNotes(resource: ResourceDiff): Note[] {
 function valuesIn(address: Address, { environment, field, item }: Change, side: Json | undefined): VariationRef[] {
   if (side == null) return [];
   if (environment === undefined) return field === 'variations' ? [refOf(side as Variation)] : [];
-  return valuesServed(address, environment, { [field]: item === undefined ? side : [side] });
-}
-
-function valuesServed(address: Address, environment: string, targeting: Targeting): VariationRef[] {
-  return targetingReferences(address, environment, targeting).flatMap(({ to, item }) =>
-    item && resourceOf(to) === address ? item.id : [],
-  );
+  return ownVariationsIn(address, environment, { [field]: item === undefined ? side : [side] });
 }
 
 function breachesAmong({ declared }: ResourceDiff, refs: readonly VariationRef[]): Sentence[] {

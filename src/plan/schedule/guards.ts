@@ -27,14 +27,15 @@ export function stoppedSchedule(
   evidence: GuardEvidence,
   guard: 'conflict' | 'takeover',
 ): Sentence | undefined {
-  const environments = momentsAsking(step).map(({ environment }) => environment);
+  const moments = momentsAsking(step);
+  const environments = moments.map(({ environment }) => environment);
   if (environments.length === 0) return undefined;
   const [incident] = scheduledUnitsOf(step.resource)
     .filter(({ environment }) => environments.includes(environment))
     .flatMap((unit) => incidentOf(unit, evidence) ?? [])
     .filter((each) => (each.guard ?? 'conflict') === guard);
   if (!incident) return undefined;
-  const isFolded = momentsAsking(step).every(({ at }) => !isStillWritten(step, at));
+  const isFolded = moments.every(({ at }) => !isStillWritten(step, at));
   return say`Its schedule is stopped. ${incident.reason} ${isFolded ? FOLDED : howToRestart(incident)}`;
 }
 
