@@ -83,6 +83,11 @@ export interface FieldSpec<T extends Json = Json> {
   readonly fixed?: boolean;
   /** Whether this change would discard something that is live. In a field with no base, that makes it a takeover. */
   loses?(change: Transition<T>): boolean;
+  /**
+   * Why this change needs a second look, as when data would go to a new address. A reason trips the guard `sensitive`.
+   * It is asked of a creation too, where `before` is absent.
+   */
+  sensitive?(change: Transition<T> & { readonly item?: string }): Sentence | undefined;
   /** When it is written. By default, in the kind's phase. */
   phase?(change: Transition<T>): Phase | undefined;
   /** Whether this change can go in the same request as a turn-off, because it cannot make that request fail. */

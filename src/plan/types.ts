@@ -9,7 +9,16 @@ import type { Approval, Note, VendorRequest, Withdrawal, Write } from '../model/
 
 export const PLAN_VERSION = 1;
 
-export const GUARDS = ['conflict', 'takeover', 'delete', 'in-use', 'mass-removal', 'older-commit', 'overdue'] as const;
+export const GUARDS = [
+  'conflict',
+  'takeover',
+  'delete',
+  'in-use',
+  'mass-removal',
+  'older-commit',
+  'overdue',
+  'sensitive',
+] as const;
 export type Guard = (typeof GUARDS)[number];
 
 export function isGuard(name: string): name is Guard {

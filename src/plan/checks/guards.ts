@@ -1,5 +1,6 @@
 // A guard stops a dangerous step until a person lifts it. All guards judge the whole change set before the first write.
 import { type Address, within } from '../../model/address.ts';
+import { specOf } from '../../model/change.ts';
 import type { Config } from '../../model/config.ts';
 import { groupBy } from '../../model/json.ts';
 import { counted, joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
@@ -46,6 +47,7 @@ export function guardViolations(changeSet: ChangeSet, evidence: GuardEvidence, l
       ['in-use', removal && inUse(step, evidence, changeSet.input.now)],
       ['mass-removal', removal && mass],
       ['overdue', overdue(step, evidence, changeSet.input.now)],
+      ['sensitive', sensitive(step)],
     ];
     return reasons.flatMap(([by, reason]) => (reason ? [{ by, reason }] : []));
   };
@@ -110,6 +112,12 @@ function inUse({ resource }: DiffStep, { lastRequests }: GuardEvidence, now: num
   }
   if (unread === undefined) return undefined;
   return say`The vendor did not say whether SDKs still ask for it in ${unread}, so it may be in use. Try again, or check that no code uses it.`;
+}
+
+function sensitive({ resource: { kind }, changes }: DiffStep): Sentence | undefined {
+  const reasons = changes.flatMap((change) => specOf(kind, change).sensitive?.(change) ?? []);
+  const distinct = [...groupBy(reasons, ({ text }) => text).values()].map(([first]) => first);
+  return distinct.length > 0 ? joined(distinct, ' ') : undefined;
 }
 
 function massRemoval({ steps, input }: ChangeSet, limit: Config['guards']['massRemoval']): Sentence | undefined {

@@ -69,6 +69,7 @@ export const BLOCK_NAMES: Readonly<Record<Block['by'], string>> = {
   'mass-removal': 'Mass removal',
   'older-commit': 'Older commit',
   overdue: 'Overdue',
+  sensitive: 'Sensitive',
   refused: 'Refused',
   policy: 'Against policy',
   test: 'Failed test',
