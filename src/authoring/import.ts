@@ -19,6 +19,8 @@ export interface ImportFilter {
   readonly tags?: readonly string[];
   /** Also members, teams and roles, which belong to the account and not to the project. */
   readonly people?: boolean;
+  /** Also the project's settings, metrics, webhooks and the like. */
+  readonly platform?: boolean;
 }
 
 /** Lists every kind that the filter can match. `unread` names the optional kinds that the account or token lacks. */
@@ -26,15 +28,13 @@ export async function listForImport(
   provider: Provider,
   vendor: Capabilities,
   config: Config,
-  { only = [], people }: ImportFilter,
+  { only = [], ...groups }: ImportFilter,
 ): Promise<{ live: Resource[]; unread: Skipped[] }> {
   const isNamed = (kind: Kind): boolean => only.some((pattern) => parseAddress(pattern).kind === kind.name);
   const isMatched = (kind: Kind): boolean =>
     only.length === 0 || only.some((pattern) => selector([`${parseAddress(pattern).kind}/*`])(`${kind.name}/any`));
-  const isAskedFor = (kind: Kind): boolean => isNamed(kind) || (kind.home === 'account' && people === true);
-  const kinds = KINDS.filter(
-    (kind) => vendor.kinds.includes(kind.name) && isMatched(kind) && (kind.home !== 'account' || isAskedFor(kind)),
-  );
+  const isAskedFor = (kind: Kind): boolean => kind.group === undefined || groups[kind.group] === true || isNamed(kind);
+  const kinds = KINDS.filter((kind) => vendor.kinds.includes(kind.name) && isMatched(kind) && isAskedFor(kind));
 
   const reader = new LiveReader(provider, config.environments);
   const unread: Skipped[] = [];

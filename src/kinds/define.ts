@@ -1,6 +1,8 @@
 // A simple kind has resource-wide fields only, and each can be read and written by itself. One declaration gives its
 // type, schema, codec and references.
 import { addressOf } from '../model/address.ts';
+import { ARCHIVED } from '../model/change.ts';
+import type { Cursor } from '../model/cursor.ts';
 import { type Json, mapValues } from '../model/json.ts';
 import type { FieldSpec, Kind, Reference } from '../model/kind.ts';
 import type { Fields, Resource } from '../model/resource.ts';
@@ -29,7 +31,7 @@ export interface KeyField {
 
 interface Declaration<F extends FieldSet, R extends Resource>
   extends
-    Pick<Kind<R>, 'name' | 'noun' | 'align' | 'check' | 'consequences' | 'describeLifecycle'>,
+    Pick<Kind<R>, 'name' | 'noun' | 'group' | 'align' | 'check' | 'consequences' | 'describeLifecycle'>,
     Pick<Codec<R>, 'link'> {
   /** The word after `kind:`. */
   readonly title: string;
@@ -45,6 +47,8 @@ interface Declaration<F extends FieldSet, R extends Resource>
   readonly firstInFiles?: readonly (keyof F & string)[];
   /** Fields that are merged although no file spells them out. `link` gives them their desired values. */
   readonly implicitFields?: Readonly<Record<string, FieldSpec>>;
+  /** Reports what is wrong with a document's fields taken together. `at` is the top of the document. */
+  readonly validate?: (resource: R, at: Cursor) => void;
   /** The fields of a live resource that `import` must leave out, because something else owns them. */
   readonly notImported?: (live: R) => readonly (keyof F & string)[];
 }
@@ -57,11 +61,12 @@ export interface SimpleKind<R extends Resource> extends KindDefinition<R> {
 export function defineKind<F extends FieldSet, R extends Resource = ResourceOf<F>>(
   declaration: Declaration<F, R>,
 ): SimpleKind<R> {
-  const { name, noun, home, fields, firstInPlans, implicitFields } = declaration;
+  const { name, noun, home, group, fields, firstInPlans, implicitFields } = declaration;
   const { align, check, consequences, describeLifecycle } = declaration;
   return {
-    ...{ name, noun, home, align, check, consequences, describeLifecycle },
+    ...{ name, noun, home, group, align, check, consequences, describeLifecycle },
     phase: 'prepare',
+    archives: ARCHIVED in fields,
     fields: { ...withFirst(fields, firstInPlans), ...implicitFields },
     environmentFields: {},
     refersTo: Object.values(fields).flatMap(({ refersTo = [] }) => refersTo),
@@ -83,10 +88,14 @@ export function referencesIn(fields: FieldSet, values: Fields): Reference[] {
 }
 
 function codecOf<F extends FieldSet, R extends Resource>(declaration: Declaration<F, R>): Codec<R> {
-  const { name: kind, title, description, fields, firstInFiles, link, notImported } = declaration;
+  const { name: kind, title, description, fields, firstInFiles, link, validate, notImported } = declaration;
   const keyField: KeyField = declaration.key ?? { name: 'key', schema: common.key };
   const schemas = mapValues(fields, ({ schema, required }) => (required ? s.required(schema) : schema));
   const omissible = Object.entries(fields).filter(([, field]) => !field.required && !field.alwaysImported);
+  // A file that does not say `archived` asks for a resource that is not, so declaring one again restores it.
+  const implied: Fields = ARCHIVED in fields ? { [ARCHIVED]: false } : {};
+  const withoutImplied = (values: Fields): Fields =>
+    values[ARCHIVED] === false ? { ...values, [ARCHIVED]: undefined } : values;
   return {
     schema: common.kindDocument(
       { file: kind, title, description },
@@ -97,12 +106,14 @@ function codecOf<F extends FieldSet, R extends Resource>(declaration: Declaratio
       const typed = written[keyField.name] as string;
       const key = keyField.decode?.(typed) ?? typed;
       const values = convert(fields, written, (field, value, name) => field.decode(value, at.at(name)));
-      return { kind, key, fields: values, environments: {} } as R;
+      const resource = { kind, key, fields: { ...implied, ...values }, environments: {} } as R;
+      validate?.(resource, at);
+      return resource;
     },
     link,
     encode: ({ key, fields: values }, { previous }) => ({
       [keyField.name]: key,
-      ...convert(withFirst(fields, firstInFiles), values, (field, value, name) =>
+      ...convert(withFirst(fields, firstInFiles), withoutImplied(values), (field, value, name) =>
         field.encode(value, previous?.[name]),
       ),
     }),

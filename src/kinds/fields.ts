@@ -5,6 +5,7 @@ import type { Cursor } from '../model/cursor.ts';
 import { type Json, type JsonObject, unique } from '../model/json.ts';
 import type { FieldSpec, KindReference } from '../model/kind.ts';
 import * as s from '../model/schema.ts';
+import { plain, say } from '../model/sentence.ts';
 import * as common from './common-schemas.ts';
 
 /** One field of a kind: how it merges, and how a file spells it. `T` is its value in the model, and `W` in a file. */
@@ -58,6 +59,30 @@ export function references(
   more?: FieldOptions<Texts>,
 ): Field<Texts, Texts> {
   return set(schema, { refersTo: [to], names: (keys) => keys.map((key) => ({ kind: to.kind, key })), ...more });
+}
+
+/** A field named `archived` makes its kind one that is archived instead of deleted. `effect` says what that does. */
+export function archived(effect: string): Field<boolean, boolean> {
+  return boolean(`If true, ${effect}. Omitted: false.`, {
+    phase: ({ after }) => (after ? 'clean-up' : 'prepare'),
+    describe: (changes, { is }) =>
+      changes.flatMap(({ before, after }) => {
+        if (after) return { ...say`${is} archived: ${plain(effect)}`, danger: true };
+        return before ? say`${is} restored from the archive` : [];
+      }),
+  });
+}
+
+/** A switch whose changes read as what it then does, such as "is available for experiments". */
+export function property(description: string, words: string, options?: FieldOptions<boolean>): Field<boolean, boolean> {
+  return boolean(description, {
+    describe: (changes, { is }) =>
+      changes.flatMap(({ before, after }) => {
+        if (before === undefined) return after ? say`${is} ${plain(words)}` : [];
+        return say`${is} ${plain(after ? 'now' : 'no longer')} ${plain(words)}`;
+      }),
+    ...options,
+  });
 }
 
 export const name = field(common.nonEmptyName, '', { empty: (key) => key });

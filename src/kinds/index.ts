@@ -9,6 +9,7 @@ import type { KindDefinition } from './codec.ts';
 import { flagKind } from './flag/index.ts';
 import { memberKind } from './member.ts';
 import { modelConfigKind } from './model-config.ts';
+import { PLATFORM_KINDS } from './platform/index.ts';
 import { roleKind } from './role.ts';
 import { segmentKind } from './segment/index.ts';
 import { asOf, momentsOfNewRules } from './targeting/schedule/fold.ts';
@@ -24,6 +25,7 @@ export const KINDS_AS_LISTED: readonly KindDefinition[] = [
   memberKind,
   teamKind,
   roleKind,
+  ...PLATFORM_KINDS,
 ];
 
 /** Every kind, in the order of writes: each comes after the kinds that it refers to. */

@@ -27,6 +27,7 @@ export const memberKind = defineKind({
   noun: 'member',
   description: 'A person in the account. Declaring one who is not in it yet sends them an invitation.',
   home: 'account',
+  group: 'people',
   key: { name: 'email', schema: email, decode: decodeEmail },
   fields,
   firstInPlans: ['role', 'customRoles', 'roleAttributes'],

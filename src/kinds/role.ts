@@ -34,6 +34,7 @@ export const roleKind = defineKind({
   noun: 'role',
   description: 'A custom role, which members and teams can hold.',
   home: 'account',
+  group: 'people',
   fields,
 });
 

@@ -33,6 +33,7 @@ export const teamKind = defineKind({
   noun: 'team',
   description: 'A group of members who share roles.',
   home: 'account',
+  group: 'people',
   fields,
   notImported: (team: Team) => (team.fields.synced ? ['name', 'members'] : []),
   consequences({ before, after: { fields } }, lookup) {

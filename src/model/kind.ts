@@ -149,6 +149,8 @@ export interface Kind<R extends Resource = Resource> {
    * fields.
    */
   readonly home: 'account' | 'project' | 'environment';
+  /** `import` takes a kind of a group only with that group's option, or by name. It always takes the others. */
+  readonly group?: 'people' | 'platform';
   readonly phase: Phase;
   /** Whether removal only sets its `archived` field, which can be undone. */
   readonly archives?: boolean;

@@ -57,6 +57,8 @@ export interface Mapping<R extends Resource, Native> extends Collection<Native> 
 
   /** The body of a creation. `given` has the target's fields under the vendor's names, without those that are `''` or null. */
   readonly create?: (target: R, given: JsonObject) => Eventually<Json>;
+  /** The requests of a creation that is not one POST to the collection. */
+  readonly creation?: (target: R, given: JsonObject) => Eventually<Request[]>;
   /** Creates many in few requests. Gives, by key, each one's reply or error. One that has neither is read back. */
   readonly createMany?: (targets: readonly R[], context: WriteContext) => Promise<ReadonlyMap<string, Native | Error>>;
   /** The requests of an update. A kind whose fields are all fixed needs none. */

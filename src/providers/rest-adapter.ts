@@ -54,6 +54,7 @@ export function restAdapter<R extends Resource, Native extends object>(
     if (!live) {
       if (!target) return [];
       const given = encode(target, (value) => value !== null && value !== '');
+      if (mapping.creation) return mapping.creation(target, given);
       const body = (await mapping.create?.(target, given)) ?? { key: target.key, ...given };
       return [{ method: 'POST', path: mapping.path, query: mapping.query, body }];
     }

@@ -9,6 +9,7 @@ interface Flags extends CommonFlags {
   readonly tag?: string[];
   readonly archived?: boolean;
   readonly people?: boolean;
+  readonly platform?: boolean;
   readonly env?: string[];
 }
 
@@ -24,15 +25,16 @@ export function importCommand(): Command {
     .option('--env <key>', 'also add this environment to the files that lack it (repeatable)', repeated)
     .option('--archived', 'also archived flags')
     .option('--people', 'also members, teams and roles')
+    .option('--platform', "also the project's settings, environments, metrics, webhooks and the like")
     .action(onTerminal(runImport));
 }
 
 async function runImport(
   terminal: Terminal,
-  { only, tag: tags, archived, people, env: environments }: Flags,
+  { only, tag: tags, archived, people, platform, env: environments }: Flags,
 ): Promise<void> {
   const { importResources } = await import('../../commands/import.ts');
-  const result = await importResources({ ...terminal.options, only, tags, archived, people, environments });
+  const result = await importResources({ ...terminal.options, only, tags, archived, people, platform, environments });
   const warnings = [
     ...result.imported.flatMap(({ file, remarks }) => remarks.map((remark) => `${terminal.path(file)}: ${remark}`)),
     ...result.skipped.map(({ address, reason }) => `${address} was not imported. ${reason.text}`),

@@ -36,7 +36,6 @@ export class Session {
   readonly #project = once(() => readProject(this.http, this.connection.project));
   readonly #projectOfTurnOff = once(() => projectOfFeature(this.http, this.urgency.flags[0] ?? ''));
   readonly #reviewRules = once(async () => readReviewRules(this.http, (await this.project()).id));
-  readonly #attributes = once(() => this.#readAttributes());
   readonly #hints = once(async () => groupBy(await this.connection.hints, ({ kind, key }) => `${kind}/${key}`));
   /** As last seen, whatever their project. */
   readonly #features = new Map<string, Feature>();
@@ -49,6 +48,7 @@ export class Session {
   });
   /** Looked for once, so that a group which this run deletes is not searched for. Undefined if the search failed. */
   #renames: Promise<Rename[] | undefined> | undefined;
+  #attributes = once(() => this.readAttributes());
   #listing: Promise<Feature[]> | undefined;
   #groups: { readonly readAt: number; readonly directory: Promise<GroupDirectory> } | undefined;
 
@@ -157,6 +157,19 @@ export class Session {
     this.#groups = undefined;
   }
 
+  /** Call after writing an attribute, so that the conditions which are written next take its type. */
+  forgetAttributes(): void {
+    this.#attributes = once(() => this.readAttributes());
+    this.forgetGroups();
+  }
+
+  /** The organisation's attributes afresh, by name. Archived ones are not listed. */
+  async readAttributes(): Promise<ReadonlyMap<string, Attribute>> {
+    const { attributes } = await this.http.get<{ attributes?: Attribute[] }>(path`/api/v1/attributes`);
+    if (!attributes) throw new VendorError('GrowthBook answered with no attributes.');
+    return new Map(attributes.map((attribute) => [attribute.property, attribute]));
+  }
+
   async #readFeatures(): Promise<Feature[]> {
     const { id } = await this.project();
     const listed = await readList<Feature>(
@@ -177,12 +190,6 @@ export class Session {
         ? await readList<Feature>(this.http, { path: path`/api/v2/features`, name: 'features' }, ({ id }) => id)
         : await Promise.all(keys.map((key) => this.readFeature(key)));
     return found.filter((feature): feature is Feature => feature !== undefined && !ours.has(feature.id));
-  }
-
-  async #readAttributes(): Promise<ReadonlyMap<string, Attribute>> {
-    const { attributes } = await this.http.get<{ attributes?: Attribute[] }>(path`/api/v1/attributes`);
-    if (!attributes) throw new VendorError('GrowthBook answered with no attributes.');
-    return new Map(attributes.map((attribute) => [attribute.property, attribute]));
   }
 
   async #readDirectory(): Promise<GroupDirectory> {

@@ -1,16 +1,12 @@
 // Every kind goes through the same steps at every vendor that has it. What the vendor then holds is read by plain HTTP,
-// never through an adapter. A new kind needs only an entry in samples.ts.
+// never through an adapter. A new kind needs only an entry in samples/.
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { importResources, pull } from '../../../src/index.ts';
 import { KINDS } from '../../../src/kinds/index.ts';
-import { vendorNamed } from '../../../src/providers/index.ts';
 import { git, temporaryFolder } from '../../support/git.ts';
 import { blocks, createProject, Project } from '../../support/project.ts';
-import { SAMPLES } from './samples.ts';
-
-const FILE = 'sample.yaml';
-const VENDORS = await Promise.all((['launchdarkly', 'growthbook'] as const).map(vendorNamed));
+import { FILE, SAMPLES, samplesOf, VENDORS } from './samples.ts';
 
 /** Applies a document while the first write loses its reply, and applies again if that leaves anything undone. */
 async function mergeLosingReply(project, document, options = {}) {
@@ -28,30 +24,9 @@ async function mergeLosingReply(project, document, options = {}) {
 }
 
 describe.each(VENDORS)('$title', (vendor) => {
-  describe.each(KINDS.filter(({ name }) => vendor.kinds.includes(name)))('$name', (kind) => {
-    const sample = { documents: SAMPLES[kind.name]?.documents, ...SAMPLES[kind.name]?.[vendor.name] };
-    const [first, second] = sample.documents ?? [];
-    const key = first?.key ?? first?.email;
-    const address = `${kind.name}/${key}`;
-    const cannotCreate = vendor.cannotCreate?.[kind.name];
-    const isFixed = Object.values({ ...kind.fields, ...kind.environmentFields }).every(({ fixed }) => fixed);
-
-    function start(seed = sample.seed) {
-      if (!sample.read) throw new Error(`samples.ts has no sample of ${kind.name} for ${vendor.name}.`);
-      return createProject({ provider: vendor.name, seed, config: { environments: ['production'] } });
-    }
-
-    /** A project in which the vendor holds the first document or, if it can, is about to be given it. */
-    const startReady = () => start(cannotCreate ? sample.given : sample.seed);
-
-    async function expectHeld(project, version) {
-      expect(await sample.read(project)).toMatchObject([sample.holds[version]]);
-    }
-
-    async function expectRemoved(project) {
-      expect(await sample.read(project)).toMatchObject(kind.archives ? [{ archived: true }] : []);
-      await project.expectInSync();
-    }
+  describe.each(samplesOf(vendor))('$name', (each) => {
+    const { sample, first, second, address, cannotCreate, isFixed, start, startReady, expectHeld, expectRemoved } =
+      each;
 
     async function expectDriftKept(project) {
       const { writes, result } = await project.during(() => project.apply());
@@ -65,7 +40,7 @@ describe.each(VENDORS)('$title', (vendor) => {
       const newcomer = new Project({ ...project, dir: temporaryFolder() });
       git(newcomer.dir, 'init', '-q');
       newcomer.write({ 'flagplan.yaml': project.read('flagplan.yaml') });
-      const { imported } = await importResources({ ...newcomer.options, only: [address], people: true });
+      const { imported } = await importResources({ ...newcomer.options, only: [address] });
       expect(imported.map((each) => each.address)).toEqual([address]);
       expect(parse(newcomer.read(imported[0].file))).toMatchObject(document);
       await newcomer.expectInSync();
@@ -132,13 +107,14 @@ describe.each(VENDORS)('$title', (vendor) => {
     }
   });
 
-  for (const { name } of KINDS.filter(({ name }) => !vendor.kinds.includes(name))) {
-    test(`refuses a file of the kind ${name}`, async () => {
-      const project = await createProject({ provider: vendor.name });
-      project.write({ [FILE]: SAMPLES[name].documents[0] });
-      await expect(project.plan()).rejects.toMatchObject({
-        diagnostics: [{ severity: 'error', message: expect.stringContaining(vendor.title), place: { file: FILE } }],
-      });
-    });
-  }
+  test('refuses a file of each kind that it lacks', async () => {
+    const project = await createProject({ provider: vendor.name });
+    const lacking = KINDS.map(({ name }) => name).filter((name) => !vendor.kinds.includes(name));
+    project.write(Object.fromEntries(lacking.map((name) => [`${name}.yaml`, SAMPLES[name].documents[0]])));
+    const { diagnostics } = await project.plan().catch((error) => error);
+    const refusals = diagnostics.filter(
+      ({ severity, message }) => severity === 'error' && message.includes(vendor.title),
+    );
+    expect(new Set(refusals.map(({ place }) => place.file))).toEqual(new Set(lacking.map((name) => `${name}.yaml`)));
+  });
 });

@@ -141,7 +141,8 @@ function refusedPush(name, times, expectedCode): Breakage {
   return { name, at: 'pushes', strike };
 }
 
-export const BREAKAGES: readonly Breakage[] = [
+/** The faults that need to know nothing of the change. */
+export const REQUEST_BREAKAGES: readonly Breakage[] = [
   hiccup('429', 'requests', { kind: 'error', status: 429, headers: { 'retry-after': '0.05' } }),
   hiccup('500', 'requests', { kind: 'error', status: 500 }),
   hiccup('500 after the write was stored', 'writes', { kind: 'error', status: 500, stored: true }),
@@ -158,6 +159,10 @@ export const BREAKAGES: readonly Breakage[] = [
     at: 'writes',
     strike: (project, position) => kill(project, position, true),
   },
+];
+
+export const BREAKAGES: readonly Breakage[] = [
+  ...REQUEST_BREAKAGES,
   refusedPush('a ledger push refused once', 1, 0),
   refusedPush('a ledger push refused for good', 100, 1),
   editMeanwhile('beside'),

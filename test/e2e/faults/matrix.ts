@@ -9,8 +9,8 @@ import { type Breakage, BREAKAGES, type Edited } from './faults.ts';
 import { liveState, withoutVersions } from './live.ts';
 import { ALLOW, Stage } from './stage.ts';
 
-const EVERY_POSITION = process.env.FLAGPLAN_FAULTS === 'all';
-const SEED = Number(process.env.FLAGPLAN_TEST_SEED ?? 1);
+export const EVERY_POSITION = process.env.FLAGPLAN_FAULTS === 'all';
+export const SEED = Number(process.env.FLAGPLAN_TEST_SEED ?? 1);
 /** The claim and the outcome. */
 const PUSHES = [0, 1];
 const CASES_AT_ONCE = 3;

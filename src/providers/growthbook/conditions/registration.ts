@@ -22,7 +22,7 @@ const EQUALITIES = ['$eq', '$ne', '$in', '$nin', '$all'];
 /** The operators that compare an attribute with a value of its own type. */
 const COMPARISONS = [...EQUALITIES, '$lt', '$lte', '$gt', '$gte'];
 
-function attributesIn(condition: Json | undefined): string[] {
+export function attributesIn(condition: Json | undefined): string[] {
   if (isList(condition)) return condition.flatMap(attributesIn);
   const members = isObject(condition) ? Object.entries(condition) : [];
   return members.flatMap(([name, test]) => (name.startsWith('$') ? attributesIn(test) : [name]));

@@ -4,6 +4,7 @@ import { FlagAdapter } from '../flags/adapter.ts';
 import { flagHistory } from '../history/features.ts';
 import { segmentHistory } from '../history/groups.ts';
 import { SegmentAdapter } from '../segments/adapter.ts';
+import { attribute } from './attribute.ts';
 import { member } from './member.ts';
 import type { KindSupport } from './support.ts';
 import { team } from './team.ts';
@@ -14,4 +15,5 @@ export const SUPPORTED: readonly KindSupport[] = [
   { kind: segmentKind, history: segmentHistory, adapter: (session) => new SegmentAdapter(session) },
   member,
   team,
+  attribute,
 ];

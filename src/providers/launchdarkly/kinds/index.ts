@@ -9,6 +9,7 @@ import { loggedAiTargeting, loggedFlag, loggedSegment } from '../history/version
 import { segmentAdapter } from '../segments/adapter.ts';
 import { withViews } from '../views/adapter.ts';
 import { aiTool } from './ai-tool.ts';
+import { contextKind } from './context-kind.ts';
 import { member } from './member.ts';
 import { modelConfig } from './model-config.ts';
 import { role } from './role.ts';
@@ -41,6 +42,7 @@ export const SUPPORTED: readonly KindSupport[] = [
   role,
   member,
   team,
+  contextKind,
 ];
 
 export function supportOf(kind: string): KindSupport | undefined {
