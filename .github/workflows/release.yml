@@ -21,7 +21,6 @@ jobs:
           node-version: 24
       - run: npm ci
       - run: npm test
-      - run: node scripts/bundle/action.mjs
       - name: Tag the bundle
         run: |
           version="v$(node --print "require('./package.json').version")"

@@ -31,6 +31,8 @@ jobs:
   apply:
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    # The token that can write is a secret of this environment, which only the default branch may use.
+    environment: flagplan
     # One apply at a time, never cut short. Each applies everything, so a pending job can give way to a newer one.
     concurrency:
       group: flagplan-apply
@@ -41,7 +43,7 @@ jobs:
       - uses: actions/checkout@v7
         with:
           ref: main
-      - uses: flagplan/flagplan@v0
+      - uses: ./.github/actions/flagplan
         with:
           command: ${{ inputs.command || 'apply' }}
           directory: flags
@@ -52,6 +54,9 @@ jobs:
           revert-drift: ${{ inputs.revert-drift }}
           look-ahead: 70m
         id: flagplan
+        # A secret that a file names is passed like this, and is kept in the same environment:
+        # env:
+        #   FLAGPLAN_SECRET_DEPLOY_LOG: ${{ secrets.FLAGPLAN_SECRET_DEPLOY_LOG }}
 
   # Starts only if a milestone is near, and ends after the last one. It has a group of its own, so no merge waits for it.
   wait:
@@ -59,6 +64,7 @@ jobs:
     if: ${{ !cancelled() && needs.apply.outputs.milestone-ahead != '' }}
     runs-on: ubuntu-latest
     timeout-minutes: 120
+    environment: flagplan
     concurrency:
       group: flagplan-wait
       cancel-in-progress: false
@@ -66,7 +72,7 @@ jobs:
       - uses: actions/checkout@v7
         with:
           ref: main
-      - uses: flagplan/flagplan@v0
+      - uses: ./.github/actions/flagplan
         with:
           command: apply
           directory: flags

@@ -25,9 +25,9 @@ jobs:
     timeout-minutes: 15
     steps:
       - uses: actions/checkout@v7
-      - uses: flagplan/flagplan@v0
+      - uses: ./.github/actions/flagplan
         with:
           command: plan
           directory: flags
-          token: ${{ secrets.LAUNCHDARKLY_READ_TOKEN || secrets.LAUNCHDARKLY_ACCESS_TOKEN }}
+          token: ${{ secrets.LAUNCHDARKLY_READ_TOKEN }}
           base-url: ${{ vars.FLAGPLAN_BASE_URL }}

@@ -1,15 +1,10 @@
-// Bundles the CLI into dist/bin, since finding and loading hundreds of modules is most of a short run.
-import { bundle, readJson } from './shared.mjs';
-
-/** What `validate` loads. The other packages stay where npm puts them, and are loaded when a command needs them. */
-const INLINED = ['ajv', 'commander', 'diff', 'fastest-levenshtein', 'picocolors', 'picomatch', 'yaml'];
+// Bundles the CLI and the library into dist/bin, with every package that they use. So flagplan installs with no
+// dependencies and runs the versions that were tested, and a short run does not have to find hundreds of modules.
+import { bundle } from './shared.mjs';
 
 await bundle({
-  entryPoints: ['src/cli/main.ts'],
+  entryPoints: { main: 'src/cli/main.ts', library: 'src/index.ts' },
   outdir: 'dist/bin',
   target: 'node20',
   splitting: true,
-  // The package's ES modules. With its CommonJS build, each test of a node's type would go through a getter.
-  alias: { yaml: './node_modules/yaml/browser/index.js' },
-  external: Object.keys(readJson('package.json').dependencies).filter((name) => !INLINED.includes(name)),
 });

@@ -8,7 +8,11 @@ import { build, transform } from 'esbuild';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
-export const readJson = (...path) => JSON.parse(readFileSync(join(root, ...path), 'utf8'));
+export const inRoot = (...path) => join(root, ...path);
+export const readJson = (...path) => JSON.parse(readFileSync(inRoot(...path), 'utf8'));
+
+/** CommonJS packages call `require` for Node's own modules. */
+const REQUIRE = "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);";
 
 /** Loading ajv and compiling the schemas would take a third of a short run. */
 async function compiledValidators() {
@@ -34,7 +38,8 @@ function notices({ inputs }) {
   });
 }
 
-export async function bundle(options) {
+/** `heading` is a comment for the top of each file. */
+export async function bundle(options, heading = '') {
   rmSync(join(root, options.outdir), { recursive: true, force: true });
   const { metafile } = await build({
     absWorkingDir: root,
@@ -43,8 +48,9 @@ export async function bundle(options) {
     format: 'esm',
     metafile: true,
     logLevel: 'warning',
-    // CommonJS dependencies call `require` for Node's own modules.
-    banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
+    banner: { js: [heading, REQUIRE].filter(Boolean).join('\n') },
+    // The package's ES modules. With its CommonJS build, each test of a node's type would go through a getter.
+    alias: { yaml: './node_modules/yaml/browser/index.js' },
     plugins: [
       {
         name: 'compiled-validators',

@@ -6,8 +6,9 @@ import { DRIFT_AUTHOR, DRIFT_RECORD_FILE, driftRecordText } from '../engine/hist
 import { unshallow } from '../git/ancestry.ts';
 import { Repository } from '../git/repository.ts';
 import { scratchFolder } from '../git/worktree.ts';
+import { folderSuffix } from '../github/folder-suffix.ts';
 import { changedFiles, fetchRef, parentsOf, requireCommit } from './git.ts';
-import { digestOf, type Job } from './job.ts';
+import type { Job } from './job.ts';
 
 const { name: NAME, email: EMAIL } = DRIFT_AUTHOR;
 const IDENTITY = {
@@ -31,9 +32,7 @@ export interface DriftBranch {
 
 /** Returns the name of a folder's drift branch. Later attempts name spares, for when a person's commits occupy it. */
 export function branchName(directory: string, attempt: number): string {
-  const slug = directory.replace(/\W+/g, '-');
-  const folder = directory === '.' ? '' : `-${slug}${slug === directory ? '' : `-${digestOf(directory).slice(0, 6)}`}`;
-  return `flagplan/drift${folder}${attempt > 1 ? `.${attempt}` : ''}`;
+  return `flagplan/drift${folderSuffix(directory)}${attempt > 1 ? `.${attempt}` : ''}`;
 }
 
 export async function readBranch(job: Job, name: string): Promise<DriftBranch> {

@@ -6,7 +6,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
-const INSTALL = ['ci', '--omit=dev', '--ignore-scripts', '--prefer-offline', '--no-audit', '--no-fund'];
+// The package bundles what it uses, so the lock file lists all of that among the packages for development.
+const INSTALL = ['ci', '--include=dev', '--ignore-scripts', '--prefer-offline', '--no-audit', '--no-fund'];
 const TOKENS = ['INPUT_TOKEN', 'INPUT_GITHUB-TOKEN', 'LAUNCHDARKLY_ACCESS_TOKEN', 'GROWTHBOOK_API_KEY', 'GITHUB_TOKEN'];
 const USE_A_TAG = 'Name a version tag in `uses:`, which needs no install.';
 

@@ -18,5 +18,7 @@ export async function changesVendor({ repository, directory, options }: Job, bas
 /** Fails with advice if there is no token. GitHub silently passes a missing secret as an empty input. */
 export async function requireToken(job: Job): Promise<void> {
   if (await hasToken(job)) return;
-  throw new FlagplanError('The input "token" is empty. Add the secret that the workflow names to the repository.');
+  throw new FlagplanError(
+    'The input "token" is empty. Add the secret that the workflow names: to the environment of the job, if it has one, or else to the repository.',
+  );
 }

@@ -1,6 +1,11 @@
 import { stringify } from 'yaml';
 import type { ProviderName } from '../model/config.ts';
 import { FlagplanError } from '../model/problems.ts';
+import { folderSuffix } from './folder-suffix.ts';
+import { tidyDirectory, WORKFLOWS } from './workflow-steps.ts';
+
+/** Where a repository keeps its own copy of the Action. */
+export const ACTION_COPY = '.github/actions/flagplan';
 
 export interface WorkflowOptions {
   readonly provider: ProviderName;
@@ -8,8 +13,10 @@ export interface WorkflowOptions {
   readonly directory: string;
   /** The branch whose files are applied. */
   readonly branch: string;
-  /** Where the Action is hosted, as `uses:` names it. */
+  /** Where the Action is hosted, as `uses:` names it. By default, the repository's own copy. */
   readonly action?: string;
+  /** Set if another folder's workflows have the usual names. These then have the folder in theirs. */
+  readonly sharesRepository?: boolean;
 }
 
 interface WorkflowFile {
@@ -18,7 +25,14 @@ interface WorkflowFile {
   readonly text: string;
 }
 
-type WorkflowSettings = Required<WorkflowOptions>;
+interface WorkflowSettings extends WorkflowOptions {
+  readonly action: string;
+  /** Ends the names of files, workflows and concurrency groups. */
+  readonly suffix: string;
+}
+
+/** The GitHub environment that holds the token that can write. */
+const ENVIRONMENT = 'flagplan';
 
 const SECRETS: Record<ProviderName, { readonly write: string; readonly read: string }> = {
   launchdarkly: { write: 'LAUNCHDARKLY_ACCESS_TOKEN', read: 'LAUNCHDARKLY_READ_TOKEN' },
@@ -29,18 +43,41 @@ const SECRETS: Record<ProviderName, { readonly write: string; readonly read: str
 const WAIT = '70m';
 
 /** The three GitHub workflows: plan on pull requests, apply on merge, drift on a schedule. */
-export function workflowFiles({ action = 'flagplan/flagplan@v0', ...options }: WorkflowOptions): WorkflowFile[] {
-  const directory = options.directory.replaceAll('\\', '/').replace(/^\.\/|\/+$/g, '') || '.';
-  const settings = { ...options, directory, action };
+export function workflowFiles({ action = `./${ACTION_COPY}`, ...options }: WorkflowOptions): WorkflowFile[] {
+  if (!/^(\.\/.*|[\w.-]+\/[^\s@]+@\S+)$/.test(action)) {
+    throw new FlagplanError(`A workflow cannot use "${action}". Name the Action as OWNER/REPO@REF, or as ./FOLDER.`);
+  }
+  const directory = tidyDirectory(options.directory);
+  const suffix = options.sharesRepository ? folderSuffix(directory) || '-root' : '';
+  const settings = { ...options, directory, action, suffix };
   return [
-    { path: '.github/workflows/flagplan-plan.yml', text: planWorkflow(settings) },
-    { path: '.github/workflows/flagplan-apply.yml', text: applyWorkflow(settings) },
-    { path: '.github/workflows/flagplan-drift.yml', text: driftWorkflow(settings) },
+    { path: `${WORKFLOWS}/flagplan-plan${suffix}.yml`, text: planWorkflow(settings) },
+    { path: `${WORKFLOWS}/flagplan-apply${suffix}.yml`, text: applyWorkflow(settings) },
+    { path: `${WORKFLOWS}/flagplan-drift${suffix}.yml`, text: driftWorkflow(settings) },
   ];
 }
 
+/** What a person has to set at GitHub before the workflows can run. */
+export function githubSettings({ provider, branch }: WorkflowOptions): string[] {
+  const { read, write } = SECRETS[provider];
+  return [
+    `Environments: create "${ENVIRONMENT}", and limit its deployment branches to ${branch}.`,
+    `In that environment, add the secret ${write}: a token that can write. No pull request can reach it there.`,
+    `Secrets and variables, Actions: add the repository secret ${read}: a read-only token, for plans and drift.`,
+    ...(provider === 'growthbook'
+      ? ["For a self-hosted GrowthBook, also add the variable FLAGPLAN_BASE_URL: its API's origin."]
+      : ["For LaunchDarkly's EU or federal cloud, also add the variable FLAGPLAN_BASE_URL: its origin."]),
+    'Actions, General: turn on "Allow GitHub Actions to create and approve pull requests", for drift.',
+  ];
+}
+
+/** Workflows from an earlier flagplan may name this owner. It is not the project's, so anyone could publish there. */
+export function isUnownedAction(uses: string): boolean {
+  return /^flagplan\//i.test(uses);
+}
+
 function planWorkflow(settings: WorkflowSettings): string {
-  return `name: flagplan plan
+  return `name: flagplan plan${settings.suffix}
 
 # No \`paths\` filter, so that this can be a required check. A pull request that touches no flag passes at once.
 on:
@@ -58,11 +95,11 @@ permissions:
 # A running plan is never cancelled. A label starts a second run on the same commit, and if the first one's "cancelled"
 # were recorded after the second one's result, a required check would block the merge.
 concurrency:
-  group: flagplan-plan-\${{ github.event.pull_request.number || github.ref }}
+  group: flagplan-plan${settings.suffix}-\${{ github.event.pull_request.number || github.ref }}
   cancel-in-progress: false
 
 jobs:
-  plan:
+  plan${settings.suffix}:
     runs-on: ubuntu-latest
     timeout-minutes: 15
     steps:
@@ -72,10 +109,10 @@ ${actionStep(settings, 'plan', readToken(settings))}
 }
 
 function applyWorkflow(settings: WorkflowSettings): string {
-  const { branch, directory, provider } = settings;
+  const { branch, directory, provider, suffix } = settings;
   const paths = directory === '.' ? '' : `\n    paths:\n      - ${scalar(`${literalPattern(directory)}/**`)}`;
   const token = `secrets.${SECRETS[provider].write}`;
-  return `name: flagplan apply
+  return `name: flagplan apply${suffix}
 
 on:
   push:
@@ -106,9 +143,11 @@ jobs:
   apply:
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    # The token that can write is a secret of this environment, which only the default branch may use.
+    environment: ${ENVIRONMENT}
     # One apply at a time, never cut short. Each applies everything, so a pending job can give way to a newer one.
     concurrency:
-      group: flagplan-apply
+      group: flagplan-apply${suffix}
       cancel-in-progress: false
     outputs:
       milestone-ahead: \${{ steps.flagplan.outputs.milestone-ahead }}
@@ -120,6 +159,9 @@ ${actionStep(settings, "${{ inputs.command || 'apply' }}", token)}
           revert-drift: \${{ inputs.revert-drift }}
           look-ahead: ${WAIT}
         id: flagplan
+        # A secret that a file names is passed like this, and is kept in the same environment:
+        # env:
+        #   FLAGPLAN_SECRET_DEPLOY_LOG: \${{ secrets.FLAGPLAN_SECRET_DEPLOY_LOG }}
 
   # Starts only if a milestone is near, and ends after the last one. It has a group of its own, so no merge waits for it.
   wait:
@@ -127,8 +169,9 @@ ${actionStep(settings, "${{ inputs.command || 'apply' }}", token)}
     if: \${{ !cancelled() && needs.apply.outputs.milestone-ahead != '' }}
     runs-on: ubuntu-latest
     timeout-minutes: 120
+    environment: ${ENVIRONMENT}
     concurrency:
-      group: flagplan-wait
+      group: flagplan-wait${suffix}
       cancel-in-progress: false
     steps:
 ${checkoutStep(settings)}
@@ -138,7 +181,7 @@ ${actionStep(settings, 'apply', token)}
 }
 
 function driftWorkflow(settings: WorkflowSettings): string {
-  return `name: flagplan drift
+  return `name: flagplan drift${settings.suffix}
 
 on:
   schedule:
@@ -152,7 +195,7 @@ permissions:
 
 # Not the group of apply, in which a drift run would evict a waiting apply.
 concurrency:
-  group: flagplan-drift
+  group: flagplan-drift${settings.suffix}
   cancel-in-progress: false
 
 jobs:
@@ -181,8 +224,9 @@ function actionStep({ action, directory }: WorkflowSettings, command: string, to
           base-url: \${{ vars.FLAGPLAN_BASE_URL }}`;
 }
 
+/** Never the token that can write, since a pull request runs its own copy of the plan workflow. */
 function readToken({ provider }: WorkflowSettings): string {
-  return `secrets.${SECRETS[provider].read} || secrets.${SECRETS[provider].write}`;
+  return `secrets.${SECRETS[provider].read}`;
 }
 
 /** A branch or path filter that matches this name alone. */

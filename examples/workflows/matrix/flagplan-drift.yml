@@ -28,9 +28,9 @@ jobs:
       - uses: actions/checkout@v7
         with:
           ref: main
-      - uses: flagplan/flagplan@v0
+      - uses: ./.github/actions/flagplan
         with:
           command: drift
           directory: ${{ matrix.directory }}
-          token: ${{ secrets.LAUNCHDARKLY_READ_TOKEN || secrets.LAUNCHDARKLY_ACCESS_TOKEN }}
+          token: ${{ secrets.LAUNCHDARKLY_READ_TOKEN }}
           base-url: ${{ vars.FLAGPLAN_BASE_URL }}

@@ -30,9 +30,9 @@ jobs:
         directory: [flags/shop, flags/search, flags/mobile]
     steps:
       - uses: actions/checkout@v7
-      - uses: flagplan/flagplan@v0
+      - uses: ./.github/actions/flagplan
         with:
           command: plan
           directory: ${{ matrix.directory }}
-          token: ${{ secrets.LAUNCHDARKLY_READ_TOKEN || secrets.LAUNCHDARKLY_ACCESS_TOKEN }}
+          token: ${{ secrets.LAUNCHDARKLY_READ_TOKEN }}
           base-url: ${{ vars.FLAGPLAN_BASE_URL }}

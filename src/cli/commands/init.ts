@@ -1,11 +1,11 @@
 import { Command } from 'commander';
-import type { ProviderName } from '../../model/config.ts';
+import { CONFIG_FILE, type ProviderName } from '../../model/config.ts';
 import { onTerminal, providerOption, repeated, withExamples } from '../options.ts';
 import type { CommonFlags, Terminal } from '../terminal.ts';
 
 interface Flags extends CommonFlags {
-  readonly provider: ProviderName;
-  readonly project: string;
+  readonly provider?: ProviderName;
+  readonly project?: string;
   readonly env?: string[];
   readonly workflows?: boolean;
   readonly action?: string;
@@ -15,13 +15,14 @@ export function initCommand(): Command {
   return withExamples(new Command('init').description('start a folder with a flagplan.yaml'), [
     'init --provider launchdarkly --project shop',
     'init --provider growthbook --project shop --dir flags --workflows',
+    'init --dir flags --workflows   # in a folder that exists: adds the workflows, or upgrades the Action',
   ])
     .option('--dir <folder>', 'the folder to start (default: the current one)')
-    .addOption(providerOption().makeOptionMandatory())
-    .requiredOption('--project <key>', 'the project at the vendor')
+    .addOption(providerOption())
+    .option('--project <key>', 'the project at the vendor')
     .option('--env <key>', "an environment to manage (repeatable; default: all of the project's)", repeated)
-    .option('--workflows', 'also write the GitHub workflows for plan, apply and drift')
-    .option('--action <uses>', 'where the workflows find the Action, as OWNER/REPO@REF')
+    .option('--workflows', 'also write the GitHub workflows for plan, apply and drift, and a copy of the Action')
+    .option('--action <uses>', 'use the Action that you host, as OWNER/REPO@REF, and make no copy')
     .action(onTerminal(runInit, { needsFolder: false }));
 }
 
@@ -32,10 +33,19 @@ async function runInit(terminal: Terminal, flags: Flags): Promise<void> {
   terminal.report(result.warnings.map((message) => ({ severity: 'warning', message })));
   for (const path of result.written) terminal.say(`Wrote ${terminal.path(path)}`);
   for (const path of result.kept) terminal.say(`Kept ${terminal.path(path)}, which exists already`);
+  if (result.action) terminal.say(actionLine(terminal.path(result.action.path), result.action.outcome));
   terminal.say(`Managed environments: ${result.environments.join(', ')}`);
+  if (result.settings.length > 0)
+    terminal.say("\nBefore you push, set these under the repository's Settings on GitHub:");
+  for (const [index, setting] of result.settings.entries()) terminal.say(`  ${index + 1}. ${setting}`);
+
+  if (!result.written.includes(CONFIG_FILE))
+    return terminal.next(`run ${terminal.command('doctor')} to check the set-up.`);
   const first = result.missingToken ? `check those environments, set ${result.missingToken}, and ` : '';
-  const then = workflows
-    ? ' Before you push, add the token as a repository secret, and check the Action that the workflows use.'
-    : '';
-  terminal.next(`${first}run ${terminal.command('import')} to write files for what is live.${then}`);
+  terminal.next(`${first}run ${terminal.command('import')} to write files for what is live.`);
+}
+
+function actionLine(path: string, outcome: 'written' | 'upgraded' | 'kept'): string {
+  if (outcome === 'kept') return `Kept ${path}, which needs no upgrade`;
+  return `${outcome === 'written' ? 'Wrote' : 'Upgraded'} ${path}, the Action that the workflows run. Commit all of it`;
 }

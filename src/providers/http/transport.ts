@@ -72,7 +72,7 @@ export class Transport {
   }
 
   async #connect(): Promise<Dispatcher> {
-    const { Agent, EnvHttpProxyAgent } = await import('undici');
+    const { Agent, EnvHttpProxyAgent } = await import('./agents.ts');
     if (isLoopback(new URL(this.#origin).hostname)) return new Agent();
     try {
       return new EnvHttpProxyAgent();

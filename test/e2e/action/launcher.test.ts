@@ -29,7 +29,7 @@ describe.concurrent('from a git archive, on Node 24', () => {
     expect(existsSync(join(action, 'node_modules'))).toBe(false);
   });
 
-  test('a branch installs its production dependencies once, and runs its sources', async (context) => {
+  test('a branch installs its locked packages once, and runs its sources', async (context) => {
     const { folder, bin, link } = scratch(context);
     link('npm');
     const action = unpackAction(folder);
@@ -43,9 +43,9 @@ describe.concurrent('from a git archive, on Node 24', () => {
     const first = await team.onPush(undefined, { env });
     expect(first, first.log).toMatchObject({ ...PASSED, log: expect.stringContaining('Installing') });
     expect(await team.isOn('checkout')).toBe(true);
-    expect(
-      ['node_modules/yaml', 'node_modules/vitest', 'dist'].filter((path) => existsSync(join(action, path))),
-    ).toEqual(['node_modules/yaml']);
+    expect(['node_modules/yaml', 'dist'].filter((path) => existsSync(join(action, path)))).toEqual([
+      'node_modules/yaml',
+    ]);
 
     const second = await team.onPush(undefined, { env, inputs: { command: 'validate' } });
     expect(second).toMatchObject({ ...PASSED, log: expect.not.stringContaining('Installing') });

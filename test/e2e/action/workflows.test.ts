@@ -41,12 +41,32 @@ describe.each(workflowFiles(usual))('$path', ({ path, text }) => {
   });
 });
 
-test('a plan runs again when labels or the base change, cannot push, and prefers a read-only key', () => {
+test('a plan runs again when labels or the base change, and cannot push', () => {
   const { plan } = generate({ provider: 'growthbook' });
   expect(plan.on.pull_request.types).toEqual(expect.arrayContaining(['labeled', 'unlabeled', 'edited']));
   expect(plan.on).toHaveProperty('merge_group');
   expect(plan.permissions).toEqual({ contents: 'read', 'pull-requests': 'write' });
-  expect(actionStep(plan).with.token).toBe('${{ secrets.GROWTHBOOK_READ_KEY || secrets.GROWTHBOOK_API_KEY }}');
+});
+
+test('only a job in the environment names the token that can write, and no pull request starts such a job', () => {
+  const jobs = Object.values(generate({ provider: 'growthbook' })).flatMap(({ on, jobs }) =>
+    Object.values<any>(jobs).map((job) => [
+      JSON.stringify(job).match(/secrets\.\w+/g),
+      job.environment,
+      'pull_request' in on,
+    ]),
+  );
+  expect(jobs).toEqual([
+    [['secrets.GROWTHBOOK_READ_KEY'], undefined, true],
+    [['secrets.GROWTHBOOK_API_KEY'], 'flagplan', false],
+    [['secrets.GROWTHBOOK_API_KEY'], 'flagplan', false],
+    [['secrets.GROWTHBOOK_READ_KEY'], undefined, false],
+  ]);
+});
+
+test("the only Actions are GitHub's own and the repository's copy", () => {
+  const used = workflowFiles(usual).flatMap(({ text }) => [...text.matchAll(/uses: (.*)/g)].map(([, uses]) => uses));
+  expect(new Set(used)).toEqual(new Set(['actions/checkout@v7', './.github/actions/flagplan']));
 });
 
 test('a second plan of one commit does not cancel the first, whose late "cancelled" would block the merge', () => {
@@ -92,6 +112,13 @@ test('names the branch and the home of the Action', () => {
   expect(apply.on.push.branches).toEqual(['1.10']);
   expect(actionStep(apply).uses).toBe('acme/flagplan@v1');
 });
+
+test.each(['flagplan', 'acme/flagplan', 'https://example.com/acme/flagplan@v1', ''])(
+  'refuses the Action %j',
+  (action) => {
+    expect(() => generate({ action })).toThrow('OWNER/REPO@REF');
+  },
+);
 
 test('refuses a name that GitHub would evaluate', () => {
   expect(() => generate({ branch: '${{secrets.X}}' })).toThrow('A workflow cannot name');
