@@ -11,6 +11,7 @@ export type { CommonOptions, ProgressEvent } from './engine/options.ts';
 export { plan, type PlanOptions } from './commands/plan.ts';
 export { promote, type PromoteOptions } from './commands/promote.ts';
 export { pull, type PullOptions } from './commands/pull.ts';
+export { refs, type RefsOptions } from './commands/refs.ts';
 export { set, type SetOptions } from './commands/set.ts';
 export { stale, type StaleOptions } from './commands/stale.ts';
 export { test, type TestOptions } from './commands/test.ts';

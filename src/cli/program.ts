@@ -12,6 +12,7 @@ import { newCommand } from './commands/new.ts';
 import { planCommand } from './commands/plan.ts';
 import { promoteCommand } from './commands/promote.ts';
 import { pullCommand } from './commands/pull.ts';
+import { refsCommand } from './commands/refs.ts';
 import { sandboxCommand } from './commands/sandbox.ts';
 import { setCommand } from './commands/set.ts';
 import { staleCommand } from './commands/stale.ts';
@@ -52,6 +53,7 @@ export function createProgram(): Command {
     pullCommand(),
     promoteCommand(),
     staleCommand(),
+    refsCommand(),
     testCommand(),
     evalCommand(),
     unlockCommand(),

@@ -1,10 +1,11 @@
+import { searchFolderCode } from '../engine/code.ts';
 import { withProvider } from '../engine/connect.ts';
 import { loadDocuments, openFolder } from '../engine/folder.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import type { Flag } from '../kinds/flag/index.ts';
-import { byAddress, onlyPatterns, selectorOrAll } from '../model/address.ts';
+import { byAddress, onlyPatterns, parseAddress, selectorOrAll } from '../model/address.ts';
 import type { Live } from '../model/resource.ts';
-import { staleFlags, type StaleReport } from '../plan/stale.ts';
+import { type StaleFlag, staleFlags, type StaleReport } from '../plan/stale.ts';
 import { PLAN_VERSION } from '../plan/types.ts';
 import { unlessItFails } from '../providers/errors.ts';
 import { vendorNamed } from '../providers/index.ts';
@@ -30,13 +31,19 @@ export async function stale(options: StaleOptions = {}): Promise<StaleReport> {
     const [now, days] = [provider.now(), options.days ?? 7];
     const found = staleFlags({ flags, usages, files: byAddress(declared), fileOnly: fileOnly.flag ?? [], now, days });
     const isSelected = selectorOrAll(onlyPatterns(options.only));
+    const listed = found.filter(({ address }) => isSelected(address));
+    const wanted = listed.map(({ address }) => parseAddress(address).key);
+    const code = await searchFolderCode(folder, { keys: wanted, otherKeys: flags.map(({ key }) => key), declared });
+    const withPlaces = (flag: StaleFlag): StaleFlag =>
+      code ? { ...flag, references: code.references.get(parseAddress(flag.address).key) ?? [] } : flag;
     return {
       version: PLAN_VERSION,
       provider: config.provider,
       project: config.project,
       createdAt: now,
       usageKnown: usages.every((usage) => usage !== undefined),
-      flags: found.filter(({ address }) => isSelected(address)),
+      flags: listed.map(withPlaces),
+      ...(code && { unsearched: code.unsearched }),
     };
   });
 }

@@ -1,6 +1,7 @@
 import { overlookedFiles } from '../authoring/other-yaml.ts';
 import { listFiles } from '../files/index.ts';
 import type { Diagnostic } from '../model/problems.ts';
+import { checkCodePaths } from '../engine/code.ts';
 import type { CommonOptions } from '../engine/options.ts';
 import { loadDocuments, openFolder } from '../engine/folder.ts';
 
@@ -16,6 +17,7 @@ export async function validate(options: CommonOptions = {}): Promise<Validation>
   const folder = await openFolder(options.dir);
   const paths = await listFiles(folder.dir, folder.config);
   const { declared, diagnostics } = await loadDocuments(folder, paths);
+  await checkCodePaths(folder);
   const overlooked = await overlookedFiles(folder.dir, folder.config);
   return { diagnostics: [...diagnostics, ...overlooked], files: paths.length, resources: declared.length };
 }

@@ -60,7 +60,7 @@ export async function buildPlan(
   { git: loaded, pullRequestOf, onFiles }: ApplySources = {},
 ): Promise<PlanBuild> {
   const { config } = folder;
-  const { vendor, origin, urgency } = endpoint;
+  const { vendor, origin, urgency, onSlowReads } = endpoint;
 
   // 1. Load the ledger and the files. The vendor's long lists are read at the same time.
   const loadingGit = Promise.resolve(loaded ?? loadLedger(folder, origin));
@@ -89,7 +89,7 @@ export async function buildPlan(
   while (!scope.validFiles && (await reader.readMissing(changeSet.reads)));
 
   const vendorHistory = new VendorHistory(provider, git, config);
-  const sources = { folder, git, vendor, provider, urgency, reader, vendorHistory };
+  const sources = { folder, git, vendor, provider, urgency, onSlowReads, reader, vendorHistory };
   const finish: PlanBuild['finish'] = async (allowed) => {
     // 4. Ask the vendor, git and the vendor's SDK about the steps.
     let evidence = await gatherEvidence(changeSet, sources, allowed);

@@ -18,6 +18,8 @@ export interface Endpoint {
   readonly urgency: Urgency;
   /** Resolves once the connection has spent a few seconds waiting for reads. It may never. */
   readonly slowReads: Promise<void>;
+  /** Resolves `slowReads`, for a slow read that is not the vendor's. */
+  readonly onSlowReads: () => void;
 }
 
 /** Runs `work`, and then closes the connection if it opened one. */
@@ -48,7 +50,14 @@ export async function withEndpoint<T>(
 
   let connecting: Promise<Provider> | undefined;
   try {
-    return await work({ vendor, origin, urgency, slowReads, connect: (hints) => (connecting ??= open(hints)) });
+    return await work({
+      vendor,
+      origin,
+      urgency,
+      slowReads,
+      onSlowReads,
+      connect: (hints) => (connecting ??= open(hints)),
+    });
   } finally {
     await (await connecting?.catch(() => undefined))?.close();
   }

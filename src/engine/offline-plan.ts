@@ -12,6 +12,7 @@ import type { Plan } from '../plan/types.ts';
 import { asLive } from '../plan/versions.ts';
 import { vendorNamed } from '../providers/index.ts';
 import type { Vendor } from '../providers/provider.ts';
+import { codeNotes } from './code.ts';
 import { loadDesired } from './desired.ts';
 import { editedSuiteNotes, editedSuites, testObjections } from './evidence/tests.ts';
 import type { Folder } from './folder.ts';
@@ -40,7 +41,8 @@ export async function offlinePlan(folder: Folder, { only, since }: Scope): Promi
   });
   const plan = describePlan(changeSet, config, git.head, () => ({ blocks: [], lifted: [], requests: [] }));
   const { objections, notes } = await runEditedSuites(desired, vendor);
-  return { ...plan, live: false, timelines: timelinesOf(changeSet), objections, notes: [...plan.notes, ...notes] };
+  const allNotes = [...plan.notes, ...(await codeNotes(folder, changeSet)), ...notes];
+  return { ...plan, live: false, timelines: timelinesOf(changeSet), objections, notes: allNotes };
 }
 
 /** With no ledger every file was parsed, so the documents are all at hand. The SDK is loaded only if a test was edited. */

@@ -101,10 +101,10 @@ function patternDoubts({ policies = [] }: WrittenConfig): Problem[] {
 }
 
 function withDefaults(written: WrittenConfig): Omit<Config, 'warnings' | 'locate'> {
-  const { provider, project, environments, include = [], exclude = [], unmanaged = [], branch } = written;
+  const { provider, project, environments, include = [], exclude = [], unmanaged = [], branch, code } = written;
   const { ledger, guards, drift, approvals, impact, policies = [] } = written;
   return {
-    ...{ provider, project, environments, include, exclude, unmanaged, branch },
+    ...{ provider, project, environments, include, exclude, unmanaged, branch, code },
     ledger: { name: project, ...ledger },
     guards: { massRemoval: { count: 10, percent: 30, ...guards?.massRemoval } },
     drift: { unfiled: false, report: 'pull-request', ...drift },
@@ -114,7 +114,14 @@ function withDefaults(written: WrittenConfig): Omit<Config, 'warnings' | 'locate
   };
 }
 
-function check({ environments: managed, impact, policies = [] }: WrittenConfig, at: Cursor): void {
+function check({ environments: managed, impact, code, policies = [] }: WrittenConfig, at: Cursor): void {
+  for (const [index, path] of code?.paths.entries() ?? []) {
+    const entry = at.at('code', 'paths', index);
+    if (/^(?:[/\\~]|[a-z]:)/i.test(path))
+      entry.error('A code path cannot be absolute.', `Give it from the folder of ${CONFIG_FILE}, as in ../src.`);
+    if (path.startsWith('!'))
+      entry.error('A code path cannot be negated.', 'List it under code.exclude, without the "!".');
+  }
   if (impact?.contexts !== undefined && pathInside('.', impact.contexts) === undefined) {
     at.at('impact', 'contexts').error('The sample contexts are outside this folder.', 'Move the file into it.');
   }

@@ -5,7 +5,8 @@ import { FlagplanError } from '../model/problems.ts';
 export interface ProcessOptions {
   readonly cwd: string;
   readonly input?: string;
-  readonly env?: Readonly<Record<string, string>>;
+  /** Added to the user's own. A variable that is undefined here is taken out. */
+  readonly env?: Readonly<Record<string, string | undefined>>;
 }
 
 export interface GitResult {

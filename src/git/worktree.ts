@@ -42,6 +42,11 @@ async function writeFolder(repository: Repository, commit: string, directory: st
   const input = files.filter((file) => file && file !== directory && !leadsToHooks(file.toLowerCase())).join('\0');
   // LFS would fetch from wherever the commit's .lfsconfig says.
   if (input) await repository.run(['checkout-index', '-z', '--stdin'], { input, env: { GIT_LFS_SKIP_SMUDGE: '1' } });
+  // The rest is marked as in a sparse checkout. A search of the code then reads it from git, and does not take it for deleted.
+  const written = new Set(input.split('\0'));
+  const rest = (await repository.run(['ls-files', '-z'])).split('\0').filter((file) => file && !written.has(file));
+  if (rest.length > 0)
+    await repository.run(['update-index', '--skip-worktree', '-z', '--stdin'], { input: rest.join('\0') });
 }
 
 export function isWithin(path: string, folder: string): boolean {

@@ -51,6 +51,13 @@ const policy = s.object({
   targetsNeedUntil: s.boolean('Whether individual targets must expire.'),
 });
 
+const code = {
+  paths: s.required(
+    names('Folders, files or globs in this repository, from the folder of this file.', { minItems: 1 }),
+  ),
+  exclude: names('Folders, files or globs that are not searched. One with no slash counts in any folder.'),
+};
+
 const description = 'Says which project the files in this folder describe. Tokens and hosts never go here.';
 
 export const configSchema = s.document(
@@ -82,6 +89,7 @@ export const configSchema = s.document(
       { contexts: s.nonEmptyText('A file of sample contexts in this folder, as JSON Lines or YAML.') },
       'For saying who a change affects.',
     ),
+    code: s.object(code, "The application's code. `refs`, `stale` and the guard `in-use` search it for flags."),
     policies: s.list(policy, 'Rules for what a plan may change.', { default: [] }),
   },
 );

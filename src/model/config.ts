@@ -34,6 +34,8 @@ export interface Config {
   };
   /** `contexts` is a file of sample contexts, relative to the folder. */
   readonly impact: { readonly contexts?: string };
+  /** Where the application's code is, as typed. Without it, no code is searched. */
+  readonly code?: WrittenConfig['code'];
   readonly policies: readonly Policy[];
   readonly warnings: readonly Diagnostic[];
   locate(path: readonly (string | number)[]): Place;

@@ -8,6 +8,7 @@ import { servedBy } from '../kinds/targeting/refs.ts';
 import { upcomingMilestones } from '../kinds/targeting/schedule/fold.ts';
 import type { Targeting, VariationRef } from '../kinds/targeting/types.ts';
 import { DAY_MS } from '../model/time.ts';
+import type { CodeReference, Unsearched } from './code-references.ts';
 import type { PLAN_VERSION } from './types.ts';
 
 export interface StaleFlag {
@@ -26,6 +27,8 @@ export interface StaleFlag {
   /** The flags that require it. */
   readonly dependants: readonly Address[];
   readonly file?: string;
+  /** Where the code names it. Absent if the config has no `code`. */
+  readonly references?: readonly CodeReference[];
 }
 
 export interface StaleReport {
@@ -37,6 +40,8 @@ export interface StaleReport {
   readonly usageKnown: boolean;
   /** Oldest first. */
   readonly flags: readonly StaleFlag[];
+  /** The parts of the code that could not be searched. */
+  readonly unsearched?: readonly Unsearched[];
 }
 
 export interface StaleInput {

@@ -1,4 +1,5 @@
 import type { Diagnostic } from '../model/problems.ts';
+import type { RefsReport } from '../plan/code-references.ts';
 import type { Listing } from '../plan/listing.ts';
 import type { StaleReport } from '../plan/stale.ts';
 import type { Chronicle } from '../plan/chronicle/types.ts';
@@ -16,6 +17,7 @@ import { historyPage } from './pages/history.ts';
 import { listPage } from './pages/list.ts';
 import { milestonePage } from './pages/milestones.ts';
 import { planPage } from './pages/plan.ts';
+import { refsPage } from './pages/refs.ts';
 import { stalePage } from './pages/stale.ts';
 import { testPage } from './pages/test.ts';
 import { pageText, type TextOptions } from './text/page.ts';
@@ -83,6 +85,14 @@ export function listText(listing: Listing, options: TextOptions): string {
 
 export function listMarkdown(listing: Listing): string {
   return pageMarkdown(listPage(listing), UNCUT);
+}
+
+export function refsText(report: RefsReport, options: TextOptions): string {
+  return pageText(refsPage(report), options);
+}
+
+export function refsMarkdown(report: RefsReport): string {
+  return pageMarkdown(refsPage(report), UNCUT);
 }
 
 export function staleText(report: StaleReport, options: TextOptions): string {

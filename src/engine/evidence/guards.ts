@@ -11,6 +11,7 @@ import type { Violations } from '../../plan/checks/guards.ts';
 import type { ChangeSet } from '../../plan/diff/index.ts';
 import { unlessItFails } from '../../providers/errors.ts';
 import type { Provider } from '../../providers/provider.ts';
+import { searchForArchived } from '../code.ts';
 import { wasForcePushed } from '../default-branch.ts';
 import type { Folder } from '../folder.ts';
 import type { VendorHistory } from '../vendor-history.ts';
@@ -22,20 +23,22 @@ interface GuardSources {
   readonly git: GitContext;
   readonly provider: Provider;
   readonly vendorHistory: VendorHistory;
+  readonly onSlowReads: () => void;
 }
 
 export async function gatherGuardEvidence(
   changeSet: ChangeSet,
-  { folder, git, provider, vendorHistory }: GuardSources,
+  { folder, git, provider, vendorHistory, onSlowReads }: GuardSources,
 ): Promise<GuardEvidence> {
-  const [missingCommit, liveEdits, conflictingEdits, ofSchedules, lastRequests] = await Promise.all([
+  const [missingCommit, liveEdits, conflictingEdits, ofSchedules, lastRequests, code] = await Promise.all([
     findMissingCommit(changeSet, git, folder.config),
     findLiveEdits(changeSet, provider, vendorHistory),
     findConflictingEdits(changeSet, vendorHistory),
     findScheduleEdits(changeSet, vendorHistory),
     findLastRequests(changeSet, provider),
+    searchForArchived(folder, changeSet, onSlowReads),
   ]);
-  return { missingCommit, liveEdits, conflictingEdits, ...ofSchedules, lastRequests };
+  return { missingCommit, liveEdits, conflictingEdits, ...ofSchedules, lastRequests, code };
 }
 
 async function findMissingCommit(

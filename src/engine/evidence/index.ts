@@ -22,6 +22,7 @@ export interface EvidenceSources {
   readonly vendor: Pick<Vendor, 'loadSdk'>;
   readonly provider: Provider;
   readonly urgency: Urgency;
+  readonly onSlowReads: () => void;
   readonly reader: LiveReader;
   readonly vendorHistory: VendorHistory;
 }

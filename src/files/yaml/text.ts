@@ -42,7 +42,7 @@ export function encodeText(raw: string, { encoding, byteOrderMark }: Storage): U
 }
 
 /** Without a mark, UTF-16 shows in the zero half of its first character, as the YAML specification has it. */
-function encodingOf([first, second]: Uint8Array): Storage['encoding'] {
+export function encodingOf([first, second]: Uint8Array): Storage['encoding'] {
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
   return 'utf-8';

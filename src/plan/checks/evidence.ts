@@ -2,6 +2,7 @@ import type { Address } from '../../model/address.ts';
 import type { LiveEdit } from '../../model/resource.ts';
 import type { Sentence } from '../../model/sentence.ts';
 import type { Approval, Note, VendorRequest, Withdrawal } from '../../model/step.ts';
+import type { CodeSearch } from '../code-references.ts';
 import type { Impact, Objection } from '../types.ts';
 
 /** What the guards need to know from the vendor and from git. */
@@ -23,6 +24,8 @@ export interface GuardEvidence {
   readonly previews?: ReadonlyMap<string, StepPreview>;
   /** By flag that is being archived: the latest request for it from an SDK. */
   readonly lastRequests: ReadonlyMap<Address, LastRequest>;
+  /** Where the application's code names those flags. Absent if there are none, or the config has no `code`. */
+  readonly code?: CodeSearch;
 }
 
 export interface LastRequest {

@@ -4,7 +4,6 @@ import { specOf } from '../../model/change.ts';
 import type { Config } from '../../model/config.ts';
 import { groupBy } from '../../model/json.ts';
 import { counted, joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
-import { DAY_MS, distance } from '../../model/time.ts';
 import type { ChangeSet } from '../diff/index.ts';
 import { asLiveChange } from '../describe/drift.ts';
 import { isAdopted } from '../diff/resource.ts';
@@ -13,6 +12,7 @@ import { unitsWritten } from '../laws/smallest-block.ts';
 import type { Guard } from '../types.ts';
 import { disputesOf, isUncontestedTurnOff, withAuthor } from './disputes.ts';
 import type { GuardEvidence } from './evidence.ts';
+import { inUse } from './in-use.ts';
 import { describeChanges } from '../describe/changes.ts';
 import { overdue, stoppedSchedule } from '../schedule/guards.ts';
 
@@ -25,7 +25,6 @@ export interface GuardViolation {
 
 export type Violations = ReadonlyMap<DiffStep, readonly GuardViolation[]>;
 
-const IN_USE_MS = 7 * DAY_MS;
 /** In a project with fewer resources than this, one removal is already a large share, so only the count is limited. */
 const FEWEST_FOR_A_SHARE = 10;
 
@@ -103,15 +102,6 @@ function takeover(step: DiffStep, evidence: GuardEvidence): Sentence | undefined
 
 function deletion({ resource: { kind } }: DiffStep): Sentence | undefined {
   return kind.archives ? undefined : say`Deleting this ${plain(kind.noun)} cannot be undone.`;
-}
-
-function inUse({ resource }: DiffStep, { lastRequests }: GuardEvidence, now: number): Sentence | undefined {
-  const { environment, at, unread } = lastRequests.get(resource.address) ?? {};
-  if (environment !== undefined && at !== undefined && now - at <= IN_USE_MS) {
-    return say`SDKs asked for it in ${environment} ${plain(distance(at, now))}. Remove it from the code first.`;
-  }
-  if (unread === undefined) return undefined;
-  return say`The vendor did not say whether SDKs still ask for it in ${unread}, so it may be in use. Try again, or check that no code uses it.`;
 }
 
 function sensitive({ resource: { kind }, changes }: DiffStep): Sentence | undefined {

@@ -2,8 +2,10 @@ import { canonical } from '../../model/json.ts';
 import { momentText } from '../../model/moments.ts';
 import { counted, joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { distance } from '../../model/time.ts';
+import { placeOf } from '../../plan/code-references.ts';
 import type { StaleFlag, StaleReport } from '../../plan/stale.ts';
-import type { Entry, Page } from '../page.ts';
+import type { Entry, Item, Page } from '../page.ts';
+import { unsearchedCaveats } from './refs.ts';
 
 const TITLES = {
   due: 'These are past their removeBy',
@@ -11,7 +13,7 @@ const TITLES = {
   settled: 'These serve one value everywhere',
 } as const;
 
-export function stalePage({ flags, usageKnown, createdAt }: StaleReport): Page {
+export function stalePage({ flags, usageKnown, createdAt, unsearched = [] }: StaleReport): Page {
   const sections = (['due', 'unused', 'settled'] as const).map((reason) => ({
     title: plain(TITLES[reason]),
     weight: 'normal' as const,
@@ -24,7 +26,10 @@ export function stalePage({ flags, usageKnown, createdAt }: StaleReport): Page {
         ? `${counted(flags.length, flags.some(({ reason }) => reason === 'due') ? 'flag' : 'temporary flag')} could go`
         : 'No temporary flag is ready to go',
     ),
-    caveats: usageKnown ? [] : [say`The vendor does not say which flags SDKs ask for, so unused ones are not found.`],
+    caveats: [
+      ...(usageKnown ? [] : [say`The vendor does not say which flags SDKs ask for, so unused ones are not found.`]),
+      ...unsearchedCaveats(unsearched),
+    ],
     sections: sections.filter(({ entries }) => entries.length > 0),
   };
 }
@@ -48,6 +53,12 @@ function entryOf(flag: StaleFlag, now: number): Entry {
     flag.dependants.length > 0 ? [{ ...say`required by ${listed(flag.dependants)}`, role: 'warning' as const }] : [];
   return {
     subject: say`${flag.address}`,
-    items: [reasonText(flag, now), { ...joined(facts), role: 'aside' }, ...required],
+    items: [reasonText(flag, now), { ...joined(facts), role: 'aside' }, ...required, ...codeItems(flag)],
   };
+}
+
+function codeItems({ references }: StaleFlag): Item[] {
+  if (!references) return [];
+  if (references.length === 0) return [say`not found in the code`];
+  return [say`to clean up: ${listed(references.map(placeOf), 20)}`];
 }

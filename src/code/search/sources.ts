@@ -1,0 +1,158 @@
+// Lists and reads the application's files. Git does the listing, so nothing that it ignores is ever opened.
+import { existsSync, lstatSync, readFileSync, readlinkSync, type Stats } from 'node:fs';
+import { dirname, join, posix, resolve } from 'node:path';
+import { reasonOf } from '../../files/folder.ts';
+import { LIMITS } from '../../files/limits.ts';
+import { encodingOf } from '../../files/yaml/text.ts';
+import { type ListedFile, listPlainFolder, listWorkingTree, prefetchBlobs } from '../../git/listing.ts';
+import { Repository } from '../../git/repository.ts';
+import { groupBy } from '../../model/json.ts';
+import { memoise } from '../../model/memo.ts';
+import { messageOf } from '../../model/problems.ts';
+import type { Unsearched } from '../../plan/code-references.ts';
+import { type CodePath, exclusions, fromRoot, pathError, searchedPaths, type Site } from './paths.ts';
+
+export interface Source {
+  /** From the root. */
+  readonly file: string;
+  /** Set if the file is not on disk, and is read from this working tree's repository. */
+  readonly blob?: { readonly id: string; readonly checkout: string };
+}
+
+/** As in git, a file is binary if there is a NUL this near its start. */
+const BINARY_WITHIN = 8000;
+/** A larger file is not read at all. Up to this size one is, since most large files turn out to be binary. */
+const MOST_BYTES = 8 * LIMITS.fileBytes;
+
+export class Sources {
+  readonly unsearched: Unsearched[] = [];
+  readonly #site: Site;
+  readonly #isExcluded: (file: string) => boolean;
+  readonly #repositoryAt = memoise((checkout: string) => Repository.open(checkout));
+
+  constructor(site: Site) {
+    this.#site = site;
+    this.#isExcluded = exclusions(site);
+  }
+
+  /** The files that `code` covers, in order. It throws for a path that gives none. */
+  async list(): Promise<Source[]> {
+    const all = new Map<string, Source>();
+    for (const [index, path] of searchedPaths(this.#site).entries()) {
+      const found = await this.#listPath(path, new Set());
+      if (found.length === 0) throw this.#emptyPathError(path, index);
+      for (const source of found) all.set(source.file, source);
+    }
+    return [...all.values()].sort((a, b) => (a.file < b.file ? -1 : 1));
+  }
+
+  /** Throws for a path that does not exist. It asks git only about one that is not on disk. */
+  async checkPaths(): Promise<void> {
+    for (const [index, path] of searchedPaths(this.#site).entries()) {
+      if (existsSync(join(this.#site.root, path.base))) continue;
+      if ((await this.#listPath(path, new Set())).length === 0) throw this.#emptyPathError(path, index);
+    }
+  }
+
+  #emptyPathError({ base }: CodePath, index: number): Error {
+    const site = this.#site;
+    if (!existsSync(join(site.root, base))) {
+      const hint = 'Give it from the folder of flagplan.yaml. If it is in a submodule, check that out.';
+      return pathError(site, index, 'does not exist', hint);
+    }
+    const hint =
+      'Name a place that has code which neither .gitignore nor code.exclude leaves out, and check out submodules.';
+    return pathError(site, index, 'holds no file to search', hint);
+  }
+
+  /** `visited` holds the places that have been listed, since links can form a circle. */
+  async #listPath({ base, covers }: CodePath, visited: Set<string>): Promise<Source[]> {
+    if (visited.has(base)) return [];
+    visited.add(base);
+    const { root } = this.#site;
+    const checkout = this.#checkoutAround(base);
+    const isPlain = checkout === '' && !this.#site.isRepository;
+    const list = isPlain ? listPlainFolder : listWorkingTree;
+    const sources: Source[][] = [];
+    for (const listed of await list(join(root, checkout), base.slice(checkout ? checkout.length + 1 : 0))) {
+      const file = checkout ? `${checkout}/${listed.path}` : listed.path;
+      if (/(?:^|\/)node_modules(?:\/|$)/.test(file.slice(base.length)) || this.#isExcluded(file)) continue;
+      if (listed.type === 'repository') sources.push(await this.#listNested(file, covers, visited));
+      else if (covers(file)) sources.push(await this.#listFile(file, listed, join(root, checkout), visited));
+    }
+    return sources.flat();
+  }
+
+  /** The innermost working tree that holds a path: a submodule's, or else the root. */
+  #checkoutAround(path: string): string {
+    if (path === '' || path === '.') return '';
+    return existsSync(join(this.#site.root, path, '.git')) ? path : this.#checkoutAround(posix.dirname(path));
+  }
+
+  async #listNested(folder: string, covers: CodePath['covers'], visited: Set<string>): Promise<Source[]> {
+    if (this.#checkoutAround(folder) === folder) return this.#listPath({ base: folder, covers }, visited);
+    this.#skip(folder, 'is a submodule that is not checked out');
+    return [];
+  }
+
+  async #listFile(file: string, listed: ListedFile, checkout: string, visited: Set<string>): Promise<Source[]> {
+    const path = join(this.#site.root, file);
+    let stats: Stats | undefined;
+    try {
+      stats = lstatSync(path, { throwIfNoEntry: false });
+    } catch (error) {
+      this.#skip(file, `cannot be read (${reasonOf(error)})`);
+    }
+    const blob = stats || listed.sparseBlob === undefined ? undefined : { id: listed.sparseBlob, checkout };
+    if (stats?.isSymbolicLink() || (blob && listed.type === 'link')) {
+      const typed = blob ? (await this.#bytesOf({ file, blob }))?.toString() : readlinkSync(path);
+      // What a link leads to is listed like any other place, so it too must be in the repository and not ignored.
+      const base = typed === undefined ? undefined : fromRoot(this.#site, resolve(dirname(path), typed));
+      return base === undefined ? [] : this.#listPath({ base, covers: () => true }, visited);
+    }
+    if (stats && stats.size > MOST_BYTES) this.#skip(file, `is larger than ${MOST_BYTES / 1024 / 1024} MiB`);
+    else if (blob || stats?.isFile()) return [{ file, blob }];
+    else if (!stats && file.includes('\uFFFD')) this.#skip(file, 'has a name that is not UTF-8');
+    return [];
+  }
+
+  /** Returns the sources that can be read, once those that a partial clone lacks have been fetched. */
+  async fetched(sources: readonly Source[]): Promise<Source[]> {
+    const failed = new Set<string | undefined>();
+    for (const [checkout, group] of groupBy(sources, ({ blob }) => blob?.checkout)) {
+      const repository = checkout === undefined ? undefined : await this.#repositoryAt(checkout);
+      if (!repository) continue;
+      const ids = group.flatMap(({ blob }) => blob?.id ?? []);
+      await prefetchBlobs(repository, ids).catch((error: unknown) => {
+        failed.add(checkout);
+        this.#skip(group[0].file, `is outside the sparse checkout, and cannot be fetched (${messageOf(error)})`);
+      });
+    }
+    return sources.filter(({ blob }) => !blob || !failed.has(blob.checkout));
+  }
+
+  /** Undefined for a binary file, and for one that cannot be read. */
+  async textOf(source: Source): Promise<string | undefined> {
+    const bytes = await this.#bytesOf(source);
+    if (!bytes) return undefined;
+    const decode = (part: Buffer): string => new TextDecoder(encodingOf(bytes)).decode(part);
+    return decode(bytes.subarray(0, BINARY_WITHIN)).includes('\0') ? undefined : decode(bytes);
+  }
+
+  async #bytesOf({ file, blob }: Source): Promise<Buffer | undefined> {
+    try {
+      // Thousands of small files are read several times faster without a trip to the thread pool for each.
+      if (!blob) return readFileSync(join(this.#site.root, file));
+      const object = await (await this.#repositoryAt(blob.checkout))?.object(blob.id);
+      if (!object) this.#skip(file, 'is missing from this clone');
+      return object?.content;
+    } catch (error) {
+      this.#skip(file, `cannot be read (${reasonOf(error)})`);
+      return undefined;
+    }
+  }
+
+  #skip(file: string, reason: string): void {
+    if (!this.unsearched.some((each) => each.file === file)) this.unsearched.push({ file, reason });
+  }
+}
