@@ -21,7 +21,7 @@ const SHARED = [
 ];
 
 /** The members of a `Schema` that are ours, and no keywords of JSON Schema. */
-const PRIVATE = ['file', 'isRequired', 'definition', 'takesTemplate', 'isByEnvironment', 'identity'];
+const PRIVATE = ['file', 'isRequired', 'definition', 'takesTemplate', 'isByEnvironment', 'isConfidential', 'identity'];
 
 /** These keywords lead, so that a reader sees what a schema is before its details. */
 const LEADING = ['title', 'description', 'type', 'required'];

@@ -12,6 +12,7 @@ import { say, type Sentence } from '../model/sentence.ts';
 import type { Note, Withdrawal } from '../model/step.ts';
 import { manualCreationNotes } from '../plan/diff/manual-creation.ts';
 import type { ApplyResult, Outcome } from '../plan/types.ts';
+import type { Roster } from '../providers/bound/roster.ts';
 import type { Provider } from '../providers/provider.ts';
 import type { Urgency } from '../providers/urgency.ts';
 import { auditComment, type Origin } from './comment.ts';
@@ -21,6 +22,7 @@ export interface ApplyInput extends Omit<JournalInput, 'folder'> {
   readonly git: WritableGitContext;
   readonly provider: Provider;
   readonly urgency: Urgency;
+  readonly roster: Roster;
   /** By resource: the pull request to name in the vendor's audit log. */
   readonly origins?: ReadonlyMap<Address, Origin>;
   readonly signal?: AbortSignal;
@@ -35,7 +37,8 @@ export async function applyPlan(input: ApplyInput): Promise<ApplyResult | undefi
   const withdrawals = run.recorded ? plan.withdrawals : [];
   const writes = plan.steps.some((step) => step.blocks.length === 0) || withdrawals.length > 0;
 
-  const opening = journal.opening();
+  const withBindings = (ledger: Ledger): Ledger => ({ ...ledger, bindings: input.roster.bindingsFor(ledger.entries) });
+  const opening = withBindings(journal.opening());
   const claim = writes ? await HeldClaim.take(git.store, git.tip, opening, run.id) : undefined;
   const isOurTurn = writes ? claim !== undefined : await saveIfChanged(opening, git, run);
   if (!isOurTurn) return undefined;
@@ -50,7 +53,8 @@ export async function applyPlan(input: ApplyInput): Promise<ApplyResult | undefi
   const unwithdrawn = runner.stopped ? [] : await withdraw(withdrawals, provider);
   const outcomes = await runner.run();
   const problems = [...(runner.stopped ? [runner.stopped] : []), ...unwithdrawn];
-  await claim?.release(journal.closing(outcomes, runner.writes), commitMessage(run)).catch((error: unknown) => {
+  const closing = (): Ledger => withBindings(journal.closing(outcomes, runner.writes));
+  await claim?.release(closing(), commitMessage(run)).catch((error: unknown) => {
     problems.push(say`The outcome was not recorded, so the next apply will work out what landed. ${messageOf(error)}`);
   });
 

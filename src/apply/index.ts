@@ -121,6 +121,7 @@ async function tryApply(
   const result = await applyPlan({
     ...{ plan, changeSet, evidence, ledger, run, blobs, git, provider, signal },
     urgency: endpoint.urgency,
+    roster: await build.roster(),
     origins: attribution?.origins,
     onOutcome: outcomeReporter(plan, settings),
   });

@@ -39,7 +39,7 @@ export async function listForImport(
   const reader = new LiveReader(provider, config.environments);
   const unread: Skipped[] = [];
   for (const kind of kinds) {
-    await reader.list(kind.name).catch((error: unknown) => {
+    await reader.list(kind.name, config.environments, { isThorough: true }).catch((error: unknown) => {
       // Many accounts lack some kinds. One that nobody asked for by name must not stop the import of the others.
       if (isNamed(kind) || !isUnavailable(kind.name, error)) throw error;
       unread.push({ address: `${kind.name}/*`, reason: say`They could not be read: ${error.message}` });

@@ -1,6 +1,7 @@
 // The plan pipeline. docs/architecture.md has a table of the stages, and a glossary.
 import type { Ledger } from '../ledger/format.ts';
 import { assertOwnLedger, type GitContext, loadLedger } from '../ledger/load.ts';
+import { once } from '../model/memo.ts';
 import type { Allowed } from '../plan/checks/allowances.ts';
 import type { Evidence } from '../plan/checks/evidence.ts';
 import { checkPlan, withBlockedUnitsApart } from '../plan/checks/index.ts';
@@ -8,7 +9,7 @@ import { type ChangeSet, diff } from '../plan/diff/index.ts';
 import type { DesiredState, LiveState } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
 import type { Plan } from '../plan/types.ts';
-import type { Provider } from '../providers/provider.ts';
+import type { Connection, Provider } from '../providers/provider.ts';
 import { withAssumptions } from './assumed-live.ts';
 import type { Endpoint } from './connect.ts';
 import { assertScopeMatches, loadDesired } from './desired.ts';
@@ -19,6 +20,7 @@ import type { PullRequestOf } from './history/squashes.ts';
 import type { LiveReader } from './live-reader.ts';
 import { hintsFrom, observe, startReading } from './observe.ts';
 import { recover } from './recover.ts';
+import { rosterOfPlan } from './roster.ts';
 import { desiredAsOf } from './schedules.ts';
 import { withForecast } from './timeline.ts';
 import { VendorHistory, withHistoryAside } from './vendor-history.ts';
@@ -29,6 +31,7 @@ export interface PlanBuild {
   readonly ledger: Ledger;
   readonly provider: Provider;
   readonly reader: LiveReader;
+  readonly roster: Connection['roster'];
   readonly vendorHistory: VendorHistory;
   /** Runs the last two stages. They cost requests, so `drift` and `pull`, which need only the change set, skip them. */
   readonly finish: (allowed: Allowed) => Promise<CheckedPlan>;
@@ -65,7 +68,8 @@ export async function buildPlan(
   // 1. Load the ledger and the files. The vendor's long lists are read at the same time.
   const loadingGit = Promise.resolve(loaded ?? loadLedger(folder, origin));
   const loadingFiles = loadingGit.then((git) => loadDesired(folder, git, scope));
-  const reading = startReading(endpoint.connect(hintsFrom(loadingGit, loadingFiles)), config, scope);
+  const roster = once(async () => rosterOfPlan(await loadingFiles, (await loadingGit).ledger));
+  const reading = startReading(endpoint.connect(hintsFrom(loadingGit, loadingFiles), roster), config, scope);
   const [git, files] = await Promise.all([loadingGit, loadingFiles]);
   await assertOwnLedger(git, config, origin, files.declared);
   assertScopeMatches(scope, files, git.ledger);
@@ -102,5 +106,5 @@ export async function buildPlan(
     const checked = await finish(allowed);
     return withForecast(checked.plan, checked.changeSet, sources);
   };
-  return { changeSet, ledger, provider, reader, vendorHistory, finish, review };
+  return { changeSet, ledger, provider, reader, roster, vendorHistory, finish, review };
 }

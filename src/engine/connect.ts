@@ -2,19 +2,23 @@
 // could send the token to a host of its own.
 import type { Config } from '../model/config.ts';
 import { nearest } from '../model/cursor.ts';
+import { once } from '../model/memo.ts';
 import { FlagplanError, InvalidFilesError } from '../model/problems.ts';
 import type { Environment, Resource } from '../model/resource.ts';
+import { SECRET_PREFIX } from '../model/secret.ts';
 import { originOf } from '../providers/http/origin.ts';
 import { vendorNamed } from '../providers/index.ts';
 import type { Connection, Provider, Vendor } from '../providers/provider.ts';
 import { Urgency } from '../providers/urgency.ts';
 import type { CommonOptions } from './options.ts';
+import { loadRoster } from './roster.ts';
 
 /** Where a run reaches its vendor. Nothing is sent until `connect` is called. */
 export interface Endpoint {
   readonly vendor: Vendor;
   readonly origin: string;
-  readonly connect: (hints: Connection['hints']) => Promise<Provider>;
+  /** By default the roster has the hints for its documents, and loads the folder's ledger if a kind needs it. */
+  readonly connect: (hints: Connection['hints'], roster?: Connection['roster']) => Promise<Provider>;
   readonly urgency: Urgency;
   /** Resolves once the connection has spent a few seconds waiting for reads. It may never. */
   readonly slowReads: Promise<void>;
@@ -34,13 +38,14 @@ export async function withEndpoint<T>(
   const urgency = new Urgency();
   let onSlowReads = (): void => undefined;
   const slowReads = new Promise<void>((resolve) => (onSlowReads = resolve));
-  const open: Endpoint['connect'] = async (hints) => {
+  const open: Endpoint['connect'] = async (hints, roster = once(() => loadRoster(hints, options.dir, origin))) => {
     const token = tokenFor(vendor, options);
     if (token === undefined) {
       throw new FlagplanError(`There is no token for ${vendor.title}. Set ${vendor.tokenVariable} to an API token.`);
     }
     return vendor.connect({
-      ...{ origin, token, access, project, environments, approvals, hints, urgency, onSlowReads },
+      ...{ origin, token, access, project, environments, approvals, hints, roster, urgency, onSlowReads },
+      secretIn: (variable) => (access === 'write' ? secretIn(variable, options) : undefined),
       signal: options.signal,
       timeoutMs: options.timeoutMs ?? timeoutFrom(options),
       onProgress: (progress) => options.onProgress?.({ type: 'progress', ...progress }),
@@ -56,7 +61,7 @@ export async function withEndpoint<T>(
       urgency,
       slowReads,
       onSlowReads,
-      connect: (hints) => (connecting ??= open(hints)),
+      connect: (...args) => (connecting ??= open(...args)),
     });
   } finally {
     await (await connecting?.catch(() => undefined))?.close();
@@ -88,6 +93,11 @@ export async function hasTokenFor({ provider }: Config, options: CommonOptions):
 
 export function tokenFor(vendor: Vendor, { token, env = process.env }: CommonOptions): string | undefined {
   return token?.trim() || env[vendor.tokenVariable]?.trim() || undefined;
+}
+
+/** A secret that was stored from a file often ends in a line feed, which is no part of it. */
+function secretIn(variable: string, { env = process.env }: CommonOptions): string | undefined {
+  return variable.startsWith(SECRET_PREFIX) ? env[variable]?.trim() : undefined;
 }
 
 function timeoutFrom({ env = process.env }: CommonOptions): number | undefined {

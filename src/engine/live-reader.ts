@@ -6,7 +6,7 @@ import type { Sentence } from '../model/sentence.ts';
 import type { Reads } from '../plan/diff/reads.ts';
 import type { FailedRead, LiveState } from '../plan/diff/states.ts';
 import { isFailedRead, isWithheld, type VendorError, whyUnread } from '../providers/errors.ts';
-import type { Provider } from '../providers/provider.ts';
+import type { ListOptions, Provider } from '../providers/provider.ts';
 
 /** The kinds that every account has. A full plan lists them, and so does any plan that needs more than a few. */
 export const LISTED_KINDS = ['flag', 'segment'];
@@ -54,9 +54,10 @@ export class LiveReader {
     return read !== undefined && environments.every((key) => read.includes(key));
   }
 
-  async list(kind: string, environments: readonly string[] = this.#managed): Promise<void> {
+  async list(kind: string, environments: readonly string[] = this.#managed, options?: ListOptions): Promise<void> {
     if (this.wasListed(kind, environments)) return;
-    for (const live of await this.#provider.adapter(kind).list(environments)) this.live.set(addressOf(live), live);
+    for (const live of await this.#provider.adapter(kind).list(environments, options))
+      this.live.set(addressOf(live), live);
     this.#read.set(kind, environments);
   }
 

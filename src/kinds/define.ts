@@ -102,10 +102,12 @@ function codecOf<F extends FieldSet, R extends Resource>(declaration: Declaratio
       { [keyField.name]: s.required(keyField.schema), ...schemas, ignore: common.ignore(schemas) },
       keyField.name,
     ),
-    decode(written, { at }) {
+    decode(written, { at, config }) {
       const typed = written[keyField.name] as string;
       const key = keyField.decode?.(typed) ?? typed;
-      const values = convert(fields, written, (field, value, name) => field.decode(value, at.at(name)));
+      const values = convert(fields, written, (field, value, name) =>
+        field.decode(value, at.at(name), { config, document: written }),
+      );
       const resource = { kind, key, fields: { ...implied, ...values }, environments: {} } as R;
       validate?.(resource, at);
       return resource;

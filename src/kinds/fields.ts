@@ -1,6 +1,7 @@
 // The constructors of the fields that `defineKind` takes. Those with logic of their own have their own files, such as
 // maintainer.ts and statements.ts.
 import type { Identity } from '../model/address.ts';
+import type { Config } from '../model/config.ts';
 import type { Cursor } from '../model/cursor.ts';
 import { type Json, type JsonObject, unique } from '../model/json.ts';
 import type { FieldSpec, KindReference } from '../model/kind.ts';
@@ -17,12 +18,18 @@ export interface Field<T extends Json = Json, W extends Json = Json> extends Fie
   readonly required?: boolean;
   /** `import` writes it even when it is empty, so that the file owns it and a value set in the UI is drift. */
   readonly alwaysImported?: boolean;
-  decode(written: W, at: Cursor): T;
+  decode(written: W, at: Cursor, around: Surroundings): T;
   /** `previous` is what the document says now, for a value that has several spellings. */
   encode(value: T, previous?: W): W;
   /** The kinds that it can name, and the resources that a value does name. */
   readonly refersTo?: readonly KindReference[];
   names?(value: T): Identity[];
+}
+
+/** What a field's value is read beside. */
+export interface Surroundings {
+  readonly config: Config;
+  readonly document: JsonObject;
 }
 
 export type FieldOptions<T extends Json> = Partial<Field<T, T>>;

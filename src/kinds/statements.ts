@@ -1,4 +1,4 @@
-// Policy statements: what a role allows and denies.
+// Policy statements: what a role allows and denies, and which changes a webhook or an integration is told of.
 import type { Cursor } from '../model/cursor.ts';
 import { unordered } from '../model/fields.ts';
 import { canonical, without } from '../model/json.ts';
@@ -45,6 +45,11 @@ export function statements(description: string): Field<readonly Statement[], rea
     decode: (written, at) => written.map((statement, index) => decodeStatement(statement, at.at(index))),
     encode: (list, previous) => list.map((statement) => encodeStatement(statement, previous)),
   };
+}
+
+/** Statements that choose among the changes in the account. They give nobody a right. */
+export function eventFilter(description: string): Field<readonly Statement[], readonly WrittenStatement[]> {
+  return { ...statements(description), ...filterList, alwaysImported: false };
 }
 
 function decodeStatement(written: WrittenStatement, at: Cursor): Statement {
@@ -108,4 +113,21 @@ const statementList: FieldSpec<readonly Statement[]> = {
         ...without(before, after, statementKey).map((statement) => line(statement, 'removed', 'deny')),
       ];
     }),
+};
+
+const filterList: Pick<FieldSpec<readonly Statement[]>, 'describe' | 'sensitive'> = {
+  describe: (changes, { is }) =>
+    changes.flatMap(({ before = [], after = [] }) => [
+      ...without(after, before, statementKey).map((each) => say`a statement ${is} added: ${statementText(each)}`),
+      ...without(before, after, statementKey).map((each) => say`a statement ${is} removed: ${statementText(each)}`),
+    ]),
+  sensitive({ before, after = [] }) {
+    if (!before) return undefined;
+    // With no statement at all, LaunchDarkly decides what is sent.
+    const widens =
+      after.length === 0 ||
+      without(after, before, statementKey).some(({ effect }) => effect === 'allow') ||
+      without(before, after, statementKey).some(({ effect }) => effect === 'deny');
+    return widens ? say`It may be told of changes that it was not told of before.` : undefined;
+  },
 };

@@ -3,7 +3,7 @@
 import type { Address } from '../model/address.ts';
 import { canonical, isObject, type Json } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
-import type { Dispute, Intent, Recorded } from '../model/record.ts';
+import type { Binding, Dispute, Intent, Recorded } from '../model/record.ts';
 
 const LEDGER_VERSION = 1;
 export const LEDGER_FILE = 'ledger.json';
@@ -45,6 +45,8 @@ export interface Ledger {
   /** The last commit whose apply gave every resource an entry, if that is not `commit`. Their history starts there. */
   readonly lastFullCommit?: string | null;
   readonly disputes?: readonly Dispute[];
+  /** By address, for the kinds whose ids the vendor chooses. */
+  readonly bindings?: Readonly<Record<Address, Binding>>;
   /** The blob id of the flagplan.yaml under which the entries' blobs were read. */
   readonly config?: string;
   readonly entries: ReadonlyMap<Address, Entry>;

@@ -88,6 +88,8 @@ export interface FieldSpec<T extends Json = Json> {
    * It is asked of a creation too, where `before` is absent.
    */
   sensitive?(change: Transition<T> & { readonly item?: string }): Sentence | undefined;
+  /** For a field that can hold a secret: whether a live value, or that of the entry `item`, must never be shown. */
+  conceals?(value: Json, fields: Fields, item?: string): boolean;
   /** When it is written. By default, in the kind's phase. */
   phase?(change: Transition<T>): Phase | undefined;
   /** Whether this change can go in the same request as a turn-off, because it cannot make that request fail. */

@@ -3,6 +3,7 @@ import type { Change } from './change.ts';
 import type { Json } from './json.ts';
 import type { Buckets, Resource } from './resource.ts';
 import type { ScheduleRecord } from './schedule.ts';
+import type { Secret } from './secret.ts';
 import type { Sentence } from './sentence.ts';
 
 /** A resource as it was last applied: the fields that its file owned, with the values that it gave them. */
@@ -25,6 +26,13 @@ export interface Recorded extends Resource {
   readonly revisions?: Readonly<Record<string, RecordedRevision>>;
   /** By environment: how far its schedule has come. */
   readonly scheduled?: Readonly<Record<string, ScheduleRecord>>;
+}
+
+/** Ties a key to a resource whose id the vendor chose. It is a fact about the vendor, so unrecorded runs keep it too. */
+export interface Binding {
+  readonly id: string;
+  /** The secrets that flagplan last wrote to it, by field or, for an entry, by `FIELD.ITEM`. */
+  readonly secrets?: Readonly<Record<string, Secret>>;
 }
 
 /** A unit's revision as an apply of merged files left it. */

@@ -118,6 +118,8 @@ export type Live<R extends Resource = Resource, Native = unknown> = R & {
   readonly buckets?: readonly Buckets[];
   /** A sentence for each rule that stands where no field can say: behind the default rule, or above the targets. */
   readonly unreached?: readonly { readonly environment: string; readonly message: Sentence }[];
+  /** What a plan should say about how it was recognised. */
+  readonly notes?: readonly { readonly level: 'info' | 'warning'; readonly message: Sentence }[];
   /** Supplied by the vendor: it can be referred to, and needs no file. */
   readonly builtIn?: boolean;
   /** The vendor's own form, with the ids and salts that writes and evaluation need. Never stored or shown. */

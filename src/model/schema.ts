@@ -40,6 +40,8 @@ export interface Schema<T = unknown> extends Keywords {
   readonly identity?: readonly string[];
   /** Not a keyword. Its keys are environments, so that `"*"` stands for several. */
   readonly isByEnvironment?: boolean;
+  /** Not a keyword. A mistake here may be a secret, so no message quotes what was typed. */
+  readonly isConfidential?: boolean;
   /** Not a keyword. Where `schemas/` keeps this schema, for the others to refer to. */
   readonly definition?: { readonly file: string; readonly name: string; readonly schema: Schema };
   /** Never set. It carries the type. */
@@ -107,6 +109,10 @@ export function object<P extends Properties>(properties: P, description?: string
 
 export function required<T>(schema: Schema<T>): Schema<T> & { readonly isRequired: true } {
   return { ...schema, isRequired: true };
+}
+
+export function confidential<T>(schema: Schema<T>): Schema<T> {
+  return { ...schema, isConfidential: true };
 }
 
 /** A union of schemas that each have a different type, so that no keyword of one applies to another. */

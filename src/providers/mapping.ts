@@ -40,7 +40,9 @@ export type Update<R extends Resource, Native> = EditOfLive<R, Native> & {
   readonly comment?: string;
 };
 
-export interface Mapping<R extends Resource, Native> extends Collection<Native> {
+export interface Mapping<R extends Resource, Native> extends Omit<Collection<Native>, 'path'> {
+  /** A function, where each parent has a collection of its own and the fields name the parent. */
+  readonly path: Path | ((fields: R['fields']) => Path);
   /** A resource's key. By default, its `key` property. */
   readonly keyOf?: (native: Native) => string;
   /** What follows the collection in a resource's path. By default, its key. */
@@ -52,7 +54,10 @@ export interface Mapping<R extends Resource, Native> extends Collection<Native> 
   /** A field is copied from the reply, and is empty if the reply omits it. This gives those that need more than that. */
   readonly decode?: (native: Native) => R['fields'];
   /** For each resource, the fields that take further requests to read. */
-  readonly readMore?: (natives: readonly Native[]) => Promise<readonly R['fields'][]>;
+  readonly readMore?: (
+    natives: readonly Native[],
+    keyOf: (native: Native) => string,
+  ) => Promise<readonly R['fields'][]>;
   readonly metadata?: (native: Native) => Partial<Pick<Live, 'revision' | 'createdAt' | 'builtIn'>>;
 
   /** The body of a creation. `given` has the target's fields under the vendor's names, without those that are `''` or null. */

@@ -16,6 +16,7 @@ import type {
 } from '../model/resource.ts';
 import type { Sentence } from '../model/sentence.ts';
 import type { Approval, Note, VendorRequest, Withdrawal, Write } from '../model/step.ts';
+import type { Roster } from './bound/roster.ts';
 import type { Urgency } from './urgency.ts';
 
 /** What is known about a vendor without asking it. Cheap to load. */
@@ -46,6 +47,10 @@ export interface Connection {
    * the files do, and to skip reads that nothing needs. Await them late: the vendor is read while files are parsed.
    */
   readonly hints: Promise<readonly Resource[]>;
+  /** Says which key each resource has, for the kinds whose ids the vendor chooses. */
+  readonly roster: () => Promise<Roster>;
+  /** The value of a secret's variable. A connection that cannot write gets none. */
+  readonly secretIn: (variable: string) => string | undefined;
   readonly signal?: AbortSignal;
   /** How long one attempt at a request may take. */
   readonly timeoutMs?: number;
@@ -107,10 +112,15 @@ export interface Preview {
   readonly notes?: readonly Note[];
 }
 
+export interface ListOptions {
+  /** For `import`: also look where no file points, although that takes a request for each place. */
+  readonly isThorough?: boolean;
+}
+
 /** Reads and writes one kind. A read that fails throws, so that a failure is never taken for a missing resource. */
 export interface Adapter<R extends Resource = Resource, Native = unknown> {
   /** Every resource of the kind, archived ones too, each with at least these environments. */
-  list(environments: readonly string[]): Promise<Live<R, Native>[]>;
+  list(environments: readonly string[], options?: ListOptions): Promise<Live<R, Native>[]>;
   /** Those of `keys` that exist, read afresh, each with at least these environments. */
   get(keys: readonly string[], environments: readonly string[]): Promise<Live<R, Native>[]>;
   /** For `import`: adds the fields that cost requests of their own, and are otherwise read only where a hint has them. */

@@ -19,7 +19,10 @@ export function restAdapter<R extends Resource, Native extends object>(
   mapping: Mapping<R, Native>,
 ): RestAdapter<R, Native> {
   const { keyOf = (native) => (native as { key: string }).key, idOf = keyOf, createMany } = mapping;
-  const pathOf = (native: Native): Path => path`${mapping.path}/${idOf(native)}`;
+  const routeOf = ({ live, target = live }: Edit<R, Native>): Path =>
+    typeof mapping.path === 'function' ? mapping.path(target?.fields ?? {}) : mapping.path;
+  const pathOf = (edit: Edit<R, Native>, native: Native | undefined): Path =>
+    path`${routeOf(edit)}/${native ? idOf(native) : `<new ${kind.noun}>`}`;
   const vendorName = (field: string): string => own<string | undefined>(mapping.renamed, field) ?? field;
   const hasField = ([field]: readonly [string, unknown]): boolean => !mapping.lacks?.includes(field);
 
@@ -31,7 +34,7 @@ export function restAdapter<R extends Resource, Native extends object>(
 
   async function toLive(natives: readonly Native[]): Promise<Live<R, Native>[]> {
     for (const native of natives) mapping.onSeen?.(native);
-    const more = await mapping.readMore?.(natives);
+    const more = await mapping.readMore?.(natives, keyOf);
     return natives.map((native, index) => {
       const key = keyOf(native);
       const copied = Object.entries(kind.emptyFields(key))
@@ -56,9 +59,9 @@ export function restAdapter<R extends Resource, Native extends object>(
       const given = encode(target, (value) => value !== null && value !== '');
       if (mapping.creation) return mapping.creation(target, given);
       const body = (await mapping.create?.(target, given)) ?? { key: target.key, ...given };
-      return [{ method: 'POST', path: mapping.path, query: mapping.query, body }];
+      return [{ method: 'POST', path: routeOf(edit), query: mapping.query, body }];
     }
-    const ofLive = { ...edit, live, path: pathOf(live.native) };
+    const ofLive = { ...edit, live, path: pathOf(edit, live.native) };
     if (!target) return mapping.remove?.(ofLive) ?? [{ method: 'DELETE', path: ofLive.path }];
     const changed = encode(target, (value, field) => !kind.fields[field]?.fixed && !equal(live.fields[field], value));
     return mapping.update?.({ ...ofLive, target, changed, comment }) ?? [];
@@ -67,7 +70,7 @@ export function restAdapter<R extends Resource, Native extends object>(
   /** `native` is absent while a creation is only previewed. */
   async function requestsAfter(edit: Edit<R, Native>, native: Native | undefined): Promise<Request[]> {
     if (!edit.target || !mapping.afterwards) return [];
-    return mapping.afterwards(edit, native ? pathOf(native) : path`${mapping.path}/${`<new ${kind.noun}>`}`);
+    return mapping.afterwards(edit, pathOf(edit, native));
   }
 
   /** Sends requests in order, and gives the first one's reply. An error that `isHarmless` accepts is passed over. */
@@ -95,8 +98,7 @@ export function restAdapter<R extends Resource, Native extends object>(
     try {
       return [...(await toLive(natives.flatMap((native) => native ?? []))), ...(await get(unread))];
     } catch (error) {
-      // The read failed and not the write, so the write must not be reported as refused.
-      throw new VendorError(`The write could not be read back. ${messageOf(error)}`, { failure: 'unknown' });
+      return failedReadBack(error);
     }
   }
 
@@ -146,4 +148,9 @@ export function restAdapter<R extends Resource, Native extends object>(
         );
       }),
   };
+}
+
+/** The read failed and not the write, so the write must not be reported as refused. */
+export function failedReadBack(error: unknown): never {
+  throw new VendorError(`The write could not be read back. ${messageOf(error)}`, { failure: 'unknown' });
 }

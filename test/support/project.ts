@@ -21,6 +21,8 @@ export class Project {
   /** The bare repository, when there is one. */
   readonly remote;
   token = 'pipeline-token';
+  /** The variables that hold secrets. */
+  secrets = {};
 
   constructor({ dir, sandbox, provider, key, remote }) {
     Object.assign(this, { dir, sandbox, provider, key, remote });
@@ -28,7 +30,7 @@ export class Project {
 
   /** What the library's operations take. */
   get options() {
-    return { dir: this.dir, token: this.token, baseUrl: this.sandbox.url, env: {} };
+    return { dir: this.dir, token: this.token, baseUrl: this.sandbox.url, env: this.secrets };
   }
 
   /** Files by path: text, a document, a list of documents, or null to delete. */
@@ -101,7 +103,14 @@ export class Project {
   /** Starts the built CLI in the folder. */
   spawn(args, env = {}) {
     const token = { LAUNCHDARKLY_ACCESS_TOKEN: this.token, GROWTHBOOK_API_KEY: this.token };
-    const all = { PATH: process.env.PATH, ...gitEnv, ...token, FLAGPLAN_BASE_URL: this.sandbox.url, ...env };
+    const all = {
+      PATH: process.env.PATH,
+      ...gitEnv,
+      ...token,
+      ...this.secrets,
+      FLAGPLAN_BASE_URL: this.sandbox.url,
+      ...env,
+    };
     return spawn(process.execPath, [CLI, ...args], { cwd: this.dir, env: all, stdio: ['ignore', 'pipe', 'pipe'] });
   }
 

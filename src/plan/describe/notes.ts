@@ -22,6 +22,7 @@ export function resourceNotes(resource: ResourceDiff, input: DiffInput): Note[] 
   return [
     ...manualCreationNotes(resource, input),
     ...creationWarnings(resource, input),
+    ...(resource.live?.notes ?? []).map((note) => ({ ...note, address: resource.address })),
     ...noLongerManagedNotes(resource, input),
     ...noEffectNotes(resource, input),
     ...unreachedValueNotes(resource, input),

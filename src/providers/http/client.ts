@@ -36,6 +36,7 @@ export class HttpClient {
   readonly #dialect: Dialect;
   readonly #options: HttpOptions;
   readonly #token: string;
+  readonly #secrets = new Set<string>();
   readonly #timeoutMs: number;
   readonly #transport: Transport;
   readonly #clock = new VendorClock();
@@ -57,6 +58,7 @@ export class HttpClient {
     if (!/^[ -~]+$/.test(this.#token)) {
       throw new FlagplanError(`${dialect.tokenVariable} holds characters that no token has: copy the token again.`);
     }
+    if (this.#token.length >= SHORTEST_SECRET) this.hide(this.#token);
     this.#timeoutMs = options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
     this.#transport = new Transport(options.origin, this.#timeoutMs);
     this.#stopped = AbortSignal.any([this.#closing.signal, ...(options.signal ? [options.signal] : [])]);
@@ -90,9 +92,18 @@ export class HttpClient {
     return this.#sleep(this.#backoffMs(attempt));
   }
 
+  /** Keeps a secret out of every error from now on, also in the spellings in which a server may quote it. */
+  hide(secret: string): void {
+    if (secret === '') return;
+    for (const spelling of [secret, JSON.stringify(secret).slice(1, -1), encodeURIComponent(secret)])
+      this.#secrets.add(spelling);
+  }
+
   /** Hides the token and the vendor's other secrets. Any words of the vendor's that are shown go through here. */
   redact(text: string): string {
-    const hidden = this.#token.length < SHORTEST_SECRET ? text : text.replaceAll(this.#token, '***');
+    // A secret can hold a shorter one, which must not break it up first.
+    const secrets = [...this.#secrets].sort((a, b) => b.length - a.length);
+    const hidden = secrets.reduce((rest, secret) => rest.replaceAll(secret, '***'), text);
     return this.#dialect.secrets ? hidden.replace(this.#dialect.secrets, '***') : hidden;
   }
 

@@ -30,7 +30,8 @@ export const dialect: Dialect = {
     // This is a lock race, a key taken meanwhile or a JSON patch whose list has moved. Reading again tells which.
     return status === 409 || /\btest(ing)? (op|value|failed)/i.test(message) ? { failure: 'stale' } : undefined;
   },
-  secrets: /\b(api|sdk|mob)-[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\b/gi,
+  // Tokens, SDK keys, and the part of a trigger's URL that cannot be guessed.
+  secrets: /(\b(api|sdk|mob)-|(?<=\/triggers\/\w+\/))[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\b/gi,
 };
 
 function asksForApproval(status: number | undefined, message: string): boolean {

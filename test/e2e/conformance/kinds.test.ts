@@ -8,8 +8,10 @@ import { git, temporaryFolder } from '../../support/git.ts';
 import { blocks, createProject, Project } from '../../support/project.ts';
 import { FILE, SAMPLES, samplesOf, VENDORS } from './samples.ts';
 
+const SENSITIVE = { allow: ['sensitive'] };
+
 /** Applies a document while the first write loses its reply, and applies again if that leaves anything undone. */
-async function mergeLosingReply(project, document, options = {}) {
+async function mergeLosingReply(project, document, options = SENSITIVE) {
   let isLost = false;
   project.sandbox.intercept(({ method }) => {
     if (method === 'GET' || isLost) return undefined;
@@ -58,7 +60,7 @@ describe.each(VENDORS)('$title', (vendor) => {
 
     test(`${creation}, drifts, is pulled and imported, ${update} and is removed`, async () => {
       const project = await startReady();
-      await project.merge({ [FILE]: first });
+      await project.merge({ [FILE]: first }, SENSITIVE);
       await expectHeld(project, 0);
       await project.expectInSync();
 
@@ -67,13 +69,13 @@ describe.each(VENDORS)('$title', (vendor) => {
       await pull(project.options);
       expect(parse(project.read(FILE))).toEqual(second);
       expect((await project.during(() => project.merge())).writes).toEqual([]);
-      await expectImported(project, second);
+      await expectImported(project, sample.imported ?? second);
       await expectHeld(project, 1);
 
       if (isFixed) {
         await expectUpdateRefused(project, first);
       } else {
-        await project.merge({ [FILE]: first });
+        await project.merge({ [FILE]: first }, SENSITIVE);
         await expectHeld(project, 0);
         await project.expectInSync();
       }

@@ -7,6 +7,8 @@
 //   edit       turns the first version into the second, as someone in the vendor's UI would
 //   seed       is what the sandbox needs at the start, if anything
 //   prepare    makes in the UI what the documents refer to, where a seed cannot hold it
+//   secrets    are the variables that the documents name
+//   imported   is what import makes of the second version, if that is not the same
 //   documents  replace the common ones, where the vendor needs other values
 //   given      is a seed that holds the first version, for a kind that the vendor cannot create
 import { expect } from 'vitest';
@@ -35,6 +37,7 @@ function sampleOf(vendor, kind) {
   async function start(seed = sample.seed) {
     if (!sample.read) throw new Error(`samples/ has no sample of ${kind.name} for ${vendor.name}.`);
     const project = await createProject({ provider: vendor.name, seed, config: { environments: ['production'] } });
+    project.secrets = sample.secrets ?? {};
     await sample.prepare?.(project);
     return project;
   }

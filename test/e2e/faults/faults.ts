@@ -74,7 +74,7 @@ function exitCodeOfError(error) {
 }
 
 async function kill(project, position, stored) {
-  const child = project.spawn(['apply', '--yes', '--allow', ...ALLOW]);
+  const child = project.spawn(['apply', '--yes', ...ALLOW.flatMap((guard) => ['--allow', guard])]);
   const exited = once(child, 'exit');
   const lost = { kind: 'lost-request' };
   const die = async () => {

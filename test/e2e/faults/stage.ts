@@ -9,7 +9,7 @@ import { filesBefore, filesChanged } from './change.ts';
 import { liveState, readLive } from './live.ts';
 import { makeEdits, uiEdits } from './ui-edits.ts';
 
-export const ALLOW = ['delete'];
+export const ALLOW = ['delete', 'sensitive'];
 
 export class Stage {
   readonly provider;

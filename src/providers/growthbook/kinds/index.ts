@@ -6,6 +6,7 @@ import { segmentHistory } from '../history/groups.ts';
 import { SegmentAdapter } from '../segments/adapter.ts';
 import { attribute } from './attribute.ts';
 import { member } from './member.ts';
+import { sdkConnection } from './sdk-connection.ts';
 import type { KindSupport } from './support.ts';
 import { team } from './team.ts';
 
@@ -16,4 +17,5 @@ export const SUPPORTED: readonly KindSupport[] = [
   member,
   team,
   attribute,
+  sdkConnection,
 ];

@@ -38,6 +38,8 @@ async function deletionsOfKind(
   addresses: readonly Address[],
   since: number,
 ): Promise<[Address, LiveEdit][]> {
+  // The log knows such a resource by its id, and only the ledger, which knows of the deletion anyway, has that.
+  if (supportOf(kind)?.boundSpecifier) return [];
   const keys = unique(addresses.map((address) => parseAddress(address).key));
   const entries = await searchLog(session, kind, keys, since);
   const newest = new Map<Address, WireEntry>();

@@ -30,6 +30,9 @@ const FIELDS_BY_ACTION: Readonly<Record<string, readonly string[]>> = {
   updateExcluded: ['excluded'],
   updateExpiringTargets: ['targets', 'included', 'excluded'],
   updateScheduledChanges: [],
+  createTriggers: [],
+  updateTriggers: [],
+  deleteTriggers: [],
 
   updateName: ['name'],
   updateDescription: ['description'],

@@ -11,6 +11,7 @@ import { specifierOf } from '../specifier.ts';
 import { withVariationValues } from './ai-variations.ts';
 import {
   actionsOf,
+  actorOf,
   hasLifecycleAction,
   isOwnDeletion,
   readDetail,
@@ -39,6 +40,7 @@ export async function readHistory(
   const { kind, key, environment } = parseAddress(address);
   const support = supportOf(kind);
   if (!support) return undefined;
+  if (support.boundSpecifier) return historyOfBound(session, support, key, since);
   const id = support.auditId ? await support.auditId(session, key) : key;
   if (id === undefined) return historyOfAbsent(session, address, since);
   const decoded = await readDecoded(session, support, address, id, since);
@@ -67,6 +69,30 @@ async function historyOfAbsent(session: Session, address: Address, since: number
   return deletion && [{ ...deletion, summary: `deleted the ${parseAddress(address).kind}`, toggled: false }];
 }
 
+async function historyOfBound(
+  session: Session,
+  { kind, boundSpecifier, ownActions = /./, unsigned }: KindSupport,
+  key: string,
+  since: number,
+): Promise<LoggedEdit[] | undefined> {
+  const spec = await boundSpecifier?.(session, key);
+  const log = spec === undefined ? undefined : await readEntries(session, spec, since);
+  if (!log?.isComplete) return undefined;
+  const ownToken = (await unlessItFails(session.caller()))?.tokenId;
+  return log.entries.flatMap((entry): LoggedEdit[] => {
+    const actions = actionsOf(entry).filter((action) => ownActions.test(action));
+    if (actions.length === 0) return [];
+    const [created, deleted] = (['create', 'delete'] as const).map((verb) =>
+      actions.some((each) => each.startsWith(verb)),
+    );
+    const settings = actions.map((action) => action.replace(/^update/, '').toLowerCase()).join(', ');
+    const summary = created ? `created the ${kind.noun}` : deleted ? `deleted the ${kind.noun}` : `changed ${settings}`;
+    // These routes take no comment, so a write of flagplan's is known by its token.
+    const isOwn = ownToken !== undefined && entry.token?._id === ownToken;
+    return [{ at: entry.date, actor: actorOf(entry), summary, toggled: false, created, deleted, unsigned, isOwn }];
+  });
+}
+
 /** Newest first. `id` is the log's name for the resource. Undefined if there are too many entries. */
 async function readDecoded(
   session: Session,
@@ -85,7 +111,8 @@ async function readDecoded(
   const changes = entries.filter((entry) => !isPaperwork(entry));
   return Promise.all(
     changes.map(async (entry, index): Promise<Decoded> => {
-      const edit = { ...decodeEntry(entry, changes.slice(index + 1), specsOf(kind, environment)), unsigned };
+      const decoded = decodeEntry(entry, changes.slice(index + 1), specsOf(kind, environment));
+      const edit = { ...decoded, summary: session.http.redact(decoded.summary), unsigned };
       if (hasLifecycleAction(entry, 'delete', type)) {
         return { entry, edit: { ...edit, deleted: true, isOwn: await isOwnDeletion(session, kind.name, entry) } };
       }

@@ -10,11 +10,15 @@ import { segmentAdapter } from '../segments/adapter.ts';
 import { withViews } from '../views/adapter.ts';
 import { aiTool } from './ai-tool.ts';
 import { contextKind } from './context-kind.ts';
+import { destination } from './destination.ts';
+import { integration } from './integration.ts';
 import { member } from './member.ts';
 import { modelConfig } from './model-config.ts';
 import { role } from './role.ts';
 import type { KindSupport } from './support.ts';
 import { team } from './team.ts';
+import { trigger } from './trigger.ts';
+import { webhook } from './webhook.ts';
 
 /** The kinds that LaunchDarkly has. `validate` loads this list, so nothing in it may import the HTTP client. */
 export const SUPPORTED: readonly KindSupport[] = [
@@ -43,6 +47,10 @@ export const SUPPORTED: readonly KindSupport[] = [
   member,
   team,
   contextKind,
+  webhook,
+  integration,
+  destination,
+  trigger,
 ];
 
 export function supportOf(kind: string): KindSupport | undefined {

@@ -1,5 +1,4 @@
-import { roleKind, type Statement } from '../../../kinds/role.ts';
-import { unique } from '../../../model/json.ts';
+import { roleKind } from '../../../kinds/role.ts';
 import { say } from '../../../model/sentence.ts';
 import { restAdapter } from '../../rest-adapter.ts';
 import { api } from '../api.ts';
@@ -8,9 +7,8 @@ import { needingEnterprise } from '../enterprise.ts';
 import { jsonPatch } from '../patch.ts';
 import { RoleIds } from '../people/role-ids.ts';
 import type { WireRole } from '../people/wire.ts';
+import { decodeStatements } from '../statements.ts';
 import type { KindSupport } from './support.ts';
-
-const LISTS = ['actions', 'notActions', 'resources', 'notResources'] as const;
 
 export const role: KindSupport = {
   kind: roleKind,
@@ -21,7 +19,7 @@ export const role: KindSupport = {
       // A role from before `basePermissions` existed starts from reader.
       decode: ({ basePermissions, policy }) => ({
         basePermissions: basePermissions ?? 'reader',
-        policy: (policy ?? []).map(decodeStatement),
+        policy: decodeStatements(policy),
       }),
       // LaunchDarkly has changed its default for `basePermissions` before, so it is always sent.
       create: ({ key }, given) => ({ key, name: key, policy: [], basePermissions: 'no_access', ...given }),
@@ -35,8 +33,3 @@ export const role: KindSupport = {
     return needingEnterprise('custom roles', adapter);
   },
 };
-
-function decodeStatement(wire: Statement): Statement {
-  const lists = LISTS.flatMap((list) => (wire[list]?.length ? [[list, unique(wire[list])] as const] : []));
-  return { effect: wire.effect, ...Object.fromEntries(lists) };
-}

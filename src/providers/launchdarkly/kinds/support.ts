@@ -20,6 +20,13 @@ export interface KindSupport {
   readonly resourceType?: string;
   /** Gives the id by which the audit log knows a resource, where that is not its key. */
   readonly auditId?: (session: Session, key: string) => Promise<string | undefined>;
+  /**
+   * For a kind whose ids LaunchDarkly chooses: the specifier under which the audit log has a resource, if that is known.
+   * An entry's description can quote a secret of such a kind, so only its actions are shown.
+   */
+  readonly boundSpecifier?: (session: Session, key: string) => Promise<string | undefined>;
+  /** Tells its entries from its parent's, where they have the same specifier. */
+  readonly ownActions?: RegExp;
   /** Set if its routes take no comment, so that the audit log cannot show which changes are ours. */
   readonly unsigned?: true;
   /** Decodes one unit of the resource as an audit entry's detail shows it. Undefined if it has another shape. */

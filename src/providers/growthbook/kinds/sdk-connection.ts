@@ -1,0 +1,72 @@
+import { type SdkConnection, sdkConnectionKind } from '../../../kinds/platform/sdk-connection.ts';
+import { isList } from '../../../model/json.ts';
+import { say, type Sentence } from '../../../model/sentence.ts';
+import { boundAdapter } from '../../bound/adapter.ts';
+import { path } from '../../http/index.ts';
+import { partialUpdate } from '../../mapping.ts';
+import type { Edit } from '../../provider.ts';
+import { readList, refusedWith, writable } from '../api.ts';
+import { needingLicence } from '../licence.ts';
+import { ProjectScope } from '../project-scope.ts';
+import type { Session } from '../session.ts';
+import type { KindSupport } from './support.ts';
+
+interface WireConnection {
+  readonly id: string;
+  readonly languages?: readonly string[];
+  readonly projects?: readonly string[];
+  readonly key?: string;
+  readonly encryptionKey?: string;
+  readonly proxySigningKey?: string;
+}
+
+const CONNECTIONS = path`/api/v1/sdk-connections`;
+const SHORTEST_NAME = 3;
+
+export const sdkConnection: KindSupport = {
+  kind: sdkConnectionKind,
+  adapter(session) {
+    const { http, connection } = session;
+    const scope = session.shared(ProjectScope);
+    const adapter = boundAdapter(session, sdkConnectionKind, {
+      ...writable<WireConnection>(http, CONNECTIONS, 'sdkConnection'),
+      isGone: (error) => refusedWith(error, /could not find/i),
+      idOf: ({ id }) => id,
+      routeOf: () => CONNECTIONS,
+      list: () => readList<WireConnection>(http, { path: CONNECTIONS, name: 'connections' }, ({ id }) => id),
+      isInScope: ({ environment = '', projects = [] }) =>
+        connection.environments.includes(environment) &&
+        (projects.length === 0 || projects.includes(connection.project)),
+      marks: [['environment', 'name']],
+      minted: ({ key, encryptionKey, proxySigningKey }) => [key, encryptionKey, proxySigningKey],
+      decode: ({ languages = [] }) => ({ language: languages[0] ?? 'other' }),
+      readMore: (natives, keyOf) =>
+        Promise.all(natives.map((each) => scope.decode('sdk-connection', keyOf(each), each))),
+      create: ({ key }, given) => scope.encode({ name: key, projects: [connection.project], ...given }),
+      async update({ path: own, changed, target }) {
+        // GrowthBook checks a language against the version in the same request.
+        const version = changed.language === undefined ? {} : { sdkVersion: target.fields.sdkVersion };
+        return partialUpdate('PUT', own, await scope.encode({ ...changed, ...version }));
+      },
+      refusal: (edit) => refusal(session, edit),
+    });
+    return needingLicence(session, adapter);
+  },
+};
+
+async function refusal(session: Session, edit: Edit<SdkConnection>): Promise<Sentence | undefined> {
+  if (!edit.target) return undefined;
+  const { name = edit.target.key, projects = [] } = edit.target.fields;
+  if (name.length < SHORTEST_NAME)
+    return say`GrowthBook wants a name of ${SHORTEST_NAME} characters or more. Give it one.`;
+  if (projects.length === 0 || !edit.changes.some(({ field }) => field === 'projects')) return undefined;
+
+  const scope = session.shared(ProjectScope);
+  const [{ id }, { projects: ids }] = await Promise.all([session.project(), scope.encode({ projects })]);
+  return (
+    (await scope.refusal({ ...edit, changes: projects.map((after) => ({ field: 'projects', after })) })) ??
+    (isList(ids) && ids.includes(id)
+      ? undefined
+      : say`Its projects leave out this folder's own. Add ${session.connection.project}, or declare it in the folder of one of them.`)
+  );
+}
