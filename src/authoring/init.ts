@@ -1,4 +1,4 @@
-// The flagplan.yaml that `init` writes.
+// The YAML that `init` writes.
 import { stringify } from 'yaml';
 import type { Config } from '../model/config.ts';
 
@@ -18,4 +18,10 @@ project: ${inline(project)}
 # flagplan never writes to an environment that is not listed here.
 environments: ${inline(environments)}
 ${narrowing}`;
+}
+
+/** The documents that have `apply` create the project and its environments. */
+export function containersText({ project, environments }: Config): string {
+  const documents = [{ kind: 'Project', key: project }, ...environments.map((key) => ({ kind: 'Environment', key }))];
+  return documents.map((document) => stringify(document)).join('---\n');
 }

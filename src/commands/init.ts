@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, relative, resolve } from 'node:path';
 import { writeCopy } from '../authoring/action-copy.ts';
-import { configText } from '../authoring/init.ts';
+import { configText, containersText } from '../authoring/init.ts';
 import { narrowingFor, narrowingWarning, nestingWarning } from '../authoring/other-yaml.ts';
 import { workflowSetUp } from '../authoring/workflows.ts';
 import { CONFIG_FILE, loadConfig, parseConfig } from '../files/index.ts';
@@ -19,6 +19,8 @@ export interface InitOptions extends CommonOptions {
   readonly project?: string;
   /** By default the project's own or, without a token, staging and production. */
   readonly environments?: readonly string[];
+  /** The project does not exist yet. Documents are written for it and its environments, and `apply` creates them. */
+  readonly create?: boolean;
   /** Also write the GitHub workflows, and copy the Action into the repository or upgrade that copy. */
   readonly workflows?: boolean;
   /** Where the Action is hosted, as `uses:` names it. With this, no copy is made. */
@@ -42,6 +44,7 @@ export interface Initialised {
 
 type Project = Pick<Config, 'provider' | 'project'>;
 
+const USUAL_ENVIRONMENTS = ['staging', 'production'];
 const OUTCOMES = { missing: 'written', differs: 'upgraded', current: 'kept', newer: 'kept', foreign: 'kept' } as const;
 
 /** Starts a folder. */
@@ -58,8 +61,12 @@ export async function init(options: InitOptions): Promise<Initialised> {
   await mkdir(dir, { recursive: true });
   const narrowing = existing ? undefined : await narrowingFor(dir, config);
   const setUp = options.workflows ? await workflowSetUp(dir, config, options.action) : undefined;
+  const containersFile = join(dir, narrowing?.include[0] ?? '.', 'project.yaml');
+  const declares = options.create === true && !existing;
+  const keepsContainers = declares && existsSync(containersFile);
   const files = [
     ...(existing ? [] : [{ path: configFile, text: configText(project, environments, narrowing?.include) }]),
+    ...(declares && !keepsContainers ? [{ path: containersFile, text: containersText(config) }] : []),
     ...(setUp?.files ?? []),
   ];
   for (const { path, text } of files) {
@@ -75,7 +82,7 @@ export async function init(options: InitOptions): Promise<Initialised> {
   const warnings = [narrowing && narrowingWarning(narrowing), await nestingWarning(dir), setUp?.warnings];
   return {
     written: files.map(({ path }) => relative(dir, path)),
-    kept: [...(existing ? [configFile] : []), ...(setUp?.kept ?? [])].map((path) => relative(dir, path)),
+    kept: [...(existing ? [configFile] : []), ...(keepsContainers ? [containersFile] : []), ...(setUp?.kept ?? [])].map((path) => relative(dir, path)),
     ...{ action, environments, missingToken },
     settings: setUp?.settings ?? [],
     warnings: warnings.flatMap((each) => each ?? []),
@@ -103,9 +110,10 @@ async function environmentsFor(
   options: InitOptions,
 ): Promise<Pick<Initialised, 'environments' | 'missingToken'>> {
   if (options.environments?.length) return { environments: options.environments };
+  if (options.create) return { environments: USUAL_ENVIRONMENTS };
   const vendor = await vendorNamed(project.provider);
   if (!tokenFor(vendor, options))
-    return { environments: ['staging', 'production'], missingToken: vendor.tokenVariable };
+    return { environments: USUAL_ENVIRONMENTS, missingToken: vendor.tokenVariable };
 
   const approvals = { notify: { members: [], teams: [] }, bypass: false };
   const config = { ...project, environments: [], approvals };

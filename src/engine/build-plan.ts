@@ -12,6 +12,7 @@ import type { Plan } from '../plan/types.ts';
 import type { Connection, Provider } from '../providers/provider.ts';
 import { withAssumptions } from './assumed-live.ts';
 import type { Endpoint } from './connect.ts';
+import { readContainers, withDeletionsExplained } from './containers.ts';
 import { assertScopeMatches, loadDesired } from './desired.ts';
 import { gatherEvidence } from './evidence/index.ts';
 import type { Folder } from './folder.ts';
@@ -78,12 +79,13 @@ export async function buildPlan(
   // 2. Read the resources in scope, and find out what became of the writes that an earlier apply left unfinished.
   const { provider: connected, reader, project } = await reading;
   const provider = withHistoryAside(connected, urgency);
+  const containers = scope.validFiles ? {} : await readContainers(provider, config, files, git.ledger);
   const intents = await observe(reader, files, git.ledger);
   const { base, ledger } = await recover(git.ledger, intents, reader.live, provider);
 
   // 3. Diff. A difference calls for more: its document, its history in git, and the resources that its step refers to.
   const fixed = { base, scope, capabilities: vendor, now: provider.now() };
-  const live = (): LiveState => withAssumptions({ ...reader.snapshot(), ...project }, base, scope);
+  const live = (): LiveState => withAssumptions(withDeletionsExplained({ ...reader.snapshot(), ...project, ...containers }), base, scope);
   const first = diff({ ...fixed, desired: desiredAsOf(files, fixed.now), live: live() });
   const differing = first.resources.filter(({ differences }) => differences.length > 0);
   const desired = desiredAsOf(await files.withParsed(differing), fixed.now);

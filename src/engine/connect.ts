@@ -1,15 +1,16 @@
 // Hosts and tokens come from options and environment variables. They never come from the files, where a pull request
 // could send the token to a host of its own.
+import { addressOf } from '../model/address.ts';
 import type { Config } from '../model/config.ts';
-import { nearest } from '../model/cursor.ts';
 import { once } from '../model/memo.ts';
-import { FlagplanError, InvalidFilesError } from '../model/problems.ts';
+import { FlagplanError } from '../model/problems.ts';
 import type { Environment, Resource } from '../model/resource.ts';
 import { SECRET_PREFIX } from '../model/secret.ts';
 import { originOf } from '../providers/http/origin.ts';
 import { vendorNamed } from '../providers/index.ts';
 import type { Connection, Provider, Vendor } from '../providers/provider.ts';
 import { Urgency } from '../providers/urgency.ts';
+import { checkedEnvironments } from './containers.ts';
 import type { CommonOptions } from './options.ts';
 import { loadRoster } from './roster.ts';
 
@@ -77,7 +78,8 @@ export function withProvider<T>(
 ): Promise<T> {
   return withEndpoint(config, options, 'read', async ({ connect }) => {
     const provider = await connect(Promise.resolve(hints));
-    return work(provider, await checkedEnvironments(provider, config));
+    const isDeclared = (address: string): boolean => hints.some((hint) => addressOf(hint) === address);
+    return work(provider, await checkedEnvironments(provider, config, isDeclared));
   });
 }
 
@@ -105,37 +107,4 @@ function timeoutFrom({ env = process.env }: CommonOptions): number | undefined {
   if (!text) return undefined;
   if (/^[1-9]\d*$/.test(text)) return Number(text);
   throw new FlagplanError('FLAGPLAN_TIMEOUT_MS must be a whole number of milliseconds, such as 30000.');
-}
-
-/** Returns all of the project's environments. It throws if the config names one that the project lacks. */
-export async function checkedEnvironments(provider: Provider, config: Config): Promise<Environment[]> {
-  const environments = await provider.environments();
-  const keys = environments.map(({ key }) => key);
-  const diagnostics = [...config.environments.entries()]
-    .filter(([, key]) => !keys.includes(key))
-    .map(([index, key]) => ({
-      severity: 'error' as const,
-      message: `Project "${config.project}" has no environment "${key}".`,
-      hint: missingEnvironmentHint(key, keys, config),
-      place: config.locate(['environments', index]),
-    }));
-  if (diagnostics.length > 0) throw new InvalidFilesError(diagnostics);
-  return environments;
-}
-
-/** An environment that the config lists already cannot be the one that was meant. */
-function missingEnvironmentHint(
-  missing: string,
-  keys: readonly string[],
-  { environments }: Config,
-): string | undefined {
-  if (keys.length === 0) return undefined;
-  const meant = nearest(
-    missing,
-    keys.filter((key) => !environments.includes(key)),
-  );
-  const advice = meant
-    ? `Did you mean "${meant}"?`
-    : 'If it was deleted, take it out of this list and out of the files.';
-  return `${advice} The project has: ${keys.join(', ')}.`;
 }

@@ -58,7 +58,7 @@ async function loadAll(folder: Folder, git: Checkout, paths: readonly string[], 
     const documents = await sparse.read();
     const declared = byAddress(documents.declared);
     const state: DesiredFiles = {
-      ...{ ...documents, declared, paths },
+      ...{ ...documents, declared, paths, environments: folder.config.environments },
       covers: selectorOrAll(scope.only),
       isUnmanaged: unmanagedBy(folder.config, ledger, declared),
       withParsed: async (resources) => (sparse.include(resources.map(({ address }) => address)) ? read() : state),
@@ -117,7 +117,7 @@ async function loadSince(
   const recent = new Set([...changed, ...(withEarlier ? unapplied.map(([address]) => address) : [])]);
   const isSelected = selectorOrAll(only);
   const state: DesiredFiles = {
-    ...{ ...documents, declared, paths },
+    ...{ ...documents, declared, paths, environments: folder.config.environments },
     covers: (address) => isSelected(address) && (recent.has(address) || recent.has(resourceOf(address))),
     isUnmanaged: unmanagedBy(folder.config, ledger, declared),
     since: { commit, documents: earlierDocuments, declared: before, changed, changedUnits: units, edited },

@@ -10,7 +10,6 @@ import { type Resource, unitsOf } from '../model/resource.ts';
 import type { DesiredState, LiveState } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
 import type { Provider } from '../providers/provider.ts';
-import { checkedEnvironments } from './connect.ts';
 import { LISTED_KINDS, LiveReader } from './live-reader.ts';
 
 /** The managed resources, as declared and then as recorded. Empty if loading fails, which the caller reports. */
@@ -30,9 +29,9 @@ export function startReading(
 ): Promise<{ provider: Provider; reader: LiveReader; project: Pick<LiveState, 'environments' | 'approvalRules'> }> {
   const reading = connecting.then(async (provider) => {
     const isTurningOff = validFiles !== undefined;
-    // An environment that the project has lost fails the whole plan, and must not stop a turn-off in another one.
-    const environments = await (isTurningOff ? provider.environments() : checkedEnvironments(provider, config));
-    const managed = config.environments.filter((key) => environments.some((each) => each.key === key));
+    // An environment that the project has lost can fail the whole plan, and must not stop a turn-off in another one.
+    const environments = await provider.environments();
+    const managed = config.environments.filter((key) => !isTurningOff || environments.some((each) => each.key === key));
     const reader = new LiveReader(provider, managed, { isTurningOff });
     if (only.length === 0 && since === undefined) await Promise.all(LISTED_KINDS.map((kind) => reader.tryToList(kind)));
     return { provider, reader, project: { environments, approvalRules: await provider.approvalRules?.() } };

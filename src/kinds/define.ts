@@ -2,6 +2,7 @@
 // type, schema, codec and references.
 import { addressOf } from '../model/address.ts';
 import { ARCHIVED } from '../model/change.ts';
+import type { Config } from '../model/config.ts';
 import type { Cursor } from '../model/cursor.ts';
 import { type Json, mapValues } from '../model/json.ts';
 import type { FieldSpec, Kind, Reference } from '../model/kind.ts';
@@ -32,6 +33,7 @@ export interface KeyField {
 interface Declaration<F extends FieldSet, R extends Resource>
   extends
     Pick<Kind<R>, 'name' | 'noun' | 'group' | 'align' | 'check' | 'consequences' | 'describeLifecycle'>,
+    Pick<Kind<R>, 'contains' | 'permanent' | 'hasBuiltIns'>,
     Pick<Codec<R>, 'link'> {
   /** The word after `kind:`. */
   readonly title: string;
@@ -48,7 +50,7 @@ interface Declaration<F extends FieldSet, R extends Resource>
   /** Fields that are merged although no file spells them out. `link` gives them their desired values. */
   readonly implicitFields?: Readonly<Record<string, FieldSpec>>;
   /** Reports what is wrong with a document's fields taken together. `at` is the top of the document. */
-  readonly validate?: (resource: R, at: Cursor) => void;
+  readonly validate?: (resource: R, at: Cursor, config: Config) => void;
   /** The fields of a live resource that `import` must leave out, because something else owns them. */
   readonly notImported?: (live: R) => readonly (keyof F & string)[];
 }
@@ -62,9 +64,9 @@ export function defineKind<F extends FieldSet, R extends Resource = ResourceOf<F
   declaration: Declaration<F, R>,
 ): SimpleKind<R> {
   const { name, noun, home, group, fields, firstInPlans, implicitFields } = declaration;
-  const { align, check, consequences, describeLifecycle } = declaration;
+  const { align, check, consequences, describeLifecycle, contains, permanent, hasBuiltIns } = declaration;
   return {
-    ...{ name, noun, home, group, align, check, consequences, describeLifecycle },
+    ...{ name, noun, home, group, align, check, consequences, describeLifecycle, contains, permanent, hasBuiltIns },
     phase: 'prepare',
     archives: ARCHIVED in fields,
     fields: { ...withFirst(fields, firstInPlans), ...implicitFields },
@@ -109,7 +111,7 @@ function codecOf<F extends FieldSet, R extends Resource>(declaration: Declaratio
         field.decode(value, at.at(name), { config, document: written }),
       );
       const resource = { kind, key, fields: { ...implied, ...values }, environments: {} } as R;
-      validate?.(resource, at);
+      validate?.(resource, at, config);
       return resource;
     },
     link,

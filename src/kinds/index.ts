@@ -28,8 +28,11 @@ export const KINDS_AS_LISTED: readonly KindDefinition[] = [
   ...PLATFORM_KINDS,
 ];
 
-/** Every kind, in the order of writes: each comes after the kinds that it refers to. */
-export const KINDS: readonly Kind[] = unique(KINDS_AS_LISTED.flatMap((kind) => afterItsTargets(kind, [])));
+/** Every kind, in the order of writes: the containers, and then each kind after those that it refers to. */
+export const KINDS: readonly Kind[] = unique([
+  ...KINDS_AS_LISTED.filter(({ contains }) => contains),
+  ...KINDS_AS_LISTED.flatMap((kind) => afterItsTargets(kind, [])),
+]);
 
 function afterItsTargets(kind: KindDefinition, trail: readonly Kind[]): KindDefinition[] {
   if (trail.includes(kind)) return [];

@@ -34,5 +34,6 @@ export const modelConfigKind = defineKind({
   noun: 'model config',
   description: 'A model that AI variations can use. It cannot be changed once it exists.',
   home: 'project',
+  hasBuiltIns: true,
   fields,
 });

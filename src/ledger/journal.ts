@@ -1,12 +1,14 @@
 // What an apply writes to the ledger: its intents before the first write, and the outcome after the last.
+import { kindNamed } from '../kinds/index.ts';
 import { type Address, resourceOf } from '../model/address.ts';
 import { markOf, type Run } from '../model/audit-mark.ts';
 import { changeKey, creates, fieldKey, turnsOn } from '../model/change.ts';
 import { equal } from '../model/json.ts';
-import type { Dispute, Intent } from '../model/record.ts';
+import { type Dispute, type Intent, withoutEnvironment } from '../model/record.ts';
 import { fieldsOf, revisionOf, unitsOf } from '../model/resource.ts';
 import { disputesOf } from '../plan/checks/disputes.ts';
 import type { GuardEvidence } from '../plan/checks/evidence.ts';
+import { environmentsRemovedBy } from '../plan/diff/containers.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
 import type { Difference } from '../plan/diff/merge.ts';
 import type { ResourceDiff } from '../plan/diff/resource.ts';
@@ -83,7 +85,11 @@ export class Journal {
 
     const complete = changeSet.resources.filter((resource) => isFullyApplied(resource, progress));
     const fullyApplied = new Set(complete.map(({ address }) => address));
-    const entries = this.#entries(progress, fullyApplied, writes);
+    const removals = changeSet.steps.filter(({ id }) => applied.has(id));
+    const entries = environmentsRemovedBy(removals).reduce(
+      withoutUnitsIn,
+      this.#entries(progress, fullyApplied, writes),
+    );
     const lastFullCommit = this.#lastFullCommit(entries);
     const recorded = { ...next, folder, commit: run.commit, lastFullCommit, disputes: this.#disputes(), entries };
     return withFileBlobs(recorded, { changeSet, fullyApplied, blobs, warnings: plan.diagnostics });
@@ -149,6 +155,10 @@ export class Journal {
   #entries(progress: ProgressOf, fullyApplied: ReadonlySet<Address>, writes?: Writes): Map<Address, Entry> {
     const { ledger, changeSet, plan, evidence, run } = this.#input;
     const entries = new Map(ledger.entries);
+    // The diff has rewritten the records that a new environment concerns, so they no longer stand for their files.
+    for (const [address, record] of changeSet.input.base.records) {
+      if (record !== entries.get(address)) entries.set(address, { ...record, blob: undefined });
+    }
     for (const resource of changeSet.resources) {
       const { address, declared } = resource;
       const [record, previous] = [recordOf(resource, changeSet.input, progress), entries.get(address)];
@@ -171,6 +181,17 @@ export class Journal {
     }
     return entries;
   }
+}
+
+/** The entries without what they hold of an environment that is deleted. A segment that was nowhere else goes too. */
+function withoutUnitsIn(entries: ReadonlyMap<Address, Entry>, environment: string): Map<Address, Entry> {
+  return new Map(
+    [...entries].flatMap(([address, entry]) => {
+      const rest = withoutEnvironment(entry, environment);
+      const isGone = kindNamed(entry.kind).home === 'environment' && Object.keys(rest.environments).length === 0;
+      return isGone ? [] : [[address, rest] as const];
+    }),
+  );
 }
 
 /** True if every unit of the resource is in scope, and nothing but drift is left unwritten. */

@@ -13,8 +13,11 @@ export interface Sides<T> {
   readonly live?: T;
 }
 
-/** The order of writes. A turn-off goes first, so that no other change's failure or block can delay it. */
-export const PHASES = ['turn-off', 'prepare', 'update', 'clean-up'] as const;
+/**
+ * The order of writes. A turn-off goes first, so that no other change's failure or block can delay it. Approval settings
+ * go last, so that the rest of an apply is reviewed as it would have been without them.
+ */
+export const PHASES = ['turn-off', 'prepare', 'update', 'clean-up', 'approvals'] as const;
 export type Phase = (typeof PHASES)[number];
 
 export interface Transition<T> {
@@ -153,6 +156,12 @@ export interface Kind<R extends Resource = Resource> {
   readonly home: 'account' | 'project' | 'environment';
   /** `import` takes a kind of a group only with that group's option, or by name. It always takes the others. */
   readonly group?: 'people' | 'platform';
+  /** Set for a container: the home that one of its resources is to others. It is created first, and removed last. */
+  readonly contains?: 'project' | 'environment';
+  /** Whether it outlasts its document, whose removal then only ends its management. */
+  readonly permanent?: boolean;
+  /** Whether the vendor gives every project some. Which ones cannot be read before the project exists. */
+  readonly hasBuiltIns?: boolean;
   readonly phase: Phase;
   /** Whether removal only sets its `archived` field, which can be undone. */
   readonly archives?: boolean;

@@ -1,4 +1,4 @@
-import type { Address } from './address.ts';
+import { type Address, parseAddress } from './address.ts';
 import type { Change } from './change.ts';
 import type { Json } from './json.ts';
 import type { Buckets, Resource } from './resource.ts';
@@ -10,7 +10,7 @@ import type { Sentence } from './sentence.ts';
 export interface Recorded extends Resource {
   /** Its file is gone and it was archived. The record stays, so that adding the file back is an ordinary change. */
   readonly removed?: true;
-  /** Environments of a new resource whose first targeting is still to be written. That write includes ignored fields. */
+  /** Environments whose first targeting is still to be written, since they or the resource are new. That write includes ignored fields. */
   readonly unborn?: readonly string[];
   /** Units that have no base although the rest of the resource has one. A difference there is still a takeover. */
   readonly unadopted?: readonly Address[];
@@ -33,6 +33,27 @@ export interface Binding {
   readonly id: string;
   /** The secrets that flagplan last wrote to it, by field or, for an entry, by `FIELD.ITEM`. */
   readonly secrets?: Readonly<Record<string, Secret>>;
+}
+
+/** A record without anything that it remembers of one environment. */
+export function withoutEnvironment<R extends Recorded>(record: R, key: string): R {
+  const byKey = <T>(all: Readonly<Record<string, T>> | undefined): Record<string, T> | undefined =>
+    all && Object.fromEntries(Object.entries(all).filter(([environment]) => environment !== key));
+  const listed = <T>(all: readonly T[] | undefined, unitOf: (item: T) => string | undefined): T[] | undefined => {
+    const kept = all?.filter((item) => unitOf(item) !== key);
+    return kept?.length ? kept : undefined;
+  };
+  return {
+    ...record,
+    environments: byKey(record.environments),
+    unborn: listed(record.unborn, (environment) => environment),
+    unadopted: listed(record.unadopted, (address) => parseAddress(address).environment),
+    replaced: listed(record.replaced, ({ environment }) => environment),
+    buckets: listed(record.buckets, ({ environment }) => environment),
+    seniority: byKey(record.seniority),
+    revisions: byKey(record.revisions),
+    scheduled: byKey(record.scheduled),
+  };
 }
 
 /** A unit's revision as an apply of merged files left it. */

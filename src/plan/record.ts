@@ -18,7 +18,8 @@ import {
 import type { Difference } from './diff/merge.ts';
 import { isAdopted, type Lifecycle, type ResourceDiff } from './diff/resource.ts';
 import { alignedSides, ownedFields } from './diff/sides.ts';
-import { type DiffInput, revertingDrift } from './diff/states.ts';
+import { type DiffInput, isNewEnvironment, revertingDrift } from './diff/states.ts';
+import { isUnborn } from './laws/only-a-diff-writes.ts';
 import { replacedValues, withReplacedRestated } from './laws/replaced-values.ts';
 import { unrestorable } from './laws/revert-restores.ts';
 import { rollbackMemory } from './laws/rollback.ts';
@@ -173,8 +174,9 @@ function wasJustCreated({ differences, progress }: InProgress, unit: Unit): bool
 
 /** True if flagplan created the resource, and has not yet written all of this environment's first targeting. */
 function awaitsFirstTargeting(resource: InProgress, environment: string): boolean {
-  const { record, lifecycles, unwritten } = resource;
-  if (!record?.unborn?.includes(environment) && !wasJustCreated(resource, environment)) return false;
+  const { lifecycles, unwritten } = resource;
+  const isNew = isUnborn(resource, environment) || isNewEnvironment(resource, environment);
+  if (!isNew && !wasJustCreated(resource, environment)) return false;
   const isInScope = lifecycles.some(({ units }) => units.includes(environment));
   return !isInScope || unwritten.some((each) => each.environment === environment);
 }

@@ -52,6 +52,9 @@ export class Refusal extends VendorError {
   }
 }
 
+export const HOW_TO_CREATE_A_PROJECT =
+  'To have flagplan create it, declare it with "kind: Project", which "flagplan init --create" does in a new folder.';
+
 export function hasStatus(error: unknown, ...statuses: number[]): error is VendorError {
   return error instanceof VendorError && statuses.some((status) => status === error.status);
 }

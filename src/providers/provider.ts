@@ -152,6 +152,11 @@ export interface PendingQuery {
 export interface Provider {
   /** All of the project's environments. A run asks this first, so its error explains a bad token, project or host. */
   environments(): Promise<Environment[]>;
+  /**
+   * False for a project that the hints hold and the vendor lacks. Without such a hint, `environments` throws. A read in
+   * an absent project or environment finds nothing, except that each flag is shown as it will be in a new environment.
+   */
+  hasProject(): Promise<boolean>;
   /** For a vendor at which the order or grouping of writes could get round a review. */
   approvalRules?(): Promise<ApprovalRules>;
   /** For a vendor whose SDK needs more than the resources themselves. Undefined if the read fails. */

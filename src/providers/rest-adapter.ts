@@ -1,4 +1,5 @@
 import type { SimpleKind } from '../kinds/define.ts';
+import { parseAddress } from '../model/address.ts';
 import { equal, type Json, type JsonObject, own } from '../model/json.ts';
 import { messageOf } from '../model/problems.ts';
 import type { Live, Resource } from '../model/resource.ts';
@@ -73,6 +74,17 @@ export function restAdapter<R extends Resource, Native extends object>(
     return mapping.afterwards(edit, pathOf(edit, native));
   }
 
+  /** For a preview of an update to what an earlier step creates: the edit, from a resource with no settings. */
+  function afterCreation(edit: Edit<R, Native>): Edit<R, Native> {
+    const { key } = parseAddress(edit.address);
+    const unchanged = Object.entries(edit.target?.fields ?? {}).filter(
+      ([name]) => !edit.changes.some(({ field }) => field === name),
+    );
+    const fields = { ...kind.emptyFields(key), ...Object.fromEntries(unchanged) };
+    const resource = { kind: kind.name, key, fields, environments: {} } as R;
+    return { ...edit, live: { ...resource, revision: {}, environmentRevisions: {}, native: { key } as Native } };
+  }
+
   /** Sends requests in order, and gives the first one's reply. An error that `isHarmless` accepts is passed over. */
   async function send(
     requests: readonly Request[],
@@ -111,7 +123,8 @@ export function restAdapter<R extends Resource, Native extends object>(
       const notes = mapping.notes?.(edit);
       const refusal = await mapping.refusal?.(edit, 'preview');
       if (refusal) return { requests: [], refusal, notes };
-      const requests = [...(await requestsFor(edit)), ...(await requestsAfter(edit, edit.live?.native))];
+      const known = edit.live || edit.action === 'create' ? edit : afterCreation(edit);
+      const requests = [...(await requestsFor(known)), ...(await requestsAfter(known, known.live?.native))];
       return { requests: requests.map(shown), notes };
     },
 

@@ -7,6 +7,7 @@ interface Flags extends CommonFlags {
   readonly provider?: ProviderName;
   readonly project?: string;
   readonly env?: string[];
+  readonly create?: boolean;
   readonly workflows?: boolean;
   readonly action?: string;
 }
@@ -21,6 +22,7 @@ export function initCommand(): Command {
     .addOption(providerOption())
     .option('--project <key>', 'the project at the vendor')
     .option('--env <key>', "an environment to manage (repeatable; default: all of the project's)", repeated)
+    .option('--create', 'declare the project and its environments, so that apply creates them')
     .option('--workflows', 'also write the GitHub workflows for plan, apply and drift, and a copy of the Action')
     .option('--action <uses>', 'use the Action that you host, as OWNER/REPO@REF, and make no copy')
     .action(onTerminal(runInit, { needsFolder: false }));
@@ -28,8 +30,8 @@ export function initCommand(): Command {
 
 async function runInit(terminal: Terminal, flags: Flags): Promise<void> {
   const { init } = await import('../../commands/init.ts');
-  const { provider, project, env: environments, workflows, action } = flags;
-  const result = await init({ ...terminal.options, provider, project, environments, workflows, action });
+  const { provider, project, env: environments, create, workflows, action } = flags;
+  const result = await init({ ...terminal.options, provider, project, environments, create, workflows, action });
   terminal.report(result.warnings.map((message) => ({ severity: 'warning', message })));
   for (const path of result.written) terminal.say(`Wrote ${terminal.path(path)}`);
   for (const path of result.kept) terminal.say(`Kept ${terminal.path(path)}, which exists already`);
@@ -41,6 +43,7 @@ async function runInit(terminal: Terminal, flags: Flags): Promise<void> {
 
   if (!result.written.includes(CONFIG_FILE))
     return terminal.next(`run ${terminal.command('doctor')} to check the set-up.`);
+  if (create) return terminal.next(`commit, and run ${terminal.command('apply')} to create the project.`);
   const first = result.missingToken ? `check those environments, set ${result.missingToken}, and ` : '';
   terminal.next(`${first}run ${terminal.command('import')} to write files for what is live.`);
 }

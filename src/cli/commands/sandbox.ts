@@ -13,6 +13,7 @@ interface Flags {
   readonly provider: ProviderName;
   readonly port?: number;
   readonly sample?: boolean;
+  readonly empty?: boolean;
   readonly seed?: string;
   readonly latency?: number;
   readonly rateLimit?: { limit: number; windowMs: number };
@@ -33,6 +34,7 @@ export function sandboxCommand(): Command {
     .addOption(providerOption().default('launchdarkly'))
     .option('--port <n>', 'the port on 127.0.0.1 (default: any free one)', wholeNumber)
     .addOption(new Option('--sample', 'start with the flags of a small shop, to try flagplan on').conflicts('seed'))
+    .addOption(new Option('--empty', 'start as an account that has just signed up').conflicts('sample'))
     .option('--seed <file>', 'start from the JSON in this file')
     .option('--latency <ms>', 'delay every reply', wholeNumber)
     .option('--rate-limit <n/seconds>', 'allow so many requests in a window', rateLimit)
@@ -43,25 +45,25 @@ export function sandboxCommand(): Command {
 }
 
 async function runSandbox(terminal: Terminal, flags: Flags): Promise<void> {
-  const { provider, port, latency, rateLimit, approvals } = flags;
+  const { provider, port, latency, rateLimit, approvals, empty } = flags;
   const { sampleSeed, startSandbox } = await import('../../sandbox/index.ts');
   const given = flags.seed === undefined ? undefined : await readJsonFile(flags.seed);
   const seed = flags.sample ? await sampleSeed(provider) : given;
   const tls = await readTls(flags);
-  const settings = { provider, port, seed, tls, latencyMs: latency, rateLimit, approvals, log: 'nothing' as const };
+  const settings = { provider, port, seed, empty, tls, latencyMs: latency, rateLimit, approvals, log: 'nothing' as const };
   const sandbox = await startSandbox(settings).catch((error: unknown) => {
     throw new FlagplanError(`The sandbox could not start: ${messageOf(error)}`);
   });
   const project = isObject(seed) && typeof seed.project === 'string' ? seed.project : 'demo';
   terminal.say(`The ${provider} sandbox is listening on ${sandbox.url}`);
-  if (seed === undefined)
+  if (seed === undefined && !empty)
     terminal.say('It has no flags. With --sample, it starts with those of a small shop.', process.stderr);
   const trust = flags.tlsCert === undefined ? '' : ` NODE_EXTRA_CA_CERTS=${shellWord(resolve(flags.tlsCert))}`;
   terminal.next(
     `leave this running (Ctrl-C stops it), and in another terminal:
   export FLAGPLAN_BASE_URL=${sandbox.url} ${TOKEN_VARIABLES[provider]}=sandbox${trust}
   git init flagplan-trial && cd flagplan-trial
-  flagplan init --provider ${provider} --project ${project}`,
+  flagplan init --provider ${provider} --project ${empty ? 'shop --create' : project}`,
   );
   await Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
   await sandbox.close();

@@ -2,12 +2,14 @@
 import { filesChanged, relation } from '../../git/ancestry.ts';
 import type { GitContext } from '../../ledger/load.ts';
 import { type Address, parseAddress } from '../../model/address.ts';
+import { ARCHIVED } from '../../model/change.ts';
 import type { Config } from '../../model/config.ts';
 import { unique } from '../../model/json.ts';
-import { filesOf, revisionOf } from '../../model/resource.ts';
+import { fieldsOf, filesOf, revisionOf } from '../../model/resource.ts';
 import { type Allowed, expiresOnEdit, indexAllowances } from '../../plan/checks/allowances.ts';
 import type { GuardEvidence, MissingCommit } from '../../plan/checks/evidence.ts';
 import type { Violations } from '../../plan/checks/guards.ts';
+import { environmentsRemovedBy } from '../../plan/diff/containers.ts';
 import type { ChangeSet } from '../../plan/diff/index.ts';
 import { unlessItFails } from '../../providers/errors.ts';
 import type { Provider } from '../../providers/provider.ts';
@@ -30,15 +32,16 @@ export async function gatherGuardEvidence(
   changeSet: ChangeSet,
   { folder, git, provider, vendorHistory, onSlowReads }: GuardSources,
 ): Promise<GuardEvidence> {
-  const [missingCommit, liveEdits, conflictingEdits, ofSchedules, lastRequests, code] = await Promise.all([
+  const [missingCommit, liveEdits, conflictingEdits, ofSchedules, lastRequests, code, flagsOn] = await Promise.all([
     findMissingCommit(changeSet, git, folder.config),
     findLiveEdits(changeSet, provider, vendorHistory),
     findConflictingEdits(changeSet, vendorHistory),
     findScheduleEdits(changeSet, vendorHistory),
     findLastRequests(changeSet, provider),
     searchForArchived(folder, changeSet, onSlowReads),
+    findFlagsOn(changeSet, provider),
   ]);
-  return { missingCommit, liveEdits, conflictingEdits, ...ofSchedules, lastRequests, code };
+  return { missingCommit, liveEdits, conflictingEdits, ...ofSchedules, lastRequests, code, flagsOn };
 }
 
 async function findMissingCommit(
@@ -81,6 +84,19 @@ async function findLastRequests(
       return [address, { ...requests.sort((a, b) => b.at - a.at)[0], unread }];
     }),
   );
+}
+
+/** It asks the vendor and not the files, since a flag with no file counts too. */
+async function findFlagsOn({ steps }: ChangeSet, provider: Provider): Promise<GuardEvidence['flagsOn']> {
+  const found = new Map<Address, string[] | undefined>();
+  for (const step of steps) {
+    const [environment] = environmentsRemovedBy([step]);
+    if (environment === undefined) continue;
+    const flags = await unlessItFails(provider.adapter('flag').list([environment]));
+    const on = flags?.filter((flag) => !flag.fields[ARCHIVED] && fieldsOf(flag, environment)?.enabled === true);
+    found.set(step.address, on?.map(({ key }) => key).sort());
+  }
+  return found;
 }
 
 /** Returns, by unit, when someone last edited live. It asks only where that decides whether an allowance holds. */

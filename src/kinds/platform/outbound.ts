@@ -16,6 +16,8 @@ export function sending(data: string): Field<boolean, boolean> {
 export function environment(description: string, options?: FieldOptions<string>): Field<string, string> {
   return field(s.nonEmptyText(description), '', {
     required: true,
+    refersTo: [{ kind: 'environment', weak: true }],
+    names: (key) => [{ kind: 'environment', key }],
     decode(key, at, { config }) {
       checkEnvironment(key, config.environments, at);
       return key;

@@ -4,7 +4,7 @@ import { creates } from '../../model/change.ts';
 import type { Dispute } from '../../model/record.ts';
 import { say, type Sentence } from '../../model/sentence.ts';
 import type { Difference } from '../diff/merge.ts';
-import type { BaseState } from '../diff/states.ts';
+import { type BaseState, isNewEnvironment } from '../diff/states.ts';
 import type { DiffStep } from '../diff/steps.ts';
 import {
   askingCommit,
@@ -87,6 +87,7 @@ export function withAuthor(
 
 /** True for the differences whose guards depend on who has edited live since their commit. */
 export function isOpenToContest(difference: Difference, { phase, resource }: DiffStep): boolean {
+  if (isNewEnvironment(resource, difference.environment)) return false;
   if (phase === 'turn-off') return difference.verdict === 'takeover';
   return creates(difference) ? difference.verdict === 'change' : canBeContested(difference, resource);
 }

@@ -1,6 +1,7 @@
-// The guard against archiving a flag that SDKs still ask for, or that the code still names.
+// The guard against archiving a flag that SDKs still ask for, or that the code still names, and against deleting an
+// environment in which flags are on.
 import { parseAddress } from '../../model/address.ts';
-import { joined, plain, say, type Sentence } from '../../model/sentence.ts';
+import { counted, joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { DAY_MS, distance } from '../../model/time.ts';
 import { useInCode } from '../code-references.ts';
 import type { DiffStep } from '../diff/steps.ts';
@@ -9,7 +10,18 @@ import type { GuardEvidence } from './evidence.ts';
 const IN_USE_MS = 7 * DAY_MS;
 const SEARCH_ADVICE = 'Make that readable, or list it under code.exclude.';
 
-export function inUse(
+export function inUse(step: DiffStep, evidence: GuardEvidence, now: number): Sentence | undefined {
+  const { flagsOn } = evidence;
+  return flagsOn?.has(step.address) ? servesFlags(flagsOn.get(step.address)) : isAskedFor(step, evidence, now);
+}
+
+function servesFlags(keys: readonly string[] | undefined): Sentence | undefined {
+  if (!keys) return say`The vendor did not say which flags are on there, so it may be in use. Try again.`;
+  if (keys.length === 0) return undefined;
+  return say`${plain(counted(keys.length, 'flag is', 'flags are'))} on there: ${listed(keys)}. Check that no SDK uses it any more.`;
+}
+
+function isAskedFor(
   { resource }: DiffStep,
   { lastRequests, code }: GuardEvidence,
   now: number,

@@ -1,7 +1,10 @@
 // Turns a change set into a plan: plain JSON, with every change put into words.
+import { parseAddress } from '../../model/address.ts';
 import { creates, restores } from '../../model/change.ts';
 import type { Config } from '../../model/config.ts';
 import { groupBy } from '../../model/json.ts';
+import type { Note } from '../../model/step.ts';
+import { environmentsRemovedBy } from '../diff/containers.ts';
 import type { ChangeSet } from '../diff/index.ts';
 import { saysTheSame } from '../diff/sides.ts';
 import type { EarlierFiles } from '../diff/states.ts';
@@ -36,6 +39,8 @@ export function describePlan(
     ...describeStep(step, changeSet, checked(step)),
     served: served.get(step)?.length ? served.get(step) : undefined,
   }));
+  const removed = environmentsRemovedBy(changeSet.steps);
+  const outlastsPlan = ({ address = '' }: Note): boolean => !removed.includes(parseAddress(address).environment ?? '');
   return {
     version: PLAN_VERSION,
     provider,
@@ -58,7 +63,7 @@ export function describePlan(
     notes: [
       ...overriddenTemplateNotes(input),
       ...unreadKindNotes(input.live.failures, (name) => resources.some(({ kind }) => kind.name === name)),
-      ...resources.flatMap((resource) => resourceNotes(resource, input)),
+      ...resources.flatMap((resource) => resourceNotes(resource, input)).filter(outlastsPlan),
       ...renameNotes(changeSet.steps),
       ...changeSet.warnings,
     ],

@@ -17,10 +17,17 @@ export interface BrokenReference {
 export function brokenReferences(before: ResourceGraph, after: ResourceGraph, input: DiffInput): BrokenReference[] {
   return [...after.resources.keys()].flatMap((owner) =>
     after.referencesOf(owner).flatMap((reference) => {
-      const lack = !reference.weak && input.live.wasRead(reference.to) && after.lacks(owner, reference);
+      const lack = !reference.weak && isKnown(reference.to, input) && after.lacks(owner, reference);
       return lack && !goesWithItsTarget(before, owner, reference, input) ? [{ owner, reference, lack }] : [];
     }),
   );
+}
+
+/** True if the absence of a resource from what was read shows that it will be missing. */
+function isKnown(address: Address, { live, desired, containers }: DiffInput): boolean {
+  const lacksProject = containers?.some(({ environment }) => environment === undefined);
+  const mayComeWithIt = lacksProject && kindNamed(parseAddress(address).kind).hasBuiltIns;
+  return live.wasRead(address) && (!mayComeWithIt || desired.declared.has(address));
 }
 
 /** True if the vendor drops this reference when its target is deleted, and no file asks to keep it. */

@@ -5,6 +5,7 @@ import type { Note } from '../../model/step.ts';
 import { withoutThirdValues } from '../laws/no-third-value.ts';
 import type { Exposure } from '../serving/exposures.ts';
 import type { Block } from '../types.ts';
+import { withContainerNeeds, withContainers } from './containers.ts';
 import { ResourceGraph } from './graph.ts';
 import { checkIntegrity } from './integrity.ts';
 import { markManualCreations } from './manual-creation.ts';
@@ -37,8 +38,9 @@ export interface ChangeSet {
 }
 
 /** Compares the three states. Given the previous change set of a run, it repeats only what new reads can alter. */
-export function diff(input: DiffInput, previous?: ChangeSet): ChangeSet {
-  const reusable = previous ? stillInSync(previous, input) : undefined;
+export function diff(given: DiffInput, previous?: ChangeSet): ChangeSet {
+  const input = withContainers(given);
+  const reusable = previous && !input.containers ? stillInSync(previous, input) : undefined;
   const resources = addressesInScope(input).map(
     (address) => reusable?.get(address) ?? markManualCreations(diffResource(address, input), input),
   );
@@ -47,7 +49,8 @@ export function diff(input: DiffInput, previous?: ChangeSet): ChangeSet {
 
   const before = graphOf(resources, input, ({ sides }) => sides.live);
   const after = graphOf(resources, input, (resource) => afterSteps(resource, stepsByResource.get(resource) ?? []));
-  const { needs, unsafe } = withoutThirdValues(dependencies(steps, before, after), before, after, input);
+  const usual = withContainerNeeds(dependencies(steps, before, after), input);
+  const { needs, unsafe } = withoutThirdValues(usual, before, after, input);
   const ordered = inOrder(needs, input.live.environments);
   return {
     input,

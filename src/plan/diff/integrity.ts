@@ -10,6 +10,7 @@ import type { Note } from '../../model/step.ts';
 import { moment } from '../../model/time.ts';
 import { scheduledReferences } from '../schedule/references.ts';
 import { type BrokenReference, brokenReferences, describeLack, wayOut } from './broken-references.ts';
+import { containerRefusals } from './containers.ts';
 import type { DiffInput } from './states.ts';
 import { takesAway, touches } from './order.ts';
 import { type DiffStep, isRestoration } from './steps.ts';
@@ -53,6 +54,7 @@ export function checkIntegrity(
   const broken = brokenReferences(before, after, input);
   const refusals = [
     ...stepsLackingReads(steps, before, after, input),
+    ...containerRefusals(steps, input),
     ...broken.flatMap((each) => newlyBroken(each, context)),
     ...stillUsed(broken, steps, context),
     ...namedInTheArchive(context),

@@ -1,4 +1,5 @@
-// Orders the steps: turn-offs first, then what other resources depend on, then targeting, and removals last.
+// Orders the steps: turn-offs first, then containers and what other resources depend on, then targeting, then removals,
+// and approval settings last.
 import { type Address, overlaps, parseAddress, resourceOf } from '../../model/address.ts';
 import { removes, turnsOn } from '../../model/change.ts';
 import { groupBy, unique } from '../../model/json.ts';
@@ -106,7 +107,9 @@ export function inOrder(
     // Production is the first to be turned off, and the last to get anything else.
     const late = isCritical !== (step.phase === 'turn-off');
     const waits = step.phase === 'turn-off' && needs.get(step)?.length !== 0;
-    return [PHASES.indexOf(step.phase), Number(waits), KINDS.indexOf(step.resource.kind), Number(late)];
+    const { kind } = step.resource;
+    const takesOthersAlong = step.action === 'remove' && kind.contains !== undefined;
+    return [PHASES.indexOf(step.phase), Number(waits || takesOthersAlong), KINDS.indexOf(kind), Number(late)];
   };
   const ranked = [...needs.keys()].map((step) => ({ step, rank: rank(step) }));
 

@@ -7,7 +7,7 @@ import { type Declared, fieldsOf, type Resource, revisionOf, type Unit } from '.
 import { say } from '../../model/sentence.ts';
 import { isRecord } from '../laws/drift-is-a-record.ts';
 import { judgeAgainstNewestBase, wasDeclaredAnew } from '../laws/newest-base.ts';
-import { isHandedOver, judgeNewlyOwned, whyCreationIsUnasked } from '../laws/only-a-diff-writes.ts';
+import { isHandedOver, isUnborn, isUntouched, judgeNewlyOwned, whyCreationIsUnasked } from '../laws/only-a-diff-writes.ts';
 import { withReplacedRestated } from '../laws/replaced-values.ts';
 import {
   documentBeforeAdoption,
@@ -20,7 +20,7 @@ import { topicOf, wordsOn } from '../laws/words.ts';
 import { judgeScheduledTurnOff } from '../schedule/due.ts';
 import { type Difference, judge, mergeFields, type Verdict } from './merge.ts';
 import { alignedSides, ownedFields } from './sides.ts';
-import { type DiffInput, revertingDrift, type Versions } from './states.ts';
+import { type DiffInput, isNewEnvironment, newEnvironmentsOf, revertingDrift, type Versions } from './states.ts';
 
 export interface ResourceDiff extends Versions {
   readonly lifecycles: readonly Lifecycle[];
@@ -60,12 +60,17 @@ function diffDocument(address: Address, document: Declared | undefined, input: D
   );
   const declared = document && withRestorations(kind, document, record, restorations);
   const live = input.live.resources.get(address);
-  const versions = { address, kind, declared, record, live, history, ...alignedSides(address, declared, input) };
+  const versions = {
+    ...{ address, kind, declared, record, live, history, newEnvironments: newEnvironmentsOf(input) },
+    ...alignedSides(address, declared, input),
+  };
   const lifecycles = lifecyclesOf(versions, input);
-  const uncertain = input.base.uncertainWrites.get(address);
+  const mayHaveLanded = (each: Difference): boolean =>
+    input.base.uncertainWrites.get(address)?.has(changeKey(each)) === true &&
+    !isNewEnvironment(versions, each.environment);
   const differences = lifecycles
     .flatMap((lifecycle) => diffLifecycle(versions, lifecycle, input))
-    .map((each) => (each.verdict === 'change' && uncertain?.has(changeKey(each)) ? possiblyUndone(each) : each))
+    .map((each) => (each.verdict === 'change' && mayHaveLanded(each) ? possiblyUndone(each) : each))
     .map((each) => (input.scope.revertDrift ? withoutLiveEdits(each, versions) : each));
   return { ...versions, lifecycles, restorations, differences };
 }
@@ -82,7 +87,9 @@ function lifecyclesOf({ kind, sides: { base, desired, live } }: Versions, input:
 }
 
 /** True if the ledger has a base for this unit. Without one, a difference is a takeover. */
-export function isAdopted({ address, kind, record, sides }: Versions, unit: Unit): boolean {
+export function isAdopted(versions: Versions, unit: Unit): boolean {
+  const { address, kind, record, sides } = versions;
+  if (isNewEnvironment(versions, unit)) return true;
   const root = kind.home === 'environment' ? unit : undefined;
   return fieldsOf(sides.base, root) !== undefined && !record?.unadopted?.includes(within(address, unit));
 }
@@ -108,6 +115,7 @@ function diffLifecycle(versions: Versions, lifecycle: Lifecycle, input: DiffInpu
 
 function update(versions: Versions, lifecycle: Lifecycle): Difference[] {
   const differences = mergeUnits(versions, lifecycle, versions.sides.live).flatMap((each): Difference[] => {
+    if (!each.recorded && isUntouched(versions, each.environment)) return [{ ...each, verdict: 'change' }];
     if (!isAdopted(versions, each.environment)) return [{ ...each, verdict: 'takeover' }];
     const judged = judgeAgainstNewestBase(each, versions);
     return judged ? [judgeScheduledTurnOff(judgeNewlyOwned(judged, versions), versions)] : [];
@@ -127,11 +135,11 @@ function conflictsIfArchived(differences: Difference[]): Difference[] {
 
 /** Merges base and desired against `current`, unit by unit. */
 function mergeUnits(versions: Versions, { units }: Lifecycle, current: Resource | undefined): Difference[] {
-  const { kind, declared, record, live, sides } = versions;
+  const { kind, declared, live, sides } = versions;
   return units.flatMap((unit) => {
     const fields = fieldsOf(sides.desired, unit) ?? {};
     // An ignored field is written once, with the first targeting of its environment.
-    const isFirstWrite = unit !== undefined && record?.unborn?.includes(unit) && !revisionOf(live, unit).version;
+    const isFirstWrite = isNewEnvironment(versions, unit) || (isUnborn(versions, unit) && !revisionOf(live, unit).version);
     return mergeFields(specsOf(kind, unit), unit, {
       base: fieldsOf(sides.base, unit),
       desired: declared && !isFirstWrite ? ownedFields(declared, fields, unit) : fields,
@@ -189,7 +197,7 @@ function creation(
 function removal(versions: Versions, { root }: Lifecycle): Difference[] {
   const { kind, sides, record, history } = versions;
   // A resource that was never adopted whole may be someone else's, with a key that a file took by mistake.
-  if (isHandedOver(history) || wasOnlyImported(versions) || record?.unadopted) return [];
+  if (kind.permanent || isHandedOver(history) || wasOnlyImported(versions) || record?.unadopted) return [];
   if (kind.archives && sides.live?.fields[ARCHIVED] === true) return [];
   const [field, before] = kind.archives ? [ARCHIVED, false] : [EXISTS, true];
   const change = { environment: root, field, before, after: !before };

@@ -16,7 +16,7 @@ import {
   unitsOf,
   withFields,
 } from '../../model/resource.ts';
-import type { DiffInput, Versions } from './states.ts';
+import { type DiffInput, holds, type Versions } from './states.ts';
 
 /** A resource's three sides in common terms and without unmanaged units. `declared` is its desired side. */
 export function alignedSides(
@@ -41,7 +41,8 @@ export function alignedSides(
 
 function sidesAsRead(address: Address, declared: Declared | undefined, input: DiffInput): Sides<Resource> {
   const versions = [input.base.records.get(address), declared, input.live.resources.get(address)];
-  const [base, desired, live] = versions.map((resource) => resource && bare(resource));
+  const [base, desired, read] = versions.map((resource) => resource && bare(resource));
+  const live = base ? asBeforeDeletions(read, base, input) : read;
   const fileOnly = desired && own(input.capabilities.fileOnly, desired.kind);
   if (!fileOnly) return { base, desired, live };
   return {
@@ -49,6 +50,17 @@ function sidesAsRead(address: Address, declared: Declared | undefined, input: Di
     desired,
     live: live && copyFields(fileOnly, desired, live),
   };
+}
+
+/** What went with a deleted container is taken to be as recorded. The deletion is then one drift, and not hundreds. */
+function asBeforeDeletions(live: Resource | undefined, base: Resource, { containers }: DiffInput): Resource | undefined {
+  const deleted = containers?.filter(({ isDeleted }) => isDeleted) ?? [];
+  if (deleted.length === 0) return live;
+  const kind = kindNamed(base.kind);
+  const lost = unitsOf(base).filter((unit) => deleted.some((container) => holds(container, kind, unit)));
+  if (lost.includes(undefined)) return live ?? base;
+  const start = live ?? (kind.home === 'environment' && lost.length > 0 ? { ...base, environments: {} } : undefined);
+  return start && lost.reduce((resource, unit) => withFields(resource, unit, fieldsOf(base, unit)), start);
 }
 
 /** Returns `target` with the named fields of `source`. Fields that the vendor cannot store then never differ. */

@@ -5,7 +5,7 @@ import type { TestSuite } from '../../model/config.ts';
 import type { Diagnostic } from '../../model/problems.ts';
 import type { Kind, Sides } from '../../model/kind.ts';
 import type { Dispute, Recorded } from '../../model/record.ts';
-import type { ApprovalRules, Declared, Environment, Live, Resource } from '../../model/resource.ts';
+import type { ApprovalRules, Declared, Environment, Live, Resource, Unit } from '../../model/resource.ts';
 import type { Sentence } from '../../model/sentence.ts';
 import type { DocumentHistory } from '../laws/history.ts';
 import type { Scope } from '../scope.ts';
@@ -15,6 +15,8 @@ export interface DesiredState {
   /** Under `since`, only the resources whose files were parsed. */
   readonly declared: ReadonlyMap<Address, Declared>;
   readonly tests: readonly TestSuite[];
+  /** The managed environments. */
+  readonly environments?: readonly string[];
   /** The parsed files that hold a template. */
   readonly templateFiles?: readonly string[];
   /** Warnings about the files. */
@@ -58,11 +60,25 @@ export interface LiveState {
   readonly wasRead: Selector;
   /** What became of each recorded resource that is absent and was not deleted, in words that follow "it was". */
   readonly whereabouts?: ReadonlyMap<Address, Sentence>;
-  /** All of the project's environments, managed or not. */
+  /** All of the project's environments, managed or not, and those among `absent`. */
   readonly environments: readonly Environment[];
+  /** The project comes first. `resources` shows each flag in an absent environment as the vendor would make it. */
+  readonly absent?: readonly AbsentContainer[];
   readonly approvalRules?: ApprovalRules;
   /** What could not be read: by kind for a whole kind, and otherwise by address. */
   readonly failures?: ReadonlyMap<string, FailedRead>;
+}
+
+/** The project, or a managed environment, that a document declares and the vendor lacks. */
+export interface AbsentContainer {
+  readonly address: Address;
+  /** Absent for the project. */
+  readonly environment?: string;
+}
+
+/** True if a unit of a resource of this kind lives in the container. */
+export function holds({ environment }: AbsentContainer, kind: Kind, unit: Unit): boolean {
+  return environment === undefined ? kind.home !== 'account' : unit === environment;
 }
 
 export interface FailedRead {
@@ -79,6 +95,8 @@ export interface DiffInput {
   readonly history?: ReadonlyMap<Address, DocumentHistory>;
   readonly scope: Scope;
   readonly capabilities: Capabilities;
+  /** The absent containers, as `diff` has judged them. One is new, unless it was deleted and the plan leaves it so. */
+  readonly containers?: readonly (AbsentContainer & { readonly isDeleted: boolean })[];
   /** The units that get steps of their own, although the vendor could write them with the rest of their resource. */
   readonly apart?: ReadonlySet<Address>;
   /** The units whose milestones get a step of their own, because they are held as overdue. */
@@ -95,12 +113,22 @@ export interface Versions {
   readonly record?: Recorded;
   readonly live?: Live;
   readonly history?: DocumentHistory;
+  /** The environments that the plan is to create. Nothing has a past there. */
+  readonly newEnvironments?: readonly string[];
   /** Base, desired and live, restated so that they can be compared. */
   readonly sides: Sides<Resource>;
   /** Restates an earlier version of the document in the same terms. */
   readonly restate: (document: Resource) => Resource | undefined;
   /** The resources that were consulted to restate the sides: this one, and the flags that it has as prerequisites. */
   readonly consulted: readonly Address[];
+}
+
+export function newEnvironmentsOf({ containers }: DiffInput): string[] | undefined {
+  return containers?.flatMap(({ environment, isDeleted }) => (isDeleted ? [] : (environment ?? [])));
+}
+
+export function isNewEnvironment({ newEnvironments }: Pick<Versions, 'newEnvironments'>, unit: Unit): boolean {
+  return unit !== undefined && newEnvironments?.includes(unit) === true;
 }
 
 /** The same input for a run that overwrites drift. Such a run names each variation by the value that its file gives. */

@@ -16,7 +16,7 @@ import type { Write } from '../../model/step.ts';
 import { waitsWithMilestones } from '../schedule/due.ts';
 import type { Difference } from './merge.ts';
 import type { ResourceDiff } from './resource.ts';
-import type { DiffInput } from './states.ts';
+import { type DiffInput, isNewEnvironment } from './states.ts';
 
 /** A step as the diff gives it. It still points to its resource, which a plan's `Step`, being plain JSON, does not. */
 export interface DiffStep extends Write {
@@ -31,7 +31,11 @@ export function stepsOf(resource: ResourceDiff, { scope, capabilities, apart, ov
   );
   const isAmong = (units: DiffInput['apart'], { environment }: Difference): boolean =>
     units?.has(within(resource.address, environment)) === true;
-  const isApart = (each: Difference): boolean => isAmong(apart, each) || isAmong(overdue, each);
+  // The creation of an environment can fail, and that must not hold up what a flag serves in the others.
+  const awaitsEnvironment = ({ environment }: Difference): boolean =>
+    resource.live !== undefined && resource.kind.home !== 'environment' && isNewEnvironment(resource, environment);
+  const isApart = (each: Difference): boolean =>
+    isAmong(apart, each) || isAmong(overdue, each) || awaitsEnvironment(each);
   // A variation cannot be removed along with the rest while a unit that is set apart may still serve it.
   const waits = (each: Difference): boolean =>
     toWrite.some(isApart) && specOf(resource.kind, each).phase?.(each) === 'clean-up';
@@ -88,7 +92,7 @@ function placements(
     if (removes(each)) return { phase: 'clean-up', name: 'remove' };
     // A flag is restored and turned off in one request where the vendor allows it, so that it is never served on.
     if (restored && isWrittenWhole(each)) return { phase: kind.phase, name: 'write' };
-    if (phase === 'turn-off') return { phase };
+    if (phase === 'turn-off' || phase === 'approvals') return { phase };
     // Without the approval settings a turn-off is sent directly, so whatever joined it could skip a review.
     const mayJoin = turnedOff.has(each.environment) && each.verdict === 'change' && !approvalRules?.areUnread;
     if (mayJoin && spec.joinsTurnOff?.(each, isLiveVariation)) return { phase: 'turn-off' };

@@ -1,14 +1,14 @@
 // Law 1: only a diff writes. A change in what the files own is not a change of value.
 import { within } from '../../model/address.ts';
 import { creates, specOf } from '../../model/change.ts';
-import { unique } from '../../model/json.ts';
+import { equal, unique } from '../../model/json.ts';
 import { specsOf } from '../../model/kind.ts';
-import { isImplied, type Unit, unitsOf } from '../../model/resource.ts';
+import { fieldsOf, isImplied, revisionOf, type Unit, unitsOf } from '../../model/resource.ts';
 import { say, type Sentence } from '../../model/sentence.ts';
 import type { Note } from '../../model/step.ts';
 import type { Difference } from '../diff/merge.ts';
 import { isOwned } from '../diff/sides.ts';
-import type { DiffInput, Versions } from '../diff/states.ts';
+import { type DiffInput, isNewEnvironment, type Versions } from '../diff/states.ts';
 import { overriddenEditNotes } from '../schedule/notes.ts';
 import type { DocumentHistory } from './history.ts';
 import { partEdits, valueAt } from './parts.ts';
@@ -32,12 +32,29 @@ export function judgeNewlyOwned(difference: Difference, { kind, declared, histor
   return { ...difference, verdict: 'takeover', reason };
 }
 
+/** True if an earlier apply set out to create the resource or this environment, and has not written its targeting. */
+export function isUnborn({ record }: Versions, unit: Unit): boolean {
+  return unit !== undefined && record?.unborn?.includes(unit) === true;
+}
+
+/**
+ * True if a unit holds nothing but what the vendor gave it in an environment that flagplan creates or has created. The
+ * commit that declares an environment asks for all that the files say about it.
+ */
+export function isUntouched(versions: Versions, unit: Unit): boolean {
+  const { kind, live, sides } = versions;
+  if (!isUnborn(versions, unit)) return isNewEnvironment(versions, unit);
+  // GrowthBook has one version for all of a feature's environments, so there only the content can tell.
+  const isBlank = Object.entries(kind.blankEnvironment ?? {}).every(([field, blank]) =>
+    equal(fieldsOf(sides.live, unit)?.[field], blank),
+  );
+  return isNewEnvironment(versions, unit) || !revisionOf(live, unit).version || isBlank;
+}
+
 /** Returns why a creation is a takeover, if no commit asked for it while it was managed. */
-export function whyCreationIsUnasked(
-  { address, kind, declared, record, live, history }: Versions,
-  creation: Difference,
-): Sentence | undefined {
-  if (!declared || !creates(creation)) return undefined;
+export function whyCreationIsUnasked(versions: Versions, creation: Difference): Sentence | undefined {
+  const { address, kind, declared, record, live, history } = versions;
+  if (!declared || !creates(creation) || isUntouched(versions, creation.environment)) return undefined;
   const topic = topicOf(kind, creation, true);
   const last = history && wordsOn(topic, history).at(-1);
   // A segment's document that lists no environments, or that has `"*"`, follows the config's list, so it grows whenever that list does.

@@ -50,7 +50,7 @@ export class Forecast {
     return diff({
       desired: { ...desired, declared, tests: [], since: undefined, covers: (address) => covered.has(address) },
       base: { records, uncertainWrites: new Map(), disputes: new Map() },
-      live: { ...live, ...read, resources: this.#resourcesGiven(read.resources) },
+      live: { ...live, ...read, absent: undefined, resources: this.#resourcesGiven(read.resources) },
       scope: { only: [], revertDrift: false },
       capabilities,
       now: at,

@@ -1,6 +1,7 @@
 // What GrowthBook cannot do, or does differently. `validate` and the table in docs/growthbook.md both come from here.
 import type { Flag } from '../../kinds/flag/index.ts';
 import { type Individual, type Matcher, OPERATORS, type Serve } from '../../kinds/targeting/types.ts';
+import { isObject } from '../../model/json.ts';
 import { flawsOf } from './conditions/inspect.ts';
 import { clauses, differingPrerequisites, type Finder, hashesNested, items, operators, unsent } from './finders.ts';
 
@@ -45,6 +46,23 @@ export const CAPABILITIES: readonly Limitation[] = [
     fact: 'flagplan gives a member or a team of GrowthBook one role, which has no attributes.',
     wayOut: 'Give the id of a built-in or custom role as role.',
     kinds: ['member', 'team'],
+  },
+  {
+    ...unsent('secureMode', 'segmentApprovals'),
+    support: 'refused',
+    fact: 'A GrowthBook environment has no secure mode, and the review of saved groups is set for a whole project.',
+    kinds: ['environment'],
+  },
+  {
+    subject: '`approvals` other than `required`',
+    support: 'refused',
+    fact: 'In a GrowthBook environment a review is either required or not.',
+    wayOut: 'Keep only required.',
+    kinds: ['environment'],
+    find: ({ fields: { approvals } }) =>
+      Object.keys(isObject(approvals) ? approvals : {})
+        .filter((setting) => setting !== 'required')
+        .map((setting) => ({ field: 'approvals', within: [setting] })),
   },
   {
     subject: '`until`',
@@ -185,6 +203,18 @@ export const CAPABILITIES: readonly Limitation[] = [
     support: 'file-only',
     fact: "GrowthBook's API cannot invite anyone or set a name.",
     kinds: ['member'],
+  },
+  {
+    ...unsent('name', 'color', 'tags', 'critical', 'requireComments', 'confirmChanges', 'defaultTrackEvents', 'defaultTtl'),
+    support: 'file-only',
+    fact: 'A GrowthBook environment has no such setting.',
+    kinds: ['environment'],
+  },
+  {
+    ...unsent('tags', 'clientSideAvailability', 'flagDefaults', 'requireViews'),
+    support: 'file-only',
+    fact: 'A GrowthBook project has no such setting.',
+    kinds: ['project'],
   },
   { ...unsent('maintainers'), support: 'file-only', fact: 'A GrowthBook team has no maintainers.', kinds: ['team'] },
   {

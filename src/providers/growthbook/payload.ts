@@ -7,7 +7,7 @@ import { allOf, anyOf, NOBODY } from './conditions/compile.ts';
 import { groupIdsIn } from './conditions/inspect.ts';
 import { operandsIn, parseCondition } from './conditions/text.ts';
 import type { Vocabulary } from './conditions/vocabulary.ts';
-import { blankFeature, compileFlag } from './flags/compile.ts';
+import { blankFeature, compileFlag, withEnvironments } from './flags/compile.ts';
 import { isExperiment, readingsOf, type SentRules } from './flags/experiments.ts';
 import { isConfigBacked, type Outline, outlineOf } from './flags/outline.ts';
 import { NO_ANTECEDENTS } from './flags/past-rollouts.ts';
@@ -65,8 +65,9 @@ export function sdkPayload(
     .flatMap((flag) => {
       const desired = own(flag.environments, environment);
       const native = existing.get(flag.key);
-      const start =
-        native?.feature ?? blankFeature(flag, '', unique([...known.organisation.environments, environment]));
+      const start = native?.feature
+        ? withEnvironments(native.feature, [environment])
+        : blankFeature(flag, '', unique([...known.organisation.environments, environment]));
       const antecedents = native?.antecedents?.() ?? NO_ANTECEDENTS;
       const part = { ...flag, environments: desired ? { [environment]: desired } : {} };
       const feature = compileFlag(start, part, known, antecedents);

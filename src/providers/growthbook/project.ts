@@ -1,13 +1,19 @@
 import { byLikeness } from '../../model/cursor.ts';
 import { FlagplanError } from '../../model/problems.ts';
+import { HOW_TO_CREATE_A_PROJECT } from '../errors.ts';
 import { type HttpClient, path } from '../http/index.ts';
 import { readList } from './api.ts';
 import type { Feature } from './native.ts';
 
 const OLDEST_VERSION = '5.0.1';
 
+export const PROJECTS = path`/api/v1/projects`;
+export const ENVIRONMENTS = path`/api/v1/environments`;
+
 export interface Project {
   readonly id: string;
+  /** True until a plan has created it. Its id is then a placeholder. */
+  readonly isAbsent?: boolean;
   /** Those that the project's features have. */
   readonly environments: readonly string[];
   readonly allEnvironments: readonly string[];
@@ -15,13 +21,20 @@ export interface Project {
   readonly names: ReadonlyMap<string, string>;
 }
 
-interface ListedProject {
+export interface ListedProject {
   readonly id: string;
   readonly name: string;
   readonly publicId?: string;
+  readonly dateCreated?: string;
 }
 
-async function checkVersion(http: HttpClient): Promise<void> {
+export interface ListedEnvironment {
+  readonly id: string;
+  /** None means all. */
+  readonly projects?: readonly string[];
+}
+
+export async function checkVersion(http: HttpClient): Promise<void> {
   // The route came with 5.0.0.
   const reply = await http.find<{ version?: string }>(path`/api/v1/version`);
   const release = /^v?(\d+\.\d+\.\d+)/.exec(reply?.version ?? '')?.[1];
@@ -34,31 +47,48 @@ async function checkVersion(http: HttpClient): Promise<void> {
   );
 }
 
-function choose(projects: readonly ListedProject[], wanted: string): ListedProject {
+export function listProjects(http: HttpClient): Promise<ListedProject[]> {
+  return readList<ListedProject>(http, { path: PROJECTS, name: 'projects' }, ({ id }) => id);
+}
+
+export async function listEnvironments(http: HttpClient): Promise<ListedEnvironment[]> {
+  return (await http.get<{ environments: ListedEnvironment[] }>(ENVIRONMENTS)).environments;
+}
+
+function choicesOf(projects: readonly ListedProject[]): string {
+  const shown = projects.slice(0, 20).map(({ id, name }) => `${name} (${id})`);
+  return shown.join(', ') || 'none';
+}
+
+/** The project with this id, name or public id. It throws if several have the name. */
+export function findProject(projects: readonly ListedProject[], wanted: string): ListedProject | undefined {
   const matches = (['id', 'name', 'publicId'] as const)
     .map((field) => projects.filter((project) => project[field] === wanted))
     .find((found) => found.length > 0);
-  const [project, ...others] = matches ?? [];
-  if (project && others.length === 0) return project;
-  const choices = (matches ?? byLikeness(wanted, projects, ({ name }) => name))
-    .slice(0, 20)
-    .map(({ id, name }) => `${name} (${id})`);
+  if (!matches || matches.length === 1) return matches?.[0];
   throw new FlagplanError(
-    matches
-      ? `Several GrowthBook projects are named "${wanted}". Set project to the id of one: ${choices.join(', ')}.`
-      : `GrowthBook has no project with the name or id "${wanted}" that this key can see. It has, nearest first: ${choices.join(', ') || 'none'}.`,
+    `Several GrowthBook projects are named "${wanted}". Set project to the id of one: ${choicesOf(matches)}.`,
   );
 }
 
-export async function readProject(http: HttpClient, nameOrId: string): Promise<Project> {
-  await checkVersion(http);
-  const [projects, { environments }] = await Promise.all([
-    readList<ListedProject>(http, { path: path`/api/v1/projects`, name: 'projects' }, ({ id }) => id),
-    http.get<{ environments: { id: string; projects?: string[] }[] }>(path`/api/v1/environments`),
-  ]);
-  const { id } = choose(projects, nameOrId);
+/** `isDeclared` is asked only about a project that does not exist. If it is, the project reads as an empty one. */
+export async function readProject(
+  http: HttpClient,
+  wanted: string,
+  isDeclared: () => Promise<boolean>,
+): Promise<Project> {
+  const [projects, environments] = await Promise.all([listProjects(http), listEnvironments(http)]);
+  const found = findProject(projects, wanted);
+  if (!found && !(await isDeclared())) {
+    const nearest = choicesOf(byLikeness(wanted, projects, ({ name }) => name));
+    throw new FlagplanError(
+      `GrowthBook has no project with the name or id "${wanted}" that this key can see. It has, nearest first: ${nearest}. ${HOW_TO_CREATE_A_PROJECT}`,
+    );
+  }
+  const id = found?.id ?? `<id of project ${wanted}>`;
   return {
     id,
+    isAbsent: !found,
     environments: environments
       .filter((each) => !each.projects?.length || each.projects.includes(id))
       .map((each) => each.id),

@@ -21,6 +21,7 @@ export function connect(connection: Connection): Provider {
       const { environments } = await session.project();
       return environments.map((key) => ({ key, critical: isNamedLikeProduction(key) }));
     },
+    hasProject: async () => !(await session.project()).isAbsent,
     async catalogue() {
       const directory = await unlessItFails(session.directory());
       return directory && catalogueOf(directory);

@@ -1,13 +1,17 @@
 // Which writes the organisation wants reviewed. This has to be worked out beforehand, because an admin key is not
 // stopped: it passes the review without being asked to.
-import { type HttpClient, path } from '../http/index.ts';
+import { without } from '../../model/json.ts';
+import { type HttpClient, path, type Request } from '../http/index.ts';
 import { ifPermitted } from './api.ts';
+import type { Project } from './project.ts';
 
-interface ForProjects {
+const SETTINGS = path`/api/v1/settings`;
+
+type ForProjects = {
   readonly projects?: readonly string[];
 }
 
-interface FeatureReviews extends ForProjects {
+type FeatureReviews = ForProjects & {
   readonly requireReviewOn?: boolean;
   /** Empty for all. */
   readonly environments?: readonly string[];
@@ -48,15 +52,49 @@ function inForce<T extends ForProjects>(rules: readonly T[], project: string): T
   return specific.length > 0 ? specific.map((rule) => ({ ...general[0], ...rule })) : general;
 }
 
+function featureRulesIn({ requireReviews = [] }: Settings = {}): readonly FeatureReviews[] {
+  return typeof requireReviews === 'boolean' ? [{ requireReviewOn: requireReviews }] : requireReviews;
+}
+
 export async function readReviewRules(http: HttpClient, project: string): Promise<ReviewRules> {
   // A key that may not read the settings cannot pass a review either, so the write itself will tell.
-  const reply = await ifPermitted(http.get<{ settings?: Settings }>(path`/api/v1/settings`));
-  const { requireReviews = [], approvalFlows } = reply?.settings ?? {};
-  const features = typeof requireReviews === 'boolean' ? [{ requireReviewOn: requireReviews }] : requireReviews;
+  const reply = await ifPermitted(http.get<{ settings?: Settings }>(SETTINGS));
+  const [features, { approvalFlows } = {}] = [featureRulesIn(reply?.settings), reply?.settings];
   return {
-    features: inForce<FeatureReviews>(features, project).filter(({ requireReviewOn }) => requireReviewOn),
+    features: inForce(features, project).filter(({ requireReviewOn }) => requireReviewOn),
     groups: inForce(approvalFlows?.savedGroups ?? [], project).filter(({ required }) => required),
   };
+}
+
+/** Whether a change to what a feature serves in an environment needs a review. */
+export function isReviewed(rules: ReviewRules, environment: string): boolean {
+  return featureNeedsReview(rules, { everywhere: false, metadata: false, served: [environment], toggled: [] });
+}
+
+/**
+ * The request that switches the review of one environment. It replaces the organisation's whole list, so that is read
+ * afresh. The project gets a rule of its own, and every other project keeps the one that it has.
+ */
+export async function reviewRequests(
+  http: HttpClient,
+  { id, environments }: Project,
+  environment: string,
+  isRequired: boolean,
+): Promise<Request[]> {
+  const all = featureRulesIn((await http.get<{ settings?: Settings }>(SETTINGS)).settings);
+  const [current] = inForce(all, id);
+  const rules = { features: inForce(all, id).filter(({ requireReviewOn }) => requireReviewOn), groups: [] };
+  if (isReviewed(rules, environment) === isRequired) return [];
+  const others = without(environments, [environment]).filter((key) => isReviewed(rules, key));
+  const reviewed = isRequired ? [...others, environment] : others;
+  const own = { ...current, projects: [id], requireReviewOn: reviewed.length > 0, environments: reviewed };
+  const kept = all.flatMap((rule) => {
+    const projects = without(rule.projects ?? [], [id]);
+    return !rule.projects?.includes(id) ? rule : projects.length > 0 ? { ...rule, projects } : [];
+  });
+  // The project's rule goes first, for a server that takes the first rule that fits.
+  const requireReviews = [own, ...kept];
+  return [{ method: 'PUT', path: path`${SETTINGS}/approvals`, body: { requireReviews } }];
 }
 
 export function featureNeedsReview(rules: ReviewRules, { everywhere, metadata, served, toggled }: Reach): boolean {

@@ -1,4 +1,4 @@
-import { groupBy } from '../../model/json.ts';
+import { groupBy, unique } from '../../model/json.ts';
 import { memoise, once } from '../../model/memo.ts';
 import type { Resource } from '../../model/resource.ts';
 import type { Segment } from '../../kinds/segment/index.ts';
@@ -10,7 +10,7 @@ import { MOST_SINGLE_READS, readList, refusedWith } from './api.ts';
 import { GrowthBookHttp } from './client.ts';
 import type { Attribute, Feature, GroupRevision, SavedGroup } from './native.ts';
 import { readPeople } from './people.ts';
-import { type Project, projectOfFeature, readProject } from './project.ts';
+import { checkVersion, type Project, projectOfFeature, readProject } from './project.ts';
 import { readReviewRules, type ReviewRules } from './review-rules.ts';
 import { GroupDirectory } from './segments/directory.ts';
 import { findRenames, followingRenames, type Rename } from './segments/renames.ts';
@@ -33,9 +33,8 @@ export class Session {
   readonly shared = memoise((Shared: new (session: Session) => unknown) => new Shared(this)) as <T>(
     Shared: new (session: Session) => T,
   ) => T;
-  readonly #project = once(() => readProject(this.http, this.connection.project));
+  readonly #checkVersion = once(() => checkVersion(this.http));
   readonly #projectOfTurnOff = once(() => projectOfFeature(this.http, this.urgency.flags[0] ?? ''));
-  readonly #reviewRules = once(async () => readReviewRules(this.http, (await this.project()).id));
   readonly #hints = once(async () => groupBy(await this.connection.hints, ({ kind, key }) => `${kind}/${key}`));
   /** As last seen, whatever their project. */
   readonly #features = new Map<string, Feature>();
@@ -48,6 +47,8 @@ export class Session {
   });
   /** Looked for once, so that a group which this run deletes is not searched for. Undefined if the search failed. */
   #renames: Promise<Rename[] | undefined> | undefined;
+  #project = once(() => this.#readProject());
+  #reviewRules = once(() => this.#readReviewRules());
   #attributes = once(() => this.readAttributes());
   #listing: Promise<Feature[]> | undefined;
   #groups: { readonly readAt: number; readonly directory: Promise<GroupDirectory> } | undefined;
@@ -157,6 +158,13 @@ export class Session {
     this.#groups = undefined;
   }
 
+  /** Call after writing the project or an environment, so that they are read again. */
+  forgetContainers(): void {
+    this.#project = once(() => this.#readProject());
+    this.#reviewRules = once(() => this.#readReviewRules());
+    this.forgetGroups();
+  }
+
   /** Call after writing an attribute, so that the conditions which are written next take its type. */
   forgetAttributes(): void {
     this.#attributes = once(() => this.readAttributes());
@@ -170,8 +178,19 @@ export class Session {
     return new Map(attributes.map((attribute) => [attribute.property, attribute]));
   }
 
+  async #readProject(): Promise<Project> {
+    const { project } = this.connection;
+    await this.#checkVersion();
+    return readProject(this.http, project, async () => (await this.hints('project'))(project).length > 0);
+  }
+
+  async #readReviewRules(): Promise<ReviewRules> {
+    return readReviewRules(this.http, (await this.project()).id);
+  }
+
   async #readFeatures(): Promise<Feature[]> {
-    const { id } = await this.project();
+    const { id, isAbsent } = await this.project();
+    if (isAbsent) return [];
     const listed = await readList<Feature>(
       this.http,
       { path: path`/api/v2/features`, name: 'features', query: { projectId: id, archived: true } },
@@ -200,7 +219,8 @@ export class Session {
       this.connection.hints,
     ]);
     const segments = hints.filter((hint): hint is Segment => hint.kind === 'segment');
-    const organisation = { project: id, environments: allEnvironments, attributes };
+    const environments = unique([...allEnvironments, ...this.connection.environments]);
+    const organisation = { project: id, environments, attributes };
     const byName = new GroupDirectory(groups, organisation, segments);
     const renames = await (this.#renames ??= unlessItFails(findRenames(this.http, byName, segments)));
     return renames?.length ? new GroupDirectory(groups, organisation, followingRenames(segments, renames)) : byName;

@@ -2,7 +2,7 @@ import { byLikeness } from '../../model/cursor.ts';
 import { unique } from '../../model/json.ts';
 import { FlagplanError } from '../../model/problems.ts';
 import { type Environment, isNamedLikeProduction } from '../../model/resource.ts';
-import { hasStatus } from '../errors.ts';
+import { hasStatus, HOW_TO_CREATE_A_PROJECT } from '../errors.ts';
 import type { HttpClient } from '../http/index.ts';
 import { api, readList } from './api.ts';
 
@@ -10,6 +10,9 @@ export interface ApprovalSettings {
   readonly required?: boolean;
   readonly minNumApprovals?: number;
   readonly requiredApprovalTags?: readonly string[] | null;
+  readonly canReviewOwnRequest?: boolean;
+  readonly canApplyDeclinedChanges?: boolean;
+  readonly bypassApprovalsForPendingChanges?: boolean;
 }
 
 export interface ProjectEnvironment extends Environment {
@@ -21,7 +24,7 @@ export interface ProjectEnvironment extends Environment {
   readonly isAssumed?: boolean;
 }
 
-interface WireEnvironment {
+export interface WireEnvironment {
   readonly _id: string;
   readonly key: string;
   readonly critical?: boolean;
@@ -29,8 +32,8 @@ interface WireEnvironment {
   readonly resourceApprovalSettings?: Readonly<Record<string, ApprovalSettings>>;
 }
 
-/** The replies hold SDK keys, which go no further than this. */
-export async function readEnvironments(http: HttpClient, project: string): Promise<ProjectEnvironment[]> {
+/** Undefined if there is no such project. The replies hold SDK keys, which go no further than this. */
+export async function readEnvironments(http: HttpClient, project: string): Promise<ProjectEnvironment[] | undefined> {
   try {
     const environments = await readList<WireEnvironment>(http, api`/projects/${project}/environments`, {
       size: 100,
@@ -45,10 +48,14 @@ export async function readEnvironments(http: HttpClient, project: string): Promi
     }));
   } catch (error) {
     if (!hasStatus(error, 404)) throw error;
-    throw new FlagplanError(
-      `LaunchDarkly has no project "${project}" that this token can see: check the project's key.${await nearestProjects(http, project)}`,
-    );
+    return undefined;
   }
+}
+
+export async function missingProject(http: HttpClient, project: string): Promise<FlagplanError> {
+  return new FlagplanError(
+    `LaunchDarkly has no project "${project}" that this token can see: check the project's key.${await nearestProjects(http, project)} ${HOW_TO_CREATE_A_PROJECT}`,
+  );
 }
 
 /** People often give a project's name for its key, so both are compared. If the list cannot be read, nothing is said. */

@@ -16,6 +16,7 @@ function settingsPath({ project }: Session): Path {
 
 /** Afresh. A reply of another shape throws, since writing back an empty list would take everyone's entries away. */
 export async function readExperimentUnits(session: Session): Promise<readonly WireUnit[]> {
+  if (!(await session.hasProject())) return [];
   const reply = await session.http.get<{ randomizationUnits?: WireUnit[] } | null>(settingsPath(session));
   if (!isList(reply?.randomizationUnits)) throw unexpectedReply(settingsPath(session));
   return reply.randomizationUnits;

@@ -5,6 +5,7 @@ import { unlessItFails } from '../errors.ts';
 import type { Connection, Provider } from '../provider.ts';
 import { approvalRulesOf } from './approvals/gate.ts';
 import { findWithdrawals, withdraw } from './approvals/requests.ts';
+import { withinContainers } from './containers.ts';
 import { readUsage } from './flags/usage.ts';
 import { readDeletions } from './history/deletions.ts';
 import { readHistory } from './history/index.ts';
@@ -21,9 +22,10 @@ const UNREAD_REQUESTS: Note = {
 
 export function connect(connection: Connection): Provider {
   const session = new Session(connection, (kind) => supportOf(kind)?.resourceType ?? kind);
-  const adapters = new Map(SUPPORTED.map(({ kind, adapter }) => [kind.name, withinLimits(session, adapter(session))]));
+  const adapters = new Map(SUPPORTED.map(({ kind, adapter }) => [kind.name, withinContainers(session, kind, withinLimits(session, adapter(session)))]));
   return {
     environments: async () => (await session.environments()).map(({ key, critical }) => ({ key, critical })),
+    hasProject: () => session.hasProject(),
     approvalRules: () => approvalRulesOf(session),
     adapter(kind) {
       const adapter = adapters.get(kind);

@@ -1,17 +1,17 @@
 import type { Maintainer } from '../../kinds/maintainer.ts';
 import { addressOf, type Identity } from '../../model/address.ts';
-import { groupBy } from '../../model/json.ts';
+import { groupBy, without } from '../../model/json.ts';
 import { memoise, once, ReadCache } from '../../model/memo.ts';
 import { isNamedLikeProduction, type Resource } from '../../model/resource.ts';
 import { hasStatus, unlessItFails } from '../errors.ts';
-import { HttpClient } from '../http/client.ts';
 import type { Path } from '../http/index.ts';
 import type { Connection, Purpose, WriteContext } from '../provider.ts';
 import { Urgency } from '../urgency.ts';
 import { api, type Listing, readList } from './api.ts';
-import { dialect, isBeyondThePlan } from './dialect.ts';
+import { LaunchDarklyHttp } from './client.ts';
+import { isBeyondThePlan } from './dialect.ts';
 import { MemberDirectory } from './directory.ts';
-import { type ProjectEnvironment, readEnvironments } from './environments.ts';
+import { missingProject, type ProjectEnvironment, readEnvironments } from './environments.ts';
 import { type Patch, requestOf } from './patch.ts';
 
 export interface Caller {
@@ -24,7 +24,7 @@ export interface Caller {
 export class Session {
   readonly connection: Connection;
   readonly project: string;
-  readonly http: HttpClient;
+  readonly http: LaunchDarklyHttp;
   readonly directory: MemberDirectory;
   readonly urgency: Urgency;
   /** What is read once for the whole connection. */
@@ -41,15 +41,14 @@ export class Session {
     this.resourceType = resourceType;
     this.connection = connection;
     this.project = connection.project;
-    this.http = new HttpClient(dialect, connection);
+    this.http = new LaunchDarklyHttp(connection);
     this.urgency = connection.urgency ?? new Urgency();
     this.directory = new MemberDirectory(this.http);
   }
 
   /** If a turn-off has to do without them, it takes the managed ones to need no approval, until a reply says that they do. */
   async environments(): Promise<ProjectEnvironment[]> {
-    const read = (): Promise<ProjectEnvironment[]> =>
-      this.cache.get('environments', () => readEnvironments(this.http, this.project));
+    const read = async (): Promise<ProjectEnvironment[]> => (await this.#environments()) ?? [];
     const environments = await this.urgency.sideRead('environments', read, 'settings');
     return (
       environments ??
@@ -61,6 +60,39 @@ export class Session {
         isAssumed: true,
       }))
     );
+  }
+
+  /** A turn-off is about a flag that exists, so it does not ask. */
+  async hasProject(): Promise<boolean> {
+    return this.urgency.isUrgent || (await this.#environments()) !== undefined;
+  }
+
+  /** These environments, without the managed ones that the project lacks. */
+  async existing(keys: readonly string[]): Promise<string[]> {
+    return without(keys, this.#lacking(await this.environments()));
+  }
+
+  /** Call after writing the project or an environment, so that they are read again. */
+  forgetContainers(): void {
+    this.cache.forget('environments');
+    this.cache.forget('project settings');
+  }
+
+  /** Undefined for a project that does not exist, and that a document may create. */
+  #environments(): Promise<ProjectEnvironment[] | undefined> {
+    return this.cache.get('environments', async () => {
+      const { http, project } = this;
+      http.absent = [];
+      const found = await readEnvironments(http, project);
+      const isDeclared = async (): Promise<boolean> => (await this.hintsOf({ kind: 'project', key: project })).length > 0;
+      if (!found && !(await isDeclared())) throw await missingProject(http, project);
+      http.absent = found ? this.#lacking(found) : [project];
+      return found;
+    });
+  }
+
+  #lacking(environments: readonly ProjectEnvironment[]): string[] {
+    return this.connection.environments.filter((key) => !environments.some((each) => each.key === key));
   }
 
   /** Whose token this is. */

@@ -92,6 +92,7 @@ describe.each(VENDORS)('$title', (vendor) => {
         await mergeLosingReply(project, second);
         await expectHeld(project, 1);
       }
+      if (each.isPermanent) return;
       await mergeLosingReply(project, null, { allow: ['delete'] });
       await expectRemoved(project);
     });

@@ -6,6 +6,7 @@
 //   holds      is part of that record after each of the two documents
 //   edit       turns the first version into the second, as someone in the vendor's UI would
 //   seed       is what the sandbox needs at the start, if anything
+//   config     adds to flagplan.yaml
 //   prepare    makes in the UI what the documents refer to, where a seed cannot hold it
 //   secrets    are the variables that the documents name
 //   imported   is what import makes of the second version, if that is not the same
@@ -36,7 +37,7 @@ function sampleOf(vendor, kind) {
 
   async function start(seed = sample.seed) {
     if (!sample.read) throw new Error(`samples/ has no sample of ${kind.name} for ${vendor.name}.`);
-    const project = await createProject({ provider: vendor.name, seed, config: { environments: ['production'] } });
+    const project = await createProject({ provider: vendor.name, seed, config: { environments: ['production'], ...sample.config } });
     project.secrets = sample.secrets ?? {};
     await sample.prepare?.(project);
     return project;
@@ -45,6 +46,7 @@ function sampleOf(vendor, kind) {
   return {
     ...{ name: kind.name, sample, first, second, cannotCreate, start },
     address: `${kind.name}/${first?.key ?? first?.email}`,
+    isPermanent: kind.permanent === true,
     isFixed: Object.values<any>({ ...kind.fields, ...kind.environmentFields }).every(({ fixed }) => fixed),
 
     /** A project in which the vendor holds the first document or, if it can, is about to be given it. */
@@ -55,7 +57,8 @@ function sampleOf(vendor, kind) {
     },
 
     async expectRemoved(project) {
-      expect(await sample.read(project)).toMatchObject(kind.archives ? [{ archived: true }] : []);
+      const left = kind.permanent ? [{}] : kind.archives ? [{ archived: true }] : [];
+      expect(await sample.read(project)).toMatchObject(left);
       await project.expectInSync();
     },
   };

@@ -1,5 +1,5 @@
 import { parseAddress, resourceOf } from '../../../model/address.ts';
-import { mapValues, own, unique } from '../../../model/json.ts';
+import { mapValues, own, unique, without } from '../../../model/json.ts';
 import { type Flag, type FlagEnvironment, impliedVariations } from '../../../kinds/flag/index.ts';
 import { refOf } from '../../../kinds/flag/variations.ts';
 import { plain, say, type Sentence } from '../../../model/sentence.ts';
@@ -12,7 +12,7 @@ import type { Feature } from '../native.ts';
 import { previewOrRefusal, shown } from '../../preview.ts';
 import type { Session } from '../session.ts';
 import { mayBeRounded } from '../values.ts';
-import { blankFeature, compileFlag } from './compile.ts';
+import { blankFeature, compileFlag, withEnvironments } from './compile.ts';
 import { FeatureDependants } from './dependants.ts';
 import { FeatureLimits, vetSize } from './limits.ts';
 import type { Remark } from './other-drafts.ts';
@@ -41,8 +41,8 @@ function touchedPart({ changes, live }: FlagEdit, target: Flag): Flag {
 }
 
 /** In a preview, `live` is as the earlier steps will leave it, and its feature still as it was read. */
-function featureOf({ native: { feature }, environments }: LiveFlag): Feature {
-  const states = mapValues(feature.environments, (state, key) => ({
+function featureOf({ native: { feature }, environments }: LiveFlag, foreseen: readonly string[]): Feature {
+  const states = mapValues(withEnvironments(feature, foreseen).environments, (state, key) => ({
     ...state,
     enabled: own(environments, key)?.enabled ?? state.enabled,
   }));
@@ -149,7 +149,11 @@ export class FlagAdapter implements Adapter<Flag, NativeFlag> {
       this.#session.directory(purpose === 'write' && changes.some(({ field }) => field === 'rules') ? 'recent' : 'any'),
     ]);
     const flag = touchedPart(edit, target);
-    const before = live ? featureOf(live) : blankFeature(flag, project.id, project.environments);
+    // A preview also has the environments that an earlier step will create.
+    const foreseen = purpose === 'preview' ? without(this.#session.connection.environments, project.environments) : [];
+    const before = live
+      ? featureOf(live, foreseen)
+      : blankFeature(flag, project.id, [...project.environments, ...foreseen]);
     const missing = changes.find(
       ({ environment }) => environment !== undefined && !own(before.environments, environment),
     );

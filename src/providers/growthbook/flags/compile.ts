@@ -48,6 +48,12 @@ export function blankFeature(flag: Flag, project: string, environments: readonly
   };
 }
 
+/** The feature as it will be once these environments exist. It starts off in each. */
+export function withEnvironments(feature: Feature, keys: readonly string[]): Feature {
+  const off = Object.fromEntries(keys.map((key) => [key, { enabled: false }]));
+  return { ...feature, environments: { ...off, ...feature.environments } };
+}
+
 /** The default value follows the files only when every environment moves to the same one, and no rule builds on it. */
 function newDefault(
   feature: Feature,

@@ -5,7 +5,9 @@ import { flagHistory } from '../history/features.ts';
 import { segmentHistory } from '../history/groups.ts';
 import { SegmentAdapter } from '../segments/adapter.ts';
 import { attribute } from './attribute.ts';
+import { environment } from './environment.ts';
 import { member } from './member.ts';
+import { project } from './project.ts';
 import { sdkConnection } from './sdk-connection.ts';
 import type { KindSupport } from './support.ts';
 import { team } from './team.ts';
@@ -16,6 +18,8 @@ export const SUPPORTED: readonly KindSupport[] = [
   { kind: segmentKind, history: segmentHistory, adapter: (session) => new SegmentAdapter(session) },
   member,
   team,
+  project,
+  environment,
   attribute,
   sdkConnection,
 ];

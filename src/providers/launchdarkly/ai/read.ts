@@ -5,6 +5,7 @@ import type { AiConfig } from '../../../kinds/ai-config/index.ts';
 import type { Targeting } from '../../../kinds/targeting/types.ts';
 import { VendorError } from '../../errors.ts';
 import { itemsOf, unexpectedReply } from '../api.ts';
+import { withForeseen } from '../containers.ts';
 import { ifPermitted } from '../dialect.ts';
 import { flagPath, type WireFlag } from '../flags/wire.ts';
 import type { Session } from '../session.ts';
@@ -15,6 +16,7 @@ import {
   configPath,
   configsPath,
   type NativeConfig,
+  NEW_TARGETING,
   type ServedValue,
   servedKeys,
   servedValues,
@@ -149,7 +151,9 @@ export class ConfigReader {
   }
 
   /** A text that no reply shows is taken to be what was last written: in this run, or else as the ledger has it. */
-  async #decode(native: NativeConfig, environments: readonly string[]): Promise<LiveConfig> {
+  async #decode(read: NativeConfig, environments: readonly string[]): Promise<LiveConfig> {
+    const foreseen = await withForeseen(this.#session, read.targeting.environments, environments, NEW_TARGETING);
+    const native = { ...read, targeting: { ...read.targeting, environments: foreseen } };
     const { key } = native.config;
     const recorded = (await this.#session.recordOf<AiConfig>({ kind: 'ai-config', key }))?.fields.variations;
     return decodeConfig(native, environments, (variation) => {

@@ -11,7 +11,7 @@ import { semantic } from '../patch.ts';
 import type { Session } from '../session.ts';
 import { targetingInstructions } from '../targeting/instructions.ts';
 import { decodeConfig, type LiveConfig } from './decode.ts';
-import { type NativeConfig, targetingPath, variationsOf } from './wire.ts';
+import { type NativeConfig, NEW_TARGETING, targetingPath, variationsOf } from './wire.ts';
 
 export type ConfigEdit = Edit<AiConfig, NativeConfig>;
 
@@ -79,7 +79,7 @@ function contentOf({ fields, native }: LiveConfig, key: string): Json[] {
 function newConfig(key: string, environment: string): LiveConfig {
   const targeting = {
     variations: [{ value: { _ldMeta: { enabled: false } } }],
-    environments: { [environment]: { enabled: true, fallthrough: { variation: 0 }, offVariation: 0 } },
+    environments: { [environment]: NEW_TARGETING },
   };
   return decodeConfig({ config: { key, name: key }, targeting }, [environment]);
 }

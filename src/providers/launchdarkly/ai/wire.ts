@@ -57,6 +57,9 @@ export type WireAiTargeting = {
   readonly environments?: Readonly<Record<string, WireAiEnvironment>>;
 };
 
+/** What an AI config starts with in an environment: it is on, and serves `disabled`. */
+export const NEW_TARGETING: WireAiEnvironment = { enabled: true, fallthrough: { variation: 0 }, offVariation: 0 };
+
 /** A variation's value in targeting: what SDKs are sent. */
 export type ServedValue = {
   readonly _ldMeta?: { readonly enabled?: boolean; readonly variationKey?: string; readonly version?: number };

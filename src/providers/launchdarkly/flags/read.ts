@@ -1,9 +1,10 @@
-import { groupBy, own } from '../../../model/json.ts';
+import { groupBy, mapValues, own } from '../../../model/json.ts';
 import type { Flag } from '../../../kinds/flag/index.ts';
 import type { Target } from '../../../kinds/targeting/types.ts';
 import { withFields } from '../../../model/resource.ts';
 import { inBatches } from '../../lists.ts';
 import { api } from '../api.ts';
+import { withForeseen } from '../containers.ts';
 import { hasExpiry, visibleExpiries, withExpiries } from '../expiries.ts';
 import type { Session } from '../session.ts';
 import type { Catalogue } from './catalogue.ts';
@@ -26,8 +27,9 @@ export class FlagReader {
 
   async list(environments: readonly string[]): Promise<LiveFlag[]> {
     const since = this.#catalogue.tick();
-    const parts = groupBy(await this.#listParts(environments), ({ key }) => key);
-    const flags = await Promise.all([...parts.values()].map((each) => this.#join(each, environments)));
+    const existing = await this.#session.existing(environments);
+    const parts = groupBy(await this.#listParts(existing), ({ key }) => key);
+    const flags = await Promise.all([...parts.values()].map((each) => this.#join(each, existing)));
     return this.decode(flags, environments, since);
   }
 
@@ -46,8 +48,22 @@ export class FlagReader {
     const flags = replies.filter((flag) => flag !== undefined).filter((flag) => !isInternal(flag));
     if (!this.#session.urgency.isUrgent) await this.#catalogue.loadPrerequisites(flags, environments, since);
     return Promise.all(
-      flags.map((flag) => this.#inFilesTerms(decodeFlag(flag, environments, this.#catalogue), written)),
+      flags.map(async (flag) => this.#inFilesTerms(await this.#decodeForeseeing(flag, environments), written)),
     );
+  }
+
+  /** In an environment that does not exist yet, a flag is shown as it will be there: off, and with its defaults. */
+  async #decodeForeseeing(flag: WireFlag, keys: readonly string[]): Promise<LiveFlag> {
+    const { onVariation = 0, offVariation = flag.variations.length - 1 } = flag.defaults ?? {};
+    const blank = { on: false, fallthrough: { variation: onVariation }, offVariation };
+    const environments = await withForeseen(this.#session, flag.environments, keys, blank);
+    if (environments === flag.environments) return decodeFlag(flag, keys, this.#catalogue);
+    const decoded = decodeFlag({ ...flag, environments }, keys, this.#catalogue);
+    // No source says whether `defaultTrackEvents` reaches the flags that exist, so a file's value is always written.
+    const foreseen = mapValues(decoded.environments, (fields, key) =>
+      environments[key] === blank ? { ...fields, trackEvents: undefined } : fields,
+    );
+    return { ...decoded, environments: foreseen };
   }
 
   /** Each flag once for every group of environments. */

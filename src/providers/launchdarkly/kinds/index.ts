@@ -11,9 +11,11 @@ import { withViews } from '../views/adapter.ts';
 import { aiTool } from './ai-tool.ts';
 import { contextKind } from './context-kind.ts';
 import { destination } from './destination.ts';
+import { environment } from './environment.ts';
 import { integration } from './integration.ts';
 import { member } from './member.ts';
 import { modelConfig } from './model-config.ts';
+import { project } from './project.ts';
 import { role } from './role.ts';
 import type { KindSupport } from './support.ts';
 import { team } from './team.ts';
@@ -46,6 +48,8 @@ export const SUPPORTED: readonly KindSupport[] = [
   role,
   member,
   team,
+  project,
+  environment,
   contextKind,
   webhook,
   integration,
