@@ -14,11 +14,12 @@ import {
 } from '../files/index.ts';
 import { kindNamed } from '../kinds/index.ts';
 import type { Config } from '../model/config.ts';
-import { FlagplanError, InvalidFilesError, isError, namingTemplate } from '../model/problems.ts';
+import { type Diagnostic, FlagplanError, InvalidFilesError, isError, namingTemplate } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import { vendorNamed } from '../providers/index.ts';
 import { findFolder } from './find-folder.ts';
 import { checkAtEveryMoment } from './schedules.ts';
+import { undeclaredNames } from './undeclared.ts';
 
 /** A folder with its flagplan.yaml read. */
 export interface Folder {
@@ -61,10 +62,13 @@ export async function loadDocuments(folder: Folder, paths?: readonly string[], t
 /** Adds diagnostics for what the config's vendor would refuse or cannot store. It sends no request. */
 export async function withVendorChecks(documents: Documents, config: Config): Promise<Documents> {
   const vendor = await vendorNamed(config.provider);
+  // A document with an error is not among the declared ones, and its name would seem to have no file.
+  const undeclared = undeclaredNames(documents.diagnostics.some(isError) ? [] : documents.declared, config);
+  const check = (some: readonly Declared[]): Diagnostic[] => [...vendor.check(some, config), ...undeclared(some)];
   const diagnostics = [
     ...config.warnings,
     ...documents.diagnostics,
-    ...checkAtEveryMoment(documents.declared, (each) => vendor.check(each, config)).map(namingTemplate),
+    ...checkAtEveryMoment(documents.declared, check).map(namingTemplate),
   ];
   const hasError = (resource: Declared): boolean =>
     diagnostics.some((each) => isError(each) && each.place?.file === resource.source.file);

@@ -33,7 +33,7 @@ export interface KeyField {
 interface Declaration<F extends FieldSet, R extends Resource>
   extends
     Pick<Kind<R>, 'name' | 'noun' | 'group' | 'align' | 'check' | 'consequences' | 'describeLifecycle'>,
-    Pick<Kind<R>, 'contains' | 'permanent' | 'hasBuiltIns'>,
+    Pick<Kind<R>, 'contains' | 'permanent' | 'hasBuiltIns' | 'lacksFile'>,
     Pick<Codec<R>, 'link'> {
   /** The word after `kind:`. */
   readonly title: string;
@@ -67,6 +67,7 @@ export function defineKind<F extends FieldSet, R extends Resource = ResourceOf<F
   const { align, check, consequences, describeLifecycle, contains, permanent, hasBuiltIns } = declaration;
   return {
     ...{ name, noun, home, group, align, check, consequences, describeLifecycle, contains, permanent, hasBuiltIns },
+    lacksFile: declaration.lacksFile,
     phase: 'prepare',
     archives: ARCHIVED in fields,
     fields: { ...withFirst(fields, firstInPlans), ...implicitFields },
@@ -83,8 +84,8 @@ export function referencesIn(fields: FieldSet, values: Fields): Reference[] {
   return Object.entries(fields).flatMap(([name, field]) => {
     const named = values[name] === undefined ? [] : (field.names?.(values[name]) ?? []);
     return named.map((identity) => {
-      const { weak, cascades } = field.refersTo?.find(({ kind }) => kind === identity.kind) ?? {};
-      return { from: { field: name }, to: addressOf(identity), weak, cascades };
+      const { weak, blocksRemoval, cascades } = field.refersTo?.find(({ kind }) => kind === identity.kind) ?? {};
+      return { from: { field: name }, to: addressOf(identity), weak, blocksRemoval, cascades };
     });
   });
 }

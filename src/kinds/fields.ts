@@ -7,7 +7,9 @@ import { type Json, type JsonObject, unique } from '../model/json.ts';
 import type { FieldSpec, KindReference } from '../model/kind.ts';
 import * as s from '../model/schema.ts';
 import { plain, say } from '../model/sentence.ts';
+import { promptText, withUnixLines } from '../model/text.ts';
 import * as common from './common-schemas.ts';
+import { describeLongText } from './text-diff.ts';
 
 /** One field of a kind: how it merges, and how a file spells it. `T` is its value in the model, and `W` in a file. */
 export interface Field<T extends Json = Json, W extends Json = Json> extends FieldSpec {
@@ -45,6 +47,17 @@ export function text(description: string, options?: FieldOptions<string>): Field
 
 export function boolean(description: string, options?: FieldOptions<boolean>): Field<boolean, boolean> {
   return field(s.boolean(description), false, options);
+}
+
+/** A text of many lines. Neither the kind of line ending counts, nor those at its end. A plan shows its diff. */
+export function longText(description: string, options?: FieldOptions<string>): Field<string, string> {
+  return field(s.nonEmptyText(description), '', {
+    normalise: (value) => promptText(value as string),
+    decode: withUnixLines,
+    describe: (changes, wording) =>
+      changes.map(({ before, after }) => describeLongText(wording.label, before as string, after as string, wording)),
+    ...options,
+  });
 }
 
 /** An object that flagplan passes on without looking into it. */

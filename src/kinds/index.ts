@@ -1,6 +1,6 @@
 import { type Address, addressOf, resourceOf } from '../model/address.ts';
 import { unique } from '../model/json.ts';
-import type { Kind } from '../model/kind.ts';
+import { holdsTarget, type Kind } from '../model/kind.ts';
 import { FlagplanError } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import { aiConfigKind } from './ai-config/index.ts';
@@ -48,7 +48,7 @@ export function kindNamed(name: string): KindDefinition {
 /** The names of the kinds whose references can block the removal of one of this kind, so they must be read first. */
 export function referrersOf({ name }: Kind): string[] {
   return KINDS_AS_LISTED.filter(({ refersTo }) =>
-    refersTo.some(({ kind, weak, cascades }) => kind === name && !weak && !cascades),
+    refersTo.some((target) => target.kind === name && holdsTarget(target) && !target.cascades),
   ).map((referrer) => referrer.name);
 }
 

@@ -82,6 +82,8 @@ export interface FieldSpec<T extends Json = Json> {
   readonly grantsAccess?: boolean;
   /** For a set that takes one request for each item. Each gets its own step, so a failure shows which were written. */
   readonly writtenByItem?: boolean;
+  /** A step that writes a weak reference to the resource waits for a change to this field, as it does for a creation. */
+  readonly awaited?: boolean;
   /** Set at creation, and cannot be changed afterwards. */
   readonly fixed?: boolean;
   /** Whether this change would discard something that is live. In a field with no base, that makes it a takeover. */
@@ -120,6 +122,8 @@ export interface Reference {
   readonly item?: { readonly field: string; readonly id: string };
   /** Only orders the writes. The target need not have been read, and may be removed while this still names it. */
   readonly weak?: boolean;
+  /** For a weak reference: its target need not exist, but one that does cannot be removed while this names it. */
+  readonly blocksRemoval?: boolean;
   /**
    * Deleting the target also removes this reference, as with a team's member. So the reference blocks that deletion
    * only while a file declares it.
@@ -128,7 +132,7 @@ export interface Reference {
 }
 
 /** A kind that another can refer to, and how firmly. */
-export interface KindReference extends Pick<Reference, 'weak' | 'cascades'> {
+export interface KindReference extends Pick<Reference, 'weak' | 'blocksRemoval' | 'cascades'> {
   readonly kind: string;
 }
 
@@ -176,6 +180,8 @@ export interface Kind<R extends Resource = Resource> {
   /** Restates a resource's references to its own variations, for the values that `changes` give to those. */
   followValueEdits?(resource: R, changes: readonly FieldTransition[]): R;
   references?(resource: R): Reference[];
+  /** For a kind that documents can name without declaring it: whether one that is named should have a file, and has none. */
+  lacksFile?(key: string, declaredKeys: readonly string[]): boolean;
   /** Faults in the merged state that neither the file nor live has by itself. */
   check?(target: R, live: R | undefined, changes: readonly FieldTransition[]): Fault[];
   /** What people call one of its variations, if the resource knows it. */
@@ -197,6 +203,11 @@ export interface Kind<R extends Resource = Resource> {
   withCreationDefaults?(resource: R): R;
   /** What is probably a mistake in a new resource, and is none in one that exists. */
   creationWarnings?(resource: R, wording: Wording): Sentence[];
+}
+
+/** Whether a reference keeps its target from being removed. */
+export function holdsTarget({ weak, blocksRemoval }: Pick<Reference, 'weak' | 'blocksRemoval'>): boolean {
+  return !weak || blocksRemoval === true;
 }
 
 export function specsOf(kind: Kind, environment: string | undefined): Readonly<Record<string, FieldSpec>> {

@@ -124,7 +124,8 @@ describe('the list of kinds', () => {
     expect(Object.fromEntries(KINDS_AS_LISTED.map((kind) => [kind.name, referrersOf(kind)]))).toMatchObject({
       flag: ['flag'],
       segment: ['flag', 'segment', 'ai-config'],
-      'ai-config': ['ai-config'],
+      'ai-config': ['ai-config', 'agent-graph'],
+      'context-kind': ['flag', 'segment', 'ai-config', 'metric'],
       'model-config': ['ai-config'],
       'ai-tool': ['ai-config'],
       member: [],

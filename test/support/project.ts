@@ -13,6 +13,8 @@ import { copyOfTemplate, git, gitEnv, publish, temporaryFolder } from './git.ts'
 
 export const CLI = fileURLToPath(new URL('../../dist/bin/main.js', import.meta.url));
 
+const BETA_ROUTES = /^\/projects\/[^/]+\/(views|metric-groups|agent-graphs)/;
+
 export class Project {
   readonly dir;
   readonly sandbox;
@@ -136,7 +138,7 @@ export class Project {
       headers: {
         authorization: isLaunchDarkly ? token : `Bearer ${token}`,
         'content-type': `application/json${semantic ? '; domain-model=launchdarkly.semanticpatch' : ''}`,
-        ...(isLaunchDarkly && { 'ld-api-version': '20240415' }),
+        ...(isLaunchDarkly && { 'ld-api-version': BETA_ROUTES.test(path) ? 'beta' : '20240415' }),
         'x-test-ui': 'true',
       },
       body: body === undefined ? undefined : JSON.stringify(body),

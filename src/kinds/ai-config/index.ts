@@ -10,7 +10,9 @@ import { newBrokenClauses } from '../targeting/broken-clauses.ts';
 import { compareTargeting } from '../targeting/comparisons.ts';
 import { targetingReferences } from '../targeting/refs.ts';
 import { summariseTargeting } from '../targeting/sentences.ts';
+import { SUBJECT_KINDS } from '../targeting/subjects.ts';
 import { aiConfigCodec } from './codec.ts';
+import { SNIPPET, snippetReferences } from './snippets.ts';
 import { type AiConfig, builtInVariations, DISABLED } from './types.ts';
 import { alignVariations, keepDriftedParts } from './variation-merge.ts';
 import { describeVariation } from './variation-sentences.ts';
@@ -56,6 +58,7 @@ function references(config: AiConfig): Reference[] {
   return [
     ...referencesIn({ maintainer }, config.fields),
     ...[...new Set(attached.map((each) => addressOf(each)))].map((to) => ({ from: { field: 'variations' }, to })),
+    ...snippetReferences(config.fields.variations),
     ...Object.entries(config.environments)
       .flatMap(([key, targeting]) => targetingReferences(addressOf(config), key, targeting))
       .filter(({ item }) => !item || !builtIn.includes(item.id)),
@@ -75,7 +78,12 @@ export const aiConfigKind: KindDefinition<AiConfig> = {
   noun: 'AI config',
   home: 'project',
   phase: 'update',
-  refersTo: [...maintainer.refersTo, ...['segment', 'model-config', 'ai-tool', 'ai-config'].map((kind) => ({ kind }))],
+  refersTo: [
+    ...maintainer.refersTo,
+    ...SUBJECT_KINDS,
+    SNIPPET,
+    ...['segment', 'model-config', 'ai-tool', 'ai-config'].map((kind) => ({ kind })),
+  ],
   codec: aiConfigCodec,
   fields: {
     name: valueField,

@@ -1,9 +1,9 @@
-import { structuredPatch } from 'diff';
 import { describeJsonChange } from '../../model/json-diff.ts';
 import { without } from '../../model/json.ts';
 import type { Transition, Wording } from '../../model/kind.ts';
 import { joined, type Line, plain, say, type Sentence } from '../../model/sentence.ts';
 import { promptText } from '../../model/text.ts';
+import { describeLongText } from '../text-diff.ts';
 import {
   type AiVariation,
   blankVariation,
@@ -15,10 +15,6 @@ import {
 } from './variation.ts';
 
 type Whole = Required<AiVariation>;
-
-const CONTEXT_LINES = 2;
-/** Past this many edited lines the search for the shortest diff is given up, and the whole text is shown. */
-const MOST_EDITS = 2000;
 
 export function describeVariation({ before, after }: Transition<AiVariation>, wording: Wording): Line[] {
   const { is } = wording;
@@ -50,7 +46,7 @@ function describePart(part: Part, before: Whole, after: Whole, wording: Wording)
     case 'outputFormat':
       return [say`output format: ${describeJsonChange(before[part], after[part])}`];
     case 'instructions':
-      return [describePrompt(plain('the text of the instructions'), before[part], after[part], wording)];
+      return [describeLongText(plain('the text of the instructions'), before[part], after[part], wording)];
     case 'messages':
       return describeMessages(before.messages, after.messages, wording);
     case 'tools':
@@ -98,24 +94,11 @@ function describeMessages(before: readonly Message[], after: readonly Message[],
     const [from, to] = [old[index], next[index]];
     if (agree(from, to)) return [];
     const roles = from && to && from.role !== to.role ? [from.role, to.role] : [to?.role ?? from?.role ?? ''];
-    return describePrompt(
+    return describeLongText(
       say`message ${start + index + 1} (${joined(roles, ', then ')})`,
       from?.content,
       to?.content,
       wording,
     );
   });
-}
-
-function describePrompt(subject: Sentence, before = '', after = '', { is }: Wording): Line {
-  const verb = before === '' ? 'added' : after === '' ? 'removed' : 'edited';
-  return { ...say`${subject} ${is} ${plain(verb)}`, diff: textDiff(promptText(before), promptText(after)) };
-}
-
-function textDiff(before: string, after: string): string[] {
-  const marked = (sign: string, text: string): string[] => (text ? text.split('\n').map((line) => sign + line) : []);
-  const options = { context: CONTEXT_LINES, maxEditLength: MOST_EDITS };
-  const patch = before && after ? structuredPatch('', '', `${before}\n`, `${after}\n`, '', '', options) : undefined;
-  if (!patch) return [...marked('-', before), ...marked('+', after)];
-  return patch.hunks.flatMap(({ newStart, lines }) => (newStart > 1 ? [`@@ line ${newStart}`, ...lines] : lines));
 }

@@ -11,7 +11,9 @@ import { newBrokenClauses } from '../targeting/broken-clauses.ts';
 import { compareTargeting } from '../targeting/comparisons.ts';
 import { targetingReferences } from '../targeting/refs.ts';
 import { summariseTargeting } from '../targeting/sentences.ts';
+import { SUBJECT_KINDS } from '../targeting/subjects.ts';
 import type { VariationRef } from '../targeting/types.ts';
+import { views } from '../views.ts';
 import { alignFlag, followValueEdits } from './align.ts';
 import { flagCodec } from './codec.ts';
 import { creationWarnings, defaultOffVariation, describeCreation, withCreationDefaults } from './creation.ts';
@@ -57,7 +59,7 @@ const archived: FieldSpec<boolean> = {
 function references(flag: Flag): Reference[] {
   const address = addressOf(flag);
   return [
-    ...referencesIn({ maintainer }, flag.fields),
+    ...referencesIn({ maintainer, views }, flag.fields),
     ...Object.values(flag.fields.defaults ?? {}).map((id) => ({
       from: { field: 'defaults' },
       to: address,
@@ -93,7 +95,7 @@ export const flagKind: KindDefinition<Flag> = {
   home: 'project',
   phase: 'update',
   archives: true,
-  refersTo: [...maintainer.refersTo, { kind: 'segment' }, { kind: 'flag' }],
+  refersTo: [...maintainer.refersTo, ...views.refersTo, ...SUBJECT_KINDS, { kind: 'segment' }, { kind: 'flag' }],
   codec: flagCodec,
   fields: {
     archived,
@@ -101,7 +103,7 @@ export const flagKind: KindDefinition<Flag> = {
     description: valueField,
     variations: variationsField,
     tags: setField,
-    views: setField,
+    views,
     temporary: valueField,
     maintainer,
     defaults,

@@ -3,6 +3,7 @@ import * as s from '../../model/schema.ts';
 import { say } from '../../model/sentence.ts';
 import { defineKind, type ResourceOf } from '../define.ts';
 import { description, field, property, set, tags } from '../fields.ts';
+import { registeredNames } from '../targeting/subjects.ts';
 import { projects } from './projects-field.ts';
 
 const TYPES = ['string', 'number', 'boolean', 'enum', 'secureString', 'string[]', 'number[]', 'secureString[]'];
@@ -35,7 +36,11 @@ const value = s.text(undefined, {
 });
 
 const fields = {
-  type: field(s.choice(TYPES, 'The type of its values.'), '', { required: true, describe: describeType }),
+  type: field(s.choice(TYPES, 'The type of its values.'), '', {
+    required: true,
+    awaited: true,
+    describe: describeType,
+  }),
   description,
   identifier: property('Whether rollouts and experiments can split users by it.', 'an identifier'),
   values: set(s.list(value, 'The values that an enum, or the items of a list, can have.', { default: [] })),
@@ -58,6 +63,11 @@ export const attributeKind = defineKind({
     if (values?.length && !takesValues(type)) {
       at.at('values').error(`An attribute of the type ${type} has no values.`, 'Make it an enum, or remove values.');
     }
+  },
+  lacksFile(key, declaredKeys) {
+    const registered = [...BUILT_IN_ATTRIBUTES, ...declaredKeys];
+    const names = registeredNames(key);
+    return !registered.some((each) => names.includes(each) || each.startsWith(`${key}.`));
   },
   describeLifecycle: (event) =>
     event === 'remove' ? [{ ...say`is archived, for every project of the organisation`, danger: true }] : undefined,

@@ -3,12 +3,15 @@ import { mapValues, without } from '../../model/json.ts';
 import type { Fault, FieldSpec } from '../../model/kind.ts';
 import { listed, say } from '../../model/sentence.ts';
 import type { KindDefinition } from '../codec.ts';
+import { referencesIn } from '../define.ts';
 import { individualSet, ruleList } from '../targeting/fields.ts';
 import { newBrokenClauses } from '../targeting/broken-clauses.ts';
 import { segmentReferences, unexpired } from '../targeting/refs.ts';
 import { describeRuleList } from '../targeting/rule-sentences.ts';
 import { describeMembers } from '../targeting/sentences.ts';
+import { SUBJECT_KINDS, subjectReferences } from '../targeting/subjects.ts';
 import type { Individual } from '../targeting/types.ts';
+import { views } from '../views.ts';
 import { segmentCodec } from './codec.ts';
 import { compareMembership, shareText } from './comparisons.ts';
 import type { Segment, SegmentFields, SegmentRule } from './types.ts';
@@ -50,14 +53,14 @@ export const segmentKind: KindDefinition<Segment> = {
   noun: 'segment',
   home: 'environment',
   phase: 'prepare',
-  refersTo: [{ kind: 'segment' }],
+  refersTo: [...views.refersTo, ...SUBJECT_KINDS, { kind: 'segment' }],
   codec: segmentCodec,
   fields: {},
   environmentFields: {
     name: valueField,
     description: valueField,
     tags: setField,
-    views: setField,
+    views,
     unbounded: fixedField,
     unboundedContextKind: fixedField,
     id: valueField,
@@ -80,7 +83,11 @@ export const segmentKind: KindDefinition<Segment> = {
         },
     ),
   references: ({ environments }) =>
-    Object.entries(environments).flatMap(([environment, fields]) => segmentReferences(fields.rules, environment)),
+    Object.entries(environments).flatMap(([environment, fields]) => [
+      ...segmentReferences(fields.rules, environment),
+      ...subjectReferences(environment, fields),
+      ...referencesIn({ views }, fields).map((each) => ({ ...each, from: { ...each.from, environment } })),
+    ]),
   compare: compareMembership,
   check: (target, live) => [...memberFaults(target, live), ...newBrokenClauses(target, live)],
 };

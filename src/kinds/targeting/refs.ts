@@ -1,5 +1,6 @@
 import { type Address, addressOf, resourceOf } from '../../model/address.ts';
 import type { Reference } from '../../model/kind.ts';
+import { subjectReferences } from './subjects.ts';
 import type { Individual, Matcher, Serve, Targeting, VariationRef } from './types.ts';
 
 export function servedBy(serve: Serve | undefined): VariationRef[] {
@@ -18,7 +19,7 @@ export function segmentReferences(rules: readonly Matcher[] | undefined, environ
   );
 }
 
-/** The segments, flags and variations that one environment of `owner` relies on. */
+/** The segments, flags, variations, context kinds and attributes that one environment of `owner` relies on. */
 export function targetingReferences(owner: Address, environment: string, targeting: Targeting): Reference[] {
   const served = {
     targets: (targeting.targets ?? []).map((target) => target.variation),
@@ -28,6 +29,7 @@ export function targetingReferences(owner: Address, environment: string, targeti
   };
   return [
     ...segmentReferences(targeting.rules, environment),
+    ...subjectReferences(environment, targeting),
     ...(targeting.prerequisites ?? []).map(({ flag, variation }, index) => ({
       from: { environment, field: 'prerequisites', within: [index] },
       to: addressOf({ kind: 'flag', key: flag }, environment),

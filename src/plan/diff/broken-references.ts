@@ -17,7 +17,8 @@ export interface BrokenReference {
 export function brokenReferences(before: ResourceGraph, after: ResourceGraph, input: DiffInput): BrokenReference[] {
   return [...after.resources.keys()].flatMap((owner) =>
     after.referencesOf(owner).flatMap((reference) => {
-      const lack = !reference.weak && isKnown(reference.to, input) && after.lacks(owner, reference);
+      const counts = !reference.weak || (reference.blocksRemoval && before.resources.has(reference.to));
+      const lack = counts && isKnown(reference.to, input) && after.lacks(owner, reference);
       return lack && !goesWithItsTarget(before, owner, reference, input) ? [{ owner, reference, lack }] : [];
     }),
   );

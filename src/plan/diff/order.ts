@@ -1,7 +1,7 @@
 // Orders the steps: turn-offs first, then containers and what other resources depend on, then targeting, then removals,
 // and approval settings last.
 import { type Address, overlaps, parseAddress, resourceOf } from '../../model/address.ts';
-import { removes, turnsOn } from '../../model/change.ts';
+import { type Change, removes, specOf, turnsOn } from '../../model/change.ts';
 import { groupBy, unique } from '../../model/json.ts';
 import { PHASES, type Reference } from '../../model/kind.ts';
 import { KINDS } from '../../kinds/index.ts';
@@ -63,9 +63,7 @@ export function dependencies(
     const needsOnlyExistence = ({ weak, cascades }: Reference): boolean => weak ?? cascades ?? false;
     const strong = [...after.reach(references.filter((each) => !needsOnlyExistence(each))).keys()];
     return [
-      ...references
-        .filter(needsOnlyExistence)
-        .flatMap(({ to }) => stepsAt(to).filter(({ action }) => action === 'create')),
+      ...references.filter(needsOnlyExistence).flatMap(({ to }) => stepsAt(to).filter(isAwaitedByWeakReferences)),
       ...strong.flatMap((address) => stepsAt(address).filter((other) => affectsServing(other, address))),
     ].filter((other) => other.resource !== step.resource);
   };
@@ -85,6 +83,11 @@ export function dependencies(
       return [step, unique([...ownResource(step), ...(step.phase === 'clean-up' ? unlinking(step) : reliedOn(step))])];
     }),
   );
+}
+
+function isAwaitedByWeakReferences(step: DiffStep): boolean {
+  const isAwaited = (change: Change): boolean => specOf(step.resource.kind, change).awaited === true;
+  return step.action === 'create' || isRestoration(step) || step.changes.some(isAwaited);
 }
 
 /** True if a step can alter what an address gives to those that refer to it. A change of metadata cannot. */

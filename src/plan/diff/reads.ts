@@ -3,6 +3,7 @@
 import { kindNamed, referrersOf } from '../../kinds/index.ts';
 import { type Address, resourceOf } from '../../model/address.ts';
 import { unique } from '../../model/json.ts';
+import { holdsTarget } from '../../model/kind.ts';
 import { exposuresTo, unitsBehind } from '../serving/exposures.ts';
 import { ResourceGraph } from './graph.ts';
 import { activates } from './order.ts';
@@ -80,6 +81,6 @@ function recordedReferrers(removals: readonly DiffStep[], { base }: DiffInput): 
   const removed = new Set(removals.map((step) => step.resource.address));
   return [...base.records].flatMap(([address, record]) => {
     const references = kindNamed(record.kind).references?.(record) ?? [];
-    return references.some(({ to, weak }) => !weak && removed.has(resourceOf(to))) ? [address] : [];
+    return references.some((each) => holdsTarget(each) && removed.has(resourceOf(each.to))) ? [address] : [];
   });
 }

@@ -3,7 +3,7 @@ import { kindNamed } from '../../kinds/index.ts';
 import { asOf } from '../../kinds/targeting/schedule/fold.ts';
 import { type Address, within } from '../../model/address.ts';
 import { ARCHIVED } from '../../model/change.ts';
-import type { Reference } from '../../model/kind.ts';
+import { holdsTarget, type Reference } from '../../model/kind.ts';
 import type { DesiredState } from '../diff/states.ts';
 
 export interface ScheduledReference {
@@ -23,7 +23,7 @@ export function scheduledReferences({ declared, isUnmanaged }: DesiredState): Sc
       const upcoming = milestones.slice(due).filter(({ fields }) => fields.rules);
       return [...(newestDue ? [newestDue] : []), ...upcoming].flatMap(({ at }) =>
         (kindNamed(document.kind).references?.(asOf(document, at)) ?? [])
-          .filter(({ from, weak }) => !weak && from.environment === environment && from.field === 'rules')
+          .filter((each) => holdsTarget(each) && each.from.environment === environment && each.from.field === 'rules')
           .map((reference) => ({ owner, reference, at })),
       );
     }),

@@ -15,7 +15,7 @@ export const growthBook: Vendor = {
   cannotCreate: Object.fromEntries(
     SUPPORTED.flatMap(({ kind, cannotCreate }) => (cannotCreate ? [[kind.name, cannotCreate]] : [])),
   ),
-  freedByArchiving: ['flag'],
+  freedByArchiving: ['flag', 'fact-table'],
   writesWholeResources: true,
   check,
   connect: async (connection) => (await import('./provider.ts')).connect(connection),

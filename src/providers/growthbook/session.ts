@@ -8,6 +8,7 @@ import type { Connection } from '../provider.ts';
 import { Urgency } from '../urgency.ts';
 import { MOST_SINGLE_READS, readList, refusedWith } from './api.ts';
 import { GrowthBookHttp } from './client.ts';
+import { asPlanned } from './conditions/planned-attributes.ts';
 import type { Attribute, Feature, GroupRevision, SavedGroup } from './native.ts';
 import { readPeople } from './people.ts';
 import { checkVersion, type Project, projectOfFeature, readProject } from './project.ts';
@@ -220,7 +221,7 @@ export class Session {
     ]);
     const segments = hints.filter((hint): hint is Segment => hint.kind === 'segment');
     const environments = unique([...allEnvironments, ...this.connection.environments]);
-    const organisation = { project: id, environments, attributes };
+    const organisation = { project: id, environments, attributes: asPlanned(attributes, hints, id) };
     const byName = new GroupDirectory(groups, organisation, segments);
     const renames = await (this.#renames ??= unlessItFails(findRenames(this.http, byName, segments)));
     return renames?.length ? new GroupDirectory(groups, organisation, followingRenames(segments, renames)) : byName;

@@ -8,6 +8,9 @@ export function api(literals: TemplateStringsArray, ...parts: (string | Path)[])
   return path`/api/v2${path(literals, ...parts)}`;
 }
 
+/** The header that a route in beta asks for. */
+export const BETA: Headers = { 'ld-api-version': 'beta' };
+
 export interface Listing<T> {
   /** At most the route's maximum. */
   readonly size: number;

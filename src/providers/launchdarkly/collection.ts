@@ -1,6 +1,6 @@
 import { canonical, isList, isObject } from '../../model/json.ts';
 import { hasStatus, VendorError } from '../errors.ts';
-import { path, type Path, type Query, type Request } from '../http/index.ts';
+import { type Headers, path, type Path, type Query, type Request } from '../http/index.ts';
 import type { Collection } from '../mapping.ts';
 import type { WriteContext } from '../provider.ts';
 import { unexpectedReply } from './api.ts';
@@ -14,6 +14,8 @@ export const MOST_SINGLE_READS = 10;
 interface Options {
   /** Sent with reads and creations. */
   readonly query?: Query;
+  /** Sent with every request. */
+  readonly headers?: Headers;
   readonly pageSize?: number;
   readonly mostSingleReads?: number;
 }
@@ -22,14 +24,14 @@ interface Options {
 export function collection<Native extends { readonly key: string }>(
   session: Session,
   route: Path,
-  { query, pageSize: size = PAGE_SIZE, mostSingleReads = MOST_SINGLE_READS }: Options = {},
+  { query, headers, pageSize: size = PAGE_SIZE, mostSingleReads = MOST_SINGLE_READS }: Options = {},
 ): Collection<Native> & Required<Pick<Collection<Native>, 'get'>> {
-  const list = (): Promise<Native[]> => session.list<Native>(route, { size, query, keyOf: ({ key }) => key });
+  const list = (): Promise<Native[]> => session.list<Native>(route, { size, query, headers, keyOf: ({ key }) => key });
 
   /** A route may also answer to an id, or to a key in another case. Neither is the resource that was asked for. */
   async function find(key: string): Promise<Native[]> {
     const itemPath = path`${route}/${key}`;
-    const found = await session.http.find<Native | null>(itemPath, query);
+    const found = await session.http.find<Native | null>(itemPath, query, headers);
     if (found !== undefined && typeof found?.key !== 'string') throw unexpectedReply(itemPath);
     return found?.key === key ? [found] : [];
   }
@@ -42,14 +44,15 @@ export function collection<Native extends { readonly key: string }>(
     return listed.concat(...found);
   }
 
-  return { ...writable<Native>(session, route), query, list, get };
+  return { ...writable<Native>(session, route, headers), query, list, get };
 }
 
 /** The writing half of a collection, for one that is read in a way of its own. */
-export function writable<Native>(session: Session, route: Path): Omit<Collection<Native>, 'list'> {
+export function writable<Native>(session: Session, route: Path, headers?: Headers): Omit<Collection<Native>, 'list'> {
   return {
     path: route,
-    send: (request, context) => send<Native>(session, request, context),
+    send: (request, context) =>
+      send<Native>(session, { ...request, headers: { ...headers, ...request.headers } }, context),
     isGone: (error) => hasStatus(error, 404),
   };
 }

@@ -48,10 +48,21 @@ export function requestOf(patch: Patch, comment?: string): Request {
 
 /** The update style that sends a JSON patch of the fields that change, with a comment. */
 export function jsonPatch({ path, live, changed, comment }: Update<Resource, object>): Request[] {
-  const patch = Object.entries(changed).flatMap(([name, value]) =>
-    assign(pointer(name), own(live.native as JsonObject, name), value),
-  );
+  const patch = assignments(live.native, changed);
   return patch.length === 0 ? [] : [{ method: 'PATCH', path, body: { comment, patch } }];
+}
+
+/** For a route that takes a JSON patch as a bare list, and so no comment. */
+export function barePatchOf(path: Path, native: object, values: JsonObject): Request[] {
+  const body = assignments(native, values);
+  return body.length === 0 ? [] : [{ method: 'PATCH', path, body }];
+}
+
+/** The operations that give these values to the top-level properties of a resource. An undefined one is removed. */
+function assignments(native: object, values: JsonObject): Operation[] {
+  return Object.entries(values).flatMap(([name, value]) =>
+    assign(pointer(name), own(native as JsonObject, name), value),
+  );
 }
 
 export function pointer(...segments: readonly (string | number)[]): string {

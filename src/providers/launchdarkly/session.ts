@@ -84,7 +84,8 @@ export class Session {
       const { http, project } = this;
       http.absent = [];
       const found = await readEnvironments(http, project);
-      const isDeclared = async (): Promise<boolean> => (await this.hintsOf({ kind: 'project', key: project })).length > 0;
+      const isDeclared = async (): Promise<boolean> =>
+        (await this.hintsOf({ kind: 'project', key: project })).length > 0;
       if (!found && !(await isDeclared())) throw await missingProject(http, project);
       http.absent = found ? this.#lacking(found) : [project];
       return found;
@@ -122,6 +123,11 @@ export class Session {
   /** One resource as its file declares it, and then as the ledger has it. */
   async hintsOf<R extends Resource>(identity: Identity): Promise<readonly R[]> {
     return ((await this.#hints()).get(addressOf(identity)) ?? []) as R[];
+  }
+
+  /** One resource as its file declares it. */
+  async declarationOf<R extends Resource>(identity: Identity): Promise<R | undefined> {
+    return (await this.hintsOf<R>(identity)).find((hint) => 'source' in hint);
   }
 
   /** One resource as the ledger has it. */

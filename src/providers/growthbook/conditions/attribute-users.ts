@@ -1,12 +1,13 @@
 // GrowthBook lets an attribute go while rules still test it, and the organisation's other projects share it.
+import { attributesIn, registeredNames } from '../../../kinds/targeting/subjects.ts';
 import type { Purpose } from '../../provider.ts';
 import type { Session } from '../session.ts';
-import { type AttributeUser, attributesIn } from './registration.ts';
+import type { AttributeUser } from './registration.ts';
 import { parseCondition } from './text.ts';
 
 function names(attribute: string, { condition, hashAttribute }: AttributeUser): boolean {
-  const named = [...attributesIn(parseCondition(condition)), hashAttribute];
-  return named.some((name) => name === attribute || name?.startsWith(`${attribute}.`));
+  const named = [...attributesIn(parseCondition(condition)), hashAttribute ?? []].flat();
+  return named.flatMap(registeredNames).includes(attribute);
 }
 
 /**

@@ -1,5 +1,6 @@
 // Compares what a rule tests with the attributes that the organisation has registered.
-import { groupBy, isList, isObject, type Json, unique } from '../../../model/json.ts';
+import { attributesIn } from '../../../kinds/targeting/subjects.ts';
+import { groupBy, unique } from '../../../model/json.ts';
 import { joined, listed, plain, say, type Sentence } from '../../../model/sentence.ts';
 import { refusedWith } from '../api.ts';
 import type { Attribute, Feature } from '../native.ts';
@@ -21,12 +22,6 @@ export interface AttributeUser {
 const EQUALITIES = ['$eq', '$ne', '$in', '$nin', '$all'];
 /** The operators that compare an attribute with a value of its own type. */
 const COMPARISONS = [...EQUALITIES, '$lt', '$lte', '$gt', '$gte'];
-
-export function attributesIn(condition: Json | undefined): string[] {
-  if (isList(condition)) return condition.flatMap(attributesIn);
-  const members = isObject(condition) ? Object.entries(condition) : [];
-  return members.flatMap(([name, test]) => (name.startsWith('$') ? attributesIn(test) : [name]));
-}
 
 /** Whether GrowthBook refused a write because the organisation requires registered attributes. */
 export function wantsRegisteredAttributes(error: unknown): boolean {

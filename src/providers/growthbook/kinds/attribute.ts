@@ -7,6 +7,7 @@ import { followUp } from '../../provider.ts';
 import { restAdapter } from '../../rest-adapter.ts';
 import { refusedWith, writable } from '../api.ts';
 import { usersOfAttribute } from '../conditions/attribute-users.ts';
+import { needingLicence } from '../licence.ts';
 import type { Attribute } from '../native.ts';
 import { ProjectScope } from '../project-scope.ts';
 import { inSettings } from '../settings.ts';
@@ -61,6 +62,6 @@ export const attribute: KindSupport = {
         return say`It is still used by ${listed(users)}. Remove those uses first, or list it under "unmanaged" to leave it to them.`;
       },
     });
-    return inSettings(attributeKind, adapter);
+    return needingLicence(session, inSettings(attributeKind, adapter));
   },
 };

@@ -6,7 +6,10 @@ import { segmentHistory } from '../history/groups.ts';
 import { SegmentAdapter } from '../segments/adapter.ts';
 import { attribute } from './attribute.ts';
 import { environment } from './environment.ts';
+import { factMetric } from './fact-metric.ts';
+import { factTable } from './fact-table.ts';
 import { member } from './member.ts';
+import { namespace } from './namespace.ts';
 import { project } from './project.ts';
 import { sdkConnection } from './sdk-connection.ts';
 import type { KindSupport } from './support.ts';
@@ -21,5 +24,8 @@ export const SUPPORTED: readonly KindSupport[] = [
   project,
   environment,
   attribute,
+  namespace,
+  factTable,
+  factMetric,
   sdkConnection,
 ];

@@ -1,16 +1,13 @@
-import { type ContextKind, contextKindKind } from '../../../kinds/platform/context-kind.ts';
+import { contextKindKind } from '../../../kinds/platform/context-kind.ts';
 import { DEFAULT_CONTEXT_KIND } from '../../../kinds/targeting/types.ts';
 import type { JsonObject } from '../../../model/json.ts';
-import { say, type Sentence } from '../../../model/sentence.ts';
 import { path, type Request } from '../../http/index.ts';
-import type { Edit } from '../../provider.ts';
 import { restAdapter } from '../../rest-adapter.ts';
 import { api, itemsOf, revision } from '../api.ts';
 import { writable } from '../collection.ts';
 import { ifPermitted } from '../dialect.ts';
 import { needingEnterprise } from '../enterprise.ts';
-import { experimentUnitRequests, readExperimentUnits } from '../experiment-units.ts';
-import type { Session } from '../session.ts';
+import { experimentUnitRequests, readExperimentUnits, whyStillAvailable } from '../experiment-units.ts';
 import type { KindSupport } from './support.ts';
 
 type WireKind = {
@@ -70,16 +67,8 @@ export const contextKind: KindSupport = {
         changes.every(({ field }) => field === 'experiments')
           ? undefined
           : newerThan(live?.native.version ?? 0, target?.key),
-      refusal: (edit) => leavingAsDefault(session, edit),
+      refusal: (edit, purpose) => whyStillAvailable(session, edit, purpose),
     });
     return needingEnterprise('context kinds for experiments', adapter);
   },
 };
-
-async function leavingAsDefault(session: Session, { live, target }: Edit<ContextKind>): Promise<Sentence | undefined> {
-  if (!live?.fields.experiments || (target?.fields.experiments && !target.fields.archived)) return undefined;
-  const units = await readExperimentUnits(session);
-  return units.some((unit) => unit.randomizationUnit === live.key && unit.default)
-    ? say`It is the project's default context kind for experiments. Choose another default in LaunchDarkly first.`
-    : undefined;
-}

@@ -8,18 +8,23 @@ import { flagAdapter } from '../flags/adapter.ts';
 import { loggedAiTargeting, loggedFlag, loggedSegment } from '../history/versions.ts';
 import { segmentAdapter } from '../segments/adapter.ts';
 import { withViews } from '../views/adapter.ts';
+import { agentGraph } from './agent-graph.ts';
 import { aiTool } from './ai-tool.ts';
 import { contextKind } from './context-kind.ts';
 import { destination } from './destination.ts';
 import { environment } from './environment.ts';
 import { integration } from './integration.ts';
 import { member } from './member.ts';
+import { metric } from './metric.ts';
+import { metricGroup } from './metric-group.ts';
 import { modelConfig } from './model-config.ts';
 import { project } from './project.ts';
+import { promptSnippet } from './prompt-snippet.ts';
 import { role } from './role.ts';
 import type { KindSupport } from './support.ts';
 import { team } from './team.ts';
 import { trigger } from './trigger.ts';
+import { view } from './view.ts';
 import { webhook } from './webhook.ts';
 
 /** The kinds that LaunchDarkly has. `validate` loads this list, so nothing in it may import the HTTP client. */
@@ -51,6 +56,11 @@ export const SUPPORTED: readonly KindSupport[] = [
   project,
   environment,
   contextKind,
+  metric,
+  metricGroup,
+  view,
+  promptSnippet,
+  agentGraph,
   webhook,
   integration,
   destination,

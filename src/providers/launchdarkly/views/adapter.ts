@@ -95,10 +95,11 @@ async function unknownView(session: Session, edit: Edit): Promise<Sentence | und
   if (gained.length === 0) return undefined;
   try {
     const known = await readViewKeys(session);
-    const unknown = gained.find((view) => !known.includes(view));
+    const isPlanned = await Promise.all(gained.map((key) => session.declarationOf({ kind: 'view', key })));
+    const unknown = gained.find((view, index) => !known.includes(view) && !isPlanned[index]);
     if (unknown === undefined) return undefined;
     const suggestion = known.length > 0 ? say` The nearest is ${closest(unknown, known)}.` : plain('');
-    return say`Project ${session.project} has no view ${unknown}.${suggestion} Correct the key, or create the view in LaunchDarkly.`;
+    return say`Project ${session.project} has no view ${unknown}.${suggestion} Correct the key, or declare the view with kind: View.`;
   } catch (error) {
     if (!(error instanceof FlagplanError)) throw error;
     return say`It names a view, but views could not be read. They need an Enterprise plan, and a token that may see them: ${error.message}`;

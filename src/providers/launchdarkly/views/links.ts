@@ -2,7 +2,7 @@
 import type { Identity } from '../../../model/address.ts';
 import { fieldsOf, type Resource, type Unit } from '../../../model/resource.ts';
 import type { Request } from '../../http/index.ts';
-import { api, readList } from '../api.ts';
+import { api, BETA, readList } from '../api.ts';
 import type { Session } from '../session.ts';
 
 /** The unit that views hold: a flag's resource-wide settings, or a segment in one environment. */
@@ -21,7 +21,6 @@ export interface LinkReply {
   readonly failedResources?: readonly { readonly errorMessage?: string }[] | null;
 }
 
-const BETA = { 'ld-api-version': 'beta' };
 const VIEW_LISTING = { size: 100, headers: BETA, keyOf: ({ key }: { readonly key: string }) => key };
 
 /** Undefined if the resource does not say. */
@@ -47,7 +46,7 @@ export async function readViewsOf(session: Session, { kind, key, environment }: 
   return (await readList(session.http, route, { ...VIEW_LISTING, query })).map((view) => view.key);
 }
 
-/** The resources of one kind that a view holds. */
+/** The resources of one kind that a view holds. `kind` is `flag`, `segment` or `aiConfig`. */
 export async function readLinked(session: Session, view: string, kind: string): Promise<Linkable[]> {
   const route = api`/projects/${session.project}/views/${view}/linked/${`${kind}s`}`;
   const links = await readList<WireLink>(session.http, route, {
