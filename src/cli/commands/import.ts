@@ -50,7 +50,9 @@ async function runImport(
   if (!hasChanges) terminal.say('There is nothing to import.');
   if (result.filed > 0) terminal.say(`Passed over ${counted(result.filed, 'resource')} with a file.`);
   if (result.archived > 0) {
-    terminal.say(`Passed over ${counted(result.archived, 'archived flag')}, which --archived includes.`);
+    terminal.say(
+      `Passed over ${counted(result.archived, platform ? 'archived resource' : 'archived flag')}, which --archived includes.`,
+    );
   }
   if (hasChanges) {
     terminal.next(

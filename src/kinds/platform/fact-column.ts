@@ -55,7 +55,7 @@ const spec: FieldSpec<FactColumn | null> = {
 };
 
 export function factColumn(description: string, label: string): Field<FactColumn | null, FactColumn | null> {
-  return field<FactColumn | null>({ ...schema, description }, null, {
+  return field<FactColumn | null>(s.either([schema, s.nothing()], description), null, {
     ...spec,
     label,
     decode(written, at) {

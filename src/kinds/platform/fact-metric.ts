@@ -78,6 +78,7 @@ function validate({ fields: values }: FactMetric, at: Cursor): void {
       at.at(part).keyError(`Only a ${owner} metric has a ${part}.`, 'Remove it, or correct the type.');
     if (!isGiven && type === owner) at.at('type').error(`A ${owner} metric needs a ${part}.`, 'Add one.');
   }
+  if (numerator === null) at.at('numerator').error('A metric needs a numerator.', 'Give it a table.');
   const counts = COUNTING_TYPES.includes(type);
   if (counts && (numerator?.column ?? numerator?.aggregation) !== undefined) {
     at.at('numerator').error(`A ${type} metric counts, and has no column or aggregation.`, 'Remove those.');

@@ -38,7 +38,7 @@ const urls: Field<readonly string[], s.TypeOf<typeof urlsSchema>> = {
 const percentile = s.either(
   [s.integer(), s.nothing()],
   'Analyses this percentile of the values. null analyses their mean.',
-  { minimum: 1, maximum: 99 },
+  { minimum: 0, maximum: 100 },
 );
 
 const describePercentile: FieldSpec<number | null>['describe'] = (changes, { is, goes }) => {

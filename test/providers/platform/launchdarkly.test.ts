@@ -172,6 +172,13 @@ test('snippets come before prompts and graphs after AI configs, and neither lose
   expect(sentences(steps)).toEqual(['prompt-snippet/tone: the text is edited']);
   expect(notes.map(({ message }) => message.text)).toContainEqual(expect.stringContaining('{{snippet.tone#2}}'));
 
+  // A prompt is not given a version that failed to be made.
+  project.sandbox.intercept(({ method, path }) =>
+    method === 'PATCH' && path.endsWith('/tone') ? { kind: 'error', status: 400 } : undefined,
+  );
+  project.commit(files(agent('triage', '{{snippet.tone#2}}')));
+  expect(statuses(await project.apply())).toEqual(['prompt-snippet/tone: failed', 'ai-config/triage: skipped']);
+
   project.write({ 'promptsnippets/tone.yaml': null, 'aiconfigs/refunds.yaml': null });
   expect(reasons(await project.plan(DELETE)).sort()).toEqual([
     expect.stringMatching(/^ai-config\/refunds: It is still used by agent-graph\/desk \(edges\)/),

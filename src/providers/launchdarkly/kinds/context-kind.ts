@@ -45,11 +45,13 @@ export const contextKind: KindSupport = {
       list,
       decode: ({ archived, hideInTargeting }) => ({ archived: archived ?? hideInTargeting ?? false }),
       async readMore(kinds) {
-        // An account without experiments has no kind that is available for them.
-        const units = kinds.length === 0 ? [] : await ifPermitted(readExperimentUnits(session));
-        return kinds.map(({ key }) => ({
-          experiments: units?.some((unit) => unit.randomizationUnit === key) ?? false,
-        }));
+        if (kinds.length === 0) return [];
+        // An account without experiments can still manage its kinds, as long as no file says `experiments`.
+        const hints = await session.connection.hints;
+        const isOwned = hints.some(({ kind, fields }) => kind === contextKindKind.name && 'experiments' in fields);
+        const reading = readExperimentUnits(session);
+        const units = (await (isOwned ? reading : ifPermitted(reading))) ?? [];
+        return kinds.map(({ key }) => ({ experiments: units.some((unit) => unit.randomizationUnit === key) }));
       },
       metadata: ({ key, version }) => ({ revision: revision(version), builtIn: key === DEFAULT_CONTEXT_KIND }),
       creation: async ({ key, fields: { name = key, description, archived, experiments } }) => [
@@ -69,6 +71,6 @@ export const contextKind: KindSupport = {
           : newerThan(live?.native.version ?? 0, target?.key),
       refusal: (edit, purpose) => whyStillAvailable(session, edit, purpose),
     });
-    return needingEnterprise('context kinds for experiments', adapter);
+    return needingEnterprise('experiments', adapter);
   },
 };
