@@ -4,6 +4,8 @@ export { history, type HistoryOptions } from './commands/history.ts';
 export { importResources, type ImportOptions } from './commands/import.ts';
 export { evaluate, type EvaluateOptions } from './commands/eval.ts';
 export { exitCodeOf } from './plan/exit-code.ts';
+export { exportFlags, type ExportOptions } from './commands/export.ts';
+export { generate, type GenerateOptions } from './commands/generate.ts';
 export { init, type InitOptions } from './commands/init.ts';
 export { list, type ListOptions } from './commands/list.ts';
 export { newFlag, type NewFlagOptions } from './commands/new.ts';

@@ -1,8 +1,8 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { startSandbox } from '../../dist/sandbox/index.js';
@@ -119,7 +119,10 @@ export async function withProject(flags, options, work) {
       writeFileSync(file, JSON.stringify({ origin: sandbox.url, requests }));
       return measure([here('floor.mjs'), file], { sandbox });
     },
-    write: (path, content) => writeFileSync(join(cwd, path), content),
+    write(path, content) {
+      mkdirSync(dirname(join(cwd, path)), { recursive: true });
+      writeFileSync(join(cwd, path), content);
+    },
     /** Edits the production block of a flag's file. */
     edit(index, from, to) {
       const path = `flags/${flagKey(index)}.yaml`;

@@ -6,6 +6,7 @@ import { CLI, CONFIG, ENVIRONMENTS, flagKey, LATENCY_MS, measure, median, middle
 
 const FLAGS = 2000;
 const RAMP = ['control: 90, treatment: 10', 'control: 75, treatment: 25'];
+const SOURCE_FILES = 20_000;
 const WRITE_WINDOW_MS = 10_000;
 
 function row(label, { requests, seconds, megabytes }) {
@@ -57,6 +58,23 @@ function withRamp(flags, work) {
     project.commit();
     return work(project);
   });
+}
+
+/** About 100 lines. Every other file uses a flag, by its key or its generated name, and each has a near miss. */
+function sourceFile(index) {
+  const key = flagKey(Math.floor(index / 2) % FLAGS);
+  const use = index % 4 === 0 ? `client.variation('${key}', context, false)` : `flagKeys.${key.replace('-', '')}`;
+  const functions = Array.from(
+    { length: 14 },
+    (_, number) => `/** Sums the lines of order ${index}, part ${number}. */
+export function totalOf${number}(order: Order, options = {}): number {
+  const lines = order.lines.filter((line) => line.status !== 'cancelled');
+  if (lines.length === 0) throw new Error('The order has no lines');
+  return lines.reduce((sum, line) => sum + line.price * line.count, 0);
+}
+`,
+  );
+  return [`import { theme } from './${key}-theme';`, ...functions, index % 2 === 0 ? `${use};\n` : ''].join('\n');
 }
 
 const SCENARIOS = {
@@ -136,6 +154,26 @@ const SCENARIOS = {
       row('list, 2,000 flags in 4 environments', middle(runs));
       row('the CPU time of all its threads', { seconds: cpuSeconds });
       target('seconds', middle(runs).seconds, 3);
+    });
+  },
+
+  async refs() {
+    await withProject(FLAGS, {}, async (project) => {
+      project.write('flagplan.yaml', `${CONFIG}code: { paths: [src] }\n`);
+      let bytes = 0;
+      for (let index = 0; index < SOURCE_FILES; index++) {
+        const text = sourceFile(index);
+        project.write(`src/part-${index % 200}/module-${index}.ts`, text);
+        bytes += text.length;
+      }
+      project.commit();
+      const run = await median(5, () => project.flagplan('refs'));
+      const expected =
+        /names 2,000 of 2,000 flags[^]*10,000 references\. 20,000 files searched|10,000 references\. 20,000 files searched[^]*names 2,000 of 2,000 flags/;
+      if (!expected.test(run.stdout))
+        throw new Error(`The references are not those expected:\n${run.stdout.slice(-500)}`);
+      row(`refs, 2,000 flags in 20,000 files, ${(bytes / 1e6).toFixed(0)} MB`, run);
+      target('seconds', run.seconds, 5);
     });
   },
 

@@ -4,6 +4,8 @@ import { Command } from 'commander';
 import { applyCommand } from './commands/apply.ts';
 import { driftCommand } from './commands/drift.ts';
 import { evalCommand } from './commands/eval.ts';
+import { exportCommand } from './commands/export.ts';
+import { generateCommand } from './commands/generate.ts';
 import { historyCommand } from './commands/history.ts';
 import { importCommand } from './commands/import.ts';
 import { initCommand } from './commands/init.ts';
@@ -53,6 +55,8 @@ export function createProgram(): Command {
     pullCommand(),
     promoteCommand(),
     staleCommand(),
+    generateCommand(),
+    exportCommand(),
     refsCommand(),
     testCommand(),
     evalCommand(),

@@ -1,16 +1,16 @@
-// Finds the resource that `eval` is asked about, and the state to evaluate it in.
+// Finds the resource that `eval` is asked about, and the state to evaluate or to export.
 import { closest } from 'fastest-levenshtein';
 import { closureOf, type State } from '../evaluate/state.ts';
 import { nameOf } from '../evaluate/words.ts';
 import { allAsOf } from '../kinds/targeting/schedule/fold.ts';
-import { type Address, byAddress, type Identity, parseAddress } from '../model/address.ts';
+import { type Address, addressOf, byAddress, type Identity, parseAddress } from '../model/address.ts';
 import type { Capabilities } from '../model/capabilities.ts';
 import type { Config } from '../model/config.ts';
 import { FlagplanError } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import { vendorNamed } from '../providers/index.ts';
 import { withProvider } from './connect.ts';
-import { LiveReader } from './live-reader.ts';
+import { LISTED_KINDS, LiveReader } from './live-reader.ts';
 import type { CommonOptions } from './options.ts';
 import { filesState, liveState } from './sdk-states.ts';
 
@@ -55,6 +55,37 @@ export function stateFromVendor(
   options: CommonOptions,
 ): Promise<State> {
   const { environment = '', ...subject } = parseAddress(address);
+  return readingFromVendor(config, declared, environment, options, async (reader, state) => {
+    while (await reader.read(closureOf([address], state)));
+    if (state.find(address)) return;
+    const { title } = await vendorNamed(config.provider);
+    throw new FlagplanError(`${title} has no ${nameOf(subject).text} in ${environment}.`);
+  });
+}
+
+/** Reads all flags and segments of one environment. */
+export function wholeStateFromVendor(
+  config: Config,
+  declared: readonly Declared[],
+  environment: string,
+  options: CommonOptions,
+): Promise<State> {
+  return readingFromVendor(config, declared, environment, options, async (reader, state) => {
+    await Promise.all(LISTED_KINDS.map((kind) => reader.list(kind)));
+    const listed = [...reader.live.values()].map((resource) => addressOf(resource, environment));
+    // Paging can skip an item, which would then seem not to exist.
+    await reader.confirmAbsences(closureOf(listed, state));
+  });
+}
+
+/** Returns the state of what `read` reads. */
+function readingFromVendor(
+  config: Config,
+  declared: readonly Declared[],
+  environment: string,
+  options: CommonOptions,
+  read: (reader: LiveReader, state: State) => Promise<void>,
+): Promise<State> {
   return withProvider(config, options, declared, async (provider, environments) => {
     const keys = environments.map(({ key }) => key);
     if (!keys.includes(environment)) {
@@ -64,9 +95,7 @@ export function stateFromVendor(
     }
     const reader = new LiveReader(provider, [environment]);
     const state = liveState(reader, provider.now());
-    while (await reader.read(closureOf([address], state)));
-    if (state.find(address)) return state;
-    const { title } = await vendorNamed(config.provider);
-    throw new FlagplanError(`${title} has no ${nameOf(subject).text} in ${environment}.`);
+    await read(reader, state);
+    return state;
   });
 }

@@ -96,7 +96,7 @@ export class Evaluator {
     if (answer.reason.kind !== 'rule' && answer.reason.kind !== 'fallthrough') return answer;
 
     const serve = answer.reason.kind === 'rule' ? targeting.rules?.[answer.reason.index]?.serve : targeting.fallthrough;
-    if (serve && 'managedBy' in serve && !this.#knowsSplit(resource, serve.managedBy)) {
+    if (serve && 'managedBy' in serve && !knowsSplit(this.state, resource, serve.managedBy)) {
       return gap('rules') ?? unknown(say`the vendor runs a rule of ${nameOf(resource)} (${serve.managedBy})`);
     }
     return gap('rules', ...(answer.reason.kind === 'fallthrough' ? (['fallthrough'] as const) : [])) ?? answer;
@@ -131,11 +131,6 @@ export class Evaluator {
     const live = this.state.live?.get(addressOf(segment));
     const hidden = live !== undefined && this.#runtime.sdk.hidesMembers(live, environment);
     return hidden || membershipOf(segment, environment).unbounded === true;
-  }
-
-  /** True if the weights of a rule that the vendor runs are known. They move by themselves, so no file has them. */
-  #knowsSplit({ kind }: Resource, managedBy: string): boolean {
-    return this.state.source === 'vendor' && kind === 'flag' && managedBy !== 'unreadable';
   }
 
   #whyMissing(address: Address): Sentence {
@@ -194,6 +189,11 @@ export class Evaluator {
   }
 }
 
+/** True if the weights of a rule that the vendor runs are known. They move by themselves, so no file has them. */
+export function knowsSplit({ source }: State, { kind }: Resource, managedBy: string): boolean {
+  return source === 'vendor' && kind === 'flag' && managedBy !== 'unreadable';
+}
+
 /** A context with no `kind` is a user. In LaunchDarkly's older form of one, its attributes stand under `custom`. */
 function withCustomAttributes(context: JsonObject): JsonObject {
   return context.kind === undefined && isObject(context.custom)
@@ -209,7 +209,7 @@ function atExtreme({ included, excluded, rules }: SegmentFields, most: boolean):
   return { included, excluded: excluded ?? [], rules: rules ?? everyone };
 }
 
-function withoutExpired(resource: Resource, environment: string, now: number): Resource {
+export function withoutExpired(resource: Resource, environment: string, now: number): Resource {
   if (isSegment(resource)) {
     const { included, excluded, ...rest } = membershipOf(resource, environment);
     const members = { included: unexpired(included, now), excluded: unexpired(excluded, now) };

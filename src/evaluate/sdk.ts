@@ -1,4 +1,4 @@
-import type { Identity } from '../model/address.ts';
+import type { Address, Identity } from '../model/address.ts';
 import type { JsonObject } from '../model/json.ts';
 import type { Live, Resource } from '../model/resource.ts';
 import type { Sentence } from '../model/sentence.ts';
@@ -13,7 +13,7 @@ export interface Catalogue {
   readonly native: unknown;
 }
 
-/** A flag with all that it depends on, in one environment. */
+/** One or more flags with all that they depend on, in one environment. */
 export interface SdkInput {
   readonly resources: readonly Resource[];
   /** The vendor's versions of those resources, which hold the salts and seeds. Absent if the vendor was not read. */
@@ -46,6 +46,15 @@ export interface SdkClient {
   run(subject: Identity, context: JsonObject, chooser: BucketChooser): Promise<Answer>;
 }
 
+/** What the vendor's SDKs read in the place of a connection. */
+export interface OfflineFile {
+  readonly data: JsonObject;
+  /** By flag or segment: why it cannot go into the file, as when what it serves is not known. If there are any, `data` holds stand-ins for them. */
+  readonly unknown: ReadonlyMap<Address, Sentence>;
+  /** By flag or segment: why it may pick other contexts than it does at the vendor. */
+  readonly inexact: ReadonlyMap<Address, Sentence>;
+}
+
 /** A vendor's own SDK, with no connection. */
 export interface Sdk {
   /** Whether a flag that is off serves a variation, rather than the fallback in code. */
@@ -53,6 +62,7 @@ export interface Sdk {
   /** True if the vendor keeps the segment's members where its API does not show them. */
   hidesMembers(segment: Live, environment: string): boolean;
   load(input: SdkInput): SdkClient;
+  offlineFile(input: SdkInput): OfflineFile;
 }
 
 export function unknown(why: Sentence): Answer {

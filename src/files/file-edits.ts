@@ -77,7 +77,7 @@ export class FileEdits implements FileTree {
       }
     }
     for (const { path, after } of changes) {
-      await store(join(this.dir, path), after, this.#originals.get(path)).catch((error: unknown) => {
+      await storeFile(join(this.dir, path), after, this.#originals.get(path)).catch((error: unknown) => {
         throw new FlagplanError(`${path} cannot be written. ${reasonOf(error)}`);
       });
     }
@@ -121,7 +121,12 @@ function refuseOutside(dir: string, path: string): void {
   if (!inside) throw new FlagplanError(`${path} leads out of the folder of flagplan.yaml, so nothing was written.`);
 }
 
-async function store(path: string, text: string | undefined, original: Uint8Array | undefined): Promise<void> {
+/** Creates, replaces or, without `text`, deletes a file. One that is replaced keeps its encoding and line endings. */
+export async function storeFile(
+  path: string,
+  text: string | undefined,
+  original: Uint8Array | undefined,
+): Promise<void> {
   if (text === undefined) return rm(path);
   if (!original) {
     await mkdir(dirname(path), { recursive: true });

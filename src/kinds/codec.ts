@@ -3,7 +3,7 @@ import type { Config } from '../model/config.ts';
 import type { Cursor } from '../model/cursor.ts';
 import { equal, type Json, type JsonObject, own, setOwn } from '../model/json.ts';
 import type { Kind } from '../model/kind.ts';
-import type { Annotations, Fields, Resource, ValueCheck } from '../model/resource.ts';
+import type { Annotations, Fields, Resource, ValueSchema } from '../model/resource.ts';
 import type { DocumentSchema } from '../model/schema.ts';
 
 export type Lookup = (identity: Identity) => Resource | undefined;
@@ -25,8 +25,8 @@ export interface DecodeContext {
   readonly ignores: (field: string, environment?: string) => boolean;
   /** The text of a file named relative to the document, with line feeds only. A failure is reported at `at`. */
   readonly attachment: (file: string, at: Cursor) => Promise<string | undefined>;
-  /** The check for a user's JSON Schema, written out or as `{ file }`. Its faults are reported at `at`. */
-  readonly valueSchema: (written: Json, at: Cursor) => Promise<ValueCheck | undefined>;
+  /** A user's JSON Schema, written out or as `{ file }`. Its faults are reported at `at`. */
+  readonly valueSchema: (written: Json, at: Cursor) => Promise<ValueSchema | undefined>;
 }
 
 export interface EncodeContext<Written = JsonObject> {

@@ -74,10 +74,18 @@ export function isImplied({ source }: Declared, environment: Unit): boolean {
 /** Says what is wrong with a value, or returns undefined if nothing is. */
 export type ValueCheck = (value: Json) => string | undefined;
 
+/** A flag's JSON Schema. */
+export interface ValueSchema {
+  readonly check: ValueCheck;
+  /** The schema and the files that it refers to, by the URLs against which their references are resolved. */
+  readonly documents: ReadonlyMap<string, JsonObject>;
+  /** The URL of the schema itself. */
+  readonly root: string;
+}
+
 /** What a document says about its resource that no vendor stores, and that no plan compares. */
 export interface Annotations {
-  /** Holds a value to the flag's schema. */
-  readonly checkValue?: ValueCheck;
+  readonly schema?: ValueSchema;
   readonly removeBy?: number;
   /** The attachments that were read for these. Other flags may come to share one, so no edit deletes it. */
   readonly files?: readonly string[];

@@ -44,3 +44,17 @@ export interface Evaluation {
   /** Why it is served that, or why it is undecided. */
   readonly reason: Sentence;
 }
+
+export interface ExportGap {
+  readonly address: Address;
+  /** Worded to follow "because". */
+  readonly reason: Sentence;
+}
+
+/** Where an export falls short of what the vendor serves. */
+export interface ExportGaps {
+  /** What it leaves out, since some part of that is not known. */
+  readonly omitted: readonly ExportGap[];
+  /** The flags that it has, but may serve to some contexts otherwise than the vendor does, as in a rollout with no salt. */
+  readonly inexact: readonly ExportGap[];
+}

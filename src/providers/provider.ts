@@ -27,6 +27,8 @@ export interface Vendor extends Capabilities {
   readonly defaultOrigin: string;
   /** What the files ask for that this vendor cannot do, or does differently. */
   check(declared: readonly Declared[], config: Config): Diagnostic[];
+  /** True for a value in which the vendor fills something in, so that SDKs do not get it as it is written. */
+  readonly fillsIn?: (value: Json) => boolean;
   connect(connection: Connection): Promise<Provider>;
   /** The vendor's own SDK, which evaluates flags with no connection. It is large, so it is loaded on demand. */
   loadSdk(): Promise<Sdk>;

@@ -6,7 +6,7 @@ import type { Ajv, ValidateFunction } from 'ajv';
 import { type Complaint, type Cursor, quoted } from '../../model/cursor.ts';
 import { canonical, isObject, type Json, type JsonObject } from '../../model/json.ts';
 import { messageOf } from '../../model/problems.ts';
-import type { ValueCheck } from '../../model/resource.ts';
+import type { ValueCheck, ValueSchema } from '../../model/resource.ts';
 import type { DecodeContext } from '../../kinds/codec.ts';
 import { complaintAbout, faultText, noting } from './messages.ts';
 
@@ -26,8 +26,7 @@ const OPTIONS = {
   multipleOfPrecision: 9,
 } as const;
 
-interface Compiled {
-  readonly check: ValueCheck;
+interface Compiled extends ValueSchema {
   readonly warnings: readonly string[];
   /** The other files that it refers to. */
   readonly files: readonly string[];
@@ -43,12 +42,12 @@ interface Shared {
 const metaSchemas = new Map<unknown, Ajv>();
 const sharedByFolder = new WeakMap<DecodeContext['config'], Shared>();
 
-/** Returns the check for `schema: …` or `schema: { file: … }`. Faults of the schema are reported at `at`. */
+/** Reads `schema: …` or `schema: { file: … }`. Faults of the schema are reported at `at`. */
 export async function readValueSchema(
   written: Json,
   at: Cursor,
   context: DecodeContext,
-): Promise<ValueCheck | undefined> {
+): Promise<ValueSchema | undefined> {
   const shared = sharedByFolder.get(context.config) ?? {
     compiled: new Map<string, Compiled | Complaint>(),
     timeouts: 0,
@@ -75,7 +74,7 @@ export async function readValueSchema(
   // The same text refers to other files when it stands in another folder.
   if (result.files.length === 0) shared.compiled.set(key, result);
   for (const warning of result.warnings) at.warn(warning, 'Correct it, since it checks nothing as it is.');
-  return result.check;
+  return result;
 }
 
 async function readJson(file: string, at: Cursor, { attachment }: DecodeContext): Promise<Json | undefined> {
@@ -129,13 +128,22 @@ async function compile(
     logger: { log: () => undefined, warn: noting(warnings), error: () => undefined },
   });
   const [root, files] = [urlOf(file ?? 'inline'), [] as string[]];
+  const documents = new Map<string, JsonObject>();
   let next: { url: string; schema: Json } = { url: root, schema };
   while (files.length <= MOST_FILES) {
     try {
       const [added, url] = [asLocal(next.schema), next.url];
+      documents.set(url, added);
       void metaSchema.validateSchema(added, true);
       const validate = withinTime(shared, () => ajv.addSchema(added, url).getSchema(root));
-      if (validate) return { check: checkOf(validate as ValidateFunction, shared), warnings: [...warnings], files };
+      if (validate)
+        return {
+          check: checkOf(validate as ValidateFunction, shared),
+          documents,
+          root,
+          warnings: [...warnings],
+          files,
+        };
     } catch (error) {
       const { missingSchema: url = '' } = error as { missingSchema?: string };
       const path = url.startsWith('file:///') && url !== root ? pathOf(url) : undefined;

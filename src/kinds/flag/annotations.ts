@@ -18,9 +18,9 @@ export async function annotate(written: WrittenFlag, context: DecodeContext): Pr
       'Remove one of the two.',
     );
   }
-  const checkValue = schema == null ? undefined : await context.valueSchema(schema, at.at('schema'));
+  const valueSchema = schema == null ? undefined : await context.valueSchema(schema, at.at('schema'));
   for (const [index, variation] of impliedVariations({ variations, migration }).entries()) {
-    const fault = checkValue?.(variation.value);
+    const fault = valueSchema?.check(variation.value);
     if (fault === undefined) continue;
     (variations ? at.at('variations', index, 'value') : at.at('schema')).error(
       `The value of variation ${quoted(labelOf(variation))} does not meet the flag's schema: ${fault}.`,
@@ -29,7 +29,7 @@ export async function annotate(written: WrittenFlag, context: DecodeContext): Pr
   }
   const removal = removeBy === undefined ? undefined : decodeMoment(removeBy, at.at('removeBy'));
   if (removal !== undefined) warnOfLaterMilestone(written, removal, at.at('removeBy'));
-  return { checkValue, removeBy: removal };
+  return { schema: valueSchema, removeBy: removal };
 }
 
 function warnOfLaterMilestone({ environments = {} }: WrittenFlag, removal: number, at: Cursor): void {

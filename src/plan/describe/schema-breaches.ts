@@ -12,7 +12,7 @@ import type { ResourceDiff } from '../diff/resource.ts';
 
 /** A line for each value that drift brings in and that breaks the schema. `changes` lead to what is live. */
 export function schemaBreachLines(resource: ResourceDiff, changes: readonly Change[]): Line[] {
-  if (!resource.declared?.annotations?.checkValue) return [];
+  if (!resource.declared?.annotations?.schema) return [];
   return breachesAmong(
     resource,
     changes.flatMap((change) => valuesIn(resource.address, change, change.after)),
@@ -27,7 +27,7 @@ export function schemaBreachLines(resource: ResourceDiff, changes: readonly Chan
 export function schemaBreachNotes(resource: ResourceDiff): Note[] {
   const { address, declared, differences } = resource;
   const live: Flag | undefined = resource.live;
-  if (!live || !declared?.annotations?.checkValue) return [];
+  if (!live || !declared?.annotations?.schema) return [];
   const values = [
     ...(live.fields.variations ?? []).map(refOf),
     ...Object.keys(declared.environments).flatMap((key) =>
@@ -47,7 +47,7 @@ function valuesIn(address: Address, { environment, field, item }: Change, side: 
 
 function breachesAmong({ declared }: ResourceDiff, refs: readonly VariationRef[]): Sentence[] {
   return unique(refs).flatMap((ref) => {
-    const fault = declared?.annotations?.checkValue?.(valueOfRef(ref));
+    const fault = declared?.annotations?.schema?.check(valueOfRef(ref));
     return fault === undefined ? [] : say`the live value ${ref} breaks the flag's schema: ${fault}`;
   });
 }

@@ -1,6 +1,7 @@
 import type { Vendor } from '../provider.ts';
 import { unsentFields } from './capabilities.ts';
 import { check } from './check.ts';
+import { templateIn } from './constants.ts';
 import { SUPPORTED } from './kinds/index.ts';
 
 const KINDS = SUPPORTED.map(({ kind }) => kind.name);
@@ -18,6 +19,7 @@ export const growthBook: Vendor = {
   freedByArchiving: ['flag', 'fact-table'],
   writesWholeResources: true,
   check,
+  fillsIn: (value) => templateIn(value) !== undefined,
   connect: async (connection) => (await import('./provider.ts')).connect(connection),
   loadSdk: async () => (await import('./sdk.ts')).sdk,
 };

@@ -1,5 +1,6 @@
 // What GrowthBook would send to its SDKs, worked out with no request, so that a state can be evaluated before it exists.
 import { equal, isList, isObject, type Json, type JsonObject, mapValues, own, unique } from '../../model/json.ts';
+import { targetingOf } from '../../evaluate/state.ts';
 import type { Flag } from '../../kinds/flag/index.ts';
 import type { Segment } from '../../kinds/segment/index.ts';
 import type { Live, Resource } from '../../model/resource.ts';
@@ -21,6 +22,16 @@ export { sdkAttributes } from './conditions/attributes.ts';
 
 /** Why the API does not show what a rule serves. */
 export type Undecided = 'experiment' | 'bandit' | 'holdout' | 'config' | 'project-scope' | 'replaced-list';
+
+/** Each follows a flag's name. */
+export const UNDECIDED: Readonly<Record<Undecided, string>> = {
+  experiment: 'has an experiment, and GrowthBook does not show whether or how it will be served',
+  bandit: 'has a contextual bandit, whose weights GrowthBook does not show',
+  holdout: 'is in a holdout, whose members GrowthBook does not show',
+  config: 'takes its value from a shared config',
+  'project-scope': 'has a rule that only the SDKs of other projects get',
+  'replaced-list': 'names a saved group as a list in a raw condition, and its segment may no longer be one',
+};
 
 export interface SdkPayload {
   /** Knows which attributes are numbers, so that a context's key can be given to the SDK in its type. */
@@ -89,6 +100,13 @@ export function sdkPayload(
     savedGroups: Object.fromEntries(lists),
     vocabulary: known.names(environment),
   };
+}
+
+/** A payload has `$savedGroups` written out, so the ids show only here. */
+export function rawConditionsIn(resources: readonly Resource[], environment: string): JsonObject[] {
+  return resources
+    .flatMap((resource) => targetingOf(resource, environment).rules ?? [])
+    .flatMap(({ when }) => when.flatMap((clause) => ('condition' in clause ? [clause.condition] : [])));
 }
 
 type Groups = ReadonlyMap<string, SavedGroup>;

@@ -7,24 +7,16 @@ import { valueText } from '../../kinds/targeting/sentences.ts';
 import { Refusal } from '../errors.ts';
 import { NOBODY } from './conditions/compile.ts';
 import { templateIn } from './constants.ts';
-import { sdkAttributes, type SdkPayload, sdkPayload, type Undecided } from './payload.ts';
+import { offlineFile } from './offline-file.ts';
+import { rawConditionsIn, sdkAttributes, type SdkPayload, sdkPayload, UNDECIDED, type Undecided } from './payload.ts';
 import type { GroupDirectory } from './segments/directory.ts';
 import { openQuestionsIn, suppose } from './suppositions.ts';
 import type { BucketChooser } from '../../evaluate/buckets.ts';
 import { compiled } from '../../evaluate/patterns.ts';
-import { isArchived, targetingOf } from '../../evaluate/state.ts';
+import { isArchived } from '../../evaluate/state.ts';
 import { type Answer, type Sdk, type SdkClient, type SdkInput, unknown } from '../../evaluate/sdk.ts';
 
 type PayloadRule = FeatureRule<Json> & { readonly undecided?: Undecided };
-
-const UNDECIDED: Readonly<Record<Undecided, string>> = {
-  experiment: 'has an experiment, and GrowthBook does not show whether or how it will be served',
-  bandit: 'has a contextual bandit, whose weights GrowthBook does not show',
-  holdout: 'is in a holdout, whose members GrowthBook does not show',
-  config: 'takes its value from a shared config',
-  'project-scope': 'has a rule that only the SDKs of other projects get',
-  'replaced-list': 'names a saved group as a list in a raw condition, and its segment may no longer be one',
-};
 
 /** The question that the SDK is answering. */
 interface Question {
@@ -42,7 +34,7 @@ function load(input: SdkInput): SdkClient {
   const rules = Object.values(client.payload.features).flatMap((feature) => feature.rules as JsonObject[]);
   const questions = openQuestionsIn([
     ...rules.map(({ condition }) => condition).filter(isObject),
-    ...rawConditionsIn(input),
+    ...rawConditionsIn(input.resources, input.environment),
   ]);
   return {
     patterns: client.patterns,
@@ -51,13 +43,6 @@ function load(input: SdkInput): SdkClient {
       return (supposed ? clientFor(input, supposed.directory, supposed.lists) : client).run(subject, context, chooser);
     },
   };
-}
-
-/** A payload has `$savedGroups` written out, so the ids show only here. */
-function rawConditionsIn({ resources, environment }: SdkInput): JsonObject[] {
-  return resources
-    .flatMap((resource) => targetingOf(resource, environment).rules ?? [])
-    .flatMap(({ when }) => when.flatMap((clause) => ('condition' in clause ? [clause.condition] : [])));
 }
 
 function clientFor(
@@ -199,4 +184,4 @@ function patternsIn(value: Json | undefined): RegExp[] {
   return [...compiled([value.$regex]), ...compiled([value.$regexi], 'i'), ...Object.values(value).flatMap(patternsIn)];
 }
 
-export const sdk: Sdk = { servesOffVariation: false, hidesMembers: () => false, load };
+export const sdk: Sdk = { servesOffVariation: false, hidesMembers: () => false, load, offlineFile };

@@ -16,9 +16,24 @@ import { variationRefs, variationsInUse } from '../../evaluate/variations.ts';
 import { nameOf } from '../../evaluate/words.ts';
 import type { SdkInput } from '../../evaluate/sdk.ts';
 
+export type SdkKeyList = { readonly contextKind: string; readonly values: readonly string[] };
+
+export type SdkFlag = JsonObject & {
+  readonly salt: string;
+  readonly variations: readonly string[];
+  readonly targets: readonly SdkKeyList[];
+  readonly rules: readonly JsonObject[];
+};
+
+export type SdkSegment = JsonObject & {
+  readonly salt: string;
+  readonly includedContexts: readonly SdkKeyList[];
+  readonly excludedContexts: readonly SdkKeyList[];
+};
+
 export interface SdkData {
-  readonly flags: Record<string, JsonObject>;
-  readonly segments: Record<string, JsonObject>;
+  readonly flags: Record<string, SdkFlag>;
+  readonly segments: Record<string, SdkSegment>;
   /** By what the SDK puts before a context's value to hash it. */
   readonly hashes: ReadonlyMap<string, Pick<BucketQuery, 'boundaries' | 'unknown'>>;
   /** By `ruleKey`: why it is not known what a rule serves. The SDK is given a stand-in for such a rule. */
@@ -55,12 +70,7 @@ function refsOf(resource: Resource, environment: string): string[] {
   return unique([...variationRefs(resource), ...variationsInUse(targetingOf(resource, environment))]);
 }
 
-function flagData(
-  resource: Resource,
-  input: SdkInput,
-  hashes: Hashes,
-  unknownRules: Map<string, Sentence>,
-): JsonObject {
+function flagData(resource: Resource, input: SdkInput, hashes: Hashes, unknownRules: Map<string, Sentence>): SdkFlag {
   const { environment } = input;
   const { key, kind } = resource;
   const { enabled, prerequisites = [], targets = [], rules = [], ...rest } = targetingOf(resource, environment);
@@ -164,7 +174,7 @@ function clauseData(clause: Clause): JsonObject {
   return { attribute: attribute.slice(1).replaceAll('~1', '/').replaceAll('~0', '~'), ...rest };
 }
 
-function segmentData(segment: Resource, environment: string, hashes: Hashes): JsonObject {
+function segmentData(segment: Resource, environment: string, hashes: Hashes): SdkSegment {
   const { key } = segment;
   const { included, excluded, rules = [] } = membershipOf(segment, environment);
   const salt = 'unknown-segment';

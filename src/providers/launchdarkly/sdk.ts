@@ -7,6 +7,7 @@ import type { BucketChooser } from '../../evaluate/buckets.ts';
 import { compiled } from '../../evaluate/patterns.ts';
 import { targetingOf } from '../../evaluate/state.ts';
 import { type Answer, type Sdk, type SdkClient, type Reason, type SdkInput, unknown } from '../../evaluate/sdk.ts';
+import { offlineFile } from './offline-file.ts';
 import { ruleKey, type SdkData, sdkData } from './sdk-data.ts';
 
 /** The SDK's own types for these do not resolve under Node's rules for modules. */
@@ -121,4 +122,5 @@ export const sdk: Sdk = {
     return wire !== undefined && isOpaque(wire);
   },
   load,
+  offlineFile,
 };

@@ -1,0 +1,4 @@
+kind: Segment
+key: staff
+rules:
+  - when: [{ attribute: email, endsWith: '@example.com' }]
