@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const FAULTS = 'test/e2e/faults/launchdarkly.test.ts';
+const PLANTED = ['test/e2e/action/planted-secrets.test.ts', '-t', 'launchdarkly'];
 
 const MUTANTS = [
   {
@@ -53,6 +54,26 @@ const MUTANTS = [
     name: 'schedules: a due turn-off is taken for drift',
     edit: ['src/plan/schedule/due.ts', "difference.verdict === 'drift' && dueTurnOff(difference, versions)", 'false'],
     tests: ['test/engine/schedules/incidents.test.ts', '-t', 'only someone at the vendor'],
+  },
+  {
+    name: 'secrets: an error quotes what was sent',
+    edit: ['src/providers/bound/adapter.ts', 'hide(connection.secretIn(env))', 'void env'],
+    tests: PLANTED,
+  },
+  {
+    name: 'secrets: a URL that was set at the vendor is shown',
+    edit: ['src/kinds/addresses.ts', 'isCredential(address) || !names.every(isOrdinary)', 'false'],
+    tests: PLANTED,
+  },
+  {
+    name: "secrets: the audit log's own words are shown",
+    edit: ['src/providers/launchdarkly/history/index.ts', '`changed ${settings}`', "(entry.description ?? '')"],
+    tests: PLANTED,
+  },
+  {
+    name: 'bindings: the first of several candidates is adopted',
+    edit: ['src/providers/bound/matching.ts', ' && fitting.length === 1', ''],
+    tests: ['test/providers/platform/bindings.test.ts'],
   },
 ];
 

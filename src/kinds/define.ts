@@ -33,7 +33,7 @@ export interface KeyField {
 interface Declaration<F extends FieldSet, R extends Resource>
   extends
     Pick<Kind<R>, 'name' | 'noun' | 'group' | 'align' | 'check' | 'consequences' | 'describeLifecycle'>,
-    Pick<Kind<R>, 'contains' | 'permanent' | 'hasBuiltIns' | 'lacksFile'>,
+    Pick<Kind<R>, 'contains' | 'permanent' | 'hasBuiltIns' | 'lacksFile' | 'servesFlagsOf'>,
     Pick<Codec<R>, 'link'> {
   /** The word after `kind:`. */
   readonly title: string;
@@ -65,9 +65,10 @@ export function defineKind<F extends FieldSet, R extends Resource = ResourceOf<F
 ): SimpleKind<R> {
   const { name, noun, home, group, fields, firstInPlans, implicitFields } = declaration;
   const { align, check, consequences, describeLifecycle, contains, permanent, hasBuiltIns } = declaration;
+  const { lacksFile, servesFlagsOf } = declaration;
   return {
     ...{ name, noun, home, group, align, check, consequences, describeLifecycle, contains, permanent, hasBuiltIns },
-    lacksFile: declaration.lacksFile,
+    ...{ lacksFile, servesFlagsOf },
     phase: 'prepare',
     archives: ARCHIVED in fields,
     fields: { ...withFirst(fields, firstInPlans), ...implicitFields },

@@ -162,6 +162,8 @@ export interface Kind<R extends Resource = Resource> {
   readonly group?: 'people' | 'platform';
   /** Set for a container: the home that one of its resources is to others. It is created first, and removed last. */
   readonly contains?: 'project' | 'environment';
+  /** The environment whose flags SDKs get through a resource. Removing it while any is on there trips `in-use`. */
+  servesFlagsOf?(resource: R): string | undefined;
   /** Whether it outlasts its document, whose removal then only ends its management. */
   readonly permanent?: boolean;
   /** Whether the vendor gives every project some. Which ones cannot be read before the project exists. */

@@ -9,7 +9,6 @@ import { fieldsOf, filesOf, revisionOf } from '../../model/resource.ts';
 import { type Allowed, expiresOnEdit, indexAllowances } from '../../plan/checks/allowances.ts';
 import type { GuardEvidence, MissingCommit } from '../../plan/checks/evidence.ts';
 import type { Violations } from '../../plan/checks/guards.ts';
-import { environmentsRemovedBy } from '../../plan/diff/containers.ts';
 import type { ChangeSet } from '../../plan/diff/index.ts';
 import { unlessItFails } from '../../providers/errors.ts';
 import type { Provider } from '../../providers/provider.ts';
@@ -90,7 +89,8 @@ async function findLastRequests(
 async function findFlagsOn({ steps }: ChangeSet, provider: Provider): Promise<GuardEvidence['flagsOn']> {
   const found = new Map<Address, string[] | undefined>();
   for (const step of steps) {
-    const [environment] = environmentsRemovedBy([step]);
+    const { kind, live } = step.resource;
+    const environment = step.action === 'remove' && live ? kind.servesFlagsOf?.(live) : undefined;
     if (environment === undefined) continue;
     const flags = await unlessItFails(provider.adapter('flag').list([environment]));
     const on = flags?.filter((flag) => !flag.fields[ARCHIVED] && fieldsOf(flag, environment)?.enabled === true);

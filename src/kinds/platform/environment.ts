@@ -71,6 +71,7 @@ export const environmentKind = defineKind({
   contains: 'environment',
   key: { name: 'key', schema: key },
   fields,
+  servesFlagsOf: (environment) => environment.key,
   describeLifecycle: (event, _, { is }) =>
     event === 'remove'
       ? [{ ...say`${is} deleted with everything in it, and SDKs get no flags from it any more`, danger: true }]

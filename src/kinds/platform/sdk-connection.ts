@@ -78,6 +78,7 @@ export const sdkConnectionKind = defineKind({
   home: 'project',
   group: 'platform',
   fields,
+  servesFlagsOf: (connection) => connection.fields.environment,
   describeLifecycle: (event) =>
     event === 'remove' ? [{ ...say`is deleted, and its client key stops working for good`, danger: true }] : undefined,
 });

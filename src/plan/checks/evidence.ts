@@ -26,7 +26,7 @@ export interface GuardEvidence {
   readonly lastRequests: ReadonlyMap<Address, LastRequest>;
   /** Where the application's code names those flags. Absent if there are none, or the config has no `code`. */
   readonly code?: CodeSearch;
-  /** By environment that is being deleted: the flags that are on there. Undefined if they could not be read. */
+  /** By environment or SDK connection that is being deleted: the flags that are on there. Undefined if they could not be read. */
   readonly flagsOn?: ReadonlyMap<Address, readonly string[] | undefined>;
 }
 

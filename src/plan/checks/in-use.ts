@@ -1,5 +1,5 @@
 // The guard against archiving a flag that SDKs still ask for, or that the code still names, and against deleting an
-// environment in which flags are on.
+// environment or an SDK connection that serves flags which are on.
 import { parseAddress } from '../../model/address.ts';
 import { counted, joined, listed, plain, say, type Sentence } from '../../model/sentence.ts';
 import { DAY_MS, distance } from '../../model/time.ts';
@@ -21,11 +21,7 @@ function servesFlags(keys: readonly string[] | undefined): Sentence | undefined 
   return say`${plain(counted(keys.length, 'flag is', 'flags are'))} on there: ${listed(keys)}. Check that no SDK uses it any more.`;
 }
 
-function isAskedFor(
-  { resource }: DiffStep,
-  { lastRequests, code }: GuardEvidence,
-  now: number,
-): Sentence | undefined {
+function isAskedFor({ resource }: DiffStep, { lastRequests, code }: GuardEvidence, now: number): Sentence | undefined {
   const { kind, key } = parseAddress(resource.address);
   const { environment, at, unread } = lastRequests.get(resource.address) ?? {};
   const isRequested = environment !== undefined && at !== undefined && now - at <= IN_USE_MS;

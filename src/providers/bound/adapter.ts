@@ -95,7 +95,7 @@ export function boundAdapter<R extends Resource, Native extends object>(
     doubt(kind.noun, edit, await connection.roster()) ?? unknownSecret(edit) ?? mapping.refusal?.(edit, purpose);
 
   /** By variable, the values that an edit writes. It throws if one is missing, before anything is sent. */
-  function valuesFor({ changes }: Edit<R, Native>): Map<string, string> {
+  function valuesFor({ changes, target }: Edit<R, Native>): Map<string, string> {
     const variables = unique(changes.flatMap(({ after }) => secretsIn(after).map(({ env }) => env)));
     const values = new Map(variables.map((variable) => [variable, connection.secretIn(variable) ?? '']));
     const missing = variables.filter((variable) => values.get(variable) === '');
@@ -105,7 +105,8 @@ export function boundAdapter<R extends Resource, Native extends object>(
         say`${series(missing)} ${is} not set or empty, so nothing was sent. Give it to apply, and apply again.`,
       );
     }
-    values.forEach(hide);
+    // An error may also quote a secret that the vendor holds already, and that it returned as a mask.
+    for (const { env } of secretsIn(target?.fields)) hide(connection.secretIn(env));
     return values;
   }
 

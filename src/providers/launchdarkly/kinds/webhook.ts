@@ -1,5 +1,6 @@
 import { webhookKind } from '../../../kinds/platform/webhook.ts';
 import type { Statement } from '../../../kinds/statements.ts';
+import { equal } from '../../../model/json.ts';
 import { boundAdapter } from '../../bound/adapter.ts';
 import { api, itemsOf } from '../api.ts';
 import { byId, type Identified, loggedById, settingsPatch } from '../outbound.ts';
@@ -7,6 +8,7 @@ import { decodeStatements } from '../statements.ts';
 import type { KindSupport } from './support.ts';
 
 interface WireWebhook extends Identified {
+  readonly name?: string;
   readonly secret?: string;
   readonly on?: boolean;
   readonly statements?: readonly Statement[];
@@ -21,8 +23,12 @@ export const webhook: KindSupport = {
     boundAdapter(session, webhookKind, {
       ...byId<WireWebhook>(session),
       routeOf: () => WEBHOOKS,
-      list: async () => itemsOf<WireWebhook>(await session.http.get(WEBHOOKS), WEBHOOKS),
-      // A webhook need not have a name.
+      // A webhook need not have a name, and an empty one is none.
+      list: async () =>
+        itemsOf<WireWebhook>(await session.http.get(WEBHOOKS), WEBHOOKS).map(({ name, ...rest }) => ({
+          ...rest,
+          ...(name && { name }),
+        })),
       marks: [['name'], ['url', 'statements']],
       renamed: { active: 'on' },
       decode: ({ secret, on = false, statements }) => ({
@@ -31,6 +37,11 @@ export const webhook: KindSupport = {
         statements: decodeStatements(statements),
       }),
       create: ({ key }, given) => ({ name: key, on: true, ...given, sign: given.secret !== undefined }),
-      update: settingsPatch,
+      // A filter is cleared by removing it.
+      update: ({ changed, ...update }) =>
+        settingsPatch({
+          ...update,
+          changed: equal(changed.statements, []) ? { ...changed, statements: null } : changed,
+        }),
     }),
 };
