@@ -16,6 +16,7 @@ const mayImport = {
   engine: ['model', 'kinds', 'files', 'git', 'plan', 'ledger', 'evaluate', 'providers', 'code'],
   apply: ['model', 'plan', 'ledger', 'providers', 'engine'],
   authoring: ['model', 'kinds', 'files', 'git', 'plan', 'providers', 'engine', 'github'],
+  doctor: ['model', 'files', 'git', 'plan', 'ledger', 'providers', 'engine', 'apply', 'authoring', 'github'],
   report: ['model', 'kinds', 'plan'],
   github: ['model'],
   commands: [
@@ -31,6 +32,7 @@ const mayImport = {
     'apply',
     'authoring',
     'code',
+    'doctor',
     'github',
   ],
   cli: ['model', 'plan', 'report', 'engine', 'commands', 'sandbox'],

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { applyCommand } from './commands/apply.ts';
+import { doctorCommand } from './commands/doctor.ts';
 import { driftCommand } from './commands/drift.ts';
 import { evalCommand } from './commands/eval.ts';
 import { exportCommand } from './commands/export.ts';
@@ -44,6 +45,7 @@ export function createProgram(): Command {
   const commands = [
     initCommand(),
     importCommand(),
+    doctorCommand(),
     listCommand(),
     newCommand(),
     setCommand(),

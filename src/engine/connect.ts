@@ -27,10 +27,12 @@ export interface Endpoint {
   readonly onSlowReads: () => void;
 }
 
+export type EndpointOptions = CommonOptions & Pick<Connection, 'onlyScratch'>;
+
 /** Runs `work`, and then closes the connection if it opened one. */
 export async function withEndpoint<T>(
   { provider, project, environments, approvals }: Pick<Config, 'provider' | 'project' | 'environments' | 'approvals'>,
-  options: CommonOptions,
+  options: EndpointOptions,
   access: Connection['access'],
   work: (endpoint: Endpoint) => Promise<T>,
 ): Promise<T> {
@@ -48,6 +50,7 @@ export async function withEndpoint<T>(
       ...{ origin, token, access, project, environments, approvals, hints, roster, urgency, onSlowReads },
       secretIn: (variable) => (access === 'write' ? secretIn(variable, options) : undefined),
       signal: options.signal,
+      onlyScratch: options.onlyScratch,
       timeoutMs: options.timeoutMs ?? timeoutFrom(options),
       onProgress: (progress) => options.onProgress?.({ type: 'progress', ...progress }),
       onWait: (milliseconds) => options.onProgress?.({ type: 'rate-limit', milliseconds }),

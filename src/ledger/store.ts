@@ -25,7 +25,7 @@ const IDENTITY = 'flagplan <flagplan@localhost>';
 const SCRATCH_REF = 'refs/flagplan-scratch';
 
 const TRIES = 3;
-const PUSH_ONLY_THIS = ['--no-verify', '--no-follow-tags', '--no-signed', '--recurse-submodules=no'];
+export const PUSH_ONLY_THIS = ['--no-verify', '--no-follow-tags', '--no-signed', '--recurse-submodules=no'];
 
 export function ledgerRef({ ledger }: Pick<Config, 'ledger'>, origin: string): string {
   return ledger.ref ?? defaultRef(ledger.name, origin);

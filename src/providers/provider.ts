@@ -17,6 +17,7 @@ import type {
 import type { Sentence } from '../model/sentence.ts';
 import type { Approval, Note, VendorRequest, Withdrawal, Write } from '../model/step.ts';
 import type { Roster } from './bound/roster.ts';
+import type { Inspector } from './inspector.ts';
 import type { Urgency } from './urgency.ts';
 
 /** What is known about a vendor without asking it. Cheap to load. */
@@ -38,8 +39,10 @@ export interface Vendor extends Capabilities {
 export interface Connection {
   readonly origin: string;
   readonly token: string;
-  /** Only `apply` asks for a client that can write. */
+  /** Only `apply` and `doctor --write` ask for a client that can write. */
   readonly access: 'read' | 'write';
+  /** The client then refuses a write to anything but the scratch resources of `doctor`. */
+  readonly onlyScratch?: boolean;
   readonly project: string;
   /** The managed environments. */
   readonly environments: readonly string[];
@@ -183,6 +186,8 @@ export interface Provider {
   withdraw(withdrawal: Withdrawal): Promise<void>;
   /** The digits that the vendor holds for each integer in a value that was read rounded. No file is given such a value. */
   readonly roundedIn?: (value: Json) => string[];
+  /** For `doctor`. It is loaded on demand. */
+  inspector(): Promise<Inspector>;
   /** The vendor's time, from the `Date` headers of its replies. Expiries follow this clock and not ours. */
   now(): number;
   close(): Promise<void>;

@@ -1,3 +1,4 @@
+import type { DoctorReport } from '../model/finding.ts';
 import type { Diagnostic } from '../model/problems.ts';
 import type { RefsReport } from '../plan/code-references.ts';
 import type { Listing } from '../plan/listing.ts';
@@ -11,6 +12,7 @@ import { type MarkdownOptions, pageMarkdown } from './markdown/page.ts';
 import type { ReportOptions } from './page.ts';
 import { applyPage } from './pages/apply.ts';
 import { diagnosticsPage } from './pages/diagnostics.ts';
+import { doctorPage } from './pages/doctor.ts';
 import { driftPage } from './pages/drift.ts';
 import { evaluationPage } from './pages/eval.ts';
 import { historyPage } from './pages/history.ts';
@@ -69,6 +71,14 @@ export function driftText(report: DriftReport, options: TextOptions): string {
 
 export function driftMarkdown(report: DriftReport, options: MarkdownOptions = {}): string {
   return pageMarkdown(driftPage(report), options);
+}
+
+export function doctorText(report: DoctorReport, options: TextOptions): string {
+  return pageText(doctorPage(report), options);
+}
+
+export function doctorMarkdown(report: DoctorReport): string {
+  return pageMarkdown(doctorPage(report), UNCUT);
 }
 
 export function historyText(chronicle: Chronicle, options: TextOptions): string {

@@ -5,6 +5,7 @@ import { FlagplanError } from '../../model/problems.ts';
 import { counted } from '../../model/sentence.ts';
 import { PERIOD_ADVICE, readPeriod } from '../../model/time.ts';
 import { type ApplyResult, type Guard, GUARDS, type Plan } from '../../plan/types.ts';
+import { interruption } from '../interruption.ts';
 import { readJsonFile } from '../json-file.ts';
 import {
   allowOption,
@@ -73,7 +74,7 @@ async function runApply(terminal: Terminal, flags: Flags): Promise<number> {
     savedPlan: flags.plan === undefined ? undefined : ((await readJsonFile(flags.plan)) as Plan),
     wait: flags.wait,
     onResult: printsEach ? print : undefined,
-    signal: interruption(terminal),
+    signal: interruption(terminal, 'Stopping, and recording what was applied.'),
     confirm: flags.yes
       ? undefined
       : (plan) => {
@@ -84,18 +85,6 @@ async function runApply(terminal: Terminal, flags: Flags): Promise<number> {
   if (!printsEach) print(result);
   terminal.next(nextStep(result, terminal));
   return exitCodeOf(result);
-}
-
-/** The first signal stops between writes and records the outcome. A second ends the process as usual. */
-function interruption(terminal: Terminal): AbortSignal {
-  const controller = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM']) {
-    process.once(signal, () => {
-      terminal.say('Stopping, and recording what was applied.', process.stderr);
-      controller.abort();
-    });
-  }
-  return controller.signal;
 }
 
 async function confirm(plan: Plan, terminal: Terminal): Promise<Guard[] | false> {

@@ -4,6 +4,7 @@ import { HttpClient } from '../http/client.ts';
 import type { Dialect } from '../http/index.ts';
 import type { Connection } from '../provider.ts';
 import { gatesOf } from './api.ts';
+import { isScratchWrite } from './doctor/scratch-writes.ts';
 
 const dialect: Dialect = {
   title: 'GrowthBook',
@@ -25,6 +26,7 @@ const dialect: Dialect = {
     const reasons = gatesOf(body).flatMap(({ messages }) => (isList(messages) ? messages.map(String) : []));
     return reasons.length > 0 ? { message: `GrowthBook will not publish this: ${reasons.join(' ')}` } : undefined;
   },
+  isScratchWrite,
   // An SDK connection's key is random, which tells it from a feature named sdk-something.
   secrets: /\bsdk-(?=[a-z]*[A-Z\d])[a-zA-Z\d]{12,}\b/g,
 };

@@ -46,6 +46,7 @@ export function connect(connection: Connection): Provider {
       };
     },
     withdraw: (withdrawal) => withdraw(drafts, withdrawal),
+    inspector: async () => (await import('./doctor/index.ts')).inspectorOf(session),
     now: () => session.http.now(),
     close: () => session.http.close(),
   };

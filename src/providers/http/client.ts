@@ -15,7 +15,7 @@ import pLimit from 'p-limit';
 
 export type HttpOptions = Pick<
   Connection,
-  'origin' | 'token' | 'access' | 'signal' | 'timeoutMs' | 'onWait' | 'onSlowReads'
+  'origin' | 'token' | 'access' | 'onlyScratch' | 'signal' | 'timeoutMs' | 'onWait' | 'onSlowReads'
 >;
 
 const DEFAULT_TIMEOUT_MS = 30_000;
@@ -79,6 +79,12 @@ export class HttpClient {
   /** Writes go one at a time, and one that may have been stored is never sent again. An empty reply is undefined. */
   async write<T>(request: Request, { abortIfDelayed = false }: { readonly abortIfDelayed?: boolean } = {}): Promise<T> {
     if (this.#options.access !== 'write') throw new Error(`A read-only client was asked to ${request.method}.`);
+    if (this.#options.onlyScratch && !(await this.#dialect.isScratchWrite(request, (path) => this.get(path)))) {
+      throw this.#error(
+        `${nameOf(request)} was not sent, since doctor writes only to its scratch resources.`,
+        'refused',
+      );
+    }
     return (await this.#writes(() => this.#exchange(request, abortIfDelayed))) as T;
   }
 

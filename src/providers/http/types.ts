@@ -50,6 +50,8 @@ export interface Dialect {
   limits(headers: Headers): ReportedLimit[];
   /** Overrides a rejection's message or failure kind. By default it is `refused`, and a 401 or 403 blames the token. */
   explain?(rejection: Rejection): { readonly message?: string; readonly failure?: FailureKind } | undefined;
+  /** Whether a write can change nothing but a scratch resource of `doctor`. It may read, to find that out. */
+  isScratchWrite(request: Request, get: <T>(path: Path) => Promise<T>): boolean | Promise<boolean>;
   /** Matches the vendor's other secrets, such as SDK keys, so that no error shows them. Needs the `g` flag. */
   readonly secrets?: RegExp;
 }

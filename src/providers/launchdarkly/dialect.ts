@@ -1,5 +1,6 @@
 import { isWithheld, unlessStatus, VendorError } from '../errors.ts';
 import type { Dialect } from '../http/types.ts';
+import { isScratchWrite } from './doctor/scratch-writes.ts';
 
 /** Each limit's header prefix, and the header that says when it resets. */
 const LIMITS = [
@@ -31,6 +32,7 @@ export const dialect: Dialect = {
     return status === 409 || /\btest(ing)? (op|value|failed)/i.test(message) ? { failure: 'stale' } : undefined;
   },
   // Tokens, SDK keys, and the part of a trigger's URL that cannot be guessed.
+  isScratchWrite,
   secrets: /(\b(api|sdk|mob)-|(?<=\/triggers\/\w+\/))[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\b/gi,
 };
 

@@ -22,7 +22,12 @@ const UNREAD_REQUESTS: Note = {
 
 export function connect(connection: Connection): Provider {
   const session = new Session(connection, (kind) => supportOf(kind)?.resourceType ?? kind);
-  const adapters = new Map(SUPPORTED.map(({ kind, adapter }) => [kind.name, withinContainers(session, kind, withinLimits(session, adapter(session)))]));
+  const adapters = new Map(
+    SUPPORTED.map(({ kind, adapter }) => [
+      kind.name,
+      withinContainers(session, kind, withinLimits(session, adapter(session))),
+    ]),
+  );
   return {
     environments: async () => (await session.environments()).map(({ key, critical }) => ({ key, critical })),
     hasProject: () => session.hasProject(),
@@ -45,6 +50,7 @@ export function connect(connection: Connection): Provider {
     },
     withdraw: ({ id }) => withdraw(session, id),
     roundedIn: (value) => session.http.longIntegers.roundedIn(JSON.stringify(value)),
+    inspector: async () => (await import('./doctor/index.ts')).inspectorOf(session),
     now: () => session.http.now(),
     close: () => session.http.close(),
   };

@@ -11,6 +11,7 @@ import { approvalRoutes } from './approvals/routes.ts';
 import { auditRoutes } from './audit/routes.ts';
 import { controlRoutes } from './control-routes.ts';
 import { expiringRoutes } from './expiring/routes.ts';
+import { copyRoutes } from './flags/copy.ts';
 import { flagRoutes } from './flags/routes.ts';
 import { statusRoutes } from './flags/status-routes.ts';
 import { identify } from './http/callers.ts';
@@ -46,6 +47,7 @@ const SIGNED_UP = { project: 'default', environments: ['test', 'production'], me
 
 const findRoute = createRouter({
   ...flagRoutes,
+  ...copyRoutes,
   ...statusRoutes,
   ...segmentRoutes,
   ...auditRoutes,

@@ -5,7 +5,7 @@ import { bodyOf, created, environmentOf, expansions, ok, projectOf, requireEnter
 import type { Call, Routes } from '../http/call.ts';
 import { collectionHandlers } from '../http/collection-handlers.ts';
 import { applyDocumentPatch, readBarePatch, writtenFields } from '../http/document-patch.ts';
-import { invalid } from '../http/errors.ts';
+import { invalid, notFound } from '../http/errors.ts';
 import { boolean, Fields, fields, listOf, oneOf, text } from '../http/input.ts';
 import { apiLink, itemLinks } from '../http/links.ts';
 import { colonFilter, mentions, sorted } from '../http/lists.ts';
@@ -97,6 +97,22 @@ export const projectRoutes: Routes = {
       serviceToken: token?.serviceToken ?? false,
       memberId: member?._id,
     }),
+
+  /** Tokens are not stored, so a caller can read only its own. */
+  'GET /tokens/:id'(call) {
+    const { member = call.account.owner, token, readOnly } = call.caller;
+    if (token?._id !== call.param('id')) return notFound('token');
+    const role = readOnly ? 'reader' : 'admin';
+    return ok({
+      ...token,
+      role,
+      ownerId: call.account._id,
+      memberId: member._id,
+      creationDate: 0,
+      lastModified: 0,
+      _links: {},
+    });
+  },
 
   'GET /projects': projects.list((call, all) => {
     const matches = colonFilter<Project>(call, {

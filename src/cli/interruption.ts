@@ -1,0 +1,13 @@
+import type { Terminal } from './terminal.ts';
+
+/** The first Ctrl-C or SIGTERM asks a command to stop in good order. A second ends the process as usual. */
+export function interruption(terminal: Terminal, announcement: string): AbortSignal {
+  const controller = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM']) {
+    process.once(signal, () => {
+      terminal.say(announcement, process.stderr);
+      controller.abort();
+    });
+  }
+  return controller.signal;
+}
