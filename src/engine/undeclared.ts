@@ -14,7 +14,7 @@ const MOST_FILES = 3;
 
 /** Gives a check that warns of what some documents name and none of `all` declares. */
 export function undeclaredNames(all: readonly Declared[], config: Config): (some: readonly Declared[]) => Diagnostic[] {
-  const expecting = new Set(KINDS.flatMap(({ name, lacksFile }) => (lacksFile ? name : [])));
+  const expecting = new Set(KINDS.filter((kind) => kind.lacksFile !== undefined).map(({ name }) => name));
   const keysByKind = groupBy(
     all.filter(({ kind }) => expecting.has(kind)),
     ({ kind }) => kind,

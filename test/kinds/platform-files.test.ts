@@ -163,8 +163,8 @@ test('a plan says what each change means', async () => {
       "fact-metric/spend: is created",
       "fact-metric/spend: type: mean",
       "fact-metric/spend: the numerator: the sum of amount in orders",
-      "fact-metric/spend: capping type: absolute",
-      "fact-metric/spend: capping value: 9",
+      "fact-metric/spend: the cap's type: absolute",
+      "fact-metric/spend: the cap's value: 9",
       "namespace/Checkout: is created",
       "namespace/Checkout: splits users by id",
       "agent-graph/desk: is created",
@@ -176,7 +176,7 @@ test('a plan says what each change means', async () => {
   expect(await said({ base, desired })).toMatchInlineSnapshot(`
     [
       "context-kind/shop: is now available for experiments",
-      "attribute/zip: the type goes from string to number: in every project, the saved groups that list it are served in the new type",
+      "attribute/zip: the type goes from string to number: in every project, saved groups that list it take the new type, and rules keep their values in the old one",
       "attribute/zip: is no longer an identifier",
       "metric/cart: urls: substring /cart added; exact /cart removed",
       "metric/paid: the analysis goes from percentile 50 to the mean",
@@ -184,7 +184,7 @@ test('a plan says what each change means', async () => {
       "metric-group/buying: the list of metrics goes from [seen, paid] to [paid, seen]",
       "fact-table/orders: the SQL is edited",
       "fact-metric/spend: the numerator goes from the sum of amount in orders to the sum of amount in orders where country in SE, NO",
-      "fact-metric/spend: capping value goes from 9 to 5",
+      "fact-metric/spend: the cap's value goes from 9 to 5",
       "namespace/Checkout: the hash attribute goes from id to zip: users move between its experiments",
       "agent-graph/desk: the handoff from triage to refunds is changed: adds summary: true",
       "agent-graph/desk: an edge from refunds to triage is added",

@@ -25,7 +25,7 @@ const describeType: FieldSpec<string>['describe'] = (changes, { goes }) =>
     before === undefined
       ? say`type: ${after}`
       : {
-          ...say`the type ${goes} from ${before} to ${after}: in every project, the saved groups that list it are served in the new type`,
+          ...say`the type ${goes} from ${before} to ${after}: in every project, saved groups that list it take the new type, and rules keep their values in the old one`,
           danger: true,
         },
   );

@@ -52,15 +52,15 @@ const fields = {
   numerator: { ...factColumn('What it measures.', 'the numerator'), required: true },
   denominator: factColumn('For a ratio: what the numerator is divided by.', 'the denominator'),
   inverse: property('Whether a lower value is better.', 'better when lower'),
-  window: settings('window', window, {
+  window: settings("the window's", window, {
     type: 'none',
     delayValue: 0,
     delayUnit: 'hours',
     windowValue: 72,
     windowUnit: 'hours',
   }),
-  capping: settings('capping', capping, { type: 'none', value: 0 }),
-  quantile: settings('quantile', quantile, {}),
+  capping: settings("the cap's", capping, { type: 'none', value: 0 }),
+  quantile: settings("the quantile's", quantile, {}),
   projects,
   tags,
 };

@@ -1,15 +1,16 @@
 // The context kinds and attributes that targeting names. Neither needs a file, so these references are weak.
-import { addressOf } from '../../model/address.ts';
+import { type Address, addressOf } from '../../model/address.ts';
+import type { Path } from '../../model/cursor.ts';
 import { isList, isObject, type Json, unique } from '../../model/json.ts';
 import type { KindReference, Reference } from '../../model/kind.ts';
-import { attributeName, type Subject } from './raw-attributes.ts';
+import { memoise } from '../../model/memo.ts';
+import { attributeName } from './raw-attributes.ts';
 import { DEFAULT_CONTEXT_KIND, type Individual, type Matcher, type Serve } from './types.ts';
-
-const FIRMNESS = { weak: true, blocksRemoval: true };
 
 export const SUBJECT_KINDS: readonly KindReference[] = ['context-kind', 'attribute'].map((kind) => ({
   kind,
-  ...FIRMNESS,
+  weak: true,
+  blocksRemoval: true,
 }));
 
 /** How a rollout, or a segment's rule with a weight, splits contexts. */
@@ -37,35 +38,42 @@ export function registeredNames(attribute: string): string[] {
   return unique([attribute, attribute.replace(/\..*/s, '')]);
 }
 
+function attributeAddresses(name: string): Address[] {
+  return registeredNames(name).map((key) => addressOf({ kind: 'attribute', key }));
+}
+
+/** By context kind and attribute. It is asked for every clause of every flag, and a project has few subjects. */
+const addressesOf = memoise((contextKind: string) =>
+  memoise((attribute: string | undefined): Address[] => [
+    ...(contextKind === DEFAULT_CONTEXT_KIND ? [] : [addressOf({ kind: 'context-kind', key: contextKind })]),
+    ...attributeAddresses(attributeName({ contextKind, attribute })),
+  ]),
+);
+
 export function subjectReferences(environment: string, targeted: Targeted): Reference[] {
   const references: Reference[] = [];
-  const refer = (kind: string, key: string, field: string, within?: readonly (string | number)[]): void => {
-    references.push({ from: { environment, field, within }, to: addressOf({ kind, key }), ...FIRMNESS });
+  const refer = (addresses: readonly Address[], field: string, within?: Path): void => {
+    const from = { environment, field, within };
+    for (const to of addresses) references.push({ from, to, weak: true, blocksRemoval: true });
   };
-  const name = (subject: Partial<Subject>, field: string, within?: readonly (string | number)[]): void => {
-    const { contextKind = DEFAULT_CONTEXT_KIND } = subject;
-    if (contextKind !== DEFAULT_CONTEXT_KIND) refer('context-kind', contextKind, field, within);
-    for (const key of registeredNames(attributeName(subject))) refer('attribute', key, field, within);
-  };
-  const split = (how: Serve | Split | undefined, field: string, within?: readonly (string | number)[]): void => {
+  const split = (how: Serve | Split | undefined, field: string, within?: Path): void => {
     const { by, contextKind } = (how ?? {}) as Split;
-    if (by !== undefined || contextKind !== undefined) name({ attribute: by, contextKind }, field, within);
+    if (by ?? contextKind) refer(addressesOf(contextKind ?? DEFAULT_CONTEXT_KIND)(by), field, within);
   };
 
   for (const field of ['targets', 'included', 'excluded'] as const) {
-    const kinds = new Set(targeted[field]?.map(({ contextKind }) => contextKind));
-    for (const contextKind of kinds) name({ contextKind }, field);
+    const kinds = unique(targeted[field]?.map(({ contextKind }) => contextKind) ?? []);
+    for (const contextKind of kinds) split({ contextKind }, field);
   }
-  for (const [index, rule] of (targeted.rules ?? []).entries()) {
-    for (const [position, clause] of rule.when.entries()) {
+  targeted.rules?.forEach((rule, index) => {
+    rule.when.forEach((clause, position) => {
       const within = [index, 'when', position];
-      if ('attribute' in clause) name(clause, 'rules', within);
-      const raw = 'condition' in clause ? attributesIn(clause.condition) : [];
-      for (const key of raw.flatMap(registeredNames)) refer('attribute', key, 'rules', within);
-    }
+      if ('attribute' in clause) refer(addressesOf(clause.contextKind)(clause.attribute), 'rules', within);
+      if ('condition' in clause) refer(attributesIn(clause.condition).flatMap(attributeAddresses), 'rules', within);
+    });
     split(rule.serve ?? rule, 'rules', rule.serve ? [index, 'serve'] : [index]);
-  }
+  });
   split(targeted.fallthrough, 'fallthrough');
-  split({ contextKind: targeted.unboundedContextKind || undefined }, 'unboundedContextKind');
+  split({ contextKind: targeted.unboundedContextKind ?? undefined }, 'unboundedContextKind');
   return references;
 }

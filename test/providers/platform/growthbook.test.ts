@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { importResources } from '../../../src/index.ts';
 import { files, flag, segment } from '../../support/documents.ts';
-import { createProject, statuses } from '../../support/project.ts';
+import { createProject, sentences, statuses } from '../../support/project.ts';
 import { DELETE, PRODUCTION, reasons, ruleOn } from './support.ts';
 
 const start = (options = {}) => createProject({ provider: 'growthbook', config: PRODUCTION, ...options });
@@ -33,6 +33,16 @@ describe('attributes', () => {
       files({ ...plan, values: ['free', 'pro'] }, flag('pro', ruleOn({ attribute: 'tier', in: ['pro'] }))),
     );
     expect(warnings(second.plan)).toEqual([]);
+  });
+
+  test('a new type writes no rule, and shows those that hold the old type as drift', async () => {
+    const project = await start();
+    await project.merge(files(flag('local', ruleOn({ attribute: 'zip', in: [1] })), attribute('zip', 'string')));
+    const { result, writes } = await project.during(() => project.merge(files(attribute('zip', 'number'))));
+    expect(writes.map(({ path }) => path)).toEqual(['/api/v1/attributes/zip']);
+    expect(sentences(result.plan.drift)).toEqual([expect.stringContaining('zip in "1"')]);
+    await project.merge({}, { revertDrift: true });
+    expect(await conditionOf(project, 'local')).toBe('{"zip":{"$in":[1]}}');
   });
 
   test('one stays while any project uses it, is then archived, and is restored when it is declared again', async () => {

@@ -1,4 +1,5 @@
-import { foreignFields, type Metric, metricKind, splitUrl } from '../../../kinds/platform/metric.ts';
+import { foreignFields, type Metric, metricKind } from '../../../kinds/platform/metric.ts';
+import { splitUrl } from '../../../kinds/platform/metric-urls.ts';
 import { isList, type JsonObject } from '../../../model/json.ts';
 import { path } from '../../http/index.ts';
 import { restAdapter } from '../../rest-adapter.ts';
