@@ -198,3 +198,15 @@ test('a namespace stays while an experiment is in it, and so does its attribute'
   project.write({ 'namespaces/Checkout tests.yaml': null });
   expect(reasons(await project.plan(DELETE))).toContainEqual(expect.stringContaining('used by the experiment Button'));
 });
+
+test('a kind that the licence keeps from being read is refused in its words, and the rest goes ahead', async () => {
+  const project = await start();
+  const body = { message: 'Namespaces require an enterprise license' };
+  project.sandbox.intercept(({ path }) =>
+    path.includes('/namespaces') ? { kind: 'error', status: 400, body } : undefined,
+  );
+  project.commit(files({ kind: 'Namespace', key: 'Checkout', hashAttribute: 'id' }, attribute('zip', 'string')));
+  const { plan } = await project.apply();
+  expect(reasons(plan)).toEqual([expect.stringContaining(`plan does not allow this: ${body.message}.`)]);
+  expect(await attributesOf(project)).toContainEqual(expect.objectContaining({ property: 'zip' }));
+});

@@ -185,3 +185,54 @@ test('snippets come before prompts and graphs after AI configs, and neither lose
     expect.stringMatching(/^prompt-snippet\/tone: It is still used by ai-config\/triage \(variations\)/),
   ]);
 });
+
+test('nothing is removed that only a live resource, or the project itself, uses', async () => {
+  const project = await createProject({ config: PRODUCTION });
+  const bot = {
+    kind: 'AIConfig',
+    key: 'bot',
+    variations: [{ key: 'plain', messages: [{ role: 'system', content: 'Hi.' }] }],
+  };
+  const documents = files(shop, bot, ...['seen', 'paid', 'measured'].map((key) => metric(key)), {
+    kind: 'PromptSnippet',
+    key: 'tone',
+    text: 'Be brief.',
+  });
+  await project.merge(documents);
+
+  const maintainerId = (await project.ui('GET', '/metrics/demo/paid')).maintainerId;
+  const group = { key: 'theirs', name: 'Theirs', kind: 'standard', tags: [], maintainerId };
+  await project.ui('POST', '/projects/demo/metric-groups', { ...group, metrics: [{ key: 'seen' }, { key: 'paid' }] });
+  await project.ui('POST', '/projects/demo/agent-graphs', {
+    key: 'theirs',
+    name: 'Theirs',
+    rootConfigKey: 'bot',
+    edges: [],
+  });
+  await project.ui('POST', '/projects/demo/ai-configs', { key: 'theirs', name: 'Theirs' });
+  const messages = [{ role: 'system', content: '{{snippet.tone#1}}' }];
+  await project.ui('POST', '/projects/demo/ai-configs/theirs/variations', { key: 'plain', name: 'Plain', messages });
+  await project.ui('PUT', UNITS, {
+    randomizationUnits: [{ randomizationUnit: 'user' }, { randomizationUnit: 'shop', default: true }],
+  });
+  // The sandbox has no experiments.
+  project.sandbox.intercept(({ path }) =>
+    path.includes('/measured?expand') ? { kind: 'error', status: 200, body: { experimentCount: 1 } } : undefined,
+  );
+
+  project.write(Object.fromEntries(Object.keys(documents).map((path) => [path, null])));
+  expect(
+    reasons(await project.plan(DELETE))
+      .map((reason) => reason.split('. ')[0])
+      .sort(),
+  ).toMatchInlineSnapshot(`
+    [
+      "ai-config/bot: It is still used by agent-graph/theirs (root)",
+      "context-kind/shop: It is the project's default context kind for experiments",
+      "metric/measured: An experiment or a guarded rollout still uses it",
+      "metric/paid: It is still used by metric-group/theirs (metrics)",
+      "metric/seen: It is still used by metric-group/theirs (metrics)",
+      "prompt-snippet/tone: It is still used by ai-config/theirs (variations)",
+    ]
+  `);
+});
