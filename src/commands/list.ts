@@ -19,6 +19,7 @@ import { momentAsked } from '../model/moments.ts';
 import { FlagplanError } from '../model/problems.ts';
 import type { Resource } from '../model/resource.ts';
 import { unmatchedError } from '../model/unmatched.ts';
+import { absentContainerNotes } from '../plan/diff/containers.ts';
 import { unreadKindNotes } from '../plan/diff/unread.ts';
 import { listedFromFile, listedFromVendor, type Listing } from '../plan/listing.ts';
 import { scopeOf } from '../plan/scope.ts';
@@ -92,7 +93,7 @@ function fromVendor(folder: Folder, filter: Filter, options: CommonOptions): Pro
     return {
       source: 'vendor',
       flags,
-      notes: unreadKindNotes(reader.failures, (kind) => kindsOf(filter).includes(kind)),
+      notes: [...absentContainerNotes(input), ...unreadKindNotes(reader.failures, (kind) => kindsOf(filter).includes(kind))],
     };
   });
 }

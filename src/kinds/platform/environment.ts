@@ -11,7 +11,7 @@ const key = s.nonEmptyText('What flagplan.yaml and other documents call it. A ne
 
 const COLOR: s.Keywords = {
   pattern: '^#?[0-9a-fA-F]{6}$',
-  patternErrorMessage: 'Write six hexadecimal digits, such as F5A623.',
+  patternErrorMessage: 'Write six hexadecimal digits with no "#", such as F5A623.',
 };
 
 const color = field(s.text("Its colour in LaunchDarkly's UI. At creation it defaults to grey.", COLOR), '7F8C8D', {

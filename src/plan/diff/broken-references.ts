@@ -2,7 +2,7 @@ import { type Address, parseAddress, resourceOf } from '../../model/address.ts';
 import type { Reference } from '../../model/kind.ts';
 import { kindNamed } from '../../kinds/index.ts';
 import { plain, say, type Sentence } from '../../model/sentence.ts';
-import type { DiffInput } from './states.ts';
+import { type DiffInput, lacksProject } from './states.ts';
 import { ownedFields } from './sides.ts';
 import { wordingFor } from '../describe/changes.ts';
 import type { Lack, ResourceGraph } from './graph.ts';
@@ -25,10 +25,9 @@ export function brokenReferences(before: ResourceGraph, after: ResourceGraph, in
 }
 
 /** True if the absence of a resource from what was read shows that it will be missing. */
-function isKnown(address: Address, { live, desired, containers }: DiffInput): boolean {
-  const lacksProject = containers?.some(({ environment }) => environment === undefined);
-  const mayComeWithIt = lacksProject && kindNamed(parseAddress(address).kind).hasBuiltIns;
-  return live.wasRead(address) && (!mayComeWithIt || desired.declared.has(address));
+function isKnown(address: Address, input: DiffInput): boolean {
+  const mayComeWithIt = lacksProject(input) && kindNamed(parseAddress(address).kind).hasBuiltIns;
+  return input.live.wasRead(address) && (!mayComeWithIt || input.desired.declared.has(address));
 }
 
 /** True if the vendor drops this reference when its target is deleted, and no file asks to keep it. */

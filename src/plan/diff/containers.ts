@@ -1,11 +1,12 @@
 // A container is a resource that others live in: the project, or an environment. One that is absent at the vendor is
 // either new, so that the plan fills it, or was deleted there, so that nothing in it can be written.
-import { type Address, addressOf, parseAddress } from '../../model/address.ts';
+import { type Address, parseAddress } from '../../model/address.ts';
 import { creates } from '../../model/change.ts';
 import { CONFIG_FILE } from '../../model/config.ts';
 import { unique } from '../../model/json.ts';
 import { type Recorded, withoutEnvironment } from '../../model/record.ts';
 import { plain, say, type Sentence } from '../../model/sentence.ts';
+import type { Note } from '../../model/step.ts';
 import { kindNamed } from '../../kinds/index.ts';
 import { diffResource } from './resource.ts';
 import { type AbsentContainer, type DiffInput, holds } from './states.ts';
@@ -105,10 +106,21 @@ export function containerRefusals(steps: readonly DiffStep[], input: DiffInput):
   });
 }
 
+/** For a report of what is live, which shows an absent container as the plan assumes it. */
+export function absentContainerNotes({ containers = [] }: DiffInput): Note[] {
+  return containers.map(({ address, isDeleted }) => ({
+    address,
+    level: 'warning',
+    message: isDeleted
+      ? say`was deleted at the vendor, so nothing is served there. This shows what was last applied.`
+      : say`does not exist yet, so nothing is served there.`,
+  }));
+}
+
 function whyMissing({ address }: AbsentContainer, { base }: DiffInput): Sentence {
   const identity = parseAddress(address);
   const container = say`The ${plain(kindNamed(identity.kind).noun)} ${identity.key}`;
-  return base.records.has(addressOf(identity))
+  return base.records.has(address)
     ? say`${container} was deleted at the vendor. Create it again with --revert-drift, or take it out of the files.`
     : say`${container} does not exist yet, and its file is left out of this plan: include ${address}.`;
 }

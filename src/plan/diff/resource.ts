@@ -7,7 +7,7 @@ import { type Declared, fieldsOf, type Resource, revisionOf, type Unit } from '.
 import { say } from '../../model/sentence.ts';
 import { isRecord } from '../laws/drift-is-a-record.ts';
 import { judgeAgainstNewestBase, wasDeclaredAnew } from '../laws/newest-base.ts';
-import { isHandedOver, isUnborn, isUntouched, judgeNewlyOwned, whyCreationIsUnasked } from '../laws/only-a-diff-writes.ts';
+import { isFirstValue, isHandedOver, isUnborn, judgeNewlyOwned, whyCreationIsUnasked } from '../laws/only-a-diff-writes.ts';
 import { withReplacedRestated } from '../laws/replaced-values.ts';
 import {
   documentBeforeAdoption,
@@ -20,7 +20,7 @@ import { topicOf, wordsOn } from '../laws/words.ts';
 import { judgeScheduledTurnOff } from '../schedule/due.ts';
 import { type Difference, judge, mergeFields, type Verdict } from './merge.ts';
 import { alignedSides, ownedFields } from './sides.ts';
-import { type DiffInput, isNewEnvironment, newEnvironmentsOf, revertingDrift, type Versions } from './states.ts';
+import { type DiffInput, isNewEnvironment, lacksProject, newEnvironmentsOf, revertingDrift, type Versions } from './states.ts';
 
 export interface ResourceDiff extends Versions {
   readonly lifecycles: readonly Lifecycle[];
@@ -61,7 +61,8 @@ function diffDocument(address: Address, document: Declared | undefined, input: D
   const declared = document && withRestorations(kind, document, record, restorations);
   const live = input.live.resources.get(address);
   const versions = {
-    ...{ address, kind, declared, record, live, history, newEnvironments: newEnvironmentsOf(input) },
+    ...{ address, kind, declared, record, live, history },
+    ...{ newEnvironments: newEnvironmentsOf(input), lacksProject: lacksProject(input) },
     ...alignedSides(address, declared, input),
   };
   const lifecycles = lifecyclesOf(versions, input);
@@ -115,7 +116,7 @@ function diffLifecycle(versions: Versions, lifecycle: Lifecycle, input: DiffInpu
 
 function update(versions: Versions, lifecycle: Lifecycle): Difference[] {
   const differences = mergeUnits(versions, lifecycle, versions.sides.live).flatMap((each): Difference[] => {
-    if (!each.recorded && isUntouched(versions, each.environment)) return [{ ...each, verdict: 'change' }];
+    if (isFirstValue(each, versions)) return [{ ...each, verdict: 'change' }];
     if (!isAdopted(versions, each.environment)) return [{ ...each, verdict: 'takeover' }];
     const judged = judgeAgainstNewestBase(each, versions);
     return judged ? [judgeScheduledTurnOff(judgeNewlyOwned(judged, versions), versions)] : [];

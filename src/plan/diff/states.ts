@@ -115,6 +115,8 @@ export interface Versions {
   readonly history?: DocumentHistory;
   /** The environments that the plan is to create. Nothing has a past there. */
   readonly newEnvironments?: readonly string[];
+  /** True if the vendor lacks the project. */
+  readonly lacksProject?: boolean;
   /** Base, desired and live, restated so that they can be compared. */
   readonly sides: Sides<Resource>;
   /** Restates an earlier version of the document in the same terms. */
@@ -125,6 +127,10 @@ export interface Versions {
 
 export function newEnvironmentsOf({ containers }: DiffInput): string[] | undefined {
   return containers?.flatMap(({ environment, isDeleted }) => (isDeleted ? [] : (environment ?? [])));
+}
+
+export function lacksProject({ containers = [] }: DiffInput): boolean {
+  return containers.some(({ environment }) => environment === undefined);
 }
 
 export function isNewEnvironment({ newEnvironments }: Pick<Versions, 'newEnvironments'>, unit: Unit): boolean {

@@ -41,14 +41,25 @@ export function isUnborn({ record }: Versions, unit: Unit): boolean {
  * True if a unit holds nothing but what the vendor gave it in an environment that flagplan creates or has created. The
  * commit that declares an environment asks for all that the files say about it.
  */
-export function isUntouched(versions: Versions, unit: Unit): boolean {
+function isUntouched(versions: Versions, unit: Unit): boolean {
   const { kind, live, sides } = versions;
-  if (!isUnborn(versions, unit)) return isNewEnvironment(versions, unit);
-  // GrowthBook has one version for all of a feature's environments, so there only the content can tell.
-  const isBlank = Object.entries(kind.blankEnvironment ?? {}).every(([field, blank]) =>
-    equal(fieldsOf(sides.live, unit)?.[field], blank),
-  );
-  return isNewEnvironment(versions, unit) || !revisionOf(live, unit).version || isBlank;
+  if (isNewEnvironment(versions, unit)) return true;
+  if (!isUnborn(versions, unit)) return false;
+  const revision = revisionOf(live, unit);
+  if (!revision.version) return true;
+  // GrowthBook has one revision for all of a feature's environments, so there only the content can tell.
+  const isShared = equal({ ...revision }, { ...revisionOf(live, undefined) });
+  const blank = Object.entries(kind.blankEnvironment ?? {});
+  return isShared && blank.every(([field, value]) => equal(fieldsOf(sides.live, unit)?.[field], value));
+}
+
+/**
+ * True for a difference that can overwrite nobody's choice: its unit is untouched, or it is a new project's setting of
+ * something that the account has already, as a GrowthBook environment's review is.
+ */
+export function isFirstValue({ environment, field, recorded }: Difference, versions: Versions): boolean {
+  const isUnset = versions.lacksProject === true && valueAt(versions.sides.live, { environment, field }) === undefined;
+  return !recorded && (isUnset || isUntouched(versions, environment));
 }
 
 /** Returns why a creation is a takeover, if no commit asked for it while it was managed. */

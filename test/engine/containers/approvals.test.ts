@@ -45,7 +45,7 @@ describe.each(PROVIDERS)('%s', (provider) => {
 
     project.commit(files(production({ required: false }), serving(true)));
     expect(blocks(await project.plan())).toEqual(['environment/production: sensitive']);
-    for (const _ of ['first', 'second']) {
+    for (let run = 0; run < 2; run++) {
       expect(statuses(await project.apply({ allow: ['sensitive'] }))).toEqual([
         'flag/search/production: pending-approval',
         'environment/production: skipped',

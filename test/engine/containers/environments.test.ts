@@ -187,3 +187,24 @@ test('at GrowthBook, an environment that other projects have is neither taken no
   ]);
   expect(writes).toEqual([]);
 });
+
+test('what names an environment is created after it, and deleted before it', async () => {
+  const project = await startShop('launchdarkly');
+  const trigger = { kind: 'Trigger', key: 'stop', flag: 'search', environment: 'qa', action: 'turn-off' };
+  const { plan } = await project.merge({ ...addingQa(project), 'trigger.yaml': trigger });
+  expect(plan.steps.find(({ address }) => address === 'trigger/stop').needs).toContain('environment/qa#create');
+  expect((await project.ui('GET', '/flags/demo/search/triggers/qa')).items).toHaveLength(1);
+
+  const removal = { 'flagplan.yaml': configWith(project, ['production']), 'qa.yaml': null, 'trigger.yaml': null };
+  expect(statuses(await project.merge(removal, { allow: ['delete', 'in-use'] }))).toEqual([
+    'trigger/stop: applied',
+    'environment/qa: applied',
+  ]);
+});
+
+test.for(PROVIDERS)('at %s, an edit in the UI before the environment is filled is not overwritten', async (provider) => {
+  const project = await startShop(provider);
+  await project.merge(addingQa(project), { only: ['environment/qa'] });
+  await uiOf(project, 'qa').addFirstRule('search', 'Norway', 'NO', true);
+  expect(blocks(await project.plan())).toContain('flag/search/qa: takeover');
+});

@@ -1,10 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { importResources, init, list } from '../../../src/index.ts';
+import { samplesOf, VENDORS } from '../../e2e/conformance/samples.ts';
 import { git, temporaryFolder } from '../../support/git.ts';
 import { blocks, createProject, Project, sentences, statuses } from '../../support/project.ts';
 import { PROVIDERS } from '../../support/teamwork.ts';
 import { ADMIN, environmentKeys, EVERYWHERE, searchIn } from './support.ts';
 
+const WAREHOUSE = { name: 'Warehouse', identifierTypes: ['user_id'] };
 const SHOP = { kind: 'Project', key: 'shop' };
 const CONTAINERS = [SHOP, ...['staging', 'production'].map((key) => ({ kind: 'Environment', key }))];
 
@@ -21,7 +23,7 @@ describe.each(PROVIDERS)('%s', (provider) => {
     project.commit(EVERYWHERE);
 
     expect((await importResources(project.options)).imported).toEqual([]);
-    expect((await list({ ...project.options, live: true })).flags).toHaveLength(1);
+    expect((await list({ ...project.options, live: true })).notes[0]).toMatchObject({ address: 'project/shop' });
     expect(blocks(await project.plan({ only: ['search'] }))).toContain('flag/search: refused');
     await project.merge();
     expect(await environmentKeys(project)).toEqual(['production', 'staging']);
@@ -40,6 +42,18 @@ describe.each(PROVIDERS)('%s', (provider) => {
     expect(sentences(result.plan.drift)).toEqual(['project/shop: was deleted with everything in it']);
     expect(writes).toEqual([]);
   });
+});
+
+test.for(VENDORS)('every kind of $title that needs nothing else can be created along with its project', async (vendor) => {
+  const others = samplesOf(vendor).filter(
+    ({ name, sample }) => !sample.seed && !sample.prepare && !['project', 'member', 'ai-config'].includes(name),
+  );
+  const project = await createProject({ provider: vendor.name, empty: true, dataSources: [WAREHOUSE] });
+  project.secrets = Object.assign({}, ...others.map(({ sample }) => sample.secrets));
+  const documents = [{ ...SHOP, key: 'demo' }, ...CONTAINERS.slice(1), ...others.map(({ first }) => first)];
+  const { plan } = await project.merge({ 'all.yaml': documents }, { allow: ['sensitive'] });
+  expect(plan.notes.filter(({ message }) => /could not/.test(message.text))).toEqual([]);
+  for (const { expectHeld } of others) await expectHeld(project, 0);
 });
 
 test('a document for another project is an error', async () => {

@@ -38,8 +38,13 @@ export const environment: KindSupport = {
       lacks: unsentFields(environmentKind.name),
       decode: ({ projects }) => ({ shared: !projects?.length }),
       async readMore(natives) {
-        const rules = natives.length > 0 ? await readReviewRules(http, (await session.project()).id) : undefined;
-        return natives.map(({ id }) => ({ approvals: inBrief({ required: rules && isReviewed(rules, id) }) }));
+        if (natives.length === 0) return [];
+        const project = await session.project();
+        const rules = await readReviewRules(http, project.id);
+        // A review rule is the project's, so one that does not exist yet has none to take over.
+        return natives
+          .map(({ id }) => isReviewed(rules, id))
+          .map((required) => ({ approvals: required || !project.isAbsent ? inBrief({ required }) : undefined }));
       },
       create: ({ key }, given) => settingsOf({ id: key, shared: false, ...given }),
       update: async ({ path: ownPath, live, target, changed, changes }) => [

@@ -5,18 +5,18 @@ import { changingContainers } from '../../containers.ts';
 import type { Request } from '../../http/index.ts';
 import type { Update } from '../../mapping.ts';
 import { restAdapter } from '../../rest-adapter.ts';
-import { api } from '../api.ts';
+import { api, BETA } from '../api.ts';
 import { onlyAtGrowthBook } from '../check-fields.ts';
 import { collection } from '../collection.ts';
 import { needingEnterprise } from '../enterprise.ts';
 import type { ApprovalSettings, WireEnvironment } from '../environments.ts';
 import { assign, pointer } from '../patch.ts';
+import type { Session } from '../session.ts';
 import type { KindSupport } from './support.ts';
 
 const GROWTHBOOK_ONLY = ['description', 'defaultState', 'toggleOnList', 'shared'];
 /** These are written by requests of their own, after everything else. */
 const APPROVALS = ['approvals', 'segmentApprovals'];
-const BETA = { 'ld-api-version': 'beta' };
 
 export const environment: KindSupport = {
   kind: environmentKind,
@@ -39,10 +39,19 @@ export const environment: KindSupport = {
     const explained = needingEnterprise('approvals', adapter);
     return changingContainers(session, {
       ...adapter,
+      async preview(edit) {
+        const isFirst = edit.action === 'create' && edit.target?.key === bornWithProject(session);
+        return isFirst && !(await session.hasProject()) ? { requests: [] } : adapter.preview(edit);
+      },
       write: (edit, context) => (edit.phase === 'approvals' ? explained : adapter).write(edit, context),
     });
   },
 };
+
+/** A project that is created with no environment gets two that nobody asked for, so its request brings the first. */
+export function bornWithProject({ connection }: Session): string {
+  return connection.environments[0] ?? '';
+}
 
 export function environmentBody(key: string, fields: EnvironmentSettings['fields']): JsonObject {
   const { name, color } = environmentKind.emptyFields(key);

@@ -2,15 +2,15 @@ import type { EnvironmentSettings } from '../../../kinds/platform/environment.ts
 import { type Project, projectKind } from '../../../kinds/platform/project.ts';
 import { equal, type JsonObject } from '../../../model/json.ts';
 import { changingContainers } from '../../containers.ts';
-import { path, type Request } from '../../http/index.ts';
+import { path, type Path, type Request } from '../../http/index.ts';
 import { restAdapter } from '../../rest-adapter.ts';
 import { api, unexpectedReply } from '../api.ts';
 import { onlyAtGrowthBook } from '../check-fields.ts';
 import { writable } from '../collection.ts';
-import type { WireAvailability } from '../flags/wire.ts';
-import { assign, pointer } from '../patch.ts';
+import { barePatchOf } from '../patch.ts';
+import { type ProjectSettings, settingsFrom } from '../project-settings.ts';
 import type { Session } from '../session.ts';
-import { environmentBody } from './environment.ts';
+import { bornWithProject, environmentBody } from './environment.ts';
 import type { KindSupport } from './support.ts';
 
 type WireDefaults = {
@@ -26,13 +26,10 @@ type WireDefaults = {
   };
 };
 
-type WireProject = {
+type WireProject = ProjectSettings & {
   readonly key: string;
   readonly name: string;
   readonly tags?: readonly string[];
-  readonly defaultClientSideAvailability?: WireAvailability;
-  readonly requireViewAssociationForNewFlags?: boolean;
-  readonly requireViewAssociationForNewSegments?: boolean;
   /** They have a route of their own. */
   readonly flagDefaults?: WireDefaults;
 };
@@ -70,30 +67,22 @@ export const project: KindSupport = {
         const { name = key, tags, defaultClientSideAvailability } = settingsOf(fields);
         return { key, name, tags, defaultClientSideAvailability, environments: await firstEnvironment(session) };
       },
-      update: ({ live, target }) => patch(live.native, settingsOf(live.fields), settingsOf(target.fields)),
+      update: ({ live, target }) => patch(own, live.native, live.fields, target.fields),
       afterwards: ({ live, target: { fields } = { fields: {} } }) => [
         // A creation takes no requirement of views.
-        ...(live ? [] : patch({}, viewSettings(BLANK), viewSettings(fields))),
+        ...(live ? [] : patch(own, {}, BLANK, { requireViews: fields.requireViews })),
         ...defaultsRequests(live?.fields, fields),
       ],
       // The reply lacks the flag defaults, and holds every SDK key of the project.
       afterWrite: () => undefined,
     });
     return changingContainers(session, adapter);
-
-    function patch(native: JsonObject, live: JsonObject, target: JsonObject): Request[] {
-      const body = Object.entries(target).flatMap(([name, value]) =>
-        value === undefined || equal(live[name], value) ? [] : assign(pointer(name), native[name], value),
-      );
-      return body.length === 0 ? [] : [{ method: 'PATCH', path: own, body }];
-    }
   },
 };
 
-/** A project that is created with no environment gets two that nobody asked for. The others get their own requests. */
 async function firstEnvironment(session: Session): Promise<JsonObject[]> {
-  const [key = ''] = session.connection.environments;
-  const [declared] = await session.hintsOf<EnvironmentSettings>({ kind: 'environment', key });
+  const key = bornWithProject(session);
+  const declared = await session.declarationOf<EnvironmentSettings>({ kind: 'environment', key });
   return [environmentBody(key, declared?.fields ?? {})];
 }
 
@@ -119,16 +108,16 @@ function decode(wire: WireProject): Fields {
 }
 
 function settingsOf(fields: Fields): JsonObject {
-  const { name, tags, clientSideAvailability: availability } = fields;
-  const defaultClientSideAvailability = availability && { ...BLANK.clientSideAvailability, ...availability };
-  return { name, tags, defaultClientSideAvailability, ...viewSettings(fields) };
+  return { name: fields.name, tags: fields.tags, ...settingsFrom(fields) };
 }
 
-function viewSettings({ requireViews }: Fields): JsonObject {
-  return {
-    requireViewAssociationForNewFlags: requireViews?.flags,
-    requireViewAssociationForNewSegments: requireViews?.segments,
-  };
+/** The request for the settings that differ. `native` says which of them the project has a value for. */
+function patch(own: Path, native: JsonObject, live: Fields, target: Fields): Request[] {
+  const before = settingsOf(live);
+  const changed = Object.entries(settingsOf(target)).filter(
+    ([name, value]) => value !== undefined && !equal(before[name], value),
+  );
+  return barePatchOf(own, native, Object.fromEntries(changed));
 }
 
 function defaultsBody({ flagDefaults, clientSideAvailability }: Fields): JsonObject {

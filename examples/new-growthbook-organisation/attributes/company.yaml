@@ -1,0 +1,5 @@
+kind: Attribute
+key: company
+type: string
+identifier: true
+projects: [shop]

@@ -1,0 +1,4 @@
+version: 1
+provider: growthbook
+project: shop
+environments: [staging, production]

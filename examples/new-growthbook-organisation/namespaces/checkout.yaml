@@ -1,0 +1,4 @@
+kind: Namespace
+key: checkout
+description: No company is in two experiments on the checkout
+hashAttribute: company

@@ -1,0 +1,5 @@
+kind: SdkConnection
+key: web
+name: Web shop
+language: javascript
+environment: production

@@ -1,0 +1,4 @@
+kind: Segment
+key: pilot-customers
+rules:
+  - when: [{ attribute: company, in: [acme] }]

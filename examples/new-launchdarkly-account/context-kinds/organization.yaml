@@ -1,0 +1,5 @@
+kind: ContextKind
+key: organization
+name: Organization
+description: A business customer
+experiments: true

@@ -1,0 +1,4 @@
+version: 1
+provider: launchdarkly
+project: shop
+environments: [staging, production]

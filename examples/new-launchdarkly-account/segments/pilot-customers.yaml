@@ -1,0 +1,4 @@
+kind: Segment
+key: pilot-customers
+included:
+  - { contextKind: organization, keys: [acme] }

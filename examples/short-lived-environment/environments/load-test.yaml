@@ -1,0 +1,5 @@
+kind: Environment
+key: load-test
+name: Load test
+color: 4A90E2
+tags: [short-lived]
