@@ -27,6 +27,7 @@ const HELP = `
 Environment:
   LAUNCHDARKLY_ACCESS_TOKEN, GROWTHBOOK_API_KEY   the vendor's token
   FLAGPLAN_BASE_URL                               its origin, if not the default cloud
+  FLAGPLAN_SECRET_*                               the secrets that files name, for apply
 
 Exit codes:
   0 done or pending approval, 1 error, 2 differences, 3 blocked

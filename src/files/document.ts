@@ -14,6 +14,7 @@ import { decodeTestSuite, testSchema, type WrittenTest } from '../kinds/test-sui
 import { decodeResource, type DocumentContext } from './decode.ts';
 import { LIMITS } from './limits.ts';
 import type { Places } from './places.ts';
+import { withoutSecrets } from './schema/confidential.ts';
 import { checkTemplate } from './templates/check.ts';
 import { type ExpansionContext, readExpanded } from './templates/read.ts';
 import { childAt, textOf, type Value } from './templates/values.ts';
@@ -55,7 +56,8 @@ export async function readDocument(
   if (!format || !read) return undefined;
   const { kind } = format;
   if ('typed' in read) return kind && identityOf(kind, read.typed, context);
-  const { places, problems, expansion } = read;
+  const { places, expansion } = read;
+  const problems = withoutSecrets(format.schema, read.problems);
   const written = read.value as JsonObject;
   const wellFormed = !problems.some(isError);
   const at = new Cursor();

@@ -67,7 +67,11 @@ function isSecretSetting(name: string, { type }: JsonObject): boolean {
 /** The settings of a connection to another service, which the resource's `type` names. A file owns them one by one. */
 export function serviceConfig(description: string, data: string): Field<JsonObject, JsonObject> {
   return field(
-    s.confidential(s.anyObject(`${description} A secret among them is ${FORM}.`)),
+    s.confidential(
+      s.anyObject(
+        `${description} A secret among them is ${FORM}. Put quotes around a text that has a comma, or looks like a number.`,
+      ),
+    ),
     {},
     {
       ...secretSpec,

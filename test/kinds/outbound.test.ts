@@ -27,6 +27,8 @@ const filter = (...effects) => ({
   statements: effects.map((effect) => ({ effect, actions: ['*'], resources: [`${effect}/*`] })),
 });
 
+const INTEGRATION = 'kind: Integration\nkey: a\ntype: datadog\n';
+
 describe('a mistake is an error at its line, which quotes no secret', () => {
   test.each([
     ['a plain secret', hook({ secret: 'hunter2' }), 4, /not in the form/],
@@ -40,6 +42,8 @@ describe('a mistake is an error at its line, which quotes no secret', () => {
     ['no URL', hook({ url: 'hunter2' }), 3, /not a URL/],
     ['a plain key', service('datadog', { apiKey: 'hunter2' }), 5, /is a secret/],
     ["a chat's URL", service('mattermost', { url: 'https://example.com/hunter2' }), 5, /is a secret/],
+    ['a key that is a long number', `${INTEGRATION}config: { apiKey: 077777777777777777777777 }`, 4, /not in the form/],
+    ['no URL at all', hook({ url: undefined }), 1, /"url" is missing/],
     ['a text as a config', service('datadog', 'hunter2'), 4, /not in the form/],
     [
       'another variable in a config',
@@ -50,7 +54,7 @@ describe('a mistake is an error at its line, which quotes no secret', () => {
     ['a secret inside a setting', service('datadog', { note: [secret('A')] }), 5, /whole setting/],
     ['an unlisted environment', trigger({ environment: 'stagin' }), 4, /Did you mean "staging"/],
   ])('%s', async (_, document, line, words) => {
-    const tree = { read: async () => Buffer.from(stringify(document)) };
+    const tree = { read: async () => Buffer.from(typeof document === 'string' ? document : stringify(document)) };
     const { diagnostics } = await readDocuments(tree, ['a.yaml'], configOf(), NOW);
     expect(diagnostics).toMatchObject([{ severity: 'error', place: { line: expect.toBeOneOf([line, line + 1]) } }]);
     expect(JSON.stringify(diagnostics).replaceAll('\\"', '"')).toMatch(words);

@@ -12,11 +12,10 @@ export function schemaProblems(root: DocumentSchema, value: Json): Problem[] {
   const validate = validatorFor(root);
   if (validate(value)) return [];
   const errors = validate.errors as DefinedError[];
-  const byPlace = groupBy(errors, (error) => outsideSecrets(root, error.instancePath));
+  const byPlace = groupBy(errors, (error) => error.instancePath);
   return [...byPlace].flatMap(([pointer, found]) => {
     const { path, value: actual } = follow(value, pointer);
     const site = { root, path, actual, schema: schemaAt(root, path) };
-    if (site.schema.isConfidential) return withoutQuoting(site);
     // One bad value can break several keywords, so one error is shown. Each missing or unknown field gets its own.
     const inFields = found.filter(({ keyword }) => keyword === 'required' || keyword === 'additionalProperties');
     const misplacedUse = inFields.filter(
@@ -29,18 +28,6 @@ export function schemaProblems(root: DocumentSchema, value: Json): Problem[] {
       asMisplacedField(problemOf(error, site), root),
     );
   });
-}
-
-/** A JSON pointer, cut off at the first value on its way that may be a secret. */
-function outsideSecrets(root: Schema, pointer: string): string {
-  const steps = pointer.split('/').slice(1);
-  const depth = steps.findIndex((_, index) => schemaAt(root, steps.slice(0, index + 1)).isConfidential);
-  return depth < 0 ? pointer : `/${steps.slice(0, depth + 1).join('/')}`;
-}
-
-function withoutQuoting({ path, schema }: ErrorSite): Problem {
-  const message = `${quoted(String(path.at(-1)))} is not in the form that it takes. Its value is not shown, as it may be a secret.`;
-  return { severity: 'error', path, message, hint: schema.description };
 }
 
 /** Drops "is missing" for a field that an unknown field is a misspelling of, so that one typo gives one error. */

@@ -2,13 +2,13 @@
 // resource has, and with secrets kept out of everything but the request that writes them.
 import type { SimpleKind } from '../../kinds/define.ts';
 import { type Address, addressOf, parseAddress } from '../../model/address.ts';
-import { canonical, groupBy, type Json, unique } from '../../model/json.ts';
+import { canonical, equal, groupBy, type Json, unique } from '../../model/json.ts';
 import type { Fields, Live, Resource } from '../../model/resource.ts';
 import { plain, say, type Sentence, series } from '../../model/sentence.ts';
 import { Refusal, VendorError } from '../errors.ts';
 import type { HttpClient, Path } from '../http/index.ts';
 import type { Mapping } from '../mapping.ts';
-import type { Adapter, Connection, Edit } from '../provider.ts';
+import { type Adapter, type Connection, type Edit, followUp, type WriteContext } from '../provider.ts';
 import { failedReadBack, type RestAdapter, restAdapter } from '../rest-adapter.ts';
 import { keysFor, suffixOf } from './matching.ts';
 import type { Roster } from './roster.ts';
@@ -32,7 +32,7 @@ export interface BoundMapping<R extends Resource, Native> extends Pick<Mapping<R
   /** False for one that is not the folder's business, unless the ledger says that it is. */
   readonly isInScope?: (fields: R['fields']) => boolean;
   /** Lists of fields by which a document recognises its resource when the ledger has no id. One list is enough. */
-  readonly marks: readonly (readonly FieldName<R>[])[];
+  readonly traits: readonly (readonly FieldName<R>[])[];
   /** What `import` makes a key from. By default, the name. */
   readonly labelOf?: (fields: R['fields']) => string;
   /** The credentials that the vendor made for it. No field holds them, and no error may quote them. */
@@ -68,7 +68,7 @@ export function boundAdapter<R extends Resource, Native extends object>(
     }));
     const inUse = roster.addresses(kind);
     const sought = inUse.filter((address) => parentsAt(address).every((parent) => parents.has(canonical(parent))));
-    const holders = roster.identify(kind, mapping.marks, listed, sought);
+    const holders = roster.identify(kind, mapping.traits, listed, sought);
     const unfiled = listed.filter(({ id, isInScope }) => isInScope && !holders.has(id));
     const keys = keysFor(kind.name, unfiled, new Set(inUse.map((address) => parseAddress(address).key)));
     for (const [id, address] of holders) keys.set(id, parseAddress(address).key);
@@ -110,6 +110,23 @@ export function boundAdapter<R extends Resource, Native extends object>(
     return values;
   }
 
+  /**
+   * A creation that got no reply can land after the read that missed it. That read found nothing with these traits, so
+   * an unfiled resource that has them now comes from the first try.
+   */
+  async function removeLateTwin(
+    created: Live<R, Native>,
+    lives: readonly Live<R, Native>[],
+    edit: Edit<R, Native>,
+    context: WriteContext,
+  ): Promise<void> {
+    const roster = await connection.roster();
+    const isTwin = ({ fields }: Resource): boolean =>
+      mapping.traits.some((traits) => traits.every((field) => equal(fields[field], created.fields[field])));
+    for (const live of lives.filter((each) => roster.idOf(addressOf(each)) === undefined && isTwin(each)))
+      await rest({}).write({ ...edit, live, target: undefined }, followUp(context));
+  }
+
   return {
     get,
     async list(_, { isThorough = false } = {}) {
@@ -126,11 +143,13 @@ export function boundAdapter<R extends Resource, Native extends object>(
     async write(edit, context) {
       const { address, changes, live, target } = edit;
       const [roster, values] = [await connection.roster(), valuesFor(edit)];
+      const isCreatedAgain = !live && roster.isAwaitingReply(address);
       const send: Mapping<R, Native>['send'] = async (request, sending) => {
         const body = withSecretsAs(request.body, ({ env }) => values.get(env) ?? unplanned(env));
         roster.setUnconfirmed(address, changes);
         const reply = await mapping.send({ ...request, body }, sending).catch((error: unknown) => {
-          if (error instanceof VendorError && error.failure !== 'unknown') roster.setUnconfirmed(address, []);
+          if (error instanceof VendorError && error.failure !== 'unknown' && !isCreatedAgain)
+            roster.setUnconfirmed(address, []);
           throw error;
         });
         const native = live?.native ?? reply;
@@ -141,7 +160,9 @@ export function boundAdapter<R extends Resource, Native extends object>(
       await rest({ send, refusal, afterWrite: () => undefined }).write(edit, context);
       if (!target) roster.unbind(address);
       // A reply can leave out fields, and has its secrets in the open, so the resource is read again.
-      const [written] = await get(target ? [target.key] : []).catch(failedReadBack);
+      const lives = target ? await read([address]).catch(failedReadBack) : [];
+      const written = lives.find(({ key }) => key === target?.key);
+      if (written && isCreatedAgain) await removeLateTwin(written, lives, edit, context);
       return { status: 'applied', live: written };
     },
   };

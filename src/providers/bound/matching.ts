@@ -18,7 +18,7 @@ export interface Candidate {
 }
 
 /** Lists of fields. A resource that has a document's values in every field of one list may be the one that it means. */
-export type Marks = readonly (readonly string[])[];
+export type Traits = readonly (readonly string[])[];
 
 export interface Matching {
   /** By key. */
@@ -29,15 +29,15 @@ export interface Matching {
 
 export function match(
   kind: SimpleKind<Resource>,
-  marks: Marks,
+  traits: Traits,
   documents: readonly Resource[],
   candidates: readonly Candidate[],
 ): Matching {
   const agrees = (values: Fields, { fields }: Candidate, field: string): boolean =>
     same(specOf(kind, { field }), values[field], fields[field]);
-  const bearsMark = ({ key, fields }: Resource, candidate: Candidate): boolean => {
+  const hasTraits = ({ key, fields }: Resource, candidate: Candidate): boolean => {
     const values = { ...kind.emptyFields(key), ...fields };
-    return marks.some((mark) => mark.every((field) => agrees(values, candidate, field)));
+    return traits.some((list) => list.every((field) => agrees(values, candidate, field)));
   };
   const agreesInAll = ({ fields }: Resource, candidate: Candidate): boolean =>
     Object.keys(fields).every((field) => secretsIn(fields[field]).length > 0 || agrees(fields, candidate, field));
@@ -45,8 +45,8 @@ export function match(
   const signs: ((document: Resource, candidate: Candidate) => boolean)[] = [
     ({ key }, { id }) => key.endsWith(suffixOf(id)),
     ({ fields }, { formerly }) => equal(fields, formerly),
-    (document, candidate) => bearsMark(document, candidate) && agreesInAll(document, candidate),
-    bearsMark,
+    (document, candidate) => hasTraits(document, candidate) && agreesInAll(document, candidate),
+    hasTraits,
   ];
 
   const pairs = new Map<string, Candidate>();

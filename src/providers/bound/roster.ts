@@ -6,7 +6,7 @@ import { applyChanges, type Change, creates } from '../../model/change.ts';
 import { unique } from '../../model/json.ts';
 import type { Binding, Intent } from '../../model/record.ts';
 import { blankResource, type Resource } from '../../model/resource.ts';
-import { type Candidate, type Marks, match } from './matching.ts';
+import { type Candidate, type Traits, match } from './matching.ts';
 import { type Background, writtenSecrets } from './secrets.ts';
 
 export interface RosterSources {
@@ -81,7 +81,7 @@ export class Roster {
   /** Gives, by id, the address of each listed resource that has one. `sought` are those that the list would hold. */
   identify(
     kind: AnyKind,
-    marks: Marks,
+    traits: Traits,
     listed: readonly Candidate[],
     sought: readonly Address[],
   ): Map<string, Address> {
@@ -109,7 +109,7 @@ export class Roster {
         if (holder === undefined) return candidate.isInScope ? candidate : [];
         return unconfirmed || documents.has(holder) ? [] : { ...candidate, formerly: records.get(holder)?.fields };
       });
-      const { pairs, doubts } = match(kind, marks, seekers, candidates);
+      const { pairs, doubts } = match(kind, traits, seekers, candidates);
       for (const seeker of seekers) {
         const [address, pair, doubt] = [addressOf(seeker), pairs.get(seeker.key), doubts.get(seeker.key)];
         if (doubt) this.#doubts.set(address, doubt);
@@ -144,6 +144,11 @@ export class Roster {
   setUnconfirmed(address: Address, changes: readonly Change[]): void {
     this.#sent.set(address, changes);
     this.#unfinished.delete(address);
+  }
+
+  /** True if this run has sent a creation that may yet land. */
+  isAwaitingReply(address: Address): boolean {
+    return this.#sent.get(address)?.some(creates) ?? false;
   }
 
   /** Binds an address for good, because flagplan has written to the resource. */

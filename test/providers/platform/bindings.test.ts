@@ -98,6 +98,19 @@ describe('a key keeps its resource', () => {
     expect([await hooks(project), await triggers(project)].map(({ length }) => length)).toEqual([1, 2]);
   });
 
+  test('when a creation that got no reply lands after it was sent again', async () => {
+    const project = await createProject();
+    const theirs = await hookInUi(project, 'theirs');
+    let tries = 0;
+    project.sandbox.intercept(async ({ method, headers, body }) => {
+      if (method !== 'POST' || headers['x-test-ui']) return undefined;
+      if (++tries === 1) return { kind: 'lost-request' };
+      await project.ui('POST', '/webhooks', body);
+    });
+    await project.merge({ 'hook.yaml': hook('log') }, { ...SENSITIVE, timeoutMs: 4000 });
+    expect(await hooks(project)).toMatchObject([theirs, { _id: project.ledger().bindings['webhook/log'].id }]);
+  });
+
   test('when twins are created together and each reply is lost', async () => {
     const project = await createProject();
     await project.merge(files(flag('pay')));

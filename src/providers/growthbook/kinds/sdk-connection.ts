@@ -37,7 +37,7 @@ export const sdkConnection: KindSupport = {
       isInScope: ({ environment = '', projects = [] }) =>
         connection.environments.includes(environment) &&
         (projects.length === 0 || projects.includes(connection.project)),
-      marks: [['environment', 'name']],
+      traits: [['environment', 'name']],
       minted: ({ key, encryptionKey, proxySigningKey }) => [key, encryptionKey, proxySigningKey],
       decode: ({ languages = [] }) => ({ language: languages[0] ?? 'other' }),
       readMore: (natives, keyOf) =>

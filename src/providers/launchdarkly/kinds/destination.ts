@@ -25,7 +25,7 @@ export const destination: KindSupport = {
       list: () => listDestinations(session),
       isInScope: ({ environment = '', type = '' }) =>
         session.connection.environments.includes(environment) && DESTINATION_TYPES.includes(type),
-      marks: [['environment', 'type', 'name']],
+      traits: [['environment', 'type', 'name']],
       renamed: { type: 'kind', active: 'on' },
       decode: ({ on = false }) => ({ active: on }),
       create: ({ key }, { environment, ...given }) => ({ name: key, on: true, ...given }),

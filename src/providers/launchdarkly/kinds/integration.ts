@@ -27,7 +27,7 @@ export const integration: KindSupport = {
       everyParent: () => Promise.resolve(INTEGRATION_TYPES.map((type) => ({ type }))),
       list: async (parent) =>
         (await listOfParent<WireSubscription>(session, routeOf(parent))).map((each) => ({ ...each, ...parent })),
-      marks: [['type', 'name']],
+      traits: [['type', 'name']],
       renamed: { active: 'on' },
       decode: ({ on = false, statements }) => ({ active: on, statements: decodeStatements(statements) }),
       create: ({ key }, { type, ...given }) => ({ name: key, on: true, ...given }),

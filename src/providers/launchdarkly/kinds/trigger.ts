@@ -40,7 +40,7 @@ export const trigger: KindSupport = {
       everyParent: () => everyFlagEnvironment(session),
       list: async (parent) =>
         (await listOfParent<WireTrigger>(session, routeOf(parent))).map((each) => ({ ...each, ...parent })),
-      marks: [['flag', 'environment', 'integration', 'action']],
+      traits: [['flag', 'environment', 'integration', 'action']],
       labelOf: ({ flag, environment, action }) => [flag, environment, action].join(' '),
       minted: ({ triggerURL }) => [triggerURL],
       renamed: { integration: '_integrationKey' },

@@ -29,7 +29,7 @@ export const webhook: KindSupport = {
           ...rest,
           ...(name && { name }),
         })),
-      marks: [['name'], ['url', 'statements']],
+      traits: [['name'], ['url', 'statements']],
       renamed: { active: 'on' },
       decode: ({ secret, on = false, statements }) => ({
         secret: secret ? secret : null,
