@@ -89,9 +89,11 @@ function readingFromVendor(
   return withProvider(config, options, declared, async (provider, environments) => {
     const keys = environments.map(({ key }) => key);
     if (!keys.includes(environment)) {
-      throw new FlagplanError(
-        `Project "${config.project}" has no environment "${environment}". It has: ${keys.join(', ')}.`,
-      );
+      // A managed environment that is missing has a document, or the connection would have failed.
+      const advice = config.environments.includes(environment)
+        ? 'Apply its document first.'
+        : `It has: ${keys.join(', ') || 'none'}.`;
+      throw new FlagplanError(`Project "${config.project}" has no environment "${environment}". ${advice}`);
     }
     const reader = new LiveReader(provider, [environment]);
     const state = liveState(reader, provider.now());
