@@ -168,11 +168,11 @@ const SCENARIOS = {
       }
       project.commit();
       const run = await median(5, () => project.flagplan('refs'));
-      const expected =
-        /names 2,000 of 2,000 flags[^]*10,000 references\. 20,000 files searched|10,000 references\. 20,000 files searched[^]*names 2,000 of 2,000 flags/;
-      if (!expected.test(run.stdout))
+      const expected = 'names 2,000 of 2,000 flags.\n10,000 references. 20,000 files searched';
+      if (!run.stdout.includes(expected))
         throw new Error(`The references are not those expected:\n${run.stdout.slice(-500)}`);
       row(`refs, 2,000 flags in 20,000 files, ${(bytes / 1e6).toFixed(0)} MB`, run);
+      row('the CPU time of all its threads, without git', { seconds: run.cpuSeconds });
       target('seconds', run.seconds, 5);
     });
   },

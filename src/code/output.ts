@@ -2,7 +2,7 @@
 import { existsSync, lstatSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { storeFile } from '../files/file-edits.ts';
 import { reasonOf } from '../files/folder.ts';
-import { encodingOf } from '../files/yaml/text.ts';
+import { lenientText } from '../files/yaml/text.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { withUnixLines } from '../model/text.ts';
 import { type Generator, generatorOf } from './marker.ts';
@@ -36,7 +36,7 @@ export function checkOutputOptions({ out, check }: OutputOptions): void {
 export async function deliver(content: string, generator: Generator, { out, check }: OutputOptions): Promise<Output> {
   if (out === undefined) return { content };
   const bytes = existingFile(out);
-  const text = bytes && new TextDecoder(encodingOf(bytes)).decode(bytes);
+  const text = bytes && lenientText(bytes);
   if (text !== undefined && meansTheSame(text, content)) return { content, status: 'up-to-date' };
   if (text?.trim() && generatorOf(text) !== generator) {
     throw new FlagplanError(

@@ -1,8 +1,9 @@
 // Finds flags in the text of any language. There is no parser: the text is cut into words, and each word is looked up
-// by a hash of its letters and digits, so the time does not grow with the number of flags.
+// by its letters and digits, so the time does not grow with the number of flags.
 import { groupBy } from '../../model/json.ts';
 import { once } from '../../model/memo.ts';
 import { stemOf } from '../names.ts';
+import { WordSieve } from './word-sieve.ts';
 
 export interface Match {
   readonly key: string;
@@ -38,22 +39,23 @@ const ABOUT_FLAGS = /flag|feature|toggle|fallback/i;
 
 export class Matcher {
   readonly #keys: ReadonlySet<string>;
-  readonly #candidates: ReadonlyMap<number, readonly Candidate[]>;
+  readonly #candidates: ReadonlyMap<string, readonly Candidate[]>;
+  readonly #sieve: WordSieve;
 
   /** `others` are the keys that are not searched for. Where one of them is written out, it is no name of a wanted one. */
   constructor(wanted: readonly string[], others: readonly string[] = []) {
     this.#keys = new Set([...wanted, ...others]);
-    this.#candidates = groupBy(wanted.flatMap(candidatesFor), ({ stem }) => hashOf(stem));
+    this.#candidates = groupBy(wanted.flatMap(candidatesFor), ({ stem }) => stem);
+    this.#sieve = new WordSieve(this.#candidates.keys());
   }
 
   /** In the order of the text. */
   find(text: string): Match[] {
     const matches: Match[] = [];
     const usesOpenFeature = once(() => /open-?feature/i.test(text));
-    forEachWord(text, (start, end, hash) => {
-      for (const candidate of this.#candidates.get(hash) ?? NONE) {
-        const word = text.slice(start, end);
-        if (stemOf(word) !== candidate.stem) continue;
+    for (const { start, end } of this.#sieve.wordsIn(text)) {
+      const word = text.slice(start, end);
+      for (const candidate of this.#candidates.get(stemOf(word)) ?? []) {
         const { key, form } = candidate;
         const offset = form === 'key' ? start - key.search(/[\w-]/) : start;
         const name = form === 'key' ? key : word;
@@ -64,12 +66,10 @@ export class Matcher {
             : !(isQuoted(around) && this.#keys.has(word)) && isName(word, candidate, around, usesOpenFeature);
         if (counts) matches.push({ key, offset, name });
       }
-    });
+    }
     return matches;
   }
 }
-
-const NONE: readonly Candidate[] = [];
 
 function candidatesFor(key: string): Candidate[] {
   const [firstWord = '', stem] = [/[\w-]+/.exec(key)?.[0], stemOf(key)];
@@ -118,37 +118,4 @@ function isName(word: string, { key, form }: Candidate, around: Surroundings, us
   if (hasSeveralWords(word)) return true;
   const owner = MEMBER.exec(around.before)?.[1] ?? DESTRUCTURED.exec(around.after)?.[1];
   return owner !== undefined && (ABOUT_FLAGS.test(owner) || usesOpenFeature());
-}
-
-const [DASH, GREATER] = ['-'.charCodeAt(0), '>'.charCodeAt(0)];
-/** By character code: a letter or digit in lower case, `SILENT` for the rest of a word, and 0 outside one. */
-const SILENT = 1;
-const CODES = Uint8Array.from({ length: 128 }, (_, code) => {
-  const character = String.fromCharCode(code);
-  return /[a-z\d]/i.test(character) ? character.toLowerCase().charCodeAt(0) : /[-_]/.test(character) ? SILENT : 0;
-});
-
-function hashOf(stem: string): number {
-  return [...stem].reduce((hash, character) => withCode(hash, character.charCodeAt(0)), 0);
-}
-
-/** It keeps to 30 bits, which a map looks up fastest. */
-function withCode(hash: number, code: number): number {
-  return (Math.imul(hash, 31) + code) & 0x3fffffff;
-}
-
-/** A word is a run of letters, digits, underscores and dashes. The dash of `->` is no part of one. */
-function forEachWord(text: string, visit: (start: number, end: number, hash: number) => void): void {
-  let [start, hash] = [0, 0];
-  for (let index = 0; index < text.length; index++) {
-    const unit = text.charCodeAt(index);
-    const isOutside = unit >= CODES.length || (unit === DASH && text.charCodeAt(index + 1) === GREATER);
-    const code = isOutside ? 0 : (CODES[unit] ?? 0);
-    if (code > SILENT) hash = withCode(hash, code);
-    if (code !== 0) continue;
-    if (index > start) visit(start, index, hash);
-    start = index + 1;
-    hash = 0;
-  }
-  if (text.length > start) visit(start, text.length, hash);
 }

@@ -3,7 +3,7 @@ import { existsSync, lstatSync, readFileSync, readlinkSync, type Stats } from 'n
 import { dirname, join, posix, resolve } from 'node:path';
 import { reasonOf } from '../../files/folder.ts';
 import { LIMITS } from '../../files/limits.ts';
-import { encodingOf } from '../../files/yaml/text.ts';
+import { lenientText } from '../../files/yaml/text.ts';
 import { type ListedFile, listPlainFolder, listWorkingTree, prefetchBlobs } from '../../git/listing.ts';
 import { Repository } from '../../git/repository.ts';
 import { groupBy } from '../../model/json.ts';
@@ -134,9 +134,9 @@ export class Sources {
   /** Undefined for a binary file, and for one that cannot be read. */
   async textOf(source: Source): Promise<string | undefined> {
     const bytes = await this.#bytesOf(source);
-    if (!bytes) return undefined;
-    const decode = (part: Buffer): string => new TextDecoder(encodingOf(bytes)).decode(part);
-    return decode(bytes.subarray(0, BINARY_WITHIN)).includes('\0') ? undefined : decode(bytes);
+    const text = bytes && lenientText(bytes.subarray(0, BINARY_WITHIN));
+    if (!bytes || text?.includes('\0')) return undefined;
+    return bytes.length > BINARY_WITHIN ? lenientText(bytes) : text;
   }
 
   async #bytesOf({ file, blob }: Source): Promise<Buffer | undefined> {

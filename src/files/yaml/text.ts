@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { memoise } from '../../model/memo.ts';
 import { LIMITS, TOO_LARGE } from '../limits.ts';
 import { Unreadable } from '../unreadable.ts';
 
@@ -36,13 +37,20 @@ export function decodeText(bytes: Uint8Array): DecodedText {
   return { encoding, byteOrderMark, raw, text, fault: faultIn(bytes, text, encoding) };
 }
 
+const decoderOf = memoise((encoding: Storage['encoding']) => new TextDecoder(encoding));
+
+/** For a file that is only looked at. It drops a byte order mark, and replaces what is not valid. */
+export function lenientText(bytes: Uint8Array): string {
+  return decoderOf(encodingOf(bytes)).decode(bytes);
+}
+
 export function encodeText(raw: string, { encoding, byteOrderMark }: Storage): Uint8Array {
   const bytes = Buffer.from(byteOrderMark ? MARK + raw : raw, encoding === 'utf-8' ? 'utf8' : 'utf16le');
   return encoding === 'utf-16be' ? bytes.swap16() : bytes;
 }
 
 /** Without a mark, UTF-16 shows in the zero half of its first character, as the YAML specification has it. */
-export function encodingOf([first, second]: Uint8Array): Storage['encoding'] {
+function encodingOf([first, second]: Uint8Array): Storage['encoding'] {
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
   return 'utf-8';
