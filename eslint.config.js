@@ -15,10 +15,11 @@ const mayImport = {
   code: ['model', 'kinds', 'files', 'git', 'plan', 'report'],
   engine: ['model', 'kinds', 'files', 'git', 'plan', 'ledger', 'evaluate', 'providers', 'code'],
   apply: ['model', 'plan', 'ledger', 'providers', 'engine'],
-  authoring: ['model', 'kinds', 'files', 'git', 'plan', 'providers', 'engine', 'github'],
+  authoring: ['model', 'kinds', 'files', 'git', 'plan', 'providers', 'engine', 'github', 'terraform'],
   doctor: ['model', 'files', 'git', 'plan', 'ledger', 'providers', 'engine', 'apply', 'authoring', 'github'],
-  report: ['model', 'kinds', 'plan'],
+  report: ['model', 'kinds', 'plan', 'terraform'],
   github: ['model'],
+  terraform: ['model'],
   commands: [
     'model',
     'kinds',
@@ -34,12 +35,13 @@ const mayImport = {
     'code',
     'doctor',
     'github',
+    'terraform',
   ],
   cli: ['model', 'plan', 'report', 'engine', 'commands', 'sandbox'],
   action: ['model', 'git', 'plan', 'report', 'engine', 'commands', 'github'],
   sandbox: [],
 };
-const pure = ['model', 'kinds', 'plan', 'report'];
+const pure = ['model', 'kinds', 'plan', 'report', 'terraform'];
 
 const importDirections = Object.entries(mayImport).map(([folder, allowed]) => {
   const forbidden = Object.keys(mayImport).filter((other) => other !== folder && !allowed.includes(other));

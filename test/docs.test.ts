@@ -80,6 +80,6 @@ test.each(readdirSync('examples').filter((name) => existsSync(`examples/${name}/
 
 test('the hand-over from Terraform deletes each block, and keeps its resource from being destroyed', () => {
   const [, steps] = readFileSync('docs/adopting.md', 'utf8').split('## Coming from Terraform');
-  expect(steps).toMatch(/Delete the .*`launchdarkly_feature_flag_environment`.* blocks[^]*terraform state rm/);
+  expect(steps).toMatch(/Delete the listed blocks[^]*terraform state rm/);
   expect(steps).toMatch(/removed \{[^}]*lifecycle \{\s+destroy = false/);
 });

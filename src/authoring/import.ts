@@ -23,17 +23,22 @@ export interface ImportFilter {
   readonly platform?: boolean;
 }
 
-/** Lists every kind that the filter can match. `unread` names the optional kinds that the account or token lacks. */
+/**
+ * Lists every kind that the filter can match. `among` replaces the kinds that its groups would give. `unread` names the
+ * optional kinds that the account or token lacks.
+ */
 export async function listForImport(
   provider: Provider,
   vendor: Capabilities,
   config: Config,
   { only = [], ...groups }: ImportFilter,
+  among?: readonly string[],
 ): Promise<{ live: Resource[]; unread: Skipped[] }> {
   const isNamed = (kind: Kind): boolean => only.some((pattern) => parseAddress(pattern).kind === kind.name);
   const isMatched = (kind: Kind): boolean =>
     only.length === 0 || only.some((pattern) => selector([`${parseAddress(pattern).kind}/*`])(`${kind.name}/any`));
-  const isAskedFor = (kind: Kind): boolean => kind.group === undefined || groups[kind.group] === true || isNamed(kind);
+  const isAskedFor = (kind: Kind): boolean =>
+    among?.includes(kind.name) ?? (kind.group === undefined || groups[kind.group] === true || isNamed(kind));
   const kinds = KINDS.filter((kind) => vendor.kinds.includes(kind.name) && isMatched(kind) && isAskedFor(kind));
 
   const reader = new LiveReader(provider, config.environments);
@@ -91,7 +96,7 @@ export function importablePart(
   return { ...bare(live), environments: Object.fromEntries(environments) };
 }
 
-function hasTag(resource: Resource, tags: readonly string[]): boolean {
+export function hasTag(resource: Resource, tags: readonly string[]): boolean {
   return unitsOf(resource).some((unit) => {
     const own = fieldsOf(resource, unit)?.tags;
     return isList(own) && tags.some((tag) => own.includes(tag));

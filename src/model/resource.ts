@@ -121,6 +121,8 @@ export interface Buckets {
 export type Live<R extends Resource = Resource, Native = unknown> = R & {
   readonly revision: Revision;
   readonly environmentRevisions: Readonly<Record<string, Revision>>;
+  /** For a kind whose ids the vendor chooses. */
+  readonly id?: string;
   readonly createdAt?: number;
   /** One for each rollout, at a vendor that forgets them when a rollout ends. */
   readonly buckets?: readonly Buckets[];

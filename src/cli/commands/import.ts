@@ -2,7 +2,8 @@ import { posix } from 'node:path';
 import type { Command } from 'commander';
 import { groupBy } from '../../model/json.ts';
 import { counted } from '../../model/sentence.ts';
-import { folderCommand, onlyOption, onTerminal, repeated } from '../options.ts';
+import { readSecretJson } from '../json-file.ts';
+import { folderCommand, onlyOption, onTerminal, repeated, single } from '../options.ts';
 import type { CommonFlags, Terminal } from '../terminal.ts';
 
 interface Flags extends CommonFlags {
@@ -11,6 +12,7 @@ interface Flags extends CommonFlags {
   readonly people?: boolean;
   readonly platform?: boolean;
   readonly env?: string[];
+  readonly terraform?: string;
 }
 
 export function importCommand(): Command {
@@ -18,6 +20,7 @@ export function importCommand(): Command {
     'import',
     'import --tag checkout',
     'import --env production',
+    'import --terraform terraform.tfstate',
     "import --only 'flag/checkout-*' --only 'segment/*'",
   ])
     .addOption(onlyOption())
@@ -26,15 +29,23 @@ export function importCommand(): Command {
     .option('--archived', 'also archived flags')
     .option('--people', 'also members, teams and roles')
     .option('--platform', "also the project's settings, environments, metrics, webhooks and the like")
+    .option(
+      '--terraform <file>',
+      'what this Terraform state manages, with the steps to hand it over; - is stdin',
+      single,
+    )
     .action(onTerminal(runImport));
 }
 
 async function runImport(
   terminal: Terminal,
-  { only, tag: tags, archived, people, platform, env: environments }: Flags,
+  { only, tag: tags, archived, people, platform, env: environments, terraform: state }: Flags,
 ): Promise<void> {
   const { importResources } = await import('../../commands/import.ts');
-  const result = await importResources({ ...terminal.options, only, tags, archived, people, platform, environments });
+  const wayOut = 'Give a state file, or the output of "terraform show -json".';
+  const terraform = state === undefined ? undefined : await readSecretJson(state, wayOut);
+  const filter = { only, tags, archived, people, platform, environments, terraform };
+  const result = await importResources({ ...terminal.options, ...filter });
   const warnings = [
     ...result.imported.flatMap(({ file, remarks }) => remarks.map((remark) => `${terminal.path(file)}: ${remark}`)),
     ...result.skipped.map(({ address, reason }) => `${address} was not imported. ${reason.text}`),
@@ -46,7 +57,9 @@ async function runImport(
   const hasChanges = written.length + result.extended.length > 0;
   if (written.length > 0) terminal.say(`Wrote ${written.join(', ')}`);
   if (result.extended.length > 0)
-    terminal.say(`Added ${environments?.join(' and ') ?? ''} to ${counted(result.extended.length, 'document')}.`);
+    terminal.say(
+      `Added ${environments?.join(' and ') ?? 'environments'} to ${counted(result.extended.length, 'document')}.`,
+    );
   if (!hasChanges) terminal.say('There is nothing to import.');
   if (result.filed > 0) terminal.say(`Passed over ${counted(result.filed, 'resource')} with a file.`);
   if (result.archived > 0) {
@@ -54,11 +67,12 @@ async function runImport(
       `Passed over ${counted(result.archived, platform ? 'archived resource' : 'archived flag')}, which --archived includes.`,
     );
   }
+  if (result.terraform) terminal.print((await import('../../report/hand-over.ts')).handOverText(result.terraform));
   if (hasChanges) {
     terminal.next(
       `run ${terminal.commitCommand('Import flags')}, and then ${terminal.command('apply')}. For these files it writes nothing to the vendor: it only records them in the ledger.`,
     );
-  } else if (result.filed > 0 || only || tags) {
+  } else if (result.filed > 0 || only || tags || state) {
     terminal.next(`run ${terminal.command('plan')} to see what the files would change.`);
   } else terminal.next(`run ${terminal.command('new', 'my-first-flag')} to write the file of a new flag.`);
 }

@@ -81,7 +81,7 @@ export function boundAdapter<R extends Resource, Native extends object>(
       const address = addressOf(live);
       const fields = concealed(kind, live, roster.backgroundOf(address), hide);
       roster.setSecrets(address, writtenSecrets(kind, fields));
-      return { ...live, fields, notes: adoptionNotes(roster, address) };
+      return { ...live, fields, id: idOf(live.native), notes: adoptionNotes(roster, address) };
     });
   }
 
