@@ -8,6 +8,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { evaluate, exportFlags } from '../../src/index.ts';
 import { exportWarnings } from '../../src/report/pages/export.ts';
 import { projects, runs } from '../e2e/conformance/states.ts';
+import { ORGANISATION } from '../providers/growthbook/organisation.ts';
 import { countryRule, flag, segment } from '../support/documents.ts';
 import { temporaryFolder } from '../support/git.ts';
 import { createProject } from '../support/project.ts';
@@ -226,6 +227,22 @@ describe("LaunchDarkly's file", () => {
     ]);
   });
 
+  test("with --live has an experiment's seed and order, and leaves out a rollout whose weights are not shown", async () => {
+    const weights = [1, 0].map((variation) => ({ variation, weight: 50_000 }));
+    const rollout = { variations: weights, seed: 61, experimentAllocation: { type: 'experiment', defaultVariation: 1, canReshuffle: false } };
+    const on = (key, production) => ({ key, environments: { production: { on: true, ...production } } });
+    const flags = [
+      on('experiment', { fallthrough: { rollout } }),
+      on('progressive', { fallthrough: { progressiveRolloutConfig: { controlVariation: 1, endVariation: 0 } } }),
+      on('child', { fallthrough: { variation: 0 }, prerequisites: [{ key: 'progressive', variation: 0 }] }),
+    ];
+    const project = await createProject({ seed: { flags } });
+    const { omitted, valueOf } = await exported({ ...project.options, live: true });
+    expect(Object.keys(reasons(omitted))).toEqual(['flag/child', 'flag/progressive']);
+    const values = (source) => Promise.all(CROWD.map((user) => source('experiment', user)));
+    expect(await values(valueOf)).toEqual(await values(await served(project)));
+  });
+
   test('names big segments, AI configs, and whatever needs a salt or an off variation that it lacks', async () => {
     const weighted = segment('half', { rules: [{ when: [{ attribute: 'country', in: ['SE'] }], weight: 50 }] });
     const documents = [
@@ -281,6 +298,31 @@ describe("GrowthBook's payload", () => {
       'flag/raw': 'the files do not say who is in the saved group grp_1',
     });
     expect(Object.keys(data.features)).toEqual(['__proto__']);
+  });
+
+  test('leaves out only the flags that rest on something which GrowthBook would refuse', async () => {
+    const rounded = { rules: [{ when: [{ attribute: 'account', in: [1e21] }] }] };
+    const documents = [segment('rounded', rounded), segment('fine', { included: [{ keys: ['ana'] }] })];
+    const { dir } = folderWith([...documents, flag('a', inSegment('rounded')), flag('b', inSegment('fine'))], { provider: 'growthbook' });
+    const { omitted, valueOf } = await exported({ dir });
+    expect([Object.keys(reasons(omitted)), valueOf('b', { key: 'ana' }), valueOf('b', { key: 'bo' })]).toEqual([['flag/a'], false, true]);
+  });
+
+  test('with --live serves what the vendor does in an organisation that grew in the UI, or names the flag', async () => {
+    const rule = { id: 'r', type: 'force', value: 'true', prerequisites: [{ id: 'vendor-run', condition: '{"value":true}' }] };
+    const features = [...ORGANISATION.features, { ...ORGANISATION.features[0], id: 'by-rule', rules: [rule] }];
+    const project = await createProject({ provider: 'growthbook', seed: { ...ORGANISATION, features } });
+    const [{ omitted, valueOf }, vendor] = [await exported({ ...project.options, live: true }), await served(project)];
+    expect(reasons(omitted)).toEqual({
+      'flag/by-rule': 'one of its rules depends on flag vendor-run, which is not in the export',
+      'flag/vendor-run': expect.stringMatching(/^it has an? (experiment|contextual bandit)/),
+    });
+    const people = Array.from({ length: 60 }, (_, index) => ({
+      ...{ key: `u${index % 30}`, country: ['SE', 'DE', 'NO'][index % 3], age: index, beta: index % 5 === 0 },
+      email: ['a@example.com', 'b@example.org'][index % 2],
+    }));
+    for (const { id } of features.filter(({ id }) => !(`flag/${id}` in reasons(omitted))))
+      expect([id, people.map((each) => valueOf(id, each))]).toEqual([id, people.map((each) => vendor(id, each))]);
   });
 
   test("with --live has a UI rollout's own seed, and lists written out", async () => {

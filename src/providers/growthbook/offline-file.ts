@@ -1,7 +1,7 @@
 // The payload that GrowthBook's SDKs take in the place of a request.
 import type { OfflineFile, SdkInput } from '../../evaluate/sdk.ts';
-import { isSegment } from '../../evaluate/state.ts';
-import { type Address, addressOf } from '../../model/address.ts';
+import { closureOf, dependenciesOf, findIn, isSegment } from '../../evaluate/state.ts';
+import { type Address, addressOf, byAddress } from '../../model/address.ts';
 import { isList, isObject, type Json, type JsonObject, mapValues, own } from '../../model/json.ts';
 import type { Resource } from '../../model/resource.ts';
 import { plain, say, type Sentence } from '../../model/sentence.ts';
@@ -37,20 +37,28 @@ export function offlineFile(input: SdkInput): OfflineFile {
   return { data: { features: Object.fromEntries(features) }, unknown, inexact };
 }
 
-/** One payload, unless GrowthBook would refuse some flag. Those are then found by halving, and added to `unknown`. */
+/** One payload, unless GrowthBook would refuse something. Then each flag gets its own, and the refused go to `unknown`. */
 function payloadsOf(flags: readonly Resource[], input: SdkInput, unknown: Map<Address, Sentence>): SdkPayload[] {
   const { resources, live = [], environment, now, catalogue } = input;
-  try {
-    const directory = catalogue?.native as GroupDirectory | undefined;
-    return [sdkPayload([...flags, ...resources.filter(isSegment)], live, environment, now, directory)];
-  } catch (error) {
-    const [first, second] = flags;
-    if (!(error instanceof Refusal) || !first) throw error;
-    const half = Math.ceil(flags.length / 2);
-    if (second) return [flags.slice(0, half), flags.slice(half)].flatMap((part) => payloadsOf(part, input, unknown));
-    unknown.set(addressOf(first), say`the files do not say what GrowthBook would be sent`);
-    return [];
-  }
+  const payloadOf = (part: readonly Resource[]): SdkPayload | undefined => {
+    try {
+      return sdkPayload(part, live, environment, now, catalogue?.native as GroupDirectory | undefined);
+    } catch (error) {
+      if (error instanceof Refusal) return undefined;
+      throw error;
+    }
+  };
+  const whole = payloadOf(resources);
+  if (whole) return [whole];
+
+  const segments = byAddress(resources.filter(isSegment));
+  return flags.flatMap((flag) => {
+    const find = (unit: Address): Resource | undefined => findIn(segments, unit);
+    const used = closureOf(dependenciesOf(flag, environment, [{ find }]), { find }).flatMap((unit) => find(unit) ?? []);
+    const payload = payloadOf([flag, ...used]);
+    if (!payload) unknown.set(addressOf(flag), say`the files do not say what GrowthBook would be sent`);
+    return payload ?? [];
+  });
 }
 
 /** `exported` holds the keys of the flags in the file. */
