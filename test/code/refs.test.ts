@@ -196,6 +196,14 @@ test('searches a submodule, and names one that is not checked out', async () => 
   const report = await search({ dir: clone });
   expect(report.unsearched).toEqual([{ file: 'src/lib', reason: 'is a submodule that is not checked out' }]);
   expect(refsText(report, { colour: false })).toContain('Part of the code was not searched: src/lib is a submodule');
+
+  // Nobody can tell whether a path inside it exists, so that is no error, and the guard trips.
+  const inside = new Project({ dir: clone } as any);
+  inside.write({ 'flags/flagplan.yaml': config({ paths: ['../src/lib/deep'] }) });
+  await validate({ dir: join(clone, 'flags') });
+  expect((await search(inside)).unsearched).toEqual(report.unsearched);
+  inside.write({ 'flags/flagplan.yaml': config({ paths: ['../src/lib/deep'], exclude: ['lib'] }) });
+  await expect(search(inside)).rejects.toThrow('does not exist');
 });
 
 describe('code that is not checked out is read from git', () => {

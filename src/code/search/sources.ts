@@ -10,7 +10,7 @@ import { groupBy } from '../../model/json.ts';
 import { memoise } from '../../model/memo.ts';
 import { messageOf } from '../../model/problems.ts';
 import type { Unsearched } from '../../plan/code-references.ts';
-import { type CodePath, exclusions, fromRoot, pathError, searchedPaths, type Site } from './paths.ts';
+import { type CodePath, exclusions, fromRoot, isAtOrBelow, pathError, searchedPaths, type Site } from './paths.ts';
 
 export interface Source {
   /** From the root. */
@@ -23,6 +23,7 @@ export interface Source {
 const BINARY_WITHIN = 8000;
 /** A larger file is not read at all. Up to this size one is, since most large files turn out to be binary. */
 const MOST_BYTES = 8 * LIMITS.fileBytes;
+const NOT_CHECKED_OUT = 'is a submodule that is not checked out';
 
 export class Sources {
   readonly unsearched: Unsearched[] = [];
@@ -40,7 +41,7 @@ export class Sources {
     const all = new Map<string, Source>();
     for (const [index, path] of searchedPaths(this.#site).entries()) {
       const found = await this.#listPath(path, new Set());
-      if (found.length === 0) throw this.#emptyPathError(path, index);
+      if (found.length === 0) await this.#explainEmpty(path, index);
       for (const source of found) all.set(source.file, source);
     }
     return [...all.values()].sort((a, b) => (a.file < b.file ? -1 : 1));
@@ -50,19 +51,31 @@ export class Sources {
   async checkPaths(): Promise<void> {
     for (const [index, path] of searchedPaths(this.#site).entries()) {
       if (existsSync(join(this.#site.root, path.base))) continue;
-      if ((await this.#listPath(path, new Set())).length === 0) throw this.#emptyPathError(path, index);
+      if ((await this.#listPath(path, new Set())).length === 0) await this.#explainEmpty(path, index);
     }
   }
 
-  #emptyPathError({ base }: CodePath, index: number): Error {
+  /**
+   * Throws, unless the path is in a submodule that is not checked out. That may be no mistake, as in the worktree of a
+   * waiting apply, so it only counts as unsearched.
+   */
+  async #explainEmpty({ base }: CodePath, index: number): Promise<void> {
     const site = this.#site;
-    if (!existsSync(join(site.root, base))) {
-      const hint = 'Give it from the folder of flagplan.yaml. If it is in a submodule, check that out.';
-      return pathError(site, index, 'does not exist', hint);
-    }
-    const hint =
-      'Name a place that has code which neither .gitignore nor code.exclude leaves out, and check out submodules.';
-    return pathError(site, index, 'holds no file to search', hint);
+    const checkout = this.#checkoutAround(base);
+    const entries = checkout || site.isRepository ? await listWorkingTree(join(site.root, checkout), '') : [];
+    const submodule = entries
+      .flatMap(({ type, path }) => (type === 'repository' ? posix.join(checkout, path) : []))
+      .find((folder) => (isAtOrBelow(folder, base) || isAtOrBelow(base, folder)) && this.#isAbsent(folder));
+    if (submodule !== undefined) return this.#skip(submodule, NOT_CHECKED_OUT);
+    if (!existsSync(join(site.root, base)))
+      throw pathError(site, index, 'does not exist', 'Give it from the folder of flagplan.yaml.');
+    const hint = 'Name a place that has code which neither .gitignore nor code.exclude leaves out.';
+    throw pathError(site, index, 'holds no file to search', hint);
+  }
+
+  /** True for a submodule that should be searched, and is not checked out. */
+  #isAbsent(submodule: string): boolean {
+    return this.#checkoutAround(submodule) !== submodule && !this.#isExcluded(submodule);
   }
 
   /** `visited` holds the places that have been listed, since links can form a circle. */
@@ -90,8 +103,8 @@ export class Sources {
   }
 
   async #listNested(folder: string, covers: CodePath['covers'], visited: Set<string>): Promise<Source[]> {
-    if (this.#checkoutAround(folder) === folder) return this.#listPath({ base: folder, covers }, visited);
-    this.#skip(folder, 'is a submodule that is not checked out');
+    if (!this.#isAbsent(folder)) return this.#listPath({ base: folder, covers }, visited);
+    this.#skip(folder, NOT_CHECKED_OUT);
     return [];
   }
 
