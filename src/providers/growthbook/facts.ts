@@ -2,9 +2,9 @@
 // creating. An update is a POST to the resource, and archiving is an update.
 import type { JsonObject } from '../../model/json.ts';
 import type { Resource } from '../../model/resource.ts';
-import { path, type Path, type Request } from '../http/index.ts';
+import { type HttpClient, path, type Path, type Request } from '../http/index.ts';
 import type { Mapping } from '../mapping.ts';
-import { readList, writable } from './api.ts';
+import { readList, refusedWith, writable } from './api.ts';
 import { ProjectScope } from './project-scope.ts';
 import type { Session } from './session.ts';
 
@@ -32,6 +32,8 @@ interface FactRoutes {
 
 export const FACT_TABLES: FactRoutes = { path: path`/api/v1/fact-tables`, name: 'factTable', prefix: '' };
 export const FACT_METRICS: FactRoutes = { path: path`/api/v1/fact-metrics`, name: 'factMetric', prefix: 'fact__' };
+
+const LONGEST_DETECTION_MS = 120_000;
 
 /** All of the organisation's, archived ones too. */
 export function readFacts<T extends Fact>({ http }: Session, routes: FactRoutes): Promise<T[]> {
@@ -65,4 +67,20 @@ export function factMapping<R extends Resource, Native extends Fact>(
     update: async ({ path: own, target, changed }) =>
       Object.keys(changed).length === 0 ? [] : [post(own, await scope.encode(await encode(changed, target)))],
   };
+}
+
+/**
+ * Sends a metric, again if need be. GrowthBook runs a new table's SQL in the background to find its columns, and until
+ * then refuses a metric that names one.
+ */
+export async function onceDetected<T>(http: HttpClient, send: () => Promise<T>): Promise<T> {
+  const deadline = http.now() + LONGEST_DETECTION_MS;
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await send();
+    } catch (error) {
+      if (!refusedWith(error, /still being detected/) || http.now() > deadline) throw error;
+      await http.backOff(attempt);
+    }
+  }
 }

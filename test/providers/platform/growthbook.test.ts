@@ -110,8 +110,17 @@ describe('facts', () => {
     ...rest,
   });
 
+  /** GrowthBook refuses the first try of a metric, and has found the table's columns by the second. */
+  function detectOnRetry({ sandbox }) {
+    sandbox.intercept(() => {
+      if (sandbox.requests.some(({ reply }) => /still being detected/.test(reply?.message)))
+        sandbox.clock.advance(2000);
+    });
+  }
+
   test('a table is written before its metrics, whose settings are owned one by one', async () => {
     const project = await start();
+    detectOnRetry(project);
     const rowFilters = [{ column: 'country', operator: 'in', values: ['SE', 'NO'] }];
     const basket = metric('basket', 'ratio', {
       denominator: { table: 'orders', column: '$$count', rowFilters },
@@ -149,8 +158,20 @@ describe('facts', () => {
     ]);
   });
 
+  test('a metric gives up on a table whose columns are never detected', async () => {
+    const project = await start();
+    project.sandbox.intercept(({ body }) => {
+      if (!body?.factMetrics) return undefined;
+      project.sandbox.clock.advance(200_000);
+      return { kind: 'error', status: 400, body: { message: 'Column "amount" type is still being detected.' } };
+    });
+    project.commit(files(table, metric('spend', 'mean')));
+    expect(statuses(await project.apply())).toEqual(['fact-table/orders: applied', 'fact-metric/spend: failed']);
+  });
+
   test('what cannot be stored is named, and the rest goes ahead', async () => {
     const project = await start({ licence: 'free' });
+    detectOnRetry(project);
     const quantile = { type: 'event', quantile: 0.9, ignoreZeros: false };
     project.commit(
       files(

@@ -101,6 +101,8 @@ describe('facts', () => {
     const orders = { name: 'Orders', datasource, userIdTypes: ['user_id'], sql: 'SELECT user_id, amount FROM orders' };
     const load = async (body: object) => (await admin('POST', '/v1/bulk-import/facts', body)).body;
     await load({ factTables: [{ id: 'orders', data: orders }] });
+    // The table's columns are detected by then.
+    sandbox.clock.advance(60_000);
     return { sandbox, admin, orders, load };
   }
   const revenue = { name: 'Revenue', metricType: 'mean', numerator: { factTableId: 'orders', column: 'amount' } };
@@ -128,7 +130,6 @@ describe('facts', () => {
   test('new SQL has its columns detected later, and declared settings of a column stay', async () => {
     const { sandbox, admin } = await withOrders();
     const columns = [{ column: 'total', datatype: 'number', numberFormat: 'currency' }];
-    sandbox.clock.advance(60_000);
     const sql = 'SELECT user_id, round(amount, 2) AS total FROM orders';
     expect((await admin('POST', '/v1/fact-tables/orders', { sql, columns })).body.factTable.columnRefreshPending).toBe(
       true,

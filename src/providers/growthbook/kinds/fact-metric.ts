@@ -3,7 +3,7 @@ import type { FactColumn } from '../../../kinds/platform/fact-column.ts';
 import { COUNTING_TYPES, type FactMetric, factMetricKind } from '../../../kinds/platform/fact-metric.ts';
 import { isList, isObject, type Json, type JsonObject, mapValues } from '../../../model/json.ts';
 import { restAdapter } from '../../rest-adapter.ts';
-import { FACT_METRICS, factMapping, type WireColumn, type WireFactMetric } from '../facts.ts';
+import { FACT_METRICS, factMapping, onceDetected, type WireColumn, type WireFactMetric } from '../facts.ts';
 import { needingLicence } from '../licence.ts';
 import { ProjectScope } from '../project-scope.ts';
 import type { KindSupport } from './support.ts';
@@ -21,6 +21,7 @@ export const factMetric: KindSupport = {
     }));
     const adapter = restAdapter(factMetricKind, {
       ...mapping,
+      send: (request, context) => onceDetected(session.http, () => mapping.send(request, context)),
       renamed: { type: 'metricType', ...SETTINGS },
       decode: (metric) => ({
         numerator: decodeColumn(metric.numerator, COUNTING_TYPES.includes(metric.metricType)),

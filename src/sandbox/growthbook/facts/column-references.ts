@@ -1,7 +1,8 @@
 // A metric's numerator and denominator: a column of a fact table, and the rows of it that count.
 import { ApiError, found } from '../api/errors.ts';
 import { array, oneOf, record, strict, string, strings, type Infer } from '../api/schema.ts';
-import type { ColumnReference, FactMetric, Facts, RowFilter } from './types.ts';
+import { detectColumns } from './columns.ts';
+import type { ColumnReference, FactMetric, Facts, FactTable, RowFilter } from './types.ts';
 
 const operator = oneOf(
   ...['=', '!=', '>', '<', '>=', '<=', 'between', 'not_between', 'in', 'not_in', 'is_null', 'not_null'],
@@ -57,8 +58,13 @@ export function viewReference(reference: ColumnReference): object {
   return { ...reference, filters: savedFilterIds(reference.rowFilters), inlineFilters: Object.fromEntries(inline) };
 }
 
-/** The table and its saved filters must exist. The column need not. */
-export function assertReference(facts: Facts, metric: FactMetric, role: 'numerator' | 'denominator'): void {
+/** The table and its saved filters must exist. The column need not, once the table's columns have been detected. */
+export function assertReference(
+  facts: Facts,
+  metric: FactMetric,
+  role: 'numerator' | 'denominator',
+  now: string,
+): void {
   const reference = metric[role];
   if (!reference) return;
   const table = found(facts.tables.get(reference.factTableId), `Could not find ${role} fact table`);
@@ -66,8 +72,18 @@ export function assertReference(facts: Facts, metric: FactMetric, role: 'numerat
     throw new ApiError(`The ${role} Fact Table must belong to the metric's Data Source`);
   const unknown = savedFilterIds(reference.rowFilters).find((id) => !table.filters.has(id));
   if (unknown) throw new ApiError(`Invalid ${role} filter id: ${unknown}`);
+  assertDetected(table, reference.column, now);
   if (!reference.aggregateFilter !== !reference.aggregateFilterColumn)
     throw new ApiError('Must specify both "aggregateFilter" and "aggregateFilterColumn" or neither.');
   if (reference.aggregateFilter && !['retention', 'proportion', 'ratio'].includes(metric.metricType))
     throw new ApiError('Aggregate filter is only supported for retention, proportion, and ratio metrics.');
+}
+
+function assertDetected(table: FactTable, name: string, now: string): void {
+  detectColumns(table, now);
+  if (name.startsWith('$$') || table.columns.some(({ column, datatype }) => column === name && datatype)) return;
+  if (table.detectionDue !== undefined)
+    throw new ApiError(`Column "${name}" type is still being detected. Retry later.`);
+  if (table.columnsError)
+    throw new ApiError(`Column detection failed for fact table "${table.name}": ${table.columnsError}`);
 }

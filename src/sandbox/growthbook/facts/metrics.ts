@@ -65,12 +65,12 @@ const PAID_TYPES = new Map([
   ['retention', 'Retention'],
 ]);
 
-function assertValid({ org, facts }: Call, metric: FactMetric): void {
+function assertValid({ org, facts, now }: Call, metric: FactMetric): void {
   const { metricType, riskThresholdDanger, riskThresholdSuccess, minPercentChange, maxPercentChange } = metric;
-  assertReference(facts, metric, 'numerator');
+  assertReference(facts, metric, 'numerator', now);
   if (metricType === 'ratio' && !metric.denominator) throw new ApiError('Denominator required for ratio metric');
   if (metricType !== 'ratio' && metric.denominator) throw new ApiError('Denominator not allowed for non-ratio metric');
-  assertReference(facts, metric, 'denominator');
+  assertReference(facts, metric, 'denominator', now);
   const paid = PAID_TYPES.get(metricType);
   if (paid && !org.licensed) throw new ApiError(`${paid} metrics are a premium feature`);
   if (metricType === 'quantile' && !metric.quantileSettings)

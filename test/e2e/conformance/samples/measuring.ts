@@ -63,6 +63,8 @@ export default {
         const [{ id: datasource }] = (await project.ui('GET', '/v1/data-sources')).dataSources;
         const data = { name: 'Orders', datasource, userIdTypes: ['user_id'], sql: SQL };
         await project.ui('POST', '/v1/bulk-import/facts', { factTables: [{ id: 'orders', data }] });
+        // The table's columns are detected by then.
+        project.sandbox.clock.advance(2000);
       },
       read: listed('/v1/fact-metrics', 'factMetrics', 'id', 'fact__sample'),
       holds: [
