@@ -165,11 +165,11 @@ test.for(Object.keys(VENDORS))(
     const table = invocations(provider, subject);
     const commands = createProgram().commands.map((command) => command.name());
     expect(Object.keys(table), 'Every command needs a row in invocations.').toEqual(expect.arrayContaining(commands));
-    for (const command of Object.keys(table).filter((name) => commands.includes(name))) {
+    for (const command of Object.keys(table)) {
       for (const args of table[command]) {
         const result = (seen[[command, ...args].join(' ')] = await project.cli([command, ...args]));
-        // A command that stops at an error has shown nothing. doctor reports failed checks with the same code.
-        if (command !== 'doctor') expect([0, 2, 3], `${command}: ${result.stderr}`).toContain(result.code);
+        // A command that stops at an error has shown nothing.
+        expect([0, 2, 3], `${command}: ${result.stderr}${result.stdout}`).toContain(result.code);
       }
     }
 
