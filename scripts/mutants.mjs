@@ -46,9 +46,9 @@ const MUTANTS = [
     tests: ['test/engine/guards.test.ts'],
   },
   {
-    name: 'the ledger stands in for a file that differs from live',
-    edit: ['src/engine/build-plan.ts', 'differences.length > 0', 'false'],
-    tests: ['test/engine/files-on-record.test.ts'],
+    name: 'a plan under since misses a file that needs an edited one',
+    edit: ['src/engine/files-in-reach.ts', 'isVocabulary(entry) || needsEdited(entry)', 'isVocabulary(entry)'],
+    tests: ['test/engine/files-in-reach.test.ts'],
   },
   {
     name: 'schedules: a due turn-off is taken for drift',

@@ -68,10 +68,10 @@ export async function buildPlan(
 
   // 1. Load the ledger and the files. The vendor's long lists are read at the same time.
   const loadingGit = Promise.resolve(loaded ?? loadLedger(folder, origin));
-  const loadingFiles = loadingGit.then((git) => loadDesired(folder, git, scope));
+  const loadingFiles = loadDesired(folder, loadingGit, scope);
   const roster = once(async () => rosterOfPlan(await loadingFiles, (await loadingGit).ledger));
   const reading = startReading(endpoint.connect(hintsFrom(loadingGit, loadingFiles), roster), config, scope);
-  const [git, files] = await Promise.all([loadingGit, loadingFiles]);
+  const [git, files] = [await loadingGit, await loadingFiles];
   await assertOwnLedger(git, config, origin, files.declared);
   assertScopeMatches(scope, files, git.ledger);
   onFiles?.(files);
@@ -83,15 +83,14 @@ export async function buildPlan(
   const intents = await observe(reader, files, git.ledger);
   const { base, ledger } = await recover(git.ledger, intents, reader.live, provider);
 
-  // 3. Diff. A difference calls for more: its document, its history in git, and the resources that its step refers to.
-  const fixed = { base, scope, capabilities: vendor, now: provider.now() };
-  const live = (): LiveState => withAssumptions(withDeletionsExplained({ ...reader.snapshot(), ...project, ...containers }), base, scope);
-  const first = diff({ ...fixed, desired: desiredAsOf(files, fixed.now), live: live() });
-  const differing = first.resources.filter(({ differences }) => differences.length > 0);
-  const desired = desiredAsOf(await files.withParsed(differing), fixed.now);
-  const history = await loadHistory(first, desired, folder, git, pullRequestOf);
-  let changeSet = first;
-  do changeSet = diff({ ...fixed, desired, history, live: live() }, changeSet);
+  // 3. Diff. A difference calls for more: its history in git, and the resources that its step refers to.
+  const now = provider.now();
+  const fixed = { base, desired: desiredAsOf(files, now), scope, capabilities: vendor, now };
+  const live = (): LiveState =>
+    withAssumptions(withDeletionsExplained({ ...reader.snapshot(), ...project, ...containers }), base, scope);
+  let changeSet = diff({ ...fixed, live: live() });
+  const history = await loadHistory(changeSet, fixed.desired, folder, git, pullRequestOf);
+  do changeSet = diff({ ...fixed, history, live: live() }, changeSet);
   while (!scope.validFiles && (await reader.readMissing(changeSet.reads)));
 
   const vendorHistory = new VendorHistory(provider, git, config);

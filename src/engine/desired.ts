@@ -1,12 +1,11 @@
 // The stage that reads the files. It decides which files to parse, and which addresses the run covers.
-import { CONFIG_FILE, isResourceFile, listFiles } from '../files/index.ts';
+import { CONFIG_FILE, type DocumentReader, folderTree, isResourceFile, listFiles, withDigest } from '../files/index.ts';
 import { workingBlobs } from '../git/trees.ts';
 import { kindNamed } from '../kinds/index.ts';
 import type { Ledger } from '../ledger/format.ts';
 import type { GitContext } from '../ledger/load.ts';
 import {
   type Address,
-  addressOf,
   byAddress,
   parseAddress,
   resourceOf,
@@ -23,59 +22,45 @@ import { unmatchedError } from '../model/unmatched.ts';
 import { changedUnits, managedPart } from '../plan/diff/sides.ts';
 import type { DesiredState } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
+import { appliedFiles, filesInReach } from './files-in-reach.ts';
 import { FolderAtCommit, withEarlierTemplates } from './folder-at-commit.ts';
-import type { Folder } from './folder.ts';
+import { type Folder, readerOf, withoutErrors, withVendorChecks } from './folder.ts';
 import { losesRemovalDate } from './schedules.ts';
-import { filesOnRecord, SparseFolder } from './sparse-folder.ts';
-
-/** A desired state in which ledger entries may stand in for files that have not changed since they were applied. */
-export interface DesiredFiles extends DesiredState {
-  /** Returns the state with these resources parsed from their files, or this very state if they all were. */
-  withParsed(resources: readonly { readonly address: Address }[]): Promise<DesiredFiles>;
-}
 
 type Checkout = Pick<GitContext, 'repository' | 'ledger'>;
 
-export async function loadDesired(folder: Folder, git: Checkout, scope: Scope): Promise<DesiredFiles> {
+/** `loadingGit` is awaited as late as possible, so that a full plan parses its files while the ledger is fetched. */
+export async function loadDesired(folder: Folder, loadingGit: Promise<Checkout>, scope: Scope): Promise<DesiredState> {
   const paths = scope.validFiles ?? (await listFiles(folder.dir, folder.config));
-  if (scope.since !== undefined) return loadSince(folder, git, paths, scope);
+  if (scope.since !== undefined) return loadSince(folder, await loadingGit, paths, scope);
   const asRead = { ...folder, isForTurnOffs: scope.validFiles !== undefined };
-  return loadAll(withEarlierTemplates(asRead, git.repository, scope.earlierTemplates), git, paths, scope);
+  const repository = scope.earlierTemplates && (await loadingGit).repository;
+  const files = await readFiles(withEarlierTemplates(asRead, repository, scope.earlierTemplates), () => paths);
+  const isUnmanaged = unmanagedBy(folder.config, (await loadingGit).ledger, files.declared);
+  return { ...files, paths, covers: selectorOrAll(scope.only), isUnmanaged };
 }
 
-async function loadAll(folder: Folder, git: Checkout, paths: readonly string[], scope: Scope): Promise<DesiredFiles> {
-  const { repository, ledger } = git;
-  // If git cannot hash a file, every file is parsed, and parsing reports what is wrong with that one.
-  // So is every file before drift is reverted: the ledger does not keep the order of a value's keys.
-  const blobs =
-    repository && ledger.entries.size > 0 && !scope.revertDrift
-      ? await workingBlobs(repository, [CONFIG_FILE, ...paths]).catch(() => undefined)
-      : undefined;
-  const sparse = new SparseFolder(folder, ledger, paths, filesOnRecord(ledger, [blobs ?? new Map()]));
-  await sparse.requireStandIns();
-
-  const read = async (): Promise<DesiredFiles> => {
-    const documents = await sparse.read();
-    const declared = byAddress(documents.declared);
-    const state: DesiredFiles = {
-      ...{ ...documents, declared, paths, environments: folder.config.environments },
-      covers: selectorOrAll(scope.only),
-      isUnmanaged: unmanagedBy(folder.config, ledger, declared),
-      withParsed: async (resources) => (sparse.include(resources.map(({ address }) => address)) ? read() : state),
-    };
-    return state;
-  };
-  const desired = await read();
-  return desired.withParsed(desired.tests.map(({ subject }) => ({ address: addressOf(subject) })));
+/** Parses the files that `choose` names. Throws if they hold an error. */
+async function readFiles(
+  folder: Folder,
+  choose: (reader: DocumentReader) => readonly string[] | Promise<readonly string[]>,
+): Promise<Omit<DesiredState, 'paths' | 'covers' | 'isUnmanaged'> & { readonly parsed: readonly string[] }> {
+  const tree = withDigest(folderTree(folder.dir));
+  await tree.read(CONFIG_FILE);
+  const reader = readerOf(folder, tree);
+  const parsed = await choose(reader);
+  const documents = withoutErrors(await withVendorChecks(await reader.read(parsed), folder.config));
+  const { environments } = folder.config;
+  return { ...documents, declared: byAddress(documents.declared), environments, digest: tree.digest(), parsed };
 }
 
-/** Parses only the files that differ from the earlier commit, or that the ledger has not recorded in full. */
+/** Parses only the files that differ from the earlier commit or are not applied in full, and those that they reach. */
 async function loadSince(
   folder: Folder,
   { repository, ledger }: Checkout,
   paths: readonly string[],
   { since = '', withEarlier, only }: Scope,
-): Promise<DesiredFiles> {
+): Promise<DesiredState> {
   if (!repository) {
     throw new FlagplanError(
       '--since compares the files with a commit, and this folder is not in a git repository. Leave --since out, or run "git init" and commit.',
@@ -92,12 +77,14 @@ async function loadSince(
     workingBlobs(repository, [CONFIG_FILE, ...paths]),
     FolderAtCommit.open(repository, commit, folder.config),
   ]);
-  const onRecord = filesOnRecord(ledger, [blobs, earlier.tree.blobs]);
-  const sparse = new SparseFolder(folder, ledger, paths, onRecord);
-  const documents = await sparse.read();
-  const declared = byAddress(documents.declared.filter(({ source }) => sparse.isParsed(source.file)));
+  const applied = appliedFiles(ledger, [blobs, earlier.tree.blobs]);
+  const { parsed, ...files } = await readFiles(folder, (reader) => filesInReach(reader, paths, applied, ledger));
+  const { declared } = files;
 
-  const earlierDocuments = await earlier.declared([...earlier.resourceFiles].filter(sparse.isParsed));
+  const reached = new Set(parsed);
+  const earlierDocuments = await earlier.declared(
+    [...earlier.resourceFiles].filter((path) => reached.has(path) || !applied.has(path)),
+  );
   const before = managedUnder(earlier.config, earlierDocuments);
   const now = managedUnder(folder.config, declared);
   const units = unique([...before.keys(), ...now.keys()])
@@ -111,19 +98,18 @@ async function loadSince(
   const edited = new Set(paths.filter((path) => blobs.get(path) !== earlier.tree.blobs.get(path)));
 
   const unapplied = [
-    ...[...declared].filter(([, { source }]) => !onRecord.has(source.file)),
-    ...[...ledger.entries].filter(([, { removed, file = '' }]) => !removed && !onRecord.has(file)),
+    ...[...declared].filter(([, { source }]) => !applied.has(source.file)),
+    ...[...ledger.entries].filter(([, { removed, file = '' }]) => !removed && !applied.has(file)),
   ];
   const recent = new Set([...changed, ...(withEarlier ? unapplied.map(([address]) => address) : [])]);
   const isSelected = selectorOrAll(only);
-  const state: DesiredFiles = {
-    ...{ ...documents, declared, paths, environments: folder.config.environments },
+  return {
+    ...files,
+    paths,
     covers: (address) => isSelected(address) && (recent.has(address) || recent.has(resourceOf(address))),
     isUnmanaged: unmanagedBy(folder.config, ledger, declared),
     since: { commit, documents: earlierDocuments, declared: before, changed, changedUnits: units, edited },
-    withParsed: () => Promise.resolve(state),
   };
-  return state;
 }
 
 /** Leaves out what a config lists as unmanaged, so that an edit to that list counts as a change to the resource. */

@@ -23,7 +23,6 @@ export interface Decoded {
   readonly resource: Resource & Pick<Declared, 'annotations'>;
   readonly ignored: Ignored;
   readonly attachments: readonly string[];
-  readonly timeless: boolean;
 }
 
 /** Does what all kinds have in common, and lets the codec do the rest. */
@@ -37,13 +36,9 @@ export async function decodeResource(
   for (const [key] of environmentsOf(written)) checkEnvironment(key, config.environments, at.at('environments', key));
   const ignored = decodeIgnored(written);
   const attachments = new Set<string>();
-  let timeless = true;
   const decoding: DecodeContext = {
     config,
-    clock() {
-      timeless = false;
-      return now;
-    },
+    now,
     at,
     ignores: (field, environment) => isIgnored(ignored, field, environment),
     attachment: (file, cursor) => readAttachment(file, context, attachments, cursor),
@@ -57,7 +52,6 @@ export async function decodeResource(
     resource: annotations ? { ...resource, annotations } : resource,
     ignored,
     attachments: [...attachments],
-    timeless,
   };
 }
 

@@ -66,10 +66,10 @@ export async function readDocument(
       const test = decodeTestSuite(written as WrittenTest, context.config, places, at);
       return { test: { ...test, ...(expansion && { templateFiles: expansion.files }) } };
     }
-    const { resource, ignored, attachments, timeless } = await decodeResource(kind.codec, written, context, at);
+    const { resource, ignored, attachments } = await decodeResource(kind.codec, written, context, at);
     const namesEnvironments = written.environments !== undefined;
     const locate = places.field.bind(places);
-    const source = { file: context.file, attachments, namesEnvironments, timeless, expansion, locate };
+    const source = { file: context.file, attachments, namesEnvironments, expansion, locate };
     const declared = asOf(withSchedulesApart({ ...resource, ignored, source }), context.now);
     return { kind, declared, places, wellFormed, written };
   } catch (error) {

@@ -14,11 +14,9 @@ export interface Lookups {
   readonly after: Lookup;
 }
 
-export type Clock = () => number;
-
 export interface DecodeContext {
   readonly config: Config;
-  readonly clock: Clock;
+  readonly now: number;
   /** The top of the document. */
   readonly at: Cursor;
   /** Whether an `ignore` list hands this field to the UI. */

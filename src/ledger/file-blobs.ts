@@ -1,16 +1,14 @@
-// An entry notes the blob id of its file once everything in that file is applied. A later plan that finds the same
-// blob can skip parsing the file: see engine/sparse-folder.ts.
-import { CONFIG_FILE, readerVersion } from '../files/index.ts';
+// An entry notes the blob id of its file once everything in that file is applied. By that, a plan under `since` tells
+// which files hold earlier changes, and which it need not parse: see engine/files-in-reach.ts.
+import { CONFIG_FILE } from '../files/index.ts';
 import type { Repository } from '../git/repository.ts';
 import { workingBlobs } from '../git/trees.ts';
 import { linksOf } from '../kinds/index.ts';
 import { upcomingMilestones } from '../kinds/targeting/schedule/fold.ts';
 import type { Address } from '../model/address.ts';
-import { equal, groupBy, unique } from '../model/json.ts';
-import type { Diagnostic } from '../model/problems.ts';
-import { bare, filesOf } from '../model/resource.ts';
+import { groupBy, unique } from '../model/json.ts';
+import { filesOf } from '../model/resource.ts';
 import type { ChangeSet } from '../plan/diff/index.ts';
-import { ownedPart } from '../plan/diff/sides.ts';
 import type { DiffInput } from '../plan/diff/states.ts';
 import type { Entry, Ledger } from './format.ts';
 
@@ -27,33 +25,25 @@ interface AppliedFiles {
   readonly changeSet: ChangeSet;
   readonly fullyApplied: ReadonlySet<Address>;
   readonly blobs: ReadonlyMap<string, string>;
-  readonly warnings: readonly Diagnostic[];
 }
 
-/** Returns the ledger with `blob`, `templates`, `verbatim` and `links` brought up to date in every entry. */
+/** Returns the ledger with `blob`, `templates` and `links` brought up to date in every entry. */
 export function withFileBlobs(ledger: Ledger, applied: AppliedFiles): Ledger {
   const { declared } = applied.changeSet.input.desired;
   const blobOf = recordableBlobs(ledger, applied);
-  const warnedAbout = new Set(applied.warnings.map(({ place }) => place?.file));
-  const version = readerVersion();
 
   const updated = (address: Address, entry: Entry): Entry => {
     const [blob, document] = [blobOf(address), declared.get(address)];
-    if (blob === undefined) return { ...entry, blob, templates: undefined, verbatim: undefined, links: undefined };
+    if (blob === undefined) return { ...entry, blob, templates: undefined, links: undefined };
     if (!document) return entry;
-    const { file, timeless, expansion } = document.source;
-    const isVerbatim =
-      timeless &&
-      !document.annotations &&
-      !warnedAbout.has(file) &&
-      equal({ ...ownedPart(document) }, { ...bare(entry) });
     const links = linksOf(document);
-    const templates = (expansion?.files ?? []).map((path) => [path, applied.blobs.get(path) ?? ''] as const);
+    const templates = (document.source.expansion?.files ?? []).map(
+      (path) => [path, applied.blobs.get(path) ?? ''] as const,
+    );
     return {
       ...entry,
       blob,
       templates: templates.length > 0 ? Object.fromEntries(templates) : undefined,
-      verbatim: isVerbatim ? version : undefined,
       links: links.length > 0 ? links : undefined,
     };
   };

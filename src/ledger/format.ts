@@ -16,8 +16,6 @@ export interface Entry extends Recorded {
   readonly blob?: string;
   /** With `blob`: the blob ids, by path, of the files whose templates its document uses. */
   readonly templates?: Readonly<Record<string, string>>;
-  /** The version of flagplan that read exactly these fields from that blob, with no warning. It can skip the file. */
-  readonly verbatim?: string;
   /** The resources of the same kind that its document names. An edit to their files can change what it means. */
   readonly links?: readonly Address[];
   /** The commit at which it was last applied in full. */

@@ -73,7 +73,7 @@ export class Journal {
   }
 
   #ledger(applied: ReadonlySet<string>, hasIntent: (step: DiffStep) => boolean, writes?: Writes): Ledger {
-    const { ledger, changeSet, plan, run, blobs, folder } = this.#input;
+    const { ledger, changeSet, run, blobs, folder } = this.#input;
     const progress = this.#progress(applied);
     const earlier = this.#earlierIntents(progress);
     const uncertain = new Set(earlier.map((intent) => intent.address));
@@ -92,7 +92,7 @@ export class Journal {
     );
     const lastFullCommit = this.#lastFullCommit(entries);
     const recorded = { ...next, folder, commit: run.commit, lastFullCommit, disputes: this.#disputes(), entries };
-    return withFileBlobs(recorded, { changeSet, fullyApplied, blobs, warnings: plan.diagnostics });
+    return withFileBlobs(recorded, { changeSet, fullyApplied, blobs });
   }
 
   /** Undefined if this apply is the full one. Null if there has been none. */

@@ -30,8 +30,6 @@ export interface Source {
   readonly attachments: readonly string[];
   /** False for a document with no `environments`. A segment's then applies to every environment of the config. */
   readonly namesEnvironments: boolean;
-  /** Whether the document reads the same at any time. One with an expiry earns a warning some day. */
-  readonly timeless: boolean;
   /** Absent for a document that uses no template and no `"*"`. */
   readonly expansion?: Expansion;
   /** The position of a field, or of the nearest thing around it that the document spells out. */

@@ -88,6 +88,6 @@ function droppedFields(before: Resource, after: Resource): FieldEdit[] {
 
 function asDocument(resource: Resource): Declared {
   const locate = (): ReturnType<Declared['source']['locate']> => ({ file: '', line: 1, column: 1 });
-  const source = { file: '', attachments: [], namesEnvironments: true, timeless: true, locate };
+  const source = { file: '', attachments: [], namesEnvironments: true, locate };
   return { ...bare(resource), ignored: [], source };
 }

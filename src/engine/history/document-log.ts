@@ -232,7 +232,6 @@ function asDocument(entry: Entry): Declared | undefined {
     file,
     attachments: [],
     namesEnvironments: true,
-    timeless: true,
     locate: () => ({ file, line: 1, column: 1 }),
   };
   return entry.removed ? undefined : { ...bare(entry), ignored: [], source };

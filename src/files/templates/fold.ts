@@ -5,7 +5,7 @@ import { counted } from '../../model/sentence.ts';
 
 const USES_SHOWN = 3;
 
-/** Keeps the first few uses that share an error. Warnings all stay, since the ledger notes which files have any. */
+/** Keeps the first few uses that share an error. Warnings all stay. */
 export function withRepeatsFolded(diagnostics: readonly Diagnostic[]): Diagnostic[] {
   const atUses = diagnostics.filter((each) => isError(each) && each.place?.template);
   const byDefinition = groupBy(atUses, ({ place }) => spotOf(place?.template));

@@ -2,7 +2,6 @@ import type { ProviderName } from '../../model/config.ts';
 import { Cursor } from '../../model/cursor.ts';
 import { equal, type Json, mapValues, own, unique } from '../../model/json.ts';
 import {
-  type Clock,
   type Codec,
   commonDefaults,
   type DecodeContext,
@@ -35,11 +34,11 @@ function decode(written: WrittenSegment, context: DecodeContext): Segment {
   const blocks: Readonly<Record<string, WrittenFields>> =
     written.environments ?? Object.fromEntries(context.config.environments.map((key) => [key, {}]));
   const { provider } = context.config;
-  const shared = decodeFields(written, context.clock, context.at, provider);
+  const shared = decodeFields(written, context.now, context.at, provider);
   const environments = mapValues(blocks, (block, environment) => {
     const at = context.at.at('environments', environment);
     const lists = Object.fromEntries(LISTS.map((field) => [field, ownedList(field, environment, context)]));
-    const fields = { ...present(lists), ...shared, ...decodeFields(block, context.clock, at, provider) };
+    const fields = { ...present(lists), ...shared, ...decodeFields(block, context.now, at, provider) };
     const placeOf = (field: FieldName): Cursor => (field in block ? at : context.at).at(field);
     const milestones = block.schedule ?? written.schedule;
     if (fields.unbounded) {
@@ -47,7 +46,7 @@ function decode(written: WrittenSegment, context: DecodeContext): Segment {
       milestones?.forEach((each, index) => refuseMembers(each, (field) => placeOf('schedule').at(index, field)));
     }
     const unit = { ...context, environment, fields, at: placeOf('schedule') };
-    return present({ ...fields, schedule: decodeSchedule(milestones, milestoneCodec(context.clock, provider), unit) });
+    return present({ ...fields, schedule: decodeSchedule(milestones, milestoneCodec(context.now, provider), unit) });
   });
   return { kind: 'segment', key: written.key, fields: {}, environments };
 }
@@ -59,12 +58,12 @@ function refuseMembers(lists: SegmentFields | WrittenFields, placeOf: (field: Fi
   }
 }
 
-function milestoneCodec(clock: Clock, provider?: ProviderName): MilestoneCodec<WrittenSegmentMilestone> {
+function milestoneCodec(now: number, provider?: ProviderName): MilestoneCodec<WrittenSegmentMilestone> {
   return {
     specs: { included: individualSet, excluded: individualSet, rules: ruleList },
     settings: ['weight'],
     decode: ({ weight, ...lists }, at) => ({
-      fields: decodeFields(lists, clock, at, provider),
+      fields: decodeFields(lists, now, at, provider),
       settings: { weight: weight === undefined ? undefined : decodeWeight(weight, at.at('weight')) },
     }),
     encode: ({ fields, settings: { weight } }, previous) => ({
@@ -74,14 +73,14 @@ function milestoneCodec(clock: Clock, provider?: ProviderName): MilestoneCodec<W
   };
 }
 
-function decodeFields(written: WrittenFields, clock: Clock, at: Cursor, provider?: ProviderName): SegmentFields {
+function decodeFields(written: WrittenFields, now: number, at: Cursor, provider?: ProviderName): SegmentFields {
   const { name, description, tags, views, unbounded, unboundedContextKind, id, included, excluded, rules } = written;
   return present({
     ...{ name, description, unbounded, unboundedContextKind, id },
     tags: tags && unique(tags),
     views: views && unique(views),
-    included: included && decodeGroups(included, clock, at.at('included')),
-    excluded: excluded && decodeGroups(excluded, clock, at.at('excluded')),
+    included: included && decodeGroups(included, now, at.at('included')),
+    excluded: excluded && decodeGroups(excluded, now, at.at('excluded')),
     rules: rules?.map((rule, index) => decodeRule(rule, at.at('rules', index), provider)),
   });
 }
@@ -98,14 +97,7 @@ function decodeRule(written: WrittenSegmentRule, at: Cursor, provider?: Provider
 
 function encodeField(field: FieldName, fields: SegmentFields, previous: WrittenFields = {}): Json | undefined {
   if (field === 'included' || field === 'excluded') return encodeGroups(fields[field] ?? [], previous[field]);
-  if (field === 'schedule')
-    return (
-      encodeSchedule(
-        fields.schedule,
-        milestoneCodec(() => 0),
-        previous.schedule,
-      ) ?? []
-    );
+  if (field === 'schedule') return encodeSchedule(fields.schedule, milestoneCodec(0), previous.schedule) ?? [];
   if (field !== 'rules') return fields[field];
   const { rules = [] } = fields;
   const pairs = pairRules(previous.rules?.map((rule) => decodeRule(rule, new Cursor())) ?? [], rules);
@@ -150,16 +142,12 @@ function encode({ key, environments }: Segment, { config, previous }: EncodeCont
 /** The value at the top of the document, spelled as `encodeField` would spell it, so that the two can be compared. */
 function writtenAtTop(field: FieldName, previous: WrittenSegment): Json | undefined {
   if (field === 'schedule') return encodedAgain(previous.schedule ?? []);
-  return encodeField(
-    field,
-    decodeFields(previous, () => 0, new Cursor()),
-    previous,
-  );
+  return encodeField(field, decodeFields(previous, 0, new Cursor()), previous);
 }
 
 function encodedAgain(written: readonly WrittenSegmentMilestone[]): Json {
-  const [codec, at] = [milestoneCodec(() => 0), new Cursor()];
-  const unit = { clock: () => 0, ignores: () => false, environment: '', fields: {}, at };
+  const [codec, at] = [milestoneCodec(0), new Cursor()];
+  const unit = { ignores: () => false, environment: '', fields: {}, at };
   return encodeSchedule(decodeSchedule(written, codec, unit), codec, written) ?? [];
 }
 

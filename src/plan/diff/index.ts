@@ -76,7 +76,7 @@ function addressesInScope({ desired, base, live }: DiffInput): Address[] {
   return unique(covered.map(([address]) => address)).sort();
 }
 
-/** The resources that had no difference, and whose diff rests on nothing that has been read or parsed again since. */
+/** The resources that had no difference, and whose diff rests on nothing that has been read since. */
 function stillInSync({ resources, input: old }: ChangeSet, input: DiffInput): Map<Address, ResourceDiff> {
   const isUnchanged = (address: Address): boolean =>
     old.desired.declared.get(address) === input.desired.declared.get(address) &&

@@ -30,7 +30,6 @@ describe.each(PROVIDERS)('at %s', (provider) => {
     const ramp = (share) => files(template('gated', body, { share }));
     const users = files(user('a'), user('b'), user('c', { with: { share: 0 } }), template('sweden', sweden(true)));
     expect(await writesOf(project, () => project.merge({ ...ramp(0), ...users }))).toEqual([]);
-    expect(project.ledger().resources['flag/a'].verbatim).toBeDefined();
 
     project.commit(ramp(100));
     for (const scope of [{}, { since: 'HEAD~' }, { since: 'HEAD~', offline: true }]) {

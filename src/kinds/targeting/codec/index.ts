@@ -29,7 +29,7 @@ export function decodeTargeting(
   return present({
     enabled,
     prerequisites: prerequisites ? decodePrerequisites(prerequisites, at.at('prerequisites')) : owned('prerequisites'),
-    targets: targets ? (decodeGroups(targets, context.clock, at.at('targets'), naming) as Target[]) : owned('targets'),
+    targets: targets ? (decodeGroups(targets, context.now, at.at('targets'), naming) as Target[]) : owned('targets'),
     rules:
       rules?.map((rule, index) => decodeRule(rule, naming, at.at('rules', index), context.config.provider)) ??
       owned('rules'),

@@ -3,7 +3,7 @@ import { type Cursor, quoted } from '../../../model/cursor.ts';
 import { canonical, equal, groupBy } from '../../../model/json.ts';
 import { decodeMoment, momentText, readMoment } from '../../../model/moments.ts';
 import { distance } from '../../../model/time.ts';
-import { type Clock, present } from '../../codec.ts';
+import { present } from '../../codec.ts';
 import { individualSet } from '../fields.ts';
 import { handleFor, type Naming, resolve } from '../naming.ts';
 import type { WrittenGroup } from '../schema.ts';
@@ -12,13 +12,13 @@ import { DEFAULT_CONTEXT_KIND, type Individual, type VariationRef } from '../typ
 /** A segment's member, or with a variation a flag's target. */
 type Listed = Individual & { readonly variation?: VariationRef };
 
-export function decodeGroups(groups: readonly WrittenGroup[], clock: Clock, at: Cursor, naming?: Naming): Listed[] {
+export function decodeGroups(groups: readonly WrittenGroup[], now: number, at: Cursor, naming?: Naming): Listed[] {
   const listed = new Map<string, Listed>();
   for (const [index, { serve, contextKind = DEFAULT_CONTEXT_KIND, keys, until }] of groups.entries()) {
     const shared = present({
       contextKind,
       variation: naming && serve !== undefined ? resolve(serve, naming, at.at(index, 'serve')) : undefined,
-      until: until === undefined ? undefined : decodeUntil(until, clock, at.at(index, 'until')),
+      until: until === undefined ? undefined : decodeUntil(until, now, at.at(index, 'until')),
     });
     for (const [position, key] of keys.entries()) {
       const item = { ...shared, key };
@@ -36,10 +36,9 @@ export function decodeGroups(groups: readonly WrittenGroup[], clock: Clock, at: 
   return [...listed.values()];
 }
 
-function decodeUntil(typed: string, clock: Clock, at: Cursor): number | undefined {
+function decodeUntil(typed: string, now: number, at: Cursor): number | undefined {
   const until = decodeMoment(typed, at);
   if (until === undefined) return undefined;
-  const now = clock();
   if (until <= now)
     at.warn(`These keys expired ${distance(until, now)}.`, 'Remove this entry: it no longer does anything.');
   return until;

@@ -28,7 +28,7 @@ export interface MilestoneCodec<Written extends WrittenMilestone> {
 }
 
 /** The unit that a schedule belongs to. */
-interface ScheduledUnit extends Pick<DecodeContext, 'clock' | 'ignores'> {
+interface ScheduledUnit extends Pick<DecodeContext, 'ignores'> {
   readonly environment: string;
   /** Its fields before the first milestone. */
   readonly fields: Fields;
@@ -46,8 +46,6 @@ export function decodeSchedule<Written extends WrittenMilestone>(
     unit.at.keyError(`A schedule can have ${MOST_MILESTONES} milestones at most.`, 'Add the later ones in time.');
     return undefined;
   }
-  // Asking for the time marks the document as one whose meaning changes with it.
-  unit.clock();
   const milestones: Milestone[] = [];
   let { fields } = unit;
   for (const [index, each] of written.entries()) {
