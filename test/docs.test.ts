@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { parseConfig, readDocuments } from '../src/files/index.ts';
-import { validate } from '../src/index.ts';
+import * as library from '../src/index.ts';
 
 const PAGES = [
   'README.md',
@@ -73,7 +73,7 @@ describe.each(PAGES)('%s', (page) => {
 test.each(readdirSync('examples').filter((name) => existsSync(`examples/${name}/flagplan.yaml`)))(
   'examples/%s is valid',
   async (name) => {
-    const { diagnostics, resources } = await validate({ dir: `examples/${name}` });
+    const { diagnostics, resources } = await library.validate({ dir: `examples/${name}` });
     expect([diagnostics, resources > 0]).toEqual([[], true]);
   },
 );
@@ -82,4 +82,14 @@ test('the hand-over from Terraform deletes each block, and keeps its resource fr
   const [, steps] = readFileSync('docs/adopting.md', 'utf8').split('## Coming from Terraform');
   expect(steps).toMatch(/Delete the listed blocks[^]*terraform state rm/);
   expect(steps).toMatch(/removed \{[^}]*lifecycle \{\s+destroy = false/);
+});
+
+test("the library's reference names every export", () => {
+  const reference = readFileSync('docs/library.md', 'utf8');
+  expect(Object.keys(library).filter((name) => !new RegExp(`^\\| \`${name}[\`(]`, 'm').test(reference))).toEqual([]);
+});
+
+test('the README links to every page', () => {
+  const readme = readFileSync('README.md', 'utf8');
+  expect(PAGES.slice(1).filter((page) => !readme.includes(`](${page})`))).toEqual([]);
 });

@@ -146,10 +146,7 @@ function judgeToken({ steps }: Workflows): Answer {
 
 function judgeSecrets({ steps }: Workflows, documents: readonly Resource[]): Answer {
   const named = unique(documents.flatMap(({ fields }) => variablesIn(fields)));
-  const missing = without(
-    named,
-    steps.filter(applies).flatMap(({ variables }) => variables),
-  );
+  const missing = unique(steps.filter(applies).flatMap(({ variables }) => without(named, variables)));
   return missing.length === 0
     ? answer(
         'passed',
@@ -159,7 +156,7 @@ function judgeSecrets({ steps }: Workflows, documents: readonly Resource[]): Ans
     : answer(
         'warning',
         say`It is not given ${listed(missing)}.`,
-        'A step that has to send one fails. Add it under "env" in the apply workflow.',
+        'A step that has to send one fails. Add it under "env" to each step that applies.',
       );
 }
 

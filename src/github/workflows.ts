@@ -39,6 +39,10 @@ const SECRETS: Record<ProviderName, { readonly write: string; readonly read: str
   growthbook: { write: 'GROWTHBOOK_API_KEY', read: 'GROWTHBOOK_READ_KEY' },
 };
 
+const SECRETS_ADVICE = `        # A secret that a file names is passed like this, and is kept in the same environment:
+        # env:
+        #   FLAGPLAN_SECRET_DEPLOY_LOG: \${{ secrets.FLAGPLAN_SECRET_DEPLOY_LOG }}`;
+
 /** The hour between two scheduled runs, and ten minutes more, since GitHub often starts one late. */
 const WAIT = '70m';
 
@@ -159,9 +163,7 @@ ${actionStep(settings, "${{ inputs.command || 'apply' }}", token)}
           revert-drift: \${{ inputs.revert-drift }}
           look-ahead: ${WAIT}
         id: flagplan
-        # A secret that a file names is passed like this, and is kept in the same environment:
-        # env:
-        #   FLAGPLAN_SECRET_DEPLOY_LOG: \${{ secrets.FLAGPLAN_SECRET_DEPLOY_LOG }}
+${SECRETS_ADVICE}
 
   # Starts only if a milestone is near, and ends after the last one. It has a group of its own, so no merge waits for it.
   wait:
@@ -177,6 +179,7 @@ ${actionStep(settings, "${{ inputs.command || 'apply' }}", token)}
 ${checkoutStep(settings)}
 ${actionStep(settings, 'apply', token)}
           wait: ${WAIT}
+${SECRETS_ADVICE}
 `;
 }
 

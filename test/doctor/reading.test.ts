@@ -233,7 +233,7 @@ describe('workflows', () => {
       status: 'warning',
       saw: expect.stringContaining(secret.env),
     });
-    project.write({ [path]: text.replace(/# (env:\n +)# /, '$1') });
+    project.write({ [path]: text.replace(/# (env:\n +)# /g, '$1') });
     expect((await only(project, 'workflow-secrets')).saw).toBe('It is given all of them.');
   });
 

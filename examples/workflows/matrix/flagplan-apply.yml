@@ -88,3 +88,6 @@ jobs:
           token: ${{ secrets.LAUNCHDARKLY_ACCESS_TOKEN }}
           base-url: ${{ vars.FLAGPLAN_BASE_URL }}
           wait: 70m
+        # A secret that a file names is passed like this, and is kept in the same environment:
+        # env:
+        #   FLAGPLAN_SECRET_DEPLOY_LOG: ${{ secrets.FLAGPLAN_SECRET_DEPLOY_LOG }}
