@@ -18,7 +18,7 @@ const trigger = (more = {}) => ({
 });
 const connection = (more = {}) => ({
   kind: 'SdkConnection',
-  key: 'web',
+  key: 'a',
   language: 'go',
   environment: 'staging',
   ...more,
@@ -39,7 +39,6 @@ describe('a mistake is an error at its line, which quotes no secret', () => {
     ['no version', hook({ secret: { env: 'FLAGPLAN_SECRET_A' } }), 4, /version: 1/],
     ["Slack's URL", hook({ url: 'https://hooks.slack.com/services/hunter2' }), 3, /is a credential/],
     ['a password in a URL', hook({ url: 'https://bot:hunter2@example.com' }), 3, /is a credential/],
-    ["a connection's short name", connection({ name: 'js' }), 5, /at least 3 characters/],
     ['no URL', hook({ url: 'hunter2' }), 3, /not a URL/],
     ['a plain key', service('datadog', { apiKey: 'hunter2' }), 5, /is a secret/],
     ["a chat's URL", service('mattermost', { url: 'https://example.com/hunter2' }), 5, /is a secret/],

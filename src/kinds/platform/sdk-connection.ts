@@ -26,8 +26,6 @@ function payloadOption(description: string): Field<boolean, boolean> {
   );
 }
 
-const SHORTEST_NAME = 3;
-
 const projects = s.list(
   s.nonEmptyText(),
   "The projects whose flags it serves, by name or id, or [] for all. At creation it defaults to the folder's project.",
@@ -80,13 +78,6 @@ export const sdkConnectionKind = defineKind({
   home: 'project',
   group: 'platform',
   fields,
-  validate({ key, fields: { name = key } }, at) {
-    if (name.length >= SHORTEST_NAME) return;
-    at.at(name === key ? 'key' : 'name').error(
-      `GrowthBook wants a connection's name to have at least ${SHORTEST_NAME} characters.`,
-      'Give it a longer "name".',
-    );
-  },
   servesFlagsOf: (connection) => connection.fields.environment,
   describeLifecycle: (event) =>
     event === 'remove' ? [{ ...say`is deleted, and its client key stops working for good`, danger: true }] : undefined,

@@ -97,7 +97,8 @@ test("a trigger's URL is shown once, and switches its flag without approval", as
   await refused(isOnAfterCalling((await api.get(path)).triggerURL), /404/);
   expect((await api.instruct(path, { kind: 'disableTrigger' })).triggerURL).not.toBe(triggerURL);
   expect(await isOnAfterCalling(triggerURL)).toBe(true);
-  await api.instruct(path, { kind: 'enableTrigger' });
+  // As the Terraform provider sends it, with no domain model in the content type.
+  await api.patch(path, { instructions: [{ kind: 'enableTrigger' }] });
   expect(await isOnAfterCalling(triggerURL)).toBe(false);
 
   const turnOn = { kind: 'replaceTriggerActionInstructions', value: [{ kind: 'turnFlagOn' }] };

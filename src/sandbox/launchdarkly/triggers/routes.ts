@@ -6,7 +6,7 @@ import { collectionHandlers } from '../http/collection-handlers.ts';
 import { invalid, notFound } from '../http/errors.ts';
 import { listOf, oneOf, shape, text } from '../http/input.ts';
 import { itemLinks } from '../http/links.ts';
-import { kindOf, readStrictSemanticPatch, runInstruction, type Instructions } from '../http/semantic-patch.ts';
+import { kindOf, readSemanticPatch, runInstruction, type Instructions } from '../http/semantic-patch.ts';
 import { MASK } from '../outbound/configs.ts';
 import { maintainingMember } from '../people/maintainers.ts';
 import type { Trigger } from '../state/platform.ts';
@@ -44,7 +44,7 @@ const instructions: Instructions<Trigger> = {
 function mintsUrl(call: Call): boolean {
   const { method } = call.request;
   if (method !== 'PATCH') return method === 'POST';
-  return readStrictSemanticPatch(call).instructions.map(kindOf).includes('cycleTriggerUrl');
+  return readSemanticPatch(call).instructions.map(kindOf).includes('cycleTriggerUrl');
 }
 
 function render(call: Call, trigger: Trigger): object {
@@ -105,10 +105,10 @@ export const triggerRoutes = enterpriseOnly('flag triggers', {
     (call) => audit(call, 'createTriggers', 'created'),
   ),
   [`GET ${TRIGGERS}/:id`]: triggers.get,
+  /** It takes plain JSON too, which is what the Terraform provider sends. */
   [`PATCH ${TRIGGERS}/:id`]: triggers.update((call) => {
     const trigger = { ...triggerOf(call) };
-    for (const instruction of readStrictSemanticPatch(call).instructions)
-      runInstruction(instructions, trigger, instruction);
+    for (const instruction of readSemanticPatch(call).instructions) runInstruction(instructions, trigger, instruction);
     audit(call, 'updateTriggers', 'updated');
     return { ...trigger, version: trigger.version + 1 };
   }),
