@@ -14,6 +14,33 @@ export const CLI = here(`../../${bin.flagplan}`);
 export const ENVIRONMENTS = ['dev', 'qa', 'staging', 'production'];
 export const CONFIG = `version: 1\nprovider: launchdarkly\nproject: demo\nenvironments: [${ENVIRONMENTS}]\n`;
 export const LATENCY_MS = 50;
+export const RAMP = ['control: 90, treatment: 10', 'control: 75, treatment: 25'];
+
+export function row(label, { requests, seconds, megabytes }) {
+  const cells = [
+    requests ? `${requests} requests` : '',
+    `${seconds.toFixed(seconds < 1 ? 3 : 2)} s`,
+    megabytes ? `${megabytes.toFixed(0)} MB` : '',
+  ];
+  console.log(`  ${label.padEnd(44)}${cells.map((cell) => cell.padStart(15)).join('')}`);
+}
+
+export function target(label, value, most) {
+  console.log(`  ${value <= most ? 'met   ' : 'MISSED'} ${label}: ${Number(value.toFixed(2))} (at most ${most})`);
+}
+
+/** Pages of 100 flags, three environments at a time; the archived flags; and each environment's segments. */
+export function fewestReads(flags) {
+  const batches = [ENVIRONMENTS.slice(0, 3), ENVIRONMENTS.slice(3)].map((keys) =>
+    keys.map((key) => `env=${key}`).join('&'),
+  );
+  const offsets = Array.from({ length: Math.ceil(flags / 100) }, (_, page) => page * 100);
+  return [
+    ...batches.flatMap((batch) => offsets.map((offset) => `/flags/demo?summary=0&limit=100&offset=${offset}&${batch}`)),
+    '/flags/demo?filter=state:archived&limit=100',
+    ...ENVIRONMENTS.map((key) => `/segments/demo/${key}?limit=50`),
+  ].map((path) => ({ path }));
+}
 
 /** Runs Node with these arguments, and measures the whole process. */
 export async function measure(args, { cwd, env, sandbox } = {}) {
@@ -92,7 +119,13 @@ export function flagKey(index) {
   return `flag-${String(index).padStart(5, '0')}`;
 }
 
-/** Runs `work` on a project of so many flags that has been imported, committed and applied. */
+export function gitIn(cwd, args, input) {
+  const settings = ['user.name=Bench', 'user.email=bench@example.com', 'commit.gpgSign=false', 'gc.auto=0'];
+  const options = { cwd, input, stdio: 'pipe', encoding: 'utf8', maxBuffer: Infinity };
+  return execFileSync('git', [...settings.flatMap((each) => ['-c', each]), ...args], options).trim();
+}
+
+/** Runs `work` on a project of so many flags that has been imported, committed and applied. `options` are the sandbox's. */
 export async function withProject(flags, options, work) {
   const seed = {
     environments: ENVIRONMENTS,
@@ -106,17 +139,27 @@ export async function withProject(flags, options, work) {
     log: 'no-reply-bodies',
     ...options,
   });
+  const { provider = 'launchdarkly' } = options;
   const cwd = mkdtempSync(join(tmpdir(), 'flagplan-bench-'));
-  const env = { FLAGPLAN_BASE_URL: sandbox.url, LAUNCHDARKLY_ACCESS_TOKEN: 'bench' };
-  const settings = ['user.name=Bench', 'user.email=bench@example.com', 'commit.gpgSign=false', 'gc.auto=0'].flatMap(
-    (each) => ['-c', each],
-  );
-  const git = (...args) => execFileSync('git', [...settings, ...args], { cwd, stdio: 'pipe' });
+  const env = { FLAGPLAN_BASE_URL: sandbox.url, LAUNCHDARKLY_ACCESS_TOKEN: 'bench', GROWTHBOOK_API_KEY: 'bench' };
+  const git = (...args) => gitIn(cwd, args);
   const project = {
-    flagplan: (...args) => measure([CLI, ...args], { cwd, env, sandbox }),
+    git,
+    flagplan: (...args) => project.flagplanIn(cwd, ...args),
+    flagplanIn: (clone, ...args) => measure([CLI, ...args], { cwd: clone, env, sandbox }),
+    /** A new folder, which goes with the project. */
+    scratch: () => mkdtempSync(join(cwd, '.git', 'scratch-')),
+    /** Gives the repository a bare remote that has its commits and its ledger. Returns the remote's folder. */
+    addRemote() {
+      const remote = project.scratch();
+      gitIn(remote, ['init', '-q', '--bare', '--initial-branch=main']);
+      git('remote', 'add', 'origin', remote);
+      git('push', '-q', 'origin', 'main', 'refs/flagplan/*');
+      return remote;
+    },
     floor(requests) {
       const file = join(cwd, '.git', 'floor.json');
-      writeFileSync(file, JSON.stringify({ origin: sandbox.url, requests }));
+      writeFileSync(file, JSON.stringify({ provider, origin: sandbox.url, requests }));
       return measure([here('floor.mjs'), file], { sandbox });
     },
     write(path, content) {
@@ -136,8 +179,8 @@ export async function withProject(flags, options, work) {
     },
   };
   try {
-    git('init', '-q');
-    project.write('flagplan.yaml', CONFIG);
+    git('init', '-q', '--initial-branch=main');
+    project.write('flagplan.yaml', CONFIG.replace('launchdarkly', provider));
     await project.flagplan('import');
     project.commit();
     await project.flagplan('apply', '--yes');

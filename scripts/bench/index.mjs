@@ -2,38 +2,14 @@
 import { availableParallelism, cpus } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { CLI, CONFIG, ENVIRONMENTS, flagKey, LATENCY_MS, measure, median, middle, withProject } from './harness.mjs';
+import { accountLimit, requests } from './apply.mjs';
+import { growthbook } from './growthbook.mjs';
+import { CLI, CONFIG, ENVIRONMENTS, fewestReads, flagKey, LATENCY_MS, measure, median, middle, RAMP, row, target, withProject } from './harness.mjs';
+import { history } from './history.mjs';
 
 const FLAGS = 2000;
-const RAMP = ['control: 90, treatment: 10', 'control: 75, treatment: 25'];
 const SOURCE_FILES = 20_000;
 const WRITE_WINDOW_MS = 10_000;
-
-function row(label, { requests, seconds, megabytes }) {
-  const cells = [
-    requests ? `${requests} requests` : '',
-    `${seconds.toFixed(seconds < 1 ? 3 : 2)} s`,
-    megabytes ? `${megabytes.toFixed(0)} MB` : '',
-  ];
-  console.log(`  ${label.padEnd(44)}${cells.map((cell) => cell.padStart(15)).join('')}`);
-}
-
-function target(label, value, most) {
-  console.log(`  ${value <= most ? 'met   ' : 'MISSED'} ${label}: ${Number(value.toFixed(2))} (at most ${most})`);
-}
-
-/** Pages of 100 flags, three environments at a time; the archived flags; and each environment's segments. */
-function fewestReads(flags) {
-  const batches = [ENVIRONMENTS.slice(0, 3), ENVIRONMENTS.slice(3)].map((keys) =>
-    keys.map((key) => `env=${key}`).join('&'),
-  );
-  const offsets = Array.from({ length: Math.ceil(flags / 100) }, (_, page) => page * 100);
-  return [
-    ...batches.flatMap((batch) => offsets.map((offset) => `/flags/demo?summary=0&limit=100&offset=${offset}&${batch}`)),
-    '/flags/demo?filter=state:archived&limit=100',
-    ...ENVIRONMENTS.map((key) => `/segments/demo/${key}?limit=50`),
-  ].map((path) => ({ path }));
-}
 
 async function perResourceReads(project) {
   const sample = 10;
@@ -124,6 +100,11 @@ const SCENARIOS = {
       );
     });
   },
+
+  requests,
+  limit: accountLimit,
+  history,
+  growthbook,
 
   async scale() {
     const full = (flags) => withRamp(flags, (project) => rampPlan(project, 1));

@@ -1,8 +1,6 @@
 import type { GitHub } from '../github/client.ts';
 import { labelsOf, type PullRequest } from '../github/pull-requests.ts';
-import { type Allowance, isGuard } from '../plan/types.ts';
-
-export const LABEL_PREFIX = 'flagplan:allow-';
+import { type Allowance, isGuard, LABEL_PREFIX } from '../plan/types.ts';
 
 /**
  * Returns the allowances that a pull request's labels give. The caller narrows them to that pull request's units.

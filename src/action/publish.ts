@@ -5,9 +5,8 @@ import { scratchFolder } from '../git/worktree.ts';
 import { type Address, resourceOf } from '../model/address.ts';
 import { type Diagnostic, type Place } from '../model/problems.ts';
 import { type Block, isGuard, type Plan } from '../plan/types.ts';
-import { diagnosticsMarkdown, diagnosticsText, planJson } from '../report/index.ts';
+import { diagnosticsMarkdown, diagnosticsText, guardsOf, labelsLifting, planJson } from '../report/index.ts';
 import type { Job } from './job.ts';
-import { LABEL_PREFIX } from './labels.ts';
 import { annotate, fail, type Level, log, setOutputs, summarise, SUMMARY_LIMIT } from './runner.ts';
 
 export interface Annotation {
@@ -62,13 +61,14 @@ export function blockAnnotations(
   fails: (resource: Address, block: Block) => boolean,
   lift: 'label' | 'input',
 ): Annotation[] {
-  return plan.steps.flatMap(({ address, blocks, place }) =>
-    blocks.map((block): Annotation => {
+  return plan.steps.flatMap(({ address, blocks, place }) => {
+    const guards = guardsOf({ blocks });
+    const remedy = lift === 'label' ? `add ${labelsLifting(guards).text}` : `run the apply with allow: ${guards.join(', ')}`;
+    return blocks.map((block): Annotation => {
       const { by, reason } = block;
       const isError = fails(resourceOf(address), block);
-      const remedy = lift === 'label' ? `add the label ${LABEL_PREFIX}${by}` : `run the apply with allow: ${by}`;
       const message = `${address} is blocked. ${reason.text}${isError && isGuard(by) ? `\nTo go ahead, ${remedy}` : ''}`;
       return { level: isError ? 'error' : 'warning', message, place: block.place ?? place };
-    }),
-  );
+    });
+  });
 }

@@ -1,24 +1,27 @@
 // The stage that writes. It claims the ledger, withdraws outdated approval requests, runs the steps, and records the
-// outcome.
+// outcome. An apply that has nothing to write takes no claim.
+import { isResourceFile } from '../files/index.ts';
 import { HeldClaim } from '../ledger/claim.ts';
-import { type Ledger, serialise } from '../ledger/format.ts';
+import type { Ledger } from '../ledger/format.ts';
 import { Journal, type JournalInput } from '../ledger/journal.ts';
 import type { WritableGitContext } from '../ledger/load.ts';
+import { isNews } from '../ledger/news.ts';
 import type { Address } from '../model/address.ts';
 import type { Run } from '../model/audit-mark.ts';
-import { equal } from '../model/json.ts';
+import type { Config } from '../model/config.ts';
 import { messageOf } from '../model/problems.ts';
 import { say, type Sentence } from '../model/sentence.ts';
 import type { Note, Withdrawal } from '../model/step.ts';
 import { manualCreationNotes } from '../plan/diff/manual-creation.ts';
-import type { ApplyResult, Outcome } from '../plan/types.ts';
+import type { ApplyResult, Outcome, Plan } from '../plan/types.ts';
 import type { Roster } from '../providers/bound/roster.ts';
 import type { Provider } from '../providers/provider.ts';
 import type { Urgency } from '../providers/urgency.ts';
 import { auditComment, type Origin } from './comment.ts';
-import { Runner } from './runner.ts';
+import { Runner, type RunSettings } from './runner.ts';
 
 export interface ApplyInput extends Omit<JournalInput, 'folder'> {
+  readonly config: Config;
   readonly git: WritableGitContext;
   readonly provider: Provider;
   readonly urgency: Urgency;
@@ -29,47 +32,102 @@ export interface ApplyInput extends Omit<JournalInput, 'folder'> {
   readonly onOutcome?: (outcome: Outcome) => void;
 }
 
+/** The outcome of each step, and a sentence for each thing that kept the apply from finishing. */
+interface Report {
+  readonly outcomes: Outcome[];
+  readonly problems: readonly Sentence[];
+}
+
 /** Returns undefined, having written nothing, if another apply has moved the ledger since it was loaded. */
 export async function applyPlan(input: ApplyInput): Promise<ApplyResult | undefined> {
-  const { plan, changeSet, run, git, provider, urgency, origins, signal, onOutcome } = input;
-  const journal = new Journal({ ...input, folder: git.repository.prefix });
+  const { changeSet, run, git, provider } = input;
   // Pending requests come from the merged files, so an apply of unmerged files must not withdraw them.
-  const withdrawals = run.recorded ? plan.withdrawals : [];
-  const writes = plan.steps.some((step) => step.blocks.length === 0) || withdrawals.length > 0;
+  const plan = { ...input.plan, withdrawals: run.recorded ? input.plan.withdrawals : [] };
+  const apply = new Apply({ ...input, plan }, new Journal({ ...input, folder: git.repository.prefix }));
 
-  const withBindings = (ledger: Ledger): Ledger => ({ ...ledger, bindings: input.roster.bindingsFor(ledger.entries) });
-  const opening = withBindings(journal.opening());
-  const claim = writes ? await HeldClaim.take(git.store, git.tip, opening, run.id) : undefined;
-  const isOurTurn = writes ? claim !== undefined : await saveIfChanged(opening, git, run);
-  if (!isOurTurn) return undefined;
+  // A step that waits for a reviewer is looked at afresh all the same. If that calls for a write, the run starts again.
+  const idle = expectsWrites(plan) ? undefined : await provider.withoutWriting(() => apply.lookAtSteps());
+  const report = await (idle ? apply.recordIfNews(idle) : apply.write());
+  if (!report) return undefined;
 
-  const runner = new Runner({
-    ...{ changeSet, plan, provider, urgency, signal, onOutcome },
-    verifyClaim: async () => claim?.verify(),
-    commentFor: (step) => auditComment(run, origins?.get(step.resource.address), journal.markOf(step)),
-  });
-  // A vendor may refuse a write that would break a request, so those go first. Only turn-offs are more urgent.
-  await runner.run(({ phase }) => phase === 'turn-off');
-  const unwithdrawn = runner.stopped ? [] : await withdraw(withdrawals, provider);
-  const outcomes = await runner.run();
-  const problems = [...(runner.stopped ? [runner.stopped] : []), ...unwithdrawn];
-  const closing = (): Ledger => withBindings(journal.closing(outcomes, runner.writes));
-  await claim?.release(closing(), commitMessage(run)).catch((error: unknown) => {
-    problems.push(say`The outcome was not recorded, so the next apply will work out what landed. ${messageOf(error)}`);
-  });
-
+  const { outcomes, problems } = report;
   const notes = [
     ...changeSet.resources.flatMap((resource) => manualCreationNotes(resource, changeSet.input)),
     ...problems.map((message): Note => ({ level: 'warning', message })),
   ];
-  return { plan: { ...plan, withdrawals }, outcomes, recorded: run.recorded, finished: problems.length === 0, notes };
+  return { plan, outcomes, recorded: run.recorded, finished: problems.length === 0, notes };
 }
 
-/** Records an apply that has nothing to write, which needs no claim. False if another writer got there first. */
-async function saveIfChanged(ledger: Ledger, git: WritableGitContext, run: Run): Promise<boolean> {
-  const isFirst = run.recorded && (git.tip === undefined || git.unpublished === true);
-  if (!isFirst && equal({ ...serialise(ledger, true) }, { ...serialise(git.ledger, true) })) return true;
-  return (await git.store.save(git.tip, ledger, commitMessage(run))) !== undefined;
+/** False if every step is blocked, waits for a reviewer, or needs a step that does. */
+function expectsWrites({ steps, withdrawals }: Plan): boolean {
+  const held = new Set<string>();
+  // A step comes after those that it needs.
+  for (const { id, blocks, approval, requests, needs } of steps) {
+    if (blocks.length > 0 || (approval && requests.length === 0) || needs.some((each) => held.has(each))) held.add(id);
+  }
+  return held.size < steps.length || withdrawals.length > 0;
+}
+
+class Apply {
+  readonly #input: ApplyInput;
+  readonly #journal: Journal;
+
+  constructor(input: ApplyInput, journal: Journal) {
+    this.#input = input;
+    this.#journal = journal;
+  }
+
+  /** Claims the ledger, writes, and records the outcome. Undefined if another apply got there first. */
+  async write(): Promise<Report | undefined> {
+    const { plan, run, git, provider, onOutcome } = this.#input;
+    const claim = await HeldClaim.take(git.store, git.tip, this.#withBindings(this.#journal.opening()), run.id);
+    if (!claim) return undefined;
+
+    const runner = this.#runner({ verifyClaim: () => claim.verify(), onOutcome });
+    // A vendor may refuse a write that would break a request, so those go first. Only turn-offs are more urgent.
+    await runner.run(({ phase }) => phase === 'turn-off');
+    const unwithdrawn = runner.stopped ? [] : await withdraw(plan.withdrawals, provider);
+    const outcomes = await runner.run();
+    const problems = [...(runner.stopped ? [runner.stopped] : []), ...unwithdrawn];
+    const closing = this.#withBindings(this.#journal.closing(outcomes, runner.writes));
+    await claim.release(closing, commitMessage(run)).catch((error: unknown) => {
+      problems.push(say`The outcome was not recorded, so the next apply will work out what landed. ${messageOf(error)}`);
+    });
+    return { outcomes, problems };
+  }
+
+  /** Runs the steps with no claim, for a caller that lets no write through. */
+  async lookAtSteps(): Promise<Report> {
+    const runner = this.#runner({ verifyClaim: () => Promise.resolve() });
+    const outcomes = await runner.run();
+    return { outcomes, problems: runner.stopped ? [runner.stopped] : [] };
+  }
+
+  /** Ends an apply that wrote nothing. Undefined if it has something to record, and another apply got there first. */
+  async recordIfNews(report: Report): Promise<Report | undefined> {
+    const { changeSet, run, git, config, blobs, onOutcome } = this.#input;
+    const ledger = this.#withBindings(this.#journal.closing(report.outcomes));
+    const isFirst = run.recorded && (git.tip === undefined || git.unpublished === true);
+    const isResource = isResourceFile(config);
+    const isRead = (path: string): boolean => blobs.has(path) || isResource(path);
+    if (isFirst || (await isNews(ledger, { git, resources: changeSet.resources, isRead }))) {
+      if ((await git.store.save(git.tip, ledger, commitMessage(run))) === undefined) return undefined;
+    }
+    for (const outcome of report.outcomes) onOutcome?.(outcome);
+    return report;
+  }
+
+  #runner(settings: Pick<RunSettings, 'verifyClaim' | 'onOutcome'>): Runner {
+    const { changeSet, plan, provider, urgency, signal, run, origins } = this.#input;
+    return new Runner({
+      ...{ changeSet, plan, provider, urgency, signal, ...settings },
+      commentFor: (step) => auditComment(run, origins?.get(step.resource.address), this.#journal.markOf(step)),
+    });
+  }
+
+  #withBindings(ledger: Ledger): Ledger {
+    return { ...ledger, bindings: this.#input.roster.bindingsFor(ledger.entries) };
+  }
 }
 
 function commitMessage({ recorded, commit = 'uncommitted files' }: Run): string {

@@ -89,7 +89,7 @@ async function tryApply(
   endpoint: Endpoint,
   settings: RunOptions,
 ): Promise<ApplyResult | undefined> {
-  const { signal, onProgress } = settings;
+  const { signal, onProgress, pullRequestOf, confirm } = settings;
   // The ledger is loaded before the vendor is read. If another apply runs in between, taking the claim then fails.
   const git = await waitForLedger(
     () => loadLedger(folder, endpoint.origin),
@@ -103,7 +103,7 @@ async function tryApply(
         void endpoint.slowReads.then(() => reject(new TurnOffIsWaiting()));
     };
   });
-  const building = buildPlan(folder, scope, endpoint, { git, pullRequestOf: settings.pullRequestOf, onFiles });
+  const building = buildPlan(folder, scope, endpoint, { git, pullRequestOf, isUnattended: !confirm, onFiles });
   const build = await Promise.race([building, waitingTurnOff]);
   const { ledger, provider } = build;
   const blobs = await hashFiles(git.repository, build.changeSet.input);
@@ -120,6 +120,7 @@ async function tryApply(
   const run: Run = { id: randomBytes(4).toString('hex'), commit: git.head, recorded: whyUnrecorded === undefined };
   const result = await applyPlan({
     ...{ plan, changeSet, evidence, ledger, run, blobs, git, provider, signal },
+    config: folder.config,
     urgency: endpoint.urgency,
     roster: await build.roster(),
     origins: attribution?.origins,

@@ -134,6 +134,7 @@ export class Runner {
   async #refresh(adapter: Adapter, attempts: readonly Attempt[]): Promise<ReadyAttempt[]> {
     const keyOf = ({ step }: Attempt): string => parseAddress(step.address).key;
     try {
+      await this.#awaitRoom(attempts);
       const [found] = await Promise.all([
         adapter.get(attempts.map(keyOf), this.#environmentsFor(attempts)),
         this.#settings.verifyClaim().catch((error: unknown) => (this.#stopped ??= plain(messageOf(error)))),
@@ -153,6 +154,14 @@ export class Runner {
       }
       return [];
     }
+  }
+
+  /** A wait for the rate limit between the read and the write would make the read stale, so the wait comes first. */
+  async #awaitRoom([first]: readonly Attempt[]): Promise<void> {
+    // After a write whose reply was lost, the read also finds out what became of it, and must not be put off.
+    if (!first || first.uncertain) return;
+    const [write] = this.#planned.get(first.step.id)?.requests ?? [];
+    if (write) await this.#settings.provider.awaitRoom(write);
   }
 
   /** The step's result if the fresh read decides it. Undefined if the step should be written. */

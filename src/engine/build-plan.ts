@@ -52,6 +52,8 @@ interface ApplySources {
   /** The ledger that it loaded while waiting for its turn. */
   readonly git?: GitContext;
   readonly pullRequestOf?: PullRequestOf;
+  /** True if nobody is asked to confirm the plan. */
+  readonly isUnattended?: boolean;
   /** Called as soon as the files are read, which may be long before the vendor is. */
   readonly onFiles?: (files: DesiredState) => void;
 }
@@ -61,7 +63,7 @@ export async function buildPlan(
   folder: Folder,
   scope: Scope,
   endpoint: Endpoint,
-  { git: loaded, pullRequestOf, onFiles }: ApplySources = {},
+  { git: loaded, pullRequestOf, isUnattended, onFiles }: ApplySources = {},
 ): Promise<PlanBuild> {
   const { config } = folder;
   const { vendor, origin, urgency, onSlowReads } = endpoint;
@@ -94,7 +96,7 @@ export async function buildPlan(
   while (!scope.validFiles && (await reader.readMissing(changeSet.reads)));
 
   const vendorHistory = new VendorHistory(provider, git, config);
-  const sources = { folder, git, vendor, provider, urgency, onSlowReads, reader, vendorHistory };
+  const sources = { folder, git, vendor, provider, urgency, onSlowReads, reader, vendorHistory, isUnattended };
   const finish: PlanBuild['finish'] = async (allowed) => {
     // 4. Ask the vendor, git and the vendor's SDK about the steps.
     let evidence = await gatherEvidence(changeSet, sources, allowed);

@@ -3,7 +3,7 @@ import type { GitResult } from './process.ts';
 import type { Repository } from './repository.ts';
 
 /** How far a shallow clone is deepened, step by step. The last is git's own number for the whole history. */
-const DEPTHS = [50, 1000, 2_147_483_647];
+const DEPTHS = [50, 250, 1000, 5000, 2_147_483_647];
 
 export type Relation =
   | { readonly is: 'same' | 'behind' | 'ahead' | 'unknown' }
@@ -35,8 +35,18 @@ async function findRelation(repository: Repository, mine: string, theirs: string
     const base = found.code === 0 ? found.stdout.toString().trim() : undefined;
     if (base === mine) return { is: 'behind' };
     if (base === theirs) return { is: 'ahead' };
-    if (!(await deepen(repository, [mine, theirs], DEPTHS[round]))) return { is: 'diverged', base };
+    const isCertain = base !== undefined && (await showsBothSides(repository, mine, theirs));
+    if (isCertain || !(await deepen(repository, [mine, theirs], DEPTHS[round]))) return { is: 'diverged', base };
   }
+}
+
+/**
+ * True if the clone has every commit that only one of the two descends from, so that older history cannot change how
+ * they stand. A commit at which a shallow clone is cut off seems to have no parent.
+ */
+async function showsBothSides(repository: Repository, mine: string, theirs: string): Promise<boolean> {
+  if (!(await repository.isShallow())) return true;
+  return (await repository.run(['rev-list', '--max-parents=0', '--end-of-options', `${mine}...${theirs}`])) === '';
 }
 
 /** Whether a commit is `tip` or one of its ancestors. */
@@ -53,10 +63,14 @@ export async function unshallow(repository: Repository, commit: string): Promise
 /** False when there is no more history to fetch. */
 async function deepen(repository: Repository, commits: readonly string[], depth: number | undefined): Promise<boolean> {
   if (depth === undefined || repository.remote === undefined || !(await repository.isShallow())) return false;
-  const failures: unknown[] = [];
-  // A commit that was never pushed fails its fetch, so each is fetched alone.
-  for (const commit of commits) await repository.fetch([commit], depth).catch((error: unknown) => failures.push(error));
-  if (failures.length === commits.length) throw failures[0];
+  try {
+    await repository.fetch(commits, depth);
+  } catch (error) {
+    // A commit that was never pushed fails the whole fetch, so then each is fetched alone.
+    let failures = 0;
+    if (commits.length > 1) for (const commit of commits) await repository.fetch([commit], depth).catch(() => failures++);
+    if (commits.length === 1 || failures === commits.length) throw error;
+  }
   return true;
 }
 
@@ -118,4 +132,12 @@ export async function committedAt(repository: Repository, commit: string): Promi
 export async function filesChanged(repository: Repository, from: string, to: string): Promise<Set<string>> {
   const args = ['diff-tree', '-r', ...FILE_NAMES, '--relative', '--end-of-options', from, to];
   return new Set((await repository.run(args)).split('\0').filter(Boolean));
+}
+
+/** The folder's files that any commit after `from` and up to `to` has edited, also on a branch, and also if undone since. */
+export async function filesEdited(repository: Repository, from: string, to: string): Promise<Set<string>> {
+  // With -c, a merge counts only for the files in which it differs from all of its parents.
+  const args = ['log', '--full-history', '--root', '-c', '--format=', '--no-show-signature', ...FILE_NAMES, '--no-relative'];
+  const paths = (await repository.run([...args, '--end-of-options', `${from}..${to}`, '--', '.'])).split('\0');
+  return new Set(paths.filter(Boolean).map((path) => path.slice(repository.prefix.length)));
 }

@@ -175,7 +175,7 @@ export class Journal {
           commit,
           fieldCommits,
           revisions,
-          scheduled: scheduleRecords(resource, fullyApplied.has(address), { plan, evidence, progress }),
+          scheduled: scheduleRecords(resource, fullyApplied.has(address), { plan, evidence, progress, revisions }),
         });
       else entries.delete(address);
     }

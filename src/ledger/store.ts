@@ -1,4 +1,5 @@
 // The ledger's commit chain, written with plumbing: the working tree and the index are never touched.
+import { attemptCutOffAt, fetchAlone } from '../git/lone-commit.ts';
 import { failure, type GitResult } from '../git/process.ts';
 import { remoteCommit } from '../git/remote.ts';
 import type { Repository } from '../git/repository.ts';
@@ -42,6 +43,8 @@ export class LedgerStore {
   readonly #repository: Repository;
   /** With a remote, the local ref is only a copy, and is never one of the user's branches. */
   readonly #localRef: string;
+  /** The loaded commit, if this clone has it without the chain behind it. The local ref is then left unset. */
+  #loneTip: string | undefined;
 
   constructor(repository: Repository, config: Pick<Config, 'ledger'>, origin: string) {
     this.#repository = repository;
@@ -56,7 +59,7 @@ export class LedgerStore {
       remote === undefined ? undefined : this.#reachingRemote(() => this.currentTip()),
     ]);
     const isCurrent = published === undefined || published === local?.tip;
-    const stored = isCurrent ? local : await this.#reachingRemote(() => this.#fetch());
+    const stored = isCurrent ? local : await this.#reachingRemote(() => this.#fetch(published, local !== undefined));
     if (!stored) return {};
 
     const { ledger, shared } = parse(stored.files, this.ref);
@@ -83,9 +86,12 @@ export class LedgerStore {
   }
 
   async #readLocal(): Promise<Stored | undefined> {
-    const git = this.#repository;
     const tip = await this.#localTip();
-    if (tip === undefined) return undefined;
+    return tip === undefined ? undefined : this.#read(tip);
+  }
+
+  async #read(tip: string): Promise<Stored> {
+    const git = this.#repository;
     const [ledger, run] = await Promise.all([git.object(`${tip}:${LEDGER_FILE}`), git.object(`${tip}:${RUN_FILE}`)]);
     return { tip, files: { ledger: ledger?.content.toString(), run: run?.content.toString() } };
   }
@@ -120,14 +126,19 @@ export class LedgerStore {
       const result =
         git.remote === undefined
           ? await this.#move(commit, parent ?? '0'.repeat(commit.length))
-          : await git.attempt(['push', ...PUSH_ONLY_THIS, '--', git.remote, `${commit}:${this.ref}`]);
+          : await this.#push(git.remote, commit);
       // A push can succeed and lose its reply, so the ref itself has the last word.
       const tip = result.code === 0 ? commit : await this.currentTip().catch(() => parent);
-      if (tip === commit && git.remote !== undefined) await this.#move(commit, '');
+      if (tip === commit && git.remote !== undefined && this.#loneTip === undefined) await this.#move(commit, '');
       if (tip === commit) return true;
       if (tip !== undefined && tip !== parent) return false;
       if (attempt === TRIES) throw this.#writeFailure(result);
     }
+  }
+
+  #push(remote: string, commit: string): Promise<GitResult> {
+    const [git, args] = [this.#repository, ['push', ...PUSH_ONLY_THIS, '--', remote, `${commit}:${this.ref}`]];
+    return this.#loneTip === undefined ? git.attempt(args) : attemptCutOffAt(git, this.#loneTip, args);
   }
 
   #writeFailure(result: GitResult): FlagplanError {
@@ -146,10 +157,26 @@ export class LedgerStore {
     return this.#repository.attempt(['update-ref', '--stdin'], { input: `start\n${update}\ncommit\n` });
   }
 
-  async #fetch(): Promise<Stored | undefined> {
-    const depth = (await this.#repository.isShallow()) ? 1 : undefined;
-    await this.#repository.fetch([`+${this.ref}:${this.#localRef}`], depth);
+  /** The chain grows with every apply, and only its tip is needed. A clone that has the chain already keeps it whole. */
+  async #fetch(tip: string, hasChain: boolean): Promise<Stored | undefined> {
+    const isShallow = await this.#repository.isShallow();
+    const alone = isShallow || hasChain ? undefined : await this.#fetchAlone(tip);
+    this.#loneTip = alone?.tip;
+    if (alone) return alone;
+    await this.#repository.fetch([`+${this.ref}:${this.#localRef}`], isShallow ? 1 : undefined);
     return this.#readLocal();
+  }
+
+  /** Undefined if the remote did not supply the commit's files. */
+  async #fetchAlone(tip: string): Promise<Stored | undefined> {
+    const readWhole = async (): Promise<Stored | undefined> => {
+      const stored = await this.#read(tip);
+      return stored.files.ledger === undefined || stored.files.run === undefined ? undefined : stored;
+    };
+    const known = await readWhole();
+    if (known) return known;
+    await fetchAlone(this.#repository, this.#repository.remote ?? '', this.ref, tip);
+    return readWhole();
   }
 
   async #reachingRemote<T>(work: () => Promise<T>): Promise<T> {

@@ -21,6 +21,9 @@ export const GUARDS = [
 ] as const;
 export type Guard = (typeof GUARDS)[number];
 
+/** A pull request's label that lifts a guard is this, and then the guard's name. */
+export const LABEL_PREFIX = 'flagplan:allow-';
+
 export function isGuard(name: string): name is Guard {
   return GUARDS.some((guard) => guard === name);
 }

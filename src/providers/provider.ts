@@ -151,6 +151,8 @@ export interface PendingQuery {
   readonly drifted: readonly { readonly address: Address; readonly live?: Live }[];
   /** Whether an address is in the plan's scope. If it is and has no edit, the files want no change there. */
   readonly covers: (address: Address) => boolean;
+  /** True for an apply that writes its plan without showing it to anyone first. */
+  readonly isUnattended?: boolean;
 }
 
 /** A connection to one project. */
@@ -184,6 +186,10 @@ export interface Provider {
     query: PendingQuery,
   ): Promise<{ readonly notes: readonly Note[]; readonly withdrawals: readonly Withdrawal[] }>;
   withdraw(withdrawal: Withdrawal): Promise<void>;
+  /** Waits until the rate limits have room for one read, and then for this write at once. */
+  awaitRoom(write: VendorRequest): Promise<void>;
+  /** Runs `work`, and sends none of its writes. Undefined if it tried one. */
+  withoutWriting<T>(work: () => Promise<T>): Promise<T | undefined>;
   /** The digits that the vendor holds for each integer in a value that was read rounded. No file is given such a value. */
   readonly roundedIn?: (value: Json) => string[];
   /** For `doctor`. It is loaded on demand. */

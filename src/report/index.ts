@@ -28,6 +28,7 @@ export { inert } from './inert.ts';
 export { mentionsRequest, withdrawsRequest } from './markdown/approval.ts';
 export { headlineMarkdown } from './markdown/page.ts';
 export { code, sentenceMarkdown } from './markdown/syntax.ts';
+export { guardsOf, labelsLifting } from './pages/steps.ts';
 export { diagnosticsText } from './text/diagnostics.ts';
 export { diffText } from './text/diff.ts';
 export { sentenceText } from './text/page.ts';

@@ -1,7 +1,8 @@
-import { mkdirSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { relation } from '../../src/git/ancestry.ts';
+import { filesEdited, relation } from '../../src/git/ancestry.ts';
 import { Repository } from '../../src/git/repository.ts';
 import { git, temporaryFolder } from '../support/git.ts';
 
@@ -71,4 +72,33 @@ test('a shallow clone fetches what it needs to tell how two commits stand', asyn
   expect(await relation(repository, second, first)).toEqual({ is: 'ahead' });
   expect(await relation(repository, first, second)).toEqual({ is: 'behind' });
   expect(await relation(repository, second, side)).toEqual({ is: 'diverged', base: first });
+});
+
+test('a shallow clone is deepened no further than it takes to see that two commits have diverged', async () => {
+  const origin = emptyRepository();
+  const commits = Array.from({ length: 60 }, (_, index) => `commit refs/heads/main\ncommitter A <a@example.com> ${index + 1} +0000\ndata 0\n`);
+  execFileSync('git', ['fast-import', '--quiet'], { cwd: origin, input: commits.join('\n') });
+  const [main, fork] = git(origin, 'rev-parse', 'main', 'main~2').split('\n');
+  git(origin, 'switch', '-qc', 'side', fork);
+  const side = commit(origin, 'Side');
+  const dir = temporaryFolder();
+  git(dir, 'clone', '-q', '--depth=1', '--branch=main', `file://${origin}`, '.');
+
+  expect(await relation((await Repository.open(dir))!, main, side)).toEqual({ is: 'diverged', base: fork });
+  expect(Number(git(dir, 'rev-list', '--count', main))).toBeLessThan(60);
+});
+
+test("the edited files are the folder's own, with those that a branch edited and restored, and none that a merge only took in", async () => {
+  const root = emptyRepository();
+  mkdirSync(join(root, 'flags'));
+  const edit = (path, text) => (writeFileSync(join(root, path), text), git(root, 'add', '-A'), commit(root, 'Edit'));
+  const fork = edit('flags/é.yaml', 'one');
+  const applied = edit('flags/applied.yaml', 'one');
+  git(root, 'switch', '-qc', 'side', fork);
+  for (const text of ['two', 'one']) edit('flags/é.yaml', text);
+  edit('app.txt', 'one');
+  git(root, 'merge', '-q', '--no-edit', 'main');
+
+  const repository = (await Repository.open(join(root, 'flags')))!;
+  expect(await filesEdited(repository, applied, repository.head!)).toEqual(new Set(['é.yaml']));
 });

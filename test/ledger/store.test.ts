@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Repository } from '../../src/git/repository.ts';
 import { LedgerStore } from '../../src/ledger/store.ts';
@@ -53,5 +54,45 @@ describe.each([
     expect(await store.save(first, ledgerOf('c/'), 'Late')).toBeUndefined();
     expect(await store.save(undefined, ledgerOf('c/'), 'Later')).toBeUndefined();
     expect(await store.load()).toMatchObject({ tip: second, ledger: { folder: 'b/' } });
+  });
+});
+
+describe('a full clone that lacks the chain', () => {
+  const storeIn = async (dir) => new LedgerStore((await Repository.open(dir))!, { ledger: { name: 'demo' } }, 'https://vendor.example');
+
+  /** A remote whose ledger has two commits, and a repository that has neither. */
+  async function newcomer() {
+    const [remote, author, dir] = [temporaryFolder(), temporaryFolder(), temporaryFolder()];
+    git(remote, 'init', '-q', '--bare');
+    for (const each of [author, dir]) {
+      git(each, 'init', '-q');
+      git(each, 'remote', 'add', 'origin', remote);
+    }
+    const store = await storeIn(author);
+    const first = await store.save(undefined, ledgerOf('a/'), 'First');
+    return { remote, dir, first, second: await store.save(first, ledgerOf('b/'), 'Second') };
+  }
+
+  test('fetches only the tip and builds on it, and stays sound and not shallow', async () => {
+    const { remote, dir, first, second } = await newcomer();
+    const store = await storeIn(dir);
+    expect(await store.load()).toMatchObject({ tip: second, ledger: { folder: 'b/' } });
+    const third = await store.save(second, ledgerOf('c/'), 'Third');
+    expect(await store.save(second, ledgerOf('d/'), 'Late')).toBeUndefined();
+
+    expect(git(remote, 'rev-list', REF).split('\n')).toEqual([third, second, first]);
+    expect(() => git(dir, 'cat-file', '-e', first)).toThrow();
+    expect(git(dir, 'rev-parse', '--is-shallow-repository')).toBe('false');
+    git(dir, 'gc', '-q');
+    expect(git(dir, 'fsck', '--no-progress', '--no-dangling')).toBe('');
+    git(dir, 'gc', '-q', '--prune=now');
+    expect(await (await storeIn(dir)).load()).toMatchObject({ tip: third, ledger: { folder: 'c/' } });
+  });
+
+  test('fetches the whole chain from a host that will not send the tip alone', async () => {
+    const { dir, first, second } = await newcomer();
+    git(dir, 'config', 'remote.origin.uploadpack', `node ${JSON.stringify(join(import.meta.dirname, 'host-without-shallow.mjs'))}`);
+    expect(await (await storeIn(dir)).load()).toMatchObject({ tip: second, ledger: { folder: 'b/' } });
+    expect(git(dir, 'rev-list', REF).split('\n')).toEqual([second, first]);
   });
 });

@@ -142,6 +142,18 @@ Plan: 1 to update; 40 unchanged.
     );
   });
 
+  it.each([
+    [['delete', 'sensitive'], 'To go ahead, apply with --allow delete,sensitive --only flag/a'],
+    [['delete', 'mass-removal', 'delete'], 'To go ahead, apply with --allow delete,mass-removal --only flag/a'],
+    [['conflict', 'overdue'], 'To overwrite what is live, apply with --allow conflict,overdue --only flag/a'],
+  ])('gives one command, and one list of labels, for the guards %s', (guards, command) => {
+    const plan = planOf([step('flag/a', [turnOn], { blocks: guards.map((by) => ({ by, reason: say`It trips.` })) })]);
+    expect(text(plan).match(/To .*--allow.*/g)).toEqual([command]);
+    expect(report.planMarkdown(plan, { labels: true }).match(/add the label.*/g)).toEqual([
+      `add the labels \`flagplan:allow-${guards[0]}\` and \`flagplan:allow-${guards[1]}\``,
+    ]);
+  });
+
   it('quotes an address in a command for the shell', () => {
     expect(text(planOf([{ ...conflict, address: "flag/it's $(x)" }]))).toContain(`--only 'flag/it'\\''s $(x)'\n`);
   });

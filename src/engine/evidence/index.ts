@@ -25,6 +25,8 @@ export interface EvidenceSources {
   readonly onSlowReads: () => void;
   readonly reader: LiveReader;
   readonly vendorHistory: VendorHistory;
+  /** True for an apply that writes its plan without showing it to anyone first. */
+  readonly isUnattended?: boolean;
 }
 
 const NO_ANALYSIS: ImpactAnalysis = { impact: [], objections: [], notes: [] };
@@ -40,7 +42,7 @@ export async function gatherEvidence(
   const asked = isUrgent
     ? { ...changeSet, steps: changeSet.steps.filter(({ phase }) => phase === 'turn-off') }
     : changeSet;
-  const previewing = previewSteps(asked, provider, sources.urgency);
+  const previewing = previewSteps(asked, provider, sources.urgency, sources.isUnattended);
   const [forGuards, previewed, analysis] = await Promise.all([
     gatherGuardEvidence(asked, sources),
     previewing,

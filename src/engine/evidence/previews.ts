@@ -18,6 +18,7 @@ export async function previewSteps(
   { steps, resources, refusals, input }: ChangeSet,
   provider: Provider,
   urgency: Urgency,
+  isUnattended?: boolean,
 ): Promise<Pick<Evidence, 'previews' | 'withdrawals' | 'notes'>> {
   const edits = [...groupBy(steps, (step) => step.resource).values()].flatMap(editsOf);
   const previewed = await pLimit(AT_ONCE).map(edits, async ({ step, edit }) => {
@@ -42,6 +43,7 @@ export async function previewSteps(
     edits: previewed.map(({ edit, preview }) => ({ ...edit, approval: preview.approval })),
     drifted,
     covers: (address) => inScope.has(address),
+    isUnattended,
   };
   const pending = input.scope.validFiles ? { notes: [], withdrawals: [] } : await pendingChangesOf(provider, query);
   return {

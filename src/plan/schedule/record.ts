@@ -1,6 +1,7 @@
 // Works out what the ledger should remember about a resource's schedules, once some, all or none of its changes are written.
 import { milestonesOf } from '../../kinds/targeting/schedule/fold.ts';
 import { resourceOf } from '../../model/address.ts';
+import { own } from '../../model/json.ts';
 import { fieldsOf, revisionOf } from '../../model/resource.ts';
 import type { Recorded } from '../../model/record.ts';
 import type { ScheduleRecord } from '../../model/schedule.ts';
@@ -17,6 +18,8 @@ interface Apply {
   readonly plan: Pick<Plan, 'createdAt' | 'steps' | 'timelines'>;
   readonly evidence: GuardEvidence;
   readonly progress: ProgressOf;
+  /** The resource's revisions as this apply leaves them. */
+  readonly revisions: Recorded['revisions'];
 }
 
 export function scheduleRecords(resource: ResourceDiff, isFullyApplied: boolean, apply: Apply): Recorded['scheduled'] {
@@ -85,15 +88,18 @@ function requestedIn(
 }
 
 /** Once a unit's history has been read, it need not be read again. The vendor may have forgotten it by the next milestone. */
-function watchOf(unit: ScheduledUnit, { plan, evidence }: Apply): Pick<ScheduleRecord, 'watchedFrom' | 'incident'> {
+function watchOf(unit: ScheduledUnit, { plan, evidence, revisions }: Apply): Pick<ScheduleRecord, 'watchedFrom' | 'incident'> {
   const { address, resource, environment, watchedFrom = plan.createdAt } = unit;
   const { modifiedAt } = revisionOf(resource.live, environment);
+  // Where only flagplan has written since a time, the watch starts after those writes.
+  const { othersAt = Infinity, at = 0 } = own(revisions, environment) ?? {};
+  const pastOwnWrites = (since: number): number => (othersAt <= since ? Math.max(since, at) : since);
   if (plan.timelines?.some((each) => each.address === address && each.restarted))
-    return { watchedFrom: Math.max(watchedFrom, modifiedAt ?? plan.createdAt) };
+    return { watchedFrom: pastOwnWrites(Math.max(watchedFrom, modifiedAt ?? plan.createdAt)) };
   const incident = incidentOf(unit, evidence);
   const wasRead = evidence.scheduleEdits?.get(address) !== undefined;
   return {
-    watchedFrom: Math.max(watchedFrom, wasRead ? (modifiedAt ?? 0) : 0),
+    watchedFrom: pastOwnWrites(Math.max(watchedFrom, wasRead ? (modifiedAt ?? 0) : 0)),
     incident: incident?.isProvisional ? undefined : incident,
   };
 }

@@ -47,6 +47,8 @@ export function connect(connection: Connection): Provider {
     },
     withdraw: (withdrawal) => withdraw(drafts, withdrawal),
     inspector: async () => (await import('./doctor/index.ts')).inspectorOf(session),
+    awaitRoom: (write) => session.http.awaitRoom(write),
+    withoutWriting: (work) => session.http.withoutWriting(work),
     now: () => session.http.now(),
     close: () => session.http.close(),
   };

@@ -2,12 +2,13 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isObject } from '../../model/json.ts';
 import { FlagplanError } from '../../model/problems.ts';
+import type { VendorRequest } from '../../model/step.ts';
 import { type FailureKind, unlessStatus, VendorError } from '../errors.ts';
 import { LongIntegers } from '../long-integers.ts';
 import type { Connection } from '../provider.ts';
 import { VendorClock } from './clock.ts';
 import { type RateLimit, Pacer } from './pacer.ts';
-import { targetOf } from './path.ts';
+import { fitsPattern, targetOf } from './path.ts';
 import { Stopwatch } from './stopwatch.ts';
 import type { Dialect, Headers, Path, Query, Request } from './types.ts';
 import { type Reply, type NoReply, Transport } from './transport.ts';
@@ -49,6 +50,8 @@ export class HttpClient {
   readonly #readingTime = new Stopwatch(SLOW_READS_MS, () => this.#options.onSlowReads?.());
   /** Once it is, a 401 means that the token lacks a right, and not that it is a bad token. */
   #isTokenAccepted = false;
+  /** Set during `withoutWriting`. */
+  #withheldWrites: Request[] | undefined;
 
   constructor(dialect: Dialect, options: HttpOptions) {
     this.#dialect = dialect;
@@ -78,7 +81,8 @@ export class HttpClient {
 
   /** Writes go one at a time, and one that may have been stored is never sent again. An empty reply is undefined. */
   async write<T>(request: Request, { abortIfDelayed = false }: { readonly abortIfDelayed?: boolean } = {}): Promise<T> {
-    if (this.#options.access !== 'write') throw new Error(`A read-only client was asked to ${request.method}.`);
+    this.#withheldWrites?.push(request);
+    if (this.#options.access !== 'write' || this.#withheldWrites) throw new Error(`A read-only client was asked to ${request.method}.`);
     if (this.#options.onlyScratch && !(await this.#dialect.isScratchWrite(request, (path) => this.get(path)))) {
       throw this.#error(
         `${nameOf(request)} was not sent, since doctor writes only to its scratch resources.`,
@@ -86,6 +90,19 @@ export class HttpClient {
       );
     }
     return (await this.#writes(() => this.#exchange(request, abortIfDelayed))) as T;
+  }
+
+  /** Runs `work` as a read-only client would. Undefined if it tried to write. */
+  async withoutWriting<T>(work: () => Promise<T>): Promise<T | undefined> {
+    const withheld: Request[] = [];
+    this.#withheldWrites = withheld;
+    const result = await work().finally(() => (this.#withheldWrites = undefined));
+    return withheld.length === 0 ? result : undefined;
+  }
+
+  /** Waits until the rate limits have room for one read, and then for this write at once. */
+  awaitRoom({ method, path }: VendorRequest): Promise<void> {
+    return this.#pacer.awaitRoom((route) => fitsPattern(`${method} ${path}`, route));
   }
 
   /** The vendor's time. */

@@ -48,6 +48,16 @@ export class Pacer {
     return { waited, end: this.#start(route) };
   }
 
+  /** Waits until a read and then a write can both go at once. `isWriteRoute` picks out the write's own limit. */
+  async awaitRoom(isWriteRoute: (route: string) => boolean): Promise<void> {
+    const neededIn = ({ route }: Bucket): number => (route === undefined ? 2 : isWriteRoute(route) ? 1 : 0);
+    for (const bucket of [...this.#buckets.values()]) {
+      // A timer can fire a millisecond early by the clock.
+      while (bucket.remaining < neededIn(bucket) && bucket.resetAt > Date.now())
+        await this.#wait(bucket.resetAt - Date.now());
+    }
+  }
+
   #start(route: string): Turn['end'] {
     const known = new Set(this.#buckets.values());
     let markAnswered = (): void => undefined;

@@ -22,3 +22,9 @@ export function targetOf({ path: { text }, query = {} }: Pick<Request, 'path' | 
   );
   return pairs.length === 0 ? text : `${text}?${pairs.join('&')}`;
 }
+
+/** Whether a path, with or without a query, could have been built from a pattern. */
+export function fitsPattern(target: string, pattern: string): boolean {
+  const [segments, wanted] = [target.replace(/\?.*/, '').split('/'), pattern.split('/')];
+  return segments.length === wanted.length && wanted.every((each, index) => each === '*' || each === segments[index]);
+}

@@ -51,6 +51,8 @@ export function connect(connection: Connection): Provider {
     withdraw: ({ id }) => withdraw(session, id),
     roundedIn: (value) => session.http.longIntegers.roundedIn(JSON.stringify(value)),
     inspector: async () => (await import('./doctor/index.ts')).inspectorOf(session),
+    awaitRoom: (write) => session.http.awaitRoom(write),
+    withoutWriting: (work) => session.http.withoutWriting(work),
     now: () => session.http.now(),
     close: () => session.http.close(),
   };

@@ -25,8 +25,12 @@ interface Schedule {
   readonly instructions: readonly Instruction[];
 }
 
-/** Checking a write costs a request. Nobody reads a larger plan line by line, so the rest go unchecked. */
-const MOST_WRITES_CHECKED = 100;
+/**
+ * Looking up the schedules beside a write costs a request, and gives only a note. Nobody reads a larger plan line by
+ * line, and an unattended apply's notes are read only after its writes. What protects is looked up whatever the number:
+ * the schedules of a flag that is turned off, and those that a removal would break (see flags/clashes.ts).
+ */
+const MOST_WRITES_CHECKED = { reviewed: 100, unattended: 5 };
 
 const AT_ONCE = 6;
 
@@ -68,7 +72,7 @@ export function knownSchedules(session: Session, key: string, environment: strin
 }
 
 /** Notes on the schedules of the flags' environments that have drifted or are about to be written. */
-export async function scheduleNotes(session: Session, { edits, drifted }: PendingQuery): Promise<Note[]> {
+export async function scheduleNotes(session: Session, { edits, drifted, isUnattended }: PendingQuery): Promise<Note[]> {
   const ofFlags = (addresses: Address[]): Address[] => unique(addresses).filter((each) => /^flag\/[^/]+\/./.test(each));
   const written = ofFlags(edits.filter(({ live }) => live).map(({ address }) => address));
   const turnedOff = new Set([
@@ -80,7 +84,7 @@ export async function scheduleNotes(session: Session, { edits, drifted }: Pendin
   const checked = ofFlags([
     ...drifted.map(({ address }) => address),
     ...turnedOff,
-    ...written.slice(0, MOST_WRITES_CHECKED),
+    ...written.slice(0, MOST_WRITES_CHECKED[isUnattended ? 'unattended' : 'reviewed']),
   ]);
 
   const failed: Address[] = [];

@@ -1,8 +1,8 @@
 import { addressOf, parseAddress } from '../../model/address.ts';
-import { groupBy } from '../../model/json.ts';
-import { plain, say, type Sentence } from '../../model/sentence.ts';
+import { groupBy, unique } from '../../model/json.ts';
+import { plain, say, type Sentence, series } from '../../model/sentence.ts';
 import type { Approval } from '../../model/step.ts';
-import { type Block, isGuard, type Step } from '../../plan/types.ts';
+import { type Block, type Guard, isGuard, LABEL_PREFIX, type Step } from '../../plan/types.ts';
 import type { Entry, Item, ReportOptions } from '../page.ts';
 import type { Statement } from './crowds.ts';
 import { commandLine, folderOf, shellLine, withPlace } from './words.ts';
@@ -92,15 +92,27 @@ export function blockItems(steps: readonly Step[], options: ReportOptions): Stat
   // Lifting a guard does nothing for a step that is also refused.
   const liftable = steps.filter((step) => step.blocks.every(({ by }) => by !== 'refused'));
   const remedies = liftable.flatMap((step) =>
-    step.blocks
-      .flatMap(({ by }) => waysOut(by, step, options))
-      .map((remedy): Statement => ({ ...remedy, environment: parseAddress(step.address).environment, role: 'remedy' })),
+    waysOut(step, options).map((remedy): Statement => ({ ...remedy, environment: parseAddress(step.address).environment, role: 'remedy' })),
   );
   return [...reasons, ...remedies];
 }
 
-function waysOut(by: Block['by'], { address, earlier }: Step, options: ReportOptions): Statement[] {
-  if (!isGuard(by)) return [];
+/** The guards that block a step. It goes ahead only if all of them are lifted at once. */
+export function guardsOf({ blocks }: Pick<Step, 'blocks'>): Guard[] {
+  return unique(blocks.map(({ by }) => by).filter(isGuard));
+}
+
+/** "the label flagplan:allow-delete", or "the labels … and …". */
+export function labelsLifting(guards: readonly Guard[]): Sentence {
+  const labels = guards.map((guard) => LABEL_PREFIX + guard);
+  return say`the ${plain(labels.length === 1 ? 'label' : 'labels')} ${series(labels)}`;
+}
+
+function waysOut(step: Step, options: ReportOptions): Statement[] {
+  const { address, earlier } = step;
+  const guards = guardsOf(step);
+  if (guards.length === 0) return [];
+  const allow = ['--allow', guards.join(',')];
   // A label covers only the resources of the pull request that carries it.
   const where = plain(earlier ? ' to the pull request that made this change' : '');
   const { kind, environment } = parseAddress(address);
@@ -110,10 +122,10 @@ function waysOut(by: Block['by'], { address, earlier }: Step, options: ReportOpt
   });
   const lift = (goal: string): Statement =>
     options.labels
-      ? say`${plain(goal)}, add the label ${`flagplan:allow-${by}`}${where}`
-      : advice((only) => say`${plain(goal)}, apply with ${shellLine(['--allow', by, '--only', only])}`);
-  if (by === 'mass-removal' && !options.labels) return [say`To go ahead, apply with ${`--allow ${by}`}`];
-  if (by !== 'conflict' && by !== 'takeover') return [lift('To go ahead')];
+      ? say`${plain(goal)}, add ${labelsLifting(guards)}${where}`
+      : advice((only) => say`${plain(goal)}, apply with ${shellLine([...allow, '--only', only])}`);
+  if (guards.every((guard) => guard === 'mass-removal') && !options.labels) return [say`To go ahead, apply with ${shellLine(allow)}`];
+  if (!guards.includes('conflict') && !guards.includes('takeover')) return [lift('To go ahead')];
   const pull = (only: string): string =>
     commandLine(['pull', '--theirs', '--only', only], folderOf(options) || undefined);
   return [lift('To overwrite what is live'), advice((only) => say`To keep what is live, run ${pull(only)}`)];

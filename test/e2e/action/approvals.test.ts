@@ -28,8 +28,11 @@ describe.concurrent('an approval request', () => {
   test('waits quietly, and once approved is applied without another merge', async (context) => {
     const team = await startTeam(context, GATED);
     const { pull, review } = await requestTurnOn(team);
+    const ledger = team.remote.git('for-each-ref', 'refs/flagplan');
+    team.remote.push('main', { 'app.txt': 'No flag\n' });
     team.forgetRequests();
     expect(await hourlyApply(team)).toMatchObject({ ...PASSED, outputs: { 'has-drift': 'false' } });
+    expect(team.remote.git('for-each-ref', 'refs/flagplan')).toBe(ledger);
     expect([team.vendorWrites(), team.hub.writes()]).toEqual([[], []]);
 
     await review('approve');
