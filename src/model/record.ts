@@ -10,6 +10,8 @@ import type { Sentence } from './sentence.ts';
 export interface Recorded extends Resource {
   /** Its file is gone and it was archived. The record stays, so that adding the file back is an ordinary change. */
   readonly removed?: true;
+  /** It was live before it had a record. Set only where the vendor does not say when a resource was created. */
+  readonly predatesFile?: true;
   /** Environments whose first targeting is still to be written, since they or the resource are new. That write includes ignored fields. */
   readonly unborn?: readonly string[];
   /** Units that have no base although the rest of the resource has one. A difference there is still a takeover. */

@@ -94,6 +94,7 @@ function recordOfDeclared(resource: InProgress, desired: Resource): Recorded | u
   const buckets = bucketsToKeep(resource);
   return {
     ...next,
+    ...(predatesFile(resource) && { predatesFile: true }),
     ...(unborn.length > 0 && { unborn }),
     ...(unadopted.length > 0 && { unadopted }),
     ...(replaced.length > 0 && { replaced }),
@@ -164,6 +165,13 @@ function recordableUnits(resource: InProgress, { units }: Lifecycle): readonly U
       (each) => each.environment === unit && each.verdict === 'takeover' && progress(each) === 'blocked',
     );
   return units.filter((unit) => isAdopted(resource, unit) || !hasBlockedTakeover(unit));
+}
+
+/** Law 5 needs this where the vendor gives no creation time: reverting such a resource's import must not remove it. */
+function predatesFile(resource: InProgress): boolean {
+  const { record, live } = resource;
+  if (wasJustCreated(resource, undefined)) return false;
+  return record ? record.predatesFile === true : live !== undefined && live.createdAt === undefined;
 }
 
 function wasJustCreated({ differences, progress }: InProgress, unit: Unit): boolean {

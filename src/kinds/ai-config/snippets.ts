@@ -6,14 +6,22 @@ import type { AiVariation } from './variation.ts';
 
 export const SNIPPET: KindReference = { kind: 'prompt-snippet', weak: true, blocksRemoval: true };
 
-export function snippetReferences(variations: readonly AiVariation[] = []): Reference[] {
+export type SnippetUse = { readonly key: string; readonly version?: number };
+
+export function snippetUses(variations: readonly AiVariation[] = []): SnippetUse[] {
   const prompts = variations.flatMap(({ instructions = '', messages = [] }) => [
     instructions,
     ...messages.map(({ content }) => content),
   ]);
-  const keys = prompts.flatMap((prompt) =>
-    [...prompt.matchAll(/\{\{\s*snippet\.([\w.-]+)/g)].map(([, key = '']) => key),
-  );
+  const names = prompts.flatMap((prompt) => prompt.match(/(?<=\{\{\s*snippet\.)[\w.-]+(#\d+)?/g) ?? []);
+  return unique(names).map((name) => {
+    const [key = '', version] = name.split('#');
+    return { key, version: version === undefined ? undefined : Number(version) };
+  });
+}
+
+export function snippetReferences(variations?: readonly AiVariation[]): Reference[] {
   const { kind, ...firmness } = SNIPPET;
-  return unique(keys).map((key) => ({ from: { field: 'variations' }, to: addressOf({ kind, key }), ...firmness }));
+  const keys = unique(snippetUses(variations).map(({ key }) => key));
+  return keys.map((key) => ({ from: { field: 'variations' }, to: addressOf({ kind, key }), ...firmness }));
 }

@@ -74,7 +74,9 @@ export function withContainerNeeds(
     const isLastRemoval = environment !== undefined && step.action === 'remove' && !oneStays;
     return [
       ...creations.filter(({ address }) => around.includes(address) || isLastRemoval),
-      ...(environment !== undefined && loosensReview(step) ? steps.filter((each) => isReviewedIn(environment, each)) : []),
+      ...(environment !== undefined && loosensReview(step)
+        ? steps.filter((each) => isReviewedIn(environment, each))
+        : []),
     ];
   };
   return new Map(steps.map((step) => [step, unique([...(needs.get(step) ?? []), ...needsOf(step)])]));
@@ -93,12 +95,21 @@ function isReviewedIn(key: string, { resource, changes }: DiffStep): boolean {
   return hasTargeting && changes.some(({ environment = key }) => environment === key);
 }
 
-/** Refuses to write into a container that the plan does not create, and to remove an environment that is managed. */
-export function containerRefusals(steps: readonly DiffStep[], input: DiffInput): { step: DiffStep; reason: Sentence }[] {
+const LOOSENS_ONLY_IN_FULL = say`Approvals are loosened only after the changes that wait for their review, and --only may hide some of those. Run without it.`;
+
+/**
+ * Refuses to write into a container that the plan does not create, to remove an environment that is managed, and to loosen
+ * approvals in a narrowed run.
+ */
+export function containerRefusals(
+  steps: readonly DiffStep[],
+  input: DiffInput,
+): { step: DiffStep; reason: Sentence }[] {
   const created = new Set<Address>(steps.flatMap(({ action, address }) => (action === 'create' ? address : [])));
   return steps.flatMap((step) => {
     const missing = absentAround(step, input).find(({ address }) => !created.has(address));
     if (missing) return { step, reason: whyMissing(missing, input) };
+    if (input.scope.only.length > 0 && loosensReview(step)) return { step, reason: LOOSENS_ONLY_IN_FULL };
     const [removed] = environmentsRemovedBy([step]);
     if (removed === undefined || !input.desired.environments?.includes(removed)) return [];
     const reason = say`${plain(CONFIG_FILE)} still lists it. Take it out of environments there too. To keep the environment without a document, list ${step.address} under unmanaged.`;

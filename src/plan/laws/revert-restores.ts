@@ -169,5 +169,6 @@ export function endsInRevert(edit: DocumentEdit | undefined): boolean {
  */
 export function wasOnlyImported({ record, live, history }: Pick<Versions, 'record' | 'live' | 'history'>): boolean {
   if (record?.replaced?.some(({ field, value }) => field === ARCHIVED && value === true)) return false;
-  return (live?.createdAt ?? Infinity) < (history?.added?.at ?? -Infinity);
+  if (!live || !history?.added) return false;
+  return live.createdAt === undefined ? record?.predatesFile === true : live.createdAt < history.added.at;
 }

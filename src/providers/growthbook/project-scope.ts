@@ -1,6 +1,6 @@
 // Attributes, fact tables and the like belong to the organisation, and list by id the projects that they are for. A
 // file names a project as flagplan.yaml does, or by its name or id.
-import { isList, type Json, type JsonObject } from '../../model/json.ts';
+import { isList, type Json, type JsonObject, without } from '../../model/json.ts';
 import type { Resource } from '../../model/resource.ts';
 import { listed, say, type Sentence } from '../../model/sentence.ts';
 import type { Edit } from '../provider.ts';
@@ -45,7 +45,9 @@ export class ProjectScope {
 
   async refusal({ changes }: Edit): Promise<Sentence | undefined> {
     const idOf = await this.#resolver();
-    const added = changes.flatMap(({ field, after }) => (field === 'projects' ? textsIn([after ?? null]) : []));
+    const added = changes.flatMap(({ field, before, after }) =>
+      field === 'projects' ? without(textsIn(after), textsIn(before)) : [],
+    );
     const unknown = added.filter((name) => idOf(name) === undefined);
     if (unknown.length === 0) return undefined;
     return say`Under projects, ${listed(unknown)} is not the name or id of exactly one project that this key can see. Correct it, or give the project's id.`;

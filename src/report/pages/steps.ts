@@ -1,3 +1,5 @@
+import { kindNamed } from '../../kinds/index.ts';
+import { specOf } from '../../model/change.ts';
 import { addressOf, parseAddress } from '../../model/address.ts';
 import { groupBy, unique } from '../../model/json.ts';
 import { plain, say, type Sentence, series } from '../../model/sentence.ts';
@@ -92,7 +94,11 @@ export function blockItems(steps: readonly Step[], options: ReportOptions): Stat
   // Lifting a guard does nothing for a step that is also refused.
   const liftable = steps.filter((step) => step.blocks.every(({ by }) => by !== 'refused'));
   const remedies = liftable.flatMap((step) =>
-    waysOut(step, options).map((remedy): Statement => ({ ...remedy, environment: parseAddress(step.address).environment, role: 'remedy' })),
+    waysOut(step, options).map((remedy): Statement => ({
+      ...remedy,
+      environment: parseAddress(step.address).environment,
+      role: 'remedy',
+    })),
   );
   return [...reasons, ...remedies];
 }
@@ -120,11 +126,17 @@ function waysOut(step: Step, options: ReportOptions): Statement[] {
     ...words(address),
     forCrowd: say`${words(addressOf({ kind, key: 'KEY' }, environment))} for each`,
   });
-  const lift = (goal: string): Statement =>
-    options.labels
-      ? say`${plain(goal)}, add ${labelsLifting(guards)}${where}`
-      : advice((only) => say`${plain(goal)}, apply with ${shellLine([...allow, '--only', only])}`);
-  if (guards.every((guard) => guard === 'mass-removal') && !options.labels) return [say`To go ahead, apply with ${shellLine(allow)}`];
+  const loosensReview =
+    guards.includes('sensitive') &&
+    step.changes.some((change) => specOf(kindNamed(kind), change).phase?.(change) === 'approvals');
+  const lift = (goal: string): Statement => {
+    if (options.labels) return say`${plain(goal)}, add ${labelsLifting(guards)}${where}`;
+    // A narrowed run refuses to loosen approvals.
+    if (loosensReview) return say`${plain(goal)}, apply with ${shellLine(allow)}`;
+    return advice((only) => say`${plain(goal)}, apply with ${shellLine([...allow, '--only', only])}`);
+  };
+  if (guards.every((guard) => guard === 'mass-removal') && !options.labels)
+    return [say`To go ahead, apply with ${shellLine(allow)}`];
   if (!guards.includes('conflict') && !guards.includes('takeover')) return [lift('To go ahead')];
   const pull = (only: string): string =>
     commandLine(['pull', '--theirs', '--only', only], folderOf(options) || undefined);

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { planText } from '../../../src/index.ts';
 import { approvals } from '../../../src/kinds/platform/approvals.ts';
 import { applyRequests } from '../../support/approvals.ts';
 import { files, flag } from '../../support/documents.ts';
@@ -30,7 +31,10 @@ test.for([
   [{}, { required: true, allowSelfReview: true }],
   [{ tags: ['a'] }, { required: true }],
   [{ tags: ['a'] }, { tags: ['b', 'a'] }],
-  [{ required: true, allowSelfReview: true }, { required: true, minApprovals: 2, allowDeclined: false }],
+  [
+    { required: true, allowSelfReview: true },
+    { required: true, minApprovals: 2, allowDeclined: false },
+  ],
 ])('from %j to %j does not', ([before, after]) => {
   expect(approvals('flags').sensitive({ before, after })).toBeUndefined();
 });
@@ -45,6 +49,9 @@ describe.each(PROVIDERS)('%s', (provider) => {
 
     project.commit(files(production({ required: false }), serving(true)));
     expect(blocks(await project.plan())).toEqual(['environment/production: sensitive']);
+    expect(planText(await project.plan())).toMatch(/apply with --allow sensitive$/m);
+    const narrowed = await project.apply({ allow: ['sensitive'], only: ['environment/production'] });
+    expect(blocks(narrowed.plan)).toEqual(['environment/production: refused']);
     for (let run = 0; run < 2; run++) {
       expect(statuses(await project.apply({ allow: ['sensitive'] }))).toEqual([
         'flag/search/production: pending-approval',
@@ -81,7 +88,7 @@ test('an account without approvals gets its environment, and a message that name
   ]);
 });
 
-test("at GrowthBook, the project gets a review rule of its own, and other projects keep theirs", async () => {
+test('at GrowthBook, the project gets a review rule of its own, and other projects keep theirs', async () => {
   const project = await start({ provider: 'growthbook' });
   const general = { requireReviewOn: true, projects: [], environments: [], resetReviewOnChange: true };
   await project.ui('PUT', '/v1/settings/approvals', { requireReviews: [general] }, ADMIN);

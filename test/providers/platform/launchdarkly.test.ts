@@ -186,6 +186,24 @@ test('snippets come before prompts and graphs after AI configs, and neither lose
   ]);
 });
 
+test.each([
+  ['tone#2', 'Two', undefined],
+  ['tone#1', 'One', undefined],
+  ['tone#1', 'Two', /names version 1 .* this plan makes version 2/],
+  ['tone#99', 'One', /names version 99 .* its newest is 1/],
+  ['tonee#1', 'One', /tonee, which is neither/],
+])('a prompt that comes to name %s, while the snippet says %s, is warned of: %s', async (name, text, warning) => {
+  const project = await createProject({ config: PRODUCTION });
+  const snippet = { kind: 'PromptSnippet', key: 'tone', text: 'One' };
+  await project.merge(files(snippet));
+  const variations = [{ key: 'plain', instructions: `{{snippet.${name}}}` }];
+  project.write(files({ ...snippet, text }, { kind: 'AIConfig', key: 'bot', mode: 'agent', variations }));
+  const doubts = (await project.plan()).notes.filter(({ message }) =>
+    /^A prompt names (version|the)/.test(message.text),
+  );
+  expect(doubts.map(({ message }) => message.text)).toEqual(warning ? [expect.stringMatching(warning)] : []);
+});
+
 test('nothing is removed that only a live resource, or the project itself, uses', async () => {
   const project = await createProject({ config: PRODUCTION });
   const bot = {

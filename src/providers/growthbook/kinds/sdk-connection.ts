@@ -64,7 +64,7 @@ async function refusal(session: Session, edit: Edit<SdkConnection>): Promise<Sen
   const scope = session.shared(ProjectScope);
   const [{ id }, { projects: ids }] = await Promise.all([session.project(), scope.encode({ projects })]);
   return (
-    (await scope.refusal({ ...edit, changes: projects.map((after) => ({ field: 'projects', after })) })) ??
+    (await scope.refusal(edit)) ??
     (isList(ids) && ids.includes(id)
       ? undefined
       : say`Its projects leave out this folder's own. Add ${session.connection.project}, or declare it in the folder of one of them.`)

@@ -3,6 +3,7 @@ import { flagKind } from '../../../kinds/flag/index.ts';
 import { segmentKind } from '../../../kinds/segment/index.ts';
 import { configAdapter } from '../ai/configs.ts';
 import { keySharedWithFlag } from '../ai/refusals.ts';
+import { withSnippetNotes } from '../ai/snippet-notes.ts';
 import { needingEnterprise } from '../enterprise.ts';
 import { flagAdapter } from '../flags/adapter.ts';
 import { loggedAiTargeting, loggedFlag, loggedSegment } from '../history/versions.ts';
@@ -48,7 +49,7 @@ export const SUPPORTED: readonly KindSupport[] = [
     resourceType: 'aiconfig',
     check: keySharedWithFlag,
     decodeLogged: loggedAiTargeting,
-    adapter: (session) => needingEnterprise('AI configs', configAdapter(session)),
+    adapter: (session) => needingEnterprise('AI configs', withSnippetNotes(session, configAdapter(session))),
   },
   role,
   member,
