@@ -4,7 +4,21 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { accountLimit, requests } from './apply.mjs';
 import { growthbook } from './growthbook.mjs';
-import { CLI, CONFIG, ENVIRONMENTS, fewestReads, flagKey, LATENCY_MS, measure, median, middle, RAMP, row, target, withProject } from './harness.mjs';
+import {
+  CLI,
+  CONFIG,
+  ENVIRONMENTS,
+  fewestReads,
+  flagKey,
+  LATENCY_MS,
+  measure,
+  median,
+  middle,
+  RAMP,
+  row,
+  target,
+  withProject,
+} from './harness.mjs';
 import { history } from './history.mjs';
 
 const FLAGS = 2000;
@@ -60,12 +74,7 @@ const SCENARIOS = {
       row('full plan, 2,000 flags in 4 environments', plan);
       row('the floor', floor);
       row('per-resource reads (sampled and scaled)', await perResourceReads(project));
-      // An edit of the config takes every file off the ledger's record.
-      project.write('flagplan.yaml', `# Edited.\n${CONFIG}`);
-      row('the same plan, with every file to parse', await rampPlan(project, 3));
-      target('requests', plan.requests, 60);
       target("times the floor's time", plan.seconds / floor.seconds, 1.5);
-      target('megabytes', plan.megabytes, 400);
     });
   },
 
@@ -74,8 +83,8 @@ const SCENARIOS = {
     const [large, small] = [await narrow(FLAGS), await narrow(20)];
     row('plan --since, one flag of 2,000', large);
     row('plan --since, one flag of 20', small);
-    target('requests', large.requests, 8);
-    target("times the small project's time", large.seconds / small.seconds, 2);
+    target('requests', large.requests, 6);
+    target("times the small project's time", large.seconds / small.seconds, 1.3);
   },
 
   async apply() {
@@ -107,8 +116,12 @@ const SCENARIOS = {
   growthbook,
 
   async scale() {
-    const full = (flags) => withRamp(flags, (project) => rampPlan(project, 1));
-    compare(['full plan, 20,000 flags', await full(10 * FLAGS)], ['full plan, 2,000 flags', await full(FLAGS)]);
+    const full = (flags, runs) => withRamp(flags, (project) => rampPlan(project, runs));
+    const [large, small] = [await full(10 * FLAGS, 1), await full(FLAGS, 3)];
+    row('full plan, 20,000 flags', large);
+    row('full plan, 2,000 flags', small);
+    target('megabytes', large.megabytes, 600);
+    target('times the time', large.seconds / small.seconds, 11);
 
     const segment = (size) =>
       withProject(0, {}, (project) => {

@@ -1,5 +1,6 @@
 // Bundles the CLI and the library into dist/bin, with every package that they use. So flagplan installs with no
 // dependencies and runs the versions that were tested, and a short run does not have to find hundreds of modules.
+import { plainSpreads } from './plain-spreads.mjs';
 import { bundle } from './shared.mjs';
 
 await bundle({
@@ -7,4 +8,5 @@ await bundle({
   outdir: 'dist/bin',
   target: 'node20',
   splitting: true,
+  plugins: [plainSpreads],
 });

@@ -39,7 +39,7 @@ function notices({ inputs }) {
 }
 
 /** `heading` is a comment for the top of each file. */
-export async function bundle(options, heading = '') {
+export async function bundle({ plugins = [], ...options }, heading = '') {
   rmSync(join(root, options.outdir), { recursive: true, force: true });
   const { metafile } = await build({
     absWorkingDir: root,
@@ -57,6 +57,7 @@ export async function bundle(options, heading = '') {
         setup: ({ onLoad }) =>
           onLoad({ filter: /schema.validators\.ts$/ }, async () => ({ contents: await compiledValidators() })),
       },
+      ...plugins,
     ],
     ...options,
   });

@@ -1,11 +1,12 @@
 // The plan pipeline. docs/architecture.md has a table of the stages, and a glossary.
+import { Repository } from '../git/repository.ts';
 import type { Ledger } from '../ledger/format.ts';
 import { assertOwnLedger, type GitContext, loadLedger } from '../ledger/load.ts';
 import { once } from '../model/memo.ts';
 import type { Allowed } from '../plan/checks/allowances.ts';
 import type { Evidence } from '../plan/checks/evidence.ts';
 import { checkPlan, withBlockedUnitsApart } from '../plan/checks/index.ts';
-import { type ChangeSet, diff } from '../plan/diff/index.ts';
+import { type ChangeSet, compare, diff } from '../plan/diff/index.ts';
 import type { DesiredState, LiveState } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
 import type { Plan } from '../plan/types.ts';
@@ -69,8 +70,9 @@ export async function buildPlan(
   const { vendor, origin, urgency, onSlowReads } = endpoint;
 
   // 1. Load the ledger and the files. The vendor's long lists are read at the same time.
-  const loadingGit = Promise.resolve(loaded ?? loadLedger(folder, origin));
-  const loadingFiles = loadDesired(folder, loadingGit, scope);
+  const repository = loaded ? Promise.resolve(loaded.repository) : Repository.open(folder.dir);
+  const loadingGit = Promise.resolve(loaded ?? loadLedger(folder, origin, repository));
+  const loadingFiles = loadDesired(folder, { repository, git: loadingGit }, scope);
   const roster = once(async () => rosterOfPlan(await loadingFiles, (await loadingGit).ledger));
   const reading = startReading(endpoint.connect(hintsFrom(loadingGit, loadingFiles), roster), config, scope);
   const [git, files] = [await loadingGit, await loadingFiles];
@@ -90,10 +92,11 @@ export async function buildPlan(
   const fixed = { base, desired: desiredAsOf(files, now), scope, capabilities: vendor, now };
   const live = (): LiveState =>
     withAssumptions(withDeletionsExplained({ ...reader.snapshot(), ...project, ...containers }), base, scope);
-  let changeSet = diff({ ...fixed, live: live() });
-  const history = await loadHistory(changeSet, fixed.desired, folder, git, pullRequestOf);
-  do changeSet = diff({ ...fixed, history, live: live() }, changeSet);
-  while (!scope.validFiles && (await reader.readMissing(changeSet.reads)));
+  const first = compare({ ...fixed, live: live() });
+  const history = await loadHistory(first, folder, git, pullRequestOf);
+  let changeSet = diff({ ...fixed, history, live: live() }, first);
+  while (!scope.validFiles && (await reader.readMissing(changeSet.reads)))
+    changeSet = diff({ ...fixed, history, live: live() }, changeSet);
 
   const vendorHistory = new VendorHistory(provider, git, config);
   const sources = { folder, git, vendor, provider, urgency, onSlowReads, reader, vendorHistory, isUnattended };

@@ -1,5 +1,6 @@
 // The stage that reads the files. It decides which files to parse, and which addresses the run covers.
 import { CONFIG_FILE, type DocumentReader, folderTree, isResourceFile, listFiles, withDigest } from '../files/index.ts';
+import type { Repository } from '../git/repository.ts';
 import { workingBlobs } from '../git/trees.ts';
 import { kindNamed } from '../kinds/index.ts';
 import type { Ledger } from '../ledger/format.ts';
@@ -27,16 +28,19 @@ import { FolderAtCommit, withEarlierTemplates } from './folder-at-commit.ts';
 import { type Folder, readerOf, withoutErrors, withVendorChecks } from './folder.ts';
 import { losesRemovalDate } from './schedules.ts';
 
-type Checkout = Pick<GitContext, 'repository' | 'ledger'>;
+/** Each is awaited as late as possible, so that the files are read while the ledger is fetched. */
+export interface Checkout {
+  readonly repository: Repository | undefined | Promise<Repository | undefined>;
+  readonly git: GitContext | Promise<GitContext>;
+}
 
-/** `loadingGit` is awaited as late as possible, so that a full plan parses its files while the ledger is fetched. */
-export async function loadDesired(folder: Folder, loadingGit: Promise<Checkout>, scope: Scope): Promise<DesiredState> {
+export async function loadDesired(folder: Folder, checkout: Checkout, scope: Scope): Promise<DesiredState> {
   const paths = scope.validFiles ?? (await listFiles(folder.dir, folder.config));
-  if (scope.since !== undefined) return loadSince(folder, await loadingGit, paths, scope);
+  if (scope.since !== undefined) return loadSince(folder, checkout, paths, scope);
   const asRead = { ...folder, isForTurnOffs: scope.validFiles !== undefined };
-  const repository = scope.earlierTemplates && (await loadingGit).repository;
+  const repository = scope.earlierTemplates && (await checkout.repository);
   const files = await readFiles(withEarlierTemplates(asRead, repository, scope.earlierTemplates), () => paths);
-  const isUnmanaged = unmanagedBy(folder.config, (await loadingGit).ledger, files.declared);
+  const isUnmanaged = unmanagedBy(folder.config, (await checkout.git).ledger, files.declared);
   return { ...files, paths, covers: selectorOrAll(scope.only), isUnmanaged };
 }
 
@@ -57,10 +61,11 @@ async function readFiles(
 /** Parses only the files that differ from the earlier commit or are not applied in full, and those that they reach. */
 async function loadSince(
   folder: Folder,
-  { repository, ledger }: Checkout,
+  checkout: Checkout,
   paths: readonly string[],
   { since = '', withEarlier, only }: Scope,
 ): Promise<DesiredState> {
+  const repository = await checkout.repository;
   if (!repository) {
     throw new FlagplanError(
       '--since compares the files with a commit, and this folder is not in a git repository. Leave --since out, or run "git init" and commit.',
@@ -69,13 +74,10 @@ async function loadSince(
   if (repository.head === undefined) {
     throw new FlagplanError('--since compares the files with a commit, and there is none yet. Leave --since out.');
   }
-  const commit = await repository.resolve(since);
-  if (commit === undefined) {
-    throw new FlagplanError(`--since needs a git revision, and "${since}" is not one here. Fetch it first.`);
-  }
-  const [blobs, earlier] = await Promise.all([
+  const [blobs, { commit, earlier }, { ledger }] = await Promise.all([
     workingBlobs(repository, [CONFIG_FILE, ...paths]),
-    FolderAtCommit.open(repository, commit, folder.config),
+    openEarlier(repository, since, folder.config),
+    checkout.git,
   ]);
   const applied = appliedFiles(ledger, [blobs, earlier.tree.blobs]);
   const { parsed, ...files } = await readFiles(folder, (reader) => filesInReach(reader, paths, applied, ledger));
@@ -102,14 +104,27 @@ async function loadSince(
     ...[...ledger.entries].filter(([, { removed, file = '' }]) => !removed && !applied.has(file)),
   ];
   const recent = new Set([...changed, ...(withEarlier ? unapplied.map(([address]) => address) : [])]);
+  const candidates = new Set([...recent].map(resourceOf));
   const isSelected = selectorOrAll(only);
   return {
     ...files,
     paths,
     covers: (address) => isSelected(address) && (recent.has(address) || recent.has(resourceOf(address))),
     isUnmanaged: unmanagedBy(folder.config, ledger, declared),
-    since: { commit, documents: earlierDocuments, declared: before, changed, changedUnits: units, edited },
+    since: { commit, documents: earlierDocuments, declared: before, changed, changedUnits: units, edited, candidates },
   };
+}
+
+async function openEarlier(
+  repository: Repository,
+  since: string,
+  config: Config,
+): Promise<{ commit: string; earlier: FolderAtCommit }> {
+  const commit = await repository.resolve(since);
+  if (commit === undefined) {
+    throw new FlagplanError(`--since needs a git revision, and "${since}" is not one here. Fetch it first.`);
+  }
+  return { commit, earlier: await FolderAtCommit.open(repository, commit, config) };
 }
 
 /** Leaves out what a config lists as unmanaged, so that an edit to that list counts as a change to the resource. */
@@ -136,7 +151,7 @@ function unmanagedBy(config: Config, ledger: Ledger, declared: ReadonlyMap<Addre
   return (address) => {
     const { environment } = parseAddress(address);
     const isDropped = environment !== undefined && !config.environments.includes(environment);
-    return isDropped || isListed(address) || excluded.has(resourceOf(address));
+    return isDropped || isListed(address) || (excluded.size > 0 && excluded.has(resourceOf(address)));
   };
 }
 

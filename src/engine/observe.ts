@@ -7,7 +7,7 @@ import { type Address, parseAddress, within } from '../model/address.ts';
 import type { Config } from '../model/config.ts';
 import type { Intent } from '../model/record.ts';
 import { type Resource, unitsOf } from '../model/resource.ts';
-import type { DesiredState, LiveState } from '../plan/diff/states.ts';
+import { type DesiredState, type LiveState, mayCover } from '../plan/diff/states.ts';
 import type { Scope } from '../plan/scope.ts';
 import type { Provider } from '../providers/provider.ts';
 import { LISTED_KINDS, LiveReader } from './live-reader.ts';
@@ -78,6 +78,7 @@ function namedByIndex(wanted: Iterable<Address>, { declared }: DesiredState): Ad
 /** The addresses in scope: whole resources, and segments environment by environment. */
 function addressesToRead(resources: Iterable<readonly [Address, Resource]>, desired: DesiredState): Address[] {
   return [...resources].flatMap(([address, resource]) => {
+    if (!mayCover(desired, address)) return [];
     const covered = unitsOf(resource)
       .map((unit) => within(address, unit))
       .filter((each) => desired.covers(each) && !desired.isUnmanaged(each));

@@ -25,7 +25,7 @@ export async function offlinePlan(folder: Folder, { only, since }: Scope): Promi
   const scope = { only, since, revertDrift: false };
   const git = await withoutLedger(folder);
   const now = Date.now();
-  const desired = desiredAsOf(await loadDesired(folder, Promise.resolve(git), scope), now);
+  const desired = desiredAsOf(await loadDesired(folder, { repository: git.repository, git }, scope), now);
   if (!desired.since) throw new FlagplanError('A plan without the vendor needs --since, the revision to compare with.');
 
   const earlier = new Map([...desired.since.declared].map(([address, declared]) => [address, asLive(declared)]));

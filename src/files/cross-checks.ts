@@ -23,7 +23,7 @@ export function checkTogether(documents: readonly ResourceDocument[], diagnostic
       const at = new Cursor();
       const resource = kind.codec.link?.(declared, lookup, at);
       diagnostics.push(...places.diagnostics(at.problems));
-      return { ...document, declared: { ...declared, ...resource } };
+      return !resource || resource === declared ? document : { ...document, declared: { ...declared, ...resource } };
     });
   reportCycles(edgesOf(linked), diagnostics);
   // A cycle that a milestone will close is an error today. Otherwise the files would become invalid by themselves.
@@ -65,7 +65,7 @@ interface Edge extends Reference {
 function edgesOf(documents: readonly ResourceDocument[]): Map<Address, Edge[]> {
   const edges = new Map<Address, Edge[]>();
   for (const { kind, declared } of documents) {
-    for (const reference of kind.references?.(declared) ?? []) {
+    for (const reference of kind.links?.(declared) ?? kind.references?.(declared) ?? []) {
       const { field, environment } = reference.from;
       if (reference.weak || !reference.to.startsWith(`${declared.kind}/`)) continue;
       if (environment === undefined || parseAddress(reference.to).environment === undefined) continue;

@@ -6,6 +6,7 @@ import type { JsonObject } from '../model/json.ts';
 import { type Diagnostic, isError } from '../model/problems.ts';
 import type { Declared } from '../model/resource.ts';
 import type { DocumentSchema } from '../model/schema.ts';
+import { shareRepeats } from '../model/sharing.ts';
 import type { KindDefinition } from '../kinds/codec.ts';
 import { KINDS_AS_LISTED } from '../kinds/index.ts';
 import { asOf, withSchedulesApart } from '../kinds/targeting/schedule/fold.ts';
@@ -42,6 +43,9 @@ const FORMATS: readonly { readonly schema: DocumentSchema; readonly kind?: KindD
   { schema: templateSchema },
 ];
 
+const NAMES = FORMATS.map(({ schema }) => schema.title);
+const FORMATS_BY_NAME = new Map(FORMATS.map((format) => [folded(format.schema.title), format]));
+
 export async function readDocument(
   document: ParsedDocument,
   context: DocumentContext & ExpansionContext,
@@ -70,7 +74,8 @@ export async function readDocument(
     const namesEnvironments = written.environments !== undefined;
     const locate = places.field.bind(places);
     const source = { file: context.file, attachments, namesEnvironments, expansion, locate };
-    const declared = asOf(withSchedulesApart({ ...resource, ignored, source }), context.now);
+    const environments = shareRepeats(resource.environments);
+    const declared = asOf(withSchedulesApart({ ...resource, environments, ignored, source }), context.now);
     return { kind, declared, places, wellFormed, written };
   } catch (error) {
     // A document that breaks its schema is decoded only to find its other faults, as far as that gets.
@@ -110,7 +115,6 @@ function withoutFollowOnErrors(fromSchema: readonly Problem[], fromDecoding: rea
 
 function formatOf(document: ParsedDocument, diagnostics: Diagnostic[]): (typeof FORMATS)[number] | undefined {
   const { file, offset } = document;
-  const names = FORMATS.map(({ schema }) => schema.title);
   try {
     const kind = kindOf(document);
     if (!kind) {
@@ -118,12 +122,12 @@ function formatOf(document: ParsedDocument, diagnostics: Diagnostic[]): (typeof 
       const hint =
         posix.basename(file.file) === CONFIG_FILE
           ? `This folder has a ${CONFIG_FILE} of its own, so ${exclude} of the folder above.`
-          : `Add "kind:" with one of ${names.join(', ')}. If the file is not for flagplan, ${exclude}.`;
+          : `Add "kind:" with one of ${NAMES.join(', ')}. If the file is not for flagplan, ${exclude}.`;
       throw new Unreadable('The document has no kind.', hint, offset);
     }
-    const format = FORMATS.find(({ schema }) => folded(schema.title) === folded(kind.source));
+    const format = FORMATS_BY_NAME.get(folded(kind.source));
     if (format) return format;
-    throw new Unreadable(`Unknown kind ${quoted(kind.source)}.`, suggestion(kind.source, names), kind.range[0]);
+    throw new Unreadable(`Unknown kind ${quoted(kind.source)}.`, suggestion(kind.source, NAMES), kind.range[0]);
   } catch (error) {
     diagnostics.push(file.fault(error));
     return undefined;

@@ -1,8 +1,9 @@
-import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { lstatSync, readFileSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { isAbsolute, join, posix, relative, sep } from 'node:path';
 import picomatch from 'picomatch';
 import { type Config, CONFIG_FILE } from '../model/config.ts';
+import { memoise, once } from '../model/memo.ts';
 import { FlagplanError, messageOf } from '../model/problems.ts';
 import { LIMITS, TOO_LARGE } from './limits.ts';
 
@@ -11,16 +12,33 @@ export interface FileTree {
   read(path: string): Promise<Uint8Array>;
 }
 
+/** A folder, and a name that means the same on every system. */
+const PLAIN_PATH = /^(.*\/)?(\w[\w.-]*)$/;
+
 export function folderTree(dir: string): FileTree {
-  let root: string | undefined;
+  const root = once(() => realpathSync.native(dir));
+  const resolved = (path: string): string => {
+    const real = realpathSync.native(join(root(), path));
+    if (!contains(root(), real)) throw new FlagplanError('It is a link that leaves the folder of flagplan.yaml.');
+    if (isGitData(relative(root(), real).split(sep))) throw new FlagplanError("It is among git's own files.");
+    return real;
+  };
+  const resolvedFolder = memoise(resolved);
+  /** Resolving links costs more than reading, so a file that is no link goes by its folder, which is resolved once. */
+  const locate = (path: string): { real: string; stats: Stats } => {
+    const [, folder, name] = PLAIN_PATH.exec(path) ?? [];
+    if (name !== undefined) {
+      const real = resolvedFolder(folder ?? '.') + sep + name;
+      const stats = lstatSync(real);
+      if (stats.isFile()) return { real, stats };
+    }
+    const real = resolved(path);
+    return { real, stats: statSync(real) };
+  };
   // Thousands of small files are read several times faster without a trip to the thread pool for each call.
   const read = (path: string): Uint8Array => {
-    root ??= realpathSync.native(dir);
     if (pathInside('.', path) === undefined) throw new FlagplanError('It is outside the folder of flagplan.yaml.');
-    const real = realpathSync.native(join(root, path));
-    if (!contains(root, real)) throw new FlagplanError('It is a link that leaves the folder of flagplan.yaml.');
-    if (isGitData(relative(root, real).split(sep))) throw new FlagplanError("It is among git's own files.");
-    const stats = statSync(real);
+    const { real, stats } = locate(path);
     if (!stats.isFile()) throw new FlagplanError('It is not a file.');
     if (stats.size > LIMITS.fileBytes) throw new FlagplanError(TOO_LARGE);
     return readFileSync(real);
@@ -55,12 +73,12 @@ export function reasonOf(error: unknown): string {
   return code === 'EACCES' || code === 'EPERM' ? 'Permission is denied.' : messageOf(error);
 }
 
-function isSkipped(name: string): boolean {
-  return name.startsWith('.') || name === 'node_modules';
-}
+/** A hidden name or `node_modules`, at any level of a path. */
+const SKIPPED = /(?:^|\/)(?:\.|node_modules(?:\/|$))/;
 
 /** A pattern that names a folder covers what is in it. */
 function matcher(patterns: readonly string[]): (path: string) => boolean {
+  if (patterns.length === 0) return () => false;
   const tidy = patterns.map((pattern) => pattern.normalize().replace(/^\.?\/|\/$/g, '') || '**');
   const matches = picomatch(
     tidy.flatMap((pattern) => [pattern, `${pattern}/**`]),
@@ -76,7 +94,7 @@ export function isResourceFile({ include, exclude, impact }: Config): (path: str
     /\.ya?ml$/i.test(path) &&
     path !== CONFIG_FILE &&
     path !== impact.contexts &&
-    !path.split('/').some(isSkipped) &&
+    !SKIPPED.test(path) &&
     (include.length === 0 || included(path)) &&
     !excluded(path);
 }
@@ -89,8 +107,8 @@ export async function listFiles(dir: string, config: Config): Promise<string[]> 
       throw new FlagplanError(`The folder ${join(dir, folder)} cannot be read. ${reasonOf(error)}`);
     });
     const paths: string[][] = [];
-    for (const entry of entries.filter(({ name }) => !isSkipped(name))) {
-      const path = posix.join(folder, entry.name);
+    for (const entry of entries.filter(({ name }) => !SKIPPED.test(name))) {
+      const path = folder === '.' ? entry.name : `${folder}/${entry.name}`;
       if (entry.isSymbolicLink()) paths.push(await behindLink(dir, path));
       else if (!entry.isDirectory()) paths.push([path]);
       else if (!excluded(path)) paths.push(await walk(path));

@@ -19,6 +19,7 @@ export abstract class Places {
 
   /** Errors come first, so that leaving some out never hides that there are any. */
   diagnostics(found: readonly Problem[]): Diagnostic[] {
+    if (found.length === 0) return [];
     const problems = found.map((each): Problem =>
       each.hintInTemplate !== undefined && this.at(each.path).template
         ? { ...each, severity: 'warning', hint: each.hintInTemplate }

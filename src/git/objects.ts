@@ -75,7 +75,8 @@ class Batch {
       this.#waiting.shift()?.resolve(id === undefined ? undefined : { id, content: output.subarray(start, end - 1) });
       output = output.subarray(end);
     }
-    this.#chunks = [output];
+    // Even an empty view would keep the whole of a large answer in memory.
+    this.#chunks = output.length > 0 ? [output] : [];
     if (this.#waiting.length > 0) return;
     this.#keepNodeRunning(false);
     this.#idleTimer.refresh();

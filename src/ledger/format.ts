@@ -4,6 +4,7 @@ import type { Address } from '../model/address.ts';
 import { canonical, isObject, type Json } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
 import type { Binding, Dispute, Intent, Recorded } from '../model/record.ts';
+import { parseByLine, parseObject } from './entry-lines.ts';
 
 const LEDGER_VERSION = 1;
 export const LEDGER_FILE = 'ledger.json';
@@ -80,29 +81,22 @@ type StoredLedger = Omit<Ledger, 'entries' | 'claim' | 'unfinished'> & {
 type StoredRun = Pick<Ledger, 'claim' | 'unfinished'> & { shared: boolean };
 
 export function parse(files: Partial<LedgerFiles>, ref: string): { ledger: Ledger; shared: boolean } {
-  const [stored, run] = [files.ledger, files.run].map(parseObject);
+  const unreadable = (): FlagplanError =>
+    new FlagplanError(
+      `${ref} does not hold a readable ledger. Reset it to an earlier commit of its own, or delete it: the next apply starts a new one.`,
+    );
+  const stored = parseByLine(files.ledger ?? '', unreadable) ?? parseObject(files.ledger);
+  const run = parseObject(files.run);
   if (typeof stored?.version === 'number' && stored.version > LEDGER_VERSION) {
     throw new FlagplanError(
       `The ledger at ${ref} has format ${stored.version}, from a newer flagplan. Upgrade flagplan.`,
     );
   }
-  if (stored?.version !== LEDGER_VERSION || !isObject(stored.resources) || !Array.isArray(run?.unfinished)) {
-    throw new FlagplanError(
-      `${ref} does not hold a readable ledger. Reset it to an earlier commit of its own, or delete it: the next apply starts a new one.`,
-    );
-  }
+  if (stored?.version !== LEDGER_VERSION || !isObject(stored.resources) || !Array.isArray(run?.unfinished))
+    throw unreadable();
   const { version, resources, ...header } = stored as unknown as StoredLedger;
   const { shared, claim, unfinished } = run as unknown as StoredRun;
   return { ledger: { ...header, entries: new Map(Object.entries(resources)), claim, unfinished }, shared };
-}
-
-function parseObject(text: string | undefined): Readonly<Record<string, unknown>> | undefined {
-  try {
-    const value: unknown = JSON.parse(text ?? '');
-    return isObject(value) ? value : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** Where the history of a resource with no entry starts. Undefined if it starts with the repository's. */

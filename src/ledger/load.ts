@@ -25,8 +25,12 @@ interface Location {
 }
 
 /** Loads the ledger that a folder keeps for the vendor at `origin`, fetching it if there is a remote. */
-export async function loadLedger({ dir, config }: Location, origin: string): Promise<GitContext> {
-  const repository = await Repository.open(dir);
+export async function loadLedger(
+  { dir, config }: Location,
+  origin: string,
+  opening = Repository.open(dir),
+): Promise<GitContext> {
+  const repository = await opening;
   const store = repository && new LedgerStore(repository, config, origin);
   const snapshot = await store?.load();
   const ledger = snapshot?.ledger ?? emptyLedger(config, repository);

@@ -9,7 +9,10 @@ export interface Identity {
 }
 
 export function addressOf({ kind, key }: Identity, environment?: string): Address {
-  return within(`${kind}/${key.replace(/[%/]/g, encodeURIComponent)}`, environment);
+  return within(
+    `${kind}/${key.includes('%') || key.includes('/') ? key.replace(/[%/]/g, encodeURIComponent) : key}`,
+    environment,
+  );
 }
 
 /** The address of one of a resource's environments or, given none, of the resource. */
@@ -18,8 +21,17 @@ export function within(resource: Address, environment: string | undefined): Addr
 }
 
 export function parseAddress(address: Address): Identity & { readonly environment?: string } {
-  const [kind = '', key = '', environment] = address.split('/');
+  // A plan parses several addresses for each unit, and `split` would take three times as long.
+  const first = endOfPart(address, 0);
+  const second = endOfPart(address, first + 1);
+  const [kind, key] = [address.slice(0, first), address.slice(first + 1, second)];
+  const environment = second < address.length ? address.slice(second + 1, endOfPart(address, second + 1)) : undefined;
   return { kind, key: key.includes('%') ? key.replace(/%25|%2F/g, decodeURIComponent) : key, environment };
+}
+
+function endOfPart(address: Address, start: number): number {
+  const slash = address.indexOf('/', start);
+  return slash < 0 ? address.length : slash;
 }
 
 /** The address without its environment. */
@@ -51,6 +63,7 @@ export function selectorOrAll(patterns: readonly string[] = []): Selector {
 
 /** Matches addresses against globs. A pattern that names a resource covers its environments too. */
 export function selector(typed: readonly string[]): Selector {
+  if (typed.length === 0) return () => false;
   // A member's key is an e-mail address, whose case does not count.
   const patterns = typed.map((pattern) => (pattern.startsWith('member/') ? pattern.toLowerCase() : pattern));
   const exact = new Set(patterns);

@@ -24,15 +24,22 @@ export interface Problem extends Complaint {
 /** A place in a document at which to report problems. */
 export class Cursor {
   readonly problems: Problem[];
-  readonly path: Path;
+  readonly #steps: Path;
+  readonly #parent: Cursor | undefined;
 
-  constructor(problems: Problem[] = [], path: Path = []) {
+  constructor(problems: Problem[] = [], steps: Path = [], parent?: Cursor) {
     this.problems = problems;
-    this.path = path;
+    this.#steps = steps;
+    this.#parent = parent;
+  }
+
+  /** It is put together on demand, since few places have a problem. */
+  get path(): Path {
+    return this.#parent ? [...this.#parent.path, ...this.#steps] : this.#steps;
   }
 
   at(...steps: Path): Cursor {
-    return new Cursor(this.problems, [...this.path, ...steps]);
+    return new Cursor(this.problems, steps, this);
   }
 
   error(message: string, hint?: string): void {

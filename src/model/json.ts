@@ -27,7 +27,10 @@ export function mapValues<T, U>(
   record: Readonly<Record<string, T>>,
   convert: (value: T, key: string) => U,
 ): Record<string, U> {
-  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, convert(value, key)]));
+  // A plan calls this and `equal` for every unit of every resource, and loops take a fraction of the time of callbacks.
+  const converted: Record<string, U> = {};
+  for (const key of Object.keys(record)) setOwn(converted, key, convert(record[key] as T, key));
+  return converted;
 }
 
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, [T, ...T[]]> {
@@ -60,10 +63,9 @@ export function equal(a: Json | undefined, b: Json | undefined): boolean {
   if (a === b) return true;
   if (isList(a)) return isList(b) && a.length === b.length && a.every((item, index) => equal(item, b[index]));
   if (!isObject(a) || !isObject(b)) return false;
-  return (
-    Object.keys(a).every((key) => equal(a[key], own(b, key))) &&
-    Object.keys(b).every((key) => b[key] === undefined || Object.hasOwn(a, key))
-  );
+  for (const key in a) if (!equal(a[key], own(b, key))) return false;
+  for (const key in b) if (b[key] !== undefined && !Object.hasOwn(a, key)) return false;
+  return true;
 }
 
 /** JSON with sorted keys and no white space, so that equal values give equal text. */

@@ -182,6 +182,8 @@ export interface Kind<R extends Resource = Resource> {
   /** Restates a resource's references to its own variations, for the values that `changes` give to those. */
   followValueEdits?(resource: R, changes: readonly FieldTransition[]): R;
   references?(resource: R): Reference[];
+  /** Its references to others of its own kind, for a kind that can give those at far less cost than all. */
+  links?(resource: R): Reference[];
   /** For a kind that documents can name without declaring it: whether one that is named should have a file, and has none. */
   lacksFile?(key: string, declaredKeys: readonly string[]): boolean;
   /** Faults in the merged state that neither the file nor live has by itself. */

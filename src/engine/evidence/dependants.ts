@@ -2,8 +2,10 @@
 // search has a budget, and says when it ran out.
 import { closureOf, environmentOf, isSegment, type State } from '../../evaluate/state.ts';
 import { Dependants } from '../../evaluate/impact/reach.ts';
+import type { Entry } from '../../ledger/format.ts';
 import { type Address, addressOf, parseAddress, resourceOf, within } from '../../model/address.ts';
-import { unique } from '../../model/json.ts';
+import { isList, unique } from '../../model/json.ts';
+import type { Resource } from '../../model/resource.ts';
 import type { ChangeSet } from '../../plan/diff/index.ts';
 import type { Impact } from '../../plan/types.ts';
 import { isFailedRead } from '../../providers/errors.ts';
@@ -68,7 +70,7 @@ export class DependantFinder {
     const named = await this.#lookUp(changed);
     const trace = (): Map<Address, Impact['reaches']> => {
       const links = named.map(({ from, to }) => ({ from, to: this.#withTrueKind(to) }));
-      const dependants = this.#dependants(unique(changed.map(environmentOf)), links);
+      const dependants = this.#dependants(changed, links);
       return new Map(changed.map((address) => [address, dependants.from(address)]));
     };
     for (;;) {
@@ -123,26 +125,39 @@ export class DependantFinder {
   }
 
   /** Indexes who depends on what. It goes by live where that was read, and otherwise by the files, ledger and look-ups. */
-  #dependants(environments: readonly string[], named: Impact['reaches']): Dependants {
+  #dependants(changed: readonly Address[], named: Impact['reaches']): Dependants {
     const { input, after } = this.#changeSet;
     const { desired, base } = input;
     const dependants = new Dependants();
-    const known = unique([
-      ...this.#reader.live.keys(),
-      ...after.resources.keys(),
-      ...desired.declared.keys(),
-      ...base.records.keys(),
-    ]);
-    for (const environment of environments) {
-      for (const address of known) {
+    const declaredOrLive = [this.#reader.live, after.resources, desired.declared];
+    const known = unique([...declaredOrLive, base.records].flatMap((each) => [...each.keys()]));
+    // Only a prerequisite leads to a flag, and few flags have one.
+    const hasPrerequisites = (address: Address): boolean =>
+      declaredOrLive.some((each) => namesAFlag(each.get(address))) || recordNamesAFlag(base.records.get(address));
+    const candidates = changed.some((address) => isSegment(parseAddress(address)))
+      ? known
+      : known.filter(hasPrerequisites);
+    for (const environment of unique(changed.map(environmentOf))) {
+      for (const address of candidates) {
         const sides = this.#states.map((state) => state.find(within(address, environment)));
         const entry = base.records.get(address);
-        const standIn = desired.declared.get(address) ?? (entry?.removed ? undefined : entry);
-        for (const side of sides.includes(undefined) ? [standIn] : sides)
+        const unread = desired.declared.get(address) ?? (entry?.removed ? undefined : entry);
+        for (const side of sides.includes(undefined) ? [unread] : sides)
           if (side) dependants.learn(side, environment, this.#states);
       }
     }
     for (const { from, to } of named) if (this.#before.find(to) === undefined) dependants.add(to, from);
     return dependants;
   }
+}
+
+function namesAFlag(resource: Resource | undefined): boolean {
+  return Object.values(resource?.environments ?? {}).some(
+    ({ prerequisites }) => isList(prerequisites) && prerequisites.length > 0,
+  );
+}
+
+/** The entry of an applied flag lists its links, so its environments can stay unparsed. */
+function recordNamesAFlag(entry: Entry | undefined): boolean {
+  return entry?.kind === 'flag' && entry.blob !== undefined ? entry.links !== undefined : namesAFlag(entry);
 }

@@ -2,8 +2,9 @@
 import { emptyLedger, type GitContext } from '../../ledger/load.ts';
 import { type Address, within } from '../../model/address.ts';
 import type { Config } from '../../model/config.ts';
+import { equal } from '../../model/json.ts';
 import { unitsOf } from '../../model/resource.ts';
-import type { ChangeSet } from '../../plan/diff/index.ts';
+import type { Comparison } from '../../plan/diff/index.ts';
 import type { ResourceDiff } from '../../plan/diff/resource.ts';
 import { ownedPart } from '../../plan/diff/sides.ts';
 import type { DesiredState, Versions } from '../../plan/diff/states.ts';
@@ -15,16 +16,16 @@ import { DocumentLog } from './document-log.ts';
 import { findMovedDocuments } from './moves.ts';
 import type { PullRequestOf } from './squashes.ts';
 
-/** Undefined outside a repository, and before its first commit. A change set with no differences costs nothing here. */
+/** Undefined outside a repository, and before its first commit. A comparison with no differences costs nothing here. */
 export async function loadHistory(
-  { resources, input }: ChangeSet,
-  desired: DesiredState,
+  { resources, input }: Comparison,
   folder: Folder,
   git: GitContext,
   pullRequestOf?: PullRequestOf,
 ): Promise<Map<Address, DocumentHistory> | undefined> {
   const { repository, head, ledger } = git;
   if (!repository || head === undefined) return undefined;
+  const { desired } = input;
   const wanted = resources.filter((resource) => needsHistory(resource, desired, git.tip !== undefined));
   const documents = new Map(wanted.map(({ address }) => [address, desired.declared.get(address)]));
   const log = new DocumentLog({ ...git, repository, head }, folder.config, {
@@ -65,7 +66,9 @@ function needsHistory(resource: ResourceDiff, desired: DesiredState, hasLedger: 
   if (!declared || !hasLedger) return false;
 
   const owned = ownedPart(declared);
-  const mayBeReverted = record && fieldsOwnedIn(kind, record).some((field) => ownedValue(owned, field) === undefined);
+  const isAsRecorded = equal(record?.fields, owned.fields) && equal(record?.environments, owned.environments);
+  const mayBeReverted =
+    record && !isAsRecorded && fieldsOwnedIn(kind, record).some((field) => ownedValue(owned, field) === undefined);
   const mayHaveIdleEdit =
     declared.ignored.length > 0 || unitsOf(declared).some((unit) => desired.isUnmanaged(within(address, unit)));
   return mayBeReverted === true || (mayHaveIdleEdit && !desired.since);

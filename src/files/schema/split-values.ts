@@ -6,13 +6,15 @@ import { isPlain } from '../yaml/nodes.ts';
 import { listMeantBy, numberMeantBy } from './doubts.ts';
 import { allows, childOf } from './shape.ts';
 
+const NO_PIECES: ReadonlySet<ParsedNode> = new Set();
+
 /**
  * Between braces a comma ends a value, so `{ in: NO, SE }` and `{ true: 12,5 }` each hold a key with no value. This
  * reports the value that was split, and returns the keys that are pieces of it.
  */
-export function reportSplitValues(map: YAMLMap.Parsed, schema: Schema, here: () => Cursor): Set<ParsedNode> {
+export function reportSplitValues(map: YAMLMap.Parsed, schema: Schema, here: () => Cursor): ReadonlySet<ParsedNode> {
+  if (!map.flow || map.items.every(({ value }) => value !== null)) return NO_PIECES;
   const pieces = new Set<ParsedNode>();
-  if (!map.flow) return pieces;
   // A JSON value may have any key, and null for it. It is valid as it is, so it gets a warning and keeps its pieces.
   const isFreeForm = schema.additionalProperties !== false && childOf(schema, '').type === undefined;
   const isPiece = (name: string): boolean =>

@@ -30,18 +30,19 @@ export function decodeText(bytes: Uint8Array): DecodedText {
     const fault = new Unreadable(TOO_LARGE, 'Split it, or list it under exclude in flagplan.yaml.');
     return { encoding, byteOrderMark: false, raw: '', text: '', fault };
   }
-  const decoded = new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes);
+  const decoded = decoderOf(encoding).decode(bytes);
   const byteOrderMark = decoded.startsWith(MARK);
   const raw = byteOrderMark ? decoded.slice(1) : decoded;
   const text = raw.replace(/\r\n?/g, '\n');
   return { encoding, byteOrderMark, raw, text, fault: faultIn(bytes, text, encoding) };
 }
 
-const decoderOf = memoise((encoding: Storage['encoding']) => new TextDecoder(encoding));
+const decoderOf = memoise((encoding: Storage['encoding']) => new TextDecoder(encoding, { ignoreBOM: true }));
 
 /** For a file that is only looked at. It drops a byte order mark, and replaces what is not valid. */
 export function lenientText(bytes: Uint8Array): string {
-  return decoderOf(encodingOf(bytes)).decode(bytes);
+  const text = decoderOf(encodingOf(bytes)).decode(bytes);
+  return text.startsWith(MARK) ? text.slice(1) : text;
 }
 
 export function encodeText(raw: string, { encoding, byteOrderMark }: Storage): Uint8Array {

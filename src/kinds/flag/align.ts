@@ -5,9 +5,9 @@ import { addressOf } from '../../model/address.ts';
 import { equal, mapValues } from '../../model/json.ts';
 import type { AlignContext, FieldTransition, Sides } from '../../model/kind.ts';
 import { renameVariations, unexpired } from '../targeting/refs.ts';
-import type { Prerequisite, VariationRef } from '../targeting/types.ts';
+import type { Prerequisite, Targeting, VariationRef } from '../targeting/types.ts';
 import { type Flag, impliedVariations } from './types.ts';
-import { pairVariations, valueEditsIn } from './variation-identity.ts';
+import { pairVariations, type ValueEdits, valueEditsIn } from './variation-identity.ts';
 import { BOOLEAN_VARIATIONS, indexOfRef, refOf, type Variation, variationsNamed } from './variations.ts';
 
 type Side = keyof Sides<Flag>;
@@ -16,36 +16,25 @@ export function alignFlag(sides: Sides<Flag>, context: AlignContext): Sides<Flag
   const groups = variationGroups(sides);
   // `sides.base` may be an earlier version of the document. Which values the plan leaves is decided by the ledger's.
   const base = sides.desired && (context.sidesOf(addressOf(sides.desired)) as Sides<Flag>).base;
-  const recorded = groups.length > 0 ? variationGroups({ ...sides, base }) : groups;
+  const isRecorded = groups.length === 0 || base?.fields.variations === sides.base?.fields.variations;
+  const recorded = isRecorded ? groups : variationGroups({ ...sides, base });
   const align = (side: Side): Flag | undefined => {
     const flag = sides[side];
     if (!flag) return undefined;
-    const renames = renamesOf(groups, side, context, recorded);
-    const rename = (ref: VariationRef): VariationRef => renames.get(ref) ?? ref;
-    const { variations, defaults } = flag.fields;
-    const fields = {
-      ...flag.fields,
-      variations: side === 'live' ? variations : variations?.map((each) => withUndeclared(each, side, groups)),
-      defaults: defaults && mapValues(defaults, rename),
-    };
-    const environments = mapValues(flag.environments, (targeting) => ({
-      ...(renames.size > 0 ? renameVariations(targeting, rename) : targeting),
-      ...(targeting.prerequisites?.length && {
-        prerequisites: targeting.prerequisites.map((each) => alignPrerequisite(each, side, context)),
-      }),
-    }));
-    return {
-      ...flag,
-      fields,
-      environments: mapValues(environments, (each) => ({ ...each, targets: unexpired(each.targets, context.now) })),
-    };
+    const named = side === 'live' ? flag : withUndeclaredParts(flag, side, groups);
+    return withSettledTargeting(renamed(named, renamesOf(groups, side, context, recorded)), side, context);
   };
   return { base: align('base'), desired: align('desired'), live: align('live') };
 }
 
-/** The flag with its targeting and defaults restated for the values that `changes` give to its variations. */
-export function followValueEdits(flag: Flag, changes: readonly FieldTransition[]): Flag {
-  const edits = valueEditsIn(changes);
+// Nearly every flag of a plan needs no restating, so each of these steps gives back the very flag unless it changes it.
+
+function withUndeclaredParts(flag: Flag, side: Side, groups: readonly Sides<Variation>[]): Flag {
+  const variations = flag.fields.variations?.map((each) => withUndeclared(each, side, groups));
+  return equal(variations, flag.fields.variations) ? flag : { ...flag, fields: { ...flag.fields, variations } };
+}
+
+function renamed(flag: Flag, edits: ValueEdits): Flag {
   if (edits.size === 0) return flag;
   const rename = (ref: VariationRef): VariationRef => edits.get(ref) ?? ref;
   const { defaults } = flag.fields;
@@ -54,6 +43,24 @@ export function followValueEdits(flag: Flag, changes: readonly FieldTransition[]
     fields: { ...flag.fields, defaults: defaults && mapValues(defaults, rename) },
     environments: mapValues(flag.environments, (targeting) => renameVariations(targeting, rename)),
   };
+}
+
+/** The flag with its prerequisites aligned, and without the targets that have expired. */
+function withSettledTargeting(flag: Flag, side: Side, context: AlignContext): Flag {
+  const isSettled = ({ prerequisites, targets }: Targeting): boolean =>
+    !prerequisites?.length && unexpired(targets, context.now) === targets;
+  if (Object.values(flag.environments).every(isSettled)) return flag;
+  const environments = mapValues(flag.environments, (targeting) => ({
+    ...targeting,
+    prerequisites: targeting.prerequisites?.map((each) => alignPrerequisite(each, side, context)),
+    targets: unexpired(targeting.targets, context.now),
+  }));
+  return { ...flag, environments };
+}
+
+/** The flag with its targeting and defaults restated for the values that `changes` give to its variations. */
+export function followValueEdits(flag: Flag, changes: readonly FieldTransition[]): Flag {
+  return renamed(flag, valueEditsIn(changes));
 }
 
 function variationGroups({ base, desired, live }: Sides<Flag>): Sides<Variation>[] {
@@ -106,7 +113,7 @@ function alignPrerequisite(prerequisite: Prerequisite, side: Side, context: Alig
   if (!unresolved) {
     const indexed = byIndex(variation, parent);
     if (indexed) return alignPrerequisite({ flag, variation: indexed.ref }, indexed.side, context);
-    // The ledger stands in for a file that was not parsed.
+    // Under `since` the other flag's file may not have been parsed, and is then as it was applied.
     const groups = variationGroups({ ...parent, desired: parent.desired ?? parent.base });
     return { flag, variation: renamesOf(groups, side, context).get(variation) ?? variation };
   }

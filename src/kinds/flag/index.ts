@@ -9,7 +9,7 @@ import { maintainer } from '../maintainer.ts';
 import { targetingFields } from '../targeting/fields.ts';
 import { newBrokenClauses } from '../targeting/broken-clauses.ts';
 import { compareTargeting } from '../targeting/comparisons.ts';
-import { targetingReferences } from '../targeting/refs.ts';
+import { prerequisiteReferences, targetingReferences } from '../targeting/refs.ts';
 import { summariseTargeting } from '../targeting/sentences.ts';
 import { SUBJECT_KINDS } from '../targeting/subjects.ts';
 import type { VariationRef } from '../targeting/types.ts';
@@ -58,15 +58,14 @@ const archived: FieldSpec<boolean> = {
 
 function references(flag: Flag): Reference[] {
   const address = addressOf(flag);
-  return [
-    ...referencesIn({ maintainer, views }, flag.fields),
-    ...Object.values(flag.fields.defaults ?? {}).map((id) => ({
+  return referencesIn({ maintainer, views }, flag.fields).concat(
+    Object.values(flag.fields.defaults ?? {}).map((id) => ({
       from: { field: 'defaults' },
       to: address,
       item: { field: 'variations', id },
     })),
-    ...Object.entries(flag.environments).flatMap(([key, targeting]) => targetingReferences(address, key, targeting)),
-  ];
+    ...Object.entries(flag.environments).map(([key, targeting]) => targetingReferences(address, key, targeting)),
+  );
 }
 
 function variationFaults(target: Flag, live: Flag | undefined, changes: readonly FieldTransition[]): Fault[] {
@@ -117,6 +116,7 @@ export const flagKind: KindDefinition<Flag> = {
   align: alignFlag,
   followValueEdits,
   references,
+  links: (flag) => Object.entries(flag.environments).flatMap(([key, each]) => prerequisiteReferences(key, each)),
   check: (target, live, changes) => [...variationFaults(target, live, changes), ...newBrokenClauses(target, live)],
   describeLifecycle: (event, flag, wording) => (event === 'create' ? describeCreation(flag, wording) : undefined),
   withCreationDefaults,

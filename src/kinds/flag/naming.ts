@@ -1,5 +1,6 @@
 import type { Identity } from '../../model/address.ts';
 import type { Cursor } from '../../model/cursor.ts';
+import { memoise } from '../../model/memo.ts';
 import { asBoolean, asNumber } from '../../model/text.ts';
 import type { Lookups } from '../codec.ts';
 import { type Handle, isHandle, type Naming } from '../targeting/naming.ts';
@@ -12,13 +13,14 @@ import { refOf, type Variation, variationsNamed } from './variations.ts';
 export function flagNaming(variations: readonly Variation[]): Naming {
   const best = (variation: Variation): Handle => unambiguousHandle(variation, variations) ?? refOf(variation);
   return {
-    meanings(handle) {
+    // Each environment names the same few variations again.
+    meanings: memoise((handle) => {
       const named = variationsNamed(variations, handle);
       if (named.length > 0 || typeof handle !== 'string') return named.map(refOf);
       // `yes` and `1.50` mean a value, where nothing goes by that very text.
       const value = asBoolean(handle) ?? asNumber(handle);
       return variations.filter((each) => each.value === value).map(refOf);
-    },
+    }),
     handle(ref) {
       const variation = variations.find((each) => refOf(each) === ref);
       return variation ? best(variation) : ref;

@@ -1,7 +1,7 @@
 // Law 7: a variation keeps its identity. Two versions of a list of variations are paired by `id`, then by name, then
 // by value. A pair whose values differ is one variation whose value was edited, and whoever is targeted to it stays
 // with it. This law lives beside the flag, and not in plan/laws, because the flag's codec needs it too.
-import { canonical, groupBy, isObject } from '../../model/json.ts';
+import { canonical, equal, groupBy, isObject } from '../../model/json.ts';
 import type { FieldTransition, Sides } from '../../model/kind.ts';
 import { pairBy } from '../targeting/rules.ts';
 import type { VariationRef } from '../targeting/types.ts';
@@ -23,6 +23,8 @@ export function pairVariations({
   desired = [],
   live = [],
 }: Sides<readonly Variation[]>): Sides<Variation>[] {
+  if (areAlike(desired, base) && areAlike(desired, live) && desired.every(({ id }, index) => id === base[index]?.id))
+    return desired.map((each, index) => ({ desired: each, base: base[index], live: live[index] }));
   const byName = distinctNames([base, desired, live]);
   const lineages = desired.map((variation): Lineage => ({ desired: variation }));
 
@@ -55,6 +57,14 @@ export function pairVariations({
     [byName, refOf].flatMap((likeness) => known.map((side): [keyof Lineage, Likeness] => [side, likeness])),
   );
   return withoutSharedValues(lineages);
+}
+
+/** True if two lists have the same names and values in the same order, as they do for nearly every flag of a plan. */
+function areAlike(a: readonly Variation[], b: readonly Variation[]): boolean {
+  return (
+    a.length === b.length &&
+    a.every(({ name, value }, index) => name === b[index]?.name && equal(value, b[index]?.value))
+  );
 }
 
 /**

@@ -9,36 +9,48 @@ export function servedBy(serve: Serve | undefined): VariationRef[] {
 }
 
 export function segmentReferences(rules: readonly Matcher[] | undefined, environment: string): Reference[] {
-  return (rules ?? []).flatMap((rule, index) =>
-    rule.when.flatMap((clause, position) =>
-      ('segments' in clause ? clause.segments : []).map((key) => ({
-        from: { environment, field: 'rules', within: [index, 'when', position] },
-        to: addressOf({ kind: 'segment', key }, environment),
-      })),
-    ),
-  );
+  const references: Reference[] = [];
+  rules?.forEach((rule, index) => {
+    rule.when.forEach((clause, position) => {
+      if (!('segments' in clause)) return;
+      const from = { environment, field: 'rules', within: [index, 'when', position] };
+      for (const key of clause.segments)
+        references.push({ from, to: addressOf({ kind: 'segment', key }, environment) });
+    });
+  });
+  return references;
+}
+
+export function prerequisiteReferences(environment: string, { prerequisites = [] }: Targeting): Reference[] {
+  return prerequisites.map(({ flag, variation }, index) => ({
+    from: { environment, field: 'prerequisites', within: [index] },
+    to: addressOf({ kind: 'flag', key: flag }, environment),
+    item: { field: 'variations', id: variation },
+  }));
 }
 
 /** The segments, flags, variations, context kinds and attributes that one environment of `owner` relies on. */
 export function targetingReferences(owner: Address, environment: string, targeting: Targeting): Reference[] {
-  const served = {
-    targets: (targeting.targets ?? []).map((target) => target.variation),
-    rules: (targeting.rules ?? []).flatMap((rule) => servedBy(rule.serve)),
-    fallthrough: servedBy(targeting.fallthrough),
-    offVariation: targeting.offVariation == null ? [] : [targeting.offVariation],
+  const { targets = [], rules = [], fallthrough, offVariation } = targeting;
+  const references = segmentReferences(rules, environment).concat(
+    subjectReferences(environment, targeting),
+    prerequisiteReferences(environment, targeting),
+  );
+  const serves = (field: string, refs: readonly VariationRef[]): void => {
+    const from = { environment, field };
+    for (const id of new Set(refs)) references.push({ from, to: owner, item: { field: 'variations', id } });
   };
-  return [
-    ...segmentReferences(targeting.rules, environment),
-    ...subjectReferences(environment, targeting),
-    ...(targeting.prerequisites ?? []).map(({ flag, variation }, index) => ({
-      from: { environment, field: 'prerequisites', within: [index] },
-      to: addressOf({ kind: 'flag', key: flag }, environment),
-      item: { field: 'variations', id: variation },
-    })),
-    ...Object.entries(served).flatMap(([field, refs]) =>
-      [...new Set(refs)].map((id) => ({ from: { environment, field }, to: owner, item: { field: 'variations', id } })),
-    ),
-  ];
+  serves(
+    'targets',
+    targets.map((target) => target.variation),
+  );
+  serves(
+    'rules',
+    rules.flatMap((rule) => servedBy(rule.serve)),
+  );
+  serves('fallthrough', servedBy(fallthrough));
+  serves('offVariation', offVariation == null ? [] : [offVariation]);
+  return references;
 }
 
 type Rename = (ref: VariationRef) => VariationRef;
@@ -63,8 +75,9 @@ export function renameVariations<T extends Targeting>(targeting: T, rename: Rena
 }
 
 /** Past its moment a target is gone on every side, so that it is neither added back nor reported as drift. */
-export function unexpired<T extends Individual>(list: readonly T[] | undefined, now: number): T[] | undefined {
-  return list?.filter(({ until }) => until === undefined || until > now);
+export function unexpired<T extends Individual>(list: readonly T[] | undefined, now: number): readonly T[] | undefined {
+  const lasts = ({ until }: T): boolean => until === undefined || until > now;
+  return list?.every(lasts) ? list : list?.filter(lasts);
 }
 
 /** The variations of the resource at `address` that its own targeting names. A prerequisite's are another flag's. */

@@ -15,13 +15,14 @@ export interface BrokenReference {
 
 /** The references that would lead nowhere once the plan is applied. */
 export function brokenReferences(before: ResourceGraph, after: ResourceGraph, input: DiffInput): BrokenReference[] {
-  return [...after.resources.keys()].flatMap((owner) =>
-    after.referencesOf(owner).flatMap((reference) => {
-      const counts = !reference.weak || (reference.blocksRemoval && before.resources.has(reference.to));
-      const lack = counts && isKnown(reference.to, input) && after.lacks(owner, reference);
-      return lack && !goesWithItsTarget(before, owner, reference, input) ? [{ owner, reference, lack }] : [];
-    }),
-  );
+  const broken: BrokenReference[] = [];
+  after.forEachReference((owner, reference) => {
+    const counts = !reference.weak || (reference.blocksRemoval && before.resources.has(reference.to));
+    const lack = counts && after.lacks(owner, reference);
+    if (lack && isKnown(reference.to, input) && !goesWithItsTarget(before, owner, reference, input))
+      broken.push({ owner, reference, lack });
+  });
+  return broken;
 }
 
 /** True if the absence of a resource from what was read shows that it will be missing. */

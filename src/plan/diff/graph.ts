@@ -1,6 +1,6 @@
 import { type Address, parseAddress, resourceOf } from '../../model/address.ts';
 import { ARCHIVED, itemsOf, specOf } from '../../model/change.ts';
-import { own } from '../../model/json.ts';
+import { type Json, own } from '../../model/json.ts';
 import type { Reference } from '../../model/kind.ts';
 import { kindNamed } from '../../kinds/index.ts';
 import { fieldsOf, type Resource } from '../../model/resource.ts';
@@ -14,6 +14,8 @@ export class ResourceGraph {
   readonly #fileOnly: Readonly<Record<string, readonly string[]>>;
   readonly #references = new Map<Address, readonly Reference[]>();
   readonly #referenceKeys = new Map<Address, ReadonlySet<string>>();
+  /** Most references are to their owner's variations, so the same set is asked about many times in a row. */
+  #lastSet?: { readonly items: Json; readonly byId: ReadonlyMap<string, Json> };
 
   constructor(resources: ReadonlyMap<Address, Resource>, fileOnly: Readonly<Record<string, readonly string[]>>) {
     this.resources = resources;
@@ -22,14 +24,20 @@ export class ResourceGraph {
 
   /** The references of a resource that are in effect. For an archived one, only those to its own variations are. */
   referencesOf(address: Address): readonly Reference[] {
-    let references = this.#references.get(address);
-    if (!references) {
-      const resource = this.resources.get(address);
-      const all = resource ? (kindNamed(resource.kind).references?.(resource) ?? []) : [];
-      references = resource?.fields[ARCHIVED] === true ? all.filter(({ to }) => resourceOf(to) === address) : all;
-      this.#references.set(address, references);
-    }
+    const references = this.#references.get(address) ?? this.#findReferences(address);
+    this.#references.set(address, references);
     return references;
+  }
+
+  /** Visits every reference that is in effect. It keeps none, since they would take more memory than the resources. */
+  forEachReference(visit: (owner: Address, reference: Reference) => void): void {
+    for (const owner of this.resources.keys()) for (const each of this.#findReferences(owner)) visit(owner, each);
+  }
+
+  #findReferences(address: Address): readonly Reference[] {
+    const resource = this.resources.get(address);
+    const all = resource ? (kindNamed(resource.kind).references?.(resource) ?? []) : [];
+    return resource?.fields[ARCHIVED] === true ? all.filter(({ to }) => resourceOf(to) === address) : all;
   }
 
   /** The references that an archived resource still holds. They take effect again if it is restored. */
@@ -54,7 +62,9 @@ export class ResourceGraph {
     if (resource.fields[ARCHIVED] === true && resourceOf(to) !== owner) return 'archived';
     if (!item || own(this.#fileOnly, kind.name)?.includes(item.field)) return undefined;
     const items = own(resource.fields, item.field);
-    return items === undefined || itemsOf(specOf(kind, item), items).has(item.id) ? undefined : 'item';
+    if (items === undefined) return undefined;
+    if (this.#lastSet?.items !== items) this.#lastSet = { items, byId: itemsOf(specOf(kind, item), items) };
+    return this.#lastSet.byId.has(item.id) ? undefined : 'item';
   }
 
   /** Every address that `references` lead to, directly or through others, mapped to the address that led there. */

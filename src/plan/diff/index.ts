@@ -11,7 +11,7 @@ import { checkIntegrity } from './integrity.ts';
 import { markManualCreations } from './manual-creation.ts';
 import { dependencies, inOrder } from './order.ts';
 import { diffResource, type ResourceDiff } from './resource.ts';
-import type { DiffInput } from './states.ts';
+import { type DiffInput, mayCover } from './states.ts';
 import { afterSteps, type DiffStep, stepsOf } from './steps.ts';
 import { type Reads, readsNeeded } from './reads.ts';
 
@@ -37,13 +37,22 @@ export interface ChangeSet {
   readonly reads: Reads;
 }
 
-/** Compares the three states. Given the previous change set of a run, it repeats only what new reads can alter. */
-export function diff(given: DiffInput, previous?: ChangeSet): ChangeSet {
+/** Each resource's differences, before any step is made of them. */
+export type Comparison = Pick<ChangeSet, 'input' | 'resources'>;
+
+/** Compares the three states. Given the previous comparison of a run, it repeats only what new reads can alter. */
+export function compare(given: DiffInput, previous?: Comparison): Comparison {
   const input = withContainers(given);
   const reusable = previous && !input.containers ? stillInSync(previous, input) : undefined;
   const resources = addressesInScope(input).map(
     (address) => reusable?.get(address) ?? markManualCreations(diffResource(address, input), input),
   );
+  return { input, resources };
+}
+
+/** Compares the three states, and works out the steps. */
+export function diff(given: DiffInput, previous?: Comparison): ChangeSet {
+  const { input, resources } = compare(given, previous);
   const stepsByResource = new Map(resources.map((resource) => [resource, stepsOf(resource, input)]));
   const steps = [...stepsByResource.values()].flat();
 
@@ -66,18 +75,18 @@ export function diff(given: DiffInput, previous?: ChangeSet): ChangeSet {
 }
 
 function addressesInScope({ desired, base, live }: DiffInput): Address[] {
+  const isInScope = ([address, resource]: readonly [Address, Resource]): boolean =>
+    mayCover(desired, address) && unitsOf(resource).some((unit) => desired.covers(within(address, unit)));
   // A flag that was archived long ago is not read, so it is left out: unread, it would look deleted.
   const recorded = [...base.records].filter(
     ([address, { removed }]) => !removed || live.wasRead(address) || desired.isUnmanaged(address),
   );
-  const covered = [...desired.declared, ...recorded].filter(([address, resource]) =>
-    unitsOf(resource).some((unit) => desired.covers(within(address, unit))),
-  );
+  const covered = [...desired.declared, ...recorded].filter(isInScope);
   return unique(covered.map(([address]) => address)).sort();
 }
 
 /** The resources that had no difference, and whose diff rests on nothing that has been read since. */
-function stillInSync({ resources, input: old }: ChangeSet, input: DiffInput): Map<Address, ResourceDiff> {
+function stillInSync({ resources, input: old }: Comparison, input: DiffInput): Map<Address, ResourceDiff> {
   const isUnchanged = (address: Address): boolean =>
     old.desired.declared.get(address) === input.desired.declared.get(address) &&
     old.history?.get(address) === input.history?.get(address) &&

@@ -36,14 +36,16 @@ export function mergeFields(
   environment: Unit,
   { base, desired, live }: Sides<Fields>,
 ): Difference[] {
-  return Object.entries(specs).flatMap(([field, spec]) => {
-    const sides = { base: own(base, field), desired: own(desired, field), live: own(live, field) };
-    if (sides.desired === undefined || (!spec.vendorOwned && equal(sides.desired, sides.live))) return [];
-    return parts(spec, sides).flatMap((part) => {
+  const differences: Difference[] = [];
+  for (const field in specs) {
+    const [spec, wanted] = [specs[field], own(desired, field)];
+    if (!spec || wanted === undefined || equal(wanted, own(live, field))) continue;
+    for (const part of parts(spec, { base: own(base, field), desired: wanted, live: own(live, field) })) {
       const difference = judge(spec, part);
-      return difference ? [{ environment, field, ...difference, position: part.position }] : [];
-    });
-  });
+      if (difference) differences.push({ environment, field, ...difference, position: part.position });
+    }
+  }
+  return differences;
 }
 
 /** The smallest thing that gets a verdict: a whole value, one item of a set, or one entry. */

@@ -7,7 +7,13 @@ import { type Declared, fieldsOf, type Resource, revisionOf, type Unit } from '.
 import { say } from '../../model/sentence.ts';
 import { isRecord } from '../laws/drift-is-a-record.ts';
 import { judgeAgainstNewestBase, wasDeclaredAnew } from '../laws/newest-base.ts';
-import { isFirstValue, isHandedOver, isUnborn, judgeNewlyOwned, whyCreationIsUnasked } from '../laws/only-a-diff-writes.ts';
+import {
+  isFirstValue,
+  isHandedOver,
+  isUnborn,
+  judgeNewlyOwned,
+  whyCreationIsUnasked,
+} from '../laws/only-a-diff-writes.ts';
 import { withReplacedRestated } from '../laws/replaced-values.ts';
 import {
   documentBeforeAdoption,
@@ -20,7 +26,14 @@ import { topicOf, wordsOn } from '../laws/words.ts';
 import { judgeScheduledTurnOff } from '../schedule/due.ts';
 import { type Difference, judge, mergeFields, type Verdict } from './merge.ts';
 import { alignedSides, ownedFields } from './sides.ts';
-import { type DiffInput, isNewEnvironment, lacksProject, newEnvironmentsOf, revertingDrift, type Versions } from './states.ts';
+import {
+  type DiffInput,
+  isNewEnvironment,
+  lacksProject,
+  newEnvironmentsOf,
+  revertingDrift,
+  type Versions,
+} from './states.ts';
 
 export interface ResourceDiff extends Versions {
   readonly lifecycles: readonly Lifecycle[];
@@ -60,10 +73,19 @@ function diffDocument(address: Address, document: Declared | undefined, input: D
   );
   const declared = document && withRestorations(kind, document, record, restorations);
   const live = input.live.resources.get(address);
+  const { sides, restate, consulted } = alignedSides(address, declared, input);
   const versions = {
-    ...{ address, kind, declared, record, live, history },
-    ...{ newEnvironments: newEnvironmentsOf(input), lacksProject: lacksProject(input) },
-    ...alignedSides(address, declared, input),
+    address,
+    kind,
+    declared,
+    record,
+    live,
+    history,
+    sides,
+    restate,
+    consulted,
+    newEnvironments: newEnvironmentsOf(input),
+    lacksProject: lacksProject(input),
   };
   const lifecycles = lifecyclesOf(versions, input);
   const mayHaveLanded = (each: Difference): boolean =>
@@ -73,7 +95,8 @@ function diffDocument(address: Address, document: Declared | undefined, input: D
     .flatMap((lifecycle) => diffLifecycle(versions, lifecycle, input))
     .map((each) => (each.verdict === 'change' && mayHaveLanded(each) ? possiblyUndone(each) : each))
     .map((each) => (input.scope.revertDrift ? withoutLiveEdits(each, versions) : each));
-  return { ...versions, lifecycles, restorations, differences };
+  // A copy of this many members would cost kilobytes for each resource.
+  return Object.assign(versions, { lifecycles, restorations, differences });
 }
 
 function lifecyclesOf({ kind, sides: { base, desired, live } }: Versions, input: DiffInput): Lifecycle[] {
@@ -140,7 +163,8 @@ function mergeUnits(versions: Versions, { units }: Lifecycle, current: Resource 
   return units.flatMap((unit) => {
     const fields = fieldsOf(sides.desired, unit) ?? {};
     // An ignored field is written once, with the first targeting of its environment.
-    const isFirstWrite = isNewEnvironment(versions, unit) || (isUnborn(versions, unit) && !revisionOf(live, unit).version);
+    const isFirstWrite =
+      isNewEnvironment(versions, unit) || (isUnborn(versions, unit) && !revisionOf(live, unit).version);
     return mergeFields(specsOf(kind, unit), unit, {
       base: fieldsOf(sides.base, unit),
       desired: declared && !isFirstWrite ? ownedFields(declared, fields, unit) : fields,

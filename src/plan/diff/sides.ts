@@ -1,7 +1,7 @@
 // Prepares the base, desired and live sides of a resource for the merge.
 import { kindNamed } from '../../kinds/index.ts';
 import { asWritten } from '../../kinds/targeting/schedule/fold.ts';
-import { type Address, addressOf, parseAddress, type Selector } from '../../model/address.ts';
+import { type Address, addressOf, parseAddress, type Selector, within } from '../../model/address.ts';
 import { equal, type Json, mapValues, own, unique } from '../../model/json.ts';
 import type { Sides } from '../../model/kind.ts';
 import { memoise } from '../../model/memo.ts';
@@ -26,7 +26,7 @@ export function alignedSides(
 ): Pick<Versions, 'sides' | 'restate' | 'consulted'> {
   const consulted = [address];
   const sidesOf = (each: Address): Sides<Resource> => {
-    consulted.push(each);
+    if (!consulted.includes(each)) consulted.push(each);
     return sidesAsRead(each, input.desired.declared.get(each), input);
   };
   const { base, desired, live } = sidesAsRead(address, declared, input);
@@ -53,7 +53,11 @@ function sidesAsRead(address: Address, declared: Declared | undefined, input: Di
 }
 
 /** What went with a deleted container is taken to be as recorded. The deletion is then one drift, and not hundreds. */
-function asBeforeDeletions(live: Resource | undefined, base: Resource, { containers }: DiffInput): Resource | undefined {
+function asBeforeDeletions(
+  live: Resource | undefined,
+  base: Resource,
+  { containers }: DiffInput,
+): Resource | undefined {
   const deleted = containers?.filter(({ isDeleted }) => isDeleted) ?? [];
   if (deleted.length === 0) return live;
   const kind = kindNamed(base.kind);
@@ -74,8 +78,9 @@ function copyFields(names: readonly string[], source: Resource, target: Resource
 /** The resource without its unmanaged environments. Undefined if all of it is unmanaged. */
 export function managedPart<R extends Resource>(resource: R | undefined, isUnmanaged: Selector): R | undefined {
   if (!resource || isUnmanaged(addressOf(resource))) return undefined;
-  const kept = Object.entries(resource.environments).filter(([key]) => !isUnmanaged(addressOf(resource, key)));
-  return { ...resource, environments: Object.fromEntries(kept) };
+  const address = addressOf(resource);
+  const unmanaged = Object.keys(resource.environments).filter((key) => isUnmanaged(within(address, key)));
+  return unmanaged.reduce((rest, key) => withFields(rest, key), resource);
 }
 
 /** The names of the fields that a document lists under `ignore` for one unit. */
@@ -93,9 +98,9 @@ export function isOwned(declared: Declared, { environment, field = '' }: FieldPa
 /** The fields of one unit that the file owns: those that it declares and does not ignore. */
 export function ownedFields(declared: Declared, fields: Fields, unit: Unit): Fields {
   const ignored = ignoredIn(declared, unit);
-  return Object.fromEntries(
-    Object.entries(fields).filter(([name, value]) => value !== undefined && !ignored.includes(name)),
-  );
+  const isOwn = (name: string): boolean => fields[name] !== undefined && !ignored.includes(name);
+  if (Object.keys(fields).every(isOwn)) return fields;
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => isOwn(name)));
 }
 
 /** The resource with only the fields that its file owns. */

@@ -43,6 +43,13 @@ export interface EarlierFiles {
   readonly changedUnits: readonly Address[];
   /** The files whose bytes differ now. */
   readonly edited: ReadonlySet<string>;
+  /** The only resources of which the run can cover a unit. */
+  readonly candidates: ReadonlySet<Address>;
+}
+
+/** False if the run covers no unit of a resource. It spares a plan of one flag a look at the units of all the others. */
+export function mayCover({ since }: DesiredState, resource: Address): boolean {
+  return since?.candidates.has(resource) ?? true;
 }
 
 /** What flagplan last applied. */

@@ -82,7 +82,8 @@ export class HttpClient {
   /** Writes go one at a time, and one that may have been stored is never sent again. An empty reply is undefined. */
   async write<T>(request: Request, { abortIfDelayed = false }: { readonly abortIfDelayed?: boolean } = {}): Promise<T> {
     this.#withheldWrites?.push(request);
-    if (this.#options.access !== 'write' || this.#withheldWrites) throw new Error(`A read-only client was asked to ${request.method}.`);
+    if (this.#options.access !== 'write' || this.#withheldWrites)
+      throw new Error(`A read-only client was asked to ${request.method}.`);
     if (this.#options.onlyScratch && !(await this.#dialect.isScratchWrite(request, (path) => this.get(path)))) {
       throw this.#error(
         `${nameOf(request)} was not sent, since doctor writes only to its scratch resources.`,
@@ -215,7 +216,8 @@ export class HttpClient {
   }
 
   /** Gives the reply's body, or why the request is worth another try. Throws if the vendor has rejected it. */
-  #outcomeOf(request: Request, { status, text }: Reply): { readonly body: unknown } | NoReply {
+  #outcomeOf(request: Request, { status, bytes }: Reply): { readonly body: unknown } | NoReply {
+    const text = new TextDecoder().decode(bytes);
     const body = parse(text);
     const said = isObject(body) && typeof body.message === 'string' ? this.redact(body.message) : undefined;
     const message = said?.slice(0, LONGEST_MESSAGE).replace(/[.\s]+$/, '') || `HTTP ${status}`;

@@ -16,7 +16,7 @@ interface Outgoing {
 export interface Reply {
   readonly status: number;
   readonly headers: Headers;
-  readonly text: string;
+  readonly bytes: Uint8Array;
 }
 
 /** An attempt that brought no whole reply. */
@@ -54,9 +54,9 @@ export class Transport {
       stop.throwIfAborted();
       const response = await dispatcher.request({ ...outgoing, origin: this.#origin, signal: attempt.signal });
       const headers = mapValues(response.headers, (value) => (Array.isArray(value) ? value[0] : value));
-      const bytes = Buffer.from(await response.body.arrayBuffer());
+      const bytes = await response.body.bytes();
       const plain = headers['content-encoding'] === 'gzip' && bytes.length > 0 ? await promisify(gunzip)(bytes) : bytes;
-      return { status: response.statusCode, headers, text: new TextDecoder().decode(plain) };
+      return { status: response.statusCode, headers, bytes: plain };
     } catch (error) {
       if (attempt.signal.aborted) return { reason: `no reply came within ${this.#timeoutMs / 1000} s`, unsent: false };
       return noReplyFrom(error);

@@ -11,21 +11,23 @@ export function api(literals: TemplateStringsArray, ...parts: (string | Path)[])
 /** The header that a route in beta asks for. */
 export const BETA: Headers = { 'ld-api-version': 'beta' };
 
-export interface Listing<T> {
+export interface Listing<T, Wire = T> {
   /** At most the route's maximum. */
   readonly size: number;
   readonly query?: Query;
   readonly headers?: Headers;
   readonly keyOf: (item: T) => string;
+  /** Turns each page's items into what the list keeps, as soon as the page arrives. */
+  readonly convert?: (items: Wire[]) => T[];
   /** For a route whose schema lets an empty list come with neither `items` nor `totalCount`. */
   readonly sparse?: boolean;
   readonly onProgress?: (done: number, total: number) => void;
 }
 
-export function readList<T>(
+export function readList<T, Wire = T>(
   http: HttpClient,
   route: Path,
-  { query, headers, sparse, ...paging }: Listing<T>,
+  { query, headers, sparse, convert, ...paging }: Listing<T, Wire>,
 ): Promise<T[]> {
   return readPages({
     ...paging,
@@ -40,7 +42,9 @@ export function readList<T>(
         headers,
       );
       const isBlank = sparse && isObject(page) && Object.keys(page).every((name) => name === '_links');
-      return { items: isBlank ? [] : itemsOf<T>(page, route), total: page.totalCount };
+      const items = isBlank ? [] : itemsOf<Wire>(page, route);
+      // The items are taken out of the reply. Its promise has waited long, and is freed only by a full collection.
+      return { items: convert ? convert(items.splice(0)) : (items as unknown as T[]), total: page.totalCount };
     },
   });
 }

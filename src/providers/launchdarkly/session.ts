@@ -136,7 +136,7 @@ export class Session {
   }
 
   /** Every item of a paged list. With `what`, it reports its progress under that name. */
-  list<T>(path: Path, { what, ...listing }: Listing<T> & { readonly what?: string }): Promise<T[]> {
+  list<T, Wire = T>(path: Path, { what, ...listing }: Listing<T, Wire> & { readonly what?: string }): Promise<T[]> {
     const onProgress = (done: number, total: number): void => {
       if (what !== undefined) this.connection.onProgress?.({ what, done, total });
     };

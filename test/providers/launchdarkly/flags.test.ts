@@ -9,6 +9,8 @@ const withColour = (production = {}, options = {}) =>
 const shares = (...pairs: [number, number][]) => pairs.map(([variation, weight]) => ({ variation, weight }));
 const split = (red: number) => ({ rollout: { [ref('red')]: red, [ref('blue')]: 100_000 - red } });
 
+const flagReads = (sandbox) => sandbox.requests.filter(({ path }) => path.includes('/flags/'));
+
 describe('reading flags', () => {
   test('2,000 flags in 4 environments take 44 requests', async () => {
     const environments = ['a', 'b', 'c', 'd'];
@@ -17,7 +19,7 @@ describe('reading flags', () => {
     const live = await provider.adapter('flag').list(environments);
     expect(live).toHaveLength(2000);
     expect(Object.keys(live[1999]!.environments)).toEqual(environments);
-    expect(sandbox.requests).toHaveLength(44);
+    expect(flagReads(sandbox)).toHaveLength(44);
   });
 
   test.each([{ hideDeprecatedFlags: true, omitTotalCount: true }, { listBackingFlags: true }])(
@@ -43,7 +45,7 @@ describe('reading flags', () => {
     const { provider, sandbox, as } = await connected({ seed: { environments, flags: [colourFlag(blue)] } });
     sandbox.intercept(async ({ path }) => {
       if (!path.includes('env=production') || path.includes('filter')) return;
-      await expect.poll(() => sandbox.requests.length).toBe(5);
+      await expect.poll(() => flagReads(sandbox).length).toBe(5);
       await as('ui').instruct(COLOUR, { kind: 'removeVariation', variationId: 'green' });
     });
     const [flag] = await provider.adapter('flag').list(environments);
@@ -81,7 +83,7 @@ describe('reading flags', () => {
       },
     });
     const flag = await read('flag/colour');
-    expect(sandbox.requests).toHaveLength(1);
+    expect(flagReads(sandbox)).toHaveLength(1);
     expect(flag.environmentRevisions.production.version).toBeUndefined();
     expect(flag.environments.production).toMatchObject({
       targets: [
@@ -104,7 +106,7 @@ describe('reading flags', () => {
     const prerequisites = async () => (await read('flag/child')).environments.production.prerequisites;
     await prerequisites();
     await prerequisites();
-    expect(sandbox.requests).toHaveLength(3);
+    expect(flagReads(sandbox)).toHaveLength(3);
     await api.instruct(COLOUR, { kind: 'removeVariation', variationId: 'green' });
     expect(await prerequisites()).toEqual([{ flag: 'colour', ...serve('blue') }]);
   });

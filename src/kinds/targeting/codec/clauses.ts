@@ -41,7 +41,7 @@ function decodeClause(written: WrittenClause, at: Cursor): Clause {
   const test = testOf(written, at);
   const negation = written.negate ? { negate: true as const } : {};
   if (condition !== undefined) return { condition };
-  if (segment !== undefined) return { segments: [segment].flat(), ...negation };
+  if (segment !== undefined) return { segments: typeof segment === 'string' ? [segment] : segment, ...negation };
 
   if (test && attribute === undefined) at.error('The clause has no attribute.', 'Add one, as in attribute: country.');
   if (test === 'op' && !written.values) at.error('"op" goes with "values".', 'Add a list of values.');

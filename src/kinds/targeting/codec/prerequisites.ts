@@ -28,6 +28,7 @@ function namingOf(key: string, lookup: Lookup): Naming | undefined {
 
 /** Resolves the variation of each prerequisite whose flag is among the documents. */
 export function linkPrerequisites<R extends Resource<Fields, Targeting>>(resource: R, lookup: Lookup, at: Cursor): R {
+  if (!Object.values(resource.environments).some(({ prerequisites }) => prerequisites?.length)) return resource;
   const environments = mapValues(resource.environments, (targeting, environment) => {
     if (!targeting.prerequisites?.length) return targeting;
     const prerequisites = targeting.prerequisites.map((prerequisite, index) => {

@@ -68,8 +68,9 @@ function decodeRollout(
 
 /** For a one-sided rollout, which names only one of two variations: the other one, which gets the rest. */
 function restOf(handles: readonly string[], naming: Naming): VariationRef | undefined {
-  const [named, ...others] = handles.flatMap((handle) => naming.meanings(handle));
-  if (named === undefined || others.length > 0 || handles.length > 1 || !naming.pair?.includes(named)) return undefined;
+  const [handle] = handles;
+  const [named, ...others] = handle === undefined || handles.length > 1 ? [] : naming.meanings(handle);
+  if (named === undefined || others.length > 0 || !naming.pair?.includes(named)) return undefined;
   return naming.pair.find((ref) => ref !== named);
 }
 

@@ -1,3 +1,4 @@
+import type { Flag } from '../../../kinds/flag/index.ts';
 import { own } from '../../../model/json.ts';
 import { unexpectedReply } from '../api.ts';
 import type { Session } from '../session.ts';
@@ -63,12 +64,12 @@ export class Catalogue {
     await Promise.all(stale.map((key) => this.fetch(key)));
   }
 
-  /** Makes sure that the prerequisites of flags that were read since a tick can be decoded. */
-  async loadPrerequisites(flags: readonly WireFlag[], environments: readonly string[], since: number): Promise<void> {
+  /** Makes sure that the prerequisites of flags that were read since a tick can be named. They still go by index. */
+  async loadPrerequisites(flags: readonly Flag[], since: number): Promise<void> {
     const stale = new Set<string>();
     for (const flag of flags) {
-      for (const environment of environments) {
-        for (const { key, variation } of own(flag.environments, environment)?.prerequisites ?? []) {
+      for (const [environment, { prerequisites = [] }] of Object.entries(flag.environments)) {
+        for (const { flag: key, variation } of prerequisites) {
           const link = [flag.key, environment, key, variation].join('/');
           const firstSeen = this.#firstSeen.get(link) ?? since;
           this.#firstSeen.set(link, firstSeen);

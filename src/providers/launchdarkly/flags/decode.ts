@@ -1,6 +1,6 @@
 import { equal, mapValues, own } from '../../../model/json.ts';
 import type { Flag, FlagEnvironment, FlagFields } from '../../../kinds/flag/index.ts';
-import { refOfIndex } from '../../../kinds/flag/variations.ts';
+import { indexOfRef, refOfIndex } from '../../../kinds/flag/variations.ts';
 import type { Maintainer } from '../../../kinds/maintainer.ts';
 import type { Live } from '../../../model/resource.ts';
 import { pairRules } from '../../../kinds/targeting/rules.ts';
@@ -17,6 +17,11 @@ export type LiveFlag = Live<Flag, WireFlag>;
 
 /** Decodes all but the expiries. The catalogue must hold the flag's prerequisites. */
 export function decodeFlag(flag: WireFlag, environments: readonly string[], catalogue: Catalogue): LiveFlag {
+  return withPrerequisitesNamed(decodeByIndex(flag, environments), catalogue);
+}
+
+/** Decodes what needs no other flag. So each prerequisite names its variation by index. */
+export function decodeByIndex(flag: WireFlag, environments: readonly string[]): LiveFlag {
   const variations = variationsOf(flag);
   const wires = Object.fromEntries(
     environments.map((environment) => {
@@ -35,8 +40,7 @@ export function decodeFlag(flag: WireFlag, environments: readonly string[], cata
       enabled: wire.on,
       prerequisites: (wire.prerequisites ?? []).map(({ key, variation }) => ({
         flag: key,
-        // If the index names no variation, keep the number, so that the prerequisite can be shown and removed.
-        variation: variationsOf(catalogue.known(key)).refAt(variation) ?? refOfIndex(variation),
+        variation: refOfIndex(variation),
       })),
       ...targeting[key],
       checkRatio: wire.migrationSettings?.checkRatio,
@@ -47,6 +51,19 @@ export function decodeFlag(flag: WireFlag, environments: readonly string[], cata
     buckets: Object.entries(wires).flatMap(([key, wire]) => bucketsIn(key, wire, targeting[key] ?? {}, variations)),
     native: flag,
   };
+}
+
+/** If an index names no variation it stays, so that the prerequisite can be shown and removed. */
+export function withPrerequisitesNamed(decoded: LiveFlag, catalogue: Catalogue): LiveFlag {
+  if (!Object.values(decoded.environments).some(({ prerequisites }) => prerequisites?.length)) return decoded;
+  const environments = mapValues(decoded.environments, (fields) => ({
+    ...fields,
+    prerequisites: fields.prerequisites?.map(({ flag, variation }) => ({
+      flag,
+      variation: variationsOf(catalogue.known(flag)).refAt(indexOfRef(variation)) ?? variation,
+    })),
+  }));
+  return { ...decoded, environments };
 }
 
 function decodeFields(flag: WireFlag, variations: Variations): FlagFields {

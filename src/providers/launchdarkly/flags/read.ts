@@ -8,7 +8,8 @@ import { withForeseen } from '../containers.ts';
 import { hasExpiry, visibleExpiries, withExpiries } from '../expiries.ts';
 import type { Session } from '../session.ts';
 import type { Catalogue } from './catalogue.ts';
-import { decodeFlag, type LiveFlag, withPlainStages } from './decode.ts';
+import { decodeByIndex, type LiveFlag, withPlainStages, withPrerequisitesNamed } from './decode.ts';
+import { type FlagPart, joinDecoded, joinReplies, partsOf } from './parts.ts';
 import { flagExpiries, isInternal, isMigration, variationsOf, type WireFlag } from './wire.ts';
 
 const PAGE_SIZE = 100;
@@ -28,9 +29,19 @@ export class FlagReader {
   async list(environments: readonly string[]): Promise<LiveFlag[]> {
     const since = this.#catalogue.tick();
     const existing = await this.#session.existing(environments);
-    const parts = groupBy(await this.#listParts(existing), ({ key }) => key);
-    const flags = await Promise.all([...parts.values()].map((each) => this.#join(each, existing)));
-    return this.decode(flags, environments, since);
+    const flags: (LiveFlag | Promise<LiveFlag | undefined>)[] = [];
+    for (const parts of groupBy(await this.#listParts(existing), ({ wide }) => wide.key).values()) {
+      const native = joinReplies(parts);
+      const joined = joinDecoded(parts, existing, native);
+      if (joined ?? isInternal(native)) this.#catalogue.note(native);
+      if (joined)
+        flags.push(existing.length === environments.length ? joined : this.#decodeForeseeing(native, environments));
+      else if (!isInternal(native)) flags.push(this.#readAgain(native.key, environments));
+    }
+    return this.#complete(
+      (await Promise.all(flags)).filter((flag) => flag !== undefined),
+      since,
+    );
   }
 
   async get(keys: readonly string[], environments: readonly string[]): Promise<LiveFlag[]> {
@@ -46,10 +57,23 @@ export class FlagReader {
     written?: Flag,
   ): Promise<LiveFlag[]> {
     const flags = replies.filter((flag) => flag !== undefined).filter((flag) => !isInternal(flag));
-    if (!this.#session.urgency.isUrgent) await this.#catalogue.loadPrerequisites(flags, environments, since);
-    return Promise.all(
-      flags.map(async (flag) => this.#inFilesTerms(await this.#decodeForeseeing(flag, environments), written)),
+    return this.#complete(
+      await Promise.all(flags.map((flag) => this.#decodeForeseeing(flag, environments))),
+      since,
+      written,
     );
+  }
+
+  /** Adds what takes other reads: the variations of prerequisites, and expiries. */
+  async #complete(flags: readonly LiveFlag[], since: number, written?: Flag): Promise<LiveFlag[]> {
+    if (!this.#session.urgency.isUrgent) await this.#catalogue.loadPrerequisites(flags, since);
+    const named = flags.map((flag) => withPrerequisitesNamed(flag, this.#catalogue));
+    const complete: (LiveFlag | Promise<LiveFlag>)[] = [];
+    for (const flag of named) {
+      const hints = [...(written ? [written] : []), ...(await this.#session.hintsOf<Flag>(flag))];
+      complete.push(isMigration(flag.native) || hints.some(hasAnExpiry) ? this.#inFilesTerms(flag, hints) : flag);
+    }
+    return Promise.all(complete);
   }
 
   /** In an environment that does not exist yet, a flag is shown as it will be there: off, and with its defaults. */
@@ -57,8 +81,8 @@ export class FlagReader {
     const { onVariation = 0, offVariation = flag.variations.length - 1 } = flag.defaults ?? {};
     const blank = { on: false, fallthrough: { variation: onVariation }, offVariation };
     const environments = await withForeseen(this.#session, flag.environments, keys, blank);
-    if (environments === flag.environments) return decodeFlag(flag, keys, this.#catalogue);
-    const decoded = decodeFlag({ ...flag, environments }, keys, this.#catalogue);
+    if (environments === flag.environments) return decodeByIndex(flag, keys);
+    const decoded = decodeByIndex({ ...flag, environments }, keys);
     // No source says whether `defaultTrackEvents` reaches the flags that exist, so a file's value is always written.
     const foreseen = mapValues(decoded.environments, (fields, key) =>
       environments[key] === blank ? { ...fields, trackEvents: undefined } : fields,
@@ -67,7 +91,7 @@ export class FlagReader {
   }
 
   /** Each flag once for every group of environments. */
-  async #listParts(environments: readonly string[]): Promise<WireFlag[]> {
+  async #listParts(environments: readonly string[]): Promise<FlagPart[]> {
     const groups = inBatches(environments, MOST_ENVIRONMENTS_PER_LIST);
     const passes = (groups.length === 0 ? [[]] : groups).flatMap((env) =>
       FILTERS.map((filter) => ({
@@ -79,10 +103,11 @@ export class FlagReader {
     const sum = (part: 'done' | 'total'): number =>
       Math.ceil(passes.reduce((all, pass) => all + pass[part], 0) / (groups.length || 1));
     const lists = passes.map((pass) =>
-      this.#session.list<WireFlag>(api`/flags/${this.#session.project}`, {
+      this.#session.list<FlagPart, WireFlag>(api`/flags/${this.#session.project}`, {
         size: PAGE_SIZE,
         query: pass.query,
-        keyOf: ({ key }) => key,
+        convert: (page) => partsOf(page, environments),
+        keyOf: ({ wide }) => wide.key,
         onProgress: (done, total) => {
           Object.assign(pass, { done, total });
           this.#session.connection.onProgress?.({ what: 'flags', done: sum('done'), total: sum('total') });
@@ -93,19 +118,12 @@ export class FlagReader {
   }
 
   /** A flag that changed between two pages, or slipped out of one, is read again by itself. */
-  async #join(parts: readonly [WireFlag, ...WireFlag[]], wanted: readonly string[]): Promise<WireFlag | undefined> {
-    const [first] = parts;
-    const environments = Object.fromEntries(parts.flatMap((part) => Object.entries(part.environments ?? {})));
-    const whole =
-      parts.every(({ _version }) => _version === first._version) && wanted.every((each) => own(environments, each));
-    if (!whole && !isInternal(first)) return this.#catalogue.fetch(first.key);
-    const flag = { ...first, environments };
-    this.#catalogue.note(flag);
-    return flag;
+  async #readAgain(key: string, environments: readonly string[]): Promise<LiveFlag | undefined> {
+    const flag = await this.#catalogue.fetch(key);
+    return flag && !isInternal(flag) ? this.#decodeForeseeing(flag, environments) : undefined;
   }
 
-  async #inFilesTerms(flag: LiveFlag, written: Flag | undefined): Promise<LiveFlag> {
-    const hints = [...(written ? [written] : []), ...(await this.#session.hintsOf<Flag>(flag))];
+  async #inFilesTerms(flag: LiveFlag, hints: readonly Flag[]): Promise<LiveFlag> {
     let result = flag;
     for (const [environment, decoded] of Object.entries(flag.environments)) {
       const declared = hints.flatMap((hint) => own(hint.environments, environment) ?? []);
@@ -133,4 +151,8 @@ export class FlagReader {
     }
     return result;
   }
+}
+
+function hasAnExpiry({ environments }: Flag): boolean {
+  return Object.values(environments).some(({ targets }) => hasExpiry(targets));
 }
