@@ -19,8 +19,9 @@ export function readsAndWrites({ log }, root) {
   const writes = log.filter(({ method, status }) => method !== 'GET' && status === 200);
   if (writes.length !== CHANGES) throw new Error(`The apply made ${writes.length} writes, and not ${CHANGES}.`);
   return writes.flatMap(({ method, path, body }) => {
-    const resource = path.slice(root.length);
-    return [{ path: body.environmentKey ? `${resource}?env=${body.environmentKey}` : resource }, { method, path: resource, body }];
+    const route = path.slice(root.length);
+    const query = body.environmentKey ? `?env=${body.environmentKey}` : '';
+    return [{ path: route.replace(/\/toggle$/, '') + query }, { method, path: route, body }];
   });
 }
 

@@ -1,7 +1,7 @@
 // A full plan, a pull request's plan and an apply at GrowthBook, each beside its floor.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CHANGES, commitChanges, readsAndWrites, requestsForEachChange } from './apply.mjs';
-import { ENVIRONMENTS, flagKey, median, row, target, withProject } from './harness.mjs';
+import { ENVIRONMENTS, flagKey, median, row, withProject } from './harness.mjs';
 
 const FLAGS = 2000;
 /** GrowthBook allows 60 requests a minute. This limit is of the same kind, and takes less waiting. */

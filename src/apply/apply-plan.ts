@@ -1,6 +1,5 @@
 // The stage that writes. It claims the ledger, withdraws outdated approval requests, runs the steps, and records the
 // outcome. An apply that has nothing to write takes no claim.
-import { isResourceFile } from '../files/index.ts';
 import { HeldClaim } from '../ledger/claim.ts';
 import type { Ledger } from '../ledger/format.ts';
 import { Journal, type JournalInput } from '../ledger/journal.ts';
@@ -108,9 +107,7 @@ class Apply {
     const { changeSet, run, git, config, blobs, onOutcome } = this.#input;
     const ledger = this.#withBindings(this.#journal.closing(report.outcomes));
     const isFirst = run.recorded && (git.tip === undefined || git.unpublished === true);
-    const isResource = isResourceFile(config);
-    const isRead = (path: string): boolean => blobs.has(path) || isResource(path);
-    if (isFirst || (await isNews(ledger, { git, resources: changeSet.resources, isRead }))) {
+    if (isFirst || (await isNews(ledger, { git, resources: changeSet.resources, config, blobs }))) {
       if ((await git.store.save(git.tip, ledger, commitMessage(run))) === undefined) return undefined;
     }
     for (const outcome of report.outcomes) onOutcome?.(outcome);

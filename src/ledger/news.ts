@@ -1,8 +1,10 @@
 // An apply that wrote nothing adds a commit to the ledger only if it has something to tell later runs, such as a new
 // conflict or a base that has moved. That the run happened, and at which commit, is seldom such a thing.
+import { isResourceFile } from '../files/index.ts';
 import { filesChanged, filesEdited, relation } from '../git/ancestry.ts';
 import type { Repository } from '../git/repository.ts';
 import { type Address, resourceOf } from '../model/address.ts';
+import type { Config } from '../model/config.ts';
 import { canonical, equal, type Json, own, unique } from '../model/json.ts';
 import type { Intent } from '../model/record.ts';
 import { type Live, revisionOf, unitsOf } from '../model/resource.ts';
@@ -14,16 +16,19 @@ import type { WritableGitContext } from './load.ts';
 interface IdleRun {
   readonly git: WritableGitContext;
   readonly resources: readonly Pick<ResourceDiff, 'address' | 'live'>[];
-  /** Picks out the folder's files that flagplan reads. */
-  readonly isRead: (path: string) => boolean;
+  readonly config: Config;
+  /** By path, the blob ids of the files that the run has read. */
+  readonly blobs: ReadonlyMap<string, string>;
 }
 
 /** Whether a ledger is worth storing after the one that the run loaded. */
-export async function isNews(ledger: Ledger, { git, resources, isRead }: IdleRun): Promise<boolean> {
+export async function isNews(ledger: Ledger, { git, resources, config, blobs }: IdleRun): Promise<boolean> {
   const { ledger: stored, repository, head } = git;
   const asCreated = resources.filter(({ address, live }) => isAsCreated(stored.entries.get(address), live));
   const next = withStoredRecords(ledger, stored, new Set(asCreated.map(({ address }) => address)));
   if (!equal(substanceOf(stored), substanceOf(next))) return true;
+  const isResource = isResourceFile(config);
+  const isRead = (path: string): boolean => blobs.has(path) || isResource(path);
   for (const commit of supersededCommits(stored, next)) {
     if (commit === undefined || head === undefined || !(await standsFor(commit, head, repository, isRead))) return true;
   }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { files, flag } from '../support/documents.ts';
+import { files, flag, segment } from '../support/documents.ts';
 import { createProject } from '../support/project.ts';
 
 const KEYS = Array.from({ length: 10 }, (_, index) => `f${index}`);
@@ -34,4 +34,23 @@ test.each([
   await project.apply({ confirm: async () => ((planned = project.sandbox.requests.length), []) });
   const sent = project.sandbox.requests.slice(planned).filter(({ status }) => status !== 429);
   expect(sent.map(({ method }) => method)).toEqual(keys.flatMap(() => ['GET', 'PATCH']));
+});
+
+test("at GrowthBook, a pull request's plan reads the saved groups once, and a segment's write reads them afresh", async () => {
+  const project = await createProject({ provider: 'growthbook' });
+  const beta = (...keys) => segment('beta', { included: [{ keys }] });
+  const forBeta = (serve) => flag('f', { enabled: true, rules: [{ when: [{ segment: 'beta' }], serve }] });
+  const groupLists = (requests) => requests.filter(({ path }) => path.includes('/saved-groups?'));
+  await project.merge(files(beta('ana'), forBeta(true)));
+  project.commit(files(forBeta(false)));
+  expect(groupLists((await project.during(() => project.plan({ since: 'HEAD~' }))).requests)).toHaveLength(1);
+
+  project.commit(files(beta('ana', 'bo')));
+  const confirm = async () => {
+    const [{ id }] = (await project.ui('GET', '/v1/saved-groups')).savedGroups;
+    await project.ui('POST', `/v1/saved-groups/${id}`, { values: ['ana', 'cy'] });
+    return [];
+  };
+  await project.apply({ only: ['segment/beta'], confirm });
+  expect((await project.ui('GET', '/v1/saved-groups')).savedGroups[0].values).toContain('cy');
 });

@@ -9,6 +9,7 @@ import type { Connection } from '../provider.ts';
 import { VendorClock } from './clock.ts';
 import { type RateLimit, Pacer } from './pacer.ts';
 import { fitsPattern, targetOf } from './path.ts';
+import { nameOf, refusalOf } from './refusals.ts';
 import { Stopwatch } from './stopwatch.ts';
 import type { Dialect, Headers, Path, Query, Request } from './types.ts';
 import { type Reply, type NoReply, Transport } from './transport.ts';
@@ -238,22 +239,9 @@ export class HttpClient {
     }
     const reply = body === NOT_JSON ? undefined : body;
     const own = this.#dialect.explain?.({ request, status, body: reply, message });
-    const words = own?.message ?? this.#refusal(request, status, message);
+    const caller = { ...this.#dialect, origin: this.#options.origin, isTokenAccepted: this.#isTokenAccepted };
+    const words = own?.message ?? refusalOf(request, { status, message }, caller);
     throw new VendorError(this.redact(words), { failure: own?.failure ?? 'refused', status, reply });
-  }
-
-  #refusal(request: Request, status: number, message: string): string {
-    const { title, tokenVariable } = this.#dialect;
-    if (status === 405 && request.method === 'GET') {
-      return `${title} does not offer ${request.path.text} to this account (${message}): its plan may lack the feature.`;
-    }
-    if (status !== 401 && status !== 403) return `${title} refused ${nameOf(request)}: ${message}.`;
-    if (request.method !== 'GET') {
-      return `The token in ${tokenVariable} may not make this change (${message}): use one with write access.`;
-    }
-    return status === 401 && !this.#isTokenAccepted
-      ? `${title} at ${this.#options.origin} does not accept the token in ${tokenVariable} (${message}).`
-      : `The token in ${tokenVariable} may not read ${request.path.text} (${message}).`;
   }
 
   #redirected({ headers: { location = '' } }: Reply, from: string, mayFollow: boolean): string {
@@ -295,10 +283,6 @@ export class HttpClient {
   #error(message: string, failure: FailureKind, status?: number): VendorError {
     return new VendorError(this.redact(message), { failure, status });
   }
-}
-
-function nameOf({ method, path }: Request): string {
-  return `${method} ${path.text}`;
 }
 
 function interrupted(): VendorError {

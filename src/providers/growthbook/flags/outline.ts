@@ -4,6 +4,7 @@
 import type { Flag, FlagEnvironment } from '../../../kinds/flag/index.ts';
 import { subjectOf } from '../../../kinds/targeting/raw-attributes.ts';
 import { equal, own } from '../../../model/json.ts';
+import { memoise } from '../../../model/memo.ts';
 import { conditionKey, ruleKey } from '../../../kinds/targeting/rules.ts';
 import { DEFAULT_CONTEXT_KIND, FULL_WEIGHT, type Rule, type Serve } from '../../../kinds/targeting/types.ts';
 import { PARTIAL_ROLLOUT } from '../../../kinds/targeting/vendor-owned.ts';
@@ -89,6 +90,7 @@ export function outlineOf(
   const names = beside(vocabulary, () => list.map(({ condition = '' }) => condition));
   const owner = (rule: FeatureRule): string | undefined =>
     ownerOf(rule) ?? (isConfigBacked(feature) ? 'config' : undefined);
+  const audienceOf = memoise((rule: FeatureRule) => readAudience(rule, names));
   const ref = (text?: string): string => readRef(feature.valueType, text);
 
   const known = hints.flatMap(({ environments }) => own(environments, environment) ?? []);
@@ -100,7 +102,7 @@ export function outlineOf(
     },
     isListed: (part) =>
       known.some((each) =>
-        isListed(each, { description: part.description || undefined, when: readAudience(part, names) }),
+        isListed(each, { description: part.description || undefined, when: audienceOf(part) }),
       ),
   });
 
@@ -111,7 +113,7 @@ export function outlineOf(
       (owner(previous) ?? owner(rule))
     )
       return false;
-    const audience = (each: FeatureRule): string => conditionKey({ when: readAudience(each, names) });
+    const audience = (each: FeatureRule): string => conditionKey({ when: audienceOf(each) });
     const buckets = (each: FeatureRule): string[] => [
       each.seed ?? feature.id,
       String(each.hashVersion ?? 1),
@@ -145,7 +147,7 @@ export function outlineOf(
     const managedBy = owner(head) ?? (open && rest === undefined ? PARTIAL_ROLLOUT : undefined);
     const rule: Rule = {
       ...(head.description && { description: head.description }),
-      when: readAudience(head, names),
+      when: audienceOf(head),
       serve: managedBy === undefined ? splitBy(weights, head.hashAttribute) : { managedBy },
       ...(!head.enabled && { disabled: true }),
     };

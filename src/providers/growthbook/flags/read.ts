@@ -3,6 +3,7 @@ import { canonical, equal, type Json, own, unique } from '../../../model/json.ts
 import type { Flag, FlagEnvironment } from '../../../kinds/flag/index.ts';
 import type { Maintainer } from '../../../kinds/maintainer.ts';
 import { BOOLEAN_VARIATIONS, refOf, valueOfRef, type Variation } from '../../../kinds/flag/variations.ts';
+import { once } from '../../../model/memo.ts';
 import type { Live } from '../../../model/resource.ts';
 import { say, type Sentence } from '../../../model/sentence.ts';
 import { individualSet } from '../../../kinds/targeting/fields.ts';
@@ -68,6 +69,8 @@ function restatedRules(
   known: readonly (readonly Rule[])[],
   names: Vocabulary,
 ): readonly Rule[] {
+  // Most rules read back exactly as they are declared, and then need not be compiled to be compared.
+  if (known[0] && equal(known[0], rules)) return known[0];
   const storedKey = (rule: Rule): string => ruleKey(storedRule(rule, names));
   const keys = rules.map(ruleKey);
   const whole = known.find((list) => equal(list.map(storedKey), keys));
@@ -100,9 +103,11 @@ function readEnvironment(feature: Feature, outline: Outline, key: string, hints:
     .flatMap(({ rules = [] }) => rules.filter(({ serve }) => 'managedBy' in serve))
     .map((rule) => storedRule(rule, outline.names));
   // A file can spell out what was recorded as a partial rollout.
-  const spelledOut = new Set(known[0]?.rules?.map((rule) => ruleKey(storedRule(rule, outline.names))));
-  const ruleOf = (run: RuleRun): Rule =>
-    spelledOut.has(ruleKey(run.rule)) ? run.rule : (vendors.find((rule) => isVendorsRule(run, rule)) ?? run.rule);
+  const spelledOut = once(() => new Set(known[0]?.rules?.map((rule) => ruleKey(storedRule(rule, outline.names)))));
+  const ruleOf = (run: RuleRun): Rule => {
+    const vendorsRule = vendors.find((rule) => isVendorsRule(run, rule));
+    return vendorsRule && !spelledOut().has(ruleKey(run.rule)) ? vendorsRule : run.rule;
+  };
   return {
     enabled: own(feature.environments, key)?.enabled ?? false,
     prerequisites: unique(feature.prerequisites ?? []).map((flag) => ({ flag, variation: canonical(true) })),

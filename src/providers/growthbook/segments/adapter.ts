@@ -24,6 +24,8 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
   readonly #session: Session;
   readonly #writer: GroupWriter;
   readonly #references: GroupReferences;
+  /** A run's first read of segments is its plan's, which can share the list that was read for the flags. */
+  #hasRead = false;
 
   constructor(session: Session) {
     this.#session = session;
@@ -32,12 +34,15 @@ export class SegmentAdapter implements Adapter<Segment, NativeSegment> {
   }
 
   async list(environments: readonly string[]): Promise<LiveSegment[]> {
+    this.#hasRead = true;
     return this.#read(await this.#session.directory('recent'), environments);
   }
 
   /** A group is found by its name, which only the whole list can tell. */
   async get(keys: readonly string[], environments: readonly string[]): Promise<LiveSegment[]> {
-    return this.#read(await this.#session.directory('now'), environments, keys);
+    const freshness = this.#hasRead ? 'now' : 'recent';
+    this.#hasRead = true;
+    return this.#read(await this.#session.directory(freshness), environments, keys);
   }
 
   /** A renamed group is followed. So an absent one was deleted, unless the search for renames failed. */
