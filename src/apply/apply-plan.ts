@@ -52,6 +52,8 @@ export async function applyPlan(input: ApplyInput): Promise<ApplyResult | undefi
   const { outcomes, problems } = report;
   const notes = [
     ...changeSet.resources.flatMap((resource) => manualCreationNotes(resource, changeSet.input)),
+    // The ledger now has what was adopted, so no later plan repeats these.
+    ...changeSet.resources.flatMap(({ address, live }) => live?.notes?.map((note) => ({ ...note, address })) ?? []),
     ...problems.map((message): Note => ({ level: 'warning', message })),
   ];
   return { plan, outcomes, recorded: run.recorded, finished: problems.length === 0, notes };
@@ -90,7 +92,9 @@ class Apply {
     const problems = [...(runner.stopped ? [runner.stopped] : []), ...unwithdrawn];
     const closing = this.#withBindings(this.#journal.closing(outcomes, runner.writes));
     await claim.release(closing, commitMessage(run)).catch((error: unknown) => {
-      problems.push(say`The outcome was not recorded, so the next apply will work out what landed. ${messageOf(error)}`);
+      problems.push(
+        say`The outcome was not recorded, so the next apply will work out what landed. ${messageOf(error)}`,
+      );
     });
     return { outcomes, problems };
   }

@@ -9,6 +9,7 @@ import type { CommonOptions } from '../engine/options.ts';
 import { mayTurnOff } from '../engine/turn-off-scope.ts';
 import { hashFiles } from '../ledger/file-blobs.ts';
 import { loadLedger } from '../ledger/load.ts';
+import { withRenames } from '../ledger/renames.ts';
 import { type Address, parseAddress, within } from '../model/address.ts';
 import type { Run } from '../model/audit-mark.ts';
 import { unique } from '../model/json.ts';
@@ -105,7 +106,7 @@ async function tryApply(
   });
   const building = buildPlan(folder, scope, endpoint, { git, pullRequestOf, isUnattended: !confirm, onFiles });
   const build = await Promise.race([building, waitingTurnOff]);
-  const { ledger, provider } = build;
+  const { provider } = build;
   const blobs = await hashFiles(git.repository, build.changeSet.input);
   const unmerged = await whyUnmerged(git, folder.config, blobs);
 
@@ -118,6 +119,9 @@ async function tryApply(
 
   const whyUnrecorded = unmerged ?? whyOutdated(evidence, allowed);
   const run: Run = { id: randomBytes(4).toString('hex'), commit: git.head, recorded: whyUnrecorded === undefined };
+  // A new key counts once it is merged.
+  const oldKeys = new Map([...build.renames].map(([from, to]) => [to, from]));
+  const ledger = run.recorded ? build.ledger : withRenames(build.ledger, oldKeys);
   const result = await applyPlan({
     ...{ plan, changeSet, evidence, ledger, run, blobs, git, provider, signal },
     config: folder.config,

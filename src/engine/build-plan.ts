@@ -2,6 +2,8 @@
 import { Repository } from '../git/repository.ts';
 import type { Ledger } from '../ledger/format.ts';
 import { assertOwnLedger, type GitContext, loadLedger } from '../ledger/load.ts';
+import { withRenames } from '../ledger/renames.ts';
+import type { Address } from '../model/address.ts';
 import { once } from '../model/memo.ts';
 import type { Allowed } from '../plan/checks/allowances.ts';
 import type { Evidence } from '../plan/checks/evidence.ts';
@@ -31,6 +33,8 @@ export interface PlanBuild {
   readonly changeSet: ChangeSet;
   /** The stored ledger, brought up to date with the unfinished writes that turned out to have landed. */
   readonly ledger: Ledger;
+  /** The new addresses, by the old ones, of the documents that have a new key. `ledger` has the new ones. */
+  readonly renames: ReadonlyMap<Address, Address>;
   readonly provider: Provider;
   readonly reader: LiveReader;
   readonly roster: Connection['roster'];
@@ -73,7 +77,7 @@ export async function buildPlan(
   const repository = loaded ? Promise.resolve(loaded.repository) : Repository.open(folder.dir);
   const loadingGit = Promise.resolve(loaded ?? loadLedger(folder, origin, repository));
   const loadingFiles = loadDesired(folder, { repository, git: loadingGit }, scope);
-  const roster = once(async () => rosterOfPlan(await loadingFiles, (await loadingGit).ledger));
+  const roster = once(async () => rosterOfPlan(await loadingFiles, await loadingGit, config, origin));
   const reading = startReading(endpoint.connect(hintsFrom(loadingGit, loadingFiles), roster), config, scope);
   const [git, files] = [await loadingGit, await loadingFiles];
   await assertOwnLedger(git, config, origin, files.declared);
@@ -84,8 +88,11 @@ export async function buildPlan(
   const { provider: connected, reader, project } = await reading;
   const provider = withHistoryAside(connected, urgency);
   const containers = scope.validFiles ? {} : await readContainers(provider, config, files, git.ledger);
-  const intents = await observe(reader, files, git.ledger);
-  const { base, ledger } = await recover(git.ledger, intents, reader.live, provider);
+  let intents = await observe(reader, files, git.ledger);
+  const renames = (await roster()).renames();
+  const renamed = { ...git, ledger: withRenames(git.ledger, renames) };
+  if (renames.size > 0) intents = await observe(reader, files, renamed.ledger);
+  const { base, ledger } = await recover(renamed.ledger, intents, reader.live, provider);
 
   // 3. Diff. A difference calls for more: its history in git, and the resources that its step refers to.
   const now = provider.now();
@@ -93,13 +100,13 @@ export async function buildPlan(
   const live = (): LiveState =>
     withAssumptions(withDeletionsExplained({ ...reader.snapshot(), ...project, ...containers }), base, scope);
   const first = compare({ ...fixed, live: live() });
-  const history = await loadHistory(first, folder, git, pullRequestOf);
+  const history = await loadHistory(first, folder, renamed, pullRequestOf);
   let changeSet = diff({ ...fixed, history, live: live() }, first);
   while (!scope.validFiles && (await reader.readMissing(changeSet.reads)))
     changeSet = diff({ ...fixed, history, live: live() }, changeSet);
 
-  const vendorHistory = new VendorHistory(provider, git, config);
-  const sources = { folder, git, vendor, provider, urgency, onSlowReads, reader, vendorHistory, isUnattended };
+  const vendorHistory = new VendorHistory(provider, renamed, config);
+  const sources = { folder, git: renamed, vendor, provider, urgency, onSlowReads, reader, vendorHistory, isUnattended };
   const finish: PlanBuild['finish'] = async (allowed) => {
     // 4. Ask the vendor, git and the vendor's SDK about the steps.
     let evidence = await gatherEvidence(changeSet, sources, allowed);
@@ -112,5 +119,5 @@ export async function buildPlan(
     const checked = await finish(allowed);
     return withForecast(checked.plan, checked.changeSet, sources);
   };
-  return { changeSet, ledger, provider, reader, roster, vendorHistory, finish, review };
+  return { changeSet, ledger, renames, provider, reader, roster, vendorHistory, finish, review };
 }

@@ -36,7 +36,7 @@ export async function findMovedDocuments(
 }
 
 /** The YAML files of the whole repository that hold one of the keys. A sparse checkout has some in its index only. */
-async function filesMentioning(keys: readonly string[], repository: Repository): Promise<string[]> {
+export async function filesMentioning(keys: readonly string[], repository: Repository): Promise<string[]> {
   const options = { cwd: repository.root, input: `${keys.join('\n')}\n` };
   const searches = ['--untracked', '--cached'].map((where) =>
     repository.attempt(['grep', where, '--no-color', '-l', '-z', '-i', '-F', '-f', '-'], options),
@@ -45,11 +45,11 @@ async function filesMentioning(keys: readonly string[], repository: Repository):
   return unique(paths.filter((path) => /\.ya?ml$/i.test(path)));
 }
 
-async function readAnywhere(path: string, repository: Repository): Promise<Uint8Array | undefined> {
+export async function readAnywhere(path: string, repository: Repository): Promise<Uint8Array | undefined> {
   return readFile(join(repository.root, path)).catch(async () => (await repository.object(`:${path}`))?.content);
 }
 
-async function addressesIn(bytes: Uint8Array | undefined, config: Config): Promise<Set<Address>> {
+export async function addressesIn(bytes: Uint8Array | undefined, config: Config): Promise<Set<Address>> {
   if (!bytes || !Buffer.from(bytes).includes('kind')) return new Set();
   // The templates that it uses stay in its own folder, and do not decide which resource it declares.
   const { declared, unexpanded } = await readDocuments({ read: () => Promise.resolve(bytes) }, ['moved.yaml'], config);

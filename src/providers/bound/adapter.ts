@@ -10,9 +10,9 @@ import type { HttpClient, Path } from '../http/index.ts';
 import type { Mapping } from '../mapping.ts';
 import { type Adapter, type Connection, type Edit, followUp, type WriteContext } from '../provider.ts';
 import { failedReadBack, type RestAdapter, restAdapter } from '../rest-adapter.ts';
-import { keysFor, suffixOf } from './matching.ts';
-import type { Roster } from './roster.ts';
+import { keysFor } from './matching.ts';
 import { concealed, secretsIn, withSecretsAs, writtenSecrets } from './secrets.ts';
+import { adoptionNotes, doubtRefusal } from './wording.ts';
 
 type FieldName<R extends Resource> = keyof R['fields'] & string;
 type Shared = 'send' | 'isGone' | 'renamed' | 'readMore' | 'create' | 'update' | 'afterwards' | 'refusal' | 'notes';
@@ -68,7 +68,7 @@ export function boundAdapter<R extends Resource, Native extends object>(
     }));
     const inUse = roster.addresses(kind);
     const sought = inUse.filter((address) => parentsAt(address).every((parent) => parents.has(canonical(parent))));
-    const holders = roster.identify(kind, mapping.traits, listed, sought);
+    const holders = await roster.identify(kind, mapping.traits, listed, sought);
     const unfiled = listed.filter(({ id, isInScope }) => isInScope && !holders.has(id));
     const keys = keysFor(kind.name, unfiled, new Set(inUse.map((address) => parseAddress(address).key)));
     for (const [id, address] of holders) keys.set(id, parseAddress(address).key);
@@ -81,7 +81,7 @@ export function boundAdapter<R extends Resource, Native extends object>(
       const address = addressOf(live);
       const fields = concealed(kind, live, roster.backgroundOf(address), hide);
       roster.setSecrets(address, writtenSecrets(kind, fields));
-      return { ...live, fields, id: idOf(live.native), notes: adoptionNotes(roster, address) };
+      return { ...live, fields, id: idOf(live.native), notes: adoptionNotes(kind.noun, address, live, roster) };
     });
   }
 
@@ -92,7 +92,9 @@ export function boundAdapter<R extends Resource, Native extends object>(
   }
 
   const refusal: Mapping<R, Native>['refusal'] = async (edit, purpose) =>
-    doubt(kind.noun, edit, await connection.roster()) ?? unknownSecret(edit) ?? mapping.refusal?.(edit, purpose);
+    doubtRefusal(kind.noun, mapping.traits, edit, await connection.roster()) ??
+    unknownSecret(edit) ??
+    mapping.refusal?.(edit, purpose);
 
   /** By variable, the values that an edit writes. It throws if one is missing, before anything is sent. */
   function valuesFor({ changes, target }: Edit<R, Native>): Map<string, string> {
@@ -168,21 +170,6 @@ export function boundAdapter<R extends Resource, Native extends object>(
   };
 }
 
-function doubt(noun: string, { address, live, target }: Edit, roster: Roster): Sentence | undefined {
-  const candidates = target && !live ? roster.doubtsAbout(address) : undefined;
-  if (!target || !candidates) return undefined;
-  const keys = series(
-    candidates.map(({ id }) => target.key + suffixOf(id)),
-    'or',
-    4,
-  );
-  const why =
-    candidates.length > 1
-      ? say`The vendor has ${candidates.length} that could be this ${plain(noun)}`
-      : say`The vendor has one that could be this ${plain(noun)} or that of another document`;
-  return say`${why}, and the ledger does not say which. End its key with the last six characters of the right one's id: ${keys}. Or make them differ at the vendor.`;
-}
-
 /** Version 0 stands for a value that flagplan never had, so no update can bring it back. */
 function unknownSecret({ live, changes }: Edit): Sentence | undefined {
   const secret = live && changes.flatMap(({ after }) => secretsIn(after)).find(({ version }) => version === 0);
@@ -194,18 +181,4 @@ function unknownSecret({ live, changes }: Edit): Sentence | undefined {
 
 function unplanned(variable: string): never {
   throw new Error(`A request holds the secret in ${variable}, which its step does not write.`);
-}
-
-function adoptionNotes(roster: Roster, address: Address): Live['notes'] {
-  const { from, assumesSecrets } = roster.adoptionOf(address) ?? {};
-  if (from !== undefined) {
-    return [
-      {
-        level: 'info',
-        message: say`This is ${from} under a new key. It stays as it is at the vendor, with any credential that it has.`,
-      },
-    ];
-  }
-  const message = say`It exists at the vendor, and the ledger has no record of its secrets. They are taken to be what the file names. To write them, apply and then raise their version.`;
-  return assumesSecrets ? [{ level: 'warning', message }] : undefined;
 }

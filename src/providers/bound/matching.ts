@@ -2,10 +2,12 @@
 // someone else's resource to a file, so a pair is made only if neither side has another candidate.
 import type { SimpleKind } from '../../kinds/define.ts';
 import { same } from '../../model/fields.ts';
-import { equal, groupBy } from '../../model/json.ts';
+import { equal, groupBy, isObject, type Json, own } from '../../model/json.ts';
 import type { Fields, Resource } from '../../model/resource.ts';
 import { specOf } from '../../model/change.ts';
-import { secretsIn } from './secrets.ts';
+import { isSecret } from '../../model/secret.ts';
+import type { Owner } from './neighbours.ts';
+import { withSecretsAs } from './secrets.ts';
 
 /** A resource at the vendor that has no key yet. */
 export interface Candidate {
@@ -15,6 +17,10 @@ export interface Candidate {
   readonly isInScope: boolean;
   /** What a document that has since left the files said about it. */
   readonly formerly?: Fields;
+  /** The keys that it had in the folders that have handed it over. */
+  readonly keysElsewhere?: readonly string[];
+  /** Set if it belongs to another folder. It is then never paired. */
+  readonly owner?: Owner;
 }
 
 /** Lists of fields. A resource that has a document's values in every field of one list may be the one that it means. */
@@ -24,8 +30,19 @@ export interface Matching {
   /** By key. */
   readonly pairs: ReadonlyMap<string, Candidate>;
   /** By key, for each document that was left without a pair although it has candidates. */
-  readonly doubts: ReadonlyMap<string, readonly Candidate[]>;
+  readonly doubts: ReadonlyMap<string, Doubt>;
 }
+
+export interface Doubt {
+  /**
+   * `ambiguous`: several fit, or one fits several documents. `owned`: what fits is another folder's. `nameless`: only the
+   * name differs, and the document gives none.
+   */
+  readonly reason: 'ambiguous' | 'owned' | 'nameless';
+  readonly candidates: readonly Candidate[];
+}
+
+type Sign = (document: Resource, candidate: Candidate) => boolean;
 
 export function match(
   kind: SimpleKind<Resource>,
@@ -33,24 +50,37 @@ export function match(
   documents: readonly Resource[],
   candidates: readonly Candidate[],
 ): Matching {
-  const agrees = (values: Fields, { fields }: Candidate, field: string): boolean =>
-    same(specOf(kind, { field }), values[field], fields[field]);
-  const hasTraits = ({ key, fields }: Resource, candidate: Candidate): boolean => {
+  const haveSame = (list: readonly string[], { key, fields }: Resource, other: Fields): boolean => {
     const values = { ...kind.emptyFields(key), ...fields };
-    return traits.some((list) => list.every((field) => agrees(values, candidate, field)));
+    return list.every((field) => same(specOf(kind, { field }), values[field], other[field]));
   };
-  const agreesInAll = ({ fields }: Resource, candidate: Candidate): boolean =>
-    Object.keys(fields).every((field) => secretsIn(fields[field]).length > 0 || agrees(fields, candidate, field));
+  const hasTraits: Sign = (document, { fields }) => traits.some((list) => haveSame(list, document, fields));
+  const agreesInAll: Sign = (document, candidate) =>
+    Object.entries(document.fields).every(([field, value]) =>
+      isSecret(value) || specOf(kind, { field }).shape === 'entries'
+        ? mayBe(value, candidate.fields[field])
+        : haveSame([field], document, candidate.fields),
+    );
   /** The surest sign comes first. */
-  const signs: ((document: Resource, candidate: Candidate) => boolean)[] = [
+  const signs: Sign[] = [
     ({ key }, { id }) => key.endsWith(suffixOf(id)),
+    ({ key }, { keysElsewhere = [] }) => keysElsewhere.includes(key),
     ({ fields }, { formerly }) => equal(fields, formerly),
+    ({ fields }, { formerly }) => equal(withoutVersions(fields), withoutVersions(formerly)),
     (document, candidate) => hasTraits(document, candidate) && agreesInAll(document, candidate),
     hasTraits,
+    (document, { formerly }) => formerly !== undefined && traits.some((list) => haveSame(list, document, formerly)),
   ];
+  /** A name that came from an earlier key tells nothing, so the other fields are all there is to go by. */
+  const mayHaveHadOtherKey: Sign = (document, candidate) => {
+    if (!('name' in kind.fields) || document.fields.name !== undefined) return false;
+    const others = traits.map((list) => list.filter((field) => field !== 'name'));
+    const isAlike = others.some((list) => haveSame(list, document, candidate.fields));
+    return isAlike && (candidate.formerly !== undefined || agreesInAll(document, candidate));
+  };
 
   const pairs = new Map<string, Candidate>();
-  const free = new Set(candidates);
+  const free = new Set(candidates.filter(({ owner }) => !owner));
   const unpaired = (): Resource[] => documents.filter(({ key }) => !pairs.has(key));
   for (const sign of signs) {
     const options = unpaired().map((document) => ({
@@ -67,10 +97,29 @@ export function match(
         pairs.set(document.key, only);
     }
   }
-  const doubts = unpaired().map(
-    (document) => [document.key, [...free].filter((each) => signs.some((sign) => sign(document, each)))] as const,
-  );
-  return { pairs, doubts: new Map(doubts.filter(([, fitting]) => fitting.length > 0)) };
+  const owned = candidates.filter(({ owner }) => owner);
+  const doubts = unpaired().flatMap((document) => {
+    const fits = (each: Candidate): boolean => signs.some((sign) => sign(document, each));
+    const possible: Doubt[] = [
+      { reason: 'ambiguous', candidates: [...free].filter(fits) },
+      { reason: 'owned', candidates: owned.filter(fits) },
+      { reason: 'nameless', candidates: [...free].filter((each) => mayHaveHadOtherKey(document, each)) },
+    ];
+    const doubt = possible.find((each) => each.candidates.length > 0);
+    return doubt ? [[document.key, doubt] as const] : [];
+  });
+  return { pairs, doubts: new Map(doubts) };
+}
+
+/** Whether a live value may be a declared one. A secret may be any value, and settings that are not listed do not count. */
+function mayBe(declared: Json | undefined, live: Json | undefined): boolean {
+  if (isSecret(declared)) return Boolean(live);
+  if (!isObject(declared) || !isObject(live)) return equal(declared ?? null, live ?? null);
+  return Object.entries(declared).every(([name, value]) => mayBe(value, own(live, name)));
+}
+
+function withoutVersions(fields: Fields | undefined): Json | undefined {
+  return withSecretsAs(fields, ({ env }) => env);
 }
 
 /** A key that ends with this names one resource beyond doubt. */

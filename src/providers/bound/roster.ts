@@ -6,7 +6,8 @@ import { applyChanges, type Change, creates } from '../../model/change.ts';
 import { unique } from '../../model/json.ts';
 import type { Binding, Intent } from '../../model/record.ts';
 import { blankResource, type Resource } from '../../model/resource.ts';
-import { type Candidate, type Traits, match } from './matching.ts';
+import { type Candidate, type Doubt, match, type Traits } from './matching.ts';
+import { handedOver, type Neighbour, ownerOf } from './neighbours.ts';
 import { type Background, writtenSecrets } from './secrets.ts';
 
 export interface RosterSources {
@@ -15,6 +16,8 @@ export interface RosterSources {
   readonly records: ReadonlyMap<Address, Resource>;
   readonly intents: readonly Intent[];
   readonly bindings: Readonly<Record<Address, Binding>>;
+  /** Called only when a document has to be matched, since it reads other ledgers. */
+  readonly neighbours: () => Promise<readonly Neighbour[]>;
 }
 
 /** A binding that rests on a likeness. It is stored only with a record, so that a blocked takeover binds nothing. */
@@ -23,6 +26,8 @@ export interface Adoption {
   readonly from?: Address;
   /** True if nothing is known of its secrets, and they are taken to be those that its document names. */
   readonly assumesSecrets: boolean;
+  /** True if its document gives no name, and its own is not the key. */
+  readonly hasOtherName: boolean;
 }
 
 type AnyKind = SimpleKind<Resource>;
@@ -32,7 +37,9 @@ export class Roster {
   /** If two have the same id, the later one counts. */
   readonly #bindings: Map<Address, Binding>;
   readonly #adoptions = new Map<Address, Adoption>();
-  readonly #doubts = new Map<Address, readonly Candidate[]>();
+  /** By the address of a record whose document has a new key: the new address. */
+  readonly #renames = new Map<Address, Address>();
+  readonly #doubts = new Map<Address, Doubt>();
   /** The changes whose outcome is unknown, from earlier runs and from this one. */
   readonly #unfinished: Map<Address, readonly Change[]>;
   readonly #sent = new Map<Address, readonly Change[]>();
@@ -57,9 +64,10 @@ export class Roster {
   }
 
   backgroundOf(address: Address): Background {
+    const [former = address] = [...this.#renames].find(([, to]) => to === address) ?? [];
     return {
       document: this.#sources.documents.get(address),
-      record: this.#sources.records.get(address),
+      record: this.#sources.records.get(former),
       secrets: this.#bindings.get(address)?.secrets,
       unconfirmed: this.#sent.get(address) ?? this.#unfinished.get(address) ?? [],
     };
@@ -73,20 +81,38 @@ export class Roster {
     return this.#adoptions.get(address);
   }
 
+  /** The new addresses, by the old ones, of the recorded resources that have turned out to have a new key. */
+  renames(): Map<Address, Address> {
+    return new Map(this.#renames);
+  }
+
   /** The resources that a document may mean, if the last read could not tell which. */
-  doubtsAbout(address: Address): readonly Candidate[] | undefined {
+  doubtAbout(address: Address): Doubt | undefined {
     return this.#doubts.get(address);
   }
 
+  /** A document that is in doubt, and may mean the resource with this id. */
+  mayBeMeantBy(id: string): Address | undefined {
+    return [...this.#doubts].find(([, { candidates }]) => candidates.some((each) => each.id === id))?.[0];
+  }
+
   /** Gives, by id, the address of each listed resource that has one. `sought` are those that the list would hold. */
-  identify(
+  async identify(
     kind: AnyKind,
     traits: Traits,
     listed: readonly Candidate[],
     sought: readonly Address[],
-  ): Map<string, Address> {
+  ): Promise<Map<string, Address>> {
     const { documents, records } = this.#sources;
     const ids = new Set(listed.map(({ id }) => id));
+    const isSettled = (address: Address): boolean => records.has(address) && ids.has(this.idOf(address) ?? '');
+    const unsettled = sought.filter((address) => documents.has(address) && !isSettled(address));
+    const neighbours = unsettled.length > 0 && ids.size > 0 ? await this.#sources.neighbours() : [];
+    const ownerOfId = (id = ''): Candidate['owner'] => ownerOf(id, neighbours, (address) => documents.has(address));
+    const gifts = handedOver(neighbours).filter(({ address }) => parseAddress(address).kind === kind.name);
+    // A binding outlasts a hand-over, and must not give a later document of that key what is now another folder's.
+    for (const address of unsettled) if (ownerOfId(this.idOf(address))?.address) this.unbind(address);
+
     const holders = (): Map<string, Address> =>
       new Map(
         [...this.#bindings]
@@ -104,18 +130,25 @@ export class Roster {
           (address) =>
             (unconfirmed ? createdBy(kind, address, unconfirmed.get(address)) : documents.get(address)) ?? [],
         );
-      const candidates = listed.flatMap((candidate) => {
-        const holder = held.get(candidate.id);
-        if (holder === undefined) return candidate.isInScope ? candidate : [];
-        return unconfirmed || documents.has(holder) ? [] : { ...candidate, formerly: records.get(holder)?.fields };
+      const candidates = listed.flatMap((listing): Candidate[] => {
+        const holder = held.get(listing.id);
+        if (holder === undefined ? !listing.isInScope : unconfirmed || documents.has(holder)) return [];
+        const formerly = holder === undefined ? undefined : records.get(holder)?.fields;
+        const owner = ownerOfId(listing.id);
+        if (formerly && !owner?.address) return [{ ...listing, formerly }];
+        const keysElsewhere = gifts.flatMap(({ id, address }) => (id === listing.id ? parseAddress(address).key : []));
+        return [{ ...listing, owner, keysElsewhere }];
       });
       const { pairs, doubts } = match(kind, traits, seekers, candidates);
       for (const seeker of seekers) {
         const [address, pair, doubt] = [addressOf(seeker), pairs.get(seeker.key), doubts.get(seeker.key)];
-        if (doubt) this.#doubts.set(address, doubt);
+        // A document that has a record has not had another key since.
+        if (doubt && !(doubt.reason === 'nameless' && records.has(address))) this.#doubts.set(address, doubt);
         else this.#doubts.delete(address);
-        if (pair && unconfirmed) this.bind(address, { id: pair.id });
-        else if (pair) this.#adopt(kind, seeker, pair.id, held.get(pair.id));
+        if (!pair) continue;
+        const gift = gifts.find((each) => each.id === pair.id && each.address === address);
+        if (unconfirmed) this.bind(address, { id: pair.id });
+        else this.#adopt(kind, seeker, pair, held.get(pair.id), gift);
       }
     }
 
@@ -124,14 +157,19 @@ export class Roster {
     return holders();
   }
 
-  #adopt(kind: AnyKind, document: Resource, id: string, from: Address | undefined): void {
-    const address = addressOf(document);
-    const inherited = from === undefined ? undefined : this.#bindings.get(from);
-    const isStranger = !inherited && !this.#sources.records.has(address);
-    const assumed = isStranger ? writtenSecrets(kind, document.fields) : undefined;
+  /** `from` is the address that the resource has had here, and `gift` the binding that it had in another folder. */
+  #adopt(kind: AnyKind, document: Resource, { id, fields }: Candidate, from?: Address, gift?: Binding): void {
+    const [address, { records }] = [addressOf(document), this.#sources];
+    const inherited = (from === undefined ? undefined : this.#bindings.get(from)) ?? gift;
+    const isNamesake = fields.name === undefined || fields.name === (document.fields.name ?? document.key);
+    const hasOtherName = !isNamesake && document.fields.name === undefined && fields.name !== '';
+    // One of another name may well be someone else's, so writing a secret to it has to be a takeover.
+    const isLikelyOurs = isNamesake && !inherited && !records.has(address);
+    const assumed = isLikelyOurs ? writtenSecrets(kind, document.fields) : undefined;
     this.#bindings.delete(address);
     this.#bindings.set(address, { id, secrets: inherited?.secrets ?? assumed });
-    this.#adoptions.set(address, { from, assumesSecrets: assumed !== undefined });
+    this.#adoptions.set(address, { from, assumesSecrets: assumed !== undefined, hasOtherName: hasOtherName && !gift });
+    if (from !== undefined && records.has(from) && !records.has(address)) this.#renames.set(from, address);
   }
 
   /** Notes which secrets a resource turned out to hold when it was read. */
@@ -165,6 +203,11 @@ export class Roster {
   /** The bindings for a ledger that has these records. Undefined if there are none. */
   bindingsFor(records: ReadonlyMap<Address, unknown>): Record<Address, Binding> | undefined {
     const kept = [...this.#bindings].filter(([address]) => !this.#adoptions.has(address) || records.has(address));
+    // A binding stays with its record, which keeps its old key until the new one is merged.
+    for (const [from, to] of this.#renames) {
+      const binding = this.#bindings.get(to);
+      if (binding && records.has(from) && !records.has(to)) kept.push([from, binding]);
+    }
     const byId = new Map(kept.map((entry) => [entry[1].id, entry]));
     return byId.size > 0 ? Object.fromEntries(byId.values()) : undefined;
   }

@@ -202,10 +202,10 @@ describe('a new key', () => {
     expect([await connections(project), project.ledger().bindings]).toEqual([[], undefined]);
   });
 
-  test('with other edits too is a new resource, and the old one is not deleted unasked', async () => {
+  test('with a name of its own is a new resource, and the old one is not deleted unasked', async () => {
     const project = await createProject({ provider: 'growthbook' });
     await project.merge({ 'web.yaml': connection('web') });
-    project.commit({ 'web.yaml': connection('shop', { language: 'go' }) });
+    project.commit({ 'web.yaml': connection('shop', { name: 'Shop' }) });
     const plan = await project.plan();
     expect(blocks(plan)).toEqual(['sdk-connection/web: delete']);
     expect(sentences(plan.steps)).toContain(
