@@ -1,8 +1,12 @@
 import { Evaluator } from '../evaluate/evaluator.ts';
 import { PatternGuard } from '../evaluate/patterns.ts';
+import { kindNamed } from '../kinds/index.ts';
 import { withoutLedger } from '../ledger/load.ts';
+import { type Address, addressOf, byAddress } from '../model/address.ts';
+import { canonical, groupBy } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
-import { isNamedLikeProduction } from '../model/resource.ts';
+import { type Declared, isNamedLikeProduction } from '../model/resource.ts';
+import type { Note } from '../model/step.ts';
 import { describePlan } from '../plan/describe/plan.ts';
 import { diff } from '../plan/diff/index.ts';
 import type { DesiredState } from '../plan/diff/states.ts';
@@ -10,6 +14,8 @@ import { timelinesOf } from '../plan/schedule/timeline.ts';
 import type { Scope } from '../plan/scope.ts';
 import type { Plan } from '../plan/types.ts';
 import { asLive } from '../plan/versions.ts';
+import { withoutVersions } from '../providers/bound/matching.ts';
+import { underNewKey } from '../providers/bound/wording.ts';
 import { vendorNamed } from '../providers/index.ts';
 import type { Vendor } from '../providers/provider.ts';
 import { codeNotes } from './code.ts';
@@ -28,7 +34,12 @@ export async function offlinePlan(folder: Folder, { only, since }: Scope): Promi
   const desired = desiredAsOf(await loadDesired(folder, { repository: git.repository, git }, scope), now);
   if (!desired.since) throw new FlagplanError('A plan without the vendor needs --since, the revision to compare with.');
 
-  const earlier = new Map([...desired.since.declared].map(([address, declared]) => [address, asLive(declared)]));
+  const renames = renamesBetween(desired.since.declared, desired.declared);
+  const earlier = byAddress(
+    [...desired.since.declared].map(([address, declared]) =>
+      asLive({ ...declared, key: renames.get(address)?.key ?? declared.key }),
+    ),
+  );
   const environments = config.environments.map((key) => ({ key, critical: isNamedLikeProduction(key) }));
   const vendor = await vendorNamed(config.provider);
   const changeSet = diff({
@@ -41,8 +52,32 @@ export async function offlinePlan(folder: Folder, { only, since }: Scope): Promi
   });
   const plan = describePlan(changeSet, config, git.head, () => ({ blocks: [], lifted: [], requests: [] }));
   const { objections, notes } = await runEditedSuites(desired, vendor);
-  const allNotes = [...plan.notes, ...(await codeNotes(folder, changeSet)), ...notes];
+  const renamed = [...renames].map(([from, to]): Note => ({
+    address: addressOf(to),
+    level: 'info',
+    message: underNewKey(from),
+  }));
+  const allNotes = [...plan.notes, ...renamed, ...(await codeNotes(folder, changeSet)), ...notes];
   return { ...plan, live: false, timelines: timelinesOf(changeSet), objections, notes: allNotes };
+}
+
+/** By its earlier address, each document that has a new key and says the same, apart from rotations. */
+function renamesBetween(
+  before: ReadonlyMap<Address, Declared>,
+  after: ReadonlyMap<Address, Declared>,
+): Map<Address, Declared> {
+  const onlyIn = (these: typeof before, others: typeof before): Map<string, Declared[]> =>
+    groupBy(
+      [...these.values()].filter((each) => kindNamed(each.kind).renamable && !others.has(addressOf(each))),
+      ({ kind, fields }) => canonical([kind, withoutVersions(fields) ?? null]),
+    );
+  const arrived = onlyIn(after, before);
+  return new Map(
+    [...onlyIn(before, after)].flatMap(([content, [old, ...twins]]) => {
+      const [next, ...rivals] = arrived.get(content) ?? [];
+      return old && next && twins.length + rivals.length === 0 ? [[addressOf(old), next] as const] : [];
+    }),
+  );
 }
 
 /** With no ledger every file was parsed, so the documents are all at hand. The SDK is loaded only if a test was edited. */

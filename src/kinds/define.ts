@@ -33,7 +33,10 @@ export interface KeyField {
 interface Declaration<F extends FieldSet, R extends Resource>
   extends
     Pick<Kind<R>, 'name' | 'noun' | 'group' | 'align' | 'check' | 'consequences' | 'describeLifecycle'>,
-    Pick<Kind<R>, 'contains' | 'permanent' | 'hasBuiltIns' | 'lacksFile' | 'servesFlagsOf'>,
+    Pick<
+      Kind<R>,
+      'contains' | 'permanent' | 'hasBuiltIns' | 'lacksFile' | 'servesFlagsOf' | 'renamable' | 'removalCost'
+    >,
     Pick<Codec<R>, 'link'> {
   /** The word after `kind:`. */
   readonly title: string;
@@ -65,10 +68,10 @@ export function defineKind<F extends FieldSet, R extends Resource = ResourceOf<F
 ): SimpleKind<R> {
   const { name, noun, home, group, fields, firstInPlans, implicitFields } = declaration;
   const { align, check, consequences, describeLifecycle, contains, permanent, hasBuiltIns } = declaration;
-  const { lacksFile, servesFlagsOf } = declaration;
+  const { lacksFile, servesFlagsOf, renamable, removalCost } = declaration;
   return {
     ...{ name, noun, home, group, align, check, consequences, describeLifecycle, contains, permanent, hasBuiltIns },
-    ...{ lacksFile, servesFlagsOf },
+    ...{ lacksFile, servesFlagsOf, renamable, removalCost },
     phase: 'prepare',
     archives: ARCHIVED in fields,
     fields: { ...withFirst(fields, firstInPlans), ...implicitFields },

@@ -1,5 +1,6 @@
 // The fields that can hold a secret. A file names its variable, and nothing but the request that writes it has its value.
-import type { Cursor } from '../model/cursor.ts';
+import { distance } from 'fastest-levenshtein';
+import { type Cursor, folded } from '../model/cursor.ts';
 import { isList, isObject, type Json, type JsonObject } from '../model/json.ts';
 import type { FieldSpec, Transition, Wording } from '../model/kind.ts';
 import * as s from '../model/schema.ts';
@@ -55,6 +56,11 @@ export function address(
 }
 
 const SECRET_SETTING = /(key|token|secret|password|credentials?)$/i;
+/** The secret settings of the services that LaunchDarkly supports. A name close to one of these is a misspelling. */
+const KNOWN_SECRETS = [
+  ...['apiKey', 'apiToken', 'accessToken', 'secretToken', 'ingestionKey', 'integrationKey', 'policyKey', 'writeKey'],
+  ...['token', 'secret', 'password'],
+];
 const ADDRESS_SETTING = /(url|uri|domain|host|endpoint)$/i;
 /** The services whose `url` lets anyone post to a channel. */
 const CHATS = ['slack', 'msteams', 'mattermost'];
@@ -82,18 +88,24 @@ export function serviceConfig(description: string, data: string): Field<JsonObje
         (typeof value === 'string' && (MASK.test(value) || (/^\w+:\/\//.test(value) && mayHoldCredential(value)))),
       sensitive: (change) => redirection(change, data),
       decode(written, at, { document }) {
-        for (const [name, value] of Object.entries(written))
-          checkSetting(value, isSecretSetting(name, document), at.at(name));
+        for (const [name, value] of Object.entries(written)) {
+          // In `{ apiKey:VALUE }` the value is part of the name, so the name is not quoted either.
+          if (/[:=\s]/.test(name)) at.error('The name of a setting has its value in it.', 'Put ": " between the two.');
+          else checkSetting(name, value, isSecretSetting(name, document), at.at(name));
+        }
         return written;
       },
     },
   );
 }
 
-function checkSetting(value: Json | undefined, mustBeSecret: boolean, at: Cursor): void {
+function checkSetting(name: string, value: Json | undefined, mustBeSecret: boolean, at: Cursor): void {
   if (value == null || value === '' || (isSecret(value) && value.version >= 0)) return;
+  const meant = KNOWN_SECRETS.find((known) => distance(folded(known), folded(name)) <= 2);
   if (mustBeSecret || (typeof value === 'string' && isCredential(value))) {
     at.error('This setting is a secret, so a file can only name its variable.', WAY_OUT);
+  } else if (meant !== undefined && typeof value === 'string') {
+    at.error(`This looks like a misspelling of ${meant}, which is a secret.`, WAY_OUT);
   } else if (namesVariable(value)) {
     at.error(`A secret must be a whole setting, whose variable starts with ${SECRET_PREFIX}.`, `Write ${FORM}.`);
   }

@@ -166,6 +166,10 @@ export interface Kind<R extends Resource = Resource> {
   servesFlagsOf?(resource: R): string | undefined;
   /** Whether it outlasts its document, whose removal then only ends its management. */
   readonly permanent?: boolean;
+  /** Whether the vendor knows its resources by ids of its own, so that a document can get a new key with no write. */
+  readonly renamable?: boolean;
+  /** What the guard `delete` says of a removal, in place of that it cannot be undone. */
+  readonly removalCost?: Sentence;
   /** Whether the vendor gives every project some. Which ones cannot be read before the project exists. */
   readonly hasBuiltIns?: boolean;
   readonly phase: Phase;

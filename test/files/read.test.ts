@@ -177,7 +177,7 @@ describe('bad input', () => {
     ['kind: Flg', /^1:7 Unknown kind "Flg". Did you mean "Flag"/],
     ['kind: Flag\nkey: a\nkey: b', /^3:1 "key" is given twice/],
     ['kind: Flag\nkye: a', /^2:1 Unknown field "kye"/],
-    ['kind: Flag\nkey: a\nname: *b', /^3:7 There is no anchor "b"/],
+    ['kind: Flag\nkey: a\nname: *b', /^3:7 There is no anchor of this name/],
     ['kind: Flag\nkey: a\nname: !important', /^3:7 .*Put quotes/],
     ['kind: Flag\nkey: a\n---\nkind: Flag\nkey: a', /^5:6 .*already declared at a.yaml:2/],
     ['kind: Flag\nkey: a\nignore: [enable]', /^3:10 .*Did you mean "enabled"/],

@@ -23,6 +23,7 @@ const connection = (more = {}) => ({
   environment: 'staging',
   ...more,
 });
+const attribute = (type) => ({ kind: 'Attribute', key: 'a', type });
 const filter = (...effects) => ({
   statements: effects.map((effect) => ({ effect, actions: ['*'], resources: [`${effect}/*`] })),
 });
@@ -39,6 +40,15 @@ describe('a mistake is an error at its line, which quotes no secret', () => {
     ['no version', hook({ secret: { env: 'FLAGPLAN_SECRET_A' } }), 4, /version: 1/],
     ["Slack's URL", hook({ url: 'https://hooks.slack.com/services/hunter2' }), 3, /is a credential/],
     ['a password in a URL', hook({ url: 'https://bot:hunter2@example.com' }), 3, /is a credential/],
+    ['a token in a query', hook({ url: 'https://example.com/h?a=1&api_token=hunter2' }), 3, /is a credential/],
+    ['a misspelt key', service('datadog', { apiKye: 'hunter2' }), 5, /misspelling of apiKey/],
+    ['a key with no space after its colon', `${INTEGRATION}config: {apiKey:hunter2}`, 4, /has its value in it/],
+    ...['*hunter2', '!hunter2', '!hunter2!', '|hunter2'].map((key) => [
+      `a key that YAML takes for a mark: ${key}`,
+      `${INTEGRATION}config:\n  apiKey: ${key}`,
+      5,
+      /no anchor|not valid YAML/,
+    ]),
     ['no URL', hook({ url: 'hunter2' }), 3, /not a URL/],
     ['a plain key', service('datadog', { apiKey: 'hunter2' }), 5, /is a secret/],
     ["a chat's URL", service('mattermost', { url: 'https://example.com/hunter2' }), 5, /is a secret/],
@@ -112,7 +122,19 @@ describe('the guard sensitive', () => {
     ['not a rotated key', grafana(), grafana({ apiKey: secret('A', 2) }), undefined],
     ['not a trigger that turns off', [], trigger(), undefined],
     ['a trigger that turns on', trigger(), trigger({ action: 'turn-on' }), /with no review/],
-    ['not a new connection', [], connection({ encryptPayload: true, projects: [] }), undefined],
+    ['not a new connection', [], connection({ includeDraftExperiments: true, projects: ['demo'] }), undefined],
+    ['a new connection for every project', [], connection({ projects: [] }), /flags of every project/],
+    ['a new connection for a second project', [], connection({ projects: ['demo', 'b'] }), /flags of demo, b/],
+    ...['ExperimentNames', 'DraftExperiments', 'VisualExperiments', 'RedirectExperiments'].flatMap((what) => {
+      const [off, on] = [false, true].map((value) => connection({ [`include${what}`]: value }));
+      return [
+        [`serving ${what}`, off, on, /would also be served/],
+        [`not an end to ${what}`, on, off, undefined],
+      ];
+    }),
+    ['an end to hashing', attribute('secureString'), attribute('string'), /in the clear/],
+    ['a start of hashing', attribute('string[]'), attribute('secureString[]'), /values hashed/],
+    ['not another type', attribute('string'), attribute('number'), undefined],
     ['a proxy', [], connection({ proxyHost: 'https://example.org' }), /its payload to https:\/\/example.org/],
     [
       'an end to encryption',
@@ -125,4 +147,19 @@ describe('the guard sensitive', () => {
     const reasons = blocks.flatMap((block) => (block.by === 'sensitive' ? block.reason.text : []));
     expect(reasons).toEqual(reason ? [expect.stringMatching(reason)] : []);
   });
+});
+
+test('the guard delete does not call the removal of an attribute final', async () => {
+  const [{ blocks }] = (await planOf({ base: attribute('string'), desired: [] })).steps;
+  expect(blocks).toMatchObject([{ by: 'delete', reason: { text: expect.stringContaining('declares it again') } }]);
+});
+
+test.each([
+  [{ minApprovals: 2 }, ['These settings require no approval.']],
+  [{ minApprovals: 2, required: false }, []],
+  [{ minApprovals: 2, tags: ['pay'] }, []],
+])('approvals of %j warn: %j', async (approvals, messages) => {
+  const tree = { read: async () => Buffer.from(stringify({ kind: 'Environment', key: 'staging', approvals })) };
+  const { diagnostics } = await readDocuments(tree, ['a.yaml'], configOf(), NOW);
+  expect(diagnostics).toMatchObject(messages.map((message) => ({ severity: 'warning', message })));
 });

@@ -112,5 +112,7 @@ function nextStep(result: ApplyResult, terminal: Terminal): string {
   if (result.plan.drift.length > 0) return `run ${terminal.command('pull')} to bring the drift into the files.`;
   const changed = result.outcomes.map(({ address }) => parseAddress(address)).find(({ kind }) => kind === 'flag');
   if (changed) return `run ${terminal.command('history', changed.key)} to see this change among the flag's others.`;
+  if (result.outcomes.length > 0 && !result.outcomes.some(({ address }) => parseAddress(address).kind === 'segment'))
+    return `run ${terminal.command('drift')} at any time to see what has been edited at the vendor since.`;
   return `run ${terminal.command('list')} to see what each flag serves.`;
 }

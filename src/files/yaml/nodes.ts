@@ -1,5 +1,5 @@
 import { type Alias, isAlias, isMap, isScalar, isSeq, type ParsedNode, type Scalar, visit, type YAMLMap } from 'yaml';
-import { type Path, quoted } from '../../model/cursor.ts';
+import type { Path } from '../../model/cursor.ts';
 import { LIMITS } from '../limits.ts';
 import { Unreadable } from '../unreadable.ts';
 import { tooDeep, tooManyAliases, type YamlDocument } from './parse.ts';
@@ -55,7 +55,8 @@ export class Nodes {
     const target = this.aliases.get(node);
     if (target) return target;
     const hint = 'Set the anchor earlier in the same document, or put quotes around a text that starts with *.';
-    throw new Unreadable(`There is no anchor ${quoted(node.source)}.`, hint, node.range[0]);
+    // The name is not quoted, since it may be a password that starts with *.
+    throw new Unreadable('There is no anchor of this name.', hint, node.range[0]);
   }
 
   entries(map: YAMLMap.Parsed, depth = 0): ReadonlyMap<string, MapEntry> {

@@ -132,5 +132,7 @@ export function syntaxFault({ errors = [], warnings = [] }: YamlDocument, text: 
     UNQUOTED.find(([pattern]) => pattern.test(line ?? ''))?.[1] ??
     HINTS[error.code] ??
     'Check the indentation, quotes and brackets here and on the line above.';
-  return new Unreadable(`This is not valid YAML: ${error.message.slice(0, 200)}.`, hint, error.pos[0]);
+  // The library ends some messages with the text at fault, which may be a secret.
+  const fault = error.code === 'TAG_RESOLVE_FAILED' ? 'Unresolved tag' : error.message.replace(/(?<=\w): .*/s, '');
+  return new Unreadable(`This is not valid YAML: ${fault.slice(0, 200)}.`, hint, error.pos[0]);
 }

@@ -86,6 +86,12 @@ export function approvals(subject: string): Field<Approvals, Approvals> {
       if (written.required && written.tags?.length) {
         at.at('tags').error('Approval is required either for everything or for some tags.', 'Remove one of the two.');
       }
+      if (written.required === undefined && written.tags === undefined && Object.keys(written).length > 0) {
+        at.warn(
+          'These settings require no approval.',
+          'Add "required: true" or tags. If none is meant, add "required: false".',
+        );
+      }
       return inBrief(written);
     },
     encode: (value, previous) => (previous && equal(inFull(previous), inFull(value)) ? previous : value),

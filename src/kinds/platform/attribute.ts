@@ -30,6 +30,15 @@ const describeType: FieldSpec<string>['describe'] = (changes, { goes }) =>
         },
   );
 
+const isSecure = (type: string): boolean => type.startsWith('secure');
+
+const changesHashing: FieldSpec<string>['sensitive'] = ({ before, after }) => {
+  if (before === undefined || after === undefined || isSecure(before) === isSecure(after)) return undefined;
+  return isSecure(before)
+    ? say`SDK connections that hash secure attributes would be served its values in the clear.`
+    : say`SDK connections that hash secure attributes would be served its values hashed, which their SDKs must then do too.`;
+};
+
 const value = s.text(undefined, {
   pattern: '^[^,\\s]([^,]*[^,\\s])?$',
   patternErrorMessage: 'GrowthBook keeps the values in one text with commas. Leave out commas and outer spaces.',
@@ -40,6 +49,7 @@ const fields = {
     required: true,
     awaited: true,
     describe: describeType,
+    sensitive: changesHashing,
   }),
   description,
   identifier: property('Whether rollouts and experiments can split users by it.', 'an identifier'),
@@ -69,6 +79,7 @@ export const attributeKind = defineKind({
     const names = registeredNames(key);
     return !registered.some((each) => names.includes(each) || each.startsWith(`${key}.`));
   },
+  removalCost: say`Every project of the organisation loses it, until a file declares it again.`,
   describeLifecycle: (event) =>
     event === 'remove' ? [{ ...say`is archived, for every project of the organisation`, danger: true }] : undefined,
 });

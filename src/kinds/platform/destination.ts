@@ -27,5 +27,6 @@ export const destinationKind = defineKind({
   description: "Exports one environment's evaluation events to another service.",
   home: 'project',
   group: 'platform',
+  renamable: true,
   fields,
 });

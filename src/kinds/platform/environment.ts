@@ -72,8 +72,11 @@ export const environmentKind = defineKind({
   key: { name: 'key', schema: key },
   fields,
   servesFlagsOf: (environment) => environment.key,
-  describeLifecycle: (event, _, { is }) =>
-    event === 'remove'
-      ? [{ ...say`${is} deleted with everything in it, and SDKs get no flags from it any more`, danger: true }]
-      : undefined,
+  describeLifecycle(event, { fields: { shared } }, { is }) {
+    if (event !== 'remove') return undefined;
+    const reach = plain(shared ? ' for every project,' : '');
+    return [
+      { ...say`${is} deleted${reach} with everything in it, and SDKs get no flags from it any more`, danger: true },
+    ];
+  },
 });

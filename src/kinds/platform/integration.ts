@@ -35,5 +35,6 @@ export const integrationKind = defineKind({
   description: "Sends the account's audit log to a service such as Slack or Datadog.",
   home: 'account',
   group: 'platform',
+  renamable: true,
   fields,
 });

@@ -26,6 +26,20 @@ function payloadOption(description: string): Field<boolean, boolean> {
   );
 }
 
+/** An option that adds something to the payload, which anyone who has the client key can read. */
+function disclosure(what: string): Field<boolean, boolean> {
+  return boolean(`Whether the payload holds ${what}.`, {
+    sensitive: ({ before, after }) =>
+      before === false && after ? say`SDKs that use its key would also be served ${plain(what)}.` : undefined,
+  });
+}
+
+/** A new connection for the folder's own project is routine. One that serves other projects' flags too is not. */
+const reach: FieldSpec<readonly string[]>['sensitive'] = ({ before, after }) => {
+  if (after === undefined || (before === undefined && after.length === 1)) return undefined;
+  return say`SDKs that use its key would be served the flags of ${after.length > 0 ? joined(after) : plain('every project')}.`;
+};
+
 const projects = s.list(
   s.nonEmptyText(),
   "The projects whose flags it serves, by name or id, or [] for all. At creation it defaults to the folder's project.",
@@ -48,19 +62,17 @@ const fields = {
     alwaysImported: true,
     normalise: unordered,
     decode: unique,
-    ...repointing(
-      (names: readonly string[]) => say`the flags of ${names.length > 0 ? joined(names) : plain('every project')}`,
-    ),
+    sensitive: reach,
   }),
   encryptPayload: payloadOption('Whether the payload is encrypted.'),
   hashSecureAttributes: payloadOption('Whether the values of secure attributes are hashed in the payload.'),
   remoteEvalEnabled: payloadOption('Whether flags are evaluated on a server, so that the SDK sees no rules.'),
   savedGroupReferencesEnabled: boolean('Whether the payload holds each list once, and rules refer to it.'),
   includeRuleIds: boolean('Whether the payload holds the ids of rules.'),
-  includeExperimentNames: boolean('Whether the payload holds the names of experiments and their variations.'),
-  includeDraftExperiments: boolean('Whether the payload holds experiments that have not started.'),
-  includeVisualExperiments: boolean('Whether the payload holds experiments from the visual editor.'),
-  includeRedirectExperiments: boolean('Whether the payload holds URL redirect experiments.'),
+  includeExperimentNames: disclosure('the names of experiments and their variations'),
+  includeDraftExperiments: disclosure('experiments that have not started'),
+  includeVisualExperiments: disclosure('experiments from the visual editor'),
+  includeRedirectExperiments: disclosure('URL redirect experiments'),
   proxyEnabled: boolean('Whether GrowthBook tells a proxy of each change.', {
     sensitive: ({ before, after }) =>
       before === false && after ? say`It would start to send its payload to its proxy.` : undefined,
@@ -77,6 +89,7 @@ export const sdkConnectionKind = defineKind({
   description: 'A client key, and what the SDKs that present it are served.',
   home: 'project',
   group: 'platform',
+  renamable: true,
   fields,
   servesFlagsOf: (connection) => connection.fields.environment,
   describeLifecycle: (event) =>

@@ -39,6 +39,7 @@ export const triggerKind = defineKind({
   description: 'A secret URL that turns a flag off or on when it is called, as by an alert.',
   home: 'project',
   group: 'platform',
+  renamable: true,
   fields,
   describeLifecycle: (event) =>
     event === 'remove' ? [{ ...say`is deleted, and its URL stops working for good`, danger: true }] : undefined,

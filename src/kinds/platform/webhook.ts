@@ -24,5 +24,6 @@ export const webhookKind = defineKind({
   description: 'Posts the changes in the account to a URL.',
   home: 'account',
   group: 'platform',
+  renamable: true,
   fields,
 });

@@ -101,7 +101,7 @@ function takeover(step: DiffStep, evidence: GuardEvidence): Sentence | undefined
 }
 
 function deletion({ resource: { kind } }: DiffStep): Sentence | undefined {
-  return kind.archives ? undefined : say`Deleting this ${plain(kind.noun)} cannot be undone.`;
+  return kind.archives ? undefined : (kind.removalCost ?? say`Deleting this ${plain(kind.noun)} cannot be undone.`);
 }
 
 function sensitive({ resource: { kind }, changes }: DiffStep): Sentence | undefined {

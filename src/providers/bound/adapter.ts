@@ -11,7 +11,7 @@ import type { Mapping } from '../mapping.ts';
 import { type Adapter, type Connection, type Edit, followUp, type WriteContext } from '../provider.ts';
 import { failedReadBack, type RestAdapter, restAdapter } from '../rest-adapter.ts';
 import { keysFor } from './matching.ts';
-import { concealed, secretsIn, withSecretsAs, writtenSecrets } from './secrets.ts';
+import { concealed, secretsIn, withNameMasked, withSecretsAs, writtenSecrets } from './secrets.ts';
 import { adoptionNotes, doubtRefusal } from './wording.ts';
 
 type FieldName<R extends Resource> = keyof R['fields'] & string;
@@ -50,8 +50,16 @@ export function boundAdapter<R extends Resource, Native extends object>(
   const hide = (value: Json | undefined): void => void (typeof value === 'string' && http.hide(value));
   const rest = (more: Partial<Mapping<R, Native>>): RestAdapter<R, Native> =>
     restAdapter(kind, { ...mapping, path: mapping.routeOf, list: () => Promise.resolve([]), ...more });
-  const decode = (natives: readonly Native[], keyOf: (native: Native) => string): Promise<Live<R, Native>[]> =>
-    rest({ keyOf }).toLive(natives);
+
+  /** A name that a file spells out is no secret, and stays as it is so that the two can be compared. */
+  async function decode(natives: readonly Native[], keyOf: (native: Native) => string): Promise<Live<R, Native>[]> {
+    const roster = await connection.roster();
+    const versions = roster.addresses(kind).flatMap((address) => roster.versionsOf(kind, address));
+    const declared = new Set(versions.map(({ fields }) => fields.name));
+    return (await rest({ keyOf }).toLive(natives)).map((live) =>
+      declared.has(live.fields.name) ? live : { ...live, fields: withNameMasked(kind, live.fields) },
+    );
+  }
 
   /** Lists the parents that these addresses point to, and `others`. */
   async function read(addresses: readonly Address[], others: readonly R['fields'][] = []): Promise<Live<R, Native>[]> {

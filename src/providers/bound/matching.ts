@@ -118,7 +118,8 @@ function mayBe(declared: Json | undefined, live: Json | undefined): boolean {
   return Object.entries(declared).every(([name, value]) => mayBe(value, own(live, name)));
 }
 
-function withoutVersions(fields: Fields | undefined): Json | undefined {
+/** What a document says, apart from the versions of its secrets. */
+export function withoutVersions(fields: Fields | undefined): Json | undefined {
   return withSecretsAs(fields, ({ env }) => env);
 }
 

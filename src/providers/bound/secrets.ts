@@ -1,4 +1,5 @@
 // Takes the values of secrets out of what a vendor returns, and puts them into what is sent to it.
+import { mayHoldCredential } from '../../kinds/addresses.ts';
 import { isList, isObject, type Json, mapValues, own } from '../../model/json.ts';
 import type { Change } from '../../model/change.ts';
 import type { Kind } from '../../model/kind.ts';
@@ -47,6 +48,24 @@ export function concealed(
     if (secret) onHidden(value);
     return secret ?? value;
   });
+}
+
+/** Anything shorter is too likely to be part of an ordinary name. */
+const SHORTEST_SECRET = 8;
+
+/** People name a webhook after its URL. This masks each word of a live name that may give a credential away. */
+export function withNameMasked(kind: Kind, fields: Fields): Fields {
+  if (typeof fields.name !== 'string') return fields;
+  const secrets: string[] = [];
+  mapSlots(kind, fields, (value, { field, item }) => {
+    if (typeof value === 'string' && kind.fields[field]?.conceals?.(value, fields, item))
+      secrets.push(value, ...value.split(/[/?&=#@]/).filter(mayHoldCredential));
+    return value;
+  });
+  const isTelling = (word: string): boolean =>
+    (/\w\.\w+[/?]/.test(word) && mayHoldCredential(word)) ||
+    secrets.some((secret) => secret.length >= SHORTEST_SECRET && word.includes(secret));
+  return { ...fields, name: fields.name.replace(/\S+/g, (word) => (isTelling(word) ? '***' : word)) };
 }
 
 /** The secrets among some fields that come from a variable, as a binding holds them. Undefined if there are none. */

@@ -57,7 +57,7 @@ export function adoptionNotes(noun: string, address: Address, { fields }: Resour
   if (!adoption) return undefined;
   const { from, assumesSecrets, hasOtherName } = adoption;
   if (from !== undefined) {
-    const kept = say`This is ${from} under a new key. It stays as it is at the vendor, with any credential that it has.`;
+    const kept = underNewKey(from);
     const { name } = fields;
     if (!hasOtherName || typeof name !== 'string' || name === '') return [{ level: 'info', message: kept }];
     const message = say`${kept} Add "name: ${name}" to its document, so that it is recognised without the ledger.`;
@@ -69,6 +69,10 @@ export function adoptionNotes(noun: string, address: Address, { fields }: Resour
     return [{ level: 'warning', message }];
   }
   return hasOtherName ? [{ level: 'warning', message: adopts }] : undefined;
+}
+
+export function underNewKey(from: Address): Sentence {
+  return say`This is ${from} under a new key. It stays as it is at the vendor, with any credential that it has.`;
 }
 
 function described(noun: string, { id, fields: { name } }: Pick<Candidate, 'id' | 'fields'>): Sentence {

@@ -80,7 +80,9 @@ describe.each(PROVIDERS)('%s', (provider) => {
     const project = await startShop(provider);
     const search = { ...EVERYWHERE['search.yaml'], environments: { '*': { enabled: true, fallthrough: true } } };
     project.commit({ ...addingQa(project), 'search.yaml': search });
-    project.sandbox.intercept((request) => (isEnvironmentCreation(request) ? { kind: 'error', status: 403 } : undefined));
+    project.sandbox.intercept((request) =>
+      isEnvironmentCreation(request) ? { kind: 'error', status: 403 } : undefined,
+    );
     expect(statuses(await project.apply())).toEqual(
       expect.arrayContaining(['environment/qa: failed', 'flag/search/qa: skipped']),
     );
@@ -179,12 +181,19 @@ test('at GrowthBook, an environment that other projects have is neither taken no
   const feature = { id: 'their-flag', project: other, owner: 'x', valueType: 'boolean', defaultValue: 'true' };
   await project.ui('POST', '/v2/features', { ...feature, environments: { qa: { enabled: true } } });
 
+  const connection = { language: 'nodejs', environment: 'qa', projects: [other] };
+  await project.ui('POST', '/v1/sdk-connections', { ...connection, name: 'Their app' });
+  await project.ui('POST', '/v1/sdk-connections', { ...connection, name: 'Elsewhere', environment: 'production' });
+
   project.commit({ 'environment.yaml': { ...QA, key: 'theirs' } });
   const { result, writes } = await project.during(() => project.apply({ allow: ['delete', 'in-use'] }));
   expect(reasons(result.plan)).toEqual([
     expect.stringContaining('but not for this project'),
-    expect.stringContaining('Features of other projects are on there: their-flag'),
+    expect.stringContaining(
+      'Features of other projects are on there: their-flag. SDK connections of other projects use it: Their app.',
+    ),
   ]);
+  expect(result.plan.steps.at(-1).lines[0].text).toContain('deleted for every project');
   expect(writes).toEqual([]);
 });
 
@@ -202,9 +211,12 @@ test('what names an environment is created after it, and deleted before it', asy
   ]);
 });
 
-test.for(PROVIDERS)('at %s, an edit in the UI before the environment is filled is not overwritten', async (provider) => {
-  const project = await startShop(provider);
-  await project.merge(addingQa(project), { only: ['environment/qa'] });
-  await uiOf(project, 'qa').addFirstRule('search', 'Norway', 'NO', true);
-  expect(blocks(await project.plan())).toContain('flag/search/qa: takeover');
-});
+test.for(PROVIDERS)(
+  'at %s, an edit in the UI before the environment is filled is not overwritten',
+  async (provider) => {
+    const project = await startShop(provider);
+    await project.merge(addingQa(project), { only: ['environment/qa'] });
+    await uiOf(project, 'qa').addFirstRule('search', 'Norway', 'NO', true);
+    expect(blocks(await project.plan())).toContain('flag/search/qa: takeover');
+  },
+);

@@ -354,7 +354,7 @@ describe('an SDK connection', () => {
         connection('ui'),
       ],
     });
-    expect((await project.apply()).outcomes.map(({ status, detail }) => detail?.text ?? status)).toEqual([
+    expect((await project.apply(SENSITIVE)).outcomes.map(({ status, detail }) => detail?.text ?? status)).toEqual([
       'applied',
       expect.stringContaining("leave out this folder's own"),
       expect.stringContaining('Otter is not the name or id'),

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { importResources } from '../../../src/index.ts';
 import { blocks, createProject, sentences } from '../../support/project.ts';
 
 const SENSITIVE = { allow: ['sensitive'] };
@@ -42,6 +43,10 @@ describe('a new key', () => {
     const [{ _id }] = await hooks(project);
     await project.ui('PATCH', `/webhooks/${_id}`, [{ op: 'replace', path: '/url', value: 'https://example.com/b' }]);
     project.commit({ 'a.yaml': hook('audit') });
+    expect(await project.plan({ since: 'HEAD~', offline: true })).toMatchObject({
+      steps: [],
+      notes: [{ message: { text: expect.stringContaining('webhook/log under a new key') } }],
+    });
     const drift = ['webhook/audit: url went from https://example.com/a to https://example.com/b'];
     for (const { plan } of [await idle(project, ANYTHING), await idle(project, ANYTHING)])
       expect([plan.steps, sentences(plan.drift)]).toEqual([[], drift]);
@@ -154,4 +159,17 @@ test('an apply with a lost ledger says that it made no rotation', async () => {
   expect((await idle(project)).notes).toMatchObject([
     { level: 'warning', message: { text: expect.stringContaining('If one was to be rotated, it was not') } },
   ]);
+});
+
+test('a name that gives away a hidden URL is masked in its key, its file and its variable', async () => {
+  const project = await createProject();
+  const url = 'https://hooks.slack.com/services/T0/B0/Hunter2Hunter2';
+  const names = [url, `Posts to ${url.slice('https://'.length)}`, 'Slack (Hunter2Hunter2)'];
+  for (const name of names) await project.ui('POST', '/webhooks', { name, url, on: true, sign: false });
+  await importResources({ ...project.options, only: ['webhook/*'] });
+  project.commit();
+  expect(project.git('show')).not.toMatch(/hunter2/i);
+  expect(parse(project.read('webhooks/posts-to.yaml')).name).toBe('Posts to ***');
+  expect((await idle(project)).outcomes).toEqual([]);
+  expect((await hooks(project)).map(({ name }) => name)).toEqual(names);
 });

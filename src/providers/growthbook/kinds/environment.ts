@@ -2,7 +2,7 @@ import { inBrief } from '../../../kinds/platform/approvals.ts';
 import { environmentKind, type EnvironmentSettings } from '../../../kinds/platform/environment.ts';
 import { parseAddress } from '../../../model/address.ts';
 import { type JsonObject, own } from '../../../model/json.ts';
-import { listed, say, type Sentence } from '../../../model/sentence.ts';
+import { joined, listed, say, type Sentence } from '../../../model/sentence.ts';
 import { changingContainers } from '../../containers.ts';
 import { unlessItFails } from '../../errors.ts';
 import { path, type Request } from '../../http/index.ts';
@@ -18,6 +18,7 @@ import { ENVIRONMENTS, type ListedEnvironment, listEnvironments } from '../proje
 import { isReviewed, readReviewRules, reviewRequests } from '../review-rules.ts';
 import type { Session } from '../session.ts';
 import { inSettings } from '../settings.ts';
+import { foreignConnectionsIn } from './sdk-connection.ts';
 import type { KindSupport } from './support.ts';
 
 export const environment: KindSupport = {
@@ -88,12 +89,14 @@ async function refusal(
   const { projects = [] } = live.native;
   const sharers = projects.filter((each) => each !== id && names.has(each)).map((each) => names.get(each) ?? each);
   const foreign = projects.length === 0 ? onIn(key, await session.foreignFeatures()) : [];
-  if (sharers.length + foreign.length === 0) return undefined;
-  const why =
-    sharers.length > 0
-      ? say`Other projects have it too: ${listed(sharers)}.`
-      : say`Features of other projects are on there: ${listed(foreign.map((feature) => feature.id))}.`;
-  return say`${why} Delete it in GrowthBook, or list ${address} under unmanaged to leave it to them.`;
+  const connections = projects.length === 0 ? await foreignConnectionsIn(session, key) : [];
+  const uses = [
+    sharers.length > 0 && say`Other projects have it too: ${listed(sharers)}.`,
+    foreign.length > 0 && say`Features of other projects are on there: ${listed(foreign.map((each) => each.id))}.`,
+    connections.length > 0 && say`SDK connections of other projects use it: ${listed(connections)}.`,
+  ].filter((each) => each !== false);
+  if (uses.length === 0) return undefined;
+  return say`${joined(uses, ' ')} Delete it in GrowthBook, or list ${address} under unmanaged to leave it to them.`;
 }
 
 /** An environment that someone deleted in the UI comes back with its old switches, which no read could foresee. */

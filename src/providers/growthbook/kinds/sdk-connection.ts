@@ -13,6 +13,8 @@ import type { KindSupport } from './support.ts';
 
 interface WireConnection {
   readonly id: string;
+  readonly name?: string;
+  readonly environment?: string;
   readonly languages?: readonly string[];
   readonly projects?: readonly string[];
   readonly key?: string;
@@ -33,7 +35,7 @@ export const sdkConnection: KindSupport = {
       isGone: (error) => refusedWith(error, /could not find/i),
       idOf: ({ id }) => id,
       routeOf: () => CONNECTIONS,
-      list: () => readList<WireConnection>(http, { path: CONNECTIONS, name: 'connections' }, ({ id }) => id),
+      list: () => listConnections(session),
       isInScope: ({ environment = '', projects = [] }) =>
         connection.environments.includes(environment) &&
         (projects.length === 0 || projects.includes(connection.project)),
@@ -53,6 +55,21 @@ export const sdkConnection: KindSupport = {
     return needingLicence(session, adapter);
   },
 };
+
+function listConnections({ http }: Session): Promise<WireConnection[]> {
+  return readList<WireConnection>(http, { path: CONNECTIONS, name: 'connections' }, ({ id }) => id);
+}
+
+/** The names of the connections that serve other projects' flags in an environment, and that are not this folder's. */
+export async function foreignConnectionsIn(session: Session, key: string): Promise<string[]> {
+  const [project, roster] = [await session.project(), await session.connection.roster()];
+  const ours = roster.addresses(sdkConnectionKind).map((address) => roster.idOf(address));
+  const servesOthers = ({ projects = [] }: WireConnection): boolean =>
+    projects.length === 0 ? project.names.size > 1 : projects.some((each) => each !== project.id);
+  return (await listConnections(session))
+    .filter((each) => each.environment === key && servesOthers(each) && !ours.includes(each.id))
+    .map(({ id, name = id }) => name);
+}
 
 async function refusal(session: Session, edit: Edit<SdkConnection>): Promise<Sentence | undefined> {
   if (!edit.target) return undefined;
