@@ -100,10 +100,11 @@ export function match(
   const owned = candidates.filter(({ owner }) => owner);
   const doubts = unpaired().flatMap((document) => {
     const fits = (each: Candidate): boolean => signs.some((sign) => sign(document, each));
+    const isAlike = (each: Candidate): boolean => mayHaveHadOtherKey(document, each);
     const possible: Doubt[] = [
       { reason: 'ambiguous', candidates: [...free].filter(fits) },
-      { reason: 'owned', candidates: owned.filter(fits) },
-      { reason: 'nameless', candidates: [...free].filter((each) => mayHaveHadOtherKey(document, each)) },
+      { reason: 'owned', candidates: owned.filter((each) => fits(each) || (each.owner?.isLeaving && isAlike(each))) },
+      { reason: 'nameless', candidates: [...free].filter(isAlike) },
     ];
     const doubt = possible.find((each) => each.candidates.length > 0);
     return doubt ? [[document.key, doubt] as const] : [];

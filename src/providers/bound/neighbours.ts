@@ -20,6 +20,8 @@ export interface NeighbourBinding extends Binding {
 export interface Owner {
   readonly folder: string;
   readonly address?: Address;
+  /** True if its document has left that folder, so that one here may be it under a new key. */
+  readonly isLeaving?: boolean;
 }
 
 /** Who has a resource, apart from a folder whose document for it has moved here. */
@@ -32,7 +34,7 @@ export function ownerOf(
     standing === 'declared' || (standing === 'leaving' && !isDeclaredHere(address));
   for (const { folder, bindings } of neighbours) {
     const binding = bindings?.find((each) => each.id === id && keeps(each));
-    if (binding) return { folder, address: binding.address };
+    if (binding) return { folder, address: binding.address, isLeaving: binding.standing === 'leaving' };
   }
   return neighbours.find(({ bindings }) => !bindings);
 }

@@ -117,6 +117,14 @@ describe('another folder', () => {
     expect(await connections(project)).toMatchObject([{ name: 'web' }, { name: 'Another' }]);
   });
 
+  test('is refused a document that moves and gets a new key at once', async () => {
+    const project = await createProject({ provider: 'growthbook' });
+    await project.merge({ 'a.yaml': connection('web') });
+    const other = addFolder(project, 'other');
+    project.commit({ 'a.yaml': null, 'other/a.yaml': connection('shop') });
+    expect(reasons((await idle(project, other)).plan)).toEqual([expect.stringContaining('keep its key')]);
+  });
+
   test('is refused a namesake, is told whose it is, and gets its own by another name', async () => {
     const project = await createProject({ remote: true });
     project.secrets = { FLAGPLAN_SECRET_A: 'https://example.com/a', FLAGPLAN_SECRET_B: 'https://example.com/b' };
