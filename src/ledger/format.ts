@@ -10,6 +10,7 @@ const LEDGER_VERSION = 1;
 export const LEDGER_FILE = 'ledger.json';
 export const RUN_FILE = 'run.json';
 
+/** A new member whose name sorts between `environments` and `fields` must be made known to entry-lines.ts. */
 export interface Entry extends Recorded {
   /** The file that declared it, relative to the folder. */
   readonly file?: string;
@@ -17,6 +18,8 @@ export interface Entry extends Recorded {
   readonly blob?: string;
   /** With `blob`: the blob ids, by path, of the files whose templates its document uses. */
   readonly templates?: Readonly<Record<string, string>>;
+  /** Earlier versions wrote it, and nothing reads it. It goes when its entry is next recorded. */
+  readonly verbatim?: string;
   /** The resources of the same kind that its document names. An edit to their files can change what it means. */
   readonly links?: readonly Address[];
   /** The commit at which it was last applied in full. */

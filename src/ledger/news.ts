@@ -64,7 +64,8 @@ function withStoredRecords(next: Ledger, stored: Ledger, addresses: ReadonlySet<
  * follows from the files: any apply works that out again before it writes.
  */
 function substanceOf({ commit, lastFullCommit, entries, unfinished, ...header }: Ledger): Json {
-  const recordOf = ({ commit, fieldCommits, blob, templates, links, undoing, ...record }: Entry): Entry => record;
+  const recordOf = ({ commit, fieldCommits, blob, templates, verbatim, links, undoing, ...record }: Entry): Entry =>
+    record;
   return {
     ...header,
     entries: Object.fromEntries([...entries].map(([address, entry]) => [address, recordOf(entry)])),

@@ -15,8 +15,11 @@ export function childOf({ items, properties, additionalProperties }: Schema, ste
 }
 
 export function allows({ type }: Schema, wanted: string): boolean {
-  const has = (name: string): boolean => (typeof type === 'object' ? type.includes(name) : type === name);
-  return type === undefined || has(wanted) || (wanted === 'number' && has('integer'));
+  return type === undefined || isAmong(type, wanted) || (wanted === 'number' && isAmong(type, 'integer'));
+}
+
+function isAmong(types: string | readonly string[], name: string): boolean {
+  return typeof types === 'string' ? types === name : types.includes(name);
 }
 
 export function choicesOf(schema: Schema): readonly Scalar[] {

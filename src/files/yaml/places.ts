@@ -11,15 +11,15 @@ export class FileText {
   readonly file: string;
   readonly text: string;
   /** Lines are counted only as far as the furthest offset asked for, since most files have no fault to place. */
-  readonly #lines = new LineCounter();
+  #lines: LineCounter | undefined;
 
   constructor(file: string, text: string) {
     this.file = file;
     this.text = text;
-    this.#lines.addNewLine(0);
   }
 
   place(offset: number): Place {
+    if (!this.#lines) (this.#lines = new LineCounter()).addNewLine(0);
     let end = this.text.indexOf('\n', this.#lines.lineStarts.at(-1));
     for (; end >= 0 && end < offset; end = this.text.indexOf('\n', end + 1)) this.#lines.addNewLine(end + 1);
     const { line, col } = this.#lines.linePos(Math.max(0, offset));

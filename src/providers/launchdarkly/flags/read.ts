@@ -29,17 +29,10 @@ export class FlagReader {
   async list(environments: readonly string[]): Promise<LiveFlag[]> {
     const since = this.#catalogue.tick();
     const existing = await this.#session.existing(environments);
-    const flags: (LiveFlag | Promise<LiveFlag | undefined>)[] = [];
-    for (const parts of groupBy(await this.#listParts(existing), ({ wide }) => wide.key).values()) {
-      const native = joinReplies(parts);
-      const joined = joinDecoded(parts, existing, native);
-      if (joined ?? isInternal(native)) this.#catalogue.note(native);
-      if (joined)
-        flags.push(existing.length === environments.length ? joined : this.#decodeForeseeing(native, environments));
-      else if (!isInternal(native)) flags.push(this.#readAgain(native.key, environments));
-    }
+    const parts = groupBy(await this.#listParts(existing), ({ wide }) => wide.key);
+    const flags = await Promise.all([...parts.values()].map((each) => this.#join(each, existing, environments)));
     return this.#complete(
-      (await Promise.all(flags)).filter((flag) => flag !== undefined),
+      flags.filter((flag) => flag !== undefined),
       since,
     );
   }
@@ -68,10 +61,11 @@ export class FlagReader {
   async #complete(flags: readonly LiveFlag[], since: number, written?: Flag): Promise<LiveFlag[]> {
     if (!this.#session.urgency.isUrgent) await this.#catalogue.loadPrerequisites(flags, since);
     const named = flags.map((flag) => withPrerequisitesNamed(flag, this.#catalogue));
-    const complete: (LiveFlag | Promise<LiveFlag>)[] = [];
+    const complete: Promise<LiveFlag>[] = [];
     for (const flag of named) {
       const hints = [...(written ? [written] : []), ...(await this.#session.hintsOf<Flag>(flag))];
-      complete.push(isMigration(flag.native) || hints.some(hasAnExpiry) ? this.#inFilesTerms(flag, hints) : flag);
+      const isPlain = !isMigration(flag.native) && !hints.some(hasAnExpiry);
+      complete.push(isPlain ? Promise.resolve(flag) : this.#inFilesTerms(flag, hints));
     }
     return Promise.all(complete);
   }
@@ -118,9 +112,18 @@ export class FlagReader {
   }
 
   /** A flag that changed between two pages, or slipped out of one, is read again by itself. */
-  async #readAgain(key: string, environments: readonly string[]): Promise<LiveFlag | undefined> {
-    const flag = await this.#catalogue.fetch(key);
-    return flag && !isInternal(flag) ? this.#decodeForeseeing(flag, environments) : undefined;
+  async #join(
+    parts: readonly [FlagPart, ...FlagPart[]],
+    existing: readonly string[],
+    wanted: readonly string[],
+  ): Promise<LiveFlag | undefined> {
+    const native = joinReplies(parts);
+    const joined = joinDecoded(parts, existing, native);
+    const isWhole = joined !== undefined || isInternal(native);
+    if (isWhole) this.#catalogue.note(native);
+    if (joined && existing.length === wanted.length) return joined;
+    const flag = isWhole ? native : await this.#catalogue.fetch(native.key);
+    return flag && !isInternal(flag) ? this.#decodeForeseeing(flag, wanted) : undefined;
   }
 
   async #inFilesTerms(flag: LiveFlag, hints: readonly Flag[]): Promise<LiveFlag> {

@@ -28,9 +28,9 @@ export function bucketsIn(
   return serves.flatMap(({ serve, rule }) => {
     const rollout = serve?.rollout;
     if (!rollout || runnerOf(serve) !== undefined) return [];
+    if (rollout.seed == null && isAscending(rollout)) return { environment, rule: namesOf(rule) };
     const order = rollout.variations.flatMap(({ variation }) => variations.refAt(variation) ?? []);
-    const isOwn = rollout.seed != null || !isAscending(rollout);
-    return { environment, rule: namesOf(rule), layout: isOwn ? { seed: rollout.seed ?? undefined, order } : undefined };
+    return { environment, rule: namesOf(rule), layout: { seed: rollout.seed ?? undefined, order } };
   });
 }
 
