@@ -54,8 +54,8 @@ export interface ApplySettings extends Pick<CommonOptions, 'signal' | 'onProgres
   readonly allow?: Allowed;
   /** Go ahead only if the plan is still this one. Its scope replaces `only` and `revertDrift`. */
   readonly savedPlan?: Plan;
-  /** Called before the first write. It returns further guards to lift, or `false` to write nothing. */
-  readonly confirm?: (plan: Plan) => Promise<readonly Guard[] | false>;
+  /** Called before the first write. It returns `true` or further guards to lift, or else `false` to write nothing. */
+  readonly confirm?: (plan: Plan) => Promise<readonly Guard[] | boolean>;
   /** Called with each resource that has a step, before the guards judge it. */
   readonly attribute?: (resources: ChangedResource[]) => Promise<Attribution>;
   /** Finds the pull request behind a squashed commit, so that the change is dated by that pull request's own commits. */
@@ -164,14 +164,18 @@ async function agreeTo(
   if (!confirm || plan.steps.length + plan.withdrawals.length === 0) return [];
   const lifted = await confirm(plan);
   if (!lifted) throw new FlagplanError('Not confirmed. Nothing was written.');
-  return lifted;
+  return lifted === true ? [] : lifted;
 }
 
 function outcomeReporter({ steps }: Plan, { onProgress }: ApplySettings): (outcome: Outcome) => void {
   let done = 0;
   return (outcome) => {
-    onProgress?.({ type: 'outcome', outcome });
-    onProgress?.({ type: 'progress', what: 'Applying', done: ++done, total: steps.length });
+    try {
+      onProgress?.({ type: 'outcome', outcome });
+      onProgress?.({ type: 'progress', what: 'Applying', done: ++done, total: steps.length });
+    } catch {
+      // A fault in the caller's listener must not leave an apply half done, and the ledger claimed.
+    }
   };
 }
 

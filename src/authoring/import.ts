@@ -10,6 +10,7 @@ import type { Kind } from '../model/kind.ts';
 import { bare, fieldsOf, type Resource, unitsOf } from '../model/resource.ts';
 import { say } from '../model/sentence.ts';
 import { unmatchedError } from '../model/unmatched.ts';
+import { SCRATCH_KEY } from '../providers/inspector.ts';
 import type { Provider } from '../providers/provider.ts';
 
 export interface ImportFilter {
@@ -73,6 +74,7 @@ export function selectForImport(
   }
   const [isSelected, isUnmanaged] = [selectorOrAll(only), selector(config.unmanaged)];
   return live
+    .filter(({ key }) => !SCRATCH_KEY.test(key))
     .flatMap((each) => importablePart(each, config, isSelected, isUnmanaged) ?? [])
     .filter((each) => tags.length === 0 || hasTag(each, tags));
 }

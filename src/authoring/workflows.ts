@@ -2,10 +2,11 @@
 import { existsSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { readerVersion } from '../files/version.ts';
+import { defaultBranchAtRemote } from '../git/remote.ts';
 import { Repository } from '../git/repository.ts';
 import { type WorkflowStep, tidyDirectory, workflowSteps } from '../github/workflow-steps.ts';
 import { ACTION_COPY, githubSettings, isUnownedAction, workflowFiles } from '../github/workflows.ts';
-import type { Config } from '../model/config.ts';
+import { type Config, CONFIG_FILE } from '../model/config.ts';
 import { unique } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { type CopyState, copyState } from './action-copy.ts';
@@ -28,7 +29,8 @@ export async function workflowSetUp(dir: string, config: Config, action: string 
   const repository = await Repository.open(dir);
   const root = repository?.root ?? (relative('.', dir).startsWith('..') ? dir : resolve('.'));
   const directory = tidyDirectory(repository?.prefix ?? relative(root, dir));
-  const branch = config.branch ?? (repository && (await defaultBranch(repository))) ?? 'main';
+  const known = config.branch ?? (repository && (await defaultBranch(repository)));
+  const branch = known ?? (repository && (await likelyBranch(repository))) ?? 'main';
 
   const copy = action === undefined ? await copyState(root) : undefined;
   if (copy?.state === 'foreign') {
@@ -46,12 +48,18 @@ export async function workflowSetUp(dir: string, config: Config, action: string 
   // Workflows under other names are the user's own design, and a second set would run everything twice.
   const hasOwnDesign = own.some(({ file }) => !wanted.some(({ path }) => path === file));
   const files = hasOwnDesign ? [] : wanted.map(({ path, text }) => ({ path: join(root, path), text }));
+  const missing = files.filter(({ path }) => !existsSync(path));
   return {
     ...{ root, copy },
-    files: files.filter(({ path }) => !existsSync(path)),
+    files: missing,
     kept: unique([...files.map(({ path }) => path).filter(existsSync), ...own.map(({ file }) => join(root, file))]),
-    settings: files.some(({ path }) => !existsSync(path)) ? githubSettings(options) : [],
-    warnings: [...unownedWarnings(steps, action), ...(copy?.state === 'newer' ? [newerWarning(copy.version)] : [])],
+    settings: missing.length > 0 ? githubSettings(options) : [],
+    warnings: [
+      ...(known === undefined && missing.length > 0 ? [guessedBranchWarning(branch)] : []),
+      ...unownedWarnings(steps, action),
+      ...orphanWarnings(root, steps, directory),
+      ...(copy?.state === 'newer' ? [newerWarning(copy.version)] : []),
+    ],
   };
 }
 
@@ -70,15 +78,37 @@ function unownedWarnings(steps: readonly WorkflowStep[], action = `./${ACTION_CO
   );
 }
 
+function guessedBranchWarning(branch: string): string {
+  return `No remote says which branch is the default, so the workflows name ${branch}. If it is another, correct them.`;
+}
+
+/** Such workflows are left behind when a folder is renamed. */
+function orphanWarnings(root: string, steps: readonly WorkflowStep[], own: string): string[] {
+  const isGone = (directory: string): boolean =>
+    directory !== own && !directory.includes('${{') && !existsSync(join(root, directory, CONFIG_FILE));
+  return unique(
+    steps.flatMap(({ file, directories }) =>
+      directories
+        .filter(isGone)
+        .map((directory) => `${file} runs on ${directory}, which has no ${CONFIG_FILE}. Delete or correct it.`),
+    ),
+  );
+}
+
 function newerWarning(version: string): string {
   return `${ACTION_COPY} is version ${version}, which is newer than this flagplan (${readerVersion()}), so it is kept. Upgrade flagplan, or delete that folder to go back.`;
 }
 
-/** The remote's default branch as of the clone, or else the usual one that exists here. */
+/** The remote's default branch. A clone knows it, and a repository that was given its remote later has to ask. */
 async function defaultBranch(repository: Repository): Promise<string | undefined> {
   const prefix = `refs/remotes/${repository.remote ?? 'origin'}/`;
   const remoteHead = await repository.attempt(['symbolic-ref', `${prefix}HEAD`]);
-  if (remoteHead.code === 0) return remoteHead.stdout.toString().trim().slice(prefix.length);
+  return remoteHead.code === 0
+    ? remoteHead.stdout.toString().trim().slice(prefix.length)
+    : defaultBranchAtRemote(repository);
+}
+
+async function likelyBranch(repository: Repository): Promise<string | undefined> {
   for (const name of ['main', 'master']) if (await repository.resolve(`refs/heads/${name}`)) return name;
   return (await repository.run(['branch', '--show-current'])) || undefined;
 }

@@ -9,5 +9,10 @@ export function interruption(terminal: Terminal, announcement: string): AbortSig
       controller.abort();
     });
   }
+  // A terminal that is closed takes no more output, which must not end the process halfway.
+  process.once('SIGHUP', () => {
+    for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+    controller.abort();
+  });
   return controller.signal;
 }

@@ -30,6 +30,8 @@ export interface ApplyOptions extends CommonOptions, ApplySettings {
 /** Makes the vendor follow the files, and records that in the ledger. */
 export async function apply(options: ApplyOptions = {}): Promise<ApplyResult> {
   const { only, revertDrift, savedPlan, wait } = options;
+  // Other functions take this option, so a caller could expect it to hold back the writes.
+  if ('dryRun' in options && options.dryRun) throw new FlagplanError('apply has no dryRun. Call plan instead.');
   const folder = await openFolder(options.dir);
   const scope = scopeOf(savedPlan ? asSavedPlan(savedPlan).scope : { only, revertDrift });
   if (wait === undefined) return applyWithTurnOffsFirst(folder, scope, options);

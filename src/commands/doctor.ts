@@ -8,7 +8,7 @@ import type { DoctorReport } from '../model/finding.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { vendorNamed } from '../providers/index.ts';
 
-export interface DoctorOptions extends ScratchOptions {
+export interface DoctorOptions extends Omit<ScratchOptions, 'withoutSegments'> {
   /** Also run the real engine on scratch resources in `environment`. */
   readonly write?: boolean;
   readonly environment?: string;

@@ -11,7 +11,7 @@ import { gitChecks } from './git-checks.ts';
 import { judgeLeftovers } from './leftovers.ts';
 import { clockCheck, planCheck } from './vendor-checks.ts';
 import { workflowChecks } from './workflow-checks.ts';
-import { assertWritable, runWriteChecks, writeChecks } from './write-checks.ts';
+import { limitsIn, runWriteChecks, writeChecks } from './write-checks.ts';
 
 interface Connected {
   readonly provider: Provider;
@@ -49,9 +49,9 @@ export async function examine(
 
     const writing = writeChecks(config, inspector);
     examination.expect([...reading, ...writing.rehearsals, ...writing.others]);
-    await assertWritable(config, inspector, environment, environments);
+    const limits = await limitsIn(config, inspector, environment, environments);
     await examination.run(reading, undefined);
-    await runWriteChecks(examination, writing, { config, environment, options });
+    await runWriteChecks(examination, writing, { config, environment, options: { ...options, ...limits } });
   });
 }
 

@@ -4,8 +4,7 @@ import type { Config } from '../model/config.ts';
 import { answer, type Answer } from '../model/finding.ts';
 import { messageOf } from '../model/problems.ts';
 import { counted, listed, plain, say } from '../model/sentence.ts';
-import type { Inspector, Leftover } from '../providers/inspector.ts';
-import { SCRATCH_KEY } from './scratch-folder.ts';
+import { type Inspector, type Leftover, SCRATCH_KEY } from '../providers/inspector.ts';
 
 async function findLeftovers(inspector: Inspector, environments: readonly string[]): Promise<Leftover[]> {
   return (await inspector.leftovers(environments)).filter(({ key }) => SCRATCH_KEY.test(key));
@@ -18,7 +17,7 @@ export async function judgeLeftovers(inspector: Inspector, environments: readonl
     : answer(
         'warning',
         say`There are ${listed(found.map(({ address }) => address))}.`,
-        'A run was killed, or is under way. The next "doctor --write" deletes them.',
+        'A run is under way, was killed, or could not delete them. "doctor --write" deletes them, if its token may.',
       );
 }
 

@@ -45,7 +45,13 @@ function playOf(scratch: ScratchFolder, rehearsal: Rehearsal): Play {
     }),
     segment: (fields) => ({ kind: 'Segment', key, ...fields }),
   });
-  return { rehearsal, versions, addresses: unique(versions.flat().map(addressOfDocument)) };
+  const obstacle = scratch.obstacleTo(versions.flat());
+  return {
+    rehearsal,
+    versions,
+    addresses: unique(versions.flat().map(addressOfDocument)),
+    answer: obstacle && refused(rehearsal, obstacle),
+  };
 }
 
 async function playRound(scratch: ScratchFolder, plays: readonly Play[], round: number): Promise<void> {

@@ -23,9 +23,6 @@ import { Refusal } from '../providers/errors.ts';
 import { CannotTry, type Scratch, SCRATCH_PREFIX } from '../providers/inspector.ts';
 import type { Provider } from '../providers/provider.ts';
 
-/** The keys that a run makes. Another key with the prefix is somebody's own, and is never cleaned up. */
-export const SCRATCH_KEY = new RegExp(`^${SCRATCH_PREFIX}[0-9a-f]{8}-`);
-
 const DEFAULT_PATIENCE_MS = 30_000;
 /** The user's hooks, signing and identity are not meant for these commits. */
 const GIT_SETTINGS = [
@@ -40,13 +37,15 @@ const LIFTED = ['delete', 'in-use', 'mass-removal'] as const;
 export interface ScratchOptions extends CommonOptions {
   /** How long a check waits for the vendor to show a write, in milliseconds. */
   readonly patience?: number;
+  /** Set if segments need an approval even to be removed, so that none may be made. */
+  readonly withoutSegments?: boolean;
 }
 
 export class ScratchFolder implements Scratch {
   readonly environment: string;
   readonly patience: number;
   readonly #dir: string;
-  readonly #options: EndpointOptions;
+  readonly #options: EndpointOptions & ScratchOptions;
   readonly #run = randomBytes(4).toString('hex');
 
   private constructor(dir: string, environment: string, options: ScratchOptions) {
@@ -80,8 +79,16 @@ export class ScratchFolder implements Scratch {
     return `${SCRATCH_PREFIX}${this.#run}-${name}`;
   }
 
+  /** Why these documents cannot be tried. Undefined if they can. */
+  obstacleTo(documents: readonly JsonObject[]): CannotTry | undefined {
+    const isBarred = this.#options.withoutSegments && documents.some(({ kind }) => kind === 'Segment');
+    return isBarred ? new CannotTry(say`Changes to segments need an approval, and so would removing one.`) : undefined;
+  }
+
   /** Commits each document in a file of its own, and removes the files of the resources in `removed`. */
   async commit(documents: readonly JsonObject[], removed: readonly Address[] = []): Promise<void> {
+    const obstacle = this.obstacleTo(documents);
+    if (obstacle) throw obstacle;
     const fileOf = (address: Address): string => join(this.#dir, `${address.replace('/', '.')}.yaml`);
     for (const document of documents) await writeFile(fileOf(addressOfDocument(document)), JSON.stringify(document));
     for (const address of removed) await rm(fileOf(address));
@@ -157,8 +164,8 @@ export function troubleIn({ plan, outcomes }: ApplyResult, addresses: readonly A
   const unapplied = own.filter(({ status }) => status !== 'applied');
   const first = unapplied.find(({ status }) => status !== 'skipped') ?? unapplied[0];
   if (!first) return undefined;
-  if (first.status === 'pending-approval') return new CannotTry(say`The change needs an approval.`);
-  const blocks = plan.steps.find(({ id }) => id === first.step)?.blocks ?? [];
+  const { approval, blocks = [] } = plan.steps.find(({ id }) => id === first.step) ?? {};
+  if (approval || first.status === 'pending-approval') return new CannotTry(say`The change needs an approval.`);
   const reason =
     blocks.length > 0
       ? joined(

@@ -1,29 +1,40 @@
 // Whether the GitHub workflows can run, and keep the token that can write away from pull requests.
+import { posix } from 'node:path';
 import { copyState } from '../authoring/action-copy.ts';
 import type { Folder } from '../engine/folder.ts';
+import { defaultBranchAtRemote } from '../git/remote.ts';
 import { Repository } from '../git/repository.ts';
 import { tidyDirectory, type WorkflowStep, workflowSteps } from '../github/workflow-steps.ts';
 import { ACTION_COPY, isUnownedAction } from '../github/workflows.ts';
+import { CONFIG_FILE } from '../model/config.ts';
 import { answer, type Answer, type Check } from '../model/finding.ts';
-import { isObject, type Json, unique, without } from '../model/json.ts';
+import { groupBy, isObject, type Json, unique, without } from '../model/json.ts';
 import { once } from '../model/memo.ts';
 import type { Resource } from '../model/resource.ts';
 import { isSecret } from '../model/secret.ts';
-import { listed, say, type Sentence } from '../model/sentence.ts';
+import { joined, listed, say, type Sentence } from '../model/sentence.ts';
+import { applies, faultsOf, isOnPullRequests } from './workflow-faults.ts';
 
 interface Workflows {
   readonly root: string;
+  /** The path of flagplan.yaml from the root. */
+  readonly configFile: string;
+  /** The branch whose files count. Absent if the remote does not say. */
+  readonly branch?: string;
   /** Those that run flagplan on this folder. */
   readonly steps: readonly WorkflowStep[];
 }
 
 const INIT = '"flagplan init --workflows"';
 
-export function workflowChecks({ dir }: Folder, documents: Promise<readonly Resource[]>): Check[] {
+export function workflowChecks({ dir, config }: Folder, documents: Promise<readonly Resource[]>): Check[] {
   const find = once(async (): Promise<Workflows> => {
     const repository = await Repository.open(dir);
     const [root, directory] = [repository?.root ?? dir, tidyDirectory(repository?.prefix ?? '')];
-    return { root, steps: (await workflowSteps(root)).filter(({ directories }) => directories.includes(directory)) };
+    const steps = (await workflowSteps(root)).filter(({ directories }) => directories.includes(directory));
+    const branch =
+      config.branch ?? (repository && steps.length > 0 ? await defaultBranchAtRemote(repository) : undefined);
+    return { root, configFile: posix.join(directory, CONFIG_FILE), branch, steps };
   });
   const check = (name: string, tried: string, judge: (workflows: Workflows) => Answer | Promise<Answer>): Check => ({
     ...{ name, tried },
@@ -50,33 +61,28 @@ export function workflowChecks({ dir }: Folder, documents: Promise<readonly Reso
   ];
 }
 
-function isOnPullRequests({ events }: WorkflowStep): boolean {
-  return events.some((event) => event.startsWith('pull_request'));
-}
-
-function applies({ inputs: { command }, events }: WorkflowStep): boolean {
-  return command ? command.includes('apply') : events.some((event) => ['push', 'workflow_dispatch'].includes(event));
-}
-
 function placesOf(steps: readonly WorkflowStep[]): Sentence {
   return listed(unique(steps.map(({ file }) => file)));
 }
 
-function judgeJobs({ steps }: Workflows): Answer {
-  const applying = steps.filter(applies);
-  if (applying.length === 0)
+function judgeJobs({ steps, branch, configFile }: Workflows): Answer {
+  if (!steps.some(applies))
     return answer('warning', 'None applies.', `A merge changes nothing until someone applies it. Run ${INIT}.`);
-  const mayNotPush = applying.filter(
-    ({ permissions }) =>
-      permissions !== undefined &&
-      permissions !== 'write-all' &&
-      !(isObject(permissions) && permissions.contents === 'write'),
-  );
-  if (mayNotPush.length > 0) {
+  const faults = [
+    ...groupBy(
+      steps.flatMap((step) => faultsOf(step, branch, configFile)),
+      ({ text }) => text,
+    ).values(),
+  ];
+  if (faults.length > 0) {
+    const means = `Merges may go unplanned or unapplied. Edit the workflows, or delete them and run ${INIT}.`;
     return answer(
       'warning',
-      say`${placesOf(mayNotPush)} lacks "contents: write".`,
-      'Unless its checkout has a token of its own, it cannot push the ledger, and writes nothing.',
+      say`${joined(
+        faults.map(([fault]) => fault),
+        '; ',
+      )}.`,
+      means,
     );
   }
   return steps.some(isOnPullRequests)

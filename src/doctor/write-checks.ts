@@ -9,7 +9,7 @@ import { lawChecks } from './law-checks.ts';
 import { cleanUp } from './leftovers.ts';
 import { type Rehearsal, REHEARSALS } from './rehearsals.ts';
 import { rehearse } from './rehearse.ts';
-import { ScratchFolder } from './scratch-folder.ts';
+import { ScratchFolder, type ScratchOptions } from './scratch-folder.ts';
 
 export interface WriteChecks {
   readonly rehearsals: readonly Rehearsal[];
@@ -23,32 +23,34 @@ export function writeChecks({ provider }: Config, inspector: Inspector): WriteCh
   };
 }
 
-/** Throws before anything is written, unless the environment suits scratch resources. */
-export async function assertWritable(
+/** Says what can be written in an environment. It throws, before anything is written, if that is not even a flag. */
+export async function limitsIn(
   config: Config,
   inspector: Inspector,
   environment: string,
   existing: readonly string[],
-): Promise<void> {
+): Promise<Pick<ScratchOptions, 'withoutSegments'>> {
   if (!existing.includes(environment)) {
     throw new FlagplanError(
       `Project "${config.project}" has no environment "${environment}". It has: ${existing.join(', ')}.`,
     );
   }
-  if (!config.approvals.bypass && (await inspector.needsApproval(environment))) {
+  const gated = config.approvals.bypass ? [] : await inspector.gatedKinds(environment);
+  if (gated.includes('flag')) {
     throw new FlagplanError(
       `Changes in "${environment}" need approval, so doctor would only file requests there. Name another environment with --env.`,
     );
   }
+  return { withoutSegments: gated.includes('segment') };
 }
 
 export async function runWriteChecks(
   examination: Examination,
   { rehearsals, others }: WriteChecks,
-  { config, environment, options }: { config: Config; environment: string; options: CommonOptions },
+  { config, environment, options }: { config: Config; environment: string; options: ScratchOptions },
 ): Promise<void> {
   // The engine's own progress would drown that of the checks.
-  const quiet: CommonOptions = {
+  const quiet: ScratchOptions = {
     ...options,
     onProgress: (event) => event.type === 'rate-limit' && options.onProgress?.(event),
   };

@@ -30,6 +30,13 @@ export async function remoteBranch(repository: Repository, remote: string, name:
   return { name: name ?? 'main' };
 }
 
+/** Undefined if there is no remote, or it cannot be reached, or it has no branch yet. */
+export async function defaultBranchAtRemote(repository: Repository): Promise<string | undefined> {
+  if (repository.remote === undefined) return undefined;
+  const branch = await remoteBranch(repository, repository.remote, undefined).catch(() => undefined);
+  return branch?.tip === undefined ? undefined : branch.name;
+}
+
 /**
  * `git ls-remote` downloads every ref and filters them afterwards, and a busy repository has tens of thousands.
  * `git fetch` has the server do the filtering. So this runs a fetch that excludes the very ref that it names, which

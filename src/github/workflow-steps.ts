@@ -13,6 +13,11 @@ export interface WorkflowStep {
   readonly uses: string;
   /** The events that start its workflow. */
   readonly events: readonly string[];
+  /** The filters of the workflow's pushes or, if it has none, of its pull requests. An empty one lets all through. */
+  readonly branches: readonly string[];
+  readonly paths: readonly string[];
+  /** The inputs of its job's checkout. */
+  readonly checkout?: Readonly<Record<string, string>>;
   /** The inputs as they are written, with their expressions. */
   readonly inputs: Readonly<Record<string, string>>;
   /** The folders that it runs on, relative to the repository's root. A matrix gives several. */
@@ -41,17 +46,19 @@ export function tidyDirectory(directory: string): string {
 
 function stepsIn(file: string, workflow: JsonObject): WorkflowStep[] {
   const events = isObject(workflow.on) ? Object.keys(workflow.on) : listOf(workflow.on).map(textOf);
+  const { push, pull_request: pullRequest } = objectOf(workflow.on);
+  const filter = (name: string): string[] => listOf(objectOf(push ?? pullRequest)[name]).map(textOf);
   return Object.entries(objectOf(workflow.jobs)).flatMap(([name, value]) => {
     const job = objectOf(value);
-    return listOf(job.steps)
-      .map(objectOf)
+    const steps = listOf(job.steps).map(objectOf);
+    const checkout = steps.find(({ uses }) => textOf(uses).startsWith('actions/checkout@'));
+    return steps
       .filter((step) => /flagplan/i.test(textOf(step.uses)))
       .map((step) => {
-        const inputs = Object.fromEntries(
-          Object.entries(objectOf(step.with)).map(([key, each]) => [key, textOf(each)]),
-        );
+        const inputs = inputsOf(step);
         return {
           ...{ file, job: name, uses: textOf(step.uses), events, inputs },
+          ...{ branches: filter('branches'), paths: filter('paths'), checkout: checkout && inputsOf(checkout) },
           directories: acrossMatrix(inputs.directory ?? '.', job).map(tidyDirectory),
           variables: [workflow, job, step].flatMap(({ env }) => Object.keys(objectOf(env))),
           hasEnvironment: job.environment != null,
@@ -59,6 +66,10 @@ function stepsIn(file: string, workflow: JsonObject): WorkflowStep[] {
         };
       });
   });
+}
+
+function inputsOf(step: JsonObject): Record<string, string> {
+  return Object.fromEntries(Object.entries(objectOf(step.with)).map(([name, value]) => [name, textOf(value)]));
 }
 
 /** What a text becomes in each job of a matrix. */

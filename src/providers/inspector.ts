@@ -9,6 +9,9 @@ import { isWithheld, Refusal, VendorError } from './errors.ts';
 /** How the key of every scratch resource starts. A client with `onlyScratch` can write to no other key. */
 export const SCRATCH_PREFIX = 'flagplan-doctor-';
 
+/** The keys that a run makes. Another key with the prefix is somebody's own, and is never cleaned up. */
+export const SCRATCH_KEY = new RegExp(`^${SCRATCH_PREFIX}[0-9a-f]{8}-`);
+
 /** Ends a check that the account does not let go on. That is no failure. */
 export class CannotTry extends Refusal {}
 
@@ -39,7 +42,8 @@ export interface Inspector {
   readonly accountChecks: readonly Check[];
   /** The checks of `doctor --write` that are particular to this vendor. */
   readonly writeChecks: readonly Check<Scratch>[];
-  needsApproval(environment: string): Promise<boolean>;
+  /** The kinds, of flag and segment, whose changes in an environment need an approval. */
+  gatedKinds(environment: string): Promise<string[]>;
   isOn(key: string, environment: string): Promise<boolean>;
   /** Turns a flag on or off as a person would, with no mark of flagplan's. */
   turn(key: string, environment: string, isOn: boolean): Promise<void>;

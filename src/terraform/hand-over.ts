@@ -1,6 +1,6 @@
 // Decides which instances of a Terraform state go to flagplan, and how Terraform can forget them without destroying them.
 import { type Address, addressOf, resourceOf } from '../model/address.ts';
-import { groupBy, unique } from '../model/json.ts';
+import { canonical, groupBy, unique } from '../model/json.ts';
 import { say, type Sentence } from '../model/sentence.ts';
 import { type Counterpart, counterpartOf, TYPE_PREFIX } from './counterparts.ts';
 import { addressText, blockText, type Instance } from './state.ts';
@@ -46,6 +46,8 @@ interface Exit {
 
 export function decide(instances: readonly Instance[], folder: Folder): Decision {
   const candidates = instances.map((instance) => candidateOf(instance, folder));
+  for (const twin of twinsAmong(candidates))
+    twin.reason ??= say`another instance has the same key, so one of them is in another account`;
   // An instance that stays can hold others back, which can hold others in turn.
   for (let held = heldBack(candidates); held.size > 0; held = heldBack(candidates)) {
     for (const [candidate, reason] of held) candidate.reason = reason;
@@ -92,6 +94,18 @@ function candidateOf(instance: Instance, { project, addressWithId, obstacle }: F
   return { instance, counterpart, unit, reason };
 }
 
+/** Two instances for one unit come from provider aliases for two accounts, of which only one has been read. */
+function twinsAmong(candidates: readonly Candidate[]): Candidate[] {
+  // The variations of an AI config share its unit, and differ in their own keys.
+  const identity = ({ instance: { type, attributes }, unit }: Candidate): string =>
+    canonical([type, unit ?? null, attributes.key ?? null]);
+  const groups = groupBy(
+    candidates.filter(({ unit }) => unit !== undefined),
+    identity,
+  );
+  return [...groups.values()].filter((group) => group.length > 1).flat();
+}
+
 /** The candidates that cannot go, given those that are known to stay. */
 function heldBack(candidates: readonly Candidate[]): Map<Candidate, Sentence> {
   const [going, staying] = [candidates.filter(({ reason }) => !reason), candidates.filter(({ reason }) => reason)];
@@ -105,7 +119,7 @@ function heldBack(candidates: readonly Candidate[]): Map<Candidate, Sentence> {
     const owner = counterpart?.isPartOf?.find((address) => !goingResources.has(address));
     if (owner) return say`it also covers ${owner}, which is not handed over`;
     if (exitOf(instance)) return undefined;
-    return say`another instance of its block stays, and taking this one out could renumber and replace that one`;
+    return say`something else of its block or module stays, and Terraform could not forget this one without touching that`;
   };
   return new Map(
     going.flatMap((candidate) => [reasonFor(candidate) ?? []].flat().map((reason) => [candidate, reason])),

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { init } from '../../src/index.ts';
+import { git } from '../support/git.ts';
 import { createProject } from '../support/project.ts';
 
 const COPY = '.github/actions/flagplan';
@@ -10,7 +11,7 @@ const workflowsOf = (project) => readdirSync(join(project.dir, '.github/workflow
 const usingAction = (uses, more = '') => `on: push\njobs:\n  flags:\n${more}    steps:\n      - uses: ${uses}\n`;
 
 async function withWorkflows(files = {}, options = {}) {
-  const project = await createProject();
+  const project = await createProject({ remote: true });
   project.write(files);
   const again = (more = {}) => init({ ...project.options, workflows: true, ...more });
   return { project, again, first: await again(options) };
@@ -104,6 +105,24 @@ test('a workflow that gives the token to a name that nobody here owns is pointed
     '.github/workflows/flagplan-apply.yml': usingAction('flagplan/flagplan@v0'),
   });
   expect(first.warnings).toEqual([expect.stringContaining(`Write "uses: ./${COPY}" there instead`)]);
+});
+
+test("the workflows name the remote's default branch, and say so if they had to guess", async () => {
+  const project = await createProject({ remote: true });
+  project.git('push', '-q', 'origin', 'HEAD:develop');
+  git(project.remote, 'symbolic-ref', 'HEAD', 'refs/heads/develop');
+  expect((await init({ ...project.options, workflows: true })).warnings).toEqual([]);
+  expect(parse(project.read('.github/workflows/flagplan-apply.yml')).on.push.branches).toEqual(['develop']);
+
+  const { warnings } = await init({ ...(await createProject()).options, workflows: true });
+  expect(warnings).toEqual([expect.stringContaining('so the workflows name main')]);
+});
+
+test('a workflow for a folder that is gone is pointed out', async () => {
+  const { first } = await withWorkflows({
+    '.github/workflows/old.yml': `${usingAction(`./${COPY}`)}        with: { directory: old }\n`,
+  });
+  expect(first.warnings).toEqual([expect.stringContaining('old.yml runs on old, which has no flagplan.yaml')]);
 });
 
 test('a new folder needs a vendor and a project', async () => {

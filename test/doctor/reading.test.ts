@@ -205,6 +205,11 @@ describe('workflows', () => {
     ['workflows', 'warning', 'contents: write # the record', 'contents: read #'],
     ['workflows', 'warning', /command: .*apply.*/g, 'command: plan'],
     ['workflows', 'warning', '  pull_request:', '  pull:'],
+    ['workflows', 'warning', '- main', '- master'],
+    ['workflows', 'passed', '- main', "- 'ma*'"],
+    ['workflows', 'warning', 'ref: main', 'ref: master'],
+    ['workflows', 'warning', '  push:', '  push:\n    paths: [old/**]'],
+    ['workflows', 'warning', 'ref: main', 'persist-credentials: false'],
     ['workflow-action', 'failed', './.github/actions/flagplan', 'flagplan/flagplan@v0'],
     ['workflow-action', 'noted', './.github/actions/flagplan', 'acme/flagplan@v1'],
     [
@@ -216,7 +221,7 @@ describe('workflows', () => {
     ['workflow-token', 'warning', 'environment: flagplan', ''],
     ['workflows', 'skipped', 'directory: .', 'directory: other'],
   ])('%s is %s once %s becomes %j', async (check, status, from, to) => {
-    const project = await createProject();
+    const project = await createProject({ remote: true });
     project.write(Object.fromEntries(generated.map(({ path, text }) => [path, text.replaceAll(from, to)])));
     expect((await only(project, check)).status).toBe(status);
   });

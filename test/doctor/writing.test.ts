@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
 import { REHEARSALS } from '../../src/doctor/rehearsals.ts';
+import { importResources } from '../../src/index.ts';
 import { files, flag, segment } from '../support/documents.ts';
 import { createProject, statuses } from '../support/project.ts';
 import { behindProxy, examine, keysAt, troubles, WRITE } from './support.ts';
@@ -94,6 +95,16 @@ describe.each(['launchdarkly', 'growthbook'])('%s', (provider) => {
     expect(writes).toEqual([]);
   });
 
+  test('where production needs approval, what would need one is not tried, and nobody is asked', async () => {
+    const project = await createProject({ provider, approvals: ['production'] });
+    const check = provider === 'growthbook' ? 'segment-members' : 'defaults';
+    const { result, writes } = await project.during(() =>
+      examine(project, { ...WRITE, token: 'engineer', checks: [check] }),
+    );
+    expect([troubles(result), await keysAt(project)]).toEqual([{ [check]: 'skipped' }, []]);
+    expect(writes.filter(({ path }) => /approval|review/.test(path))).toEqual([]);
+  });
+
   test('Ctrl-C cleans up at once, and the run after a kill does', async () => {
     const project = await createProject({ provider });
     async function stopWith(signal) {
@@ -116,7 +127,11 @@ describe.each(['launchdarkly', 'growthbook'])('%s', (provider) => {
     });
     expect(await keysAt(project)).toEqual([]);
 
+    await stopWith('SIGHUP');
+    expect(await keysAt(project)).toEqual([]);
+
     await stopWith('SIGKILL');
+    expect((await importResources(project.options)).imported).toEqual([]);
     expect(troubles(await examine(project, { checks: ['leftovers'] }))).toEqual({ leftovers: 'warning' });
     await examine(project, { ...WRITE, checks: ['clock'] });
     expect(await keysAt(project)).toEqual([]);

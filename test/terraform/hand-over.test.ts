@@ -110,6 +110,11 @@ describe.each([
       },
     ],
     [
+      'one key under two provider aliases stays',
+      { [`${FLAG}.eu`]: flag('a'), [`${FLAG}.us`]: flag('a') },
+      { left: [`${FLAG}.eu`, `${FLAG}.us`] },
+    ],
+    [
       'a key that looks like a template stays text',
       { [`${FLAG}.all["\${a}"]`]: flag('a'), [`${FLAG}.all["b"]`]: flag('kept') },
       { units: ['flag/a'], instances: [`${FLAG}.all["$\${a}"]`], left: [`${FLAG}.all["b"]`] },

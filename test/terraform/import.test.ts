@@ -84,7 +84,7 @@ test('what gets no file is not handed over, and neither is what shares its count
   });
   expect([result.terraform.blocks, existsSync(join(project.dir, 'flags'))]).toEqual([[], false]);
   expect(leftIn(result)).toEqual({
-    [`${FLAG}.all[0]`]: expect.stringContaining('renumber'),
+    [`${FLAG}.all[0]`]: expect.stringContaining('something else of its block'),
     [`${FLAG}.all[1]`]: expect.stringContaining('exclude'),
   });
 });

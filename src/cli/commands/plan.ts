@@ -1,5 +1,6 @@
-import { writeFile } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
+import { FlagplanError } from '../../model/problems.ts';
 import { EXIT, exitCodeOf } from '../../plan/exit-code.ts';
 import type { Guard, Plan } from '../../plan/types.ts';
 import {
@@ -47,6 +48,7 @@ async function runPlan(terminal: Terminal, flags: Flags): Promise<number> {
   const operation = await import('../../commands/plan.ts');
   const report = await import('../../report/index.ts');
   const { only, since, offline, allow, revertDrift } = flags;
+  if (flags.out !== undefined) await assertNoDocument(flags.out);
   const plan = await operation.plan({ ...terminal.options, only, since, offline, allow, revertDrift });
   if (flags.out !== undefined) await writeFile(flags.out, report.planJson(plan));
 
@@ -58,6 +60,13 @@ async function runPlan(terminal: Terminal, flags: Flags): Promise<number> {
 
   const code = exitCodeOf(plan);
   return code === EXIT.done && flags.exitCode && hasWork(plan) ? EXIT.differences : code;
+}
+
+/** A saved plan is JSON, so a YAML file that starts otherwise is somebody's work. */
+async function assertNoDocument(path: string): Promise<void> {
+  const held = /\.ya?ml$/i.test(path) ? await readFile(path, 'utf8').catch(() => '') : '';
+  if (held.trim() === '' || /^\{\s*"version"/.test(held)) return;
+  throw new FlagplanError(`--out would replace ${path}, which is not a saved plan. Choose a name such as plan.json.`);
 }
 
 function hasWork({ steps, withdrawals }: Plan): boolean {

@@ -22,6 +22,16 @@ test('init asks the vendor for the environments, writes the workflows, and overw
   expect(existsSync(join(project.dir, '.github/workflows/flagplan-apply.yml'))).toBe(true);
 });
 
+test("plan --out replaces no flag's file", async () => {
+  const project = await createProject();
+  project.write(files(flag('f')));
+  expect(await project.cli(['plan', '--out', 'flags/f.yaml'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('not a saved plan'),
+  });
+  expect(project.read('flags/f.yaml')).toContain('kind: Flag');
+});
+
 test('exit codes: 2 for differences on request, 3 for a block, and results alone on stdout', async () => {
   const project = await createProject();
   await project.merge(files(flag('f', { enabled: true }), segment('s')));

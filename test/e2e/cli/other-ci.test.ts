@@ -62,6 +62,7 @@ test.each(Object.entries(RECIPES))(
     project.commit({ 'flags/f.yaml': flag('f', { enabled: false }) });
     project.git('switch', '-q', 'main');
     project.commit({ 'flags/other.yaml': flag('other') });
+    await job(recipe.apply, 'main');
     const plan = await job(recipe.plan, 'work', { CI_MERGE_REQUEST_DIFF_BASE_SHA: base, TARGET_BRANCH: 'main' });
     expect(plan).toMatchObject({ code: 0 });
     expect(plan.artifact('plan.md')).toMatch(/`f`[^]*off/);

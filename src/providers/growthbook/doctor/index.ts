@@ -4,7 +4,7 @@ import { path } from '../../http/index.ts';
 import { type Inspector, type Leftover, SCRATCH_PREFIX } from '../../inspector.ts';
 import { readList } from '../api.ts';
 import type { Feature, SavedGroup } from '../native.ts';
-import { featureNeedsReview } from '../review-rules.ts';
+import { featureNeedsReview, groupNeedsReview } from '../review-rules.ts';
 import { archiving, deletion } from '../segments/requests.ts';
 import type { Session } from '../session.ts';
 import { accountChecks } from './account.ts';
@@ -33,9 +33,13 @@ export function inspectorOf(session: Session): Inspector {
   return {
     accountChecks: accountChecks(session),
     writeChecks: storageChecks(session),
-    async needsApproval(environment) {
+    async gatedKinds(environment) {
       const reach = { everywhere: false, metadata: false, served: [environment], toggled: [] };
-      return featureNeedsReview(await session.reviewRules(), reach);
+      const rules = await session.reviewRules();
+      return [
+        ...(featureNeedsReview(rules, reach) ? ['flag'] : []),
+        ...(groupNeedsReview(rules, 'content') ? ['segment'] : []),
+      ];
     },
     isOn: async (key, environment) =>
       own((await session.readFeature(key))?.environments, environment)?.enabled === true,

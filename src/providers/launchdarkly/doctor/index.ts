@@ -28,9 +28,12 @@ export function inspectorOf(session: Session): Inspector {
   return {
     accountChecks: accountChecks(session),
     writeChecks: [...storageChecks(session), ...otherWriterChecks(session)],
-    async needsApproval(environment) {
-      const gates = await Promise.all(['flag/any', 'segment/any'].map((address) => gatesOf(session, { address })));
-      return gates.flat().includes(environment);
+    async gatedKinds(environment) {
+      const kinds = ['flag', 'segment'];
+      const gates = await Promise.all(
+        kinds.map((kind) => gatesOf(session, { address: addressOf({ kind, key: 'any' }) })),
+      );
+      return kinds.filter((_, index) => gates[index]?.includes(environment));
     },
     isOn: async (key, environment) => (await new RawFlag(session, key, environment).targeting()).on,
     turn: (key, environment, isOn) =>

@@ -2,10 +2,10 @@ import { isObject } from '../../../model/json.ts';
 import type { Request } from '../../http/index.ts';
 import { SCRATCH_PREFIX } from '../../inspector.ts';
 
-/** Each route of one flag or segment. The group is its key. */
+/** The routes of one flag or segment, whose key is the group. No approval request is among them, so no reviewer is troubled. */
 const OF_ONE_RESOURCE = [
   /^\/api\/v2\/flags\/[^/]+\/([^/]+)(?:\/|$)/,
-  /^\/api\/v2\/projects\/[^/]+\/flags\/([^/]+)\//,
+  /^\/api\/v2\/projects\/[^/]+\/flags\/([^/]+)\/environments\/[^/]+\/scheduled-changes$/,
   /^\/api\/v2\/segments\/[^/]+\/[^/]+\/([^/]+)$/,
 ];
 const CREATION = /^\/api\/v2\/(flags\/[^/]+|segments\/[^/]+\/[^/]+)$/;
