@@ -51,6 +51,13 @@ test('archived: true trips it too, and a plan without the vendor shows the place
   expect(planMarkdown(await project.plan({ since: 'HEAD~', offline: true }))).toContain('`src/app.ts:2`');
 });
 
+test('a plan that was kept as Markdown is no use of the flag', async () => {
+  const project = await withCode();
+  project.write({ 'flags/dark.yaml': null });
+  project.write({ 'src/plan.md': planMarkdown(await project.plan()) });
+  expect(blocks(await project.plan())).toEqual([]);
+});
+
 test('code that cannot be searched trips it', async () => {
   const project = await withCode();
   project.git('update-index', '--add', '--cacheinfo', `160000,${project.git('rev-parse', 'HEAD')},src/lib`);

@@ -51,6 +51,38 @@ test.each([
   ['flagKeys._1st', '1st'],
   [`isOn('__proto__')`, '__proto__'],
   [`isOn('constructor')`, 'constructor'],
+  ['const { dark }: Flags = useFlags();', 'dark'],
+  ['function Page({ flags: { dark } }) {}', 'dark'],
+  ['const { dark, other = {} } = useFlags();', 'dark'],
+  ['const { dark } = useContext(FlagsContext);', 'dark'],
+  ['const f = useFlags();\nif (f.dark) {}', 'dark'],
+  ['flags.value.dark', 'dark'],
+  [`import { flagKeys as K } from './keys';\nisOn(K.dark)`, 'dark'],
+  ['flag: dark', 'dark'],
+  ['flags.dark.html', 'dark'],
+  ['flags.darkMode.css', 'dark-mode'],
+  ['features:\n  - dark', 'dark'],
+  ['for flag in light dark grey; do', 'dark'],
+  ['%w[light dark grey]', 'dark'],
+  ['"dark,light"', 'dark'],
+  [`'light, dark'`, 'dark'],
+  ['check ${NAME:-dark}', 'dark'],
+  ['config.get("features.dark")', 'dark'],
+  ['FLAG_DARK', 'dark'],
+  ['isDarkEnabled()', 'dark'],
+  ['check ${NAME:-dark-mode}', 'dark-mode'],
+  ['run --dark-mode', 'dark-mode'],
+  ['config.get("features.dark-mode")', 'dark-mode'],
+  ['feature.dark-mode.enabled=true', 'dark-mode'],
+  ['"new|dark-mode"', 'dark-mode'],
+  ['<div data-flag-dark-mode>', 'dark-mode'],
+  ['FLAG_DARK_MODE', 'dark-mode'],
+  ['NEXT_PUBLIC_DARK_MODE_ENABLED', 'dark-mode'],
+  ['getDarkMode()', 'dark-mode'],
+  ['isDarkModeOn', 'dark-mode'],
+  ['LDDarkMode', 'dark-mode'],
+  ['kDarkModeFlagKey', 'dark-mode'],
+  ['features.ui.theme.enabled', 'ui.theme'],
 ])('%s names %s, and no other flag', (text, key) => {
   expect(found(text)).toEqual([key]);
 });
@@ -58,9 +90,11 @@ test.each([
 test.each([
   `'dark-mode-v2' 'old-dark-mode' 'dark-modes' "dark-mode-" + size`,
   `'dark.mode' 'theme.dark' 'dark_theme' 'darker' 'Dark'`,
-  `'dark-mode.css' 'legacy.dark-mode' .dark-mode { color: white }`,
-  `'ui.theme.colour' 'ui.themes' 'my.ui.theme' 'ui-theme'`,
-  'darkModeV2 isDarkMode DARK_MODE_COLOUR darkmode getDarkMode()',
+  `'dark-mode.css' 'flags/dark.svg'`,
+  `'ui.themes' 'gui.theme' 'ui-theme'`,
+  'darkModeV2 DARK_MODE_COLOUR darkmode ADARK_MODE',
+  'useFlags(); dark-blue; very-dark; veryDark; FLAG_DARK_BLUE; darker',
+  'useFlags();\n// It is dark here',
   'const dark = palette.dark; // It is dark here',
   'class Cart { constructor() { this.__proto__ = null; useDark(); } }',
   'payments-v20 paymentsV22',
@@ -77,4 +111,19 @@ test('a name that two keys share counts for both, and a key in quotes only for i
 test('a key is found whatever marks it starts or ends with', () => {
   const keys = ['.hidden', 'a|b', '-x-', 'end.', '-'];
   expect(found(keys.map((key) => `isOn('${key}')`).join('\n'), keys)).toEqual(keys);
+});
+
+test.each([`isOn('ui.theme')`, 'flag: shop:cart', 'flags.oldDarkMode', 'FLAG_DARK_BLUE', 'flags.darkModeEnabled'])(
+  'in %s, a longer key does not count for its parts',
+  (text) => {
+    const longer = ['ui.theme', 'shop:cart', 'old-dark-mode', 'dark-blue', 'dark-mode-enabled'];
+    expect(found(text, ['ui', 'theme', 'cart', 'dark-mode', 'dark', 'mode', 'blue'], longer)).toEqual([]);
+  },
+);
+
+test("a file's name can tell that it is about flags", () => {
+  const counts = ['config/features.yml', 'config/colours.yml'].map(
+    (file) => new Matcher(KEYS).find('dark: true', file).length,
+  );
+  expect(counts).toEqual([1, 0]);
 });

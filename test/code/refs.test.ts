@@ -128,6 +128,31 @@ test('takes globs and exclusions', async () => {
   expect(await places(project)).toEqual(['apps/a/src/x.ts:1', 'pages/[id]/x.ts:1']);
 });
 
+test.each([
+  [{ paths: ['../app/(shop)/**/*.tsx'] }, ['app/(shop)/[...id]/p.tsx']],
+  [{ paths: ['../*/(shop)/**/*.tsx'] }, ['app/(shop)/[...id]/p.tsx']],
+  [{ paths: ['../app/(shop)/[...id]/*.tsx'] }, ['app/(shop)/[...id]/p.tsx']],
+  [{ paths: ['../app/@(shop|cart)/*.(tsx|jsx)'] }, ['app/shop/p.tsx']],
+  [{ paths: ['../app'], exclude: ['(shop)', '*.json'] }, ['app/shop/p.tsx']],
+  [{ paths: ['../app'], exclude: ['*.tsx', '*.json', '!config.json'] }, ['app/config.json']],
+  [{ paths: ['../app'], exclude: ['!*.json', '../app', '!../app/shop'] }, ['app/shop/p.tsx']],
+])('%j covers %j', async (code, expected) => {
+  const names = ['app/(shop)/[...id]/p.tsx', 'app/shop/p.tsx', 'app/config.json', 'app/data.json'];
+  const project = repository(Object.fromEntries(names.map((name) => [name, USE])), code);
+  expect(await places(project)).toEqual(expected.map((file) => `${file}:1`));
+});
+
+test('reads code with a NUL in it, and names what Git LFS has not fetched, unless it is a picture or the like', async () => {
+  const pointer = `version https://git-lfs.github.com/spec/v1\noid sha256:${'0'.repeat(64)}\nsize 9\n`;
+  const report = await search(
+    repository({ 'src/a.ts': `const SEP = "\0";\n${USE}`, 'src/big.js': pointer, 'src/logo.PNG': pointer }),
+  );
+  expect([placesIn(report), report.unsearched]).toEqual([
+    ['src/a.ts:2'],
+    [{ file: 'src/big.js', reason: 'is in Git LFS, and has not been fetched' }],
+  ]);
+});
+
 test('follows a link within the repository, and none that leads out of it or to what git ignores', async () => {
   const outside = repository({ 'secret.ts': USE }, undefined, { inGit: false });
   const project = repository({
@@ -140,7 +165,20 @@ test('follows a link within the repository, and none that leads out of it or to 
   const links = { shared: '../shared', circle: '.', gone: 'nowhere', env: '../.env', git: '../.git/note' };
   for (const [name, target] of Object.entries({ ...links, out: outside.dir, file: join(outside.dir, 'secret.ts') }))
     symlinkSync(target, join(project.dir, 'src', name));
-  expect(await places(project)).toEqual(['shared/b.ts:1']);
+  const report = await search(project);
+  expect([placesIn(report), report.unsearched]).toEqual([
+    ['shared/b.ts:1'],
+    [
+      { file: 'src/file', reason: 'is a link that leads out of the repository' },
+      { file: 'src/gone', reason: 'is a link that leads nowhere' },
+      { file: 'src/out', reason: 'is a link that leads out of the repository' },
+    ],
+  ]);
+
+  // A glob does not match a link to a folder, but may match what is in that folder.
+  project.write({ 'flags/flagplan.yaml': config({ paths: ['../src/**/*.ts'] }), 'shared/c.txt': USE });
+  const globbed = await search(project);
+  expect([placesIn(globbed), globbed.unsearched]).toMatchObject([['shared/b.ts:1'], [{ file: 'src/out' }]]);
 
   project.write({ 'flags/flagplan.yaml': config({ paths: ['../src/out'] }) });
   await expect(search(project)).rejects.toThrow('leads out of the repository');

@@ -40,7 +40,7 @@ export async function searchCode(
     const text = isOwn(source.file) ? undefined : await sources.textOf(source);
     if (text === undefined || isMadeFromFlags(text)) continue;
     files += 1;
-    for (const { key, name, line, column } of withLines(matcher.find(text), text)) {
+    for (const { key, name, line, column } of withLines(matcher.find(text, source.file), text)) {
       const found = references.get(key) ?? [];
       const last = found.at(-1);
       if (last?.file !== source.file || last.line !== line) found.push({ file: source.file, line, column, name });

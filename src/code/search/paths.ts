@@ -8,6 +8,10 @@ import type { Config } from '../../model/config.ts';
 import { quoted } from '../../model/cursor.ts';
 import { InvalidFilesError } from '../../model/problems.ts';
 
+const GLOB = /[*?[{|]|[@+!]\(/;
+/** Parentheses that offer no choice are part of a name, as in the route group `(shop)` of Next.js. */
+const PLAIN_PARENTHESES = /(?<![@?!+*\\])\(([^()|]*)\)/g;
+
 /** A flagplan folder, and the working tree around it. */
 export interface Site {
   /** Both are real paths. Outside a repository, the root is the nearest folder that holds all of the code. */
@@ -53,12 +57,15 @@ export function isAtOrBelow(base: string, file: string): boolean {
 /** A folder may have a name such as `[id]`, so what exists is never taken for a glob. */
 function split(dir: string, typed: string): { base: string; glob?: string } {
   const path = posix.normalize(typed.replaceAll('\\', '/'));
-  const { base, glob, isGlob } = picomatch.scan(path, { nonegate: true });
-  return isGlob && !existsSync(resolve(dir, path)) ? { base, glob: glob.replace(/\/$/, '') } : { base: path };
+  const names = path.split('/');
+  const first = names.findIndex((name, at) => GLOB.test(name) && !existsSync(resolve(dir, ...names.slice(0, at + 1))));
+  if (first === -1) return { base: path };
+  return { base: names.slice(0, first).join('/'), glob: names.slice(first).join('/').replace(/\/$/, '') };
 }
 
 /** A pattern that names a folder covers what is in it. */
-function globMatcher(glob: string): (path: string) => boolean {
+function globMatcher(typed: string): (path: string) => boolean {
+  const glob = typed.replace(PLAIN_PARENTHESES, '\\($1\\)');
   const matches = picomatch([glob, `${glob}/**`], { dot: true, nonegate: true });
   return (path) => matches(path);
 }
@@ -80,14 +87,19 @@ export function searchedPaths(site: Site): CodePath[] {
   });
 }
 
-/** As in a .gitignore, a pattern with no slash in it counts in any folder. So does one that starts with `**`. */
+/**
+ * As in a .gitignore, a pattern with no slash in it counts in any folder, and so does one that starts with `**`. The last
+ * one that matches decides, and one that starts with `!` takes a file back in.
+ */
 export function exclusions(site: Site): (file: string) => boolean {
-  const tests = (site.config.code?.exclude ?? []).flatMap((typed) => {
+  const tests = (site.config.code?.exclude ?? []).flatMap((entry) => {
+    const typed = entry.replace(/^!(?!\()/, '');
     const pattern = typed.replace(/[/\\]$/, '');
     const isAnywhere = /^\*\*\/|^[^/\\]*$/.test(pattern) && !/^\.\.?$/.test(pattern);
-    return isAnywhere ? globMatcher(`**/${pattern}`) : (codePath(site, typed)?.covers ?? []);
+    const covers = isAnywhere ? globMatcher(`**/${pattern}`) : codePath(site, typed)?.covers;
+    return covers ? { covers, excludes: typed === entry } : [];
   });
-  return (file) => tests.some((test) => test(file));
+  return (file) => tests.findLast(({ covers }) => covers(file))?.excludes ?? false;
 }
 
 export function pathError({ config }: Site, index: number, fault: string, hint: string): InvalidFilesError {

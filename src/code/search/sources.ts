@@ -1,5 +1,5 @@
 // Lists and reads the application's files. Git does the listing, so nothing that it ignores is ever opened.
-import { existsSync, lstatSync, readFileSync, readlinkSync, type Stats } from 'node:fs';
+import { existsSync, lstatSync, readFileSync, readlinkSync, type Stats, statSync } from 'node:fs';
 import { dirname, join, posix, resolve } from 'node:path';
 import { reasonOf } from '../../files/folder.ts';
 import { LIMITS } from '../../files/limits.ts';
@@ -19,11 +19,17 @@ export interface Source {
   readonly blob?: { readonly id: string; readonly checkout: string };
 }
 
-/** As in git, a file is binary if there is a NUL this near its start. */
+/** This much of a file's start tells whether it is binary. */
 const BINARY_WITHIN = 8000;
 /** A larger file is not read at all. Up to this size one is, since most large files turn out to be binary. */
 const MOST_BYTES = 8 * LIMITS.fileBytes;
 const NOT_CHECKED_OUT = 'is a submodule that is not checked out';
+const LEADS_OUT = 'is a link that leads out of the repository';
+const LEADS_NOWHERE = 'is a link that leads nowhere';
+const LFS_POINTER = /^version https:\/\/git-lfs\.github\.com\/spec\/v1\r?\n/;
+/** CI seldom fetches what is in Git LFS, and most of that is no code. */
+const NO_CODE =
+  /\.(?:png|jpe?g|gif|webp|avif|ico|bmp|tiff?|svg|psd|pdf|mp[34]|mov|webm|wav|ogg|woff2?|[ot]tf|zip|t?gz|jar|dll|so|exe|bin)$/i;
 
 export class Sources {
   readonly unsearched: Unsearched[] = [];
@@ -78,10 +84,8 @@ export class Sources {
     return this.#checkoutAround(submodule) !== submodule && !this.#isExcluded(submodule);
   }
 
-  /** `visited` holds the places that have been listed, since links can form a circle. */
+  /** `visited` holds the links that have been followed, since links can form a circle. */
   async #listPath({ base, covers }: CodePath, visited: Set<string>): Promise<Source[]> {
-    if (visited.has(base)) return [];
-    visited.add(base);
     const { root } = this.#site;
     const checkout = this.#checkoutAround(base);
     const isPlain = checkout === '' && !this.#site.isRepository;
@@ -91,7 +95,7 @@ export class Sources {
       const file = checkout ? `${checkout}/${listed.path}` : listed.path;
       if (/(?:^|\/)node_modules(?:\/|$)/.test(file.slice(base.length)) || this.#isExcluded(file)) continue;
       if (listed.type === 'repository') sources.push(await this.#listNested(file, covers, visited));
-      else if (covers(file)) sources.push(await this.#listFile(file, listed, join(root, checkout), visited));
+      else sources.push(await this.#listFile(file, listed, join(root, checkout), covers, visited));
     }
     return sources.flat();
   }
@@ -108,25 +112,49 @@ export class Sources {
     return [];
   }
 
-  async #listFile(file: string, listed: ListedFile, checkout: string, visited: Set<string>): Promise<Source[]> {
+  async #listFile(
+    file: string,
+    listed: ListedFile,
+    checkout: string,
+    covers: CodePath['covers'],
+    visited: Set<string>,
+  ): Promise<Source[]> {
     const path = join(this.#site.root, file);
     let stats: Stats | undefined;
     try {
       stats = lstatSync(path, { throwIfNoEntry: false });
     } catch (error) {
-      this.#skip(file, `cannot be read (${reasonOf(error)})`);
+      if (covers(file)) this.#skip(file, `cannot be read (${reasonOf(error)})`);
     }
     const blob = stats || listed.sparseBlob === undefined ? undefined : { id: listed.sparseBlob, checkout };
     if (stats?.isSymbolicLink() || (blob && listed.type === 'link')) {
       const typed = blob ? (await this.#bytesOf({ file, blob }))?.toString() : readlinkSync(path);
-      // What a link leads to is listed like any other place, so it too must be in the repository and not ignored.
-      const base = typed === undefined ? undefined : fromRoot(this.#site, resolve(dirname(path), typed));
-      return base === undefined ? [] : this.#listPath({ base, covers: () => true }, visited);
+      return typed === undefined ? [] : this.#listLink(file, resolve(dirname(path), typed), covers, visited);
     }
+    if (!covers(file)) return [];
     if (stats && stats.size > MOST_BYTES) this.#skip(file, `is larger than ${MOST_BYTES / 1024 / 1024} MiB`);
     else if (blob || stats?.isFile()) return [{ file, blob }];
     else if (!stats && file.includes('\uFFFD')) this.#skip(file, 'has a name that is not UTF-8');
     return [];
+  }
+
+  /** What a link leads to is listed like any other place, so it too must be in the repository and not ignored. */
+  async #listLink(link: string, target: string, covers: CodePath['covers'], visited: Set<string>): Promise<Source[]> {
+    const isCovered = covers(link);
+    const visit = `${isCovered} ${link}`;
+    if (visited.has(visit)) return [];
+    visited.add(visit);
+    const base = fromRoot(this.#site, target);
+    const exists = existsSync(target);
+    if (base === undefined) {
+      // A glob that does not match a link to a folder may match the files in that folder.
+      if (isCovered || (exists && statSync(target).isDirectory())) this.#skip(link, LEADS_OUT);
+      return [];
+    }
+    const throughLink = (file: string): boolean => isCovered || covers(posix.join(link, file.slice(base.length)));
+    const sources = await this.#listPath({ base, covers: throughLink }, visited);
+    if (isCovered && !exists && sources.length === 0 && !this.#isExcluded(base)) this.#skip(link, LEADS_NOWHERE);
+    return sources;
   }
 
   /** Returns the sources that can be read, once those that a partial clone lacks have been fetched. */
@@ -148,7 +176,11 @@ export class Sources {
   async textOf(source: Source): Promise<string | undefined> {
     const bytes = await this.#bytesOf(source);
     const text = bytes && lenientText(bytes.subarray(0, BINARY_WITHIN));
-    if (!bytes || text?.includes('\0')) return undefined;
+    if (!bytes || text === undefined || isBinary(text)) return undefined;
+    if (LFS_POINTER.test(text)) {
+      if (!NO_CODE.test(source.file)) this.#skip(source.file, 'is in Git LFS, and has not been fetched');
+      return undefined;
+    }
     return bytes.length > BINARY_WITHIN ? lenientText(bytes) : text;
   }
 
@@ -168,4 +200,9 @@ export class Sources {
   #skip(file: string, reason: string): void {
     if (!this.unsearched.some((each) => each.file === file)) this.unsearched.push({ file, reason });
   }
+}
+
+/** Git takes any file with a NUL for binary. Code may have one in a string, so a tenth of the text must be unreadable too. */
+function isBinary(text: string): boolean {
+  return text.includes('\0') && (text.match(/(?!\s)[\p{Cc}\uFFFD]/gu)?.length ?? 0) > text.length / 10;
 }
