@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { dirname, relative, resolve, sep } from 'node:path';
@@ -7,6 +6,7 @@ import { Repository } from '../git/repository.ts';
 import { connect, type GitHub } from '../github/client.ts';
 import { GitHubError } from '../github/errors.ts';
 import type { Post } from '../github/posts.ts';
+import { shortDigest } from '../model/digest.ts';
 import { FlagplanError } from '../model/problems.ts';
 import { moment } from '../model/time.ts';
 import type { Event } from './event.ts';
@@ -83,7 +83,7 @@ export function postOf({ inputs }: Job, markdown: string, digested: unknown = ma
 }
 
 export function digestOf(value: unknown): string {
-  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 12);
+  return shortDigest(JSON.stringify(value), 12);
 }
 
 /**

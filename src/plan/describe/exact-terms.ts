@@ -10,7 +10,7 @@ import { canonical, own, unique } from '../../model/json.ts';
 import type { Kind, Transition, Wording } from '../../model/kind.ts';
 import type { Fields } from '../../model/resource.ts';
 import { joined, say } from '../../model/sentence.ts';
-import { digestOf } from '../laws/newer-word-wins.ts';
+import { shortDigest } from '../../model/digest.ts';
 import { partEdits } from '../laws/parts.ts';
 
 interface Subject {
@@ -61,7 +61,7 @@ export function exactTerms(
   ]);
   const terms = [...conditions, ...values];
   return {
-    fingerprint: digestOf(exactly).slice(0, 12),
+    fingerprint: shortDigest(exactly, 12),
     terms: terms.length > 0 ? joined(terms, '; ') : undefined,
   };
 }

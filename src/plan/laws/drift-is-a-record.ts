@@ -1,11 +1,11 @@
 // Law 3: what the drift pull request holds is a record, never a request. Merging it moves the base and writes nothing.
 // The pull request lists a digest of each of its edits in a file of its own, so that the edits are recognised however
 // it is merged. An edit that a person makes on its branch has no digest there, and is a request like any other.
-import { createHash } from 'node:crypto';
 import { kindNamed } from '../../kinds/index.ts';
 import { milestonesOf } from '../../kinds/targeting/schedule/fold.ts';
 import { type Address, addressOf } from '../../model/address.ts';
 import { EXISTS, specOf } from '../../model/change.ts';
+import { shortDigest } from '../../model/digest.ts';
 import { canonical, isObject, type Json, unique, without } from '../../model/json.ts';
 import { type Kind, specsOf } from '../../model/kind.ts';
 import { type Declared, type FieldPath, type Resource, unitsOf, withFields } from '../../model/resource.ts';
@@ -89,7 +89,7 @@ function digestOfMoment(address: Address, environment: string, at: number): stri
 }
 
 function shortHash(edit: Json): string {
-  return createHash('sha256').update(canonical(edit)).digest('hex').slice(0, 16);
+  return shortDigest(canonical(edit), 16);
 }
 
 /** A digest goes by a variation's name and not its value, which another merge may edit while the pull request is open. */

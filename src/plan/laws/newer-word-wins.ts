@@ -1,7 +1,7 @@
 // Law 2: the newer word wins. A change is dated by its author's commit. If anyone but flagplan edited the same part of
 // the field after that date, the change is a conflict, even if the value has gone back since.
-import { createHash } from 'node:crypto';
 import { changeKey, creates, EXISTS, specOf, turnsOn } from '../../model/change.ts';
+import { shortDigest } from '../../model/digest.ts';
 import { canonical, own, unique } from '../../model/json.ts';
 import type { Dispute } from '../../model/record.ts';
 import type { LiveEdit } from '../../model/resource.ts';
@@ -183,7 +183,7 @@ export function disputeKey(difference: Difference, { kind, declared }: Versions)
 }
 
 export function digestOf(text: string): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, 16);
+  return shortDigest(text, 16);
 }
 
 /** The stored dispute that still applies to a difference. A commit made after it was stored is a newer word. */

@@ -1,6 +1,6 @@
 // Drafts of features and of saved groups. One is published at once where a direct write would lose something, and is
 // left in review where the organisation wants an approval.
-import { createHash } from 'node:crypto';
+import { shortDigest } from '../../model/digest.ts';
 import { canonical, type Json } from '../../model/json.ts';
 import type { Phase } from '../../model/kind.ts';
 import { once } from '../../model/memo.ts';
@@ -54,7 +54,7 @@ const STATUSES: Readonly<Record<string, Approval['status']>> = {
 };
 
 function digestOf({ asks }: Proposal): string {
-  return createHash('sha256').update(canonical(asks)).digest('hex').slice(0, 12);
+  return shortDigest(canonical(asks), 12);
 }
 
 function collectionOf({ of, id }: Pick<Proposal, 'of' | 'id'>): Path {

@@ -1,8 +1,8 @@
 // LaunchDarkly has no key for an approval request, so ours carry a mark at the end of their description. A plan and an
 // apply may use different tokens, which is why the requester cannot tell them apart from other people's.
-import { createHash } from 'node:crypto';
 import { type Address, addressOf } from '../../../model/address.ts';
 import { specOf, valuesShown } from '../../../model/change.ts';
+import { shortDigest } from '../../../model/digest.ts';
 import { canonical, isObject, type Json, own } from '../../../model/json.ts';
 import { kindNamed } from '../../../kinds/index.ts';
 import { fieldsOf } from '../../../model/resource.ts';
@@ -62,7 +62,7 @@ export function markOf(edit: Edit, instructions: readonly Instruction[], named: 
 }
 
 function digest(value: Json): string {
-  return createHash('sha256').update(canonical(value)).digest('hex').slice(0, 12);
+  return shortDigest(canonical(value), 12);
 }
 
 export function markText({ address, name, wish, basis }: Mark): string {
