@@ -27,6 +27,10 @@ export function checkOutputOptions({ out, check }: OutputOptions): void {
     return;
   }
   if (out === '') throw new FlagplanError('--out needs the name of a file.');
+  if (out === '-' || (existsSync(out) && !statSync(out).isFile() && !statSync(out).isDirectory()))
+    throw new FlagplanError(
+      `--out needs the name of a file, and ${out} is none. To print the result, leave out --out.`,
+    );
   // Any YAML file may be in this flagplan folder or in another, now or after an edit of `exclude`.
   if ([out, existsSync(out) ? realpathSync.native(out) : out].some((path) => /\.ya?ml$/i.test(path))) {
     throw new FlagplanError(`${out} is a YAML file, which flagplan could read as a document. Give it another ending.`);

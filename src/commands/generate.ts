@@ -26,6 +26,8 @@ export async function generate(options: GenerateOptions): Promise<Generation> {
   const { target } = options;
   if (!Object.hasOwn(TARGETS, target)) throw new FlagplanError(`The targets are: ${Object.keys(TARGETS).join(', ')}.`);
   checkOutputOptions(options);
+  if (target === 'typescript' && /\.[cm]?jsx?$/i.test(options.out ?? ''))
+    throw new FlagplanError('The module is TypeScript, which a JavaScript file cannot hold. End its name in .ts.');
   const folder = await openFolder(options.dir);
   const { declared } = await loadDocuments(folder);
   const { fillsIn = () => false } = await vendorNamed(folder.config.provider);

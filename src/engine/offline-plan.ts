@@ -57,7 +57,7 @@ export async function offlinePlan(folder: Folder, { only, since }: Scope): Promi
     level: 'info',
     message: underNewKey(from),
   }));
-  const allNotes = [...plan.notes, ...renamed, ...(await codeNotes(folder, changeSet)), ...notes];
+  const allNotes = [...plan.notes, ...renamed, ...(await codeNotes(folder, changeSet, git)), ...notes];
   return { ...plan, live: false, timelines: timelinesOf(changeSet), objections, notes: allNotes };
 }
 

@@ -55,6 +55,15 @@ export async function listPlainFolder(root: string, path: string): Promise<Liste
   }
 }
 
+/** The files of the last commit that may have been edited or deleted since, from the root. */
+export async function listEdited({ root, head }: Repository): Promise<string[]> {
+  if (head === undefined) return [];
+  const args = ['diff-index', '-z', '--name-only', '--diff-filter=DM', '--ignore-submodules', head, '--'];
+  const result = await spawnGit(args, { cwd: root, env: NOT_INHERITED });
+  if (result.code !== 0) throw failure(args, result);
+  return result.stdout.toString().split('\0').filter(Boolean);
+}
+
 /** A partial clone would fetch each blob that it lacks with a request of its own. This fetches them all with one. */
 export async function prefetchBlobs(repository: Repository, ids: readonly string[]): Promise<void> {
   const { remote, head } = repository;

@@ -42,6 +42,14 @@ const SCHEMAS = [
   [{ file: 'schemas/retry policy.json' }, { tries: 1 }, '{ tries?: number }'],
   [object({ a: { ...text, description: HOSTILE_TEXTS.join('\n') } }), { a: '' }, '{ a?: string }'],
   [{ not: text }, 1, 'FlagJson'],
+  [
+    object(
+      { a: text },
+      { if: { required: ['a'] }, then: object({ b: number }), allOf: [{ if: true, else: { required: ['c'] } }] },
+    ),
+    {},
+    '{ a?: string; b?: FlagJson; c?: FlagJson }',
+  ],
 ] as const;
 const SCHEMA_FILES = {
   'schemas/retry policy.json': JSON.stringify(object({ tries: { $ref: 'common.json#/$defs/count' } })),
@@ -67,6 +75,8 @@ const DOCUMENTS = [
   withValues('layout', ['classic', 'one-page']),
   withValues('limit', [10, -2.5]),
   withValues('banner', [{ text: 'Sale', sizes: [1, 2] }, {}]),
+  withValues('regions', [['eu', 'us'], []]),
+  withValues('menu', [{ items: ['a'] }, { items: ['b'] }]),
   withValues('plan', ['free', 'pro'], { ignore: ['variations'] }),
   withValues('greeting', ['Hello', 'Hello from {{ @const:shop }}']),
   withValues('awkward', AWKWARD_VALUES),
@@ -92,6 +102,7 @@ const MISTAKES = [
   `openFeature.getStringValue('layout', 'two-page')`,
   `openFeature.getNumberValue('limit', 11)`,
   `openFeature.getObjectValue('limit', 10)`,
+  `fallbacks.regions.includes('asia')`,
   `flagKeys.darkMoed`,
   `flagKeys.aB`,
   `fallbacks['schema-4'].unnamed`,
@@ -127,6 +138,7 @@ typeOf(await openFeature.getStringValue('layout', fallbacks.layout)).is<'classic
 typeOf(await openFeature.getNumberValue('limit', 10)).is<10 | -2.5>();
 typeOf(await openFeature.getObjectValue('banner', {})).is<{ text: 'Sale'; sizes: [1, 2] } | { [key: string]: never }>();
 typeOf(await OpenFeature.getClient().getObjectValue<FlagValues['schema-4']>('schema-4', fallbacks['schema-4'])).is<FlagValues['schema-4']>();
+typeOf(fallbacks.regions.includes('eu') && fallbacks.menu.items.includes('b')).is<boolean>();
 typeOf(growthBook.isOn(flagKeys.default)).is<boolean>();
 typeOf(growthBook.getFeatureValue('layout', null) ?? fallbacks.layout).is<'classic' | 'one-page'>();
 typeOf(growthBookClient.evalFeature('limit', { attributes: {} }).value).is<10 | -2.5 | null>();

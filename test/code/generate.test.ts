@@ -200,6 +200,8 @@ describe('--out', () => {
       await expect(run(name)).rejects.toThrow('was not written by');
     for (const name of ['new.yaml', 'NEW.YML', 'flagplan.yaml', 'to-yaml.ts'])
       await expect(run(name)).rejects.toThrow('is a YAML file');
+    for (const name of ['flags.js', 'flags.MJS']) await expect(run(name)).rejects.toThrow('The module is TypeScript');
+    await expect(run('', { out: '-', check: true })).rejects.toThrow('To print the result, leave out --out.');
     await expect(run('to-none.ts')).rejects.toThrow('leads nowhere');
     await expect(run('src')).rejects.toThrow('not a file');
     await expect(run('own.ts/flags.ts')).rejects.toThrow(/cannot be (used|written)/);

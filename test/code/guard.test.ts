@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { exitCodeOf, planMarkdown, stale } from '../../src/index.ts';
 import { staleText } from '../../src/report/index.ts';
 import { files, flag } from '../support/documents.ts';
@@ -56,6 +57,27 @@ test('a plan that was kept as Markdown is no use of the flag', async () => {
   project.write({ 'flags/dark.yaml': null });
   project.write({ 'src/plan.md': planMarkdown(await project.plan()) });
   expect(blocks(await project.plan())).toEqual([]);
+});
+
+test('a plan warns when the search passes only because code was narrowed, or an edit is not committed', async () => {
+  const project = await withCode();
+  const config = parse(project.read('flagplan.yaml'));
+  const warnings = async (options?) =>
+    (await project.plan(options)).notes.filter(({ level }) => level === 'warning').map(({ message }) => message.text);
+  project.commit({ 'flags/dark-mode.yaml': null, 'src/other.ts': 'render();\n' });
+  for (const code of [undefined, { paths: ['src/other.ts'] }, { paths: ['src'], exclude: ['app.ts'] }]) {
+    project.write({ 'flagplan.yaml': { ...config, code } });
+    expect(await warnings()).toEqual([expect.stringContaining('less of the code may have been searched')]);
+  }
+  expect(await warnings({ since: 'HEAD~', offline: true })).toHaveLength(1);
+
+  project.write({ 'flagplan.yaml': config });
+  for (const source of [null, 'render();\n']) {
+    project.write({ 'src/app.ts': source });
+    expect(await warnings()).toEqual([expect.stringContaining('The last commit still names it in src/app.ts:2')]);
+  }
+  project.commit();
+  expect(await warnings()).toEqual([]);
 });
 
 test('code that cannot be searched trips it', async () => {

@@ -1,6 +1,6 @@
 // JSON values as TypeScript expressions and types.
 import { valueType } from '../../kinds/flag/index.ts';
-import { isList, isObject, type Json, type JsonObject, unique } from '../../model/json.ts';
+import { canonical, isList, isObject, type Json, type JsonObject, own, unique } from '../../model/json.ts';
 import { inertJson } from '../../report/inert.ts';
 
 /** The generated module's name for the type of any JSON value. */
@@ -26,13 +26,28 @@ export function valueLiteral(value: Json): string {
   return members.length > 0 ? `{ ${members.join(', ')} }` : '{}';
 }
 
-/** The type that has this value alone. */
-export function literalType(value: Json): string {
-  if (isList(value)) return `[${value.map(literalType).join(', ')}]`;
+/**
+ * The type that has this value alone. `peers` are the values in the same place of a union. Lists that differ among them get
+ * one array type, since `includes` takes no argument on a union such as `["a"] | []`.
+ */
+export function literalType(value: Json, peers: readonly Json[] = []): string {
+  if (isList(value)) {
+    const lists = peers.filter(isList);
+    if (lists.every((list) => canonical(list) === canonical(value)))
+      return `[${value.map((item) => literalType(item)).join(', ')}]`;
+    return `(${literalUnion(lists.flatMap((list) => list))})[]`;
+  }
   if (!isObject(value)) return inertJson(value);
-  const members = membersOf(value).map(([name, each]) => `${propertyName(name)}: ${literalType(each)}`);
+  const members = membersOf(value).map(([name, each]) => {
+    const others = peers.filter(isObject).map((peer) => own(peer, name) ?? null);
+    return `${propertyName(name)}: ${literalType(each, others)}`;
+  });
   // The type `{}` would take any value but null.
   return members.length > 0 ? `{ ${members.join('; ')} }` : '{ [key: string]: never }';
+}
+
+export function literalUnion(values: readonly Json[]): string {
+  return unionOf(values.map((value) => literalType(value, values)));
 }
 
 /** The type of this value and of all others that a flag of its type could have. */

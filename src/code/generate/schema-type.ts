@@ -3,7 +3,7 @@
 import { isList, isObject, type Json, type JsonObject, own } from '../../model/json.ts';
 import type { ValueSchema } from '../../model/resource.ts';
 import { docComment } from './comments.ts';
-import { ANY_JSON, indented, literalType, propertyName, unionOf } from './literals.ts';
+import { ANY_JSON, indented, literalType, literalUnion, propertyName, unionOf } from './literals.ts';
 
 /** References are written out where they stand, and a few that each use the next twice would fill any disk. */
 const MOST_SUBSCHEMAS = 5000;
@@ -47,7 +47,7 @@ function grouped(type: string): string {
 /** What the schema's own keywords say, without the schemas that it combines. */
 function ownType(schema: JsonObject, at: Position): string {
   if (schema.const !== undefined) return literalType(schema.const);
-  if (isList(schema.enum)) return unionOf(schema.enum.map(literalType));
+  if (isList(schema.enum)) return literalUnion(schema.enum);
   const names = isList(schema.type) ? schema.type : [schema.type ?? impliedType(schema)];
   const types = names.map((name) => {
     if (name === 'object') return objectType(schema, at);
@@ -68,14 +68,17 @@ function objectType(schema: JsonObject, at: Position): string {
   const { properties, required, additionalProperties, patternProperties, allOf, anyOf, oneOf, $ref } = schema;
   const described = isObject(properties) ? properties : {};
   const needed = isList(required) ? required.filter((name) => typeof name === 'string') : [];
-  const members = [...new Set([...Object.keys(described), ...needed])].sort().flatMap((name) => {
-    const member = own(described, name);
-    const { description, deprecated }: JsonObject = isObject(member) ? member : {};
-    return [
-      ...docComment(typeof description === 'string' ? [description] : [], deprecated === true),
-      `${propertyName(name)}${needed.includes(name) ? '' : '?'}: ${typeOf(member, at)};`,
-    ];
-  });
+  const names = namesIn(schema);
+  const members = [...new Set([...names, ...(names.length > 0 ? conditionalNames(schema) : [])])]
+    .sort()
+    .flatMap((name) => {
+      const member = own(described, name);
+      const { description, deprecated }: JsonObject = isObject(member) ? member : {};
+      return [
+        ...docComment(typeof description === 'string' ? [description] : [], deprecated === true),
+        `${propertyName(name)}${needed.includes(name) ? '' : '?'}: ${typeOf(member, at)};`,
+      ];
+    });
   const patterned = isObject(patternProperties) ? Object.values(patternProperties) : [];
   const others = [...patterned, ...(additionalProperties === undefined ? [] : [additionalProperties])];
   const rest = others.length > 0 ? unionOf(others.map((each) => typeOf(each, at))) : undefined;
@@ -86,6 +89,19 @@ function objectType(schema: JsonObject, at: Position): string {
   const named = ['{', ...indented(members), '}'].join('\n');
   // An index signature covers the named properties too, so it cannot be narrower than they are.
   return rest === undefined || rest === 'never' ? named : `${named} & { [key: string]: ${ANY_JSON} }`;
+}
+
+function namesIn({ properties, required }: JsonObject): string[] {
+  const needed = isList(required) ? required.filter((name) => typeof name === 'string') : [];
+  return [...Object.keys(isObject(properties) ? properties : {}), ...needed];
+}
+
+/** The properties that a schema names under a condition. Where that does not hold, they may have any value. */
+function conditionalNames({ if: condition, then, else: otherwise, dependentSchemas, allOf }: JsonObject): string[] {
+  const dependent = isObject(dependentSchemas) ? Object.values(dependentSchemas) : [];
+  const branches = [condition, then, otherwise, ...dependent].filter(isObject);
+  const parts = isList(allOf) ? allOf.filter(isObject) : [];
+  return [...branches.flatMap(namesIn), ...[...branches, ...parts].flatMap(conditionalNames)];
 }
 
 /** Before draft 2020-12, a tuple's members stand under `items`, and the rest under `additionalItems`. */

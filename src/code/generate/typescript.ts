@@ -4,7 +4,7 @@ import { markerOf } from '../marker.ts';
 import { camelCase, namesakes } from '../names.ts';
 import { docComment } from './comments.ts';
 import { type GeneratedCode, type TypedFlag, warningAbout } from './flags.ts';
-import { ANY_JSON, indented, literalType, memberName, unionOf, valueLiteral, widenedType } from './literals.ts';
+import { ANY_JSON, indented, literalUnion, memberName, unionOf, valueLiteral, widenedType } from './literals.ts';
 import { schemaType } from './schema-type.ts';
 
 const JSON_TYPE = `/** Any JSON value. */
@@ -91,7 +91,8 @@ function documented({ notes, variations, isDeprecated }: TypedFlag, member: stri
 
 function typeOf({ schema, variations, isOpen }: TypedFlag): string {
   if (schema) return schemaType(schema);
-  return unionOf(variations.map(({ value }) => (isOpen ? widenedType(value) : literalType(value))));
+  const values = variations.map(({ value }) => value);
+  return isOpen ? unionOf(values.map(widenedType)) : literalUnion(values);
 }
 
 /** The value meets its schema, but may have properties that the schema's type does not name. */

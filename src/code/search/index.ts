@@ -22,14 +22,27 @@ export interface Query {
 }
 
 /** It throws if one of the paths does not exist, holds no file or leaves the repository. */
-export async function searchCode(
-  dir: string,
-  config: Config,
-  { keys, otherKeys, declared }: Query,
-): Promise<CodeSearch> {
+export async function searchCode(dir: string, config: Config, query: Query): Promise<CodeSearch> {
   const site = await siteOf(dir, config);
   const sources = new Sources(site);
-  const listed = await sources.fetched(await sources.list());
+  const found = await search(site, sources, await sources.fetched(await sources.list()), query);
+  if (found.files === 0 && found.unsearched.length === 0) throw noCodeError(site);
+  return found;
+}
+
+/** Searches only the files that have uncommitted edits, as they were before those. */
+export async function searchCommitted(dir: string, config: Config, query: Query): Promise<CodeSearch> {
+  const site = await siteOf(dir, config);
+  const sources = new Sources(site);
+  return search(site, sources, await sources.listCommitted(), query);
+}
+
+async function search(
+  site: Site,
+  sources: Sources,
+  listed: readonly Source[],
+  { keys, otherKeys, declared }: Query,
+): Promise<CodeSearch> {
   const isOwn = await ownFiles(site, declared, listed, sources);
   const matcher = new Matcher(keys, otherKeys);
   const references = new Map<string, CodeReference[]>();
@@ -47,7 +60,6 @@ export async function searchCode(
       references.set(key, found);
     }
   }
-  if (files === 0 && sources.unsearched.length === 0) throw noCodeError(site);
   return { references, files, unsearched: sources.unsearched };
 }
 

@@ -4,7 +4,7 @@ import { dirname, join, posix, resolve } from 'node:path';
 import { reasonOf } from '../../files/folder.ts';
 import { LIMITS } from '../../files/limits.ts';
 import { lenientText } from '../../files/yaml/text.ts';
-import { type ListedFile, listPlainFolder, listWorkingTree, prefetchBlobs } from '../../git/listing.ts';
+import { type ListedFile, listEdited, listPlainFolder, listWorkingTree, prefetchBlobs } from '../../git/listing.ts';
 import { Repository } from '../../git/repository.ts';
 import { groupBy } from '../../model/json.ts';
 import { memoise } from '../../model/memo.ts';
@@ -51,6 +51,16 @@ export class Sources {
       for (const source of found) all.set(source.file, source);
     }
     return [...all.values()].sort((a, b) => (a.file < b.file ? -1 : 1));
+  }
+
+  /** The files that `code` covers and that have uncommitted edits, as the last commit has them. */
+  async listCommitted(): Promise<Source[]> {
+    const checkout = this.#site.root;
+    const repository = await this.#repositoryAt(checkout);
+    const paths = searchedPaths(this.#site);
+    return (repository ? await listEdited(repository) : [])
+      .filter((file) => paths.some(({ covers }) => covers(file)) && !this.#isExcluded(file))
+      .map((file) => ({ file, blob: { id: `HEAD:${file}`, checkout } }));
   }
 
   /** Throws for a path that does not exist. It asks git only about one that is not on disk. */

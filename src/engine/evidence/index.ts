@@ -9,6 +9,7 @@ import { policyObjections } from '../../plan/checks/policies.ts';
 import type { ChangeSet } from '../../plan/diff/index.ts';
 import type { Provider, Vendor } from '../../providers/provider.ts';
 import type { Urgency } from '../../providers/urgency.ts';
+import { missedUseNotes } from '../code.ts';
 import type { Folder } from '../folder.ts';
 import type { LiveReader } from '../live-reader.ts';
 import type { VendorHistory } from '../vendor-history.ts';
@@ -54,7 +55,7 @@ export async function gatherEvidence(
     head: git.head,
     ledgerStatus: git.tip !== undefined ? 'present' : git.repository ? 'absent' : 'no-repository',
     lastEdits: await findLastEdits(violations, allowed, sources.vendorHistory),
-    notes: [...previewed.notes, ...analysis.notes],
+    notes: [...previewed.notes, ...analysis.notes, ...(await missedUseNotes(folder, asked, git, forGuards.code))],
   };
 }
 
