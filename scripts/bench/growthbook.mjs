@@ -8,15 +8,34 @@ const FLAGS = 2000;
 const KEY_LIMIT = { limit: 20, windowMs: 5000 };
 const SAVED_GROUPS = { path: '/v1/saved-groups?limit=100' };
 
-const rampOf = (index) => [`treatment-${index}: 10, control-${index}: 90`, `treatment-${index}: 25, control-${index}: 75`];
+const rampOf = (index) => [
+  `treatment-${index}: 10, control-${index}: 90`,
+  `treatment-${index}: 25, control-${index}: 75`,
+];
 
 /** A flag with three values and, in each environment, a rule for two users, a segment rule and a rollout rule. */
 function feature(index) {
   const [control, treatment, fallback] = ['control', 'treatment', 'fallback'].map((name) => `${name}-${index}`);
   const rules = [
-    { type: 'force', condition: JSON.stringify({ id: { $in: [`user-${index}`, `tester-${index}`] } }), value: fallback },
-    { type: 'force', description: 'Beta', savedGroupTargeting: [{ matchType: 'any', savedGroups: ['grp_beta'] }], value: treatment },
-    { type: 'rollout', description: 'Ramp', condition: JSON.stringify({ country: { $in: ['NO', 'SE', 'DK'] } }), value: treatment, coverage: 0.1, hashAttribute: 'id' },
+    {
+      type: 'force',
+      condition: JSON.stringify({ id: { $in: [`user-${index}`, `tester-${index}`] } }),
+      value: fallback,
+    },
+    {
+      type: 'force',
+      description: 'Beta',
+      savedGroupTargeting: [{ matchType: 'any', savedGroups: ['grp_beta'] }],
+      value: treatment,
+    },
+    {
+      type: 'rollout',
+      description: 'Ramp',
+      condition: JSON.stringify({ country: { $in: ['NO', 'SE', 'DK'] } }),
+      value: treatment,
+      coverage: 0.1,
+      hashAttribute: 'id',
+    },
   ];
   return {
     id: flagKey(index),
@@ -25,7 +44,9 @@ function feature(index) {
     valueType: 'string',
     defaultValue: control,
     environments: Object.fromEntries(ENVIRONMENTS.map((key) => [key, { enabled: true }])),
-    rules: ENVIRONMENTS.flatMap((key) => rules.map((rule) => ({ ...rule, allEnvironments: false, environments: [key] }))),
+    rules: ENVIRONMENTS.flatMap((key) =>
+      rules.map((rule) => ({ ...rule, allEnvironments: false, environments: [key] })),
+    ),
   };
 }
 

@@ -30,7 +30,10 @@ function* mainCommits(files, count) {
     yield commitHeader('refs/heads/main', index, count, `Ramp ${flagKey(index % FLAGS)}`);
     if (index === 0) for (const [path, text] of files) yield inline(path, text);
     const share = shareAt(index, count);
-    yield inline(fileOf(index), files.get(fileOf(index)).replaceAll(RAMP[0], `control: ${100 - share}, treatment: ${share}`));
+    yield inline(
+      fileOf(index),
+      files.get(fileOf(index)).replaceAll(RAMP[0], `control: ${100 - share}, treatment: ${share}`),
+    );
     yield inline(`src/module-${index % 200}.ts`, `export const revision = ${index};\n`);
   }
 }
@@ -43,7 +46,9 @@ function* ledgerCommits(ledger, commits) {
   for (const [index, commit] of commits.entries()) {
     const line = 1 + (index % FLAGS);
     const share = shareAt(index, count) * 1000;
-    lines[line] = ledger.split('\n')[line].replace(/\b[19]0000\b/g, (weight) => (weight === '10000' ? share : 100_000 - share));
+    lines[line] = ledger
+      .split('\n')
+      [line].replace(/\b[19]0000\b/g, (weight) => (weight === '10000' ? share : 100_000 - share));
     yield `blob\nmark :${index + 1}\n${data(lines.join('\n').replace(/"commit":"\w+"/g, `"commit":"${commit}"`))}`;
   }
   for (const [index, commit] of commits.entries()) {

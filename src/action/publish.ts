@@ -63,7 +63,8 @@ export function blockAnnotations(
 ): Annotation[] {
   return plan.steps.flatMap(({ address, blocks, place }) => {
     const guards = guardsOf({ blocks });
-    const remedy = lift === 'label' ? `add ${labelsLifting(guards).text}` : `run the apply with allow: ${guards.join(', ')}`;
+    const remedy =
+      lift === 'label' ? `add ${labelsLifting(guards).text}` : `run the apply with allow: ${guards.join(', ')}`;
     return blocks.map((block): Annotation => {
       const { by, reason } = block;
       const isError = fails(resourceOf(address), block);

@@ -82,7 +82,9 @@ export async function init(options: InitOptions): Promise<Initialised> {
   const warnings = [narrowing && narrowingWarning(narrowing), await nestingWarning(dir), setUp?.warnings];
   return {
     written: files.map(({ path }) => relative(dir, path)),
-    kept: [...(existing ? [configFile] : []), ...(keepsContainers ? [containersFile] : []), ...(setUp?.kept ?? [])].map((path) => relative(dir, path)),
+    kept: [...(existing ? [configFile] : []), ...(keepsContainers ? [containersFile] : []), ...(setUp?.kept ?? [])].map(
+      (path) => relative(dir, path),
+    ),
     ...{ action, environments, missingToken },
     settings: setUp?.settings ?? [],
     warnings: warnings.flatMap((each) => each ?? []),
@@ -112,8 +114,7 @@ async function environmentsFor(
   if (options.environments?.length) return { environments: options.environments };
   if (options.create) return { environments: USUAL_ENVIRONMENTS };
   const vendor = await vendorNamed(project.provider);
-  if (!tokenFor(vendor, options))
-    return { environments: USUAL_ENVIRONMENTS, missingToken: vendor.tokenVariable };
+  if (!tokenFor(vendor, options)) return { environments: USUAL_ENVIRONMENTS, missingToken: vendor.tokenVariable };
 
   const approvals = { notify: { members: [], teams: [] }, bypass: false };
   const config = { ...project, environments: [], approvals };

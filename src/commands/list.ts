@@ -93,7 +93,10 @@ function fromVendor(folder: Folder, filter: Filter, options: CommonOptions): Pro
     return {
       source: 'vendor',
       flags,
-      notes: [...absentContainerNotes(input), ...unreadKindNotes(reader.failures, (kind) => kindsOf(filter).includes(kind))],
+      notes: [
+        ...absentContainerNotes(input),
+        ...unreadKindNotes(reader.failures, (kind) => kindsOf(filter).includes(kind)),
+      ],
     };
   });
 }

@@ -68,7 +68,8 @@ async function deepen(repository: Repository, commits: readonly string[], depth:
   } catch (error) {
     // A commit that was never pushed fails the whole fetch, so then each is fetched alone.
     let failures = 0;
-    if (commits.length > 1) for (const commit of commits) await repository.fetch([commit], depth).catch(() => failures++);
+    if (commits.length > 1)
+      for (const commit of commits) await repository.fetch([commit], depth).catch(() => failures++);
     if (commits.length === 1 || failures === commits.length) throw error;
   }
   return true;
@@ -137,7 +138,16 @@ export async function filesChanged(repository: Repository, from: string, to: str
 /** The folder's files that any commit after `from` and up to `to` has edited, also on a branch, and also if undone since. */
 export async function filesEdited(repository: Repository, from: string, to: string): Promise<Set<string>> {
   // With -c, a merge counts only for the files in which it differs from all of its parents.
-  const args = ['log', '--full-history', '--root', '-c', '--format=', '--no-show-signature', ...FILE_NAMES, '--no-relative'];
+  const args = [
+    'log',
+    '--full-history',
+    '--root',
+    '-c',
+    '--format=',
+    '--no-show-signature',
+    ...FILE_NAMES,
+    '--no-relative',
+  ];
   const paths = (await repository.run([...args, '--end-of-options', `${from}..${to}`, '--', '.'])).split('\0');
   return new Set(paths.filter(Boolean).map((path) => path.slice(repository.prefix.length)));
 }

@@ -8,7 +8,11 @@ import { FETCH_QUIETLY, type Repository } from './repository.ts';
 import { scratchFolder } from './worktree.ts';
 
 /** Runs git as if `commit` had no parents. */
-export async function attemptCutOffAt(repository: Repository, commit: string, args: readonly string[]): Promise<GitResult> {
+export async function attemptCutOffAt(
+  repository: Repository,
+  commit: string,
+  args: readonly string[],
+): Promise<GitResult> {
   const folder = await scratchFolder();
   try {
     const file = join(folder, 'shallow');

@@ -67,7 +67,10 @@ export const configSchema = s.document(
     provider: s.required(s.choice(PROVIDERS, 'The vendor.')),
     project: s.required(s.nonEmptyText("The project's key. For GrowthBook, its name or id.")),
     environments: s.required(
-      s.list(environment, 'The managed environments. No flag or segment is written in others.', { minItems: 1, uniqueItems: true }),
+      s.list(environment, 'The managed environments. No flag or segment is written in others.', {
+        minItems: 1,
+        uniqueItems: true,
+      }),
     ),
     include: names('Globs or folders. If given, only the YAML files that match are read.'),
     exclude: names('Globs or folders whose files are not read.'),

@@ -21,15 +21,27 @@ describe.each(['launchdarkly', 'growthbook'])('at %s, an apply adds no commit to
   test('while a request waits for approval, with a step that needs it', async () => {
     const members = (...keys) => segment('beta', { included: [{ keys }] });
     const beta = { when: [{ segment: 'beta' }], serve: true };
-    const project = await createProject({ provider, approvals: ['production'], config: { approvals: { bypass: true } } });
+    const project = await createProject({
+      provider,
+      approvals: ['production'],
+      config: { approvals: { bypass: true } },
+    });
     project.token = 'bypass-token';
     await project.merge(files(members('ana'), flag('f', { enabled: true, rules: [beta], fallthrough: false })));
     project.write({ 'flagplan.yaml': project.read('flagplan.yaml').replace('bypass: true', 'bypass: false') });
     const rules = [countryRule(['NO'])];
-    project.commit(files(members('ana', 'bo'), flag('f', { enabled: true, rules, fallthrough: false }), flag('g', { enabled: true })));
+    project.commit(
+      files(
+        members('ana', 'bo'),
+        flag('f', { enabled: true, rules, fallthrough: false }),
+        flag('g', { enabled: true }),
+      ),
+    );
     const first = await project.apply();
 
-    expect(statuses(first)).toEqual(expect.arrayContaining([expect.stringContaining('pending-approval'), expect.stringContaining('skipped')]));
+    expect(statuses(first)).toEqual(
+      expect.arrayContaining([expect.stringContaining('pending-approval'), expect.stringContaining('skipped')]),
+    );
     const waiting = statuses(first).filter((status) => !status.endsWith(': applied'));
     expect(statuses(await expectIdle(project))).toEqual(waiting);
   });
@@ -37,13 +49,21 @@ describe.each(['launchdarkly', 'growthbook'])('at %s, an apply adds no commit to
   test('with drift, a standing conflict or a blocked removal', async () => {
     const { project, merge, ui } = await createLaunch(provider);
     const rules = (serve) => [countryRule(['NO'], serve, { description: 'Norway' })];
-    await merge(files(flag('f', { enabled: true, rules: rules(true) }), segment('beta', { included: [{ keys: ['ana'] }] })));
+    await merge(
+      files(flag('f', { enabled: true, rules: rules(true) }), segment('beta', { included: [{ keys: ['ana'] }] })),
+    );
     await ui.toggle(false);
     expect((await expectIdle(project)).plan.drift).toHaveLength(1);
 
     await ui.serve('Norway', false);
-    await merge({ ...files(flag('f', { enabled: true, rules: rules({ rollout: { true: 50, false: 50 } }) })), 'segments/beta.yaml': null });
-    expect(blocks((await expectIdle(project)).plan)).toEqual(['flag/f/production: conflict', 'segment/beta/production: delete']);
+    await merge({
+      ...files(flag('f', { enabled: true, rules: rules({ rollout: { true: 50, false: 50 } }) })),
+      'segments/beta.yaml': null,
+    });
+    expect(blocks((await expectIdle(project)).plan)).toEqual([
+      'flag/f/production: conflict',
+      'segment/beta/production: delete',
+    ]);
   });
 
   test('while milestones are upcoming or held', async () => {
@@ -84,11 +104,19 @@ test('a request that is approved after the plan was made is applied under a clai
   const project = await createProject({ approvals: ['production'] });
   project.commit(files(flag('f', { enabled: true })));
   const { requestId } = (await project.apply()).outcomes.find(({ status }) => status === 'pending-approval')!;
-  const confirm = async () => (await project.ui('POST', `/approval-requests/${requestId}/reviews`, { kind: 'approve' }), []);
+  const confirm = async () => (
+    await project.ui('POST', `/approval-requests/${requestId}/reviews`, { kind: 'approve' }),
+    []
+  );
   const claims = [];
-  project.sandbox.intercept(({ path }) => void (path.endsWith('/apply') && claims.push(project.ledger('run.json').claim)));
+  project.sandbox.intercept(
+    ({ path }) => void (path.endsWith('/apply') && claims.push(project.ledger('run.json').claim)),
+  );
   const reported = [];
-  await project.apply({ confirm, onProgress: (event) => event.type === 'outcome' && reported.push(event.outcome.status) });
+  await project.apply({
+    confirm,
+    onProgress: (event) => event.type === 'outcome' && reported.push(event.outcome.status),
+  });
 
   expect(claims).toEqual([expect.objectContaining({ pid: process.pid })]);
   expect(reported).toEqual(['applied']);

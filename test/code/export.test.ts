@@ -229,7 +229,11 @@ describe("LaunchDarkly's file", () => {
 
   test("with --live has an experiment's seed and order, and leaves out a rollout whose weights are not shown", async () => {
     const weights = [1, 0].map((variation) => ({ variation, weight: 50_000 }));
-    const rollout = { variations: weights, seed: 61, experimentAllocation: { type: 'experiment', defaultVariation: 1, canReshuffle: false } };
+    const rollout = {
+      variations: weights,
+      seed: 61,
+      experimentAllocation: { type: 'experiment', defaultVariation: 1, canReshuffle: false },
+    };
     const on = (key, production) => ({ key, environments: { production: { on: true, ...production } } });
     const flags = [
       on('experiment', { fallthrough: { rollout } }),
@@ -303,13 +307,24 @@ describe("GrowthBook's payload", () => {
   test('leaves out only the flags that rest on something which GrowthBook would refuse', async () => {
     const rounded = { rules: [{ when: [{ attribute: 'account', in: [1e21] }] }] };
     const documents = [segment('rounded', rounded), segment('fine', { included: [{ keys: ['ana'] }] })];
-    const { dir } = folderWith([...documents, flag('a', inSegment('rounded')), flag('b', inSegment('fine'))], { provider: 'growthbook' });
+    const { dir } = folderWith([...documents, flag('a', inSegment('rounded')), flag('b', inSegment('fine'))], {
+      provider: 'growthbook',
+    });
     const { omitted, valueOf } = await exported({ dir });
-    expect([Object.keys(reasons(omitted)), valueOf('b', { key: 'ana' }), valueOf('b', { key: 'bo' })]).toEqual([['flag/a'], false, true]);
+    expect([Object.keys(reasons(omitted)), valueOf('b', { key: 'ana' }), valueOf('b', { key: 'bo' })]).toEqual([
+      ['flag/a'],
+      false,
+      true,
+    ]);
   });
 
   test('with --live serves what the vendor does in an organisation that grew in the UI, or names the flag', async () => {
-    const rule = { id: 'r', type: 'force', value: 'true', prerequisites: [{ id: 'vendor-run', condition: '{"value":true}' }] };
+    const rule = {
+      id: 'r',
+      type: 'force',
+      value: 'true',
+      prerequisites: [{ id: 'vendor-run', condition: '{"value":true}' }],
+    };
     const features = [...ORGANISATION.features, { ...ORGANISATION.features[0], id: 'by-rule', rules: [rule] }];
     const project = await createProject({ provider: 'growthbook', seed: { ...ORGANISATION, features } });
     const [{ omitted, valueOf }, vendor] = [await exported({ ...project.options, live: true }), await served(project)];

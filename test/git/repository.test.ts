@@ -76,7 +76,10 @@ test('a shallow clone fetches what it needs to tell how two commits stand', asyn
 
 test('a shallow clone is deepened no further than it takes to see that two commits have diverged', async () => {
   const origin = emptyRepository();
-  const commits = Array.from({ length: 60 }, (_, index) => `commit refs/heads/main\ncommitter A <a@example.com> ${index + 1} +0000\ndata 0\n`);
+  const commits = Array.from(
+    { length: 60 },
+    (_, index) => `commit refs/heads/main\ncommitter A <a@example.com> ${index + 1} +0000\ndata 0\n`,
+  );
   execFileSync('git', ['fast-import', '--quiet'], { cwd: origin, input: commits.join('\n') });
   const [main, fork] = git(origin, 'rev-parse', 'main', 'main~2').split('\n');
   git(origin, 'switch', '-qc', 'side', fork);

@@ -58,7 +58,8 @@ describe.each([
 });
 
 describe('a full clone that lacks the chain', () => {
-  const storeIn = async (dir) => new LedgerStore((await Repository.open(dir))!, { ledger: { name: 'demo' } }, 'https://vendor.example');
+  const storeIn = async (dir) =>
+    new LedgerStore((await Repository.open(dir))!, { ledger: { name: 'demo' } }, 'https://vendor.example');
 
   /** A remote whose ledger has two commits, and a repository that has neither. */
   async function newcomer() {
@@ -91,7 +92,12 @@ describe('a full clone that lacks the chain', () => {
 
   test('fetches the whole chain from a host that will not send the tip alone', async () => {
     const { dir, first, second } = await newcomer();
-    git(dir, 'config', 'remote.origin.uploadpack', `node ${JSON.stringify(join(import.meta.dirname, 'host-without-shallow.mjs'))}`);
+    git(
+      dir,
+      'config',
+      'remote.origin.uploadpack',
+      `node ${JSON.stringify(join(import.meta.dirname, 'host-without-shallow.mjs'))}`,
+    );
     expect(await (await storeIn(dir)).load()).toMatchObject({ tip: second, ledger: { folder: 'b/' } });
     expect(git(dir, 'rev-list', REF).split('\n')).toEqual([second, first]);
   });

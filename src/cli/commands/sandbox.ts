@@ -50,7 +50,17 @@ async function runSandbox(terminal: Terminal, flags: Flags): Promise<void> {
   const given = flags.seed === undefined ? undefined : await readJsonFile(flags.seed);
   const seed = flags.sample ? await sampleSeed(provider) : given;
   const tls = await readTls(flags);
-  const settings = { provider, port, seed, empty, tls, latencyMs: latency, rateLimit, approvals, log: 'nothing' as const };
+  const settings = {
+    provider,
+    port,
+    seed,
+    empty,
+    tls,
+    latencyMs: latency,
+    rateLimit,
+    approvals,
+    log: 'nothing' as const,
+  };
   const sandbox = await startSandbox(settings).catch((error: unknown) => {
     throw new FlagplanError(`The sandbox could not start: ${messageOf(error)}`);
   });

@@ -145,7 +145,8 @@ function typeWords({ type = [], format }: Schema): string {
 }
 
 function typeHint(actual: Json, schema: Schema): string | undefined {
-  if (actual === null) return schema.patternErrorMessage ?? 'Give it a value or remove it. For the text "null", use quotes.';
+  if (actual === null)
+    return schema.patternErrorMessage ?? 'Give it a value or remove it. For the text "null", use quotes.';
   if (allows(schema, 'array') && !isList(actual)) {
     const example = typeof actual === 'string' ? `, as in ${listMeantBy(actual)}` : '';
     return `Put brackets around it${example}, or start each item with "- ".`;

@@ -88,7 +88,10 @@ function requestedIn(
 }
 
 /** Once a unit's history has been read, it need not be read again. The vendor may have forgotten it by the next milestone. */
-function watchOf(unit: ScheduledUnit, { plan, evidence, revisions }: Apply): Pick<ScheduleRecord, 'watchedFrom' | 'incident'> {
+function watchOf(
+  unit: ScheduledUnit,
+  { plan, evidence, revisions }: Apply,
+): Pick<ScheduleRecord, 'watchedFrom' | 'incident'> {
   const { address, resource, environment, watchedFrom = plan.createdAt } = unit;
   const { modifiedAt } = revisionOf(resource.live, environment);
   // Where only flagplan has written since a time, the watch starts after those writes.

@@ -205,7 +205,16 @@ export const CAPABILITIES: readonly Limitation[] = [
     kinds: ['member'],
   },
   {
-    ...unsent('name', 'color', 'tags', 'critical', 'requireComments', 'confirmChanges', 'defaultTrackEvents', 'defaultTtl'),
+    ...unsent(
+      'name',
+      'color',
+      'tags',
+      'critical',
+      'requireComments',
+      'confirmChanges',
+      'defaultTrackEvents',
+      'defaultTtl',
+    ),
     support: 'file-only',
     fact: 'A GrowthBook environment has no such setting.',
     kinds: ['environment'],

@@ -9,7 +9,7 @@ const SETTINGS = path`/api/v1/settings`;
 
 type ForProjects = {
   readonly projects?: readonly string[];
-}
+};
 
 type FeatureReviews = ForProjects & {
   readonly requireReviewOn?: boolean;
@@ -17,7 +17,7 @@ type FeatureReviews = ForProjects & {
   readonly environments?: readonly string[];
   readonly featureRequireEnvironmentReview?: boolean;
   readonly featureRequireMetadataReview?: boolean;
-}
+};
 
 interface GroupReviews extends ForProjects {
   readonly required?: boolean;

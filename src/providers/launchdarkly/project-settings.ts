@@ -9,7 +9,7 @@ export type ProjectSettings = {
   readonly defaultClientSideAvailability?: WireAvailability;
   readonly requireViewAssociationForNewFlags?: boolean;
   readonly requireViewAssociationForNewSegments?: boolean;
-}
+};
 
 /** Read once, and only by a run that creates something. Undefined if the token may not read the project. */
 export function projectSettings(session: Session): Promise<ProjectSettings | undefined> {

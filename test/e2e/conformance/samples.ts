@@ -37,7 +37,11 @@ function sampleOf(vendor, kind) {
 
   async function start(seed = sample.seed) {
     if (!sample.read) throw new Error(`samples/ has no sample of ${kind.name} for ${vendor.name}.`);
-    const project = await createProject({ provider: vendor.name, seed, config: { environments: ['production'], ...sample.config } });
+    const project = await createProject({
+      provider: vendor.name,
+      seed,
+      config: { environments: ['production'], ...sample.config },
+    });
     project.secrets = sample.secrets ?? {};
     await sample.prepare?.(project);
     return project;

@@ -57,7 +57,10 @@ test('one apply takes a new GrowthBook organisation to a whole project', async (
   const { id } = (await project.ui('GET', '/v1/projects')).projects.find(({ name }) => name === 'Shop');
   const projects = [id];
   expect((await project.ui('GET', '/v2/features/invoices')).feature.project).toBe(id);
-  expect((await project.ui('GET', '/v1/attributes')).attributes.at(-1)).toMatchObject({ property: 'company', projects });
+  expect((await project.ui('GET', '/v1/attributes')).attributes.at(-1)).toMatchObject({
+    property: 'company',
+    projects,
+  });
   expect((await project.ui('GET', '/v1/namespaces')).namespaces).toMatchObject([{ displayName: 'checkout' }]);
   expect((await project.ui('GET', '/v1/sdk-connections')).connections).toMatchObject([{ name: 'Web shop', projects }]);
   await expectReviewInProduction(project);
@@ -68,7 +71,10 @@ test('a short-lived environment comes and goes with no edit to a flag', async ()
   await project.merge();
   expect(await servedTo(project, 'fake-payments', ['robot-1', 'ana'], 'load-test')).toEqual([true, false]);
 
-  project.commit({ 'flagplan.yaml': configWith(project, ['staging', 'production']), 'environments/load-test.yaml': null });
+  project.commit({
+    'flagplan.yaml': configWith(project, ['staging', 'production']),
+    'environments/load-test.yaml': null,
+  });
   expect(blocks(await project.plan())).toEqual(['environment/load-test: delete', 'environment/load-test: in-use']);
   const { writes } = await project.during(() => project.merge({}, { allow: ['delete', 'in-use'] }));
   expect(writes).toMatchObject([{ method: 'DELETE', path: '/api/v2/projects/demo/environments/load-test' }]);

@@ -44,17 +44,20 @@ describe.each(PROVIDERS)('%s', (provider) => {
   });
 });
 
-test.for(VENDORS)('every kind of $title that needs nothing else can be created along with its project', async (vendor) => {
-  const others = samplesOf(vendor).filter(
-    ({ name, sample }) => !sample.seed && !sample.prepare && !['project', 'member', 'ai-config'].includes(name),
-  );
-  const project = await createProject({ provider: vendor.name, empty: true, dataSources: [WAREHOUSE] });
-  project.secrets = Object.assign({}, ...others.map(({ sample }) => sample.secrets));
-  const documents = [{ ...SHOP, key: 'demo' }, ...CONTAINERS.slice(1), ...others.map(({ first }) => first)];
-  const { plan } = await project.merge({ 'all.yaml': documents }, { allow: ['sensitive'] });
-  expect(plan.notes.filter(({ message }) => /could not/.test(message.text))).toEqual([]);
-  for (const { expectHeld } of others) await expectHeld(project, 0);
-});
+test.for(VENDORS)(
+  'every kind of $title that needs nothing else can be created along with its project',
+  async (vendor) => {
+    const others = samplesOf(vendor).filter(
+      ({ name, sample }) => !sample.seed && !sample.prepare && !['project', 'member', 'ai-config'].includes(name),
+    );
+    const project = await createProject({ provider: vendor.name, empty: true, dataSources: [WAREHOUSE] });
+    project.secrets = Object.assign({}, ...others.map(({ sample }) => sample.secrets));
+    const documents = [{ ...SHOP, key: 'demo' }, ...CONTAINERS.slice(1), ...others.map(({ first }) => first)];
+    const { plan } = await project.merge({ 'all.yaml': documents }, { allow: ['sensitive'] });
+    expect(plan.notes.filter(({ message }) => /could not/.test(message.text))).toEqual([]);
+    for (const { expectHeld } of others) await expectHeld(project, 0);
+  },
+);
 
 test('a document for another project is an error', async () => {
   const project = await createProject();

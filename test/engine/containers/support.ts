@@ -15,7 +15,9 @@ export const EVERYWHERE = {
   'search.yaml': {
     kind: 'Flag',
     key: 'search',
-    environments: { '*': { enabled: true, rules: [{ when: [{ segment: 'staff' }], serve: true }], fallthrough: false } },
+    environments: {
+      '*': { enabled: true, rules: [{ when: [{ segment: 'staff' }], serve: true }], fallthrough: false },
+    },
   },
 };
 

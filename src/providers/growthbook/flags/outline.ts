@@ -101,9 +101,7 @@ export function outlineOf(
       return named?.map((each) => ({ ...each, variation: ref(part.value) }));
     },
     isListed: (part) =>
-      known.some((each) =>
-        isListed(each, { description: part.description || undefined, when: audienceOf(part) }),
-      ),
+      known.some((each) => isListed(each, { description: part.description || undefined, when: audienceOf(part) })),
   });
 
   const continues = (previous: FeatureRule, rule: FeatureRule): boolean => {

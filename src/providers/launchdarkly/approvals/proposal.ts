@@ -53,7 +53,8 @@ export async function previewProposal(
   }
   if ('refusal' in content) return { requests: [], refusal: content.refusal };
   // A reviewer may have given it a date, on which LaunchDarkly applies it.
-  if (status === 'approved' && request && request.status !== 'scheduled') return { approval, requests: [shown(applying(request))] };
+  if (status === 'approved' && request && request.status !== 'scheduled')
+    return { approval, requests: [shown(applying(request))] };
   if (status !== 'required' && status !== 'outdated') return { approval, requests: [] };
   const deletions = filed.map(({ _id }) => shown({ method: 'DELETE', path: api`/approval-requests/${_id}` }));
   const body = { description: markText(content.mark), instructions: content.instructions };
