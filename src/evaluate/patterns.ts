@@ -1,16 +1,20 @@
 // A regular expression can run for years, and an SDK cannot be interrupted. So each expression is first tried here,
 // under a timeout, on the texts that the SDK may match it against.
+import { createContext, Script } from 'node:vm';
 import { isList, isObject, type Json } from '../model/json.ts';
-import { withTimeout } from '../model/timeout.ts';
 
 const TIMEOUT_MS = 500;
 /** The time that all the slow matches of one run may take together. */
 const BUDGET_MS = 2000;
 const QUICK_MS = 1;
 
+const call = new Script('work()');
+
 export class PatternGuard {
+  readonly #sandbox = { work: (): unknown => undefined };
   readonly #quick = new Map<string, Set<string>>();
   readonly #stopped = new Set<string>();
+  #context: object | undefined;
   #spent = 0;
 
   /** Returns whether the pattern matches the text, or undefined if finding out takes too long. */
@@ -27,26 +31,23 @@ export class PatternGuard {
     if (untried.length === 0) return true;
     if (this.#stopped.has(name) || this.#spent > BUDGET_MS) return false;
 
-    if (withTimeout(TIMEOUT_MS, () => this.#tryOn(pattern, untried, quick)) === true) return true;
-    this.#stopped.add(name);
-    this.#spent += TIMEOUT_MS;
-    return false;
-  }
-
-  /** Notes which texts the pattern is quick on. Returns false if a match overflows the stack, as it would in an SDK. */
-  #tryOn(pattern: RegExp, texts: readonly string[], quick: Set<string>): boolean {
-    for (const text of texts) {
-      const start = performance.now();
-      try {
+    this.#sandbox.work = () => {
+      for (const text of untried) {
+        const start = performance.now();
         pattern.test(text);
-      } catch {
-        return false;
+        const took = performance.now() - start;
+        if (took < QUICK_MS) quick.add(text);
+        else this.#spent += took;
       }
-      const took = performance.now() - start;
-      if (took < QUICK_MS) quick.add(text);
-      else this.#spent += took;
+    };
+    try {
+      call.runInContext((this.#context ??= createContext(this.#sandbox)), { timeout: TIMEOUT_MS });
+      return true;
+    } catch {
+      this.#stopped.add(name);
+      this.#spent += TIMEOUT_MS;
+      return false;
     }
-    return true;
   }
 }
 

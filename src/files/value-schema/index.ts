@@ -1,12 +1,12 @@
 // Checks values against a flag's `schema`. That schema is a user's, so it may load only files of the folder, and
 // compiling it or checking a value is stopped if it takes too long.
 import { posix } from 'node:path';
+import { createContext, Script } from 'node:vm';
 import type { Ajv, ValidateFunction } from 'ajv';
 import { type Complaint, type Cursor, quoted } from '../../model/cursor.ts';
 import { canonical, isObject, type Json, type JsonObject } from '../../model/json.ts';
 import { messageOf } from '../../model/problems.ts';
 import type { ValueCheck, ValueSchema } from '../../model/resource.ts';
-import { TIMED_OUT, withTimeout } from '../../model/timeout.ts';
 import type { DecodeContext } from '../../kinds/codec.ts';
 import { complaintAbout, faultText, noting } from './messages.ts';
 
@@ -195,11 +195,19 @@ function checkOf(validate: ValidateFunction, shared: Shared): ValueCheck {
   };
 }
 
-/** The result of `work`, or undefined if it takes too long or too many schemas have. */
+const call = new Script('work()');
+let sandbox: { work?: () => unknown } | undefined;
+
+/** The result of `work`, or undefined if it is stopped. Only a script can be stopped in a regular expression. */
 function withinTime<T>(shared: Shared, work: () => T): T | undefined {
   if (shared.timeouts >= MOST_TIMEOUTS) return undefined;
-  const result = withTimeout(TIMEOUT_MS, work);
-  if (result !== TIMED_OUT) return result;
-  shared.timeouts += 1;
-  return undefined;
+  sandbox ??= createContext({});
+  sandbox.work = work;
+  try {
+    return call.runInContext(sandbox, { timeout: TIMEOUT_MS }) as T;
+  } catch (error) {
+    if ((error as { code?: string }).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+    shared.timeouts += 1;
+    return undefined;
+  }
 }
