@@ -41,14 +41,13 @@ function* mainCommits(files, count) {
 /** Two ledger commits for each apply, as flagplan makes them: one with its claim, and one with its outcome. */
 function* ledgerCommits(ledger, commits) {
   const count = commits.length;
-  const lines = ledger.split('\n');
+  const firstLines = ledger.split('\n');
+  const lines = [...firstLines];
   // Blobs come first and together, since fast-import stores each as a delta of the one before it.
   for (const [index, commit] of commits.entries()) {
     const line = 1 + (index % FLAGS);
     const share = shareAt(index, count) * 1000;
-    lines[line] = ledger
-      .split('\n')
-      [line].replace(/\b[19]0000\b/g, (weight) => (weight === '10000' ? share : 100_000 - share));
+    lines[line] = firstLines[line].replace(/\b[19]0000\b/g, (weight) => (weight === '10000' ? share : 100_000 - share));
     yield `blob\nmark :${index + 1}\n${data(lines.join('\n').replace(/"commit":"\w+"/g, `"commit":"${commit}"`))}`;
   }
   for (const [index, commit] of commits.entries()) {

@@ -62,6 +62,10 @@ export const KNOWN_DIFFERENCES: { problem: RegExp; reason: string }[] = [
     reason: 'The Terraform provider says that only a funnel may have it.',
   },
   {
+    problem: /^PATCH \S+\/triggers\/.*: request lacks the content type of a semantic patch$/,
+    reason: "The Terraform provider sends a trigger's instructions as plain JSON.",
+  },
+  {
     problem: /experimentAllocation has the undeclared field type$/,
     reason: 'Live replies say there whether an experiment or an automated rollout runs it.',
   },
