@@ -254,7 +254,7 @@ describe('impact at LaunchDarkly', () => {
       'flag/parent/production: Not evaluated, to keep the plan quick: flag d, flag e, flag f.',
     ]);
     expect(result.notes.map(({ message }) => message.text)).toEqual([
-      'The list of what these changes reach may be incomplete: this plan did not read everything that has no file.',
+      'The list of what these changes reach may be incomplete: this plan can miss a dependant that was set up in the UI. A full plan reads every flag.',
     ]);
   });
 

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { parseConfig, readDocuments } from '../../src/files/index.ts';
 import { renderDocument } from '../../src/files/yaml/render.ts';
 import { patternFault } from '../../src/kinds/targeting/patterns.ts';
-import { CONFIG, configWith, read, treeOf } from './support.ts';
+import { CONFIG, configWith, NOW, read, treeOf } from './support.ts';
 
 const production = (lines: string) => `kind: Flag\nkey: a\nenvironments:\n  production:\n    ${lines}\n`;
 const clause = (text: string) =>
@@ -199,4 +199,11 @@ it.each([
 ])('the pattern %s works in %s', (pattern, expected) => {
   const fault = patternFault(pattern);
   expect(fault ? (fault.isUniversal ? 'no SDK' : 'some SDKs') : 'every SDK').toBe(expected);
+});
+
+it('names three environments as a sentence does', async () => {
+  const config = parseConfig(Buffer.from(CONFIG.replace('[staging', '[dev, staging')));
+  const files = { 'a.yaml': `kind: Flag\nkey: a\n${VARIATIONS}environments: { "*": { enabled: false } }` };
+  const { diagnostics } = await readDocuments(treeOf(files), ['a.yaml'], config, NOW);
+  expect(told(diagnostics)).toEqual([expect.stringContaining('off in dev, staging and production.')]);
 });

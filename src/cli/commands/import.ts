@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { Command } from 'commander';
 import { groupBy } from '../../model/json.ts';
-import { counted } from '../../model/sentence.ts';
+import { counted, series } from '../../model/sentence.ts';
 import { readSecretJson } from '../json-file.ts';
 import { folderCommand, onlyOption, onTerminal, repeated, single } from '../options.ts';
 import type { CommonFlags, Terminal } from '../terminal.ts';
@@ -58,7 +58,7 @@ async function runImport(
   if (written.length > 0) terminal.say(`Wrote ${written.join(', ')}`);
   if (result.extended.length > 0)
     terminal.say(
-      `Added ${environments?.join(' and ') ?? 'environments'} to ${counted(result.extended.length, 'document')}.`,
+      `Added ${environments ? series(environments).text : 'environments'} to ${counted(result.extended.length, 'document')}.`,
     );
   if (!hasChanges) terminal.say('There is nothing to import.');
   if (result.filed > 0) terminal.say(`Passed over ${counted(result.filed, 'resource')} with a file.`);

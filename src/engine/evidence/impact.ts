@@ -39,7 +39,7 @@ interface ImpactSources {
 
 const INCOMPLETE: Note = {
   level: 'info',
-  message: say`The list of what these changes reach may be incomplete: this plan did not read everything that has no file.`,
+  message: say`The list of what these changes reach may be incomplete: this plan can miss a dependant that was set up in the UI. A full plan reads every flag.`,
 };
 
 /** The SDK is loaded only if there is something to evaluate. */

@@ -2,6 +2,7 @@ import { quoted } from '../../model/cursor.ts';
 import { mapValues, own, unique } from '../../model/json.ts';
 import { isError } from '../../model/problems.ts';
 import { isNamedLikeProduction } from '../../model/resource.ts';
+import { series } from '../../model/sentence.ts';
 import {
   type Codec,
   commonDefaults,
@@ -62,12 +63,12 @@ function warnIfOffIsOpen({ fields, environments }: Flag, naming: Naming, { at, i
   const today = `A new flag serves its first variation, ${quoted(handle)}, and one that exists keeps what it has.`;
   if (first !== undefined) {
     at.at('environments', first).warn(
-      `The file does not say what is served while the flag is off in ${open.join(' and ')}. ${today}`,
+      `The file does not say what is served while the flag is off in ${series(open).text}. ${today}`,
       `Add offVariation: ${handle} there, or name another variation.`,
     );
   } else if (undeclared.length > 0 && !Object.keys(environments).some(isNamedLikeProduction)) {
     at.at('variations').warn(
-      `The file does not say what is served while the flag is off in ${undeclared.join(' and ')}. ${today}`,
+      `The file does not say what is served while the flag is off in ${series(undeclared).text}. ${today}`,
       `Add defaults: { offVariation: ${handle} }, or name another variation.`,
     );
   }

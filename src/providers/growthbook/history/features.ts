@@ -3,6 +3,7 @@ import type { Flag } from '../../../kinds/flag/index.ts';
 import { isMarked } from '../../../model/audit-mark.ts';
 import { equal, mapValues, own, unique } from '../../../model/json.ts';
 import { differingFields, type LoggedEdit, type Unit } from '../../../model/resource.ts';
+import { series } from '../../../model/sentence.ts';
 import { readPublishedRevisions } from '../api.ts';
 import { type LiveFlag, readFlag } from '../flags/read.ts';
 import { rulesIn } from '../flags/requests.ts';
@@ -127,7 +128,7 @@ function describeServing(
   const retargeted = environments.filter((key) => !equal(rulesIn(before.rules, key), rulesIn(after.rules, key)));
   const changes = [
     ...toggled.map((key) => `turned ${key} ${isOn(after, key) ? 'on' : 'off'}`),
-    ...(retargeted.length > 0 ? [`changed the rules of ${retargeted.join(' and ')}`] : []),
+    ...(retargeted.length > 0 ? [`changed the rules of ${series(retargeted).text}`] : []),
     ...(before.defaultValue === after.defaultValue ? [] : ['changed the default value']),
     ...(equal(before.prerequisites, after.prerequisites) ? [] : ['changed the prerequisites']),
   ];
