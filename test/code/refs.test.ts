@@ -157,17 +157,17 @@ test('follows a link within the repository, and none that leads out of it or to 
   const outside = repository({ 'secret.ts': USE }, undefined, { inGit: false });
   const project = repository({
     'src/a.ts': '',
-    'shared/b.ts': USE,
+    'common/b.ts': USE,
     '.gitignore': '.env\n',
     '.env': USE,
     '.git/note': USE,
   });
-  const links = { shared: '../shared', circle: '.', gone: 'nowhere', env: '../.env', git: '../.git/note' };
+  const links = { common: '../common', circle: '.', gone: 'nowhere', env: '../.env', git: '../.git/note' };
   for (const [name, target] of Object.entries({ ...links, out: outside.dir, file: join(outside.dir, 'secret.ts') }))
     symlinkSync(target, join(project.dir, 'src', name));
   const report = await search(project);
   expect([placesIn(report), report.unsearched]).toEqual([
-    ['shared/b.ts:1'],
+    ['common/b.ts:1'],
     [
       { file: 'src/file', reason: 'is a link that leads out of the repository' },
       { file: 'src/gone', reason: 'is a link that leads nowhere' },
@@ -176,9 +176,9 @@ test('follows a link within the repository, and none that leads out of it or to 
   ]);
 
   // A glob does not match a link to a folder, but may match what is in that folder.
-  project.write({ 'flags/flagplan.yaml': config({ paths: ['../src/**/*.ts'] }), 'shared/c.txt': USE });
+  project.write({ 'flags/flagplan.yaml': config({ paths: ['../src/**/*.ts'] }), 'common/c.txt': USE });
   const globbed = await search(project);
-  expect([placesIn(globbed), globbed.unsearched]).toMatchObject([['shared/b.ts:1'], [{ file: 'src/out' }]]);
+  expect([placesIn(globbed), globbed.unsearched]).toMatchObject([['common/b.ts:1'], [{ file: 'src/out' }]]);
 
   project.write({ 'flags/flagplan.yaml': config({ paths: ['../src/out'] }) });
   await expect(search(project)).rejects.toThrow('leads out of the repository');
@@ -246,13 +246,13 @@ test('searches a submodule, and names one that is not checked out', async () => 
 
 describe('code that is not checked out is read from git', () => {
   function committed() {
-    const project = repository({ 'src/a.ts': USE, 'src/b.ts': `\n${USE}`, 'shared/c.ts': USE });
+    const project = repository({ 'src/a.ts': USE, 'src/b.ts': `\n${USE}`, 'common/c.ts': USE });
     mkdirSync(join(project.dir, 'src/deep'));
-    symlinkSync('../../shared', join(project.dir, 'src/deep/shared'));
+    symlinkSync('../../common', join(project.dir, 'src/deep/common'));
     project.commit();
     return project;
   }
-  const ALL = ['shared/c.ts:1', 'src/a.ts:1', 'src/b.ts:2'];
+  const ALL = ['common/c.ts:1', 'src/a.ts:1', 'src/b.ts:2'];
 
   test('in a sparse, shallow and partial clone, with one fetch for its files', async () => {
     const project = committed();
