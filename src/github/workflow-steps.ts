@@ -2,7 +2,7 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { parse } from 'yaml';
-import { isList, isObject, type Json, type JsonObject } from '../model/json.ts';
+import { isList, isObject, type Json, type JsonObject, objectOf } from '../model/json.ts';
 
 export const WORKFLOWS = '.github/workflows';
 
@@ -79,10 +79,6 @@ function acrossMatrix(text: string, job: JsonObject): string[] {
   const matrix = objectOf(objectOf(job.strategy).matrix);
   const values = [...listOf(matrix[name]), ...listOf(matrix.include).flatMap((each) => listOf(objectOf(each)[name]))];
   return values.map((value) => text.replace(expression, () => textOf(value)));
-}
-
-function objectOf(value: Json | undefined): JsonObject {
-  return isObject(value) ? value : {};
 }
 
 function listOf(value: Json | undefined): readonly Json[] {

@@ -1,6 +1,6 @@
 // ledger.json has a line for each resource, and most of each line is the resource's environments. A pull request's plan
 // looks at those of a few resources only, so they are parsed when they are first read.
-import { isObject, type JsonObject, setOwn } from '../model/json.ts';
+import { isObject, type JsonObject, parseJson, setOwn } from '../model/json.ts';
 import { withLazy } from '../model/memo.ts';
 import type { Fields } from '../model/resource.ts';
 import { shareRepeats } from '../model/sharing.ts';
@@ -48,12 +48,4 @@ function memberIn(text: string): [string, JsonObject] | undefined {
 export function parseObject(text: string | undefined): JsonObject | undefined {
   const value = parseJson(text ?? '');
   return isObject(value) ? value : undefined;
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -87,3 +87,23 @@ export function ranked<T>(items: readonly T[], ranksOf: (item: T) => readonly nu
     .sort((a, b) => a.ranks.reduce((order, rank, index) => order || rank - (b.ranks[index] ?? 0), 0))
     .map(({ item }) => item);
 }
+
+/** Undefined if the text is not JSON. */
+export function parseJson(text: string): Json | undefined {
+  try {
+    return JSON.parse(text) as Json;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The value if it is an object, and otherwise an empty one. */
+export function objectOf(value: Json | undefined): JsonObject {
+  return isObject(value) ? value : {};
+}
+
+/** A list's item or an object's member. */
+export function memberAt(value: Json | undefined, step: string | number): Json | undefined {
+  if (isList(value)) return value[Number(step)];
+  return isObject(value) ? own(value, String(step)) : undefined;
+}

@@ -1,6 +1,6 @@
 // Reads a Terraform state, as its file or `terraform show -json` gives it. A state holds secrets in the open, so no
 // error quotes any of it.
-import { isList, isObject, type Json, type JsonObject } from '../model/json.ts';
+import { isList, isObject, type Json, type JsonObject, objectOf } from '../model/json.ts';
 import { FlagplanError } from '../model/problems.ts';
 
 /** One part of an instance's address: a module call, or the resource block at its end. */
@@ -83,10 +83,6 @@ function indexText(index: Json | undefined): string {
   if (typeof index === 'number') return `[${index}]`;
   // In Terraform's strings, "${" and "%{" start a template unless their first character is doubled.
   return typeof index === 'string' ? `[${JSON.stringify(index).replace(/[$%](?=\{)/g, '$&$&')}]` : '';
-}
-
-function objectOf(value: Json | undefined): JsonObject {
-  return isObject(value) ? value : {};
 }
 
 function objectsIn(value: Json | undefined): JsonObject[] {

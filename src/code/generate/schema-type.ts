@@ -1,6 +1,7 @@
 // A JSON Schema as a TypeScript type. What a type cannot say, such as a minimum or a condition, is left out, so the type
 // may take more values than the schema does.
-import { isList, isObject, type Json, type JsonObject, own } from '../../model/json.ts';
+import { isList, isObject, type Json, type JsonObject, memberAt, objectOf, own } from '../../model/json.ts';
+import { unescapeStep } from '../../model/pointer.ts';
 import type { ValueSchema } from '../../model/resource.ts';
 import { docComment } from './comments.ts';
 import { ANY_JSON, indented, literalType, literalUnion, propertyName, unionOf } from './literals.ts';
@@ -65,9 +66,9 @@ function impliedType({ properties, items, prefixItems }: JsonObject): string | u
 
 /** Other properties get into the type only where the schema speaks of them, so that a mistyped name does not compile. */
 function objectType(schema: JsonObject, at: Position): string {
-  const { properties, required, additionalProperties, patternProperties, allOf, anyOf, oneOf, $ref } = schema;
-  const described = isObject(properties) ? properties : {};
-  const needed = isList(required) ? required.filter((name) => typeof name === 'string') : [];
+  const { properties, additionalProperties, patternProperties, allOf, anyOf, oneOf, $ref } = schema;
+  const described = objectOf(properties);
+  const needed = requiredNames(schema);
   const names = namesIn(schema);
   const members = [...new Set([...names, ...(names.length > 0 ? conditionalNames(schema) : [])])]
     .sort()
@@ -91,9 +92,12 @@ function objectType(schema: JsonObject, at: Position): string {
   return rest === undefined || rest === 'never' ? named : `${named} & { [key: string]: ${ANY_JSON} }`;
 }
 
-function namesIn({ properties, required }: JsonObject): string[] {
-  const needed = isList(required) ? required.filter((name) => typeof name === 'string') : [];
-  return [...Object.keys(isObject(properties) ? properties : {}), ...needed];
+function requiredNames({ required }: JsonObject): string[] {
+  return isList(required) ? required.filter((name) => typeof name === 'string') : [];
+}
+
+function namesIn(schema: JsonObject): string[] {
+  return [...Object.keys(objectOf(schema.properties)), ...requiredNames(schema)];
 }
 
 /** The properties that a schema names under a condition. Where that does not hold, they may have any value. */
@@ -122,15 +126,9 @@ function referredType(reference: string, at: Position): string {
   const file = decoded(href.replace(/#.*/, ''));
   const [url, document] = [...at.documents].find(([each]) => decoded(each) === file) ?? [];
   const [anchor, ...path] = decoded(hash.slice(1)).split('/');
-  const target = path.reduce(memberAt, anchor === '' ? document : undefined);
+  const target = path.map(unescapeStep).reduce(memberAt, anchor === '' ? document : undefined);
   if (url === undefined || target === undefined || at.trail.includes(target)) return ANY_JSON;
   return typeOf(target, { ...at, url, trail: [...at.trail, target] });
-}
-
-function memberAt(value: Json | undefined, step: string): Json | undefined {
-  const name = step.replaceAll('~1', '/').replaceAll('~0', '~');
-  if (isList(value)) return value[Number(name)];
-  return isObject(value) ? own(value, name) : undefined;
 }
 
 /** A percent sign that starts no escape stands for itself. */

@@ -1,5 +1,6 @@
 // Builds an example context that fits a profile, and has the SDK confirm that it fits.
 import { canonical, groupBy, isObject, type Json, type JsonObject, own } from '../../model/json.ts';
+import { unescapeStep } from '../../model/pointer.ts';
 import { clauseSubject } from '../../kinds/targeting/rules.ts';
 import { type AttributeClause, type Clause, DEFAULT_CONTEXT_KIND } from '../../kinds/targeting/types.ts';
 import type { BucketChooser } from '../buckets.ts';
@@ -164,7 +165,7 @@ function contextWith(attributes: readonly (readonly [Attribute, Json])[]): JsonO
 function pathsOf(attribute: string): string[][] {
   if (!attribute.startsWith('/')) return [[attribute], attribute.split('.')];
   const steps = attribute.slice(1).split('/');
-  return [steps.map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'))];
+  return [steps.map(unescapeStep)];
 }
 
 function withValue(object: JsonObject, [name = '', ...rest]: readonly string[], value: Json): JsonObject {

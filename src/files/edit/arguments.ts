@@ -1,7 +1,7 @@
 // If an edit changes a value that a parameter gives, a person would edit `with`. This finds such parameters, by giving
 // each a marker for its value and looking where the marker comes out.
 import type { Path } from '../../model/cursor.ts';
-import { equal, isList, isObject, type Json, type JsonObject, own } from '../../model/json.ts';
+import { equal, isList, isObject, type Json, type JsonObject, memberAt, own } from '../../model/json.ts';
 import type { Schema } from '../../model/schema.ts';
 import type { PlainExpander } from '../templates/plain.ts';
 import { membersOf } from '../yaml/render.ts';
@@ -55,10 +55,7 @@ function keepsItsPlace(before: Json, after: Json, path: Path): boolean {
 }
 
 function valueAt(root: Json, path: Path): Json | undefined {
-  return path.reduce<Json | undefined>(
-    (value, step) => (isList(value) ? value[Number(step)] : isObject(value) ? own(value, String(step)) : undefined),
-    root,
-  );
+  return path.reduce<Json | undefined>(memberAt, root);
 }
 
 export function withValueAt(root: Json | undefined, [step, ...rest]: Path, value: Json): Json {

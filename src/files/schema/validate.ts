@@ -1,6 +1,7 @@
 import type { DefinedError } from 'ajv';
 import { type Complaint, nearest, type Path, type Problem, quoted, suggestion } from '../../model/cursor.ts';
-import { canonical, groupBy, isList, isObject, type Json, own } from '../../model/json.ts';
+import { canonical, groupBy, isList, isObject, type Json, memberAt, own } from '../../model/json.ts';
+import { unescapeStep } from '../../model/pointer.ts';
 import type { DocumentSchema, Schema } from '../../model/schema.ts';
 import { listMeantBy, numberMeantBy } from './doubts.ts';
 import { asMisplacedField, whereItBelongs, whoseEntry } from './indentation.ts';
@@ -46,9 +47,9 @@ function follow(root: Json, pointer: string): { path: Path; value: Json } {
   const path: (string | number)[] = [];
   let value = root;
   for (const escaped of pointer.split('/').slice(1)) {
-    const step = escaped.replaceAll('~1', '/').replaceAll('~0', '~');
+    const step = unescapeStep(escaped);
     path.push(isList(value) ? Number(step) : step);
-    value = (isList(value) ? value[Number(step)] : isObject(value) ? own(value, step) : null) ?? null;
+    value = memberAt(value, step) ?? null;
   }
   return { path, value };
 }

@@ -1,4 +1,5 @@
 // How a raw `condition` names attributes. It has no context kinds: a user's key is `id`, and another kind's is `KIND.id`.
+import { escapeStep, unescapeStep } from '../../model/pointer.ts';
 import { DEFAULT_CONTEXT_KIND } from './types.ts';
 
 export interface Subject {
@@ -10,10 +11,7 @@ export const IDENTIFIER = 'id';
 
 export function attributeName({ contextKind = DEFAULT_CONTEXT_KIND, attribute = 'key' }: Partial<Subject>): string {
   const steps = attribute.startsWith('/')
-    ? attribute
-        .slice(1)
-        .split('/')
-        .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'))
+    ? attribute.slice(1).split('/').map(unescapeStep)
     : [attribute === 'key' ? IDENTIFIER : attribute];
   return [...(contextKind === DEFAULT_CONTEXT_KIND ? [] : [contextKind]), ...steps].join('.');
 }
@@ -25,6 +23,6 @@ export function subjectOf(name: string): Subject {
     return { contextKind: kind, attribute: 'key' };
   }
   const needsEscape = name === 'key' || name.startsWith('/');
-  const attribute = needsEscape ? `/${name.replaceAll('~', '~0').replaceAll('/', '~1')}` : name;
+  const attribute = needsEscape ? `/${escapeStep(name)}` : name;
   return { contextKind: DEFAULT_CONTEXT_KIND, attribute };
 }

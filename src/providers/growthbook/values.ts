@@ -1,4 +1,4 @@
-import { canonical, type Json, unique } from '../../model/json.ts';
+import { canonical, type Json, parseJson, unique } from '../../model/json.ts';
 import { valueType } from '../../kinds/flag/index.ts';
 import { refOf, valueOfRef, type Variation } from '../../kinds/flag/variations.ts';
 import { plain, say } from '../../model/sentence.ts';
@@ -6,14 +6,6 @@ import type { VariationRef } from '../../kinds/targeting/types.ts';
 import { Refusal } from '../errors.ts';
 import { LongIntegers, longIntegersIn } from '../long-integers.ts';
 import type { Feature, ValueType } from './native.ts';
-
-export function parseJson(text: string): Json | undefined {
-  try {
-    return JSON.parse(text) as Json;
-  } catch {
-    return undefined;
-  }
-}
 
 /** What SDKs are served for a stored value. That includes the server's way with text that is not of the type. */
 export function readValue(type: ValueType, text = ''): Json {

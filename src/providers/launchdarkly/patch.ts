@@ -1,4 +1,5 @@
 import { type Json, type JsonObject, own } from '../../model/json.ts';
+import { escapeStep } from '../../model/pointer.ts';
 import type { Resource } from '../../model/resource.ts';
 import type { Sentence } from '../../model/sentence.ts';
 import type { Path, Request } from '../http/index.ts';
@@ -66,7 +67,7 @@ function assignments(native: object, values: JsonObject): Operation[] {
 }
 
 export function pointer(...segments: readonly (string | number)[]): string {
-  return segments.map((each) => `/${String(each).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
+  return segments.map((each) => `/${escapeStep(String(each))}`).join('');
 }
 
 /** The operations that set a property or, given no value, remove it. Removing an absent one would be an error. */

@@ -1,5 +1,6 @@
 // The model in the format that LaunchDarkly sends to its SDKs. A variation's value is its reference.
 import { equal, groupBy, type JsonObject, own, unique } from '../../model/json.ts';
+import { unescapeStep } from '../../model/pointer.ts';
 import type { Live, Resource } from '../../model/resource.ts';
 import { say, type Sentence } from '../../model/sentence.ts';
 import { pairRules } from '../../kinds/targeting/rules.ts';
@@ -171,7 +172,7 @@ function clauseData(clause: Clause): JsonObject {
   const { contextKind, attribute, ...rest } = structuredClone(encodeClause(clause));
   // This SDK does not unescape a name that starts with a slash. Without a context kind, it takes the name as it is.
   if (contextKind !== DEFAULT_CONTEXT_KIND || !/^\/~[^/]*$/.test(attribute)) return { contextKind, attribute, ...rest };
-  return { attribute: attribute.slice(1).replaceAll('~1', '/').replaceAll('~0', '~'), ...rest };
+  return { attribute: unescapeStep(attribute.slice(1)), ...rest };
 }
 
 function segmentData(segment: Resource, environment: string, hashes: Hashes): SdkSegment {

@@ -1,8 +1,7 @@
 // A condition is stored as JSON text, whose integers can have more digits than a JavaScript number holds. Inside
 // flagplan, and in a file, such a long integer is a string of its digits. It becomes a number again when it is written.
-import { isList, isObject, type Json, type JsonObject, type Scalar } from '../../../model/json.ts';
+import { isList, isObject, type Json, type JsonObject, parseJson, type Scalar } from '../../../model/json.ts';
 import { STRING_OR_NUMBER } from '../../long-integers.ts';
-import { parseJson } from '../values.ts';
 
 /** A value in a condition, with the attribute and the operator that it stands under. */
 export interface Operand {

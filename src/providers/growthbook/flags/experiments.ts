@@ -1,8 +1,8 @@
 // An experiment's audience, weights and status are not in its rule. They show only in the feature's `definition`, which
 // has no rule ids and leaves out what is not served, such as a draft experiment. So the two lists are lined up here.
-import { equal, isList, isObject, type JsonObject, own } from '../../../model/json.ts';
+import { equal, isList, isObject, type JsonObject, own, parseJson } from '../../../model/json.ts';
 import type { Feature, FeatureRule } from '../native.ts';
-import { parseJson, readValue } from '../values.ts';
+import { readValue } from '../values.ts';
 import { appliesTo } from './outline.ts';
 
 /** What SDKs are sent for each rule that is served, by the rule's id. */

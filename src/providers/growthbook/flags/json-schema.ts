@@ -1,9 +1,8 @@
 // Checks values against a feature's JSON schema, as GrowthBook does. ajv is slow to load, so this is imported on demand.
 import { Ajv, type ValidateFunction } from 'ajv';
-import { canonical, isObject, type Json } from '../../../model/json.ts';
+import { canonical, isObject, type Json, parseJson } from '../../../model/json.ts';
 import { say } from '../../../model/sentence.ts';
 import { Refusal } from '../../errors.ts';
-import { parseJson } from '../values.ts';
 
 /** Undefined for a schema that does not compile. GrowthBook then has the last word. */
 function validatorOf(ajv: Ajv, schema: string): ValidateFunction | undefined {
